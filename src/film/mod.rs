@@ -1,0 +1,1 @@
+//! Sample plans, accumulation and antialiasing.

@@ -1,0 +1,1 @@
+//! The mental ray scene language.

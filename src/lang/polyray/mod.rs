@@ -1,0 +1,1 @@
+//! The Polyray scene language.

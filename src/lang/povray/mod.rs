@@ -1,0 +1,1 @@
+//! The POV-Ray scene language.

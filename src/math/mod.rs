@@ -1,0 +1,1 @@
+//! Boxes, transforms, polynomial roots, splines and sampling.

@@ -1,0 +1,1 @@
+//! Leaf routines from a point to a value.

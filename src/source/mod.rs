@@ -1,0 +1,1 @@
+//! Files, search paths, the file policy, spans, diagnostics and limits.
