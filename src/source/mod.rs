@@ -1,1 +1,19 @@
 //! Files, search paths, the file policy, spans, diagnostics and limits.
+//!
+//! A scene is untrusted, so a front end touches the outside world only through [`Sources`]. That
+//! finds and decodes files, applies the [`Policy`], keeps the text that [`Span`]s point into, and
+//! remembers what was read, which lets the viewer watch a scene and a checkpoint recognise it.
+
+mod diagnostic;
+mod encoding;
+pub mod limits;
+mod policy;
+mod search;
+mod sources;
+mod span;
+
+pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
+pub use policy::Policy;
+pub use search::{SearchPath, installed_povray_includes};
+pub use sources::{Notice, Sources, Text, WriteMode};
+pub use span::{FileId, Span};

@@ -1,0 +1,383 @@
+//! The one door between a front end and the machine.
+
+use std::fs::{File, OpenOptions};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Diagnostic, FileId, Policy, Report, SearchPath, Severity, Span, encoding, limits};
+
+/// The warnings shown for one scene; the rest are only counted.
+const WARNINGS_SHOWN: usize = 50;
+/// Calls of [`Sources::tick`] for each look at the clock.
+const TICKS_PER_LOOK: u32 = 256;
+
+/// A loaded file: a `String` of clean text, or the `Vec<u8>` of text that may embed binary data.
+#[derive(Clone, Debug)]
+pub struct Text<T = String> {
+    /// The id for spans into `content`.
+    pub file: FileId,
+    /// The whole file.
+    pub content: Arc<T>,
+}
+
+/// Something that the user should see while a scene is read.
+#[derive(Clone, Debug)]
+pub enum Notice {
+    /// A warning.
+    Warning(Report),
+    /// Text that the scene prints, with its own line ends.
+    Print(String),
+}
+
+/// What happens to the old content of a file that a scene writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WriteMode {
+    /// It is dropped.
+    Replace,
+    /// It is kept.
+    Append,
+}
+
+struct Loaded {
+    name: String,
+    content: Arc<dyn AsRef<[u8]> + Send + Sync>,
+}
+
+/// The files, the permissions and the warnings of one scene.
+///
+/// Methods that take a `span` blame their errors on it: it is the place that names the file.
+pub struct Sources {
+    policy: Policy,
+    search: SearchPath,
+    scene_folder: PathBuf,
+    loaded: Vec<Loaded>,
+    /// Clean texts by path, so that an include in a loop is read once.
+    cache: FxHashMap<PathBuf, Text>,
+    files_read: Vec<PathBuf>,
+    /// The real names of the files that the scene wrote, which may change under the cache.
+    written: FxHashSet<PathBuf>,
+    digest: blake3::Hasher,
+    warned: FxHashSet<String>,
+    warnings: Vec<Diagnostic>,
+    listener: Box<dyn FnMut(Notice) + Send>,
+    cancelled: Arc<AtomicBool>,
+    started: Instant,
+    ticks: u32,
+}
+
+impl Default for Sources {
+    /// The default policy, for a scene in the working folder.
+    fn default() -> Sources {
+        Sources::new(Path::new(""), &[], Policy::default())
+    }
+}
+
+impl Sources {
+    /// Prepares to read `scene`, whose files are also looked for in `libraries`.
+    pub fn new(scene: &Path, libraries: &[PathBuf], policy: Policy) -> Sources {
+        Sources {
+            policy,
+            search: SearchPath::new(libraries, scene),
+            scene_folder: scene.parent().unwrap_or(Path::new("")).to_owned(),
+            loaded: Vec::new(),
+            cache: FxHashMap::default(),
+            files_read: Vec::new(),
+            written: FxHashSet::default(),
+            digest: blake3::Hasher::new(),
+            warned: FxHashSet::default(),
+            warnings: Vec::new(),
+            listener: Box::new(drop),
+            cancelled: Arc::default(),
+            started: Instant::now(),
+            ticks: 0,
+        }
+    }
+
+    /// Sends notices to `listener` as they arise, and makes [`Self::tick`] fail once `cancelled`.
+    pub fn connect(
+        &mut self,
+        listener: impl FnMut(Notice) + Send + 'static,
+        cancelled: Arc<AtomicBool>,
+    ) {
+        self.listener = Box::new(listener);
+        self.cancelled = cancelled;
+    }
+
+    /// The first of `names` on the search path, trying the folder `first` before it.
+    pub fn find(&self, names: &[&str], first: Option<&Path>) -> Option<PathBuf> {
+        self.search.find(names, first)
+    }
+
+    /// Like [`Self::find`], but a missing file is an error that quotes `name`.
+    ///
+    /// Each of `extensions` (such as `".inc"`) is tried before the bare name, unless it has one.
+    pub fn locate(
+        &self,
+        name: &str,
+        extensions: &[&str],
+        span: Span,
+    ) -> Result<PathBuf, Diagnostic> {
+        let extended: Vec<String> =
+            extensions.iter().map(|extension| format!("{name}{extension}")).collect();
+        let mut names: Vec<&str> = extended.iter().map(String::as_str).collect();
+        let has_one = extensions.iter().any(|extension| name.ends_with(extension));
+        names.insert(if has_one { 0 } else { names.len() }, name);
+        self.find(&names, None).ok_or_else(|| {
+            let missing = Diagnostic::error(span, format!("cannot find the file `{name}`"));
+            if name.ends_with(".inc") && super::installed_povray_includes().is_none() {
+                missing.hint("POV-Ray's standard includes are not installed (Debian: `apt install povray-includes`)")
+            } else {
+                missing
+            }
+            .hint("`-I DIR` adds a folder to the search path")
+        })
+    }
+
+    /// Reads a binary file, such as an image or a font.
+    pub fn read_bytes(&mut self, path: &Path, span: Span) -> Result<Vec<u8>, Diagnostic> {
+        if !self.files_read.iter().any(|known| known == path) {
+            self.files_read.push(path.to_owned());
+        }
+        let read = || {
+            self.policy.check_read(path, self.search.folders())?;
+            if path.metadata()?.len() > limits::FILE_BYTES {
+                return Err(io::Error::other("it is larger than 4 GiB"));
+            }
+            std::fs::read(path)
+        };
+        let bytes = read().map_err(|why| {
+            Diagnostic::error(span, format!("cannot read `{}`: {why}", path.display()))
+        })?;
+        self.digest.update(&(bytes.len() as u64).to_le_bytes()).update(&bytes);
+        Ok(bytes)
+    }
+
+    /// Reads a text file as UTF-8 with `\n` line ends, however it was saved.
+    ///
+    /// The same file gives the same [`FileId`] again, unless the scene itself writes it.
+    pub fn load(&mut self, path: &Path, span: Span) -> Result<Text, Diagnostic> {
+        let may_change = !self.written.is_empty()
+            && path.canonicalize().is_ok_and(|real| self.written.contains(&real));
+        if !may_change && let Some(text) = self.cache.get(path) {
+            return Ok(text.clone());
+        }
+        let content = encoding::decode(self.read_bytes(path, span)?);
+        let text = self.register(path.display().to_string(), content);
+        self.cache.insert(path.to_owned(), text.clone());
+        Ok(text)
+    }
+
+    /// Reads text that may embed binary data. UTF-16 and end marks are undone, but the lexer must
+    /// take `\r` as a line end and bytes that are not UTF-8.
+    pub fn load_with_binary(
+        &mut self,
+        path: &Path,
+        span: Span,
+    ) -> Result<Text<Vec<u8>>, Diagnostic> {
+        let content = encoding::without_marks(self.read_bytes(path, span)?);
+        Ok(self.register(path.display().to_string(), content))
+    }
+
+    /// Adds text that comes from no file: standard input, a declaration, a test.
+    pub fn add(&mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Text {
+        let content = encoding::decode(bytes.into());
+        self.digest.update(content.as_bytes());
+        self.register(name.to_owned(), content)
+    }
+
+    /// Makes [`Self::load`] of `path` give `bytes`, without a look at the disk.
+    pub fn supply(&mut self, path: &Path, bytes: impl Into<Vec<u8>>) {
+        let text = self.add(&path.display().to_string(), bytes);
+        self.cache.insert(path.to_owned(), text);
+    }
+
+    fn register<T: AsRef<[u8]> + Send + Sync + 'static>(
+        &mut self,
+        name: String,
+        content: T,
+    ) -> Text<T> {
+        let text = Text { file: FileId(self.loaded.len() as u32), content: Arc::new(content) };
+        self.loaded.push(Loaded { name, content: text.content.clone() });
+        text
+    }
+
+    /// The name under which `file` was loaded.
+    pub fn name(&self, file: FileId) -> &str {
+        self.loaded.get(file.0 as usize).map_or("", |loaded| &loaded.name)
+    }
+
+    /// The real path for the output file `name`, if the policy lets the scene write there.
+    pub fn writable(&self, name: &str, span: Span) -> Result<PathBuf, Diagnostic> {
+        let path = PathBuf::from(name.replace('\\', "/"));
+        self.policy
+            .check_write(&path, &self.scene_folder)
+            .map_err(|why| cannot_write(name, span, &why))
+    }
+
+    /// Opens the file `name` for the scene to write.
+    pub fn create(&mut self, name: &str, mode: WriteMode, span: Span) -> Result<File, Diagnostic> {
+        let real = self.writable(name, span)?;
+        let append = mode == WriteMode::Append;
+        let file = OpenOptions::new()
+            .create(true)
+            .write(true)
+            .append(append)
+            .truncate(!append)
+            .open(&real);
+        self.written.insert(real);
+        file.map_err(|why| cannot_write(name, span, &why))
+    }
+
+    /// Runs `command` in the system's shell and waits for it, if the policy allows that.
+    pub fn shell(&mut self, command: &str, span: Span) -> Result<ExitStatus, Diagnostic> {
+        if !self.policy.allow_shell {
+            return Err(Diagnostic::error(
+                span,
+                format!("the scene wants to run the command `{command}`"),
+            )
+            .hint("if you trust it, pass `--allow-shell`"));
+        }
+        // The command may change any file.
+        self.cache.retain(|path, _| !self.files_read.contains(path));
+        let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+        // Standard output may be carrying the picture.
+        let status =
+            Command::new(shell).args([flag, command]).stdout(Stdio::from(io::stderr())).status();
+        status.map_err(|why| Diagnostic::error(span, format!("cannot run `{command}`: {why}")))
+    }
+
+    /// Reports a warning, unless one with the same message came before.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if self.warned.contains(warning.message()) {
+            return;
+        }
+        self.warned.insert(warning.message().to_owned());
+        let shown = match self.warnings.len() {
+            ..WARNINGS_SHOWN => warning.with_severity(Severity::Warning),
+            WARNINGS_SHOWN => Diagnostic::warning(Span::NONE, "further warnings are not shown"),
+            _ => return,
+        };
+        if !self.policy.strict {
+            let report = self.report(&shown);
+            (self.listener)(Notice::Warning(report));
+        }
+        self.warnings.push(shown);
+    }
+
+    /// The warnings shown so far.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Under a strict policy, the first warning as an error.
+    pub fn check_strict(&self) -> Result<(), Diagnostic> {
+        match self.warnings.first().filter(|_| self.policy.strict) {
+            Some(first) => Err(first
+                .clone()
+                .with_severity(Severity::Error)
+                .hint("`--strict` makes warnings errors")),
+            None => Ok(()),
+        }
+    }
+
+    /// Shows text that the scene prints.
+    pub fn print(&mut self, text: &str) {
+        (self.listener)(Notice::Print(text.to_owned()));
+    }
+
+    /// Fails once time is up or the job is cancelled. Call it in every loop turn and macro call.
+    #[inline]
+    pub fn tick(&mut self, span: Span) -> Result<(), Diagnostic> {
+        self.ticks = self.ticks.wrapping_add(1);
+        if self.ticks.is_multiple_of(TICKS_PER_LOOK) { self.check_time(span) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_time(&self, span: Span) -> Result<(), Diagnostic> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(Diagnostic::error(span, "interrupted"));
+        }
+        match self.policy.parse_timeout.filter(|limit| self.started.elapsed() > *limit) {
+            Some(limit) => Err(Diagnostic::error(
+                span,
+                format!("the scene is still being read after {limit:?}"),
+            )
+            .hint("it may loop for ever; `--parse-timeout` sets the limit")),
+            None => Ok(()),
+        }
+    }
+
+    /// Gives the next frame the whole of the time limit.
+    pub fn restart_clock(&mut self) {
+        self.started = Instant::now();
+    }
+
+    /// Every file that the scene tried to read, in order.
+    pub fn files_read(&self) -> &[PathBuf] {
+        &self.files_read
+    }
+
+    /// A digest of everything read so far, whatever the files were called.
+    pub fn fingerprint(&self) -> blake3::Hash {
+        self.digest.finalize()
+    }
+
+    /// Looks up the places of `diagnostic`.
+    pub fn report(&self, diagnostic: &Diagnostic) -> Report {
+        diagnostic.report(|span| {
+            let loaded = self.loaded.get(span.file.0 as usize)?;
+            Some((loaded.name.as_str(), (*loaded.content).as_ref()))
+        })
+    }
+}
+
+fn cannot_write(name: &str, span: Span, why: &io::Error) -> Diagnostic {
+    Diagnostic::error(span, format!("cannot write `{name}`: {why}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_the_scene_rewrites_is_read_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("made.inc");
+        let mut sources = Sources::new(&folder.path().join("scene.pov"), &[], Policy::default());
+        for (mode, expected) in
+            [(WriteMode::Replace, "a"), (WriteMode::Append, "aa"), (WriteMode::Replace, "a")]
+        {
+            sources
+                .create(path.to_str().unwrap(), mode, Span::NONE)
+                .unwrap()
+                .write_all(b"a")
+                .unwrap();
+            assert_eq!(*sources.load(&path, Span::NONE).unwrap().content, expected);
+        }
+    }
+
+    #[test]
+    fn warnings_come_once_and_fail_a_strict_job() {
+        let mut sources =
+            Sources::new(Path::new(""), &[], Policy { strict: true, ..Policy::default() });
+        assert!(sources.check_strict().is_ok());
+        for _ in 0..3 {
+            sources.warn(Diagnostic::warning(Span::NONE, "odd"));
+        }
+        assert_eq!(sources.warnings().len(), 1);
+        assert_eq!(sources.check_strict().unwrap_err().message(), "odd");
+    }
+
+    #[test]
+    fn commands_need_permission() {
+        assert!(Sources::default().shell("exit 0", Span::NONE).is_err());
+    }
+}
