@@ -1,1 +1,51 @@
 //! Leaf routines from a point to a value.
+//!
+//! Nothing here refers to another pattern, a function or an object, so both textures and
+//! expressions can call these routines, and each has a twin under `shaders/pattern`.
+
+pub mod block;
+pub mod crackle;
+pub mod density;
+pub mod fractal;
+pub mod noise;
+pub mod smooth;
+pub mod tables;
+pub mod warp;
+pub mod wave;
+
+use std::f64::consts::TAU;
+
+use glam::{DMat3, DVec3};
+
+pub use noise::{Generator, Octaves};
+
+/// A point this close below a cell boundary belongs to the cell above it.
+pub const BOUNDARY_EPSILON: f64 = 1e-10;
+
+/// What red, green and blue add to the brightness of a colour.
+pub const GREY_WEIGHTS: DVec3 = DVec3::new(0.297, 0.589, 0.114);
+
+/// The brightness of a colour.
+pub fn grey(rgb: DVec3) -> f64 {
+    rgb.dot(GREY_WEIGHTS)
+}
+
+/// The most that `matrix` can enlarge the largest coordinate of a vector.
+pub fn norm_of_rows(matrix: &DMat3) -> f64 {
+    (matrix.x_axis.abs() + matrix.y_axis.abs() + matrix.z_axis.abs()).max_element()
+}
+
+/// The part of `value` above its floor, which is never negative.
+pub fn frac(value: f64) -> f64 {
+    value - value.floor()
+}
+
+/// The sine of an angle given in turns.
+pub fn sin_turns(turns: f64) -> f64 {
+    (TAU * turns).sin()
+}
+
+/// The angle about the y axis in turns: 0 on +x, a quarter on +z.
+pub fn azimuth(point: DVec3) -> f64 {
+    frac(point.z.atan2(point.x) / TAU)
+}

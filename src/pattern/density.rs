@@ -1,0 +1,130 @@
+//! Voxel grids that fill the unit cube, as `.df3` files hold them.
+
+use glam::{DVec3, UVec3};
+
+/// How a grid is read between its samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum VoxelFilter {
+    /// Each voxel is a block of one value.
+    Nearest,
+    /// Trilinear, with the samples at the voxels' lowest corners.
+    Linear,
+    /// Catmull-Rom, likewise.
+    Cubic,
+}
+
+/// Values in [0, 1], with x varying fastest.
+#[derive(Debug, PartialEq)]
+pub struct DensityGrid {
+    size: UVec3,
+    samples: Vec<f32>,
+}
+
+/// The weights of four evenly spaced samples at `t` between the middle two.
+pub(super) fn catmull_rom(t: f64) -> [f64; 4] {
+    let s = 1.0 - t;
+    [-0.5 * t * s * s, s * (1.0 + t - 1.5 * t * t), t * (1.0 + s - 1.5 * s * s), -0.5 * s * t * t]
+}
+
+impl DensityGrid {
+    /// Reads a `.df3` file: three 16-bit sizes, then samples of 1, 2 or 4 bytes, all big-endian.
+    pub fn from_df3(file: &[u8]) -> Result<Self, String> {
+        let (header, body) =
+            file.split_at_checked(6).ok_or("it is too short to hold the size of a grid")?;
+        let size = UVec3::from_array(
+            [0, 2, 4].map(|at| u16::from_be_bytes([header[at], header[at + 1]]).into()),
+        );
+        let count = size.as_u64vec3().element_product();
+        let width = [1, 2, 4]
+            .into_iter()
+            .find(|&width| count > 0 && count * width as u64 == body.len() as u64);
+        let width: usize = width.ok_or_else(|| {
+            format!(
+                "{} bytes are not {} x {} x {} samples of 1, 2 or 4 bytes",
+                body.len(),
+                size.x,
+                size.y,
+                size.z
+            )
+        })?;
+        let largest = 256f64.powi(width as i32) - 1.0;
+        let sample = |bytes: &[u8]| {
+            bytes.iter().fold(0.0, |sum, &byte| 256.0 * sum + f64::from(byte)) / largest
+        };
+        Ok(Self {
+            size,
+            samples: body.chunks_exact(width).map(|bytes| sample(bytes) as f32).collect(),
+        })
+    }
+
+    /// The number of samples along each axis.
+    pub fn size(&self) -> UVec3 {
+        self.size
+    }
+
+    /// All the samples.
+    pub fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
+    /// The sample that stands in for the one before the first. POV-Ray wraps -1 as an unsigned 64-bit number.
+    pub fn before_first(&self) -> UVec3 {
+        self.size.map(|size| (u64::MAX % u64::from(size)) as u32)
+    }
+
+    /// The density at a point; 0 outside the unit cube.
+    pub fn value(&self, filter: VoxelFilter, point: DVec3) -> f64 {
+        if !(point.cmpge(DVec3::ZERO) & point.cmplt(DVec3::ONE)).all() {
+            return 0.0;
+        }
+        let place = point * self.size.as_dvec3();
+        let taps = [0, 1, 2].map(|axis| {
+            let (voxel, t) = (place[axis] as u32, place[axis].fract());
+            let weights = match filter {
+                VoxelFilter::Nearest => [0.0, 1.0, 0.0, 0.0],
+                VoxelFilter::Linear => [0.0, 1.0 - t, t, 0.0],
+                VoxelFilter::Cubic => catmull_rom(t),
+            };
+            let index = move |tap: u32| match (voxel + tap).checked_sub(1) {
+                Some(index) => index % self.size[axis],
+                None => self.before_first()[axis],
+            };
+            (0..4)
+                .zip(weights)
+                .filter(|&(_, weight)| weight != 0.0)
+                .map(move |(tap, weight)| (index(tap) as usize, weight))
+        });
+        let mut sum = 0.0;
+        for (z, weight_z) in taps[2].clone() {
+            for (y, weight_y) in taps[1].clone() {
+                let row = (z * self.size.y as usize + y) * self.size.x as usize;
+                let along_x =
+                    taps[0].clone().map(|(x, weight)| weight * f64::from(self.samples[row + x]));
+                sum += weight_z * weight_y * along_x.sum::<f64>();
+            }
+        }
+        sum.max(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn filters_follow_a_ramp() {
+        let grid = DensityGrid::from_df3(&[0, 4, 0, 1, 0, 1, 0, 85, 170, 255]).unwrap();
+        let point = DVec3::new(0.3125, 0.5, 0.5);
+        assert!((grid.value(VoxelFilter::Nearest, point) - 1.0 / 3.0).abs() < 1e-7);
+        assert!((grid.value(VoxelFilter::Linear, point) - 1.25 / 3.0).abs() < 1e-7);
+        assert!((grid.value(VoxelFilter::Cubic, point) - 1.25 / 3.0).abs() < 1e-7);
+        assert_eq!(grid.value(VoxelFilter::Linear, DVec3::ONE), 0.0);
+    }
+
+    #[test]
+    fn a_file_of_the_wrong_length_is_refused() {
+        assert!(DensityGrid::from_df3(&[0, 1]).is_err());
+        assert!(DensityGrid::from_df3(&[0; 6]).is_err());
+        assert!(DensityGrid::from_df3(&[255, 255, 255, 255, 255, 255, 1, 2, 3]).is_err());
+    }
+}
