@@ -44,6 +44,7 @@ pub struct Animation {
 impl Animation {
     /// The clock's step from one frame to the next.
     pub fn clock_delta(&self) -> f64 {
-        (self.final_clock - self.initial_clock) / (self.final_frame - self.initial_frame).max(1) as f64
+        (self.final_clock - self.initial_clock)
+            / (self.final_frame - self.initial_frame).max(1) as f64
     }
 }
