@@ -1,0 +1,188 @@
+//! From a scene's numbers to a file's levels.
+
+use super::Transfer;
+
+/// Red, green and blue in the scene's own numbers, premultiplied, and alpha.
+pub type Pixel = [f32; 4];
+
+/// How a value between two levels is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rounding {
+    /// As the nearer one.
+    #[default]
+    Nearest,
+    /// As the lower one.
+    Down,
+}
+
+/// What a scene's numbers mean, and how it wants them stored in files of whole numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tone {
+    /// The curve from the scene's numbers to light.
+    pub working: Transfer,
+    /// The curve from the file's levels to light. If it equals `working`, numbers go out as they are.
+    pub file: Transfer,
+    /// The way to a whole level.
+    pub rounding: Rounding,
+}
+
+impl Default for Tone {
+    /// Linear light, stored as sRGB.
+    fn default() -> Tone {
+        Tone { working: Transfer::Linear, file: Transfer::Srgb, rounding: Rounding::Nearest }
+    }
+}
+
+/// A way of hiding the steps between levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dither {
+    /// A Bayer matrix with a side of 2, 3 or 4.
+    Bayer(u8),
+    /// Each pixel's error goes to its right neighbour.
+    AlongRows,
+    /// Half the error goes to the right, and a quarter each down and down to the left.
+    Diffuse,
+    /// Floyd and Steinberg's error diffusion.
+    FloydSteinberg,
+}
+
+impl Dither {
+    /// The shares of an error that go to the right, down left, down, and down right.
+    fn shares(self) -> [f64; 4] {
+        match self {
+            Dither::Bayer(_) => [0.0; 4],
+            Dither::AlongRows => [1.0, 0.0, 0.0, 0.0],
+            Dither::Diffuse => [0.5, 0.25, 0.25, 0.0],
+            Dither::FloydSteinberg => [7.0, 3.0, 5.0, 1.0].map(|sixteenths| sixteenths / 16.0),
+        }
+    }
+
+    /// The fraction of a level that an ordered pattern adds at a pixel.
+    fn offset(self, x: usize, y: usize) -> f64 {
+        let (side, ranks): (usize, &[u8]) = match self {
+            Dither::Bayer(2) => (2, &[0, 2, 3, 1]),
+            Dither::Bayer(3) => (3, &[2, 6, 3, 5, 0, 8, 1, 7, 4]),
+            Dither::Bayer(_) => (4, &[0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5]),
+            _ => return 0.0,
+        };
+        (f64::from(ranks[y % side * side + x % side]) + 0.5) / ranks.len() as f64 - 0.5
+    }
+}
+
+/// The brightness of a colour, with POV-Ray's weights.
+pub fn grey([r, g, b, _]: Pixel) -> f32 {
+    0.297 * r + 0.589 * g + 0.114 * b
+}
+
+/// The pixel with its colour divided by alpha. Light on glass raises alpha, so that it stays visible.
+pub fn straighten(pixel: Pixel) -> Pixel {
+    let [r, g, b, alpha] = pixel;
+    let alpha = alpha.max(grey(pixel).min(1.0));
+    if alpha > 1e-6 { [r / alpha, g / alpha, b / alpha, alpha] } else { [0.0; 4] }
+}
+
+/// Turns rows of pixels into levels. Error diffusion needs the rows in order.
+pub struct Quantiser {
+    tone: Tone,
+    top_level: f64,
+    dither: Option<Dither>,
+    /// For 8 bits, the least value of each level from 1 up; a search is quicker than two powers.
+    steps: Option<Box<[f64; 255]>>,
+    /// The errors that the last row handed down, with a margin of one pixel on each side.
+    errors: Vec<[f64; 4]>,
+}
+
+impl Quantiser {
+    /// A quantiser for levels of `bits` bits.
+    pub fn new(tone: Tone, bits: u8, dither: Option<Dither>) -> Quantiser {
+        let step = |below: usize| {
+            let level = below as f64 + if tone.rounding == Rounding::Nearest { 0.5 } else { 1.0 };
+            tone.file.convert(tone.working, level / 255.0)
+        };
+        let steps = (bits == 8).then(|| Box::new(std::array::from_fn(step)));
+        Quantiser {
+            tone,
+            top_level: f64::from((1u32 << bits) - 1),
+            dither,
+            steps,
+            errors: Vec::new(),
+        }
+    }
+
+    /// Replaces `levels` by those of `pixels`, which are row `y`.
+    pub fn row(&mut self, y: u32, pixels: &[Pixel], levels: &mut Vec<[u16; 4]>) {
+        levels.clear();
+        let Some(dither) = self.dither else {
+            let plain = |pixel: &Pixel| {
+                std::array::from_fn(|channel| self.level(channel, pixel[channel].into()))
+            };
+            return levels.extend(pixels.iter().map(plain));
+        };
+        let mut owed = std::mem::replace(&mut self.errors, vec![[0.0; 4]; pixels.len() + 2]);
+        owed.resize(pixels.len() + 2, [0.0; 4]);
+        let [right, below @ ..] = dither.shares();
+        for (x, pixel) in pixels.iter().enumerate() {
+            levels.push(std::array::from_fn(|channel| {
+                let wanted =
+                    self.exact_level(channel, pixel[channel].into()) + owed[x + 1][channel];
+                let level =
+                    (wanted + dither.offset(x, y as usize)).round().clamp(0.0, self.top_level);
+                owed[x + 2][channel] += right * (wanted - level);
+                for (errors, share) in self.errors[x..].iter_mut().zip(below) {
+                    errors[channel] += share * (wanted - level);
+                }
+                level as u16
+            }));
+        }
+    }
+
+    fn level(&self, channel: usize, value: f64) -> u16 {
+        match (&self.steps, self.tone.rounding) {
+            (Some(steps), _) if channel < 3 => steps.partition_point(|step| *step <= value) as u16,
+            (_, Rounding::Nearest) => (self.exact_level(channel, value) + 0.5) as u16,
+            (_, Rounding::Down) => self.exact_level(channel, value) as u16,
+        }
+    }
+
+    fn exact_level(&self, channel: usize, value: f64) -> f64 {
+        let stored =
+            if channel < 3 { self.tone.working.convert(self.tone.file, value) } else { value };
+        if stored.is_nan() { 0.0 } else { stored.clamp(0.0, 1.0) * self.top_level }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_of_steps_agrees_with_the_formula() {
+        for working in [Transfer::Linear, Transfer::Srgb, Transfer::Power(2.2)] {
+            for rounding in [Rounding::Nearest, Rounding::Down] {
+                let tone = Tone { working, file: Transfer::Srgb, rounding };
+                let quick = Quantiser::new(tone, 8, None);
+                let slow = Quantiser { steps: None, ..Quantiser::new(tone, 8, None) };
+                for value in
+                    (-100..1200).map(|n| f64::from(n) * 0.000_997).chain([f64::NAN, f64::INFINITY])
+                {
+                    assert_eq!(quick.level(0, value), slow.level(0, value), "{tone:?} {value}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn dithering_keeps_the_mean() {
+        let tone = Tone { working: Transfer::Srgb, ..Tone::default() };
+        let diffusing = [Dither::AlongRows, Dither::Diffuse, Dither::FloydSteinberg];
+        for dither in (2..=4).map(Dither::Bayer).chain(diffusing) {
+            let (mut quantiser, mut levels, mut sum) =
+                (Quantiser::new(tone, 8, Some(dither)), Vec::new(), 0.0);
+            for y in 0..48 {
+                quantiser.row(y, &[[100.25 / 255.0; 4]; 48], &mut levels);
+                sum += levels.iter().map(|level| f64::from(level[0])).sum::<f64>();
+            }
+            assert!((sum / (48.0 * 48.0) - 100.25).abs() < 0.04, "{dither:?}");
+        }
+    }
+}
