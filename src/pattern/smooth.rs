@@ -60,6 +60,12 @@ pub fn wrap_above_one(value: f64) -> f64 {
     if value > 1.0 { frac(value) } else { value }
 }
 
+/// A repeating ramp along a line. A height within `slack` of a step counts as exactly on it, so flat faces stay clean.
+pub fn gradient(height: f64, slack: f64) -> f64 {
+    let step = height.round();
+    wrap_above_one(if (height - step).abs() <= slack { step } else { height })
+}
+
 /// Falls from 1 at no distance to 0 at a distance of 1.
 pub fn falloff(distance: f64) -> f64 {
     1.0 - distance.clamp(0.0, 1.0)
