@@ -19,6 +19,10 @@ pub struct Options {
     pub version: Option<f64>,
     /// A file to read before the scene.
     pub header: Option<String>,
+    /// Whether the user asked for an alpha channel.
+    pub alpha: bool,
+    /// POV-Ray's quality level: below 9, the costlier effects are left out.
+    pub quality: Option<u8>,
 }
 
 impl Options {
