@@ -1,1 +1,45 @@
-//! Boxes, transforms, polynomial roots, splines and sampling.
+//! Boxes, rays, transforms, splines and random numbers.
+
+mod bounds;
+mod placement;
+pub mod random;
+mod spline;
+
+pub use bounds::Bounds;
+pub use placement::{Placement, largest_stretch, similarity_scale};
+pub use spline::{Spline, SplineKind};
+
+use glam::{DAffine3, DVec3};
+
+/// The half line `origin + t * direction`.
+///
+/// World rays have a unit direction. Taken to a shape's frame they keep their `t`, so there the
+/// direction has any length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ray {
+    pub origin: DVec3,
+    pub direction: DVec3,
+}
+
+impl Ray {
+    pub fn new(origin: DVec3, direction: DVec3) -> Self {
+        Self { origin, direction }
+    }
+
+    pub fn at(&self, t: f64) -> DVec3 {
+        self.origin + t * self.direction
+    }
+
+    pub fn transformed(&self, transform: &DAffine3) -> Self {
+        Self::new(
+            transform.transform_point3(self.origin),
+            transform.transform_vector3(self.direction),
+        )
+    }
+}
+
+/// The S-curve `3x² − 2x³`, with `x` first limited to 0…1.
+pub fn ease(x: f64) -> f64 {
+    let x = x.clamp(0.0, 1.0);
+    x * x * (3.0 - 2.0 * x)
+}

@@ -1,1 +1,146 @@
-//! The primitives, in f64.
+//! The primitives, in f64, each in its own frame. Their twins are in `shaders/shape`.
+//!
+//! A primitive answers two questions: the next hit after `t`, and whether a point is inside. CSG,
+//! transforms and textures are the business of [`crate::scene`].
+
+pub mod bvh;
+mod cone;
+mod cuboid;
+mod disc;
+mod mesh;
+mod plane;
+mod polygon;
+mod quadric;
+mod sphere;
+mod triangle;
+
+pub use cone::Cone;
+pub use cuboid::Cuboid;
+pub use disc::Disc;
+pub use mesh::{Indexed, Mesh, MeshData, NO_INDEX};
+pub use plane::Plane;
+pub use polygon::Polygon;
+pub use quadric::Quadric;
+pub use sphere::Sphere;
+pub use triangle::Triangle;
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec2, DVec3};
+use smallvec::SmallVec;
+
+use crate::math::{Bounds, Ray};
+
+/// Where a ray meets a primitive.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Hit {
+    pub t: f64,
+    /// Which face, segment or triangle; the primitive's own business.
+    pub part: u32,
+    /// The place on that part; likewise.
+    pub params: DVec2,
+}
+
+impl Hit {
+    pub fn new(t: f64, part: u32) -> Self {
+        Self { t, part, params: DVec2::ZERO }
+    }
+
+    /// This hit, if it lies strictly between the two distances.
+    pub fn between(self, after: f64, before: f64) -> Option<Self> {
+        (self.t > after && self.t < before).then_some(self)
+    }
+}
+
+/// Shares of an object's palette of textures at one point. [`NO_INDEX`] is its own texture.
+pub type SlotWeights = SmallVec<[(u32, f64); 4]>;
+
+/// What every shape can do. Points and rays are in the shape's own frame.
+pub trait Primitive {
+    /// A box around the surface.
+    fn bounds(&self) -> Bounds;
+
+    /// The nearest hit with `after < t < before`. Asked again with a hit's own `t` as `after`, it
+    /// must move on to the next one. The ray's direction need not be a unit vector.
+    fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit>;
+
+    /// Whether `point` is inside. A point within `slack` of the surface counts as on it, and gets
+    /// the shape's open or closed rule rather than the luck of rounding.
+    fn inside(&self, _point: DVec3, _slack: f64) -> bool {
+        false
+    }
+
+    /// Whether the shape has an inside at all. One that has none gains none by inversion.
+    fn is_solid(&self) -> bool {
+        true
+    }
+
+    /// A box around the inside, for shapes whose inside reaches beyond their surface.
+    fn inside_bounds(&self) -> Bounds {
+        self.bounds()
+    }
+
+    /// The outward normal of the true surface, of any length.
+    fn normal(&self, point: DVec3, hit: &Hit) -> DVec3;
+
+    /// The interpolated normal that shading uses instead, of any length.
+    fn smooth_normal(&self, _point: DVec3, _hit: &Hit) -> Option<DVec3> {
+        None
+    }
+
+    /// Surface coordinates. Without any, textures see the world's x and y.
+    fn uv(&self, _point: DVec3, _hit: &Hit) -> Option<DVec2> {
+        None
+    }
+
+    /// The textures that the shape's own parts carry at a hit; none if the object's applies.
+    fn slots(&self, _point: DVec3, _hit: &Hit) -> SlotWeights {
+        SlotWeights::new()
+    }
+
+    /// The same surface in another frame, if it can be written there without a matrix. Only a
+    /// translation is sure to keep its surface coordinates.
+    fn moved(&self, _transform: &DAffine3) -> Option<Shape> {
+        None
+    }
+}
+
+/// Declares [`Shape`]. Large primitives sit behind an `Arc`, so a shape is cheap to clone.
+macro_rules! shapes {
+    (inline: $($small:ident),*; shared: $($large:ident),* $(,)?) => {
+        /// Any primitive. It dereferences to [`Primitive`], and each one converts with `into`.
+        #[derive(Clone, Debug)]
+        pub enum Shape {
+            $($small($small),)*
+            $($large(Arc<$large>),)*
+        }
+
+        impl std::ops::Deref for Shape {
+            type Target = dyn Primitive;
+
+            fn deref(&self) -> &Self::Target {
+                match self {
+                    $(Self::$small(shape) => shape,)*
+                    $(Self::$large(shape) => &**shape,)*
+                }
+            }
+        }
+
+        $(impl From<$small> for Shape {
+            fn from(shape: $small) -> Self {
+                Self::$small(shape)
+            }
+        })*
+
+        $(impl From<$large> for Shape {
+            fn from(shape: $large) -> Self {
+                Self::$large(Arc::new(shape))
+            }
+        })*
+    };
+}
+
+shapes! {
+    inline: Sphere, Cuboid, Cone, Plane, Disc;
+    shared: Quadric, Triangle, Mesh, Polygon,
+}

@@ -1,0 +1,205 @@
+//! Top-down building by the binned surface area heuristic (Wald 2007), in parallel.
+
+use glam::{DVec3, Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::{Bvh, ITEM_BIT, MAX_DEPTH, NO_CHILD, Node, WIDTH};
+use crate::math::Bounds;
+
+const BINS: usize = 16;
+/// Fewer items than this are not worth another thread.
+const PARALLEL_ITEMS: usize = 8192;
+/// From this depth on ranges are halved, which brings any count of items to an end in time.
+const BALANCED_DEPTH: usize = MAX_DEPTH - 16;
+
+#[derive(Clone, Copy)]
+struct Extent {
+    min: Vec3A,
+    max: Vec3A,
+}
+
+impl Extent {
+    const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
+
+    fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    fn half_area(self) -> f32 {
+        let size = (self.max - self.min).max(Vec3A::ZERO);
+        size.x * size.y + size.y * size.z + size.z * size.x
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    min: [f32; 3],
+    index: u32,
+    max: [f32; 3],
+}
+
+impl Item {
+    fn extent(&self) -> Extent {
+        Extent { min: self.min.into(), max: self.max.into() }
+    }
+
+    fn centre(&self) -> Vec3A {
+        0.5 * (Vec3A::from(self.min) + Vec3A::from(self.max))
+    }
+}
+
+/// Some items and the box around them.
+struct Range<'a> {
+    items: &'a mut [Item],
+    extent: Extent,
+}
+
+pub fn build(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
+    let usable = |index| Some(bounds_of(index)).filter(|b| b.is_finite() && !b.is_empty());
+    let origin = typical_centre((0..count).step_by(count / 64 + 1).filter_map(usable));
+    let item = |index| {
+        let bounds = usable(index)?;
+        let (min, max) = (bounds.min - origin, bounds.max - origin);
+        // Covers this rounding, and that of a walk's arithmetic this far from the origin.
+        let margin = min.abs().max(max.abs()).max_element() * 4.0 * f64::from(f32::EPSILON);
+        let narrow = |v: DVec3| v.clamp(DVec3::splat(-1e18), DVec3::splat(1e18)).as_vec3().to_array();
+        Some(Item { min: narrow(min - margin), index: index as u32, max: narrow(max + margin) })
+    };
+    let mut items = Vec::with_capacity(count);
+    items.extend((0..count).filter_map(item));
+    let mut tree = Bvh { origin, bounds: Bounds::EMPTY, nodes: Vec::new() };
+    if !items.is_empty() {
+        let range = Range::new(&mut items);
+        let (min, max) = (range.extent.min.as_dvec3(), range.extent.max.as_dvec3());
+        tree.bounds = Bounds { min: min + origin, max: max + origin };
+        add_node(range, 0, &mut tree.nodes);
+    }
+    tree
+}
+
+/// The median centre, which one huge or distant item cannot drag away from the rest.
+fn typical_centre(boxes: impl Iterator<Item = Bounds>) -> DVec3 {
+    let mut centres: Vec<DVec3> = boxes.map(|bounds| bounds.centre()).collect();
+    DVec3::from([0, 1, 2].map(|axis| {
+        centres.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+        centres.get(centres.len() / 2).map_or(0.0, |centre| centre[axis])
+    }))
+}
+
+/// Appends the node for `range`, then its descendants.
+fn add_node(range: Range, depth: usize, nodes: &mut Vec<Node>) {
+    let parallel = range.items.len() >= PARALLEL_ITEMS && depth < 2;
+    let parts = partition(range, depth >= BALANCED_DEPTH);
+    let at = nodes.len();
+    let mut node =
+        Node { min: [Vec4::INFINITY; 3], max: [Vec4::NEG_INFINITY; 3], children: [NO_CHILD; WIDTH] };
+    nodes.push(node);
+    let mut inner = smallvec::SmallVec::<[_; WIDTH]>::new();
+    for (lane, part) in parts.into_iter().enumerate() {
+        for axis in 0..3 {
+            node.min[axis][lane] = part.extent.min[axis];
+            node.max[axis][lane] = part.extent.max[axis];
+        }
+        match part.items {
+            [only] => node.children[lane] = only.index | ITEM_BIT,
+            _ => inner.push((lane, part)),
+        }
+    }
+    if parallel {
+        let subtree = |(lane, part)| {
+            let mut subtree = Vec::new();
+            add_node(part, depth + 1, &mut subtree);
+            (lane, subtree)
+        };
+        for (lane, subtree) in inner.into_vec().into_par_iter().map(subtree).collect::<Vec<_>>() {
+            let first = nodes.len() as u32;
+            node.children[lane] = first;
+            let renumber = |child: u32| if child & ITEM_BIT == 0 { child + first } else { child };
+            nodes.extend(subtree.iter().map(|n| Node { children: n.children.map(renumber), ..*n }));
+        }
+    } else {
+        for (lane, part) in inner {
+            node.children[lane] = nodes.len() as u32;
+            add_node(part, depth + 1, nodes);
+        }
+    }
+    nodes[at] = node;
+}
+
+/// Cuts a range into up to four, always splitting the part that costs most.
+fn partition(range: Range, balanced: bool) -> smallvec::SmallVec<[Range; WIDTH]> {
+    if range.items.len() <= WIDTH {
+        return range.items.chunks_mut(1).map(Range::new).collect();
+    }
+    let mut parts = smallvec::SmallVec::new();
+    parts.push(range);
+    while parts.len() < WIDTH {
+        // A part that would fill a node of its own is better left whole.
+        let cost = |part: &Range| match part.items.len() {
+            count if balanced => (true, count as f32),
+            1 => (false, -1.0),
+            count => (count > WIDTH, part.extent.half_area() * count as f32),
+        };
+        let dearest = (1..parts.len())
+            .fold(0, |best, i| if cost(&parts[i]) > cost(&parts[best]) { i } else { best });
+        let part: Range = parts.swap_remove(dearest);
+        parts.extend(part.split(balanced));
+    }
+    parts
+}
+
+impl<'a> Range<'a> {
+    fn new(items: &'a mut [Item]) -> Self {
+        let extent = items.iter().map(Item::extent).fold(Extent::EMPTY, Extent::union);
+        Self { items, extent }
+    }
+
+    fn split(self, balanced: bool) -> [Self; 2] {
+        let point = |item: &Item| Extent { min: item.centre(), max: item.centre() };
+        let centres = self.items.iter().map(point).fold(Extent::EMPTY, Extent::union);
+        let size = centres.max - centres.min;
+        let axis = size.max_position();
+        let count = self.items.len();
+        let scale = BINS as f32 / size[axis];
+        let left = if balanced || count <= 2 * WIDTH || !scale.is_finite() {
+            // Whole nodes' worth on the left, so that the lowest nodes are full.
+            let left = if (WIDTH + 1..=2 * WIDTH).contains(&count) { WIDTH } else { count / 2 };
+            let along = |item: &Item| item.min[axis] + item.max[axis];
+            self.items.select_nth_unstable_by(left, |a, b| along(a).total_cmp(&along(b)));
+            left
+        } else {
+            let low = centres.min[axis];
+            let bin = |item: &Item| {
+                (((0.5 * (item.min[axis] + item.max[axis]) - low) * scale) as usize).min(BINS - 1)
+            };
+            let cut = cheapest_cut(self.items, bin);
+            let mut left = 0;
+            for at in 0..count {
+                let goes_left = bin(&self.items[at]) < cut;
+                self.items.swap(left, at);
+                left += usize::from(goes_left);
+            }
+            left.clamp(1, count - 1)
+        };
+        let (left, right) = self.items.split_at_mut(left);
+        [Self::new(left), Self::new(right)]
+    }
+}
+
+/// The first bin of the right side.
+fn cheapest_cut(items: &[Item], bin: impl Fn(&Item) -> usize) -> usize {
+    let mut bins = [(Extent::EMPTY, 0.0); BINS];
+    for item in items {
+        let (extent, count) = &mut bins[bin(item)];
+        (*extent, *count) = (extent.union(item.extent()), *count + 1.0);
+    }
+    let mut costs = [0.0; BINS];
+    let (mut left, mut right) = ((Extent::EMPTY, 0.0), (Extent::EMPTY, 0.0));
+    for cut in 1..BINS {
+        left = (left.0.union(bins[cut - 1].0), left.1 + bins[cut - 1].1);
+        right = (right.0.union(bins[BINS - cut].0), right.1 + bins[BINS - cut].1);
+        costs[cut] += left.0.half_area() * left.1;
+        costs[BINS - cut] += right.0.half_area() * right.1;
+    }
+    (2..BINS).fold(1, |best, cut| if costs[cut] < costs[best] { cut } else { best })
+}

@@ -1,0 +1,64 @@
+//! An axis-aligned box. Its faces are inside.
+
+use glam::{DAffine3, DMat3, DVec2, DVec3};
+
+use super::{Hit, Primitive, Shape};
+use crate::math::{Bounds, Ray};
+
+/// A hit's part is the face: +x, +y, +z, −x, −y, −z.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cuboid(pub Bounds);
+
+impl Primitive for Cuboid {
+    fn bounds(&self) -> Bounds {
+        self.0
+    }
+
+    fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        let (mut near, mut far) = (Hit::new(f64::NEG_INFINITY, 0), Hit::new(f64::INFINITY, 0));
+        for axis in 0..3 {
+            let (origin, direction) = (ray.origin[axis], ray.direction[axis]);
+            if direction == 0.0 {
+                if origin < self.0.min[axis] || origin > self.0.max[axis] {
+                    return None;
+                }
+                continue;
+            }
+            let low = Hit::new((self.0.min[axis] - origin) / direction, axis as u32 + 3);
+            let high = Hit::new((self.0.max[axis] - origin) / direction, axis as u32);
+            let (entry, exit) = if direction > 0.0 { (low, high) } else { (high, low) };
+            near = if entry.t > near.t { entry } else { near };
+            far = if exit.t < far.t { exit } else { far };
+        }
+        let hit = if near.t > after { near } else { far };
+        hit.between(after, before).filter(|_| near.t <= far.t)
+    }
+
+    fn inside(&self, point: DVec3, slack: f64) -> bool {
+        self.0.grown(slack).contains(point)
+    }
+
+    fn normal(&self, _: DVec3, hit: &Hit) -> DVec3 {
+        DVec3::AXES[hit.part as usize % 3] * if hit.part < 3 { 1.0 } else { -1.0 }
+    }
+
+    /// The faces unfold to a cross.
+    fn uv(&self, point: DVec3, hit: &Hit) -> Option<DVec2> {
+        let p = 2.0 * (point - self.0.centre()) / self.0.size().max(DVec3::splat(f64::MIN_POSITIVE));
+        let (across, up) = match hit.part {
+            0 => (5.0 - p.z, 3.0 + p.y),
+            1 => (3.0 + p.x, 5.0 - p.z),
+            2 => (3.0 + p.x, 3.0 + p.y),
+            3 => (1.0 + p.z, 3.0 + p.y),
+            4 => (3.0 + p.x, 1.0 + p.z),
+            _ => (7.0 - p.x, 3.0 + p.y),
+        };
+        Some(DVec2::new(across / 8.0, up / 6.0))
+    }
+
+    fn moved(&self, transform: &DAffine3) -> Option<Shape> {
+        let m = transform.matrix3;
+        let diagonal = DMat3::from_diagonal(DVec3::new(m.x_axis.x, m.y_axis.y, m.z_axis.z));
+        (m == diagonal).then(|| Self(self.0.transformed(transform)).into())
+    }
+}

@@ -1,0 +1,64 @@
+//! A half space. Its surface is inside.
+
+use glam::{DAffine3, DVec3};
+
+use super::{Hit, Primitive, Shape};
+use crate::math::{Bounds, Ray};
+
+/// The points with `normal · p <= distance`; `normal` is a unit vector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plane {
+    pub normal: DVec3,
+    pub distance: f64,
+}
+
+impl Plane {
+    pub fn through(point: DVec3, normal: DVec3) -> Self {
+        Self { normal, distance: normal.dot(point) }
+    }
+
+    /// The other half space.
+    pub fn flipped(&self) -> Self {
+        Self { normal: -self.normal, distance: -self.distance }
+    }
+
+    pub fn transformed(&self, transform: &DAffine3) -> Self {
+        let normal = (transform.matrix3.inverse().transpose() * self.normal).normalize();
+        Self::through(transform.transform_point3(self.normal * self.distance), normal)
+    }
+}
+
+impl Primitive for Plane {
+    fn bounds(&self) -> Bounds {
+        Bounds::EVERYTHING
+    }
+
+    fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        let t = (self.distance - self.normal.dot(ray.origin)) / self.normal.dot(ray.direction);
+        Hit::new(t, 0).between(after, before)
+    }
+
+    fn inside(&self, point: DVec3, slack: f64) -> bool {
+        self.normal.dot(point) - self.distance <= slack
+    }
+
+    fn inside_bounds(&self) -> Bounds {
+        let mut bounds = Bounds::EVERYTHING;
+        for (axis, direction) in DVec3::AXES.into_iter().enumerate() {
+            if self.normal == direction {
+                bounds.max[axis] = self.distance;
+            } else if self.normal == -direction {
+                bounds.min[axis] = -self.distance;
+            }
+        }
+        bounds
+    }
+
+    fn normal(&self, _: DVec3, _: &Hit) -> DVec3 {
+        self.normal
+    }
+
+    fn moved(&self, transform: &DAffine3) -> Option<Shape> {
+        Some(self.transformed(transform).into())
+    }
+}
