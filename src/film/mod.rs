@@ -1,1 +1,5 @@
 //! Sample plans, accumulation and antialiasing.
+
+mod sample;
+
+pub use sample::{Frame, Radiance, Sample, TraceError, Tracer};

@@ -10,6 +10,12 @@ pub struct Bounds {
     pub max: DVec3,
 }
 
+impl Default for Bounds {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl Bounds {
     pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
     pub const EVERYTHING: Self = Self { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY };
@@ -99,7 +105,8 @@ mod tests {
 
     #[test]
     fn a_half_space_stays_one_under_scaling() {
-        let below = Bounds { max: DVec3::new(f64::INFINITY, 1.0, f64::INFINITY), ..Bounds::EVERYTHING };
+        let below =
+            Bounds { max: DVec3::new(f64::INFINITY, 1.0, f64::INFINITY), ..Bounds::EVERYTHING };
         let scaled = below.transformed(&DAffine3::from_scale(DVec3::splat(-2.0)));
         assert_eq!((scaled.min.y, scaled.max.y), (-2.0, f64::INFINITY));
         assert_eq!(scaled.min.x, f64::NEG_INFINITY);

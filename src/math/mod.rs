@@ -38,8 +38,12 @@ impl Ray {
     }
 }
 
-/// The S-curve `3x² − 2x³`, with `x` first limited to 0…1.
-pub fn ease(x: f64) -> f64 {
-    let x = x.clamp(0.0, 1.0);
+/// Rises from 0 at `low` to 1 at `high` along the S-curve `3x² − 2x³`. If `high` is not above
+/// `low`, it is a step at `high`.
+pub fn ease_between(low: f64, high: f64, value: f64) -> f64 {
+    if value >= high || high <= low {
+        return f64::from(value >= high);
+    }
+    let x = ((value - low) / (high - low)).max(0.0);
     x * x * (3.0 - 2.0 * x)
 }

@@ -66,7 +66,12 @@ impl Spline {
         let chord = |i: usize| (p(i + 1) - p(i)) / span(i);
         let (h, slope) = (span(index), chord(index));
         let hermite = |start: f64, end: f64| {
-            [p(index), start, (3.0 * slope - 2.0 * start - end) / h, (start + end - 2.0 * slope) / (h * h)]
+            [
+                p(index),
+                start,
+                (3.0 * slope - 2.0 * start - end) / h,
+                (start + end - 2.0 * slope) / (h * h),
+            ]
         };
         let constant = |value: f64| [value, 0.0, 0.0, 0.0];
         match self.kind {
@@ -89,13 +94,19 @@ impl Spline {
                     let pivot = 2.0 * (behind + ahead) + behind * gain;
                     ((6.0 * (chord(i) - chord(i - 1)) - behind * offset) / pivot, -ahead / pivot)
                 };
-                let (a, b) = (1..=index).fold((0.0, 0.0), |m, i| eliminate(m, i, span(i - 1), span(i)));
+                let (a, b) =
+                    (1..=index).fold((0.0, 0.0), |m, i| eliminate(m, i, span(i - 1), span(i)));
                 let (c, d) = (index + 1..last)
                     .rev()
                     .fold((0.0, 0.0), |m, i| eliminate(m, i, span(i), span(i - 1)));
                 let start = (a + b * c) / (1.0 - b * d);
                 let end = c + d * start;
-                [p(index), slope - h * (2.0 * start + end) / 6.0, start / 2.0, (end - start) / (6.0 * h)]
+                [
+                    p(index),
+                    slope - h * (2.0 * start + end) / 6.0,
+                    start / 2.0,
+                    (end - start) / (6.0 * h),
+                ]
             }
         }
     }

@@ -71,7 +71,9 @@ impl Primitive for Cone {
             }
         }
         if !self.open {
-            for (end, radius, part) in [(0.0, self.base_radius, BASE), (length, self.cap_radius, CAP)] {
+            for (end, radius, part) in
+                [(0.0, self.base_radius, BASE), (length, self.cap_radius, CAP)]
+            {
                 let s = (end - height) / climb;
                 if (across + s * drift).length_squared() <= radius * radius {
                     offer(s, part);

@@ -44,7 +44,8 @@ impl Primitive for Cuboid {
 
     /// The faces unfold to a cross.
     fn uv(&self, point: DVec3, hit: &Hit) -> Option<DVec2> {
-        let p = 2.0 * (point - self.0.centre()) / self.0.size().max(DVec3::splat(f64::MIN_POSITIVE));
+        let p =
+            2.0 * (point - self.0.centre()) / self.0.size().max(DVec3::splat(f64::MIN_POSITIVE));
         let (across, up) = match hit.part {
             0 => (5.0 - p.z, 3.0 + p.y),
             1 => (3.0 + p.x, 5.0 - p.z),

@@ -68,7 +68,8 @@ impl Mesh {
     pub fn tree(&self) -> &Bvh {
         // Built outside the cell: a worker that waited inside it could be handed this same job.
         if self.tree.get().is_none() {
-            let tree = Bvh::new(self.data.faces.len(), |face| Bounds::of_points(self.corners(face)));
+            let tree =
+                Bvh::new(self.data.faces.len(), |face| Bounds::of_points(self.corners(face)));
             return self.tree.get_or_init(|| tree);
         }
         self.tree.wait()

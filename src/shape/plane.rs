@@ -30,7 +30,7 @@ impl Plane {
 
 impl Primitive for Plane {
     fn bounds(&self) -> Bounds {
-        Bounds::EVERYTHING
+        self.inside_bounds().intersection(&self.flipped().inside_bounds())
     }
 
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {

@@ -23,7 +23,8 @@ pub fn intersect([a, b, c]: [DVec3; 3], ray: &Ray, after: f64, before: f64) -> O
     let (p, q) = (ray.direction.cross(to_c), offset.cross(to_b));
     let scale = 1.0 / to_b.dot(p);
     let params = DVec2::new(offset.dot(p), ray.direction.dot(q)) * scale;
-    let within = params.x >= -OVERLAP && params.y >= -OVERLAP && params.x + params.y <= 1.0 + OVERLAP;
+    let within =
+        params.x >= -OVERLAP && params.y >= -OVERLAP && params.x + params.y <= 1.0 + OVERLAP;
     Hit { t: to_c.dot(q) * scale, part: 0, params }.between(after, before).filter(|_| within)
 }
 

@@ -62,7 +62,8 @@ pub fn build(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
         let (min, max) = (bounds.min - origin, bounds.max - origin);
         // Covers this rounding, and that of a walk's arithmetic this far from the origin.
         let margin = min.abs().max(max.abs()).max_element() * 4.0 * f64::from(f32::EPSILON);
-        let narrow = |v: DVec3| v.clamp(DVec3::splat(-1e18), DVec3::splat(1e18)).as_vec3().to_array();
+        let narrow =
+            |v: DVec3| v.clamp(DVec3::splat(-1e18), DVec3::splat(1e18)).as_vec3().to_array();
         Some(Item { min: narrow(min - margin), index: index as u32, max: narrow(max + margin) })
     };
     let mut items = Vec::with_capacity(count);
@@ -91,8 +92,11 @@ fn add_node(range: Range, depth: usize, nodes: &mut Vec<Node>) {
     let parallel = range.items.len() >= PARALLEL_ITEMS && depth < 2;
     let parts = partition(range, depth >= BALANCED_DEPTH);
     let at = nodes.len();
-    let mut node =
-        Node { min: [Vec4::INFINITY; 3], max: [Vec4::NEG_INFINITY; 3], children: [NO_CHILD; WIDTH] };
+    let mut node = Node {
+        min: [Vec4::INFINITY; 3],
+        max: [Vec4::NEG_INFINITY; 3],
+        children: [NO_CHILD; WIDTH],
+    };
     nodes.push(node);
     let mut inner = smallvec::SmallVec::<[_; WIDTH]>::new();
     for (lane, part) in parts.into_iter().enumerate() {

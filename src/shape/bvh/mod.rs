@@ -25,7 +25,7 @@ pub struct Node {
     pub children: [u32; WIDTH],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Bvh {
     /// What the nodes' boxes are relative to.
     pub origin: DVec3,
@@ -42,13 +42,20 @@ impl Bvh {
 
     /// Offers the items whose boxes the ray may meet between the two distances, roughly from near
     /// to far. `visit` gets an item and the present far limit, and returns the new limit.
-    pub fn walk(&self, ray: &Ray, after: f64, mut before: f64, mut visit: impl FnMut(u32, f64) -> f64) {
+    pub fn walk(
+        &self,
+        ray: &Ray,
+        after: f64,
+        mut before: f64,
+        mut visit: impl FnMut(u32, f64) -> f64,
+    ) {
         if self.nodes.is_empty() {
             return;
         }
         // Start beside the tree, so that a distant origin costs no precision.
         let offset = ray.origin - self.origin;
-        let skip = (-offset.dot(ray.direction) / ray.direction.length_squared()).clamp(0.0, before.max(0.0));
+        let skip = (-offset.dot(ray.direction) / ray.direction.length_squared())
+            .clamp(0.0, before.max(0.0));
         let slabs = Slabs::new(offset + skip * ray.direction, ray.direction);
         let start = ((after - skip) as f32).next_down();
 
@@ -97,7 +104,9 @@ impl Bvh {
             }
             let node = &self.nodes[child as usize];
             let holds = |lane: &usize| {
-                (0..3).all(|axis| (node.min[axis][*lane]..=node.max[axis][*lane]).contains(&point[axis]))
+                (0..3).all(|axis| {
+                    (node.min[axis][*lane]..=node.max[axis][*lane]).contains(&point[axis])
+                })
             };
             stack.extend((0..WIDTH).filter(holds).map(|lane| node.children[lane]));
         }
@@ -134,7 +143,8 @@ struct Slabs {
 
 impl Slabs {
     fn new(origin: DVec3, direction: DVec3) -> Self {
-        let margin = direction.signum() * origin.abs().max_element() * 4.0 * f64::from(f32::EPSILON);
+        let margin =
+            direction.signum() * origin.abs().max_element() * 4.0 * f64::from(f32::EPSILON);
         let lanes = |v: DVec3| v.as_vec3().to_array().map(Vec4::splat);
         Self {
             near_origin: lanes(origin + margin),
@@ -169,8 +179,9 @@ mod tests {
         let mut random = Random::new(1, 0, 0);
         let mut vector = || DVec3::from([(); 3].map(|()| random.next_unit() - 0.5));
         for (scale, shift) in [(1e-4, 0.0), (1.0, 1e7), (1e6, 0.0)] {
-            let boxes: Vec<_> =
-                (0..500).map(|_| Bounds::around(vector() * scale + shift, vector() * 0.1 * scale)).collect();
+            let boxes: Vec<_> = (0..500)
+                .map(|_| Bounds::around(vector() * scale + shift, vector() * 0.1 * scale))
+                .collect();
             let tree = Bvh::new(boxes.len(), |item| boxes[item]);
             let mut met = 0;
             for _ in 0..200 {

@@ -1,0 +1,103 @@
+//! How one layer of a texture answers light.
+
+use glam::DVec3;
+
+/// The numbers as shading uses them: any albedo normalisation is already applied.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finish {
+    pub ambient: DVec3,
+    pub emission: DVec3,
+    pub diffuse: f64,
+    /// For light that arrives from behind.
+    pub back_diffuse: f64,
+    /// The power of the cosine in the diffuse term.
+    pub brilliance: f64,
+    /// The size of the random grain taken from the diffuse term.
+    pub crand: f64,
+    pub phong: f64,
+    pub phong_size: f64,
+    pub specular: f64,
+    /// The power of the half-vector cosine: one over the roughness.
+    pub specular_size: f64,
+    /// How far highlights take the pigment's colour.
+    pub metallic: f64,
+    /// How far Fresnel's law moves light from the diffuse term to the highlights.
+    pub fresnel: f64,
+    pub reflection: Reflection,
+    /// Takes what is reflected away from what is transmitted.
+    pub conserve_energy: bool,
+    pub iridescence: Iridescence,
+    pub subsurface: Option<Subsurface>,
+    /// In a top layer, these replace the values of the object's interior.
+    pub ior: Option<f64>,
+    pub caustics: Option<f64>,
+    pub refraction: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reflection {
+    /// Head on.
+    pub min: DVec3,
+    /// At grazing angles.
+    pub max: DVec3,
+    pub falloff: f64,
+    /// Blend by Fresnel's law rather than by `falloff`.
+    pub fresnel: bool,
+    pub metallic: f64,
+    /// The power that the reflected colour is raised to.
+    pub power: f64,
+}
+
+/// Interference in a thin film.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Iridescence {
+    pub amount: f64,
+    pub thickness: f64,
+    pub turbulence: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Subsurface {
+    /// The mean free path of each channel, in millimetres.
+    pub translucency: DVec3,
+    pub anisotropy: DVec3,
+}
+
+impl Default for Finish {
+    fn default() -> Self {
+        Self {
+            ambient: DVec3::splat(0.1),
+            emission: DVec3::ZERO,
+            diffuse: 0.6,
+            back_diffuse: 0.0,
+            brilliance: 1.0,
+            crand: 0.0,
+            phong: 0.0,
+            phong_size: 40.0,
+            specular: 0.0,
+            specular_size: 20.0,
+            metallic: 0.0,
+            fresnel: 0.0,
+            reflection: Reflection::default(),
+            conserve_energy: false,
+            iridescence: Iridescence::default(),
+            subsurface: None,
+            ior: None,
+            caustics: None,
+            refraction: None,
+        }
+    }
+}
+
+impl Default for Reflection {
+    fn default() -> Self {
+        let (min, max) = (DVec3::ZERO, DVec3::ZERO);
+        Self { min, max, falloff: 1.0, fresnel: false, metallic: 0.0, power: 1.0 }
+    }
+}
+
+impl Reflection {
+    pub fn is_black(&self) -> bool {
+        self.min == DVec3::ZERO && self.max == DVec3::ZERO
+    }
+}

@@ -1,0 +1,189 @@
+//! Light sources.
+
+use glam::{DAffine3, DVec3};
+
+use super::Object;
+use crate::expr::Function;
+use crate::math::ease_between;
+
+#[derive(Clone, Debug)]
+pub struct Light {
+    pub position: DVec3,
+    pub colour: DVec3,
+    /// Multiplies `colour`. It gets the lit point and the unit direction from there to the light,
+    /// both in the world, and gives red, green and blue.
+    pub modulation: Option<Function>,
+    /// Fixes the axis of a beam or of parallel rays.
+    pub point_at: DVec3,
+    pub beam: Beam,
+    /// All rays run along the axis, from the plane through `position`.
+    pub parallel: bool,
+    /// The light is multiplied by `2 / (1 + (distance / fade_distance) ^ fade_power)` if both are
+    /// positive.
+    pub fade_distance: f64,
+    pub fade_power: f64,
+    pub area: Option<Area>,
+    /// The share of the light that arrives whatever is in the way; at 1 no shadow ray is sent.
+    pub shadow_floor: f64,
+    pub highlights: bool,
+    /// Whether it lights media.
+    pub media_interaction: bool,
+    /// Whether fog and the scene's own media dim it.
+    pub media_attenuation: bool,
+    /// An invisible object that its rays must pass through.
+    pub projected_through: Option<Object>,
+    pub photons: LightPhotons,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Beam {
+    Everywhere,
+    /// A cone, at full strength within the first half angle and dark beyond the second.
+    Spot {
+        cos_radius: f64,
+        cos_falloff: f64,
+        tightness: f64,
+    },
+    /// Likewise a cylinder, with lengths for angles. It should also be `parallel`.
+    Cylinder {
+        radius: f64,
+        falloff: f64,
+        tightness: f64,
+    },
+}
+
+/// A grid of points that softens the shadow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Area {
+    /// The full edges.
+    pub axes: [DVec3; 2],
+    pub counts: [u32; 2],
+    /// How often the grid is always divided; after that only where its corners differ.
+    pub adaptive: u32,
+    pub jitter: bool,
+    pub circular: bool,
+    /// Turns the disc towards each lit point.
+    pub orient: bool,
+    /// Spreads the illumination over the grid too, not only the shadow.
+    pub illumination: bool,
+}
+
+/// What a light says about its photons; `None` leaves it to the target.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LightPhotons {
+    pub reflection: Option<bool>,
+    pub refraction: Option<bool>,
+    pub from_area: bool,
+}
+
+impl Light {
+    pub fn point(position: DVec3, colour: DVec3) -> Self {
+        Self {
+            position,
+            colour,
+            modulation: None,
+            point_at: DVec3::Z,
+            beam: Beam::Everywhere,
+            parallel: false,
+            fade_distance: 0.0,
+            fade_power: 0.0,
+            area: None,
+            shadow_floor: 0.0,
+            highlights: true,
+            media_interaction: true,
+            media_attenuation: false,
+            projected_through: None,
+            photons: LightPhotons::default(),
+        }
+    }
+
+    /// Moves positions and axes, but no radius, angle or fade distance.
+    pub fn transform(&mut self, transform: &DAffine3) {
+        self.position = transform.transform_point3(self.position);
+        self.point_at = transform.transform_point3(self.point_at);
+        if let Some(area) = &mut self.area {
+            area.axes = area.axes.map(|axis| transform.transform_vector3(axis));
+        }
+        if let Some(object) = &mut self.projected_through {
+            object.transform(transform);
+        }
+    }
+
+    /// The way that the light shines.
+    pub fn axis(&self) -> DVec3 {
+        (self.point_at - self.position).normalize_or(DVec3::Z)
+    }
+
+    /// The unit direction and the distance from `point` to the place `offset` from the centre.
+    pub fn way_from(&self, point: DVec3, offset: DVec3) -> (DVec3, f64) {
+        let to_light = self.position + offset - point;
+        if self.parallel {
+            let direction = (self.position + offset - self.point_at).normalize_or(DVec3::NEG_Z);
+            (direction, to_light.dot(direction))
+        } else {
+            (to_light.normalize_or(DVec3::Y), to_light.length())
+        }
+    }
+
+    /// The colour that reaches `point` by the given way if nothing is in between.
+    pub fn arriving(&self, point: DVec3, direction: DVec3, distance: f64) -> DVec3 {
+        let mut colour = self.colour * self.beam_strength(point, direction, distance);
+        if self.fade_distance > 0.0 && self.fade_power > 0.0 {
+            colour *= 2.0 / (1.0 + (distance.abs() / self.fade_distance).powf(self.fade_power));
+        }
+        if let Some(modulation) = &self.modulation {
+            colour *= DVec3::from(
+                modulation.values([point.to_array(), direction.to_array()].as_flattened()),
+            );
+        }
+        colour
+    }
+
+    fn beam_strength(&self, point: DVec3, direction: DVec3, distance: f64) -> f64 {
+        match self.beam {
+            Beam::Everywhere => 1.0,
+            _ if distance <= 0.0 => 0.0,
+            Beam::Spot { cos_radius, cos_falloff, tightness } => {
+                let cosine = -direction.dot(self.axis());
+                match cosine {
+                    ..=0.0 => 0.0,
+                    _ if cos_radius <= 0.0 => cosine.powf(tightness),
+                    _ => cosine.powf(tightness) * ease_between(cos_falloff, cos_radius, cosine),
+                }
+            }
+            Beam::Cylinder { radius, falloff, tightness } => {
+                let off_axis = (point - self.position).reject_from_normalized(self.axis()).length();
+                let edge =
+                    if radius > 0.0 { ease_between(-falloff, -radius, -off_axis) } else { 1.0 };
+                if off_axis < falloff {
+                    (1.0 - off_axis / falloff).powf(tightness) * edge
+                } else {
+                    0.0
+                }
+            }
+        }
+    }
+}
+
+impl Area {
+    /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.
+    /// `towards` is the direction from the lit point to the centre.
+    pub fn offset(&self, index: [f64; 2], towards: DVec3) -> DVec3 {
+        let [mut s, mut t] = [0, 1].map(|axis| match self.counts[axis] {
+            ..=1 => 0.0,
+            count => index[axis] / f64::from(count - 1) - 0.5,
+        });
+        if self.circular || self.orient {
+            // The nudge keeps the middle of the grid from dividing zero by zero.
+            (s, t) = (s + 0.001, t + 0.001);
+            let squeeze = s.abs().max(t.abs()) / s.hypot(t);
+            (s, t) = (s * squeeze, t * squeeze);
+        }
+        if !self.orient {
+            return s * self.axes[0] + t * self.axes[1];
+        }
+        let across =
+            towards.cross(if towards.z.abs() > 0.99 { DVec3::Y } else { DVec3::Z }).normalize();
+        (s * across + t * towards.cross(across)) * self.axes[0].length()
+    }
+}

@@ -1,0 +1,64 @@
+//! What a scene says about its picture. The command line overrides it.
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub size: Option<[u32; 2]>,
+    pub antialias: Option<Antialias>,
+    pub sample_place: SamplePlace,
+    pub working_space: WorkingSpace,
+    pub quantise: Quantise,
+    /// Whether the picture has an alpha channel, which changes what the sky looks like.
+    pub alpha: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Antialias {
+    Off,
+    /// N × N samples in every pixel.
+    Grid(u32),
+    /// Pixel centres, and `depth` × `depth` more where neighbours differ. Jitter is 0 for none.
+    Neighbours {
+        threshold: f64,
+        depth: u32,
+        jitter: f64,
+        gamma: f64,
+    },
+    /// Pixel corners, with squares quartered up to `depth − 1` times where their corners differ.
+    Subdivide {
+        threshold: f64,
+        depth: u32,
+        jitter: f64,
+        gamma: f64,
+    },
+    /// Likewise, comparing the squared distance of the colours along the squares' sides.
+    Corners {
+        threshold: f64,
+        depth: u32,
+    },
+}
+
+/// Where a pixel's only ray goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SamplePlace {
+    #[default]
+    Centre,
+    TopLeft,
+}
+
+/// What the numbers that shading gives mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum WorkingSpace {
+    /// They go to an 8-bit or 16-bit file as they are, and count as sRGB elsewhere.
+    #[default]
+    Unmanaged,
+    Srgb,
+    /// Light is the number to this power.
+    Gamma(f64),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Quantise {
+    #[default]
+    Round,
+    Truncate,
+}

@@ -1,0 +1,100 @@
+//! Textures: trees whose leaves are surfaces, and whose branches weigh them.
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::{BlendMap, Finish, Normal, Pattern, Pigment, Rgbft, Shader, ShaderInputs};
+use crate::expr::Function;
+
+#[derive(Clone, Debug)]
+pub enum Texture {
+    /// The lowest layer first. There is at least one.
+    Layers(Vec<Layer>),
+    Shader(Shader),
+    /// The members that a pattern selects are each shaded in full, and their colours mixed.
+    Map(Pattern, BlendMap<Arc<Texture>>),
+    /// Likewise, with a function of [`ShaderInputs`] that gives one weight for each member.
+    Mix(Function, Vec<Arc<Texture>>),
+    /// Sees the surface's (u, v, 0) for a point.
+    Uv(Arc<Texture>),
+    /// With its `inner_from_outer`.
+    Moved(Box<DAffine3>, Arc<Texture>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub pigment: Pigment,
+    pub normal: Option<Normal>,
+    pub finish: Arc<Finish>,
+}
+
+impl Default for Layer {
+    fn default() -> Self {
+        Self { pigment: Pigment::Plain(Rgbft::BLACK), normal: None, finish: Arc::default() }
+    }
+}
+
+impl Default for Texture {
+    fn default() -> Self {
+        Self::Layers(vec![Layer::default()])
+    }
+}
+
+impl Texture {
+    pub fn transform(&mut self, transform: &DAffine3) {
+        match self {
+            Self::Layers(layers) => {
+                for Layer { pigment, normal, .. } in layers {
+                    pigment.transform(transform);
+                    normal.iter_mut().for_each(|normal| normal.transform(transform));
+                }
+            }
+            Self::Map(pattern, _) => pattern.transform(transform),
+            Self::Moved(inner_from_outer, _) => **inner_from_outer *= transform.inverse(),
+            Self::Uv(_) => {}
+            Self::Shader(_) | Self::Mix(..) => {
+                if !self.is_uniform() {
+                    *self = Self::Moved(Box::new(transform.inverse()), Arc::new(self.clone()));
+                }
+            }
+        }
+    }
+
+    /// The textures directly below this one.
+    pub fn members(&self) -> Vec<&Arc<Texture>> {
+        match self {
+            Self::Layers(_) | Self::Shader(_) => Vec::new(),
+            Self::Map(_, map) => map.entries().iter().map(|entry| &entry.1).collect(),
+            Self::Mix(_, members) => members.iter().collect(),
+            Self::Uv(inner) | Self::Moved(_, inner) => vec![inner],
+        }
+    }
+
+    /// Whether it depends on neither its own frame nor the primitive's.
+    pub fn is_uniform(&self) -> bool {
+        match self {
+            Self::Layers(layers) => layers
+                .iter()
+                .all(|layer| layer.normal.is_none() && matches!(layer.pigment, Pigment::Plain(_))),
+            Self::Shader(shader) => {
+                let ShaderInputs { point, local, uv, .. } = ShaderInputs::from_fn(|index| index);
+                !point
+                    .iter()
+                    .chain(&local)
+                    .chain(&uv)
+                    .any(|&index| shader.function.reads_input(index))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether it is sure to stop all light.
+    pub fn is_opaque(&self) -> bool {
+        match self {
+            Self::Layers(layers) => layers.iter().any(|layer| layer.pigment.is_opaque()),
+            Self::Shader(shader) => !shader.see_through,
+            _ => self.members().iter().all(|member| member.is_opaque()),
+        }
+    }
+}

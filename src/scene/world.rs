@@ -1,0 +1,274 @@
+//! A scene's objects as flat lists with a tree over them: what the tracers work on.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
+
+use super::flatten::Flattener;
+use super::solid::{Piece, Program};
+use super::{Body, Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
+use crate::math::{Bounds, Placement, Ray};
+use crate::shape::bvh::Bvh;
+use crate::shape::{Hit, Shape};
+use crate::source::{Diagnostic, Span, limits};
+
+/// The most primitives that a scene may have, counting each copy of an object but not a mesh's faces.
+const MAX_PRIMITIVES: usize = 40_000_000;
+
+#[derive(Debug, Default)]
+pub struct World {
+    pub leaves: Vec<Leaf>,
+    pub program: Program,
+    /// Over the leaves with a finite box.
+    pub tree: Bvh,
+    /// The other leaves, which every ray tries.
+    pub unbounded: Vec<u32>,
+    pub fillings: Vec<Filling>,
+    pub lights: Vec<Light>,
+    /// Lists of lights. The first is that of objects in no group.
+    pub light_sets: Vec<Vec<u32>>,
+    pub(super) containers: Vec<Container>,
+}
+
+/// A visible primitive, with all that it inherits.
+#[derive(Debug)]
+pub struct Leaf {
+    pub piece: u32,
+    /// Around what CSG may leave of its surface.
+    pub bounds: Bounds,
+    /// The first check that a hit must pass.
+    pub check: u32,
+    pub flags: Flags,
+    /// Whether it is below an odd number of inversions.
+    pub reversed: bool,
+    pub double_illuminate: bool,
+    /// Whether all of its textures stop all light.
+    pub opaque: bool,
+    pub front: Dress,
+    pub rarities: Option<Box<Rarities>>,
+    pub filling: u32,
+    pub light_set: u32,
+    /// One more than the index of the light that is projected through it; 0 for an ordinary leaf.
+    pub portal: u32,
+    pub span: Span,
+}
+
+/// A texture in its place.
+#[derive(Clone, Debug)]
+pub struct Dress {
+    pub texture: Arc<Texture>,
+    pub texture_from_world: Placement,
+    pub uniform: bool,
+    pub opaque: bool,
+}
+
+/// The further textures that some leaves have.
+#[derive(Debug, Default)]
+pub struct Rarities {
+    pub back: Option<Dress>,
+    pub palette: Vec<Dress>,
+    /// The textures of those of these pieces that contain the hit are averaged.
+    pub cutaway: Vec<(u32, Dress)>,
+}
+
+/// One object's interior. Rays tell fillings apart even when their interiors are equal.
+#[derive(Debug)]
+pub struct Filling {
+    pub interior: Option<Arc<Interior>>,
+    pub interior_from_world: Placement,
+    pub hollow: bool,
+}
+
+/// An object whose filling matters to a ray that starts inside it.
+#[derive(Debug)]
+pub(super) struct Container {
+    pub object: Object,
+    pub filling: u32,
+}
+
+/// Which hits a ray wants.
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    pub after: f64,
+    pub before: f64,
+    /// Leaves with any of these flags are passed over.
+    pub hidden: Flags,
+    /// See [`Leaf::portal`].
+    pub portal: u32,
+    /// Settle for any opaque hit, not the nearest.
+    pub any_opaque: bool,
+}
+
+/// The geometry at a hit. Normals are unit vectors in the world, on the side that the shape gives.
+#[derive(Clone, Copy, Debug)]
+pub struct Contact {
+    pub leaf: u32,
+    pub hit: Hit,
+    pub point: DVec3,
+    /// How far rounding may have moved `point`.
+    pub slack: f64,
+    /// In the primitive's own frame.
+    pub local: DVec3,
+    pub face_normal: DVec3,
+    pub normal: DVec3,
+}
+
+impl Search {
+    /// The nearest hit on anything visible.
+    pub fn between(after: f64, before: f64) -> Self {
+        Self { after, before, hidden: Flags::empty(), portal: 0, any_opaque: false }
+    }
+}
+
+impl Filling {
+    pub fn interior(&self) -> &Interior {
+        static AIR: std::sync::LazyLock<Interior> = std::sync::LazyLock::new(Interior::default);
+        self.interior.as_deref().unwrap_or(&AIR)
+    }
+
+    /// Takes over what one of its parts says about it; the last part has the last word.
+    pub(super) fn adopt(&mut self, texture: &Texture, hollow: bool) {
+        self.hollow = hollow;
+        let Texture::Layers(layers) = texture else { return };
+        let Some(finish) = layers.last().map(|top| &top.finish) else { return };
+        if finish.ior.or(finish.caustics).or(finish.refraction).is_some() {
+            let interior = Arc::make_mut(self.interior.get_or_insert_default());
+            interior.ior = finish.ior.unwrap_or(interior.ior);
+            interior.caustics = finish.caustics.unwrap_or(interior.caustics);
+            interior.refraction = finish.refraction.unwrap_or(interior.refraction);
+        }
+    }
+}
+
+impl World {
+    pub fn new(scene: &Scene) -> Result<Self, Diagnostic> {
+        let air = &scene.atmosphere;
+        let has_air = !(air.fogs.is_empty() && air.rainbows.is_empty() && air.media.is_empty());
+        Self::build(&scene.objects, &scene.lights, has_air)
+    }
+
+    /// The world of one object, for tracing it while a scene is read.
+    pub fn of_object(object: &Object) -> Result<Self, Diagnostic> {
+        Self::build(std::slice::from_ref(object), &[], false)
+    }
+
+    fn build(objects: &[Object], lights: &[Light], has_air: bool) -> Result<Self, Diagnostic> {
+        let (mut total, mut known) = (0_usize, FxHashMap::default());
+        for object in objects {
+            total = total.saturating_add(count_primitives(object, &mut known));
+            limits::check(object.span, "primitives", total, MAX_PRIMITIVES)?;
+        }
+        let mut world = Flattener::run(objects, lights, has_air);
+        for piece in &world.program.pieces {
+            if let Shape::Mesh(mesh) = &piece.shape {
+                mesh.tree();
+            }
+        }
+        let leaves = &world.leaves;
+        let endless = |&leaf: &u32| {
+            let bounds = &leaves[leaf as usize].bounds;
+            !bounds.is_finite() && !bounds.is_empty()
+        };
+        world.unbounded = (0..leaves.len() as u32).filter(endless).collect();
+        world.tree = Bvh::new(leaves.len(), |leaf| leaves[leaf].bounds);
+        Ok(world)
+    }
+
+    /// How many primitives there are, counting each face of each copy of a mesh.
+    pub fn primitive_count(&self) -> u64 {
+        let count = |leaf| match &self.piece(leaf).shape {
+            Shape::Mesh(mesh) => mesh.data.faces.len() as u64,
+            _ => 1,
+        };
+        self.leaves.iter().map(count).sum()
+    }
+
+    pub fn piece(&self, leaf: &Leaf) -> &Piece {
+        &self.program.pieces[leaf.piece as usize]
+    }
+
+    /// The fillings that a ray starting at `point` is in.
+    pub fn fillings_at(&self, point: DVec3) -> Vec<u32> {
+        self.containers.iter().filter(|c| c.object.contains(point)).map(|c| c.filling).collect()
+    }
+
+    /// The leaf that the ray hits, and where. The ray's direction is a unit vector.
+    pub fn hit(&self, ray: &Ray, search: Search) -> Option<(u32, Hit)> {
+        let mut nearest = None;
+        let mut try_leaf = |index: u32, before: f64| {
+            let leaf = &self.leaves[index as usize];
+            if leaf.flags.intersects(search.hidden) || leaf.portal != search.portal {
+                return before;
+            }
+            let mut after = search.after;
+            while let Some(hit) =
+                self.piece(leaf).hit(ray, after, before).filter(|hit| hit.t > after)
+            {
+                if self.program.passes(leaf.check, ray.at(hit.t), slack(ray, hit.t)) {
+                    nearest = Some((index, hit));
+                    return if search.any_opaque && leaf.opaque {
+                        f64::NEG_INFINITY
+                    } else {
+                        hit.t
+                    };
+                }
+                after = hit.t;
+            }
+            before
+        };
+        let before =
+            self.unbounded.iter().fold(search.before, |before, &leaf| try_leaf(leaf, before));
+        self.tree.walk(ray, search.after, before, try_leaf);
+        nearest
+    }
+
+    pub fn contact(&self, ray: &Ray, leaf: u32, hit: Hit) -> Contact {
+        let entry = &self.leaves[leaf as usize];
+        let piece = self.piece(entry);
+        let point = ray.at(hit.t);
+        let local = piece.local_point(point);
+        // Inversion turns no patch over, and no quadric.
+        let reversed =
+            entry.reversed && piece.shape.is_solid() && !matches!(piece.shape, Shape::Quadric(_));
+        let in_world = |normal: DVec3| {
+            let normal =
+                piece.local_from_world.get().map_or(normal, |m| m.matrix3.transpose() * normal);
+            normal.normalize_or(DVec3::X) * if reversed { -1.0 } else { 1.0 }
+        };
+        let face_normal = in_world(piece.shape.normal(local, &hit));
+        let normal = piece.shape.smooth_normal(local, &hit).map_or(face_normal, in_world);
+        Contact { leaf, hit, point, slack: slack(ray, hit.t), local, face_normal, normal }
+    }
+
+    pub fn uv(&self, contact: &Contact) -> DVec2 {
+        let shape = &self.piece(&self.leaves[contact.leaf as usize]).shape;
+        shape.uv(contact.local, &contact.hit).unwrap_or(contact.point.truncate())
+    }
+}
+
+fn slack(ray: &Ray, t: f64) -> f64 {
+    TIE_DISTANCE + 16.0 * f64::EPSILON * (ray.origin.abs().max_element() + t)
+}
+
+/// Counts without expanding shared groups, of which a few lines can nest billions.
+fn count_primitives(object: &Object, known: &mut FxHashMap<*const Vec<Object>, usize>) -> usize {
+    let sum = |objects: &[Object], known: &mut _| {
+        objects
+            .iter()
+            .fold(0_usize, |sum, object| sum.saturating_add(count_primitives(object, known)))
+    };
+    let own = match &object.body {
+        Body::Group(_, children) if Arc::strong_count(children) == 1 => sum(children, known),
+        Body::Group(_, children) => {
+            known.get(&Arc::as_ptr(children)).copied().unwrap_or_else(|| {
+                let count = sum(children, known);
+                known.insert(Arc::as_ptr(children), count);
+                count
+            })
+        }
+        _ => 1,
+    };
+    own.saturating_add(sum(&object.extras().clips, known))
+        .saturating_add(sum(&object.extras().bounds, known))
+}
