@@ -1,8 +1,11 @@
 //! Boxes, rays, transforms, splines and random numbers.
 
+pub mod bezier;
 mod bounds;
+pub mod complex;
 mod placement;
 pub mod random;
+pub mod roots;
 mod spline;
 
 pub use bounds::Bounds;

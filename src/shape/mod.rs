@@ -3,25 +3,59 @@
 //! A primitive answers two questions: the next hit after `t`, and whether a point is inside. CSG,
 //! transforms and textures are the business of [`crate::scene`].
 
+pub mod barrel;
+mod bicubic_patch;
+pub mod blob;
 pub mod bvh;
+#[cfg(test)]
+mod checks;
 mod cone;
 mod cuboid;
 mod disc;
+mod font;
+pub mod height_field;
+pub mod julia;
+pub mod lathe;
+mod line;
 mod mesh;
+pub mod outline;
+mod paraboloid;
+pub mod part_tree;
 mod plane;
 mod polygon;
+mod polynomial;
+pub mod prism;
 mod quadric;
+pub mod sor;
 mod sphere;
+pub mod sphere_sweep;
+pub mod superellipsoid;
+pub mod torus;
 mod triangle;
 
+pub use barrel::Barrel;
+pub use bicubic_patch::BicubicPatch;
+pub use blob::{Blob, BlobComponent};
 pub use cone::Cone;
 pub use cuboid::Cuboid;
 pub use disc::Disc;
+pub use font::{Charset, Font};
+pub use height_field::{HeightField, HeightGrid, HeightNormals};
+pub use julia::{Julia, JuliaRule};
+pub use lathe::{Lathe, LatheInside};
 pub use mesh::{Indexed, Mesh, MeshData, NO_INDEX};
+pub use outline::{Outline, quadratic_chain};
+pub use paraboloid::Paraboloid;
 pub use plane::Plane;
 pub use polygon::Polygon;
+pub use polynomial::{Polynomial, Term};
+pub use prism::{Prism, WallNormal};
 pub use quadric::Quadric;
+pub use sor::Sor;
 pub use sphere::Sphere;
+pub use sphere_sweep::SphereSweep;
+pub use superellipsoid::Superellipsoid;
+pub use torus::{Spindle, Torus};
 pub use triangle::Triangle;
 
 use std::sync::Arc;
@@ -141,6 +175,7 @@ macro_rules! shapes {
 }
 
 shapes! {
-    inline: Sphere, Cuboid, Cone, Plane, Disc;
-    shared: Quadric, Triangle, Mesh, Polygon,
+    inline: Sphere, Cuboid, Cone, Plane, Disc, Torus, Barrel, Paraboloid, Superellipsoid, Prism;
+    shared: Quadric, Triangle, Mesh, Polygon, Polynomial, Blob, Lathe, Sor, SphereSweep,
+        HeightField, Julia,
 }

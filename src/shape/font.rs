@@ -1,0 +1,187 @@
+//! TrueType fonts, read and set in a line by POV-Ray's rules. One unit is the em.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+use rustc_hash::FxHashMap;
+use skrifa::raw::tables::cmap::{CmapSubtable, PlatformId};
+use skrifa::raw::tables::glyf::{Anchor, Glyph as RawGlyph};
+use skrifa::raw::tables::kern::SubtableKind;
+use skrifa::raw::{ReadError, TableProvider};
+use skrifa::{FontRef, GlyphId};
+
+use super::outline::{Outline, quadratic_chain};
+use crate::math::Bounds;
+
+/// How many glyphs one glyph may be composed of, at any depth. Broken fonts have cycles.
+const MAX_COMPONENTS: usize = 256;
+
+/// A closed chain of points, each flagged if it is a control point.
+type Contour = Vec<(DVec2, bool)>;
+
+/// Which of a font's character maps is tried first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Charset {
+    Macintosh,
+    Unicode,
+}
+
+#[derive(Clone, Debug)]
+pub struct Glyph {
+    /// It has no arcs if the glyph is blank.
+    pub outline: Arc<Outline>,
+    /// The box in the font's header for the glyph, widened to hold its points; at z = 0.
+    pub nominal_bounds: Bounds,
+    advance: f64,
+    left_bearing: f64,
+}
+
+/// A font file, and the glyphs that have been read from it.
+#[derive(Debug)]
+pub struct Font {
+    bytes: Vec<u8>,
+    glyphs: FxHashMap<GlyphId, Glyph>,
+}
+
+impl Font {
+    /// Takes a TrueType file, or the first font of a collection.
+    pub fn new(bytes: Vec<u8>) -> Result<Self, ReadError> {
+        FontRef::from_index(&bytes, 0)?.glyf()?;
+        Ok(Self { bytes, glyphs: FxHashMap::default() })
+    }
+
+    /// The glyph of each character, with the x of its origin. The first one's ink starts at zero.
+    pub fn set(&mut self, text: &str, charset: Charset) -> Result<Vec<(Glyph, f64)>, ReadError> {
+        let font = FontRef::from_index(&self.bytes, 0)?;
+        let em = f64::from(font.head()?.units_per_em().max(1));
+        let map = character_map(&font, charset)?;
+        let mut line = Vec::new();
+        let (mut pen, mut previous) = (0.0, None);
+        for character in text.chars() {
+            let id = glyph_id(&map, character);
+            if !self.glyphs.contains_key(&id) {
+                self.glyphs.insert(id, read_glyph(&font, id, em)?);
+            }
+            let mut glyph = self.glyphs[&id].clone();
+            if character == ' ' {
+                glyph.outline = Arc::new(Outline::new(&[]));
+            }
+            pen +=
+                previous.map_or(-glyph.left_bearing, |previous| kerning(&font, previous, id) / em);
+            let origin = pen + glyph.left_bearing - glyph.nominal_bounds.min.x;
+            (pen, previous) = (pen + glyph.advance, Some(id));
+            line.push((glyph, origin));
+        }
+        Ok(line)
+    }
+}
+
+/// The first map of a 16-bit format on the most preferred platform that has one.
+fn character_map<'a>(font: &FontRef<'a>, charset: Charset) -> Result<CmapSubtable<'a>, ReadError> {
+    let mut platforms = [PlatformId::Macintosh, PlatformId::Windows, PlatformId::Unicode];
+    if charset == Charset::Unicode {
+        platforms.reverse();
+    }
+    let cmap = font.cmap()?;
+    platforms
+        .into_iter()
+        .flat_map(|platform| {
+            cmap.encoding_records().iter().filter(move |record| record.platform_id() == platform)
+        })
+        .filter_map(|record| record.subtable(cmap.offset_data()).ok())
+        .find(|map| {
+            matches!(
+                map,
+                CmapSubtable::Format0(_) | CmapSubtable::Format4(_) | CmapSubtable::Format6(_)
+            )
+        })
+        .ok_or(ReadError::MalformedData("no usable character map"))
+}
+
+fn glyph_id(map: &CmapSubtable, character: char) -> GlyphId {
+    /// Symbol fonts keep their 256 characters here.
+    const SYMBOL_PAGE: u32 = 0xF000;
+    let code = u32::from(character);
+    let find = |code: u32| map.map_codepoint(code).filter(|&id| id != GlyphId::NOTDEF);
+    find(code)
+        .or_else(|| find(SYMBOL_PAGE + u32::from(u8::try_from(code).ok()?)))
+        .unwrap_or(GlyphId::NOTDEF)
+}
+
+/// In font units.
+fn kerning(font: &FontRef, left: GlyphId, right: GlyphId) -> f64 {
+    let Ok(kern) = font.kern() else { return 0.0 };
+    let tables = kern
+        .subtables()
+        .flatten()
+        .filter(|table| table.is_horizontal() && !table.is_cross_stream());
+    tables
+        .filter_map(|table| match table.kind() {
+            Ok(SubtableKind::Format0(pairs)) => pairs.kerning(left, right).map(f64::from),
+            _ => None,
+        })
+        .sum()
+}
+
+/// `None` for a blank glyph.
+fn raw_glyph<'a>(font: &FontRef<'a>, id: GlyphId) -> Result<Option<RawGlyph<'a>>, ReadError> {
+    Ok(font.loca(None)?.get(id, &font.glyf()?).ok_or(ReadError::OutOfBounds)?.into_glyph())
+}
+
+fn read_glyph(font: &FontRef, id: GlyphId, em: f64) -> Result<Glyph, ReadError> {
+    let contours = read_contours(font, id, DAffine2::from_scale(DVec2::splat(1.0 / em)))?;
+    let header = raw_glyph(font, id)?
+        .map_or([[0; 2]; 2], |raw| [[raw.x_min(), raw.y_min()], [raw.x_max(), raw.y_max()]]);
+    let corners = header.map(|corner| DVec2::from(corner.map(f64::from)) / em);
+    let points = contours.iter().flatten().map(|point| point.0).chain(corners);
+    let curves: Vec<_> = contours.iter().flat_map(|contour| quadratic_chain(contour)).collect();
+    let metrics = font.hmtx()?;
+    Ok(Glyph {
+        outline: Arc::new(Outline::new(&curves)),
+        nominal_bounds: Bounds::of_points(points.map(|point| point.extend(0.0))),
+        advance: f64::from(metrics.advance(id).unwrap_or(0)) / em,
+        left_bearing: f64::from(metrics.side_bearing(id).unwrap_or(0)) / em,
+    })
+}
+
+fn read_contours(
+    font: &FontRef,
+    id: GlyphId,
+    em_from_font: DAffine2,
+) -> Result<Vec<Contour>, ReadError> {
+    let (mut contours, mut pending) = (Vec::new(), vec![(id, em_from_font)]);
+    for _ in 0..MAX_COMPONENTS {
+        let Some((id, em_from_glyph)) = pending.pop() else { return Ok(contours) };
+        match raw_glyph(font, id)? {
+            None => {}
+            Some(RawGlyph::Simple(glyph)) => {
+                let place =
+                    |x: i16, y: i16| em_from_glyph.transform_point2(DVec2::new(x.into(), y.into()));
+                let points: Contour = glyph
+                    .points()
+                    .map(|point| (place(point.x, point.y), !point.on_curve))
+                    .collect();
+                let mut first = 0;
+                for last in glyph.end_pts_of_contours().iter().map(|last| usize::from(last.get())) {
+                    let contour = points.get(first..=last).ok_or(ReadError::OutOfBounds)?;
+                    contours.push(contour.iter().chain(contour.first()).copied().collect());
+                    first = last + 1;
+                }
+            }
+            Some(RawGlyph::Composite(glyph)) => {
+                pending.extend(glyph.components().filter_map(|part| {
+                    let Anchor::Offset { x, y } = part.anchor else { return None };
+                    let linear = part.transform;
+                    let [xx, yx, xy, yy] = [linear.xx, linear.yx, linear.xy, linear.yy]
+                        .map(|entry| f64::from(entry.to_f32()));
+                    Some((
+                        part.glyph,
+                        em_from_glyph
+                            * DAffine2::from_cols_array(&[xx, yx, xy, yy, x.into(), y.into()]),
+                    ))
+                }))
+            }
+        }
+    }
+    Err(ReadError::MalformedData("a glyph is composed of itself"))
+}
