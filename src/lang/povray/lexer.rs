@@ -1,0 +1,109 @@
+//! Text to tokens, a batch at a time, so that a huge file is never held as a list of them.
+
+use logos::{FilterResult, Logos};
+
+use super::token::{Flaw, Lexeme, Names, Token};
+use crate::source::{Span, Text};
+
+#[derive(Logos)]
+#[logos(error = Flaw)]
+#[logos(skip r"[ \t\n\r\x0b\x0c\x00]+")]
+#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+enum Piece {
+    #[regex(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")]
+    Number,
+    #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
+    Word,
+    #[token("#")]
+    Hash,
+    #[token("\"", string)]
+    #[token("/*", comment)]
+    #[token("{", |_| Token::LeftBrace)]
+    #[token("}", |_| Token::RightBrace)]
+    #[token("(", |_| Token::LeftParen)]
+    #[token(")", |_| Token::RightParen)]
+    #[token("[", |_| Token::LeftBracket)]
+    #[token("]", |_| Token::RightBracket)]
+    #[token("<", |_| Token::Less)]
+    #[token("<=", |_| Token::LessEqual)]
+    #[token(">", |_| Token::Greater)]
+    #[token(">=", |_| Token::GreaterEqual)]
+    #[token("=", |_| Token::Equal)]
+    #[token("!=", |_| Token::NotEqual)]
+    #[token("+", |_| Token::Plus)]
+    #[token("-", |_| Token::Minus)]
+    #[token("*", |_| Token::Star)]
+    #[token("/", |_| Token::Slash)]
+    #[token("!", |_| Token::Bang)]
+    #[token("&", |_| Token::Ampersand)]
+    #[token("|", |_| Token::Bar)]
+    #[token("?", |_| Token::Question)]
+    #[token(":", |_| Token::Colon)]
+    #[token(";", |_| Token::Semicolon)]
+    #[token(",", |_| Token::Comma)]
+    #[token(".", |_| Token::Dot)]
+    Plain(Token),
+}
+
+fn string(lexer: &mut logos::Lexer<Piece>) -> Result<Token, Flaw> {
+    let rest = lexer.remainder().as_bytes();
+    let mut at = 0;
+    while *rest.get(at).ok_or(Flaw::OpenString)? != b'"' {
+        at += if rest[at] == b'\\' { 2 } else { 1 };
+    }
+    lexer.bump(at + 1);
+    Ok(Token::Text)
+}
+
+/// Block comments nest.
+fn comment(lexer: &mut logos::Lexer<Piece>) -> FilterResult<Token, Flaw> {
+    let rest = lexer.remainder().as_bytes();
+    let (mut at, mut depth) = (0, 1);
+    while depth > 0 {
+        match rest[at..] {
+            [b'*', b'/', ..] => (at, depth) = (at + 2, depth - 1),
+            [b'/', b'*', ..] => (at, depth) = (at + 2, depth + 1),
+            [_, ..] => at += 1,
+            [] => {
+                lexer.bump(at);
+                return FilterResult::Error(Flaw::OpenComment);
+            }
+        }
+    }
+    lexer.bump(at);
+    FilterResult::Skip
+}
+
+/// Appends up to `count` tokens from `offset` on, and returns where to go on. The last of a text is [`Token::End`].
+pub fn lex(
+    text: &Text,
+    offset: usize,
+    count: usize,
+    names: &mut Names,
+    lexemes: &mut Vec<Lexeme>,
+) -> usize {
+    let mut lexer = Piece::lexer(&text.content[offset..]);
+    for _ in 0..count {
+        let Some(piece) = lexer.next() else {
+            let end = text.content.trim_end().len();
+            lexemes.push(Lexeme { token: Token::End, span: Span::new(text.file, end..end) });
+            return text.content.len();
+        };
+        let start = offset + lexer.span().start;
+        let token = match piece {
+            Ok(Piece::Plain(token)) => token,
+            Ok(Piece::Word) => names.word(lexer.slice()),
+            Ok(Piece::Number) => {
+                lexer.slice().parse().map_or(Token::Flaw(Flaw::Character), Token::Number)
+            }
+            Ok(Piece::Hash) => match lexer.next().map(|_| names.word(lexer.slice())) {
+                Some(Token::Keyword(keyword)) => Token::Directive(keyword),
+                _ => Token::Flaw(Flaw::Directive),
+            },
+            Err(flaw) => Token::Flaw(flaw),
+        };
+        lexemes
+            .push(Lexeme { token, span: Span::new(text.file, start..offset + lexer.span().end) });
+    }
+    offset + lexer.span().end
+}

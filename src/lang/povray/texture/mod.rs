@@ -1,0 +1,5 @@
+//! Textures and their parts.
+
+mod map;
+mod normal;
+mod pigment;

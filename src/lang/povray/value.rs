@@ -1,0 +1,169 @@
+//! Everything that a name can stand for, and how each kind is told from its first token.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use glam::DAffine3;
+
+use super::collection::{Array, Dictionary};
+use super::colour::begins_colour;
+use super::expression::Reach;
+use super::file::Stream;
+use super::function::UserFunction;
+use super::keyword::Keyword;
+use super::macros::Macro;
+use super::numeric::{COLOUR_WIDTH, Numeric};
+use super::parser::{Parser, Result};
+use super::token::Token;
+use super::version::Version;
+use crate::math::Spline;
+use crate::scene::normal::Knot;
+use crate::scene::{BlendMap, Normal, Pigment, Rgbft};
+
+/// A declared thing. Cloning one never copies much.
+#[derive(Clone)]
+pub enum Value {
+    /// Not declared, or declared but not yet given a value.
+    Unset,
+    Number(Numeric),
+    String(Rc<str>),
+    Array(Rc<Array>),
+    Dictionary(Rc<Dictionary>),
+    Macro(Rc<Macro>),
+    File(Rc<RefCell<Stream>>),
+    Spline(Rc<Spline>),
+    Function(Rc<UserFunction>),
+    Transform(Rc<DAffine3>),
+    Pigment(Pigment),
+    Density(Pigment),
+    /// `None` is `normal { }`, which leaves a surface smooth.
+    Normal(Option<Normal>),
+    ColourMap(BlendMap<Rgbft>),
+    PigmentMap(BlendMap<Pigment>),
+    DensityMap(BlendMap<Pigment>),
+    NormalMap(BlendMap<Normal>),
+    SlopeMap(BlendMap<Knot>),
+}
+
+/// Takes an identifier if its value is of one variant, and gives a clone of the content:
+/// `declared!(self, Pigment)?` is an `Option<Pigment>`.
+macro_rules! declared {
+    ($parser:expr, $variant:ident) => {
+        $parser.declared(|value| match value {
+            $crate::lang::povray::value::Value::$variant(content) => Some(content.clone()),
+            _ => None,
+        })
+    };
+}
+pub(super) use declared;
+
+impl Value {
+    /// What a look-up that finds nothing refers to.
+    pub const UNSET: &Value = &Value::Unset;
+
+    /// Whether there is a value.
+    pub fn is_set(&self) -> bool {
+        !matches!(self, Value::Unset)
+    }
+
+    /// The number, if this is a float.
+    pub fn as_float(&self) -> Option<f64> {
+        if let Value::Number(Numeric { parts, width: 1 }) = self { Some(parts[0]) } else { None }
+    }
+
+    /// The kind of value, for messages.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Value::Unset => "nothing",
+            Value::Number(number) => match number.width {
+                1 => "a float",
+                2 => "a 2D vector",
+                3 => "a vector",
+                4 => "a 4D vector",
+                _ => "a colour",
+            },
+            Value::String(_) => "a string",
+            Value::Array(_) => "an array",
+            Value::Dictionary(_) => "a dictionary",
+            Value::Macro(_) => "a macro",
+            Value::File(_) => "a file",
+            Value::Spline(_) => "a spline",
+            Value::Function(_) => "a function",
+            Value::Transform(_) => "a transform",
+            Value::Pigment(_) => "a pigment",
+            Value::Density(_) => "a density",
+            Value::Normal(_) => "a normal",
+            Value::ColourMap(_) => "a colour map",
+            Value::PigmentMap(_) => "a pigment map",
+            Value::DensityMap(_) => "a density map",
+            Value::NormalMap(_) => "a normal map",
+            Value::SlopeMap(_) => "a slope map",
+        }
+    }
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Value::Number(value.into())
+    }
+}
+
+impl From<Numeric> for Value {
+    fn from(value: Numeric) -> Self {
+        Value::Number(if value.width == COLOUR_WIDTH { value.single_precision() } else { value })
+    }
+}
+
+impl Parser<'_> {
+    /// Reads anything that can be declared or passed to a macro.
+    pub fn value(&mut self, reach: Reach) -> Result<Value> {
+        match self.peek()? {
+            Token::Name(_) => self.named_value(reach),
+            Token::Keyword(keyword) if begins_colour(keyword) => {
+                self.colour_reaching(reach).map(Value::Number)
+            }
+            _ if self.at_number()? => self.numeric(reach).map(Value::from),
+            _ if self.at_string()? => self.string().map(Value::String),
+            Token::Keyword(keyword) => self.nested(|parser| parser.built_value(keyword)),
+            _ => Err(self.unexpected("a value")),
+        }
+    }
+
+    fn named_value(&mut self, reach: Reach) -> Result<Value> {
+        let called = matches!(self.named.value, Value::Function(_) | Value::Spline(_))
+            && self.glance_beyond().token == Token::LeftParen;
+        match &self.named.value {
+            Value::Unset => Err(self.unexpected("a value")),
+            Value::Number(Numeric { width: COLOUR_WIDTH, .. }) if self.version < Version::V3_5 => {
+                self.colour_reaching(reach).map(Value::Number)
+            }
+            Value::Number(_) => self.numeric(reach).map(Value::from),
+            _ if called => self.numeric(reach).map(Value::from),
+            other => Ok(self.taken(other.clone())),
+        }
+    }
+
+    /// Reads a value that begins with the keyword of its kind.
+    fn built_value(&mut self, keyword: Keyword) -> Result<Value> {
+        Ok(match keyword {
+            Keyword::Array => Value::Array(self.after(Self::array)?.into()),
+            Keyword::Dictionary => Value::Dictionary(self.after(Self::dictionary)?.into()),
+            Keyword::Spline => Value::Spline(self.after(Self::spline)?.into()),
+            Keyword::Function => Value::Function(self.after(Self::function_declaration)?.into()),
+            Keyword::Transform => Value::Transform(self.after(Self::transform)?.into()),
+            Keyword::ColorMap => Value::ColourMap(self.after(Self::colour_map)?),
+            Keyword::PigmentMap => Value::PigmentMap(self.after(Self::pigment_map)?),
+            Keyword::DensityMap => Value::DensityMap(self.after(Self::density_map)?),
+            Keyword::NormalMap => Value::NormalMap(self.after(Self::normal_map)?),
+            Keyword::SlopeMap => Value::SlopeMap(self.after(Self::slope_map)?),
+            Keyword::Density => Value::Density(self.after(Self::density)?),
+            Keyword::Pigment => {
+                Value::Pigment(self.after(|parser| parser.pigment(parser.default_pigment()))?)
+            }
+            Keyword::Normal => {
+                Value::Normal(self.after(|parser| parser.normal(parser.default_normal()))?)
+            }
+            _ => return Err(self.unexpected("a value")),
+        })
+    }
+}
