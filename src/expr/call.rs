@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::Function;
+use super::{Function, Interval};
 
 /// A loop that would turn more often than this gives NaN instead of hanging the renderer.
 pub const MAX_REPEATS: f64 = (1 << 22) as f64;
@@ -24,6 +24,11 @@ pub trait Routine: Any + Debug + Send + Sync {
     /// The heap words that the twin reads.
     fn data(&self) -> Vec<[u32; 4]> {
         Vec::new()
+    }
+
+    /// Bounds on all its results for finite arguments. They let an isosurface shrink its box.
+    fn range(&self) -> Interval {
+        Interval::EVERYTHING
     }
 }
 

@@ -14,6 +14,7 @@ mod cuboid;
 mod disc;
 mod font;
 pub mod height_field;
+pub mod implicit;
 pub mod julia;
 pub mod lathe;
 mod line;
@@ -41,6 +42,7 @@ pub use cuboid::Cuboid;
 pub use disc::Disc;
 pub use font::{Charset, Font};
 pub use height_field::{HeightField, HeightGrid, HeightNormals};
+pub use implicit::{Isosurface, Parametric, SampledSurface};
 pub use julia::{Julia, JuliaRule};
 pub use lathe::{Lathe, LatheInside};
 pub use mesh::{Indexed, Mesh, MeshData, NO_INDEX};
@@ -177,5 +179,5 @@ macro_rules! shapes {
 shapes! {
     inline: Sphere, Cuboid, Cone, Plane, Disc, Torus, Barrel, Paraboloid, Superellipsoid, Prism;
     shared: Quadric, Triangle, Mesh, Polygon, Polynomial, Blob, Lathe, Sor, SphereSweep,
-        HeightField, Julia,
+        HeightField, Julia, Isosurface, Parametric, SampledSurface,
 }

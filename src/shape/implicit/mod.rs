@@ -1,0 +1,13 @@
+//! Shapes that are defined by a [`Function`](crate::expr::Function).
+//!
+//! Each is found the way its scene language finds it, because scenes are tuned to what that search sees and misses.
+
+mod container;
+mod isosurface;
+mod parametric;
+mod sampled;
+
+pub use container::Container;
+pub use isosurface::{Isosurface, Search};
+pub use parametric::Parametric;
+pub use sampled::SampledSurface;
