@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::parser::{Parser, Result};
 use super::version::Version;
+use crate::expr::Noise;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
 use crate::scene::{Normal, Pigment, Rgbft};
@@ -14,6 +15,8 @@ pub struct Stage {
     /// What `assumed_gamma` says the scene's numbers mean.
     pub gamma: Option<Transfer>,
     pub noise_generator: Option<Generator>,
+    /// The noise that functions call. It follows the generator, even one that is chosen after they are declared.
+    pub noise: Noise,
 }
 
 impl Parser<'_> {

@@ -9,13 +9,13 @@ use super::collection::{Array, Dictionary};
 use super::colour::begins_colour;
 use super::expression::Reach;
 use super::file::Stream;
-use super::function::UserFunction;
 use super::keyword::Keyword;
 use super::macros::Macro;
 use super::numeric::{COLOUR_WIDTH, Numeric};
 use super::parser::{Parser, Result};
 use super::token::Token;
 use super::version::Version;
+use crate::expr::Function;
 use crate::math::Spline;
 use crate::scene::normal::Knot;
 use crate::scene::{BlendMap, Normal, Pigment, Rgbft};
@@ -32,7 +32,7 @@ pub enum Value {
     Macro(Rc<Macro>),
     File(Rc<RefCell<Stream>>),
     Spline(Rc<Spline>),
-    Function(Rc<UserFunction>),
+    Function(Function),
     Transform(Rc<DAffine3>),
     Pigment(Pigment),
     Density(Pigment),
@@ -149,7 +149,7 @@ impl Parser<'_> {
             Keyword::Array => Value::Array(self.after(Self::array)?.into()),
             Keyword::Dictionary => Value::Dictionary(self.after(Self::dictionary)?.into()),
             Keyword::Spline => Value::Spline(self.after(Self::spline)?.into()),
-            Keyword::Function => Value::Function(self.after(Self::function_declaration)?.into()),
+            Keyword::Function => Value::Function(self.after(Self::function)?),
             Keyword::Transform => Value::Transform(self.after(Self::transform)?.into()),
             Keyword::ColorMap => Value::ColourMap(self.after(Self::colour_map)?),
             Keyword::PigmentMap => Value::PigmentMap(self.after(Self::pigment_map)?),
