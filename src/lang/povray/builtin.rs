@@ -11,6 +11,7 @@ use super::parser::{Parser, Result};
 use super::text::numeric_prefix;
 use super::token::Token;
 use super::transform::rotation;
+use crate::pattern::noise;
 
 /// `now` counts days from the start of the year 2000, which is this many days into the Unix era.
 pub const DAYS_BEFORE_2000: f64 = 10_957.0;
@@ -226,9 +227,15 @@ impl Parser<'_> {
                 axis.try_normalize()
                     .map_or(point * angle.cos(), |axis| DQuat::from_axis_angle(axis, angle) * point)
             }
-            Vturbulence => self.turbulence_arguments()?,
+            Vturbulence => {
+                let (lambda, omega) =
+                    (self.then_comma(Self::float)?, self.then_comma(Self::float)?);
+                let count = self.then_comma(Self::octave_count)?;
+                noise::vector_turbulence(noise::Octaves { count, lambda, omega }, self.vector()?)
+            }
             Trace => self.trace_arguments()?,
-            _ => self.extent_argument(keyword == MaxExtent)?,
+            MinExtent => self.extent_argument()?.min,
+            _ => self.extent_argument()?.max,
         })
     }
 }

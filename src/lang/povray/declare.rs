@@ -79,8 +79,10 @@ impl Parser<'_> {
                 (0..count).map(|index| array.get(index).clone()).collect()
             }
             other => {
-                return Err(self
-                    .error(format!("{} cannot be shared among these {count} names", other.kind())));
+                return Err(self.error(format!(
+                    "{} cannot be shared among these {count} names",
+                    other.kind()
+                )));
             }
         };
         if values.len() < count {

@@ -154,6 +154,18 @@ impl Input {
         self.current(names)
     }
 
+    /// Hands `scan` the text from a token of the file being read, and goes on after the bytes that it has taken, if any.
+    pub fn scan_from(&mut self, token: Span, scan: impl FnOnce(&[u8]) -> usize) -> bool {
+        let Role::File { text, lexed_to, .. } = &mut self.top.role else { return false };
+        let start = token.range().start;
+        let taken =
+            if text.file == token.file { scan(&text.content.as_bytes()[start..]) } else { 0 };
+        if taken > 0 {
+            (*lexed_to, self.top.position) = (start + taken, self.top.tape.lexemes.len());
+        }
+        taken > 0
+    }
+
     /// The number of frames below the one being read.
     pub fn depth(&self) -> usize {
         self.below.len()

@@ -74,6 +74,32 @@ fn comment(lexer: &mut logos::Lexer<Piece>) -> FilterResult<Token, Flaw> {
     FilterResult::Skip
 }
 
+/// The unsigned number that a text begins with, and its length.
+#[inline]
+pub fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
+    /// With no more digits than this, the digits and the power of ten are exact, so one division rounds correctly.
+    const EXACT_DIGITS: usize = 15;
+    const POWERS: [f64; EXACT_DIGITS + 1] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let mut mantissa = 0u64;
+    let mut digits_from = |mut at: usize| {
+        while let Some(digit @ b'0'..=b'9') = text.get(at) {
+            mantissa = mantissa.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+            at += 1;
+        }
+        at
+    };
+    let whole = digits_from(0);
+    let mut end = if text.get(whole) == Some(&b'.') { digits_from(whole + 1) } else { whole };
+    let decimals = end.saturating_sub(whole + 1);
+    if let Some(b'e' | b'E') = text.get(end) {
+        end = digits_from(end + 1 + usize::from(matches!(text.get(end + 1), Some(b'+' | b'-'))));
+    } else if (1..=EXACT_DIGITS).contains(&(whole + decimals)) {
+        return Some((mantissa as i64 as f64 / POWERS[decimals], end));
+    }
+    Some((str::from_utf8(&text[..end]).ok()?.parse().ok()?, end))
+}
+
 /// Appends up to `count` tokens from `offset` on, and returns where to go on. The last of a text is [`Token::End`].
 pub fn lex(
     text: &Text,
@@ -93,9 +119,8 @@ pub fn lex(
         let token = match piece {
             Ok(Piece::Plain(token)) => token,
             Ok(Piece::Word) => names.word(lexer.slice()),
-            Ok(Piece::Number) => {
-                lexer.slice().parse().map_or(Token::Flaw(Flaw::Character), Token::Number)
-            }
+            Ok(Piece::Number) => leading_number(lexer.slice().as_bytes())
+                .map_or(Token::Flaw(Flaw::Character), |(value, _)| Token::Number(value)),
             Ok(Piece::Hash) => match lexer.next().map(|_| names.word(lexer.slice())) {
                 Some(Token::Keyword(keyword)) => Token::Directive(keyword),
                 _ => Token::Flaw(Flaw::Directive),

@@ -13,3 +13,9 @@ pub const ARRAY_ELEMENTS: usize = crate::source::limits::ARRAY_ELEMENTS / 2;
 
 /// The length and the precision of a number written as text.
 pub const NUMBER_DIGITS: usize = 1_000;
+
+/// Layers of one texture.
+pub const LAYERS: usize = 1_000;
+
+/// Objects at the top level or in one block, and faces or vertices of one mesh.
+pub const OBJECTS: usize = 1 << 28;

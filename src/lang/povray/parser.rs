@@ -326,6 +326,11 @@ impl<'s> Parser<'s> {
         self.expect(Token::RightBrace)
     }
 
+    /// Whether the next token closes a block or an entry of a map.
+    pub fn at_block_end(&mut self) -> Result<bool> {
+        Ok(matches!(self.peek()?, Token::RightBrace | Token::RightBracket))
+    }
+
     /// Takes a comma if there is one; nearly all are optional.
     #[inline]
     pub fn comma(&mut self) -> Result<()> {
@@ -396,6 +401,16 @@ impl<'s> Parser<'s> {
             self.scopes.leave();
         }
         inner
+    }
+
+    /// Lets `scan` read the text from the token under the cursor on, if that comes straight from a file. It returns
+    /// the number of bytes that it has dealt with, and tokens go on from there.
+    pub fn scan_text(&mut self, scan: impl FnOnce(&[u8]) -> usize) {
+        if let Some(lexeme) = self.ahead
+            && self.input.scan_from(lexeme.span, scan)
+        {
+            self.skip();
+        }
     }
 
     /// Where the last token taken stands.

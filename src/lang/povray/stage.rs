@@ -1,60 +1,177 @@
-//! The scene so far, and its defaults.
+//! The scene so far, its defaults, and the rules that depend on the version in force when it ends.
+
+use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::parser::{Parser, Result};
+use super::camera::CameraDraft;
+use super::parser::Parser;
+use super::quality::Quality;
+use super::texture::Recent;
 use super::version::Version;
 use crate::expr::Noise;
+use crate::lang::Options;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
-use crate::scene::{Normal, Pigment, Rgbft};
+use crate::scene::{
+    Finish, Layer, Normal, OpacityRule, Pigment, Rgbft, Scene, SkyBlend, Texture, WorkingSpace,
+};
+
+/// The length of the default camera's `right` before version 3.8, whatever the picture's shape.
+const OLD_ASPECT: f64 = 1.33;
 
 /// What statements have built.
-#[derive(Default)]
 pub struct Stage {
+    pub scene: Scene,
+    pub camera: Option<CameraDraft>,
     /// What `assumed_gamma` says the scene's numbers mean.
     pub gamma: Option<Transfer>,
+    /// The generator that `global_settings` chose.
     pub noise_generator: Option<Generator>,
-    /// The noise that functions call. It follows the generator, even one that is chosen after they are declared.
+    /// Noise for functions, which follows the scene's generator even if that is chosen later.
     pub noise: Noise,
+    pub mm_per_unit: f64,
+    /// Whether `global_settings` asked for subsurface light.
+    pub subsurface: bool,
+    pub quality: Quality,
+    pub default_camera: Option<CameraDraft>,
+    /// Whether `#default` gave a texture, which a change of version then leaves alone.
+    pub default_texture_stated: bool,
+    default_layer: Layer,
+    /// The default layer alone.
+    default_texture: Arc<Texture>,
+    pub recent_finishes: Recent<Finish>,
+    pub recent_textures: Recent<Texture>,
+    /// The picture's width over its height.
+    aspect: f64,
+}
+
+impl Stage {
+    /// An empty stage.
+    pub fn new(options: &Options) -> Self {
+        let (width, height) = options.size.unwrap_or(Options::DEFAULT_SIZE);
+        let mut stage = Stage {
+            scene: Scene::default(),
+            camera: None,
+            gamma: None,
+            noise_generator: None,
+            noise: Noise::default(),
+            mm_per_unit: 10.0,
+            subsurface: false,
+            quality: options.quality.map_or(Quality::FULL, Quality),
+            default_camera: None,
+            default_texture_stated: false,
+            default_layer: Layer::default(),
+            default_texture: Arc::default(),
+            recent_finishes: Recent::default(),
+            recent_textures: Recent::default(),
+            aspect: f64::from(width) / f64::from(height),
+        };
+        stage.scene.settings.alpha = options.alpha;
+        stage.reset_default_layer(Version::V3_7);
+        stage
+    }
+
+    /// Changes what new textures begin as.
+    pub fn set_default_layer(&mut self, layer: Layer) {
+        self.default_texture = Arc::new(Texture::Layers(vec![layer.clone()]));
+        self.default_layer = layer;
+    }
+
+    /// Version 3.8 made the default pigment white and took away the default ambient light.
+    fn reset_default_layer(&mut self, version: Version) {
+        let (colour, mut finish) = match version >= Version::V3_8 {
+            true => (Rgbft::WHITE, Finish { ambient: DVec3::ZERO, ..Finish::default() }),
+            false => (Rgbft::BLACK, Finish::default()),
+        };
+        self.quality.lower_finish(&mut finish);
+        self.set_default_layer(Layer {
+            pigment: Pigment::Plain(colour),
+            normal: None,
+            finish: Arc::new(finish),
+        });
+    }
 }
 
 impl Parser<'_> {
+    /// The texture that a new one begins as.
+    pub fn default_texture(&self) -> Arc<Texture> {
+        self.stage.default_texture.clone()
+    }
+
     /// The pigment that a new one begins as.
     pub fn default_pigment(&self) -> Pigment {
-        Pigment::Plain(Rgbft::BLACK)
+        self.stage.default_layer.pigment.clone()
     }
 
     /// The normal that a new one begins as.
     pub fn default_normal(&self) -> Option<Normal> {
-        None
+        self.stage.default_layer.normal.clone()
     }
 
+    /// The finish that a new one begins as.
+    pub fn default_finish(&self) -> Arc<Finish> {
+        self.stage.default_layer.finish.clone()
+    }
+
+    /// The camera that a new one begins as.
+    pub fn default_camera(&self) -> CameraDraft {
+        let aspect = if self.version >= Version::V3_8 { self.stage.aspect } else { OLD_ASPECT };
+        self.stage.default_camera.clone().unwrap_or_else(|| CameraDraft::new(aspect))
+    }
+
+    /// The generator of patterns that name none, as things stand.
+    pub fn noise_generator(&self) -> Generator {
+        let by_version = if self.version < Version::V3_5 {
+            Generator::Clipped
+        } else {
+            Generator::RangeCorrected
+        };
+        self.stage.noise_generator.unwrap_or(by_version)
+    }
+
+    /// An sRGB channel in the working space, once that is known.
     pub fn working_from_srgb(&self, value: f64) -> Option<f64> {
         Some(self.stage.gamma?.encode(Transfer::Srgb.decode(value)))
     }
 
+    /// Puts a version in force.
     pub fn adopt_version(&mut self, version: Version) {
+        if !self.stage.default_texture_stated
+            && (version >= Version::V3_8) != (self.version >= Version::V3_8)
+        {
+            self.stage.reset_default_layer(version);
+        }
         (self.version, self.version_stated) = (version, true);
+        self.stage.noise.set_generator(self.noise_generator());
     }
 
-    pub fn defaults(&mut self) -> Result<()> {
-        Err(self.error("this is not supported yet"))
+    /// Whether gamma, the sky, filters and radiosity follow the rules from before version 3.7, as things stand.
+    pub fn is_old_scene(&self) -> bool {
+        !self.version_stated || self.version < Version::V3_7
     }
 
-    pub fn inside_arguments(&mut self) -> Result<bool> {
-        Err(self.error("this is not supported yet"))
-    }
-
-    pub fn turbulence_arguments(&mut self) -> Result<DVec3> {
-        Err(self.error("this is not supported yet"))
-    }
-
-    pub fn trace_arguments(&mut self) -> Result<DVec3> {
-        Err(self.error("this is not supported yet"))
-    }
-
-    pub fn extent_argument(&mut self, _upper: bool) -> Result<DVec3> {
-        Err(self.error("this is not supported yet"))
+    /// The finished scene.
+    pub fn into_scene(self) -> Scene {
+        let (old, generator, default_camera) =
+            (self.is_old_scene(), self.noise_generator(), self.default_camera());
+        let Stage { mut scene, camera, gamma, mm_per_unit, subsurface, quality, .. } = self.stage;
+        scene.camera = camera.unwrap_or(default_camera).finish();
+        scene.rules.noise.generator = generator;
+        scene.indirect.subsurface_scale_mm = subsurface.then_some(mm_per_unit);
+        scene.settings.working_space = match gamma {
+            None if old => WorkingSpace::Unmanaged,
+            None | Some(Transfer::Linear) => WorkingSpace::Gamma(1.0),
+            Some(Transfer::Srgb) => WorkingSpace::Srgb,
+            Some(Transfer::Power(power)) => WorkingSpace::Gamma(power),
+        };
+        quality.lower_scene(&mut scene);
+        if old {
+            scene.rules.opacity = OpacityRule::ByBrightness;
+            scene.atmosphere.sky.blend = SkyBlend::ByChannel;
+        } else if scene.indirect.diffuse.is_some() {
+            scene.rules.ambient_light = DVec3::ZERO;
+        }
+        scene
     }
 }

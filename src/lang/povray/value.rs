@@ -2,9 +2,12 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::DAffine3;
 
+use super::atmosphere::{FogDraft, SkyDraft};
+use super::camera::CameraDraft;
 use super::collection::{Array, Dictionary};
 use super::colour::begins_colour;
 use super::expression::Reach;
@@ -12,13 +15,15 @@ use super::file::Stream;
 use super::keyword::Keyword;
 use super::macros::Macro;
 use super::numeric::{COLOUR_WIDTH, Numeric};
+use super::object::{DeclaredObject, begins_object};
 use super::parser::{Parser, Result};
+use super::texture::Material;
 use super::token::Token;
 use super::version::Version;
 use crate::expr::Function;
 use crate::math::Spline;
 use crate::scene::normal::Knot;
-use crate::scene::{BlendMap, Normal, Pigment, Rgbft};
+use crate::scene::{BlendMap, Finish, Interior, Medium, Normal, Pigment, Rainbow, Rgbft, Texture};
 
 /// A declared thing. Cloning one never copies much.
 #[derive(Clone)]
@@ -43,6 +48,17 @@ pub enum Value {
     DensityMap(BlendMap<Pigment>),
     NormalMap(BlendMap<Normal>),
     SlopeMap(BlendMap<Knot>),
+    TextureMap(BlendMap<Arc<Texture>>),
+    Finish(Arc<Finish>),
+    Texture(Arc<Texture>),
+    Material(Rc<Material>),
+    Interior(Rc<Interior>),
+    Medium(Rc<Medium>),
+    Object(Rc<DeclaredObject>),
+    Camera(Rc<CameraDraft>),
+    Fog(Rc<FogDraft>),
+    Rainbow(Rc<Rainbow>),
+    Sky(Rc<SkyDraft>),
 }
 
 /// Takes an identifier if its value is of one variant, and gives a clone of the content:
@@ -98,6 +114,17 @@ impl Value {
             Value::DensityMap(_) => "a density map",
             Value::NormalMap(_) => "a normal map",
             Value::SlopeMap(_) => "a slope map",
+            Value::TextureMap(_) => "a texture map",
+            Value::Finish(_) => "a finish",
+            Value::Texture(_) => "a texture",
+            Value::Material(_) => "a material",
+            Value::Interior(_) => "an interior",
+            Value::Medium(_) => "a medium",
+            Value::Object(_) => "an object",
+            Value::Camera(_) => "a camera",
+            Value::Fog(_) => "a fog",
+            Value::Rainbow(_) => "a rainbow",
+            Value::Sky(_) => "a sky sphere",
         }
     }
 }
@@ -163,6 +190,21 @@ impl Parser<'_> {
             Keyword::Normal => {
                 Value::Normal(self.after(|parser| parser.normal(parser.default_normal()))?)
             }
+            Keyword::TextureMap => Value::TextureMap(self.after(Self::texture_map)?),
+            Keyword::Finish => {
+                Value::Finish(self.after(|parser| parser.shared_finish(&parser.default_finish()))?)
+            }
+            Keyword::Texture => Value::Texture(self.layered_textures()?),
+            Keyword::Material => Value::Material(self.after(Self::material)?.into()),
+            Keyword::Interior => {
+                Value::Interior(self.after(|parser| parser.interior(Interior::default()))?.into())
+            }
+            Keyword::Media => Value::Medium(self.after(Self::medium)?.into()),
+            Keyword::Camera => Value::Camera(self.after(Self::camera)?.into()),
+            Keyword::Fog => Value::Fog(self.after(Self::fog)?.into()),
+            Keyword::Rainbow => Value::Rainbow(self.after(Self::rainbow)?.into()),
+            Keyword::SkySphere => Value::Sky(self.after(Self::sky_sphere)?.into()),
+            _ if begins_object(keyword) => Value::Object(Rc::new(self.required_object()?.into())),
             _ => return Err(self.unexpected("a value")),
         })
     }

@@ -13,9 +13,6 @@ impl Version {
     pub const V3_7: Version = Version(370);
     pub const V3_8: Version = Version(380);
 
-    /// What a scene that never states a version counts as once it has been read.
-    pub const UNSTATED: Version = Version(362);
-
     /// From a number such as 3.7.
     pub fn new(number: f64) -> Self {
         Version((number * 100.0).round() as i32)

@@ -1,0 +1,139 @@
+//! The boxes that `min_extent` and `max_extent` report.
+//!
+//! Scenes place things by these boxes, so they must be POV-Ray's and not the tight ones. Most shapes report their own
+//! box under their total transform. A CSG, a mesh and a few others box their box anew at every step, so that it grows;
+//! those keep it in `nominal_bounds`, in the parent's frame.
+
+use glam::{DAffine3, DQuat, DVec3};
+
+use crate::math::{Bounds, similarity_scale};
+use crate::scene::{Body, Csg, Object};
+use crate::shape::Shape;
+
+/// The box of whatever has no end.
+const ENDLESS: Bounds = Bounds { min: DVec3::splat(-1e10), max: DVec3::splat(1e10) };
+/// An intersection with a longer side counts as endless.
+const LONGEST_SIDE: f64 = 1e6;
+/// Half the thickness that is given to flat shapes.
+const SHEET: f64 = 1e-3;
+
+/// Moves an object, and its reported box.
+pub fn transform(object: &mut Object, transform: &DAffine3) {
+    object.transform(transform);
+    if let Some(bounds) = object.extras().nominal_bounds.filter(|bounds| *bounds != ENDLESS) {
+        object.extras_mut().nominal_bounds = Some(bounds.transformed(transform));
+    }
+}
+
+/// Makes an object's box grow with each later transform.
+pub fn growing(mut object: Object) -> Object {
+    object.extras_mut().nominal_bounds = Some(extent(&object));
+    object
+}
+
+/// An object's box, in its parent's frame.
+pub fn extent(object: &Object) -> Bounds {
+    if let Some(bounds) = object.extras().nominal_bounds {
+        return bounds;
+    }
+    let parent_from_body = object.parent_from_body.matrix();
+    let bounds = match &object.body {
+        Body::Light(_) => ENDLESS,
+        Body::Primitive(shape) => of_shape(shape, &parent_from_body),
+        Body::Group(Csg::Intersection, parts) => {
+            of_intersection(parts).transformed(&parent_from_body)
+        }
+        Body::Group(_, parts) => parts
+            .iter()
+            .fold(Bounds::EMPTY, |hull, part| hull.union(&extent(part)))
+            .transformed(&parent_from_body),
+    };
+    if bounds.is_empty() { bounds } else { bounds.intersection(&ENDLESS) }
+}
+
+/// The box as the scene is told it: a corner and a size in single precision.
+pub fn reported(object: &Object) -> Bounds {
+    let bounds = Some(extent(object)).filter(|bounds| !bounds.is_empty()).unwrap_or(ENDLESS);
+    let (corner, size) = (bounds.min.as_vec3(), bounds.size().as_vec3());
+    Bounds { min: corner.as_dvec3(), max: (corner + size).as_dvec3() }
+}
+
+/// At a closing brace the bounds' box, and then the clips', replaces the object's own if it is smaller.
+pub fn limit(object: &mut Object) {
+    let extras = object.extras();
+    let overlap = |limits: &[Object]| limits.iter().map(extent).reduce(|a, b| a.intersection(&b));
+    for limit in [overlap(&extras.bounds), overlap(&extras.clips)].into_iter().flatten() {
+        if !limit.is_empty()
+            && limit.size().element_product() < extent(object).size().element_product()
+        {
+            object.extras_mut().nominal_bounds = Some(limit);
+        }
+    }
+}
+
+fn of_shape(shape: &Shape, parent_from_body: &DAffine3) -> Bounds {
+    // The box round a shape that is built along z, and then turned to its axis.
+    let turned = |origin: DVec3, axis: DVec3, radius: f64, low: f64, high: f64| {
+        let body_from_own = DAffine3::from_rotation_translation(
+            DQuat::from_rotation_arc(DVec3::Z, axis.normalize()),
+            origin,
+        );
+        Bounds::new(DVec3::new(-radius, -radius, low), DVec3::new(radius, radius, high))
+            .transformed(&(*parent_from_body * body_from_own))
+    };
+    let moved = |point| parent_from_body.transform_point3(point);
+    match shape {
+        Shape::Sphere(sphere) if let Some(scale) = similarity_scale(&parent_from_body.matrix3) => {
+            Bounds::around(moved(sphere.centre), DVec3::splat(scale * sphere.radius))
+        }
+        Shape::Cone(cone) => {
+            let (from, to) = if cone.base_radius < cone.cap_radius {
+                (cone.base, cone.cap)
+            } else {
+                (cone.cap, cone.base)
+            };
+            turned(from, to - from, cone.base_radius.max(cone.cap_radius), 0.0, from.distance(to))
+        }
+        Shape::Disc(disc) => turned(disc.centre, disc.normal, disc.radius, -SHEET, SHEET),
+        Shape::Triangle(triangle) => Bounds::of_points(triangle.corners.map(moved)),
+        Shape::Polygon(polygon) => {
+            let corner = |edge: &[glam::DVec2; 2]| {
+                polygon.origin + edge[0].x * polygon.axes[0] + edge[0].y * polygon.axes[1]
+            };
+            let tight = Bounds::of_points(polygon.edges.iter().map(corner).map(moved));
+            let margin = DVec3::select(
+                tight.size().cmplt(DVec3::splat(SHEET)),
+                DVec3::splat(SHEET),
+                DVec3::ZERO,
+            );
+            Bounds { min: tight.min - margin, max: tight.max + margin }
+        }
+        _ => Some(shape.bounds())
+            .filter(Bounds::is_finite)
+            .map_or(ENDLESS, |bounds| bounds.transformed(parent_from_body)),
+    }
+}
+
+/// The overlap of the parts that are not subtracted, cut by planes that lie along the axes.
+fn of_intersection(parts: &[Object]) -> Bounds {
+    let mut overlap = Bounds::EVERYTHING;
+    for part in parts {
+        if let Body::Primitive(Shape::Plane(plane)) = &part.body {
+            let plane = if part.inverse { plane.flipped() } else { *plane }
+                .transformed(&part.parent_from_body.matrix());
+            for axis in (0..3).filter(|&axis| plane.normal[axis].abs() > 1.0 - 1e-10) {
+                match plane.normal[axis] {
+                    0.0.. => overlap.max[axis] = overlap.max[axis].min(plane.distance),
+                    _ => overlap.min[axis] = overlap.min[axis].max(-plane.distance),
+                }
+            }
+        } else if !part.inverse {
+            overlap = overlap.intersection(&extent(part));
+        }
+    }
+    if overlap.is_empty() || overlap.size().max_element() > LONGEST_SIDE {
+        Bounds::EVERYTHING
+    } else {
+        overlap
+    }
+}

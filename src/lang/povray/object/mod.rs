@@ -1,0 +1,146 @@
+//! Objects: which statements make one, and those that are made of other objects.
+
+mod basic;
+mod curved;
+mod extent;
+mod implicit;
+mod light;
+mod mesh;
+mod mesh2;
+mod modifier;
+mod query;
+
+pub use query::DeclaredObject;
+
+use super::keyword::Keyword::{self, *};
+use super::parser::{Parser, Result};
+use super::token::Token;
+use super::value::declared;
+use crate::scene::{self, Body, Csg, Flags, Lighting, Placed};
+use crate::shape::Shape;
+use crate::source::{Span, limits};
+
+/// Whether a keyword begins an object.
+#[rustfmt::skip]
+pub fn begins_object(keyword: Keyword) -> bool {
+    matches!(
+        keyword,
+        Object | Union | Merge | Intersection | Difference | LightGroup | LightSource
+            | Sphere | Box | Cylinder | Cone | Plane | Disc | Quadric | Triangle | SmoothTriangle | Polygon | Mesh | Mesh2
+            | Torus | Blob | Poly | Polynomial | Cubic | Quartic | Lathe | Sor | Prism | SphereSweep | Superellipsoid
+            | Ovus | Lemon | JuliaFractal | HeightField | BicubicPatch | Text | Isosurface | Parametric
+    )
+}
+
+impl Parser<'_> {
+    /// Reads an object statement or a bare object identifier, if one stands here.
+    pub fn object(&mut self) -> Result<Option<scene::Object>> {
+        match self.peek()? {
+            Token::Keyword(keyword) if begins_object(keyword) => {
+                self.skip();
+                let start = self.span();
+                self.braced(|parser| parser.object_body(keyword, start)).map(Some)
+            }
+            _ => self.object_identifier(),
+        }
+    }
+
+    /// Reads an object that must be there.
+    pub fn required_object(&mut self) -> Result<scene::Object> {
+        self.object()?.ok_or_else(|| self.unexpected("an object"))
+    }
+
+    fn object_identifier(&mut self) -> Result<Option<scene::Object>> {
+        Ok(declared!(self, Object)?.map(|declared| declared.object.clone()))
+    }
+
+    /// Reads all the objects that stand here.
+    fn objects(&mut self) -> Result<Vec<scene::Object>> {
+        let mut objects = Vec::new();
+        while let Some(object) = self.object()? {
+            objects.push(object);
+            limits::check(
+                self.span(),
+                "objects in one block",
+                objects.len(),
+                super::limits::OBJECTS,
+            )?;
+        }
+        objects.shrink_to_fit();
+        Ok(objects)
+    }
+
+    fn object_body(&mut self, keyword: Keyword, start: Span) -> Result<scene::Object> {
+        let mut object = match keyword {
+            Object => self.required_object()?,
+            Union | Merge | Intersection | Difference | LightGroup => self.group(keyword, start)?,
+            LightSource => {
+                let declared = self.object_identifier()?;
+                self.light_source(declared, start)?
+            }
+            // Any shape's keyword serves as `object`.
+            _ if let Some(declared) = self.object_identifier()? => declared,
+            _ => self.shape(keyword, start)?,
+        };
+        self.modifiers(&mut object)?;
+        Ok(object)
+    }
+
+    fn shape(&mut self, keyword: Keyword, start: Span) -> Result<scene::Object> {
+        let shape: Shape = match keyword {
+            Sphere => self.sphere()?.into(),
+            Box => self.cuboid()?.into(),
+            Cylinder | Cone => self.cone(keyword, start)?.into(),
+            Plane => self.plane()?.into(),
+            Disc => self.disc()?.into(),
+            Quadric => {
+                return Ok(extent::growing(scene::Object::primitive(self.quadric()?, start)));
+            }
+            Triangle | SmoothTriangle => return self.triangle(keyword == SmoothTriangle, start),
+            Polygon => return self.polygon(start),
+            Mesh => return self.mesh(start).map(extent::growing),
+            Mesh2 => return self.mesh2(start).map(extent::growing),
+            Isosurface | Parametric => return self.implicit_shape(keyword, start),
+            _ => return self.curved_shape(keyword, start),
+        };
+        Ok(scene::Object::primitive(shape, start))
+    }
+
+    fn group(&mut self, keyword: Keyword, start: Span) -> Result<scene::Object> {
+        let mut parts = self.objects()?;
+        if keyword == Difference {
+            parts.iter_mut().skip(1).for_each(|part| part.inverse ^= true);
+        }
+        let operation = match keyword {
+            Merge => Csg::Merge,
+            Intersection | Difference => Csg::Intersection,
+            _ => Csg::Union,
+        };
+        let mut group = extent::growing(scene::Object::group(operation, parts, start));
+        if keyword == LightGroup {
+            group.extras_mut().lighting = Some(Lighting::Group { global_lights: false });
+        }
+        Ok(group)
+    }
+
+    /// Adds an object that stands at the top level to the scene.
+    pub fn place(&mut self, mut object: scene::Object) -> Result<()> {
+        if object.texture.is_none() {
+            object.texture = Some(Placed::new(self.default_texture()));
+            object.flags |= Flags::DEFAULT_TEXTURE;
+        }
+        // The original drops the bounds of shapes that are as quick to test as any bound.
+        let is_simple =
+            matches!(&object.body, Body::Primitive(shape) if shape.bounds().is_finite());
+        if !object.extras().bounds.is_empty() && is_simple {
+            object.extras_mut().bounds.clear();
+        }
+        self.stage.scene.objects.push(object);
+        limits::check(
+            self.span(),
+            "objects",
+            self.stage.scene.objects.len(),
+            super::limits::OBJECTS,
+        )
+    }
+}

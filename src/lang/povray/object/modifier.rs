@@ -1,0 +1,147 @@
+//! What may follow any shape. Modifiers act in order: a transformation moves only what is attached so far.
+
+use std::sync::Arc;
+
+use super::extent;
+use crate::lang::povray::keyword::Keyword::{self, *};
+use crate::lang::povray::parser::{Parser, Result};
+use crate::scene::{self, Flags, Lighting, Placed};
+
+impl Parser<'_> {
+    /// Reads modifiers up to an object's closing brace.
+    pub fn modifiers(&mut self, object: &mut scene::Object) -> Result<()> {
+        while self.modifier(object)? {}
+        object.texture = object
+            .texture
+            .take()
+            .map(|placed| Placed { value: self.shared_texture(placed.value), ..placed });
+        extent::limit(object);
+        Ok(())
+    }
+
+    /// Reads one modifier, if one stands here.
+    pub fn modifier(&mut self, object: &mut scene::Object) -> Result<bool> {
+        if let Some(transform) = self.transformation()? {
+            extent::transform(object, &transform);
+            return Ok(true);
+        }
+        // Version 1 took a colour here for quick previews.
+        if self.at_colour_word()? {
+            return self.colour().map(|_| true);
+        }
+        let Some(keyword) = self.peek_keyword()? else { return Ok(false) };
+        match keyword {
+            Pigment | Normal | Finish => {
+                let placed =
+                    object.texture.get_or_insert_with(|| Placed::new(self.default_texture()));
+                self.texture_part(keyword, placed.edit())?;
+            }
+            Texture | InteriorTexture => {
+                let texture = self.after(Self::texture)?;
+                self.cover(
+                    if keyword == Texture {
+                        &mut object.texture
+                    } else {
+                        &mut object.interior_texture
+                    },
+                    Some(texture),
+                )?;
+            }
+            Interior => {
+                let base = object.interior.take().map(unplaced).unwrap_or_default();
+                object.interior = Some(Placed::new(self.after(|parser| parser.interior(base))?));
+            }
+            Material => {
+                let material = self.after(Self::material)?;
+                self.cover(&mut object.texture, material.texture)?;
+                self.cover(&mut object.interior_texture, material.interior_texture)?;
+                object.interior = material.interior.map(Placed::new).or(object.interior.take());
+            }
+            ClippedBy | BoundedBy => {
+                self.after(|parser| parser.braced(|parser| parser.limits(keyword, object)))?
+            }
+            Inverse => object.inverse ^= self.taken(true),
+            Hollow => object.hollow = Some(self.after(Self::flag)?),
+            DoubleIlluminate => object.double_illuminate = Some(self.after(Self::flag)?),
+            NoShadow => object.flags.set(Flags::NO_SHADOW, self.after(Self::flag)?),
+            NoImage => object.flags.set(Flags::NO_IMAGE, self.after(Self::flag)?),
+            NoReflection => object.flags.set(Flags::NO_REFLECTION, self.after(Self::flag)?),
+            NoRadiosity => object.flags.set(Flags::NO_INDIRECT, self.after(Self::flag)?),
+            UvMapping => object.flags |= self.taken(Flags::UV_MAPPED),
+            CutawayTextures => object.flags |= self.taken(Flags::CUTAWAY),
+            GlobalLights if object.extras().lighting.is_some() => {
+                object.extras_mut().lighting =
+                    Some(Lighting::Group { global_lights: self.after(Self::flag)? });
+            }
+            Photons => self
+                .after(|parser| parser.braced(|parser| parser.object_photons(&mut object.flags)))?,
+            Radiosity => self.after(Self::object_radiosity)?,
+            // These choose how the original searches, not what it finds.
+            Sturm | Hierarchy | SplitUnion => drop(self.after(Self::flag)?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// A texture on an object that has one already is a layer over it.
+    fn cover(
+        &mut self,
+        lower: &mut Option<Placed<scene::Texture>>,
+        upper: Option<Arc<scene::Texture>>,
+    ) -> Result<()> {
+        match (lower, upper) {
+            (Some(lower), Some(upper)) => self.add_layers(lower.edit(), &upper)?,
+            (lower, Some(upper)) => *lower = Some(Placed::new(upper)),
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    /// Reads the inside of `clipped_by { }` or `bounded_by { }`. Each may name the other.
+    fn limits(&mut self, keyword: Keyword, object: &mut scene::Object) -> Result<()> {
+        let extras = object.extras_mut();
+        let (own, other, other_keyword) = match keyword {
+            ClippedBy => (&mut extras.clips, &extras.bounds, BoundedBy),
+            _ => (&mut extras.bounds, &extras.clips, ClippedBy),
+        };
+        if self.eat(other_keyword)? {
+            own.clone_from(other);
+        } else {
+            own.extend(self.objects()?);
+        }
+        Ok(())
+    }
+
+    fn object_photons(&mut self, flags: &mut Flags) -> Result<()> {
+        while let Some(keyword) = self.peek_keyword()? {
+            match keyword {
+                // The number is a density of photons; 0 or `off` sends none.
+                Target => flags.set(Flags::PHOTON_TARGET, self.after(Self::flag)?),
+                Reflection => flags.set(Flags::PHOTON_REFLECTION, self.after(Self::flag)?),
+                Refraction => flags.set(Flags::PHOTON_REFRACTION, self.after(Self::flag)?),
+                PassThrough => flags.set(Flags::PHOTON_PASS_THROUGH, self.after(Self::flag)?),
+                Collect => flags.set(Flags::NO_PHOTON_COLLECTION, !self.after(Self::flag)?),
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the braces after an object's `radiosity`. Its `importance` only shares out the original's samples.
+    pub fn object_radiosity(&mut self) -> Result<()> {
+        self.open()?;
+        while self.eat(Importance)? {
+            self.float()?;
+        }
+        self.close()
+    }
+}
+
+/// An interior with its pending transforms folded in.
+fn unplaced(placed: Placed<scene::Interior>) -> scene::Interior {
+    let mut interior = Arc::unwrap_or_clone(placed.value);
+    if let Some(transform) = placed.parent_from_value.get() {
+        interior.transform(transform);
+    }
+    interior
+}

@@ -1,0 +1,92 @@
+//! Asking about a declared object while the scene is read: `trace`, `inside`, `min_extent` and `max_extent`.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use glam::DVec3;
+
+use super::extent;
+use crate::lang::povray::parser::{Named, Parser, Result};
+use crate::lang::povray::token::Token;
+use crate::lang::povray::value::{Value, declared};
+use crate::math::{Bounds, Ray};
+use crate::scene::{Body, Object, Rules, Search, Solid, World};
+
+/// An object with a name. What queries need is built when the first one comes, since scenes ask thousands.
+pub struct DeclaredObject {
+    pub object: Object,
+    world: OnceCell<Result<World>>,
+    solid: OnceCell<Solid>,
+}
+
+impl From<Object> for DeclaredObject {
+    fn from(object: Object) -> Self {
+        DeclaredObject { object, world: OnceCell::new(), solid: OnceCell::new() }
+    }
+}
+
+impl Parser<'_> {
+    fn queried_object(&mut self) -> Result<Rc<DeclaredObject>> {
+        let declared =
+            declared!(self, Object)?.ok_or_else(|| self.unexpected("the name of an object"))?;
+        self.comma()?;
+        Ok(declared)
+    }
+
+    /// Reads the arguments of `inside`.
+    pub fn inside_arguments(&mut self) -> Result<bool> {
+        let declared = self.queried_object()?;
+        if matches!(&declared.object.body, Body::Primitive(shape) if !shape.is_solid()) {
+            return Err(self
+                .error("this object has no inside")
+                .hint("a mesh gets one from `inside_vector`"));
+        }
+        let point = self.vector()?;
+        Ok(declared.solid.get_or_init(|| Solid::new(&declared.object)).contains(point, 0.0))
+    }
+
+    /// Reads the arguments of `trace`. A miss gives zero for both the point and the normal.
+    pub fn trace_arguments(&mut self) -> Result<DVec3> {
+        let declared = self.queried_object()?;
+        let (origin, direction) = (self.then_comma(Self::vector)?, self.then_comma(Self::vector)?);
+        let world = declared
+            .world
+            .get_or_init(|| World::of_object(&declared.object))
+            .as_ref()
+            .map_err(Clone::clone)?;
+        let Rules { min_distance, max_distance, .. } = self.stage.scene.rules;
+        let contact = direction.try_normalize().and_then(|direction| {
+            let ray = Ray::new(origin, direction);
+            let (leaf, hit) = world.hit(&ray, Search::between(min_distance, max_distance))?;
+            Some(world.contact(&ray, leaf, hit))
+        });
+        let (point, normal) =
+            contact.map_or((DVec3::ZERO, DVec3::ZERO), |contact| (contact.point, contact.normal));
+        if self.peek()? != Token::RightParen {
+            let (Token::Name(_), Named { value: Value::Number(_), place: Some(place) }) =
+                (self.peek()?, &self.named)
+            else {
+                return Err(self.unexpected("the name of a vector to take the normal"));
+            };
+            self.assign(place.clone(), Value::Number(normal.into()))?;
+            self.skip();
+        }
+        Ok(point)
+    }
+
+    /// Reads the argument of `min_extent` or `max_extent`. That of an image pigment is its size in pixels.
+    pub fn extent_argument(&mut self) -> Result<Bounds> {
+        if let Some(pigment) = declared!(self, Pigment)? {
+            let size = image_size(&pigment)
+                .ok_or_else(|| self.error("only a pigment that is an image has an extent"))?;
+            return Ok(Bounds::new(DVec3::ZERO, size));
+        }
+        Ok(extent::reported(&self.queried_object()?.object))
+    }
+}
+
+fn image_size(pigment: &crate::scene::Pigment) -> Option<DVec3> {
+    let crate::scene::Pigment::Patterned(patterned) = pigment else { return None };
+    let crate::scene::pigment::Paint::Image(image) = &patterned.paint else { return None };
+    Some(DVec3::new(image.raster.width as f64, image.raster.height as f64, 0.0))
+}

@@ -1,0 +1,54 @@
+//! The top level of a scene.
+
+use super::flow::unclosed;
+use super::keyword::Keyword::*;
+use super::parser::{Parser, Result};
+use super::token::Token;
+
+impl Parser<'_> {
+    /// Reads statements to the end of the main file.
+    pub fn statements(&mut self) -> Result<()> {
+        while self.peek()? != Token::End {
+            match self.object()? {
+                Some(object) => self.place(object)?,
+                None => self.statement()?,
+            }
+        }
+        self.blocks.last().map_or(Ok(()), |&(_, opened_at)| Err(unclosed(opened_at)))
+    }
+
+    fn statement(&mut self) -> Result<()> {
+        match self.peek_keyword()? {
+            Some(Camera) => self.stage.camera = Some(self.after(Self::camera)?),
+            Some(GlobalSettings) => self.after(|parser| parser.braced(Self::global_settings))?,
+            Some(Background) => {
+                self.stage.scene.atmosphere.sky.background =
+                    self.after(|parser| parser.braced(Self::colour))?
+            }
+            Some(SkySphere) => {
+                self.after(Self::sky_sphere)?.finish(&mut self.stage.scene.atmosphere.sky)
+            }
+            Some(Fog) => {
+                let fog = self.after(Self::fog)?;
+                self.stage.scene.atmosphere.fogs.extend(fog.finish());
+            }
+            Some(Rainbow) => {
+                let rainbow = self.after(Self::rainbow)?;
+                self.stage.scene.atmosphere.rainbows.push(rainbow);
+            }
+            Some(Media) => {
+                let medium = self.after(Self::medium)?;
+                self.stage.scene.atmosphere.media.push(medium);
+            }
+            // The rest are the spellings of early versions.
+            Some(MaxTraceLevel) => self.after(Self::max_trace_level)?,
+            Some(MaxIntersections) => drop(self.after(Self::float)?),
+            Some(directive @ (Declare | Include | Default | Version)) => {
+                self.after(|parser| parser.directive(directive))?
+            }
+            _ if self.eat(Token::Semicolon)? => {}
+            _ => return Err(self.unexpected("an object or another statement")),
+        }
+        Ok(())
+    }
+}

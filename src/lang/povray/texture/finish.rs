@@ -1,0 +1,171 @@
+//! `finish { }`.
+
+use glam::DVec3;
+
+use crate::lang::povray::keyword::Keyword::{self, *};
+use crate::lang::povray::parser::{Parser, Result};
+use crate::lang::povray::value::declared;
+use crate::scene;
+
+/// Which terms were given as the share of light that they return, rather than as their peak.
+#[derive(Default)]
+pub struct Albedos {
+    diffuse: bool,
+    phong: bool,
+    specular: bool,
+}
+
+impl Albedos {
+    /// Turns the shares into peaks, once the sizes of the lobes are known.
+    fn apply(&self, finish: &mut scene::Finish) {
+        if self.diffuse {
+            finish.diffuse *= (finish.brilliance + 1.0) / 2.0;
+            finish.back_diffuse *= (finish.brilliance + 1.0) / 2.0;
+        }
+        if self.phong {
+            finish.phong *= (finish.phong_size + 1.0) / 2.0;
+        }
+        if self.specular {
+            let size = finish.specular_size;
+            finish.specular *= (size + 2.0) / (4.0 * (2.0 - (-size / 2.0).exp2()));
+        }
+    }
+}
+
+impl Parser<'_> {
+    /// Reads the braces after `finish`, which edit a finish in place.
+    pub fn finish(&mut self, finish: &mut scene::Finish) -> Result<()> {
+        self.open()?;
+        if let Some(declared) = declared!(self, Finish)? {
+            finish.clone_from(&declared);
+        }
+        let mut albedos = Albedos::default();
+        while let Some(keyword) = self.peek_keyword()?
+            && self.finish_item(keyword, finish, &mut albedos)?
+        {}
+        albedos.apply(finish);
+        self.close()
+    }
+
+    fn finish_item(
+        &mut self,
+        keyword: Keyword,
+        finish: &mut scene::Finish,
+        albedos: &mut Albedos,
+    ) -> Result<bool> {
+        match keyword {
+            Ambient => finish.ambient = self.after(Self::rgb)?,
+            Emission => finish.emission = self.after(Self::rgb)?,
+            Diffuse => {
+                (albedos.diffuse, finish.diffuse) = self.after(Self::amount)?;
+                self.comma()?;
+                finish.back_diffuse = self.float_or(0.0)?;
+            }
+            Phong => (albedos.phong, finish.phong) = self.after(Self::amount)?,
+            Specular => (albedos.specular, finish.specular) = self.after(Self::amount)?,
+            Metallic => finish.metallic = self.after(|parser| parser.float_or(1.0))?,
+            Fresnel => finish.fresnel = self.after(|parser| parser.float_or(1.0))?,
+            Reflection => self.after(|parser| parser.reflection(&mut finish.reflection))?,
+            ReflectionExponent => finish.reflection.power = self.after(Self::reciprocal)?,
+            ConserveEnergy => finish.conserve_energy = self.after(Self::flag)?,
+            Irid => self.after(|parser| {
+                parser.braced(|parser| parser.iridescence(&mut finish.iridescence))
+            })?,
+            Subsurface => self.after(|parser| {
+                parser.braced(|parser| parser.subsurface(finish.subsurface.get_or_insert_default()))
+            })?,
+            Caustics => finish.caustics = Some(self.after(Self::float)?),
+            _ => return self.scalar_finish_item(keyword, finish),
+        }
+        Ok(true)
+    }
+
+    /// The items that take one float, both in a finish and in the flat textures of version 1.
+    fn scalar_finish_item(&mut self, keyword: Keyword, finish: &mut scene::Finish) -> Result<bool> {
+        match keyword {
+            Brilliance => finish.brilliance = self.after(Self::float)?,
+            PhongSize => finish.phong_size = self.after(Self::float)?,
+            Roughness => finish.specular_size = self.after(Self::reciprocal)?,
+            Crand => finish.crand = self.after(Self::float)?,
+            Ior => finish.ior = Some(self.after(Self::float)?),
+            Refraction => finish.refraction = Some(self.after(Self::float)?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Reads an item of a finish that stands directly in a texture, as in version 1.
+    pub fn flat_finish_item(&mut self, finish: &mut scene::Finish) -> Result<bool> {
+        match self.peek_keyword()? {
+            Some(Ambient) => finish.ambient = DVec3::splat(self.after(Self::float)?),
+            Some(Diffuse) => finish.diffuse = self.after(Self::float)?,
+            Some(Phong) => finish.phong = self.after(Self::float)?,
+            Some(Specular) => finish.specular = self.after(Self::float)?,
+            Some(Metallic) => finish.metallic = self.taken(1.0),
+            Some(Reflection) => {
+                let amount = DVec3::splat(self.after(Self::float)?);
+                (finish.reflection.min, finish.reflection.max) = (amount, amount);
+            }
+            _ if self.at_number()? => finish.crand = self.float()?,
+            Some(keyword) => return self.scalar_finish_item(keyword, finish),
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Reads an amount, and whether `albedo` stands before it.
+    fn amount(&mut self) -> Result<(bool, f64)> {
+        Ok((self.eat(Albedo)?, self.float()?))
+    }
+
+    /// Reads a float and gives one over it, or 0 for 0.
+    fn reciprocal(&mut self) -> Result<f64> {
+        self.float().map(|value| if value == 0.0 { 0.0 } else { 1.0 / value })
+    }
+
+    fn reflection(&mut self, reflection: &mut scene::Reflection) -> Result<()> {
+        if !self.eat(crate::lang::povray::token::Token::LeftBrace)? {
+            let colour = self.rgb()?;
+            (reflection.min, reflection.max, reflection.falloff) = (colour, colour, 1.0);
+            return Ok(());
+        }
+        let first = self.then_comma(Self::rgb)?;
+        let second = if self.at_colour()? { Some(self.rgb()?) } else { None };
+        while let Some(keyword) = self.peek_keyword()? {
+            match keyword {
+                Fresnel => reflection.fresnel = self.after(Self::flag)?,
+                Falloff => reflection.falloff = self.after(Self::float)?,
+                Exponent => reflection.power = self.after(Self::reciprocal)?,
+                Metallic => reflection.metallic = self.after(|parser| parser.float_or(1.0))?,
+                _ => break,
+            }
+        }
+        (reflection.min, reflection.max) = match second {
+            Some(second) => (first, second),
+            None if reflection.fresnel => (DVec3::ZERO, first),
+            None => (first, first),
+        };
+        self.close()
+    }
+
+    fn iridescence(&mut self, film: &mut scene::Iridescence) -> Result<()> {
+        film.amount = self.float()?;
+        loop {
+            match self.peek_keyword()? {
+                Some(Thickness) => film.thickness = self.after(Self::float)?,
+                Some(Turbulence) => film.turbulence = self.after(Self::vector)?.x,
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn subsurface(&mut self, subsurface: &mut scene::Subsurface) -> Result<()> {
+        loop {
+            match self.peek_keyword()? {
+                Some(Translucency) => subsurface.translucency = self.after(Self::rgb)?,
+                Some(Anisotropy) => subsurface.anisotropy = self.after(Self::rgb)?,
+                _ => return Ok(()),
+            }
+        }
+    }
+}
