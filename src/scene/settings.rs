@@ -1,10 +1,14 @@
 //! What a scene says about its picture. The command line overrides it.
 
+use crate::expr::Function;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub size: Option<[u32; 2]>,
     pub antialias: Option<Antialias>,
     pub sample_place: SamplePlace,
+    /// Exposure: takes a traced red, green and blue, and gives the picture's.
+    pub response: Option<Function>,
     pub working_space: WorkingSpace,
     pub quantise: Quantise,
     /// Whether the picture has an alpha channel, which changes what the sky looks like.

@@ -27,6 +27,10 @@ pub enum Lobe {
     Reitz,
     /// `exp(−(1 − c²) / (c² size)) / (4π size c⁴)`
     Cook,
+    /// `exp(−(1 − c²) / (c² size)) / (4π size) × √(n·l / n·v)`, for the normal, light and view.
+    Ward,
+    /// `Cook × masking / (n·l × n·v)`, with Torrance and Sparrow's masking.
+    Torrance,
 }
 
 /// Declares a struct of vectors and scalars, generic in the number type, that converts to and from
@@ -76,6 +80,8 @@ flat_struct! {
         normal: 3,
         /// The ray's unit direction.
         incident: 3,
+        /// The length of the ray.
+        distance: 1,
         uv: 2,
         /// The eye ray's place, in pixels from the top left, and then the picture's size.
         screen: 4,
@@ -98,8 +104,11 @@ flat_struct! {
         reflect: 3,
         /// What the reflected ray's weight is multiplied by, for the bailout. Likewise below.
         reflect_weight: 1,
+        /// The spread of slopes by which the reflected ray scatters; 0 for none. Likewise below.
+        reflect_blur: 1,
         transmit: 3,
         transmit_weight: 1,
+        transmit_blur: 1,
         ior: 1,
         /// What a shadow ray keeps.
         shadow_filter: 3,

@@ -45,6 +45,8 @@ pub struct MeshData {
     pub slots: Vec<[u32; 3]>,
     /// For each face, a number for the label pass; or empty.
     pub labels: Vec<u32>,
+    /// Rays pass through the backs of faces.
+    pub one_sided: bool,
     /// Makes the mesh a solid: a point is inside if a ray this way crosses an odd number of faces.
     pub inside_direction: Option<DVec3>,
 }
@@ -88,7 +90,10 @@ impl Primitive for Mesh {
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let mut nearest = None;
         self.tree().walk(ray, after, before, |face, before| {
-            let hit = triangle::intersect(self.corners(face as usize), ray, after, before);
+            let corners = self.corners(face as usize);
+            let hit = triangle::intersect(corners, ray, after, before).filter(|_| {
+                !self.data.one_sided || triangle::face_normal(corners).dot(ray.direction) < 0.0
+            });
             nearest = hit.map(|hit| Hit { part: face, ..hit }).or(nearest);
             hit.map_or(before, |hit| hit.t)
         });
