@@ -1,0 +1,132 @@
+//! From the elements that a `render` statement names to a [`Scene`].
+
+mod instances;
+mod lights;
+mod materials;
+mod meshes;
+mod survey;
+
+use glam::DVec3;
+
+use super::database::{Camera, Database, Element, Options};
+use super::parse::Render;
+use super::shaders::Stage;
+use crate::scene::{
+    self, Antialias, DepthLimit, DiffuseBounces, MediumRule, Projection, Rgbft, Rules, Scene,
+    WorkingSpace,
+};
+use crate::source::{Diagnostic, Sources};
+use instances::Builder;
+use materials::Materials;
+use survey::Survey;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// The samples along a pixel's side that smooth blurred reflections, unless the scene asks for a grid of its own.
+const BLUR_GRID: u32 = 6;
+
+/// The most rays in a chain of reflections and refractions.
+const MAX_LEVEL: u32 = 256;
+
+/// Builds the scene that `render` asks for. `size` is the picture's, if it is not the camera's.
+pub fn lower(
+    database: &Database,
+    render: Render,
+    size: Option<(u32, u32)>,
+    sources: &mut Sources,
+) -> Result<Scene> {
+    let Some(Element::Options(options)) = database.get(render.options.id) else {
+        return Err(database.mismatch(render.options, "an options block"));
+    };
+    if !matches!(database.get(render.root.id), Some(Element::Group(_))) {
+        return Err(database.mismatch(render.root, "an instance group"));
+    }
+    let stage = Survey::stage(database, options, render, sources)?;
+    let mut scene = Scene { camera: camera(&stage, sources), ..Scene::default() };
+    let lit = lights::lower(&stage, sources, &mut scene)?;
+
+    let width_px = size.map_or(stage.camera.resolution[0], |(width, _)| width);
+    let mut materials = Materials::new(&stage, lit);
+    scene
+        .objects
+        .extend(Builder::new(&stage, sources, &mut materials, width_px).root(render.root)?);
+
+    scene.atmosphere.sky.function = stage.environment(sources)?;
+    if scene.atmosphere.sky.function.is_some() {
+        scene.atmosphere.sky.background = Rgbft::BLACK;
+    }
+    scene.rules = rules(&stage, &materials);
+    let gathers = options.final_gathering || options.global_illumination || options.gi;
+    scene.indirect.diffuse = gathers.then(DiffuseBounces::default);
+
+    let (response, is_encoded) = stage.response(sources)?;
+    scene.settings.response = response;
+    if stage.camera.wants_display_encoding && !is_encoded {
+        scene.settings.working_space = WorkingSpace::Gamma(1.0);
+    }
+    scene.settings.size = Some(stage.camera.resolution);
+    scene.settings.antialias = antialias(options, materials.blur, sources);
+    Ok(scene)
+}
+
+fn camera(stage: &Stage, sources: &mut Sources) -> scene::Camera {
+    let Camera { focal, aperture, aspect, resolution, offset_px, window, .. } = *stage.camera;
+    let [width, height] = resolution.map(f64::from);
+    if let Some(([left, bottom, right, top], span)) = window
+        && (left > 0.0 || bottom > 0.0 || right + 1.0 < width || top + 1.0 < height)
+    {
+        sources
+            .warn(Diagnostic::warning(span, "`window` is ignored: the whole picture is rendered"));
+    }
+    let (right, up) = (DVec3::X * aperture, DVec3::Y * aperture / aspect);
+    let shift = right * offset_px.x / width + up * offset_px.y / height;
+    let (projection, location, direction) = match focal {
+        Some(focal) => (Projection::Perspective, DVec3::ZERO, DVec3::NEG_Z * focal + shift),
+        None => (Projection::Orthographic, shift, DVec3::NEG_Z),
+    };
+    let mut camera =
+        scene::Camera { projection, location, direction, right, up, ..scene::Camera::default() };
+    camera.transform(&stage.world_from_camera);
+    camera
+}
+
+fn rules(stage: &Stage, materials: &Materials) -> Rules {
+    // The tracers count reflections and refractions together.
+    let [reflections, refractions, both] = stage.options.trace_depth;
+    let used = |limit: u32, is_used: bool| if is_used { limit.min(MAX_LEVEL) } else { 0 };
+    let depth =
+        both.min(used(reflections, materials.reflect) + used(refractions, materials.transmit));
+    // mental ray has no fixed distances, so they follow the size of the scene.
+    let min_distance = stage.far * 1e-9;
+    Rules {
+        max_level: (depth + 1).min(MAX_LEVEL),
+        depth_limit: DepthLimit::Background,
+        medium: MediumRule::Toggle,
+        min_distance,
+        shadow_min_distance: min_distance,
+        max_distance: stage.far * 4.0,
+        ..Rules::default()
+    }
+}
+
+fn antialias(options: &Options, blurs: bool, sources: &mut Sources) -> Option<Antialias> {
+    if let Some((name, span, width)) = &options.filter
+        && (name != "box" || width.is_some_and(|width| width != 1.0))
+    {
+        sources.warn(Diagnostic::warning(*span, "the pixel filter is always `box 1 1`"));
+    }
+    let levels = options.samples.filter(|_| !options.unified_sampling);
+    let levels = levels.map(|levels| levels.map(|level| level.clamp(0.0, 5.0) as u32));
+    Some(match levels {
+        Some([least, greatest]) if least > 0 => Antialias::Grid(1 << greatest.clamp(least, least + 1)),
+        _ if blurs => Antialias::Grid(BLUR_GRID),
+        Some([_, 0]) => Antialias::Off,
+        Some([_, greatest]) => Antialias::Subdivide {
+            threshold: options.contrast,
+            depth: greatest + 1,
+            jitter: 0.0,
+            gamma: 1.0,
+        },
+        None => return None,
+    })
+}
