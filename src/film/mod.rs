@@ -1,5 +1,83 @@
-//! Sample plans, accumulation and antialiasing.
+//! Sample plans, accumulation, antialiasing, checkpoints and shards.
+//!
+//! A [`Film`] is cut into bands of rows, and an [`Exposure`] brings a [`Strip`] of bands forward by
+//! one pass. What a pass does to a pixel depends on the job and the pixel alone, never on the
+//! strip. So the picture is the same however the bands are shared among devices, machines and runs,
+//! and a checkpoint or a shard is just a film in which some bands are unfinished.
 
+mod antialias;
+mod bands;
+mod classic;
+mod file;
+mod pace;
 mod sample;
+mod sampler;
+mod subdivide;
 
+use std::ops::Range;
+
+pub use bands::{Film, Part, Strip};
+pub use classic::Classic;
+pub use file::{FilmFile, FrameId, Label};
+pub use pace::Pace;
 pub use sample::{Frame, Radiance, Sample, TraceError, Tracer};
+
+/// A rectangle of pixels, counted from the top left.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Area {
+    pub columns: Range<u32>,
+    pub rows: Range<u32>,
+}
+
+impl Area {
+    /// All of a picture.
+    pub fn whole([width, height]: [u32; 2]) -> Area {
+        Area { columns: 0..width, rows: 0..height }
+    }
+
+    /// The part that lies within a picture.
+    pub fn within(&self, [width, height]: [u32; 2]) -> Area {
+        let cut = |range: &Range<u32>, end: u32| range.start.min(end)..range.end.min(end);
+        Area { columns: cut(&self.columns, width), rows: cut(&self.rows, height) }
+    }
+
+    /// Each pixel as (column, row), in reading order.
+    fn pixels(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.rows.clone().flat_map(|y| self.columns.clone().map(move |x| (x, y)))
+    }
+
+    /// The position of a pixel in reading order.
+    fn index(&self, x: u32, y: u32) -> usize {
+        (y - self.rows.start) as usize * self.columns.len() + (x - self.columns.start) as usize
+    }
+}
+
+/// Why a pass ended early.
+#[derive(Debug)]
+pub enum Halt {
+    /// The user asked for it.
+    Cancelled,
+    /// The back end failed.
+    Failed(TraceError),
+}
+
+impl From<TraceError> for Halt {
+    fn from(error: TraceError) -> Halt {
+        Halt::Failed(error)
+    }
+}
+
+/// An integrator, bound to one scene and one device.
+pub trait Exposure {
+    /// Adds the next pass to `strip`. After an error the strip's values are thrown away.
+    fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt>;
+
+    /// How near to finished a band is that holds `values` after `passes` passes; 1 ends it.
+    fn completion(&self, passes: u32, values: &[f32]) -> f32;
+
+    /// The eye rays traced so far.
+    fn samples(&self) -> u64;
+
+    /// The rays of all kinds traced so far.
+    fn rays(&self) -> u64;
+}

@@ -96,7 +96,7 @@ impl<R: Read + Seek> Opened<R> {
         self,
         (width, height): (u32, u32),
         names: &[String],
-        mut accept: impl FnMut(u32, Vec<f32>) -> io::Result<()>,
+        mut accept: impl FnMut(u32, Vec<f32>),
     ) -> io::Result<()> {
         let foreign = || {
             io::Error::new(io::ErrorKind::InvalidData, "its layout is not the one that it declares")
@@ -132,7 +132,7 @@ impl<R: Read + Seek> Opened<R> {
                     *slot = sample.map_err(as_io)?;
                 }
             }
-            accept(top as u32, rows)?;
+            accept(top as u32, rows);
         }
         Ok(())
     }

@@ -32,3 +32,14 @@ pub fn check(span: Span, what: &str, count: usize, limit: usize) -> Result<(), D
     }
     Err(Diagnostic::error(span, format!("too many {what}: {count}, and the limit is {limit}")))
 }
+
+/// Refuses a picture that is empty or too large.
+pub fn check_picture([width, height]: [u32; 2]) -> Result<(), String> {
+    let side = 1..=PICTURE_SIDE;
+    if side.contains(&width) && side.contains(&height) && u64::from(width) * u64::from(height) <= PICTURE_PIXELS {
+        return Ok(());
+    }
+    Err(format!(
+        "a picture cannot be {width}x{height}: each side is from 1 to {PICTURE_SIDE}, with at most {PICTURE_PIXELS} pixels"
+    ))
+}

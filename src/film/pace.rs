@@ -1,0 +1,52 @@
+//! Sizing batches of work by the clock.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+/// The most that one batch may grow over the last: the next part of a picture may be much slower.
+const GROWTH: f64 = 4.0;
+
+/// An amount of work that adapts until it takes about a given time. It never affects a result.
+pub struct Pace {
+    amount: usize,
+    bounds: RangeInclusive<usize>,
+    target: Duration,
+}
+
+impl Pace {
+    /// Starts at `amount`, and stays within `bounds`.
+    pub fn new(amount: usize, bounds: RangeInclusive<usize>, target: Duration) -> Pace {
+        Pace { amount, bounds, target }
+    }
+
+    /// The size of the next batch.
+    pub fn amount(&self) -> usize {
+        self.amount
+    }
+
+    /// Learns from a batch of size `done`.
+    pub fn record(&mut self, done: usize, took: Duration) {
+        // A short remainder is mostly overhead, and says little about a full batch.
+        if 2 * done < self.amount && took < self.target {
+            return;
+        }
+        let fitting = done as f64 * self.target.div_duration_f64(took).min(GROWTH);
+        self.amount = (fitting as usize).clamp(*self.bounds.start(), *self.bounds.end());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_settles_where_a_batch_takes_the_target_time() {
+        for start in [10, 1_000_000] {
+            let mut pace = Pace::new(start, 1..=1_000_000, Duration::from_secs(1));
+            for _ in 0..10 {
+                pace.record(pace.amount(), Duration::from_millis(pace.amount() as u64));
+            }
+            assert!(pace.amount().abs_diff(1_000) <= 1);
+        }
+    }
+}
