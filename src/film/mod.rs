@@ -16,6 +16,8 @@ mod subdivide;
 
 use std::ops::Range;
 
+#[cfg(test)]
+pub use bands::tests as testing;
 pub use bands::{Film, Part, Strip};
 pub use classic::Classic;
 pub use file::{FilmFile, FrameId, Label};

@@ -1,1 +1,64 @@
-//! The library's front door.
+//! The library's front door: a job, progress, cancellation.
+//!
+//! A [`Job`] runs on three kinds of thread. One reads the scene, a frame ahead of the rest. One opens
+//! the devices meanwhile, and then takes each frame from film to file. And each device has a worker,
+//! which borrows strips of the film until none is left.
+
+mod destination;
+mod engine;
+mod job;
+mod merge;
+mod monitor;
+mod reading;
+mod run;
+mod schedule;
+mod stats;
+mod workers;
+
+use std::fmt;
+use std::path::Path;
+
+pub(crate) use destination::{Destination, numbered};
+pub(crate) use engine::describe_adapters;
+pub use job::{Antialiasing, Backend, Job, Language};
+pub(crate) use merge::merge;
+pub use monitor::{Event, Monitor};
+pub(crate) use schedule::Timeline;
+pub use stats::{Seconds, Stats};
+
+use crate::source::Report;
+
+/// Why a job did not finish.
+#[derive(Clone, Debug)]
+pub enum Error {
+    /// There is a fault in the scene, or in a file that it reads.
+    Scene(Box<Report>),
+    /// A checkpoint or a shard is damaged, missing, or of another job.
+    Input(String),
+    /// The job's options make no sense.
+    Options(String),
+    /// No device could do the job.
+    Device(String),
+    /// A file could not be written.
+    Output(String),
+    /// The job was cancelled.
+    Interrupted,
+}
+
+impl Error {
+    pub(crate) fn writing(path: &Path, why: impl fmt::Display) -> Error {
+        Error::Output(format!("cannot write `{}`: {why}", path.display()))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Error::Scene(report) => report.fmt(f),
+            Error::Input(why) | Error::Options(why) | Error::Device(why) | Error::Output(why) => f.write_str(why),
+            Error::Interrupted => f.write_str("interrupted"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

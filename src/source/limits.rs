@@ -24,6 +24,8 @@ pub const PICTURE_SIDE: u32 = 65_535;
 pub const PICTURE_PIXELS: u64 = 1 << 30;
 /// The stack of the threads that read and build scenes; only the part in use takes memory.
 pub const STACK_BYTES: usize = 512 << 20;
+/// The stack of the threads that trace, of which there may be hundreds.
+pub const WORKER_STACK_BYTES: usize = 16 << 20;
 
 /// Refuses a `count` above `limit`. `what` completes "too many ...".
 pub fn check(span: Span, what: &str, count: usize, limit: usize) -> Result<(), Diagnostic> {

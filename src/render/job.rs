@@ -1,0 +1,211 @@
+//! What to render, and how.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{Error, Timeline};
+use crate::film::{Area, Part};
+use crate::lang;
+use crate::picture::{Encoding, Rounding, Tone, Transfer};
+use crate::scene::{Antialias, Quantise, Settings, WorkingSpace};
+use crate::source::Policy;
+
+/// A scene language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    /// POV-Ray, in `.pov` files.
+    Povray,
+    /// Polyray, in `.pi` files.
+    Polyray,
+    /// mental ray, in `.mi` files.
+    MentalRay,
+}
+
+/// What traces the rays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Backend {
+    /// Compute shaders, in single precision.
+    Gpu,
+    /// All the processor's cores, in double precision.
+    Cpu,
+}
+
+/// How pixels are sampled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Antialiasing {
+    /// As the scene asks, or adaptively if it says nothing.
+    #[default]
+    Auto,
+    /// As the scene asks, or not at all.
+    Scene,
+    /// One ray for each pixel.
+    Off,
+    /// N × N rays for each pixel.
+    Grid(u32),
+}
+
+/// A picture or an animation to render. Start from [`Job::new`], change fields, and [`Job::run`] it.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// The scene file.
+    pub scene: PathBuf,
+    /// Its language, if the extension does not tell.
+    pub language: Option<Language>,
+    /// The file to write, whose extension picks the format. `-` is standard output, and `None` nowhere.
+    pub output: Option<PathBuf>,
+    /// The width and the height, instead of the scene's.
+    pub size: Option<[u32; 2]>,
+    /// The back end. Without one, the GPU is tried first, and the CPU takes over if that fails.
+    pub backend: Option<Backend>,
+    /// The GPU, by part of its name or by its index, or `all`.
+    pub adapter: Option<String>,
+    /// How pixels are sampled.
+    pub antialiasing: Antialiasing,
+    /// Whether to write an alpha channel.
+    pub alpha: bool,
+    /// Varies the random numbers of sampling.
+    pub seed: u32,
+    /// The frames of the animation to render, each to a numbered file.
+    pub frames: Option<RangeInclusive<i64>>,
+    /// The one frame to render, to exactly the name `output`.
+    pub frame: Option<i64>,
+    /// The speed of a `.gif`, `.apng` or `.mp4` file.
+    pub frames_per_second: f64,
+    /// The value of the scene's clock.
+    pub clock: Option<f64>,
+    /// Names to define before the scene is read, with values in its language.
+    pub declares: Vec<(String, String)>,
+    /// More folders in which to look for the scene's files.
+    pub libraries: Vec<PathBuf>,
+    /// What the scene may do.
+    pub policy: Policy,
+    /// How often an unfinished frame is saved beside its output.
+    pub checkpoint_interval: Duration,
+    /// Whether to continue from checkpoints, and keep finished frames.
+    pub resume: bool,
+    /// The share of the job to render, as a file for `merge`.
+    pub(crate) shard: Option<Part>,
+    /// The kind of file, if the extension should not decide.
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) original: Original,
+}
+
+/// The choices that only the original programs' command lines offer.
+#[derive(Clone, Debug, Default)]
+pub struct Original {
+    /// A sampling plan that overrides all others.
+    pub antialias: Option<Antialias>,
+    /// The only pixels to render.
+    pub region: Option<Area>,
+    /// The curve of the file, for a scene that manages its gamma.
+    pub file_transfer: Option<Transfer>,
+    /// The animation that `frames` are a part of.
+    pub timeline: Option<Timeline>,
+    /// The digits of the numbers in file names.
+    pub digits: Option<usize>,
+    /// Whether resuming keeps a single picture too, if it is newer than the scene.
+    pub keeps_stills: bool,
+    /// The scene's text, if it comes from standard input.
+    pub text: Option<Vec<u8>>,
+    pub version: Option<f64>,
+    pub header: Option<String>,
+    pub quality: Option<u8>,
+}
+
+impl Job {
+    /// Renders `scene` to a PNG file of the same name in the working folder.
+    pub fn new(scene: impl Into<PathBuf>) -> Job {
+        let scene = scene.into();
+        Job {
+            output: Some(Path::new(scene.file_name().unwrap_or("picture".as_ref())).with_extension("png")),
+            scene,
+            language: None,
+            size: None,
+            backend: None,
+            adapter: None,
+            antialiasing: Antialiasing::Auto,
+            alpha: false,
+            seed: 0,
+            frames: None,
+            frame: None,
+            frames_per_second: 25.0,
+            clock: None,
+            declares: Vec::new(),
+            libraries: Vec::new(),
+            policy: Policy::default(),
+            checkpoint_interval: Duration::from_secs(60),
+            resume: false,
+            shard: None,
+            encoding: None,
+            original: Original::default(),
+        }
+    }
+
+    pub(crate) fn language(&self) -> Result<Language, Error> {
+        let extension = self.scene.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match (self.language, extension.as_str()) {
+            (Some(language), _) => Ok(language),
+            (_, "pov" | "inc") => Ok(Language::Povray),
+            (_, "pi") => Ok(Language::Polyray),
+            (_, "mi") => Ok(Language::MentalRay),
+            _ => Err(Error::Options(format!(
+                "`{}` does not end in .pov, .pi or .mi: name its language with `--language`",
+                self.scene.display()
+            ))),
+        }
+    }
+
+    /// What every front end is told, whatever the frame.
+    pub(super) fn options(&self) -> lang::Options {
+        lang::Options {
+            size: self.size.map(Into::into),
+            clock: self.clock,
+            animation: None,
+            declares: self.declares.clone(),
+            version: self.original.version,
+            header: self.original.header.clone(),
+            alpha: self.alpha,
+            quality: self.original.quality,
+        }
+    }
+
+    /// Puts the job's choices over the scene's, and gives the picture's size.
+    pub(super) fn override_settings(&self, settings: &mut Settings) -> [u32; 2] {
+        settings.alpha |= self.alpha;
+        settings.antialias = self.original.antialias.or(match self.antialiasing {
+            Antialiasing::Auto => settings.antialias,
+            Antialiasing::Scene => settings.antialias.or(Some(Antialias::Off)),
+            Antialiasing::Off => Some(Antialias::Off),
+            Antialiasing::Grid(side) => Some(Antialias::Grid(side)),
+        });
+        *settings.size.insert(self.size.or(settings.size).unwrap_or(lang::Options::DEFAULT_SIZE.into()))
+    }
+
+    /// The way from the numbers of a scene with these `settings` to the file's levels.
+    pub(crate) fn tone(&self, settings: &Settings) -> Tone {
+        let managed = self.original.file_transfer.unwrap_or(Transfer::Srgb);
+        let (working, file) = match settings.working_space {
+            WorkingSpace::Unmanaged => (Transfer::Srgb, Transfer::Srgb),
+            WorkingSpace::Srgb => (Transfer::Srgb, managed),
+            WorkingSpace::Gamma(gamma) => (Transfer::Power(gamma), managed),
+        };
+        let rounding = if settings.quantise == Quantise::Round { Rounding::Nearest } else { Rounding::Down };
+        Tone { working, file, rounding }
+    }
+
+    /// A digest of the program's version, the options that shape the picture, and `content`.
+    ///
+    /// Names of files and the back end are left out, so that a job can move between machines.
+    pub(super) fn digest(&self, content: &[u8]) -> String {
+        let Job { size, antialiasing, alpha, seed, frames, frame, clock, declares, original, .. } = self;
+        let Original { antialias, region, file_transfer, timeline, version, quality, .. } = original;
+        let options = (
+            (size, antialiasing, alpha, seed, frames, frame, clock, declares),
+            (antialias, region, file_transfer, timeline, version, quality),
+        );
+        let mut digest = blake3::Hasher::new();
+        digest.update(format!("{} {options:?}", env!("CARGO_PKG_VERSION")).as_bytes()).update(content);
+        digest.finalize().to_string()
+    }
+}

@@ -1,0 +1,179 @@
+//! Reading a job's frames on a thread of their own, one ahead of the tracer.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use super::schedule::{Schedule, Slot};
+use super::{Error, Event, Job, Language, Monitor, Timeline};
+use crate::lang::{self, Options};
+use crate::scene::Scene;
+use crate::source::{Diagnostic, Notice, Sources, Span, limits};
+
+/// How soon a wait for the reader notices that the job is cancelled.
+const POLL: Duration = Duration::from_millis(50);
+
+/// One frame, read and ready to trace.
+pub struct Shot {
+    /// The scene, with the job's choices put over its settings.
+    pub scene: Scene,
+    pub size: [u32; 2],
+    pub slot: Slot,
+    /// The digits of the number in its file's name.
+    pub digits: usize,
+    /// A digest of the options, the frame's place, and every file that it read.
+    pub fingerprint: String,
+    pub files_read: Vec<PathBuf>,
+    pub parse_time: Duration,
+    pub build_time: Duration,
+}
+
+/// The frames of a job, in order. Dropping it stops the reader.
+pub struct Shots {
+    receiver: Receiver<Result<Shot, Error>>,
+    reader: Option<JoinHandle<()>>,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    monitor: Monitor,
+    abandoned: Arc<AtomicBool>,
+    /// The messages of the warnings so far, which later frames do not repeat.
+    warned: Mutex<HashSet<String>>,
+}
+
+impl Shots {
+    /// Begins to read.
+    pub fn start(job: &Job, monitor: &Monitor) -> Result<Shots, Error> {
+        let language = job.language()?;
+        let shared = Arc::new(Shared { monitor: monitor.clone(), abandoned: Arc::default(), warned: Mutex::default() });
+        // With no buffer, the reader holds its next frame until the last is finished.
+        let (sender, receiver) = mpsc::sync_channel(0);
+        let mut reader = Reader { job: job.clone(), shared: shared.clone(), sender, started: Instant::now() };
+        let thread = thread::Builder::new().name("reader".into()).stack_size(limits::STACK_BYTES).spawn(move || {
+            if let Err(error) = reader.read(language) {
+                reader.sender.send(Err(error)).ok();
+            }
+        });
+        let thread = thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
+        Ok(Shots { receiver, reader: Some(thread), shared })
+    }
+
+    /// The number of different warnings so far.
+    pub fn warnings(&self) -> usize {
+        self.shared.warned.lock().map_or(0, |warned| warned.len())
+    }
+}
+
+impl Iterator for Shots {
+    type Item = Result<Shot, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.receiver.recv_timeout(POLL) {
+                Ok(shot) => return Some(shot),
+                Err(RecvTimeoutError::Timeout) if self.shared.monitor.is_cancelled() => return Some(Err(Error::Interrupted)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    self.reader.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Shots {
+    fn drop(&mut self) {
+        self.shared.abandoned.store(true, Ordering::Relaxed);
+    }
+}
+
+struct Reader {
+    job: Job,
+    shared: Arc<Shared>,
+    sender: SyncSender<Result<Shot, Error>>,
+    /// When work on the present frame began.
+    started: Instant,
+}
+
+impl Reader {
+    fn read(&mut self, language: Language) -> Result<(), Error> {
+        match language {
+            Language::Povray => self.povray(),
+            Language::Polyray => self.polyray(),
+            Language::MentalRay => self.mental_ray(),
+        }
+    }
+
+    /// Each frame is a reading of its own, so the frames of other shards cost nothing.
+    fn povray(&mut self) -> Result<(), Error> {
+        let frames = self.job.frames.clone().or(self.job.frame.map(|frame| frame..=frame));
+        let timeline = self.job.original.timeline.or(frames.as_ref().map(Timeline::over));
+        let available = timeline.map_or(0..=0, |timeline| timeline.initial_frame..=timeline.final_frame);
+        let schedule = Schedule::new(&self.job, available, timeline.is_some())?;
+        for (number, slot) in schedule.numbers().filter_map(|number| Some((number, schedule.slot(number)?))) {
+            let (animation, clock) = timeline.map(|timeline| timeline.at(number)).unzip();
+            let options = Options { animation, clock: self.job.clock.or(clock), ..self.job.options() };
+            let mut sources = self.sources();
+            let scene = lang::povray::read(&mut sources, &self.job.scene, &options).map_err(|fault| blame(&sources, &fault))?;
+            self.deliver(scene, slot, &schedule, &mut sources)?;
+        }
+        Ok(())
+    }
+
+    fn polyray(&mut self) -> Result<(), Error> {
+        Err(Error::Options("Polyray scenes cannot be read yet".into()))
+    }
+
+    fn mental_ray(&mut self) -> Result<(), Error> {
+        Err(Error::Options("mental ray scenes cannot be read yet".into()))
+    }
+
+    fn sources(&self) -> Sources {
+        let mut sources = Sources::new(&self.job.scene, &self.job.libraries, self.job.policy.clone());
+        if let Some(text) = &self.job.original.text {
+            sources.supply(&self.job.scene, text.clone());
+        }
+        let shared = self.shared.clone();
+        let listener = move |notice| match notice {
+            Notice::Print(text) => shared.monitor.tell(Event::Print(text)),
+            Notice::Warning(report) => {
+                if shared.warned.lock().is_ok_and(|mut warned| warned.insert(report.message.clone())) {
+                    shared.monitor.tell(Event::Warning(report));
+                }
+            }
+        };
+        sources.connect(listener, self.shared.abandoned.clone());
+        sources
+    }
+
+    /// Hands a frame over, and waits until it is taken.
+    fn deliver(&mut self, mut scene: Scene, slot: Slot, schedule: &Schedule, sources: &mut Sources) -> Result<(), Error> {
+        let parse_time = self.started.elapsed();
+        sources.check_strict().map_err(|fault| blame(sources, &fault))?;
+        let size = self.job.override_settings(&mut scene.settings);
+        limits::check_picture(size).map_err(|why| blame(sources, &Diagnostic::error(Span::NONE, why)))?;
+        let shot = Shot {
+            scene,
+            size,
+            slot,
+            digits: self.job.original.digits.unwrap_or(schedule.digits()),
+            fingerprint: self.job.digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
+            files_read: sources.files_read().to_vec(),
+            parse_time,
+            build_time: self.started.elapsed() - parse_time,
+        };
+        self.sender.send(Ok(shot)).map_err(|_| Error::Interrupted)?;
+        self.started = Instant::now();
+        sources.restart_clock();
+        Ok(())
+    }
+}
+
+fn blame(sources: &Sources, fault: &Diagnostic) -> Error {
+    Error::Scene(Box::new(sources.report(fault)))
+}

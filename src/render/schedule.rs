@@ -1,0 +1,127 @@
+//! Which frames a job renders, and which share of each.
+
+use std::ops::RangeInclusive;
+
+use super::{Error, Job};
+use crate::film::{FrameId, Part};
+use crate::lang::Animation;
+
+/// An animation made by reading one scene again and again, with a moving clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timeline {
+    pub initial_frame: i64,
+    pub final_frame: i64,
+    pub initial_clock: f64,
+    pub final_clock: f64,
+    /// Whether the final clock belongs to one more frame, which equals the first and is left out.
+    pub cyclic: bool,
+    /// Only every so many frames are rendered.
+    pub step: usize,
+}
+
+impl Timeline {
+    /// A clock that runs from 0 to 1 over `frames`.
+    pub fn over(frames: &RangeInclusive<i64>) -> Timeline {
+        let (initial_frame, final_frame) = (*frames.start(), *frames.end());
+        Timeline { initial_frame, final_frame, initial_clock: 0.0, final_clock: 1.0, cyclic: false, step: 1 }
+    }
+
+    /// What the scene is told about `frame`, and its clock.
+    pub fn at(&self, frame: i64) -> (Animation, f64) {
+        let Timeline { initial_frame, initial_clock, final_clock, .. } = *self;
+        let final_frame = self.final_frame + i64::from(self.cyclic);
+        let elapsed = (frame - initial_frame) as f64 / (final_frame - initial_frame).max(1) as f64;
+        let clock = initial_clock + (final_clock - initial_clock) * elapsed;
+        (Animation { frame, initial_frame, final_frame, initial_clock, final_clock }, clock)
+    }
+}
+
+/// One frame's work for this run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub frame: FrameId,
+    /// The share of its bands.
+    pub part: Part,
+}
+
+/// The frames that a job takes of those that its scene has.
+pub struct Schedule {
+    chosen: RangeInclusive<i64>,
+    step: usize,
+    numbered: bool,
+    shard: Part,
+}
+
+impl Schedule {
+    /// Chooses among `available`, which are the frames of an animation if `is_animation`.
+    pub fn new(job: &Job, available: RangeInclusive<i64>, is_animation: bool) -> Result<Schedule, Error> {
+        let asked = job.frame.map(|frame| frame..=frame).or(job.frames.clone()).unwrap_or(available.clone());
+        let chosen = *asked.start().max(available.start())..=*asked.end().min(available.end());
+        if chosen.is_empty() {
+            let (first, last) = available.into_inner();
+            return Err(Error::Options(format!("no frame is chosen: the scene has frames {first} to {last}")));
+        }
+        Ok(Schedule {
+            chosen,
+            step: job.original.timeline.map_or(1, |timeline| timeline.step.max(1)),
+            numbered: is_animation && job.frame.is_none(),
+            shard: job.shard.unwrap_or(Part::WHOLE),
+        })
+    }
+
+    /// The numbers of all the job's frames, whichever shard renders them.
+    pub fn numbers(&self) -> impl Iterator<Item = i64> + use<> {
+        self.chosen.clone().step_by(self.step)
+    }
+
+    /// Whether no frame after `number` is chosen.
+    pub fn ends_by(&self, number: i64) -> bool {
+        number >= *self.chosen.end()
+    }
+
+    /// The digits that the numbers in file names need, to sort in order.
+    pub fn digits(&self) -> usize {
+        self.chosen.end().to_string().len().max(3)
+    }
+
+    /// This run's work on frame `number`, if it has any.
+    ///
+    /// Shards take whole frames in turn, which saves them reading the others. If there are fewer
+    /// frames than shards, they share the bands of each.
+    pub fn slot(&self, number: i64) -> Option<Slot> {
+        let offset = number.abs_diff(*self.chosen.start()) as usize;
+        if !self.chosen.contains(&number) || !offset.is_multiple_of(self.step) {
+            return None;
+        }
+        let (index, last_index) = (offset / self.step, self.chosen.end().abs_diff(*self.chosen.start()) as usize / self.step);
+        let frame = FrameId { number: self.numbered.then_some(number), index, is_last: index == last_index };
+        if last_index + 1 < self.shard.of as usize {
+            return Some(Slot { frame, part: self.shard });
+        }
+        self.shard.is_dealt(index).then_some(Slot { frame, part: Part::WHOLE })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cyclic_clock_stops_one_step_short() {
+        let timeline = Timeline::over(&(1..=4));
+        assert_eq!([1, 4].map(|frame| timeline.at(frame).1), [0.0, 1.0]);
+        assert_eq!(Timeline { cyclic: true, ..timeline }.at(4).1, 0.75);
+    }
+
+    #[test]
+    fn shards_take_frames_in_turn_unless_there_are_too_few() {
+        let slots = |of, last| {
+            let job = Job { shard: Some(Part { number: 2, of }), ..Job::new("a.pov") };
+            let schedule = Schedule::new(&job, 10..=last, true).unwrap();
+            let slots = schedule.numbers().filter_map(|number| schedule.slot(number));
+            slots.map(|slot| (slot.frame.number.unwrap(), slot.part.of, slot.frame.is_last)).collect::<Vec<_>>()
+        };
+        assert_eq!(slots(3, 14), [(11, 1, false), (14, 1, true)]);
+        assert_eq!(slots(3, 11), [(10, 3, false), (11, 3, true)]);
+    }
+}

@@ -1,0 +1,61 @@
+//! What a job cost.
+
+use serde_json::json;
+
+use super::Backend;
+
+/// Figures about a finished job, summed over its frames.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The back end that finished the job, if anything was to be traced.
+    pub backend: Option<Backend>,
+    /// The names of the devices.
+    pub adapter: String,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// The frames that were read.
+    pub frames: u64,
+    /// The rays that left the camera.
+    pub samples: u64,
+    /// The rays of all kinds.
+    pub rays: u64,
+    /// The primitives of the largest frame.
+    pub primitives: usize,
+    /// The different warnings.
+    pub warnings: usize,
+}
+
+/// Wall-clock times. Reading overlaps the other stages, so they may sum to more than the total.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Interpreting the scene.
+    pub parse: f64,
+    /// Flattening it and building its trees.
+    pub build: f64,
+    /// Packing it for the device, and compiling shaders.
+    pub compile: f64,
+    /// Tracing.
+    pub trace: f64,
+    /// From start to finish.
+    pub total: f64,
+}
+
+impl Stats {
+    /// The figures as a JSON object.
+    pub fn to_json(&self) -> String {
+        let Seconds { parse, build, compile, trace, total } = self.seconds;
+        let figures = json!({
+            "backend": self.backend.map(|backend| if backend == Backend::Gpu { "gpu" } else { "cpu" }),
+            "adapter": self.adapter,
+            "seconds": { "parse": parse, "build": build, "compile": compile, "trace": trace, "total": total },
+            "frames": self.frames,
+            "samples": self.samples,
+            "rays": self.rays,
+            "primitives": self.primitives,
+            "warnings": self.warnings,
+        });
+        format!("{figures:#}\n")
+    }
+}

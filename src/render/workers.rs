@@ -1,0 +1,271 @@
+//! Bringing one film to its end on one or more devices, which may fail on the way.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Error, Event, Monitor};
+use crate::film::{Exposure, Film, Halt, Pace, TraceError};
+use crate::source::limits;
+
+/// How often in a row a device may fail without finishing a strip.
+const MOST_FAILURES: u32 = 3;
+/// How long a worker rests while all unfinished bands are with others.
+const REST: Duration = Duration::from_millis(5);
+/// Checkpoints are put off so that they take at most one part in this many of the time.
+const CHECKPOINT_SHARE: u32 = 10;
+
+/// A device at work on one frame.
+pub trait Worker: Send {
+    /// Prepares the frame for tracing.
+    fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError>;
+
+    /// Tries to make the next exposure succeed, and says how. `persists` tells that this did not help before.
+    fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String>;
+}
+
+/// The work that went into a film.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub samples: u64,
+    pub rays: u64,
+    /// The longest that a worker took to prepare.
+    pub preparing: Duration,
+}
+
+/// Saves a film now and then.
+pub struct Checkpoints<'a> {
+    pub interval: Duration,
+    pub save: &'a (dyn Fn(&Film) -> Result<(), Error> + Sync),
+}
+
+struct Desk<'a> {
+    film: &'a mut Film,
+    last_checkpoint: Instant,
+    wait_for_checkpoint: Duration,
+    tally: Tally,
+}
+
+struct Shop<'a> {
+    desk: Mutex<Desk<'a>>,
+    checkpoints: Checkpoints<'a>,
+    monitor: &'a Monitor,
+    /// Set when going on is pointless for every worker.
+    closed: AtomicBool,
+}
+
+/// Why a worker put its exposure down.
+enum Stop {
+    Device(TraceError),
+    Job(Error),
+}
+
+/// Finishes `film`. A worker that fails for good leaves its share to the others.
+pub fn expose(film: &mut Film, workers: &mut [impl Worker], checkpoints: Checkpoints, monitor: &Monitor) -> Result<Tally, Error> {
+    let desk = Desk { film, last_checkpoint: Instant::now(), wait_for_checkpoint: checkpoints.interval, tally: Tally::default() };
+    let shop = Shop { desk: Mutex::new(desk), checkpoints, monitor, closed: AtomicBool::new(false) };
+    let outcomes: Vec<Result<(), Error>> = match workers {
+        [only] => vec![shop.employ(only)],
+        several => thread::scope(|scope| {
+            let start = |worker| thread::Builder::new().stack_size(limits::WORKER_STACK_BYTES).spawn_scoped(scope, || shop.employ(worker));
+            let threads: Vec<_> = several.iter_mut().map(start).collect();
+            let join = |thread: std::io::Result<thread::ScopedJoinHandle<_>>| match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(why) => Err(Error::Device(format!("cannot start a thread: {why}"))),
+            };
+            threads.into_iter().map(join).collect()
+        }),
+    };
+    let desk = shop.desk();
+    let mut errors = outcomes.into_iter().filter_map(Result::err);
+    if !desk.film.is_finished() {
+        return Err(errors.min_by_key(|error| matches!(error, Error::Device(_))).unwrap_or(Error::Interrupted));
+    }
+    if let Some(error) = errors.find(|error| matches!(error, Error::Device(_))) {
+        monitor.note(format!("one device dropped out: {error}"));
+    }
+    Ok(desk.tally)
+}
+
+impl<'a> Shop<'a> {
+    fn desk(&self) -> MutexGuard<'_, Desk<'a>> {
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn employ(&self, worker: &mut impl Worker) -> Result<(), Error> {
+        let mut failures = 0;
+        loop {
+            let error = match self.shift(worker, &mut failures) {
+                Ok(()) => return Ok(()),
+                Err(Stop::Device(error)) => error,
+                Err(Stop::Job(error)) => {
+                    self.closed.store(true, Ordering::Relaxed);
+                    return Err(error);
+                }
+            };
+            failures += 1;
+            let remedy = (failures <= MOST_FAILURES).then(|| worker.recover(&error, failures == MOST_FAILURES));
+            self.monitor.note(format!("{error}; {}", remedy.flatten().ok_or_else(|| Error::Device(error.to_string()))?));
+        }
+    }
+
+    /// Works with one exposure until the film is finished or something goes wrong.
+    fn shift(&self, worker: &mut impl Worker, failures: &mut u32) -> Result<(), Stop> {
+        let started = Instant::now();
+        let mut exposure = worker.exposure().map_err(Stop::Device)?;
+        let preparing = started.elapsed();
+        let outcome = self.take_strips(&mut *exposure, failures);
+        let tally = &mut self.desk().tally;
+        tally.samples += exposure.samples();
+        tally.rays += exposure.rays();
+        tally.preparing = tally.preparing.max(preparing);
+        outcome
+    }
+
+    fn take_strips(&self, exposure: &mut dyn Exposure, failures: &mut u32) -> Result<(), Stop> {
+        let no_room = |why| Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")));
+        let mut pace = Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1));
+        while !self.closed.load(Ordering::Relaxed) && !self.desk().film.is_finished() {
+            if self.monitor.is_cancelled() {
+                return Err(Stop::Job(Error::Interrupted));
+            }
+            let Some(mut strip) = self.desk().film.claim(pace.amount()).map_err(no_room)? else {
+                thread::sleep(REST);
+                continue;
+            };
+            let started = Instant::now();
+            if let Err(halt) = exposure.expose(&mut strip) {
+                self.desk().film.release(&strip);
+                return Err(match halt {
+                    Halt::Cancelled => Stop::Job(Error::Interrupted),
+                    Halt::Failed(error) => Stop::Device(error),
+                });
+            }
+            pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
+            *failures = 0;
+
+            let mut desk = self.desk();
+            desk.film.store(&strip, exposure).map_err(no_room)?;
+            self.monitor.tell(Event::Progress(desk.film.completion()));
+            self.checkpoint_if_due(&mut desk);
+        }
+        Ok(())
+    }
+
+    /// A checkpoint that fails does not stop the job, whose own file may be far smaller.
+    fn checkpoint_if_due(&self, desk: &mut Desk) {
+        if desk.last_checkpoint.elapsed() < desk.wait_for_checkpoint || desk.film.is_finished() {
+            return;
+        }
+        let started = Instant::now();
+        if let Err(error) = (self.checkpoints.save)(desk.film) {
+            self.monitor.note(format!("{error}; going on without this checkpoint"));
+        }
+        desk.wait_for_checkpoint = self.checkpoints.interval.max(CHECKPOINT_SHARE * started.elapsed());
+        desk.last_checkpoint = Instant::now();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::film::Strip;
+    use crate::film::testing::{Counting, assert_finished, blank};
+
+    /// A device whose calls fail as `script` says, after spoiling their strip.
+    struct Faulty {
+        script: Vec<Option<TraceError>>,
+        reopened: u32,
+    }
+
+    impl Exposure for &mut Faulty {
+        fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
+            Counting.expose(strip)?;
+            self.script.pop().flatten().map_or(Ok(()), |error| Err(error.into()))
+        }
+
+        fn completion(&self, passes: u32, values: &[f32]) -> f32 {
+            Counting.completion(passes, values)
+        }
+
+        fn samples(&self) -> u64 {
+            0
+        }
+
+        fn rays(&self) -> u64 {
+            0
+        }
+    }
+
+    impl Worker for Faulty {
+        fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
+            Ok(Box::new(self))
+        }
+
+        fn recover(&mut self, error: &TraceError, _: bool) -> Option<String> {
+            self.reopened += 1;
+            matches!(error, TraceError::DeviceLost(_)).then(|| "reopened".into())
+        }
+    }
+
+    fn faulty(mut script: Vec<Option<TraceError>>) -> Faulty {
+        script.reverse();
+        Faulty { script, reopened: 0 }
+    }
+
+    fn lost() -> Option<TraceError> {
+        Some(TraceError::DeviceLost("injected".into()))
+    }
+
+    fn out_of_memory() -> Option<TraceError> {
+        Some(TraceError::Unable("out of memory".into()))
+    }
+
+    fn run(film: &mut Film, workers: &mut [Faulty]) -> Result<Tally, Error> {
+        expose(film, workers, Checkpoints { interval: Duration::MAX, save: &|_| Ok(()) }, &Monitor::default())
+    }
+
+    #[test]
+    fn a_lost_device_is_reopened_and_the_picture_is_whole() {
+        let (mut film, mut workers) = (blank(), [faulty(vec![lost(), lost(), None, lost(), lost()])]);
+        run(&mut film, &mut workers).unwrap();
+        assert_finished(&film);
+        assert_eq!(workers[0].reopened, 4);
+    }
+
+    #[test]
+    fn a_device_that_never_works_ends_the_job() {
+        assert!(matches!(run(&mut blank(), &mut [faulty(vec![lost(); 99])]), Err(Error::Device(_))));
+    }
+
+    #[test]
+    fn exhausted_memory_is_reported_and_keeps_the_work_so_far() {
+        let mut film = blank();
+        let error = run(&mut film, &mut [faulty(vec![None, out_of_memory()])]).unwrap_err();
+        assert_eq!((error.to_string().as_str(), film.completion()), ("out of memory", 0.5));
+        run(&mut film, &mut [faulty(vec![])]).unwrap();
+        assert_finished(&film);
+    }
+
+    #[test]
+    fn other_devices_take_over_from_one_that_fails() {
+        let mut film = blank();
+        run(&mut film, &mut [faulty(vec![out_of_memory()]), faulty(vec![]), faulty(vec![lost()])]).unwrap();
+        assert_finished(&film);
+    }
+
+    #[test]
+    fn a_checkpoint_on_a_full_disk_is_reported_and_the_job_goes_on() {
+        let notes = Arc::new(Mutex::new(String::new()));
+        let heard = notes.clone();
+        let monitor = Monitor::new(move |event| heard.lock().unwrap().push_str(&format!("{event:?}")));
+        let checkpoints = Checkpoints { interval: Duration::ZERO, save: &|_| Err(Error::Output("no space".into())) };
+        let mut film = blank();
+        expose(&mut film, &mut [faulty(vec![])], checkpoints, &monitor).unwrap();
+        assert_finished(&film);
+        assert!(notes.lock().unwrap().contains("no space"));
+    }
+}
