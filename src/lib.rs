@@ -1,4 +1,20 @@
 //! A GPU ray tracer and path tracer for POV-Ray, Polyray and mental ray scenes.
+//!
+//! Describe a [`Job`], and run it. A [`Monitor`] hears its warnings and progress, and can cancel it.
+//!
+//! ```no_run
+//! use quartica::{Event, Job, Monitor};
+//!
+//! let mut job = Job::new("teapot.pov");
+//! job.size = Some([1920, 1080]);
+//! let stats = job.run(&Monitor::new(|event| {
+//!     if let Event::Warning(warning) = event {
+//!         eprintln!("{warning}");
+//!     }
+//! }))?;
+//! println!("{} rays on {}", stats.rays, stats.adapter);
+//! # Ok::<(), quartica::Error>(())
+//! ```
 
 mod cli;
 mod cpu;
@@ -14,3 +30,8 @@ mod scene;
 mod shape;
 mod source;
 mod viewer;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use render::{Antialiasing, Backend, Error, Event, Job, Language, Monitor, Seconds, Stats};
+pub use source::{Place, Policy, Report, Severity};

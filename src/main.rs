@@ -1,1 +1,5 @@
-fn main() {}
+//! The `quartica` program.
+
+fn main() -> std::process::ExitCode {
+    quartica::main()
+}

@@ -1,1 +1,174 @@
-//! The commands.
+//! The commands: thin layers that turn arguments into a [`Job`], and its events into messages.
+
+mod console;
+mod options;
+mod povray;
+mod process;
+mod submit;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::console::Console;
+use self::options::{FileOptions, RenderOptions, SceneOptions};
+use crate::picture::atomic;
+use crate::render::{self, Destination, Error, Job, Stats};
+
+/// A GPU ray tracer and path tracer for POV-Ray, Polyray and mental ray scenes
+#[derive(Parser)]
+#[command(name = "quartica", version, args_override_self = true, after_long_help = EXIT_STATUSES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUSES: &str = "Exit status: 0 done, 1 a fault in the scene or its files, 2 a wrong command line, \
+    3 the device or the output failed, 130 interrupted.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render a picture, or the frames of an animation
+    Render(RenderOptions),
+    /// Read scenes and report their faults, without a GPU
+    Check {
+        /// The scene files
+        #[arg(required = true)]
+        scenes: Vec<PathBuf>,
+        #[command(flatten)]
+        options: SceneOptions,
+    },
+    /// Join the shards of one job
+    Merge {
+        /// The files that `render --shard` wrote, in any order
+        #[arg(required = true)]
+        shards: Vec<PathBuf>,
+        /// The file to write; frames are numbered
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        file: FileOptions,
+    },
+    /// Run a job on a Slurm cluster, as an array of shards and a merge
+    Submit(submit::SubmitOptions),
+    /// List the GPU adapters and their limits
+    Devices,
+    /// Take POV-Ray's own command line, as when this program is named `povray`
+    #[command(disable_help_flag = true)]
+    Povray {
+        /// Switches, INI files and `Key=value` settings
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages into a folder
+    Man {
+        /// The folder, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let name = arguments.first().and_then(|program| Path::new(program).file_stem());
+    if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
+        return povray::main(&arguments[1..]);
+    }
+    let matches = Cli::command().get_matches_from(arguments);
+    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+        Command::Povray { arguments } => povray::main(&arguments),
+        command => run(command, &matches).map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS),
+    }
+}
+
+fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
+    match command {
+        Command::Render(options) => render(&options),
+        Command::Check { scenes, options } => check(&scenes, &options),
+        Command::Merge { shards, output, file } => {
+            let mut job = Job::new("");
+            file.apply(Some(output), &mut job);
+            render::merge(&shards, Destination::new(&job)?, &process::monitor(Console::listener(false)))
+        }
+        Command::Submit(options) => submit::submit(&options, matches),
+        Command::Devices => print(render::describe_adapters().as_bytes()),
+        Command::Povray { .. } => unreachable!("it has exit statuses of its own"),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "quartica", &mut script);
+            print(&script)
+        }
+        Command::Man { folder } => std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), &folder))
+            .map_err(|why| Error::writing(&folder, why)),
+    }
+}
+
+fn render(options: &RenderOptions) -> Result<(), Error> {
+    process::start_threads(options.device.threads);
+    let stats_file = options.device.stats.as_deref();
+    stats_file.map_or(Ok(()), |file| atomic::check(file).map_err(|why| Error::writing(file, why)))?;
+    let stats = options.job().run(&process::monitor(Console::listener(options.quiet)))?;
+    write_stats(&stats, stats_file)
+}
+
+fn check(scenes: &[PathBuf], options: &SceneOptions) -> Result<(), Error> {
+    process::start_threads(None);
+    let monitor = process::monitor(Console::listener(false));
+    let mut faulty = 0;
+    for scene in scenes {
+        match options.job(scene).check(&monitor) {
+            Ok(Stats { primitives, warnings, .. }) => {
+                console::say(&format!("{}: primitives {primitives}, warnings {warnings}", scene.display()));
+            }
+            Err(error @ Error::Scene(_)) if scenes.len() > 1 => {
+                console::report(&error);
+                faulty += 1;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    if faulty == 0 { Ok(()) } else { Err(Error::Input(format!("{faulty} of {} scenes have faults", scenes.len()))) }
+}
+
+fn write_stats(stats: &Stats, file: Option<&Path>) -> Result<(), Error> {
+    let Some(file) = file else { return Ok(()) };
+    atomic::write(file, |out| out.write_all(stats.to_json().as_bytes())).map_err(|why| Error::writing(file, why))
+}
+
+/// Writes to standard output, whose reader may have seen enough.
+fn print(text: &[u8]) -> Result<(), Error> {
+    match io::stdout().write_all(text) {
+        Err(why) if why.kind() != io::ErrorKind::BrokenPipe => Err(Error::writing(Path::new("-"), why)),
+        _ => Ok(()),
+    }
+}
+
+/// Reports `error`, and gives its exit status.
+fn fail(error: &Error) -> ExitCode {
+    console::report(error);
+    ExitCode::from(match error {
+        Error::Scene(_) | Error::Input(_) => 1,
+        Error::Options(_) => 2,
+        Error::Device(_) | Error::Output(_) => 3,
+        Error::Interrupted => process::INTERRUPTED,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Cli::command().debug_assert();
+    }
+}

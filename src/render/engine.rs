@@ -12,8 +12,8 @@ pub enum Engine {
 }
 
 /// A line or two about each GPU adapter.
-pub fn describe_adapters() -> Vec<String> {
-    Vec::new()
+pub fn describe_adapters() -> String {
+    String::new()
 }
 
 impl Engine {
@@ -50,7 +50,7 @@ impl Worker for Assignment<'_> {
     fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
         let scene = &self.shot.scene;
         let tracer: Box<dyn Tracer> = match self.engine {
-            Engine::Cpu => Box::new(CpuTracer::new(scene)),
+            Engine::Cpu => Box::new(CpuTracer::new(scene, &self.shot.world)),
         };
         let frame = Frame { size: self.shot.size, seed: self.job.seed };
         Ok(Box::new(Classic::new(tracer, frame, &scene.settings, scene.camera.lens.as_ref(), &self.monitor.cancelled)))

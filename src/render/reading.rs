@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor, Timeline};
 use crate::lang::{self, Options};
-use crate::scene::Scene;
+use crate::scene::{Scene, World};
 use crate::source::{Diagnostic, Notice, Sources, Span, limits};
 
 /// How soon a wait for the reader notices that the job is cancelled.
@@ -21,6 +21,7 @@ const POLL: Duration = Duration::from_millis(50);
 pub struct Shot {
     /// The scene, with the job's choices put over its settings.
     pub scene: Scene,
+    pub world: World,
     pub size: [u32; 2],
     pub slot: Slot,
     /// The digits of the number in its file's name.
@@ -158,6 +159,7 @@ impl Reader {
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| blame(sources, &Diagnostic::error(Span::NONE, why)))?;
         let shot = Shot {
+            world: World::new(&scene).map_err(|fault| blame(sources, &fault))?,
             scene,
             size,
             slot,

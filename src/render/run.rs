@@ -70,7 +70,7 @@ fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Res
 
 fn count(shot: &Shot, stats: &mut Stats) {
     stats.frames += 1;
-    stats.primitives = stats.primitives.max(shot.scene.world.primitive_count());
+    stats.primitives = stats.primitives.max(shot.world.primitive_count());
     stats.seconds.parse += shot.parse_time.as_secs_f64();
     stats.seconds.build += shot.build_time.as_secs_f64();
 }

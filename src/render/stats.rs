@@ -21,7 +21,7 @@ pub struct Stats {
     /// The rays of all kinds.
     pub rays: u64,
     /// The primitives of the largest frame.
-    pub primitives: usize,
+    pub primitives: u64,
     /// The different warnings.
     pub warnings: usize,
 }

@@ -1,0 +1,250 @@
+//! The groups of options that the commands share. Doc comments here are the help text.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+
+use crate::film::{Classic, Part};
+use crate::picture::{Dither, Encoding};
+use crate::render::{Antialiasing, Backend, Job, Language};
+use crate::source::{Policy, limits};
+
+/// How a scene is read.
+#[derive(Args)]
+#[command(next_help_heading = "Scene", about = None, long_about = None)]
+pub struct SceneOptions {
+    /// The scene's language [default: from its extension]
+    #[arg(long, value_parser = choice(&[("povray", Language::Povray), ("polyray", Language::Polyray), ("mentalray", Language::MentalRay)]))]
+    language: Option<Language>,
+    /// Also look for included files in this folder
+    #[arg(short = 'I', long = "include-path", value_name = "DIR")]
+    libraries: Vec<PathBuf>,
+    /// The picture's size in pixels [default: the scene's, or 800x600]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<[u32; 2]>,
+    /// Take only this frame, and write it to exactly the output name
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = frame)]
+    frame: Option<i64>,
+    /// Take these frames, both ends included; a POV-Ray scene's clock runs from 0 to 1 over them
+    #[arg(long, value_name = "A..B", allow_hyphen_values = true, value_parser = frames)]
+    frames: Option<RangeInclusive<i64>>,
+    /// Set the scene's clock
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    clock: Option<f64>,
+    /// Define a name before the scene is read
+    #[arg(long = "declare", value_name = "NAME=VALUE", value_parser = declaration)]
+    declares: Vec<(String, String)>,
+    #[command(flatten)]
+    policy: PolicyOptions,
+}
+
+impl SceneOptions {
+    /// A job that reads `scene` in this way.
+    pub fn job(&self, scene: &Path) -> Job {
+        Job {
+            language: self.language,
+            libraries: self.libraries.clone(),
+            size: self.size,
+            frame: self.frame,
+            frames: self.frames.clone(),
+            clock: self.clock,
+            declares: self.declares.clone(),
+            policy: self.policy.policy(),
+            ..Job::new(scene)
+        }
+    }
+}
+
+/// What a scene may do.
+#[derive(Args)]
+#[command(next_help_heading = "Trust", about = None, long_about = None)]
+pub struct PolicyOptions {
+    /// Treat warnings as errors
+    #[arg(long)]
+    strict: bool,
+    /// Let the scene read only its own folders and the search path, and write nothing
+    #[arg(long, conflicts_with_all = ["allow_write", "allow_shell"])]
+    sandbox: bool,
+    /// Let the scene write below this folder too
+    #[arg(long, value_name = "DIR")]
+    allow_write: Vec<PathBuf>,
+    /// Let the scene run commands
+    #[arg(long)]
+    allow_shell: bool,
+    /// Give up on a frame that takes longer than this to read
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    parse_timeout: Option<Duration>,
+}
+
+impl PolicyOptions {
+    pub fn policy(&self) -> Policy {
+        let PolicyOptions { strict, sandbox, allow_shell, parse_timeout, .. } = *self;
+        Policy { strict, sandbox, allow_shell, parse_timeout, allow_write: self.allow_write.clone() }
+    }
+}
+
+/// What does the work.
+#[derive(Args)]
+#[command(next_help_heading = "Device", about = None, long_about = None)]
+pub struct DeviceOptions {
+    /// What traces the rays [default: the GPU, or the CPU if that fails]
+    #[arg(long, env = "QUARTICA_BACKEND", value_parser = choice(&[("gpu", Backend::Gpu), ("cpu", Backend::Cpu)]))]
+    backend: Option<Backend>,
+    /// The GPU: part of its name, its index in `quartica devices`, or `all`
+    #[arg(long, env = "QUARTICA_ADAPTER", value_name = "TEXT")]
+    adapter: Option<String>,
+    /// The threads for work on the CPU [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024).map(usize::from))]
+    pub threads: Option<usize>,
+    /// Write times and counts to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub stats: Option<PathBuf>,
+}
+
+impl DeviceOptions {
+    pub fn apply(&self, job: &mut Job) {
+        job.backend = self.backend;
+        job.adapter = self.adapter.clone();
+    }
+}
+
+/// How the picture is stored.
+#[derive(Args)]
+#[command(next_help_heading = "File", about = None, long_about = None)]
+pub struct FileOptions {
+    /// The bits in a channel of a PNG or PPM file
+    #[arg(long, default_value = "8", value_parser = choice(&[("8", 8_u8), ("16", 16)]))]
+    bits: u8,
+    /// Hide the steps between levels by error diffusion
+    #[arg(long)]
+    dither: bool,
+    /// The frames in a second of a GIF, APNG or MP4 file
+    #[arg(long, value_name = "N", default_value = "25", value_parser = rate)]
+    fps: f64,
+}
+
+impl FileOptions {
+    /// Makes `job` write in this way, to `output` if that is given.
+    pub fn apply(&self, output: Option<PathBuf>, job: &mut Job) {
+        job.output = output.or(job.output.take());
+        job.frames_per_second = self.fps;
+        let plain = job.output.as_deref().and_then(Encoding::for_path);
+        let dither = self.dither.then_some(Dither::FloydSteinberg);
+        job.encoding = plain.map(|plain| Encoding { bits: self.bits, dither, ..plain });
+    }
+}
+
+/// Everything about one job.
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct RenderOptions {
+    /// The scene: a .pov, .pi or .mi file
+    pub scene: PathBuf,
+    /// A .png, .tga, .jpg, .ppm, .bmp, .hdr or .exr file, numbered for frames; or a .gif, .apng or .mp4
+    /// file [default: the scene's name with .png]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// One ray for a pixel, what the scene asks for, or N x N rays [default: the scene's, or adaptive]
+    #[arg(long, value_name = "off|scene|N", value_parser = antialiasing)]
+    antialias: Option<Antialiasing>,
+    /// Make the background transparent
+    #[arg(long)]
+    alpha: bool,
+    /// Vary the random numbers of sampling
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u32,
+    /// Show only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// How often an unfinished picture is saved
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Long jobs")]
+    checkpoint: Duration,
+    /// Continue from the checkpoint, and keep finished frames
+    #[arg(long, help_heading = "Long jobs")]
+    resume: bool,
+    /// Render only part K of N, to an .exr file for `merge`
+    #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Long jobs")]
+    pub shard: Option<Part>,
+    #[command(flatten)]
+    file: FileOptions,
+    #[command(flatten)]
+    reading: SceneOptions,
+    #[command(flatten)]
+    pub device: DeviceOptions,
+}
+
+impl RenderOptions {
+    pub fn job(&self) -> Job {
+        let mut job = Job {
+            antialiasing: self.antialias.unwrap_or_default(),
+            alpha: self.alpha,
+            seed: self.seed,
+            checkpoint_interval: self.checkpoint,
+            resume: self.resume,
+            shard: self.shard,
+            ..self.reading.job(&self.scene)
+        };
+        if let Some(Part { number, of }) = self.shard {
+            let stem = self.scene.file_stem().unwrap_or_default().to_string_lossy();
+            job.output = Some(format!("{stem}-{number}-of-{of}.exr").into());
+        }
+        self.file.apply(self.output.clone(), &mut job);
+        self.device.apply(&mut job);
+        job
+    }
+}
+
+/// A parser for one of a few words.
+pub fn choice<T: Copy + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let meaning = |word: String| choices.iter().find(|(name, _)| *name == word).expect("clap has checked the word").1;
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).map(meaning)
+}
+
+fn pair<T: std::str::FromStr>(text: &str, between: &str) -> Option<(T, T)> {
+    let (first, second) = text.split_once(between)?;
+    Some((first.parse().ok()?, second.parse().ok()?))
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let size = pair(&text.to_lowercase(), "x").ok_or("expected a width and a height, such as 800x600")?.into();
+    limits::check_picture(size).map(|()| size)
+}
+
+fn frame(text: &str) -> Result<i64, std::num::ParseIntError> {
+    text.parse::<i32>().map(i64::from)
+}
+
+fn frames(text: &str) -> Result<RangeInclusive<i64>, &'static str> {
+    let ends = pair::<i32>(text, "..").filter(|(first, last)| first <= last);
+    ends.map(|(first, last)| first.into()..=last.into()).ok_or("expected a first and a last frame, such as 1..24")
+}
+
+fn shard(text: &str) -> Result<Part, &'static str> {
+    let part = pair(text, "/").map(|(number, of)| Part { number, of });
+    part.filter(|part| (1..=part.of).contains(&part.number)).ok_or("expected K/N with K from 1 to N, such as 2/8")
+}
+
+fn declaration(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("expected NAME=VALUE")
+}
+
+/// A parser for a time.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected a number of seconds")
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|rate| (0.01..=240.0).contains(rate)).ok_or("expected a number from 0.01 to 240")
+}
+
+fn antialiasing(text: &str) -> Result<Antialiasing, String> {
+    match (text, text.parse()) {
+        ("off", _) => Ok(Antialiasing::Off),
+        ("scene", _) => Ok(Antialiasing::Scene),
+        (_, Ok(side @ 1..=Classic::LARGEST_GRID)) => Ok(Antialiasing::Grid(side)),
+        _ => Err(format!("expected `off`, `scene` or a number from 1 to {}", Classic::LARGEST_GRID)),
+    }
+}

@@ -1,0 +1,241 @@
+//! POV-Ray's settings, gathered from switches and INI files. The last setting of a key wins.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::keys::{self, Kind};
+use crate::source::{Sources, Span, did_you_mean, limits};
+
+/// The text streams, each of which has a `_Console` and a `_File` key.
+pub const STREAMS: [&str; 5] = ["Debug", "Fatal", "Render", "Statistic", "Warning"];
+
+/// The values of the keys that are set. Numbers have been checked.
+#[derive(Debug, Default)]
+pub struct Ini {
+    values: BTreeMap<&'static str, Vec<String>>,
+    /// How many INI files are open.
+    depth: usize,
+}
+
+impl Ini {
+    /// The settings of the first INI file that POV-Ray would find on this system.
+    pub fn of_system() -> Result<Ini, String> {
+        let variable = |name| std::env::var_os(name).map(PathBuf::from);
+        let own = [variable("POVINI"), Some("povray.ini".into()), variable("HOME").map(|home| home.join(".povray/3.7/povray.ini"))];
+        let shared = ["/etc/povray/3.7/povray.ini", "/usr/local/etc/povray/3.7/povray.ini"].map(PathBuf::from);
+        let mut ini = Ini::default();
+        if let Some(path) = own.into_iter().flatten().chain(shared).find(|path| path.is_file()) {
+            ini.read_path(&path, None)?;
+        }
+        Ok(ini)
+    }
+
+    /// The text of `key`, unless it is empty.
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.list(key).last().map(String::as_str).filter(|text| !text.is_empty())
+    }
+
+    /// Every value of `key`, in order.
+    pub fn list(&self, key: &str) -> &[String] {
+        debug_assert!(keys::all().any(|(known, _)| known == key), "{key} is no key");
+        self.values.get(key).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.text(key).and_then(leading_number)
+    }
+
+    pub fn flag(&self, key: &str) -> Option<bool> {
+        self.text(key).map(is_true)
+    }
+
+    /// The file that `key` names, where `true` means `default` and `false` none.
+    pub fn file(&self, key: &str, default: impl Into<PathBuf>) -> Option<PathBuf> {
+        match self.text(key)?.to_lowercase().as_str() {
+            "on" | "true" | "yes" | "1" => Some(default.into()),
+            "off" | "false" | "no" | "0" => None,
+            _ => self.text(key).map(PathBuf::from),
+        }
+    }
+
+    /// An INI file that makes the same settings.
+    pub fn to_text(&self) -> String {
+        let line = |key: &str, value: &String| match (keys::find(key), value.contains('"')) {
+            (Some((_, Kind::Flag | Kind::Number)), _) => format!("{key}={value}\n"),
+            (_, true) => format!("{key}='{value}'\n"),
+            (_, false) => format!("{key}=\"{value}\"\n"),
+        };
+        self.values.iter().flat_map(|(key, values)| values.iter().map(|value| line(key, value))).collect()
+    }
+
+    /// Takes an argument of the command line, or a line of an INI file. Either may hold several settings.
+    pub fn read(&mut self, line: &str) -> Result<(), String> {
+        let mut rest = line.trim_start();
+        while !rest.is_empty() && !rest.starts_with([';', '#']) {
+            let name_end = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+            if let Some(value) = rest[name_end..].trim_start().strip_prefix('=') {
+                rest = self.assignment(&rest[..name_end], value.trim_start())?;
+            } else {
+                let word;
+                (word, rest) = split_word(rest);
+                self.word(&word)?;
+            }
+            rest = rest.trim_start();
+        }
+        Ok(())
+    }
+
+    /// Sets the key `name` to the value at the start of `text`, and gives what follows that.
+    fn assignment<'a>(&mut self, name: &str, text: &'a str) -> Result<&'a str, String> {
+        let Some((key, _)) = keys::find(name) else {
+            let meant = did_you_mean(name, keys::all().map(|(key, _)| key));
+            return Err(format!("Unknown key '{name}'.{}", meant.map_or(String::new(), |key| format!(" Did you mean '{key}'?"))));
+        };
+        if key.ends_with("_Command") && !text.starts_with(['"', '\'']) {
+            return self.set(key, text.trim_end()).map(|()| "");
+        }
+        let (value, rest) = split_word(text);
+        self.set(key, &value).map(|()| rest)
+    }
+
+    fn word(&mut self, word: &str) -> Result<(), String> {
+        if let Some(unsigned) = word.strip_prefix(['+', '-']) {
+            let (switch, value) = keys::find_switch(unsigned).ok_or(format!("Unknown or incomplete switch '{word}'."))?;
+            if !switch.flag.is_empty() {
+                self.set(switch.flag, if word.starts_with('+') { "on" } else { "off" })?;
+            }
+            if value.is_empty() { Ok(()) } else { self.set(switch.value, value) }
+        } else if word.to_lowercase().ends_with(".pov") {
+            self.set("Input_File_Name", word)
+        } else if word.ends_with(std::path::is_separator) {
+            self.set("Library_Path", word)
+        } else {
+            self.read_file(word)
+        }
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
+        let (key, kind) = keys::find(key).expect("callers pass known keys");
+        match key {
+            _ if kind == Kind::Number && leading_number(value).is_none() => {
+                return Err(format!("{key} needs a number, not '{value}'."));
+            }
+            "Include_Ini" => return self.read_file(value),
+            "All_Console" => return STREAMS.iter().try_for_each(|stream| self.set(&format!("{stream}_Console"), value)),
+            // As in `N16` or `Pg`: the format's letter may bring a depth, and `g` for grey.
+            "Output_File_Type" if value.len() > 1 && value.is_ascii() => {
+                let digits = value[1..].trim_matches(['g', 'G']);
+                if digits.len() + 1 < value.len() {
+                    self.set("Grayscale_Output", "on")?;
+                }
+                if !digits.is_empty() {
+                    self.set("Bits_Per_Color", digits)?;
+                }
+                return self.set(key, &value[..1]);
+            }
+            _ => {}
+        }
+        let values = self.values.entry(key).or_default();
+        values.retain(|_| kind == Kind::List);
+        values.push(value.to_owned());
+        Ok(())
+    }
+
+    /// Reads `NAME`, `NAME.ini` or `NAME[Section]`, from the working folder or a library path.
+    fn read_file(&mut self, word: &str) -> Result<(), String> {
+        let (name, section) = word.strip_suffix(']').and_then(|word| word.rsplit_once('[')).unzip();
+        let name = name.unwrap_or(word);
+        let folders = std::iter::once("").chain(self.list("Library_Path").iter().map(String::as_str));
+        let mut paths = folders.flat_map(|folder| [".ini", ".INI", ""].map(|end| Path::new(folder).join(format!("{name}{end}"))));
+        let path = paths.find(|path| path.is_file()).ok_or(format!("Cannot open INI file '{name}'."))?;
+        self.read_path(&path, section)
+    }
+
+    fn read_path(&mut self, path: &Path, section: Option<&str>) -> Result<(), String> {
+        if self.depth == limits::INCLUDE_DEPTH {
+            return Err("INI files include one another without end.".into());
+        }
+        let text = Sources::default().load(path, Span::NONE).map_err(|fault| fault.message().to_owned())?;
+        self.depth += 1;
+        let mut wanted = true;
+        for (number, line) in (1..).zip(text.content.lines()) {
+            if let Some((heading, _)) = line.trim_start().strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+                wanted = section.is_some_and(|section| section.eq_ignore_ascii_case(heading));
+            } else if wanted {
+                let place = |why: String| if why.starts_with("File '") { why } else { format!("File '{}' line {number}: {why}", path.display()) };
+                self.read(line).map_err(place)?;
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+}
+
+/// The word at the start of `text`, without its quotes, and what follows it.
+fn split_word(text: &str) -> (String, &str) {
+    let mut word = String::new();
+    let mut rest = text;
+    while let Some(next) = rest.chars().next().filter(|c| !c.is_whitespace() && *c != ';') {
+        rest = &rest[next.len_utf8()..];
+        // A quote without a partner is part of a name, as in `Bob's.pov`.
+        match rest.split_once(next).filter(|_| next == '"' || next == '\'') {
+            Some((quoted, after)) => (word, rest) = (word + quoted, after),
+            None => word.push(next),
+        }
+    }
+    (word, rest)
+}
+
+/// The number that `text` begins with; like C's library, POV-Ray ignores what follows.
+pub fn leading_number(text: &str) -> Option<f64> {
+    let numeric = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
+    (1..=numeric.min(64)).rev().find_map(|end| text[..end].parse().ok()).filter(|number: &f64| number.is_finite())
+}
+
+fn is_true(text: &str) -> bool {
+    let text = text.to_lowercase();
+    ["on", "true", "yes", "1"].iter().any(|word| word.starts_with(&text) || text.starts_with(word))
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+
+    pub fn ini(line: &str) -> Ini {
+        let mut ini = Ini::default();
+        ini.read(line).unwrap();
+        ini
+    }
+
+    #[test]
+    fn switches_and_keys_are_the_same_settings() {
+        let switches = ini(r#"+w320 -H7.6 -A0.1 +am2 +FNg16 -I"a b.pov" -O- +La b/ +KFF9 +KF2 -GA"#);
+        let keys = ini(
+            "width = 320 Height=7.6 Antialias=off Antialias_Threshold=0.1 Sampling_Method=2 Output_to_File=on \
+             Output_File_Type=N Bits_Per_Colour=16 Grayscale_Output=on Input_File_Name='a b.pov' Output_File_Name=- \
+             Library_Path=a Library_Path=b/ Final_Frame=9 Final_Clock=2 All_Console=off ; Width=1",
+        );
+        assert_eq!(switches.values, keys.values);
+        assert_eq!(ini(&keys.to_text().replace('\n', " ")).values, keys.values);
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        let error = |line| Ini::default().read(line).unwrap_err();
+        assert!(error("Widht=3").contains("'Width'"));
+        assert!(error("+W 4").contains("'+W'"));
+        assert!(error("+Wide").contains("needs a number"));
+        assert!(error("+Z").contains("'+Z'"));
+    }
+
+    #[test]
+    fn a_section_follows_the_lines_before_all_sections() {
+        let folder = tempfile::tempdir().unwrap();
+        let text = "+W1 +H2 # comment\r\n[Big, AA]\r\nWidth=3\r\n[other]\r\nHeight=4\r\n";
+        std::fs::write(folder.path().join("sizes.ini"), text).unwrap();
+        std::fs::write(folder.path().join("loop.ini"), "Include_Ini=loop").unwrap();
+        let mut ini = ini(&format!("+L'{}' 'sizes[big, aa]'", folder.path().display()));
+        assert_eq!((ini.number("Width"), ini.number("Height")), (Some(3.0), Some(2.0)));
+        assert!(ini.read("loop").unwrap_err().contains("without end"));
+    }
+}

@@ -1,0 +1,116 @@
+//! POV-Ray 3.7's own command line, for the programs and scripts that call `povray`.
+//!
+//! Switches and INI files gather into an [`Ini`], which [`plan`] turns into a job. Arguments that
+//! begin with two dashes are ours.
+
+mod ini;
+mod keys;
+mod plan;
+mod shell;
+mod streams;
+
+use std::ffi::OsString;
+use std::io::{Read, Write};
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use clap::Parser;
+
+use self::ini::Ini;
+use self::streams::{Streams, console};
+use super::options::{DeviceOptions, PolicyOptions};
+use super::process;
+use crate::picture::atomic;
+use crate::render::{Error, Job};
+
+const VERSION: &str = concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
+
+const USAGE: &str = "
+Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...
+
+  +Ifile    the scene                +Ofile    the picture; - is standard output
+  +Wn +Hn   its size                 +Fx       N png, T or C tga, J jpg, P ppm, B bmp, H hdr, E exr
+  +A[n.n]   antialias; +AMn +Rn +J   +UA       an alpha channel
+  +Qn       quality, 0 to 11         +Lpath    a library path
+  +Kn.n     the clock                +KFFn     the last frame of an animation
+  +C        continue a stopped job   Declare=NAME=VALUE
+
+Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quartica's own
+--backend=gpu|cpu, --adapter=TEXT, --stats=FILE, --strict, --sandbox, --allow-write=DIR,
+--allow-shell and --parse-timeout=SECONDS.
+";
+
+/// POV-Ray's exit status after Ctrl-C.
+const USER_ABORT: u8 = 2;
+
+#[derive(Parser)]
+#[command(name = "povray", no_binary_name = true, disable_help_flag = true, args_override_self = true)]
+struct OwnOptions {
+    #[command(flatten)]
+    device: DeviceOptions,
+    #[command(flatten)]
+    policy: PolicyOptions,
+}
+
+/// Runs POV-Ray's command line `arguments`, and gives POV-Ray's exit status.
+pub fn main(arguments: &[OsString]) -> ExitCode {
+    let arguments: Vec<String> = arguments.iter().map(|argument| argument.to_string_lossy().into()).collect();
+    let has = |words: &[&str]| arguments.iter().any(|argument| words.iter().any(|word| word.eq_ignore_ascii_case(argument)));
+    let wants_help = has(&["--help", "-help", "-h", "+h", "-?", "+?"]);
+    if wants_help || has(&["--version", "-version", "--V"]) {
+        console(VERSION);
+        console(if wants_help { USAGE } else { "" });
+        return ExitCode::SUCCESS;
+    }
+    let (own, ini, job) = match understand(&arguments) {
+        Ok(understood) => understood,
+        Err(why) => {
+            console(&format!("Problem with option setting\n{why}\nFailed to parse command-line option\n"));
+            return ExitCode::FAILURE;
+        }
+    };
+    match run(&own, &ini, &job) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Interrupted) => ExitCode::from(USER_ABORT),
+        Err(_) => ExitCode::FAILURE,
+    }
+}
+
+fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
+    let (own, povray): (Vec<_>, Vec<_>) = arguments.iter().partition(|argument| argument.starts_with("--"));
+    let own = OwnOptions::try_parse_from(own).map_err(|error| error.to_string())?;
+    let mut ini = Ini::of_system()?;
+    povray.into_iter().try_for_each(|argument| ini.read(argument))?;
+
+    let mut job = plan::job(&ini)?;
+    job.policy = own.policy.policy();
+    own.device.apply(&mut job);
+    if job.scene == std::path::Path::new(plan::STANDARD_STREAM) {
+        let text = job.original.text.insert(Vec::new());
+        std::io::stdin().read_to_end(text).map_err(|why| format!("Cannot read standard input: {why}."))?;
+    }
+    Ok((own, ini, job))
+}
+
+/// Does the job, and reports how it ends.
+fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
+    let streams = Streams::open(ini).inspect_err(|error| console(&format!("{error}\nRender failed\n")))?;
+    let shared = Arc::new(Mutex::new(streams));
+    let streams = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+    let listener = shared.clone();
+    let monitor = process::monitor(move |event| listener.lock().unwrap_or_else(PoisonError::into_inner).show(event));
+    process::start_threads(own.device.threads.or(ini.number("Work_Threads").map(|count| count.clamp(1.0, 512.0) as usize)));
+
+    let work = || {
+        if let Some(path) = ini.file("Create_Ini", job.scene.with_extension("ini")) {
+            atomic::write(&path, |out| out.write_all(ini.to_text().as_bytes())).map_err(|why| Error::writing(&path, why))?;
+        }
+        let stats = shell::run(ini, job, |job| {
+            streams().begin();
+            job.run(&monitor)
+        })?;
+        streams().statistics(&stats);
+        super::write_stats(&stats, own.device.stats.as_deref())
+    };
+    work().inspect_err(|error| streams().failure(error))
+}

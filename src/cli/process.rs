@@ -1,0 +1,28 @@
+//! What belongs to the process rather than to a job: signals, and the pool of threads.
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::render::{Event, Monitor};
+use crate::source::limits;
+
+/// The exit status after Ctrl-C.
+pub const INTERRUPTED: u8 = 130;
+
+/// A monitor that Ctrl-C or SIGTERM cancels. A second Ctrl-C ends the process at once.
+pub fn monitor(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
+    let monitor = Monitor::new(listener);
+    // Without the handlers a signal still ends the process, and the last checkpoint stands.
+    flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), monitor.cancelled.clone()).ok();
+    for signal in [SIGINT, SIGTERM] {
+        flag::register(signal, monitor.cancelled.clone()).ok();
+    }
+    monitor
+}
+
+/// Starts `count` threads for parallel work, or one for each core.
+pub fn start_threads(count: Option<usize>) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).stack_size(limits::WORKER_STACK_BYTES);
+    // It fails only if the pool is running already, which serves as well.
+    pool.build_global().ok();
+}
