@@ -42,7 +42,12 @@ pub struct Console {
 impl Console {
     /// A listener for a monitor. A `quiet` one shows only warnings and what the scene prints.
     pub fn listener(quiet: bool) -> impl Fn(Event) + Send + Sync {
-        let console = Mutex::new(Console { quiet, bar: ProgressBar::hidden(), first_heard: None, last_logged: Instant::now() });
+        let console = Mutex::new(Console {
+            quiet,
+            bar: ProgressBar::hidden(),
+            first_heard: None,
+            last_logged: Instant::now(),
+        });
         move |event| {
             if let Ok(mut console) = console.lock() {
                 console.show(event);
@@ -53,17 +58,23 @@ impl Console {
     fn show(&mut self, event: Event) {
         match event {
             Event::Warning(report) => self.bar.suspend(|| say(&report.render(has_colours()))),
-            Event::Print(text) => self.bar.suspend(|| drop(io::stderr().write_all(text.as_bytes()))),
+            Event::Print(text) => {
+                self.bar.suspend(|| drop(io::stderr().write_all(text.as_bytes())))
+            }
             _ if self.quiet => {}
             Event::Note(note) => {
                 self.bar.finish_and_clear();
                 say(&format!("note: {note}"));
             }
             Event::Tracing { frame, size: [width, height] } => {
-                let style = ProgressStyle::with_template("{prefix} [{wide_bar}] {percent:>3} % {msg:24}");
-                let name = frame.map_or(format!("{width}x{height}"), |number| format!("frame {number}"));
+                let style =
+                    ProgressStyle::with_template("{prefix} [{wide_bar}] {percent:>3} % {msg:24}");
+                let name =
+                    frame.map_or(format!("{width}x{height}"), |number| format!("frame {number}"));
                 self.bar.finish_and_clear();
-                self.bar = ProgressBar::new(BAR_STEPS).with_prefix(name).with_finish(ProgressFinish::AndClear);
+                self.bar = ProgressBar::new(BAR_STEPS)
+                    .with_prefix(name)
+                    .with_finish(ProgressFinish::AndClear);
                 self.bar.set_style(style.expect("the template is sound").progress_chars("=> "));
                 self.bar.tick();
                 self.first_heard = None;
@@ -83,7 +94,8 @@ impl Console {
         // The rate leaves out compiling shaders, and the work of an earlier run.
         let (since, done_then) = *self.first_heard.get_or_insert((Instant::now(), done));
         let seconds_left = since.elapsed().as_secs_f64() * (1.0 - done) / (done - done_then);
-        let left = Duration::try_from_secs_f64(seconds_left).map_or(String::new(), |left| format!("{} left", HumanDuration(left)));
+        let left = Duration::try_from_secs_f64(seconds_left)
+            .map_or(String::new(), |left| format!("{} left", HumanDuration(left)));
         if self.bar.is_hidden() && self.last_logged.elapsed() >= LOG_INTERVAL {
             say(format!("{}: {:.0} % {left}", self.bar.prefix(), 100.0 * done).trim_end());
             self.last_logged = Instant::now();

@@ -96,7 +96,11 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         Command::Merge { shards, output, file } => {
             let mut job = Job::new("");
             file.apply(Some(output), &mut job);
-            render::merge(&shards, Destination::new(&job)?, &process::monitor(Console::listener(false)))
+            render::merge(
+                &shards,
+                Destination::new(&job)?,
+                &process::monitor(Console::listener(false)),
+            )
         }
         Command::Submit(options) => submit::submit(&options, matches),
         Command::Devices => print(render::describe_adapters().as_bytes()),
@@ -107,7 +111,9 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
             print(&script)
         }
         Command::Man { folder } => std::fs::create_dir_all(&folder)
-            .and_then(|()| clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), &folder))
+            .and_then(|()| {
+                clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), &folder)
+            })
             .map_err(|why| Error::writing(&folder, why)),
     }
 }
@@ -115,7 +121,8 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
 fn render(options: &RenderOptions) -> Result<(), Error> {
     process::start_threads(options.device.threads);
     let stats_file = options.device.stats.as_deref();
-    stats_file.map_or(Ok(()), |file| atomic::check(file).map_err(|why| Error::writing(file, why)))?;
+    stats_file
+        .map_or(Ok(()), |file| atomic::check(file).map_err(|why| Error::writing(file, why)))?;
     let stats = options.job().run(&process::monitor(Console::listener(options.quiet)))?;
     write_stats(&stats, stats_file)
 }
@@ -127,7 +134,10 @@ fn check(scenes: &[PathBuf], options: &SceneOptions) -> Result<(), Error> {
     for scene in scenes {
         match options.job(scene).check(&monitor) {
             Ok(Stats { primitives, warnings, .. }) => {
-                console::say(&format!("{}: primitives {primitives}, warnings {warnings}", scene.display()));
+                console::say(&format!(
+                    "{}: primitives {primitives}, warnings {warnings}",
+                    scene.display()
+                ));
             }
             Err(error @ Error::Scene(_)) if scenes.len() > 1 => {
                 console::report(&error);
@@ -136,18 +146,25 @@ fn check(scenes: &[PathBuf], options: &SceneOptions) -> Result<(), Error> {
             Err(error) => return Err(error),
         }
     }
-    if faulty == 0 { Ok(()) } else { Err(Error::Input(format!("{faulty} of {} scenes have faults", scenes.len()))) }
+    if faulty == 0 {
+        Ok(())
+    } else {
+        Err(Error::Input(format!("{faulty} of {} scenes have faults", scenes.len())))
+    }
 }
 
 fn write_stats(stats: &Stats, file: Option<&Path>) -> Result<(), Error> {
     let Some(file) = file else { return Ok(()) };
-    atomic::write(file, |out| out.write_all(stats.to_json().as_bytes())).map_err(|why| Error::writing(file, why))
+    atomic::write(file, |out| out.write_all(stats.to_json().as_bytes()))
+        .map_err(|why| Error::writing(file, why))
 }
 
 /// Writes to standard output, whose reader may have seen enough.
 fn print(text: &[u8]) -> Result<(), Error> {
     match io::stdout().write_all(text) {
-        Err(why) if why.kind() != io::ErrorKind::BrokenPipe => Err(Error::writing(Path::new("-"), why)),
+        Err(why) if why.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::writing(Path::new("-"), why))
+        }
         _ => Ok(()),
     }
 }

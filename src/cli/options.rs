@@ -82,7 +82,13 @@ pub struct PolicyOptions {
 impl PolicyOptions {
     pub fn policy(&self) -> Policy {
         let PolicyOptions { strict, sandbox, allow_shell, parse_timeout, .. } = *self;
-        Policy { strict, sandbox, allow_shell, parse_timeout, allow_write: self.allow_write.clone() }
+        Policy {
+            strict,
+            sandbox,
+            allow_shell,
+            parse_timeout,
+            allow_write: self.allow_write.clone(),
+        }
     }
 }
 
@@ -198,8 +204,12 @@ impl RenderOptions {
 }
 
 /// A parser for one of a few words.
-pub fn choice<T: Copy + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
-    let meaning = |word: String| choices.iter().find(|(name, _)| *name == word).expect("clap has checked the word").1;
+pub fn choice<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let meaning = |word: String| {
+        choices.iter().find(|(name, _)| *name == word).expect("clap has checked the word").1
+    };
     PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).map(meaning)
 }
 
@@ -209,7 +219,9 @@ fn pair<T: std::str::FromStr>(text: &str, between: &str) -> Option<(T, T)> {
 }
 
 fn size(text: &str) -> Result<[u32; 2], String> {
-    let size = pair(&text.to_lowercase(), "x").ok_or("expected a width and a height, such as 800x600")?.into();
+    let size = pair(&text.to_lowercase(), "x")
+        .ok_or("expected a width and a height, such as 800x600")?
+        .into();
     limits::check_picture(size).map(|()| size)
 }
 
@@ -219,25 +231,35 @@ fn frame(text: &str) -> Result<i64, std::num::ParseIntError> {
 
 fn frames(text: &str) -> Result<RangeInclusive<i64>, &'static str> {
     let ends = pair::<i32>(text, "..").filter(|(first, last)| first <= last);
-    ends.map(|(first, last)| first.into()..=last.into()).ok_or("expected a first and a last frame, such as 1..24")
+    ends.map(|(first, last)| first.into()..=last.into())
+        .ok_or("expected a first and a last frame, such as 1..24")
 }
 
 fn shard(text: &str) -> Result<Part, &'static str> {
     let part = pair(text, "/").map(|(number, of)| Part { number, of });
-    part.filter(|part| (1..=part.of).contains(&part.number)).ok_or("expected K/N with K from 1 to N, such as 2/8")
+    part.filter(|part| (1..=part.of).contains(&part.number))
+        .ok_or("expected K/N with K from 1 to N, such as 2/8")
 }
 
 fn declaration(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("expected NAME=VALUE")
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().into(), value.into()))
+        .ok_or("expected NAME=VALUE")
 }
 
 /// A parser for a time.
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected a number of seconds")
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds")
 }
 
 fn rate(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rate| (0.01..=240.0).contains(rate)).ok_or("expected a number from 0.01 to 240")
+    text.parse()
+        .ok()
+        .filter(|rate| (0.01..=240.0).contains(rate))
+        .ok_or("expected a number from 0.01 to 240")
 }
 
 fn antialiasing(text: &str) -> Result<Antialiasing, String> {
@@ -245,6 +267,8 @@ fn antialiasing(text: &str) -> Result<Antialiasing, String> {
         ("off", _) => Ok(Antialiasing::Off),
         ("scene", _) => Ok(Antialiasing::Scene),
         (_, Ok(side @ 1..=Classic::LARGEST_GRID)) => Ok(Antialiasing::Grid(side)),
-        _ => Err(format!("expected `off`, `scene` or a number from 1 to {}", Classic::LARGEST_GRID)),
+        _ => {
+            Err(format!("expected `off`, `scene` or a number from 1 to {}", Classic::LARGEST_GRID))
+        }
     }
 }

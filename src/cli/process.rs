@@ -22,7 +22,9 @@ pub fn monitor(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
 
 /// Starts `count` threads for parallel work, or one for each core.
 pub fn start_threads(count: Option<usize>) {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).stack_size(limits::WORKER_STACK_BYTES);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(count.unwrap_or(0))
+        .stack_size(limits::WORKER_STACK_BYTES);
     // It fails only if the pool is running already, which serves as well.
     pool.build_global().ok();
 }

@@ -31,7 +31,9 @@ pub struct SubmitOptions {
 /// Submits the job, or prints the script that would. `matches` are those of the whole command line.
 pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error> {
     if options.render.shard.is_some() || options.render.device.stats.is_some() {
-        return Err(Error::Options("`submit` takes neither `--shard` nor `--stats`; `--shards N` sets the tasks".into()));
+        return Err(Error::Options(
+            "`submit` takes neither `--shard` nor `--stats`; `--shards N` sets the tasks".into(),
+        ));
     }
     let job = options.render.job();
     job.language()?;
@@ -41,14 +43,17 @@ pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error
     }
     let failed = |why| Error::Device(format!("cannot submit the job: {why}"));
     let output = job.output.unwrap_or_default();
-    let script = script(options, &output, matches.subcommand().map_or(matches, |(_, own)| own)).map_err(failed)?;
+    let script = script(options, &output, matches.subcommand().map_or(matches, |(_, own)| own))
+        .map_err(failed)?;
     if options.print {
         return super::print(script.as_bytes());
     }
     let mut shell = Command::new("sh").stdin(Stdio::piped()).spawn().map_err(failed)?;
     let sent = shell.stdin.take().expect("standard input is piped").write_all(script.as_bytes());
     if !shell.wait().map_err(failed)?.success() {
-        return Err(Error::Device("`sbatch` did not take the job; `--print` shows what was sent".into()));
+        return Err(Error::Device(
+            "`sbatch` did not take the job; `--print` shows what was sent".into(),
+        ));
     }
     sent.map_err(failed)
 }
@@ -59,7 +64,8 @@ fn script(options: &SubmitOptions, output: &Path, matches: &ArgMatches) -> std::
     let (scene, shards) = (word(&options.render.scene), options.shards);
     let render_options = given::<RenderOptions>(matches);
     let file_options = given::<FileOptions>(matches);
-    let sbatch_options: String = options.sbatch.iter().map(|option| format!(" {}", quoted(option))).collect();
+    let sbatch_options: String =
+        options.sbatch.iter().map(|option| format!(" {}", quoted(option))).collect();
 
     // The same job finds its own shards again, and another job does not trip over them.
     let digest = blake3::hash(format!("{scene}{render_options} {shards}").as_bytes()).to_hex();
@@ -104,7 +110,10 @@ fn given<T: Args>(matches: &ArgMatches) -> String {
     let mut words = String::new();
     for option in T::augment_args(clap::Command::new("options")).get_arguments() {
         let id = option.get_id().as_str();
-        let Some(name) = option.get_long().filter(|name| !["output", "resume"].contains(name)) else { continue };
+        let Some(name) = option.get_long().filter(|name| !["output", "resume"].contains(name))
+        else {
+            continue;
+        };
         if matches.value_source(id) != Some(ValueSource::CommandLine) {
             continue;
         }
@@ -120,6 +129,7 @@ fn given<T: Args>(matches: &ArgMatches) -> String {
 
 /// `text` as one word of a POSIX shell.
 fn quoted(text: &str) -> String {
-    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c));
+    let is_plain = !text.is_empty()
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c));
     if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

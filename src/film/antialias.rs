@@ -50,15 +50,21 @@ pub fn at_edges(
     jitter: f32,
 ) -> Result<Vec<Vec4>, Halt> {
     let widen = |range: &std::ops::Range<u32>| range.start.saturating_sub(1)..range.end + 1;
-    let apron = Area { columns: widen(&area.columns), rows: widen(&area.rows) }.within(sampler.frame.size);
+    let apron =
+        Area { columns: widen(&area.columns), rows: widen(&area.rows) }.within(sampler.frame.size);
     let centres = single(sampler, &apron, Vec2::splat(0.5))?;
-    let perceived: Vec<Vec4> = centres.par_iter().map(|colour| contrast.perceived(*colour)).collect();
+    let perceived: Vec<Vec4> =
+        centres.par_iter().map(|colour| contrast.perceived(*colour)).collect();
 
     let on_edge = |&(x, y): &(u32, u32)| {
         let own = perceived[apron.index(x, y)];
-        [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)].into_iter().any(|(x, y)| {
-            apron.columns.contains(&x) && apron.rows.contains(&y) && contrast.differ(own, perceived[apron.index(x, y)])
-        })
+        [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)].into_iter().any(
+            |(x, y)| {
+                apron.columns.contains(&x)
+                    && apron.rows.contains(&y)
+                    && contrast.differ(own, perceived[apron.index(x, y)])
+            },
+        )
     };
     let edges: Vec<_> = area.pixels().filter(on_edge).collect();
     let mut colours: Vec<Vec4> = area.pixels().map(|(x, y)| centres[apron.index(x, y)]).collect();
@@ -70,16 +76,30 @@ pub fn at_edges(
 }
 
 /// For each pixel, the sum of a sample in each of its cells, `jitter` being 1 to roam the whole cell.
-fn grid_sums(sampler: &mut Sampler, pixels: &[(u32, u32)], side: u32, jitter: f32) -> Result<Vec<Vec4>, Halt> {
+fn grid_sums(
+    sampler: &mut Sampler,
+    pixels: &[(u32, u32)],
+    side: u32,
+    jitter: f32,
+) -> Result<Vec<Vec4>, Halt> {
     let cells = side * side;
     let mut sums = Vec::with_capacity(pixels.len());
     for group in pixels.chunks((BATCH / cells as usize).max(1)) {
         let place = |x, y, cell: u32| {
-            let centre = (Vec2::new((cell % side) as f32, (cell / side) as f32) + 0.5) / side as f32;
+            let centre =
+                (Vec2::new((cell % side) as f32, (cell / side) as f32) + 0.5) / side as f32;
             sampler.jittered(sampler.point(x, y, 1 + cell, centre), jitter / side as f32)
         };
-        let points: Vec<_> = group.iter().flat_map(|&(x, y)| (0..cells).map(move |cell| place(x, y, cell))).collect();
-        sums.extend(sampler.colours(&points)?.chunks(cells as usize).map(|colours| colours.iter().sum::<Vec4>()));
+        let points: Vec<_> = group
+            .iter()
+            .flat_map(|&(x, y)| (0..cells).map(move |cell| place(x, y, cell)))
+            .collect();
+        sums.extend(
+            sampler
+                .colours(&points)?
+                .chunks(cells as usize)
+                .map(|colours| colours.iter().sum::<Vec4>()),
+        );
     }
     Ok(sums)
 }

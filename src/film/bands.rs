@@ -80,7 +80,12 @@ impl Film {
     pub const COLOUR_CHANNELS: [&str; 4] = ["R", "G", "B", "A"];
 
     /// A blank film for `area` of a picture of `size`. A huge one is kept in a nameless file in `folder`.
-    pub fn new(size: [u32; 2], area: Area, channels: Vec<String>, folder: &Path) -> io::Result<Film> {
+    pub fn new(
+        size: [u32; 2],
+        area: Area,
+        channels: Vec<String>,
+        folder: &Path,
+    ) -> io::Result<Film> {
         let bytes = area.columns.len() * area.rows.len() * channels.len() * size_of::<f32>();
         let spill = (bytes > MEMORY_BYTES).then(|| tempfile::tempfile_in(folder)).transpose()?;
         let count = area.rows.len().div_ceil(BAND_ROWS as usize);
@@ -132,11 +137,16 @@ impl Film {
     pub fn claim(&mut self, pixels: usize) -> io::Result<Option<Strip>> {
         let waiting = |band: &Band| band.owned && !band.claimed && band.progress.completion < 1.0;
         let lagging = self.bands.iter().enumerate().filter(|(_, band)| waiting(band));
-        let Some((passes, first)) = lagging.map(|(index, band)| (band.progress.passes, index)).min() else {
+        let Some((passes, first)) =
+            lagging.map(|(index, band)| (band.progress.passes, index)).min()
+        else {
             return Ok(None);
         };
         let most = (pixels / (self.area.columns.len() * BAND_ROWS as usize).max(1)).max(1);
-        let alike = self.bands[first..].iter().take(most).take_while(|band| waiting(band) && band.progress.passes == passes);
+        let alike = self.bands[first..]
+            .iter()
+            .take(most)
+            .take_while(|band| waiting(band) && band.progress.passes == passes);
         let bands = first..first + alike.count();
 
         let mut values = Vec::new();
@@ -145,7 +155,12 @@ impl Film {
         }
         self.bands[bands.clone()].iter_mut().for_each(|band| band.claimed = true);
         let rows = self.rows_of(first).start..self.rows_of(bands.end - 1).end;
-        Ok(Some(Strip { area: Area { columns: self.area.columns.clone(), rows }, passes, values, bands }))
+        Ok(Some(Strip {
+            area: Area { columns: self.area.columns.clone(), rows },
+            passes,
+            values,
+            bands,
+        }))
     }
 
     /// Takes back a strip whose pass failed.
@@ -157,15 +172,22 @@ impl Film {
     pub fn store(&mut self, strip: &Strip, exposure: &dyn Exposure) -> io::Result<()> {
         self.release(strip);
         let passes = strip.passes + 1;
-        for (band, values) in strip.bands.clone().zip(strip.values.chunks(self.row_len() * BAND_ROWS as usize)) {
-            self.set_band(band, values, Progress { passes, completion: exposure.completion(passes, values).min(1.0) })?;
+        for (band, values) in
+            strip.bands.clone().zip(strip.values.chunks(self.row_len() * BAND_ROWS as usize))
+        {
+            self.set_band(
+                band,
+                values,
+                Progress { passes, completion: exposure.completion(passes, values).min(1.0) },
+            )?;
         }
         Ok(())
     }
 
     /// The values of row `y` of the picture, which must lie in the film's area.
     pub fn row(&self, y: u32) -> io::Result<Cow<'_, [f32]>> {
-        let (band, row) = ((y - self.area.rows.start) / BAND_ROWS, (y - self.area.rows.start) % BAND_ROWS);
+        let (band, row) =
+            ((y - self.area.rows.start) / BAND_ROWS, (y - self.area.rows.start) % BAND_ROWS);
         self.values(band as usize, row as usize..row as usize + 1)
     }
 
@@ -173,7 +195,12 @@ impl Film {
         self.bands.iter().map(|band| band.progress)
     }
 
-    pub(super) fn set_band(&mut self, band: usize, values: &[f32], progress: Progress) -> io::Result<()> {
+    pub(super) fn set_band(
+        &mut self,
+        band: usize,
+        values: &[f32],
+        progress: Progress,
+    ) -> io::Result<()> {
         self.bands[band].progress = Progress::default();
         match self.spill.as_ref() {
             Some(mut file) => {
@@ -189,7 +216,9 @@ impl Film {
     fn values(&self, band: usize, rows: Range<usize>) -> io::Result<Cow<'_, [f32]>> {
         let exposed = self.bands[band].progress.passes > 0;
         if exposed && self.spill.is_none() {
-            return Ok(self.bands[band].values[rows.start * self.row_len()..rows.end * self.row_len()].into());
+            return Ok(self.bands[band].values
+                [rows.start * self.row_len()..rows.end * self.row_len()]
+                .into());
         }
         let mut values = vec![0.0; rows.len() * self.row_len()];
         if let Some(mut file) = self.spill.as_ref().filter(|_| exposed) {
@@ -209,7 +238,9 @@ impl Film {
     }
 
     fn offset(&self, band: usize, row: usize) -> SeekFrom {
-        SeekFrom::Start(((band * BAND_ROWS as usize + row) * self.row_len() * size_of::<f32>()) as u64)
+        SeekFrom::Start(
+            ((band * BAND_ROWS as usize + row) * self.row_len() * size_of::<f32>()) as u64,
+        )
     }
 }
 
@@ -281,7 +312,11 @@ pub mod tests {
         for (x, y) in Area::whole(film.size).pixels() {
             let mut row = [[9.0; 4]; 9];
             film.read_row(y, &mut row).unwrap();
-            let passes = if film.area.columns.contains(&x) && film.area.rows.contains(&y) { 2.0 } else { 0.0 };
+            let passes = if film.area.columns.contains(&x) && film.area.rows.contains(&y) {
+                2.0
+            } else {
+                0.0
+            };
             assert_eq!(row[x as usize], [passes * x as f32, passes * y as f32, 0.0, 0.0]);
         }
     }
@@ -300,11 +335,15 @@ pub mod tests {
     #[test]
     fn every_band_falls_to_exactly_one_part() {
         for of in [1, 3, 7, 5_000] {
-            let mut film = Film::new([1, 9_000], Area::whole([1, 9_000]), Vec::new(), Path::new(".")).unwrap();
+            let mut film =
+                Film::new([1, 9_000], Area::whole([1, 9_000]), Vec::new(), Path::new(".")).unwrap();
             let mut owners = vec![0; film.bands.len()];
             for number in 1..=of {
                 film.restrict_to(Part { number, of });
-                owners.iter_mut().zip(&film.bands).for_each(|(owners, band)| *owners += u32::from(band.owned));
+                owners
+                    .iter_mut()
+                    .zip(&film.bands)
+                    .for_each(|(owners, band)| *owners += u32::from(band.owned));
             }
             assert!(owners.iter().all(|&owners| owners == 1));
         }

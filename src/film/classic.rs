@@ -11,7 +11,8 @@ use super::{Area, Exposure, Frame, Halt, Strip, Tracer};
 use crate::scene::{Antialias, Lens, SamplePlace, Settings, WorkingSpace};
 
 /// What a picture gets when neither the scene nor the user says anything.
-const ADAPTIVE: Antialias = Antialias::Neighbours { threshold: 0.1, depth: 3, jitter: 0.0, gamma: 2.5 };
+const ADAPTIVE: Antialias =
+    Antialias::Neighbours { threshold: 0.1, depth: 3, jitter: 0.0, gamma: 2.5 };
 /// The greatest depth of an adaptive plan, as in POV-Ray.
 const DEEPEST: u32 = 9;
 
@@ -33,7 +34,9 @@ impl<'a> Classic<'a> {
         lens: Option<&Lens>,
         cancelled: &'a AtomicBool,
     ) -> Classic<'a> {
-        Classic { sampler: Sampler::new(tracer, frame, lens.map(Blur::from), cancelled), settings }
+        let mut sampler = Sampler::new(tracer, frame, lens.map(Blur::from), cancelled);
+        sampler.response = settings.response.as_ref();
+        Classic { sampler, settings }
     }
 
     fn colours(&mut self, area: &Area) -> Result<Vec<Vec4>, Halt> {
@@ -42,24 +45,37 @@ impl<'a> Classic<'a> {
             WorkingSpace::Gamma(gamma) => gamma,
             _ => 2.2,
         };
-        let contrast =
-            |threshold: f64, gamma: f64| Contrast { threshold: threshold as f32, exponent: (working_gamma / gamma) as f32 };
+        let contrast = |threshold: f64, gamma: f64| Contrast {
+            threshold: threshold as f32,
+            exponent: (working_gamma / gamma) as f32,
+        };
         match settings.antialias.unwrap_or(ADAPTIVE) {
             Antialias::Off => match settings.sample_place {
                 SamplePlace::Centre => antialias::single(sampler, area, Vec2::splat(0.5)),
                 SamplePlace::TopLeft => antialias::single(sampler, area, Vec2::ZERO),
             },
-            Antialias::Grid(side) => antialias::grid(sampler, area, side.clamp(1, Self::LARGEST_GRID)),
-            Antialias::Neighbours { threshold, depth, jitter, gamma } => {
-                antialias::at_edges(sampler, area, contrast(threshold, gamma), depth.clamp(1, DEEPEST), jitter as f32)
+            Antialias::Grid(side) => {
+                antialias::grid(sampler, area, side.clamp(1, Self::LARGEST_GRID))
             }
+            Antialias::Neighbours { threshold, depth, jitter, gamma } => antialias::at_edges(
+                sampler,
+                area,
+                contrast(threshold, gamma),
+                depth.clamp(1, DEEPEST),
+                jitter as f32,
+            ),
             Antialias::Subdivide { threshold, depth, jitter, gamma } => {
                 let depth = depth.clamp(1, DEEPEST);
-                let (rule, jitter_px) = (SplitRule::AnyPair(contrast(threshold, gamma)), jitter / f64::from((1 << depth) + 1));
-                Subdivision { rule, splits: depth - 1, jitter_px: jitter_px as f32 }.colours(sampler, area)
+                let (rule, jitter_px) = (
+                    SplitRule::AnyPair(contrast(threshold, gamma)),
+                    jitter / f64::from((1 << depth) + 1),
+                );
+                Subdivision { rule, splits: depth - 1, jitter_px: jitter_px as f32 }
+                    .colours(sampler, area)
             }
             Antialias::Corners { threshold, depth } => {
-                let (rule, splits) = (SplitRule::Sides(threshold as f32), depth.clamp(1, DEEPEST) - 1);
+                let (rule, splits) =
+                    (SplitRule::Sides(threshold as f32), depth.clamp(1, DEEPEST) - 1);
                 Subdivision { rule, splits, jitter_px: 0.0 }.colours(sampler, area)
             }
         }
@@ -104,7 +120,10 @@ mod tests {
 
     impl Tracer for Formula {
         fn trace(&mut self, _: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
-            Ok(samples.iter().map(|sample| Radiance { rgb: [self.0(sample); 3], transparency: 0.0 }).collect())
+            Ok(samples
+                .iter()
+                .map(|sample| Radiance { rgb: [self.0(sample); 3], transparency: 0.0 })
+                .collect())
         }
 
         fn rays(&self) -> u64 {
@@ -148,10 +167,13 @@ mod tests {
 
     #[test]
     fn focal_blur_stops_early_where_rays_agree() {
-        let noisy_on_the_right = |sample: &Sample| if sample.x < 1.0 { 0.25 } else { (sample.index % 2) as f32 };
+        let noisy_on_the_right =
+            |sample: &Sample| if sample.x < 1.0 { 0.25 } else { (sample.index % 2) as f32 };
         let blur = Blur { least: 8, most: 100, variance: 1e-4, covers_pixel: true };
-        let mut sampler = Sampler::new(Box::new(Formula(noisy_on_the_right)), FRAME, Some(blur), &RUNNING);
-        let colours = antialias::single(&mut sampler, &Area::whole([2, 1]), Vec2::splat(0.5)).unwrap();
+        let mut sampler =
+            Sampler::new(Box::new(Formula(noisy_on_the_right)), FRAME, Some(blur), &RUNNING);
+        let colours =
+            antialias::single(&mut sampler, &Area::whole([2, 1]), Vec2::splat(0.5)).unwrap();
         assert_eq!((colours[0].x, colours[1].x, sampler.samples), (0.25, 0.5, 108));
     }
 }

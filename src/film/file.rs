@@ -49,7 +49,8 @@ impl Film {
     pub fn save(&self, label: &Label, path: &Path) -> io::Result<()> {
         let Area { columns, rows } = self.area();
         let Label { job, fingerprint, frame, part, tone, alpha } = label;
-        let bands: Vec<Value> = self.progress().map(|band| json!([band.passes, band.completion.to_bits()])).collect();
+        let bands: Vec<Value> =
+            self.progress().map(|band| json!([band.passes, band.completion.to_bits()])).collect();
         let note = json!({
             "job": job,
             "fingerprint": fingerprint,
@@ -69,7 +70,8 @@ impl Film {
         for y in rows.clone() {
             digest.update(bytemuck::cast_slice(&self.row(y)?));
         }
-        let sealed = json!({ "version": VERSION, "digest": digest.finalize().to_string(), "film": note });
+        let sealed =
+            json!({ "version": VERSION, "digest": digest.finalize().to_string(), "film": note });
         let size = (columns.len() as u32, rows.len() as u32);
         atomic::write(path, |out| {
             openexr::write(out, size, self.channels(), Some(&sealed.to_string()), |y, row| {
@@ -95,11 +97,15 @@ impl FilmFile {
     /// Reads the note of the file at `path`.
     pub fn open(path: &Path) -> io::Result<FilmFile> {
         let pixels = openexr::Opened::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
-        let note = pixels.note().ok_or_else(|| io::Error::other("it is a plain picture, not a shard or a checkpoint"))?;
+        let note = pixels.note().ok_or_else(|| {
+            io::Error::other("it is a plain picture, not a shard or a checkpoint")
+        })?;
         let sealed: Value = serde_json::from_str(&note).map_err(damaged)?;
         if sealed["version"] != VERSION {
             let version = &sealed["version"];
-            return Err(io::Error::other(format!("it is in format {version}, and this program reads format {VERSION}")));
+            return Err(io::Error::other(format!(
+                "it is in format {version}, and this program reads format {VERSION}"
+            )));
         }
         FilmFile::from_note(sealed, pixels).ok_or_else(|| damaged("its note makes no sense"))
     }
@@ -107,9 +113,15 @@ impl FilmFile {
     fn from_note(sealed: Value, pixels: openexr::Opened<BufReader<File>>) -> Option<FilmFile> {
         let note = &sealed["film"];
         let text = |value: &Value| value.as_str().map(String::from);
-        let pair = |value: &Value| Some([u32::try_from(value[0].as_u64()?).ok()?, u32::try_from(value[1].as_u64()?).ok()?]);
-        let range = |value: &Value| pair(value).map(|[start, end]| start..end).filter(|range| !range.is_empty());
-        let progress = |value: &Value| pair(value).map(|[passes, bits]| Progress { passes, completion: f32::from_bits(bits) });
+        let pair = |value: &Value| {
+            Some([u32::try_from(value[0].as_u64()?).ok()?, u32::try_from(value[1].as_u64()?).ok()?])
+        };
+        let range = |value: &Value| {
+            pair(value).map(|[start, end]| start..end).filter(|range| !range.is_empty())
+        };
+        let progress = |value: &Value| {
+            pair(value).map(|[passes, bits]| Progress { passes, completion: f32::from_bits(bits) })
+        };
         let label = Label {
             job: text(&note["job"])?,
             fingerprint: text(&note["fingerprint"])?,
@@ -118,18 +130,26 @@ impl FilmFile {
                 index: note["frame"]["index"].as_u64()? as usize,
                 is_last: note["frame"]["last"].as_bool()?,
             },
-            part: pair(&note["part"]).map(|[number, of]| Part { number, of }).filter(|part| (1..=part.of).contains(&part.number))?,
+            part: pair(&note["part"])
+                .map(|[number, of]| Part { number, of })
+                .filter(|part| (1..=part.of).contains(&part.number))?,
             tone: Tone {
                 working: named_transfer(note["working"].as_str()?)?,
                 file: named_transfer(note["file"].as_str()?)?,
-                rounding: if note["truncate"].as_bool()? { Rounding::Down } else { Rounding::Nearest },
+                rounding: if note["truncate"].as_bool()? {
+                    Rounding::Down
+                } else {
+                    Rounding::Nearest
+                },
             },
             alpha: note["alpha"].as_bool()?,
         };
         let size = pair(&note["size"]).filter(|size| limits::check_picture(*size).is_ok())?;
         let area = Area { columns: range(&note["columns"])?, rows: range(&note["rows"])? };
-        let channels: Vec<String> = note["channels"].as_array()?.iter().map(text).collect::<Option<_>>()?;
-        let bands: Vec<Progress> = note["bands"].as_array()?.iter().map(progress).collect::<Option<_>>()?;
+        let channels: Vec<String> =
+            note["channels"].as_array()?.iter().map(text).collect::<Option<_>>()?;
+        let bands: Vec<Progress> =
+            note["bands"].as_array()?.iter().map(progress).collect::<Option<_>>()?;
         let sound = area == area.within(size)
             && (Film::COLOUR_CHANNELS.len()..=MOST_CHANNELS).contains(&channels.len())
             && bands.len() == area.rows.len().div_ceil(BAND_ROWS as usize);
@@ -143,7 +163,9 @@ impl FilmFile {
 
     /// Copies the bands that have had a pass into `film`, which is of no use after an error.
     pub fn load_into(self, film: &mut Film) -> io::Result<()> {
-        if (self.size, &self.area, &self.channels[..]) != (film.picture_size(), film.area(), film.channels()) {
+        if (self.size, &self.area, &self.channels[..])
+            != (film.picture_size(), film.area(), film.channels())
+        {
             return Err(io::Error::other("it holds a picture of another shape"));
         }
         let mut digest = digest_of(&self.sealed["film"]);
@@ -202,7 +224,11 @@ mod tests {
             fingerprint: "frame".into(),
             frame: FrameId { number: Some(-3), index: 2, is_last: true },
             part: Part::WHOLE,
-            tone: Tone { working: Transfer::Power(2.2), file: Transfer::Srgb, rounding: Rounding::Down },
+            tone: Tone {
+                working: Transfer::Power(2.2),
+                file: Transfer::Srgb,
+                rounding: Rounding::Down,
+            },
             alpha: true,
         }
     }

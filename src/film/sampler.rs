@@ -4,8 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use glam::{DVec4, Vec2, Vec4};
+use rayon::prelude::*;
 
 use super::{Frame, Halt, Pace, Radiance, Sample, Tracer};
+use crate::expr::Function;
 use crate::scene::Lens;
 
 /// The most samples that a plan should list at once. It fills any GPU, in 16 MiB.
@@ -37,6 +39,8 @@ pub struct Sampler<'a> {
     tracer: Box<dyn Tracer + 'a>,
     pub frame: Frame,
     blur: Option<Blur>,
+    /// Turns the light of each ray into its colour.
+    pub response: Option<&'a Function>,
     cancelled: &'a AtomicBool,
     /// Keeps each call of the tracer short, so that cancelling is prompt.
     pace: Pace,
@@ -44,9 +48,14 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(tracer: Box<dyn Tracer + 'a>, frame: Frame, blur: Option<Blur>, cancelled: &'a AtomicBool) -> Self {
+    pub fn new(
+        tracer: Box<dyn Tracer + 'a>,
+        frame: Frame,
+        blur: Option<Blur>,
+        cancelled: &'a AtomicBool,
+    ) -> Self {
         let pace = Pace::new(1 << 14, 1 << 10..=BATCH, Duration::from_millis(500));
-        Sampler { tracer, frame, blur, cancelled, pace, samples: 0 }
+        Sampler { tracer, frame, blur, response: None, cancelled, pace, samples: 0 }
     }
 
     pub fn rays(&self) -> u64 {
@@ -70,7 +79,8 @@ impl<'a> Sampler<'a> {
     fn random(&self, point: Sample) -> Vec2 {
         // The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
         let key = u64::from(point.pixel) << 32 | u64::from(point.index);
-        let mut bits = key.wrapping_add((u64::from(self.frame.seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mut bits =
+            key.wrapping_add((u64::from(self.frame.seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         bits ^= bits >> 31;
@@ -93,7 +103,13 @@ impl<'a> Sampler<'a> {
             }
             let (batch, rest) = samples.split_at(samples.len().min(self.pace.amount()));
             let started = Instant::now();
-            colours.extend(self.tracer.trace(&self.frame, batch)?.into_iter().map(colour_of));
+            let mut light = self.tracer.trace(&self.frame, batch)?;
+            if let Some(response) = self.response {
+                light.par_iter_mut().for_each(|ray| {
+                    ray.rgb = response.values(&ray.rgb.map(f64::from)).map(|value| value as f32)
+                });
+            }
+            colours.extend(light.into_iter().map(colour_of));
             self.pace.record(batch.len(), started.elapsed());
             self.samples += batch.len() as u64;
             samples = rest;
@@ -107,22 +123,27 @@ impl<'a> Sampler<'a> {
         let mut noisy: Vec<usize> = (0..points.len()).collect();
         let mut done = 0;
         while done < blur.most && !noisy.is_empty() {
-            let count = if done == 0 { blur.least } else { done.min(blur.most - done) }.min(BATCH as u32);
+            let count =
+                if done == 0 { blur.least } else { done.min(blur.most - done) }.min(BATCH as u32);
             for group in noisy.chunks(BATCH / count as usize) {
-                let round = group.iter().flat_map(|&at| (done..done + count).map(move |ray| (at, ray)));
-                let rays: Vec<Sample> = round.map(|(at, ray)| self.lens_ray(points[at], ray, blur)).collect();
+                let round =
+                    group.iter().flat_map(|&at| (done..done + count).map(move |ray| (at, ray)));
+                let rays: Vec<Sample> =
+                    round.map(|(at, ray)| self.lens_ray(points[at], ray, blur)).collect();
                 for (&at, colours) in group.iter().zip(self.trace(&rays)?.chunks(count as usize)) {
                     colours.iter().for_each(|colour| moments[at].add(colour.as_dvec4()));
                 }
             }
             done += count;
-            noisy.retain(|&at| done < blur.least || moments[at].variance_of_mean() >= blur.variance);
+            noisy
+                .retain(|&at| done < blur.least || moments[at].variance_of_mean() >= blur.variance);
         }
         Ok(moments.iter().map(|moments| moments.mean().as_vec4()).collect())
     }
 
     fn lens_ray(&self, point: Sample, ray: u32, blur: Blur) -> Sample {
-        let sample = Sample { index: point.index.wrapping_mul(blur.most).wrapping_add(ray), ..point };
+        let sample =
+            Sample { index: point.index.wrapping_mul(blur.most).wrapping_add(ray), ..point };
         if blur.covers_pixel { self.jittered(sample, 1.0) } else { sample }
     }
 }
@@ -130,7 +151,8 @@ impl<'a> Sampler<'a> {
 /// A value that is not finite would spoil every mean that it joins.
 fn colour_of(Radiance { rgb: [r, g, b], transparency }: Radiance) -> Vec4 {
     let colour = Vec4::new(r, g, b, 1.0 - transparency);
-    Vec4::select(colour.is_nan_mask(), Vec4::ZERO, colour).clamp(Vec4::splat(-1e30), Vec4::splat(1e30))
+    Vec4::select(colour.is_nan_mask(), Vec4::ZERO, colour)
+        .clamp(Vec4::splat(-1e30), Vec4::splat(1e30))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -153,6 +175,7 @@ impl Moments {
 
     /// Of the noisiest channel.
     fn variance_of_mean(&self) -> f64 {
-        (self.sum_of_squares / self.count - self.mean() * self.mean()).max_element().max(0.0) / self.count
+        (self.sum_of_squares / self.count - self.mean() * self.mean()).max_element().max(0.0)
+            / self.count
     }
 }

@@ -52,7 +52,8 @@ impl Subdivision {
     /// The colour of each pixel of `area`.
     pub fn colours(&self, sampler: &mut Sampler, area: &Area) -> Result<Vec<Vec4>, Halt> {
         let Area { columns, rows } = area;
-        let corners = Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 };
+        let corners =
+            Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 };
         let on_lattice = |(x, y)| UVec2::new(x, y) << self.splits;
         let mut points = Vec::new();
         self.trace(sampler, &corners.pixels().map(on_lattice).collect::<Vec<_>>(), &mut points)?;
@@ -72,16 +73,21 @@ impl Subdivision {
         points: &mut Vec<Point>,
     ) -> Result<Vec<Vec4>, Halt> {
         let corners = |square: &Square| square.corners.map(|at| points[at as usize]);
-        let mut means: Vec<Vec4> =
-            squares.iter().map(|square| corners(square).iter().map(|point| point.colour).sum::<Vec4>() / 4.0).collect();
-        let splitting: Vec<usize> = (0..squares.len()).filter(|&at| self.splits(corners(&squares[at]), level)).collect();
+        let mut means: Vec<Vec4> = squares
+            .iter()
+            .map(|square| corners(square).iter().map(|point| point.colour).sum::<Vec4>() / 4.0)
+            .collect();
+        let splitting: Vec<usize> =
+            (0..squares.len()).filter(|&at| self.splits(corners(&squares[at]), level)).collect();
 
         let kept = points.len();
         for group in splitting.chunks(BATCH / 5) {
             let half_side = 1 << (self.splits - level - 1);
             let (quarters, places) = quarter(group.iter().map(|&at| squares[at]), half_side, kept);
             self.trace(sampler, &places, points)?;
-            for (&at, parts) in group.iter().zip(self.means(sampler, &quarters, level + 1, points)?.chunks(4)) {
+            for (&at, parts) in
+                group.iter().zip(self.means(sampler, &quarters, level + 1, points)?.chunks(4))
+            {
                 means[at] = parts.iter().sum::<Vec4>() / 4.0;
             }
             points.truncate(kept);
@@ -96,32 +102,55 @@ impl Subdivision {
         let [a, b, c, d] = corners.map(|point| point.compared);
         let mut sides = [(a, b), (a, c), (b, d), (c, d)].into_iter();
         match self.rule {
-            SplitRule::AnyPair(contrast) => sides.chain([(a, d), (b, c)]).any(|(p, q)| contrast.differ(p, q)),
+            SplitRule::AnyPair(contrast) => {
+                sides.chain([(a, d), (b, c)]).any(|(p, q)| contrast.differ(p, q))
+            }
             // Polyray's finest mode never stops after one split.
             SplitRule::Sides(_) if self.splits == 3 && level == 1 => true,
-            SplitRule::Sides(threshold) => sides.any(|(p, q)| (p - q).truncate().length_squared() > threshold),
+            SplitRule::Sides(threshold) => {
+                sides.any(|(p, q)| (p - q).truncate().length_squared() > threshold)
+            }
         }
     }
 
-    fn trace(&self, sampler: &mut Sampler, places: &[UVec2], points: &mut Vec<Point>) -> Result<(), Halt> {
-        let samples: Vec<Sample> = places.iter().map(|place| self.sample(sampler, *place)).collect();
-        points.par_extend(sampler.colours(&samples)?.into_par_iter().map(|colour| match self.rule {
-            SplitRule::AnyPair(contrast) => Point { colour, compared: contrast.perceived(colour) },
-            SplitRule::Sides(_) => Point { colour, compared: colour },
-        }));
+    fn trace(
+        &self,
+        sampler: &mut Sampler,
+        places: &[UVec2],
+        points: &mut Vec<Point>,
+    ) -> Result<(), Halt> {
+        let samples: Vec<Sample> =
+            places.iter().map(|place| self.sample(sampler, *place)).collect();
+        points.par_extend(sampler.colours(&samples)?.into_par_iter().map(
+            |colour| match self.rule {
+                SplitRule::AnyPair(contrast) => {
+                    Point { colour, compared: contrast.perceived(colour) }
+                }
+                SplitRule::Sides(_) => Point { colour, compared: colour },
+            },
+        ));
         Ok(())
     }
 
     fn sample(&self, sampler: &Sampler, place: UVec2) -> Sample {
         let side = 1 << self.splits;
         let (pixel, within) = (place / side, place % side);
-        let point = sampler.point(pixel.x, pixel.y, within.y * side + within.x, within.as_vec2() / side as f32);
+        let point = sampler.point(
+            pixel.x,
+            pixel.y,
+            within.y * side + within.x,
+            within.as_vec2() / side as f32,
+        );
         if within == UVec2::ZERO { point } else { sampler.jittered(point, self.jitter_px) }
     }
 }
 
 /// The quarters of `squares`, and the places of their new points, which are numbered from `first`.
-fn quarter(squares: impl Iterator<Item = Square>, half_side: u32, first: usize) -> (Vec<Square>, Vec<UVec2>) {
+fn quarter(
+    squares: impl Iterator<Item = Square>,
+    half_side: u32,
+    first: usize,
+) -> (Vec<Square>, Vec<UVec2>) {
     let (mut quarters, mut places, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
     for Square { origin, corners } in squares {
         let mut point_at = |step: UVec2| {

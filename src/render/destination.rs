@@ -55,21 +55,42 @@ impl Destination {
         let encoding = job.encoding.or(Encoding::for_path(&path));
         let kind = match (encoding, Movie::for_path(&path)) {
             _ if job.output.is_none() => Kind::Nowhere,
-            (Some(Encoding { format: Format::Exr, .. }), _) if job.shard.is_some() && !is_stream => Kind::Shards,
-            _ if job.shard.is_some() => return Err(Error::Options("a shard is written to an `.exr` file".into())),
+            (Some(Encoding { format: Format::Exr, .. }), _)
+                if job.shard.is_some() && !is_stream =>
+            {
+                Kind::Shards
+            }
+            _ if job.shard.is_some() => {
+                return Err(Error::Options("a shard is written to an `.exr` file".into()));
+            }
             _ if is_stream => Kind::Stream(encoding.unwrap_or(Encoding::new(Format::Png))),
             (Some(encoding), _) => Kind::Pictures(encoding),
-            (None, Some(movie)) => movie.check().map(|()| Kind::Movie(movie)).map_err(|why| Error::writing(&path, why))?,
+            (None, Some(movie)) => movie
+                .check()
+                .map(|()| Kind::Movie(movie))
+                .map_err(|why| Error::writing(&path, why))?,
             (None, None) => {
                 let known = ".png, .tga, .jpg, .ppm, .bmp, .hdr, .exr, .gif, .apng or .mp4";
-                return Err(Error::Options(format!("`{}` does not end in {known}", path.display())));
+                return Err(Error::Options(format!(
+                    "`{}` does not end in {known}",
+                    path.display()
+                )));
             }
         };
         if !matches!(kind, Kind::Nowhere | Kind::Stream(_)) {
             atomic::check(&path).map_err(|why| Error::writing(&path, why))?;
         }
-        let (frames_per_second, resume, keeps_stills) = (job.frames_per_second, job.resume, job.original.keeps_stills);
-        let mut destination = Destination { path, kind, frames_per_second, resume, keeps_stills, ledger: None, frames: Vec::new() };
+        let (frames_per_second, resume, keeps_stills) =
+            (job.frames_per_second, job.resume, job.original.keeps_stills);
+        let mut destination = Destination {
+            path,
+            kind,
+            frames_per_second,
+            resume,
+            keeps_stills,
+            ledger: None,
+            frames: Vec::new(),
+        };
         if resume && let Ok(lines) = fs::read_to_string(destination.ledger_path()) {
             destination.ledger = Some(lines.lines().map(String::from).collect());
         }
@@ -105,7 +126,8 @@ impl Destination {
             (_, None) => self.path.clone(),
         };
         if self.frames.is_empty() && self.has_ledger(label) && !self.resume {
-            File::create(self.ledger_path()).map_err(|why| Error::writing(&self.ledger_path(), why))?;
+            File::create(self.ledger_path())
+                .map_err(|why| Error::writing(&self.ledger_path(), why))?;
         }
         self.frames.push(file);
         Ok(())
@@ -131,7 +153,9 @@ impl Destination {
     pub fn finished_file(&self, label: &Label, inputs: &[PathBuf]) -> Option<&Path> {
         let file = self.frames.last().filter(|_| self.resume)?;
         let written = file.metadata().ok().filter(|found| found.len() > 0)?.modified().ok()?;
-        let is_older = |input: &PathBuf| input.metadata().and_then(|found| found.modified()).is_ok_and(|time| time <= written);
+        let is_older = |input: &PathBuf| {
+            input.metadata().and_then(|found| found.modified()).is_ok_and(|time| time <= written)
+        };
         let finished = match (&self.kind, &self.ledger) {
             (Kind::Shards, _) => FilmFile::open(file).is_ok_and(|shard| shard.label == *label),
             (_, Some(ledger)) => ledger.contains(&label.fingerprint),
@@ -143,7 +167,9 @@ impl Destination {
 
     fn encoding(&self, label: &Label) -> Option<Encoding> {
         match self.kind {
-            Kind::Stream(encoding) | Kind::Pictures(encoding) => Some(Encoding { alpha: label.alpha, ..encoding }),
+            Kind::Stream(encoding) | Kind::Pictures(encoding) => {
+                Some(Encoding { alpha: label.alpha, ..encoding })
+            }
             Kind::Movie(_) => Some(Encoding { alpha: label.alpha, ..Encoding::new(Format::Png) }),
             Kind::Nowhere | Kind::Shards => None,
         }
@@ -186,7 +212,9 @@ impl Destination {
 
     /// Writes an unfinished frame under a name of its own, which leaves an older picture alone.
     pub fn write_partial(&self, film: &Film, label: &Label) -> Result<Option<PathBuf>, Error> {
-        let (Some(encoding), Some(file)) = (self.encoding(label), self.partial_picture()) else { return Ok(None) };
+        let (Some(encoding), Some(file)) = (self.encoding(label), self.partial_picture()) else {
+            return Ok(None);
+        };
         encoding.save(film, label.tone, &file).map_err(|why| Error::writing(&file, why))?;
         Ok(Some(file))
     }
@@ -194,7 +222,9 @@ impl Destination {
     /// Joins a movie's frames, and clears up.
     pub fn finish(self, monitor: &Monitor) -> Result<(), Error> {
         if let Kind::Movie(movie) = self.kind {
-            movie.save(&self.frames, self.frames_per_second, &self.path).map_err(|why| Error::writing(&self.path, why))?;
+            movie
+                .save(&self.frames, self.frames_per_second, &self.path)
+                .map_err(|why| Error::writing(&self.path, why))?;
             monitor.tell(Event::Wrote(self.path.clone()));
             for frame in &self.frames {
                 fs::remove_file(frame).ok();

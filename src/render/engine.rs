@@ -3,7 +3,6 @@
 use super::reading::Shot;
 use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor};
-use crate::cpu::CpuTracer;
 use crate::film::{Classic, Exposure, Frame, TraceError, Tracer};
 
 /// One device.
@@ -34,7 +33,12 @@ impl Engine {
     }
 
     /// Puts the device to work on `shot`.
-    pub fn worker<'a>(&'a mut self, job: &'a Job, shot: &'a Shot, monitor: &'a Monitor) -> impl Worker + 'a {
+    pub fn worker<'a>(
+        &'a mut self,
+        job: &'a Job,
+        shot: &'a Shot,
+        monitor: &'a Monitor,
+    ) -> impl Worker + 'a {
         Assignment { engine: self, job, shot, monitor }
     }
 }
@@ -50,10 +54,16 @@ impl Worker for Assignment<'_> {
     fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
         let scene = &self.shot.scene;
         let tracer: Box<dyn Tracer> = match self.engine {
-            Engine::Cpu => Box::new(CpuTracer::new(scene, &self.shot.world)),
+            Engine::Cpu => Err(TraceError::Unable("there is no tracer yet".into()))?,
         };
         let frame = Frame { size: self.shot.size, seed: self.job.seed };
-        Ok(Box::new(Classic::new(tracer, frame, &scene.settings, scene.camera.lens.as_ref(), &self.monitor.cancelled)))
+        Ok(Box::new(Classic::new(
+            tracer,
+            frame,
+            &scene.settings,
+            scene.camera.lens.as_ref(),
+            &self.monitor.cancelled,
+        )))
     }
 
     fn recover(&mut self, _error: &TraceError, _persists: bool) -> Option<String> {

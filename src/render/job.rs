@@ -118,7 +118,9 @@ impl Job {
     pub fn new(scene: impl Into<PathBuf>) -> Job {
         let scene = scene.into();
         Job {
-            output: Some(Path::new(scene.file_name().unwrap_or("picture".as_ref())).with_extension("png")),
+            output: Some(
+                Path::new(scene.file_name().unwrap_or("picture".as_ref())).with_extension("png"),
+            ),
             scene,
             language: None,
             size: None,
@@ -179,7 +181,9 @@ impl Job {
             Antialiasing::Off => Some(Antialias::Off),
             Antialiasing::Grid(side) => Some(Antialias::Grid(side)),
         });
-        *settings.size.insert(self.size.or(settings.size).unwrap_or(lang::Options::DEFAULT_SIZE.into()))
+        *settings
+            .size
+            .insert(self.size.or(settings.size).unwrap_or(lang::Options::DEFAULT_SIZE.into()))
     }
 
     /// The way from the numbers of a scene with these `settings` to the file's levels.
@@ -190,7 +194,8 @@ impl Job {
             WorkingSpace::Srgb => (Transfer::Srgb, managed),
             WorkingSpace::Gamma(gamma) => (Transfer::Power(gamma), managed),
         };
-        let rounding = if settings.quantise == Quantise::Round { Rounding::Nearest } else { Rounding::Down };
+        let rounding =
+            if settings.quantise == Quantise::Round { Rounding::Nearest } else { Rounding::Down };
         Tone { working, file, rounding }
     }
 
@@ -198,14 +203,19 @@ impl Job {
     ///
     /// Names of files and the back end are left out, so that a job can move between machines.
     pub(super) fn digest(&self, content: &[u8]) -> String {
-        let Job { size, antialiasing, alpha, seed, frames, frame, clock, declares, original, .. } = self;
-        let Original { antialias, region, file_transfer, timeline, version, quality, .. } = original;
+        let Job {
+            size, antialiasing, alpha, seed, frames, frame, clock, declares, original, ..
+        } = self;
+        let Original { antialias, region, file_transfer, timeline, version, quality, .. } =
+            original;
         let options = (
             (size, antialiasing, alpha, seed, frames, frame, clock, declares),
             (antialias, region, file_transfer, timeline, version, quality),
         );
         let mut digest = blake3::Hasher::new();
-        digest.update(format!("{} {options:?}", env!("CARGO_PKG_VERSION")).as_bytes()).update(content);
+        digest
+            .update(format!("{} {options:?}", env!("CARGO_PKG_VERSION")).as_bytes())
+            .update(content);
         digest.finalize().to_string()
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::schedule::digits_for;
 use super::{Destination, Error, Monitor};
 use crate::film::{FilmFile, Label};
 
@@ -12,19 +13,27 @@ struct Shard<'a> {
 }
 
 /// Writes the picture, or the frames, of which `paths` are the shards, in any order.
-pub fn merge(paths: &[PathBuf], mut destination: Destination, monitor: &Monitor) -> Result<(), Error> {
+pub fn merge(
+    paths: &[PathBuf],
+    mut destination: Destination,
+    monitor: &Monitor,
+) -> Result<(), Error> {
     let frames = by_frame(paths)?;
     let last_number = frames.last().and_then(|shards| shards[0].label.frame.number);
-    let digits = last_number.map_or(0, |number| number.to_string().len().max(3));
+    let digits = last_number.map_or(0, digits_for);
     for shards in &frames {
         let Shard { path, label } = &shards[0];
         let folder = destination.scratch_folder();
-        let mut film = open(path)?.blank_film(&folder).map_err(|why| Error::writing(&folder, why))?;
+        let mut film =
+            open(path)?.blank_film(&folder).map_err(|why| Error::writing(&folder, why))?;
         for shard in shards {
             open(shard.path)?.load_into(&mut film).map_err(|why| unusable(shard.path, why))?;
         }
         if !film.is_finished() {
-            return Err(Error::Input(format!("the picture of `{}` is unfinished: it may be a checkpoint", path.display())));
+            return Err(Error::Input(format!(
+                "the picture of `{}` is unfinished: it may be a checkpoint",
+                path.display()
+            )));
         }
         if monitor.is_cancelled() {
             return Err(Error::Interrupted);
@@ -49,17 +58,24 @@ fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
     let mut job = None;
     for path in paths {
         let label = open(path)?.label;
-        let of_another_job = |than: &Path| unusable(path, format!("it is not of the same job as `{}`", than.display()));
+        let of_another_job = |than: &Path| {
+            unusable(path, format!("it is not of the same job as `{}`", than.display()))
+        };
         if *job.get_or_insert_with(|| label.job.clone()) != label.job {
             return Err(of_another_job(&paths[0]));
         }
         let shards = frames.entry(label.frame.index).or_default();
         for other in shards.iter() {
-            if (&other.label.fingerprint, other.label.part.of) != (&label.fingerprint, label.part.of) {
+            if (&other.label.fingerprint, other.label.part.of)
+                != (&label.fingerprint, label.part.of)
+            {
                 return Err(of_another_job(other.path));
             }
             if other.label.part == label.part {
-                return Err(unusable(path, format!("it is the same part as `{}`", other.path.display())));
+                return Err(unusable(
+                    path,
+                    format!("it is the same part as `{}`", other.path.display()),
+                ));
             }
         }
         shards.push(Shard { path, label });
@@ -74,7 +90,10 @@ fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
             None if index + 1 == frames.len() && !label.frame.is_last => "the frame after".into(),
             None => continue,
         };
-        return Err(Error::Input(format!("the shards are incomplete: {missing} `{}` is missing", path.display())));
+        return Err(Error::Input(format!(
+            "the shards are incomplete: {missing} `{}` is missing",
+            path.display()
+        )));
     }
     Ok(frames.into_values().collect())
 }

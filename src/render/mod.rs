@@ -55,7 +55,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Error::Scene(report) => report.fmt(f),
-            Error::Input(why) | Error::Options(why) | Error::Device(why) | Error::Output(why) => f.write_str(why),
+            Error::Input(why) | Error::Options(why) | Error::Device(why) | Error::Output(why) => {
+                f.write_str(why)
+            }
             Error::Interrupted => f.write_str("interrupted"),
         }
     }

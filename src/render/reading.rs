@@ -51,16 +51,25 @@ impl Shots {
     /// Begins to read.
     pub fn start(job: &Job, monitor: &Monitor) -> Result<Shots, Error> {
         let language = job.language()?;
-        let shared = Arc::new(Shared { monitor: monitor.clone(), abandoned: Arc::default(), warned: Mutex::default() });
+        let shared = Arc::new(Shared {
+            monitor: monitor.clone(),
+            abandoned: Arc::default(),
+            warned: Mutex::default(),
+        });
         // With no buffer, the reader holds its next frame until the last is finished.
         let (sender, receiver) = mpsc::sync_channel(0);
-        let mut reader = Reader { job: job.clone(), shared: shared.clone(), sender, started: Instant::now() };
-        let thread = thread::Builder::new().name("reader".into()).stack_size(limits::STACK_BYTES).spawn(move || {
-            if let Err(error) = reader.read(language) {
-                reader.sender.send(Err(error)).ok();
-            }
-        });
-        let thread = thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
+        let mut reader =
+            Reader { job: job.clone(), shared: shared.clone(), sender, started: Instant::now() };
+        let thread = thread::Builder::new()
+            .name("reader".into())
+            .stack_size(limits::STACK_BYTES)
+            .spawn(move || {
+                if let Err(error) = reader.read(language) {
+                    reader.sender.send(Err(error)).ok();
+                }
+            });
+        let thread =
+            thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
         Ok(Shots { receiver, reader: Some(thread), shared })
     }
 
@@ -77,10 +86,15 @@ impl Iterator for Shots {
         loop {
             match self.receiver.recv_timeout(POLL) {
                 Ok(shot) => return Some(shot),
-                Err(RecvTimeoutError::Timeout) if self.shared.monitor.is_cancelled() => return Some(Err(Error::Interrupted)),
+                Err(RecvTimeoutError::Timeout) if self.shared.monitor.is_cancelled() => {
+                    return Some(Err(Error::Interrupted));
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
-                    self.reader.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                    self.reader
+                        .take()?
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 }
             }
         }
@@ -105,8 +119,8 @@ impl Reader {
     fn read(&mut self, language: Language) -> Result<(), Error> {
         match language {
             Language::Povray => self.povray(),
-            Language::Polyray => self.polyray(),
-            Language::MentalRay => self.mental_ray(),
+            Language::Polyray => self.with_sources(Self::polyray),
+            Language::MentalRay => self.with_sources(Self::mental_ray),
         }
     }
 
@@ -114,28 +128,58 @@ impl Reader {
     fn povray(&mut self) -> Result<(), Error> {
         let frames = self.job.frames.clone().or(self.job.frame.map(|frame| frame..=frame));
         let timeline = self.job.original.timeline.or(frames.as_ref().map(Timeline::over));
-        let available = timeline.map_or(0..=0, |timeline| timeline.initial_frame..=timeline.final_frame);
+        let available =
+            timeline.map_or(0..=0, |timeline| timeline.initial_frame..=timeline.final_frame);
         let schedule = Schedule::new(&self.job, available, timeline.is_some())?;
-        for (number, slot) in schedule.numbers().filter_map(|number| Some((number, schedule.slot(number)?))) {
+        for (number, slot) in
+            schedule.numbers().filter_map(|number| Some((number, schedule.slot(number)?)))
+        {
             let (animation, clock) = timeline.map(|timeline| timeline.at(number)).unzip();
-            let options = Options { animation, clock: self.job.clock.or(clock), ..self.job.options() };
-            let mut sources = self.sources();
-            let scene = lang::povray::read(&mut sources, &self.job.scene, &options).map_err(|fault| blame(&sources, &fault))?;
-            self.deliver(scene, slot, &schedule, &mut sources)?;
+            let options =
+                Options { animation, clock: self.job.clock.or(clock), ..self.job.options() };
+            self.with_sources(|reader, sources| {
+                let scene = lang::povray::read(sources, &reader.job.scene, &options)?;
+                reader.deliver(scene, slot, &schedule, sources)
+            })?;
         }
         Ok(())
     }
 
-    fn polyray(&mut self) -> Result<(), Error> {
-        Err(Error::Options("Polyray scenes cannot be read yet".into()))
+    fn polyray(&mut self, _sources: &mut Sources) -> Result<(), Stop> {
+        Err(Error::Options("Polyray scenes cannot be read yet".into()).into())
     }
 
-    fn mental_ray(&mut self) -> Result<(), Error> {
-        Err(Error::Options("mental ray scenes cannot be read yet".into()))
+    /// Each `render` statement is a frame, and only reading on shows whether another follows.
+    fn mental_ray(&mut self, sources: &mut Sources) -> Result<(), Stop> {
+        let mut file =
+            lang::mentalray::Reader::open(sources, &self.job.scene, &self.job.options())?;
+        let endless = Schedule::new(&self.job, 1..=Schedule::OPEN_END, true)?;
+        let (mut number, mut more) = (0, file.advance()?);
+        while more && !endless.ends_by(number) {
+            number += 1;
+            let scene = (number == 1 || endless.slot(number).is_some())
+                .then(|| file.scene())
+                .transpose()?;
+            more = file.advance()?;
+            // This also refuses a job whose frames all lie beyond the last.
+            let known =
+                (!more).then(|| Schedule::new(&self.job, 1..=number, number > 1)).transpose()?;
+            let schedule = known.as_ref().filter(|_| number == 1).unwrap_or(&endless);
+            if let (Some(scene), Some(mut slot)) = (scene, schedule.slot(number)) {
+                slot.frame.is_last |= !more;
+                self.deliver(scene, slot, schedule, file.sources())?;
+            }
+        }
+        Ok(())
     }
 
-    fn sources(&self) -> Sources {
-        let mut sources = Sources::new(&self.job.scene, &self.job.libraries, self.job.policy.clone());
+    /// Lends `read` fresh sources, in which it then looks up the place of a fault.
+    fn with_sources(
+        &mut self,
+        read: impl FnOnce(&mut Self, &mut Sources) -> Result<(), Stop>,
+    ) -> Result<(), Error> {
+        let mut sources =
+            Sources::new(&self.job.scene, &self.job.libraries, self.job.policy.clone());
         if let Some(text) = &self.job.original.text {
             sources.supply(&self.job.scene, text.clone());
         }
@@ -143,28 +187,43 @@ impl Reader {
         let listener = move |notice| match notice {
             Notice::Print(text) => shared.monitor.tell(Event::Print(text)),
             Notice::Warning(report) => {
-                if shared.warned.lock().is_ok_and(|mut warned| warned.insert(report.message.clone())) {
+                if shared
+                    .warned
+                    .lock()
+                    .is_ok_and(|mut warned| warned.insert(report.message.clone()))
+                {
                     shared.monitor.tell(Event::Warning(report));
                 }
             }
         };
         sources.connect(listener, self.shared.abandoned.clone());
-        sources
+        read(self, &mut sources).map_err(|stop| match stop {
+            Stop::Fault(fault) => Error::Scene(Box::new(sources.report(&fault))),
+            Stop::Job(error) => error,
+        })
     }
 
     /// Hands a frame over, and waits until it is taken.
-    fn deliver(&mut self, mut scene: Scene, slot: Slot, schedule: &Schedule, sources: &mut Sources) -> Result<(), Error> {
+    fn deliver(
+        &mut self,
+        mut scene: Scene,
+        slot: Slot,
+        schedule: &Schedule,
+        sources: &mut Sources,
+    ) -> Result<(), Stop> {
         let parse_time = self.started.elapsed();
-        sources.check_strict().map_err(|fault| blame(sources, &fault))?;
+        sources.check_strict()?;
         let size = self.job.override_settings(&mut scene.settings);
-        limits::check_picture(size).map_err(|why| blame(sources, &Diagnostic::error(Span::NONE, why)))?;
+        limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
         let shot = Shot {
-            world: World::new(&scene).map_err(|fault| blame(sources, &fault))?,
+            world: World::new(&scene)?,
             scene,
             size,
             slot,
             digits: self.job.original.digits.unwrap_or(schedule.digits()),
-            fingerprint: self.job.digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
+            fingerprint: self
+                .job
+                .digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
             files_read: sources.files_read().to_vec(),
             parse_time,
             build_time: self.started.elapsed() - parse_time,
@@ -176,6 +235,20 @@ impl Reader {
     }
 }
 
-fn blame(sources: &Sources, fault: &Diagnostic) -> Error {
-    Error::Scene(Box::new(sources.report(fault)))
+/// Why reading ended early.
+enum Stop {
+    Fault(Diagnostic),
+    Job(Error),
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(fault: Diagnostic) -> Stop {
+        Stop::Fault(fault)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Job(error)
+    }
 }

@@ -21,7 +21,14 @@ impl Job {
             let destination = Destination::new(self)?;
             let mut shots = Shots::start(self, monitor)?;
             let engines = Engine::open(self, monitor)?;
-            let mut run = Run { job: self, monitor, destination, engines, stats: Stats::default(), digest: self.shard_digest() };
+            let mut run = Run {
+                job: self,
+                monitor,
+                destination,
+                engines,
+                stats: Stats::default(),
+                digest: self.shard_digest(),
+            };
             for shot in &mut shots {
                 run.frame(&shot?)?;
             }
@@ -62,8 +69,12 @@ impl Job {
 /// Packing a scene, and even dropping it, recurses as deeply as its objects nest.
 fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     thread::scope(|scope| {
-        let thread = thread::Builder::new().name("job".into()).stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
-        let thread = thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
+        let thread = thread::Builder::new()
+            .name("job".into())
+            .stack_size(limits::STACK_BYTES)
+            .spawn_scoped(scope, work);
+        let thread =
+            thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
@@ -103,7 +114,9 @@ impl Run<'_> {
 
         let mut film = self.film(shot, &label)?;
         self.monitor.tell(Event::Tracing { frame: label.frame.number, size: shot.size });
-        let outcome = self.trace(shot, &label, &mut film).and_then(|()| self.destination.write(&film, &label, self.monitor));
+        let outcome = self
+            .trace(shot, &label, &mut film)
+            .and_then(|()| self.destination.write(&film, &label, self.monitor));
         if outcome.is_err()
             && !film.is_blank()
             && let Err(error) = self.rescue(&film, &label)
@@ -115,17 +128,30 @@ impl Run<'_> {
 
     /// A blank film, or the one that an earlier run left.
     fn film(&self, shot: &Shot, label: &Label) -> Result<Film, Error> {
-        let area = self.job.original.region.as_ref().map_or(Area::whole(shot.size), |region| region.within(shot.size));
+        let area = self
+            .job
+            .original
+            .region
+            .as_ref()
+            .map_or(Area::whole(shot.size), |region| region.within(shot.size));
         if area.columns.is_empty() || area.rows.is_empty() {
-            return Err(Error::Options("the region to render holds no pixel of the picture".into()));
+            return Err(Error::Options(
+                "the region to render holds no pixel of the picture".into(),
+            ));
         }
         let folder = self.destination.scratch_folder();
         let channels = Film::COLOUR_CHANNELS.map(String::from).into();
-        let mut film = Film::new(shot.size, area, channels, &folder).map_err(|why| Error::writing(&folder, why))?;
+        let mut film = Film::new(shot.size, area, channels, &folder)
+            .map_err(|why| Error::writing(&folder, why))?;
         film.restrict_to(label.part);
-        if let Some(path) = self.destination.checkpoint().filter(|path| self.job.resume && path.exists()) {
+        if let Some(path) =
+            self.destination.checkpoint().filter(|path| self.job.resume && path.exists())
+        {
             restore(&mut film, label, &path).map_err(|why| {
-                Error::Input(format!("cannot resume from `{}`: {why}; remove it to begin again", path.display()))
+                Error::Input(format!(
+                    "cannot resume from `{}`: {why}; remove it to begin again",
+                    path.display()
+                ))
             })?;
             self.monitor.note(format!("resuming at {:.0} %", 100.0 * film.completion()));
         }
@@ -134,9 +160,14 @@ impl Run<'_> {
 
     fn trace(&mut self, shot: &Shot, label: &Label, film: &mut Film) -> Result<(), Error> {
         let started = Instant::now();
-        let save = |film: &Film| save_checkpoint(film, label, self.destination.checkpoint().as_deref());
+        let save =
+            |film: &Film| save_checkpoint(film, label, self.destination.checkpoint().as_deref());
         let checkpoints = Checkpoints { interval: self.job.checkpoint_interval, save: &save };
-        let mut workers: Vec<_> = self.engines.iter_mut().map(|engine| engine.worker(self.job, shot, self.monitor)).collect();
+        let mut workers: Vec<_> = self
+            .engines
+            .iter_mut()
+            .map(|engine| engine.worker(self.job, shot, self.monitor))
+            .collect();
         let tally = workers::expose(film, &mut workers, checkpoints, self.monitor)?;
         self.stats.samples += tally.samples;
         self.stats.rays += tally.rays;
@@ -149,7 +180,11 @@ impl Run<'_> {
     fn rescue(&self, film: &Film, label: &Label) -> Result<(), Error> {
         let Some(checkpoint) = self.destination.checkpoint() else { return Ok(()) };
         save_checkpoint(film, label, Some(&checkpoint))?;
-        self.monitor.note(format!("{:.0} % is saved in `{}`, ready to resume", 100.0 * film.completion(), checkpoint.display()));
+        self.monitor.note(format!(
+            "{:.0} % is saved in `{}`, ready to resume",
+            100.0 * film.completion(),
+            checkpoint.display()
+        ));
         if let Some(picture) = self.destination.write_partial(film, label)? {
             self.monitor.note(format!("the picture so far is in `{}`", picture.display()));
         }
@@ -164,7 +199,9 @@ fn save_checkpoint(film: &Film, label: &Label, path: Option<&Path>) -> Result<()
 fn restore(film: &mut Film, label: &Label, path: &Path) -> std::io::Result<()> {
     let checkpoint = FilmFile::open(path)?;
     if checkpoint.label != *label {
-        return Err(std::io::Error::other("it belongs to another job, as the scene, its files or the options differ"));
+        return Err(std::io::Error::other(
+            "it belongs to another job, as the scene, its files or the options differ",
+        ));
     }
     checkpoint.load_into(film)
 }

@@ -23,7 +23,14 @@ impl Timeline {
     /// A clock that runs from 0 to 1 over `frames`.
     pub fn over(frames: &RangeInclusive<i64>) -> Timeline {
         let (initial_frame, final_frame) = (*frames.start(), *frames.end());
-        Timeline { initial_frame, final_frame, initial_clock: 0.0, final_clock: 1.0, cyclic: false, step: 1 }
+        Timeline {
+            initial_frame,
+            final_frame,
+            initial_clock: 0.0,
+            final_clock: 1.0,
+            cyclic: false,
+            step: 1,
+        }
     }
 
     /// What the scene is told about `frame`, and its clock.
@@ -34,6 +41,11 @@ impl Timeline {
         let clock = initial_clock + (final_clock - initial_clock) * elapsed;
         (Animation { frame, initial_frame, final_frame, initial_clock, final_clock }, clock)
     }
+}
+
+/// The digits of the numbers in the names of frames that end at `last`.
+pub fn digits_for(last: i64) -> usize {
+    last.to_string().len().max(3)
 }
 
 /// One frame's work for this run.
@@ -53,13 +65,31 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    /// The last frame of an animation whose length is not yet known.
+    pub const OPEN_END: i64 = i32::MAX as i64;
+
     /// Chooses among `available`, which are the frames of an animation if `is_animation`.
-    pub fn new(job: &Job, available: RangeInclusive<i64>, is_animation: bool) -> Result<Schedule, Error> {
-        let asked = job.frame.map(|frame| frame..=frame).or(job.frames.clone()).unwrap_or(available.clone());
+    pub fn new(
+        job: &Job,
+        available: RangeInclusive<i64>,
+        is_animation: bool,
+    ) -> Result<Schedule, Error> {
+        let asked = job
+            .frame
+            .map(|frame| frame..=frame)
+            .or(job.frames.clone())
+            .unwrap_or(available.clone());
         let chosen = *asked.start().max(available.start())..=*asked.end().min(available.end());
         if chosen.is_empty() {
             let (first, last) = available.into_inner();
-            return Err(Error::Options(format!("no frame is chosen: the scene has frames {first} to {last}")));
+            let end = if last == Self::OPEN_END {
+                String::new()
+            } else {
+                format!(", and its last is {last}")
+            };
+            return Err(Error::Options(format!(
+                "no frame is chosen: the scene's first is {first}{end}"
+            )));
         }
         Ok(Schedule {
             chosen,
@@ -81,7 +111,7 @@ impl Schedule {
 
     /// The digits that the numbers in file names need, to sort in order.
     pub fn digits(&self) -> usize {
-        self.chosen.end().to_string().len().max(3)
+        digits_for(if self.ends_by(Self::OPEN_END - 1) { *self.chosen.end() } else { 0 })
     }
 
     /// This run's work on frame `number`, if it has any.
@@ -93,8 +123,15 @@ impl Schedule {
         if !self.chosen.contains(&number) || !offset.is_multiple_of(self.step) {
             return None;
         }
-        let (index, last_index) = (offset / self.step, self.chosen.end().abs_diff(*self.chosen.start()) as usize / self.step);
-        let frame = FrameId { number: self.numbered.then_some(number), index, is_last: index == last_index };
+        let (index, last_index) = (
+            offset / self.step,
+            self.chosen.end().abs_diff(*self.chosen.start()) as usize / self.step,
+        );
+        let frame = FrameId {
+            number: self.numbered.then_some(number),
+            index,
+            is_last: index == last_index,
+        };
         if last_index + 1 < self.shard.of as usize {
             return Some(Slot { frame, part: self.shard });
         }
@@ -119,7 +156,9 @@ mod tests {
             let job = Job { shard: Some(Part { number: 2, of }), ..Job::new("a.pov") };
             let schedule = Schedule::new(&job, 10..=last, true).unwrap();
             let slots = schedule.numbers().filter_map(|number| schedule.slot(number));
-            slots.map(|slot| (slot.frame.number.unwrap(), slot.part.of, slot.frame.is_last)).collect::<Vec<_>>()
+            slots
+                .map(|slot| (slot.frame.number.unwrap(), slot.part.of, slot.frame.is_last))
+                .collect::<Vec<_>>()
         };
         assert_eq!(slots(3, 14), [(11, 1, false), (14, 1, true)]);
         assert_eq!(slots(3, 11), [(10, 3, false), (11, 3, true)]);

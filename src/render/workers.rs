@@ -62,16 +62,33 @@ enum Stop {
 }
 
 /// Finishes `film`. A worker that fails for good leaves its share to the others.
-pub fn expose(film: &mut Film, workers: &mut [impl Worker], checkpoints: Checkpoints, monitor: &Monitor) -> Result<Tally, Error> {
-    let desk = Desk { film, last_checkpoint: Instant::now(), wait_for_checkpoint: checkpoints.interval, tally: Tally::default() };
-    let shop = Shop { desk: Mutex::new(desk), checkpoints, monitor, closed: AtomicBool::new(false) };
+pub fn expose(
+    film: &mut Film,
+    workers: &mut [impl Worker],
+    checkpoints: Checkpoints,
+    monitor: &Monitor,
+) -> Result<Tally, Error> {
+    let desk = Desk {
+        film,
+        last_checkpoint: Instant::now(),
+        wait_for_checkpoint: checkpoints.interval,
+        tally: Tally::default(),
+    };
+    let shop =
+        Shop { desk: Mutex::new(desk), checkpoints, monitor, closed: AtomicBool::new(false) };
     let outcomes: Vec<Result<(), Error>> = match workers {
         [only] => vec![shop.employ(only)],
         several => thread::scope(|scope| {
-            let start = |worker| thread::Builder::new().stack_size(limits::WORKER_STACK_BYTES).spawn_scoped(scope, || shop.employ(worker));
+            let start = |worker| {
+                thread::Builder::new()
+                    .stack_size(limits::WORKER_STACK_BYTES)
+                    .spawn_scoped(scope, || shop.employ(worker))
+            };
             let threads: Vec<_> = several.iter_mut().map(start).collect();
             let join = |thread: std::io::Result<thread::ScopedJoinHandle<_>>| match thread {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Ok(thread) => {
+                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
                 Err(why) => Err(Error::Device(format!("cannot start a thread: {why}"))),
             };
             threads.into_iter().map(join).collect()
@@ -80,7 +97,9 @@ pub fn expose(film: &mut Film, workers: &mut [impl Worker], checkpoints: Checkpo
     let desk = shop.desk();
     let mut errors = outcomes.into_iter().filter_map(Result::err);
     if !desk.film.is_finished() {
-        return Err(errors.min_by_key(|error| matches!(error, Error::Device(_))).unwrap_or(Error::Interrupted));
+        return Err(errors
+            .min_by_key(|error| matches!(error, Error::Device(_)))
+            .unwrap_or(Error::Interrupted));
     }
     if let Some(error) = errors.find(|error| matches!(error, Error::Device(_))) {
         monitor.note(format!("one device dropped out: {error}"));
@@ -105,8 +124,12 @@ impl<'a> Shop<'a> {
                 }
             };
             failures += 1;
-            let remedy = (failures <= MOST_FAILURES).then(|| worker.recover(&error, failures == MOST_FAILURES));
-            self.monitor.note(format!("{error}; {}", remedy.flatten().ok_or_else(|| Error::Device(error.to_string()))?));
+            let remedy = (failures <= MOST_FAILURES)
+                .then(|| worker.recover(&error, failures == MOST_FAILURES));
+            self.monitor.note(format!(
+                "{error}; {}",
+                remedy.flatten().ok_or_else(|| Error::Device(error.to_string()))?
+            ));
         }
     }
 
@@ -124,7 +147,9 @@ impl<'a> Shop<'a> {
     }
 
     fn take_strips(&self, exposure: &mut dyn Exposure, failures: &mut u32) -> Result<(), Stop> {
-        let no_room = |why| Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")));
+        let no_room = |why| {
+            Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")))
+        };
         let mut pace = Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1));
         while !self.closed.load(Ordering::Relaxed) && !self.desk().film.is_finished() {
             if self.monitor.is_cancelled() {
@@ -162,7 +187,8 @@ impl<'a> Shop<'a> {
         if let Err(error) = (self.checkpoints.save)(desk.film) {
             self.monitor.note(format!("{error}; going on without this checkpoint"));
         }
-        desk.wait_for_checkpoint = self.checkpoints.interval.max(CHECKPOINT_SHARE * started.elapsed());
+        desk.wait_for_checkpoint =
+            self.checkpoints.interval.max(CHECKPOINT_SHARE * started.elapsed());
         desk.last_checkpoint = Instant::now();
     }
 }
@@ -225,12 +251,18 @@ mod tests {
     }
 
     fn run(film: &mut Film, workers: &mut [Faulty]) -> Result<Tally, Error> {
-        expose(film, workers, Checkpoints { interval: Duration::MAX, save: &|_| Ok(()) }, &Monitor::default())
+        expose(
+            film,
+            workers,
+            Checkpoints { interval: Duration::MAX, save: &|_| Ok(()) },
+            &Monitor::default(),
+        )
     }
 
     #[test]
     fn a_lost_device_is_reopened_and_the_picture_is_whole() {
-        let (mut film, mut workers) = (blank(), [faulty(vec![lost(), lost(), None, lost(), lost()])]);
+        let (mut film, mut workers) =
+            (blank(), [faulty(vec![lost(), lost(), None, lost(), lost()])]);
         run(&mut film, &mut workers).unwrap();
         assert_finished(&film);
         assert_eq!(workers[0].reopened, 4);
@@ -238,7 +270,10 @@ mod tests {
 
     #[test]
     fn a_device_that_never_works_ends_the_job() {
-        assert!(matches!(run(&mut blank(), &mut [faulty(vec![lost(); 99])]), Err(Error::Device(_))));
+        assert!(matches!(
+            run(&mut blank(), &mut [faulty(vec![lost(); 99])]),
+            Err(Error::Device(_))
+        ));
     }
 
     #[test]
@@ -253,7 +288,8 @@ mod tests {
     #[test]
     fn other_devices_take_over_from_one_that_fails() {
         let mut film = blank();
-        run(&mut film, &mut [faulty(vec![out_of_memory()]), faulty(vec![]), faulty(vec![lost()])]).unwrap();
+        run(&mut film, &mut [faulty(vec![out_of_memory()]), faulty(vec![]), faulty(vec![lost()])])
+            .unwrap();
         assert_finished(&film);
     }
 
@@ -261,8 +297,12 @@ mod tests {
     fn a_checkpoint_on_a_full_disk_is_reported_and_the_job_goes_on() {
         let notes = Arc::new(Mutex::new(String::new()));
         let heard = notes.clone();
-        let monitor = Monitor::new(move |event| heard.lock().unwrap().push_str(&format!("{event:?}")));
-        let checkpoints = Checkpoints { interval: Duration::ZERO, save: &|_| Err(Error::Output("no space".into())) };
+        let monitor =
+            Monitor::new(move |event| heard.lock().unwrap().push_str(&format!("{event:?}")));
+        let checkpoints = Checkpoints {
+            interval: Duration::ZERO,
+            save: &|_| Err(Error::Output("no space".into())),
+        };
         let mut film = blank();
         expose(&mut film, &mut [faulty(vec![])], checkpoints, &monitor).unwrap();
         assert_finished(&film);

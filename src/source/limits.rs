@@ -38,7 +38,10 @@ pub fn check(span: Span, what: &str, count: usize, limit: usize) -> Result<(), D
 /// Refuses a picture that is empty or too large.
 pub fn check_picture([width, height]: [u32; 2]) -> Result<(), String> {
     let side = 1..=PICTURE_SIDE;
-    if side.contains(&width) && side.contains(&height) && u64::from(width) * u64::from(height) <= PICTURE_PIXELS {
+    if side.contains(&width)
+        && side.contains(&height)
+        && u64::from(width) * u64::from(height) <= PICTURE_PIXELS
+    {
         return Ok(());
     }
     Err(format!(

@@ -21,8 +21,13 @@ impl Ini {
     /// The settings of the first INI file that POV-Ray would find on this system.
     pub fn of_system() -> Result<Ini, String> {
         let variable = |name| std::env::var_os(name).map(PathBuf::from);
-        let own = [variable("POVINI"), Some("povray.ini".into()), variable("HOME").map(|home| home.join(".povray/3.7/povray.ini"))];
-        let shared = ["/etc/povray/3.7/povray.ini", "/usr/local/etc/povray/3.7/povray.ini"].map(PathBuf::from);
+        let own = [
+            variable("POVINI"),
+            Some("povray.ini".into()),
+            variable("HOME").map(|home| home.join(".povray/3.7/povray.ini")),
+        ];
+        let shared = ["/etc/povray/3.7/povray.ini", "/usr/local/etc/povray/3.7/povray.ini"]
+            .map(PathBuf::from);
         let mut ini = Ini::default();
         if let Some(path) = own.into_iter().flatten().chain(shared).find(|path| path.is_file()) {
             ini.read_path(&path, None)?;
@@ -65,14 +70,18 @@ impl Ini {
             (_, true) => format!("{key}='{value}'\n"),
             (_, false) => format!("{key}=\"{value}\"\n"),
         };
-        self.values.iter().flat_map(|(key, values)| values.iter().map(|value| line(key, value))).collect()
+        self.values
+            .iter()
+            .flat_map(|(key, values)| values.iter().map(|value| line(key, value)))
+            .collect()
     }
 
     /// Takes an argument of the command line, or a line of an INI file. Either may hold several settings.
     pub fn read(&mut self, line: &str) -> Result<(), String> {
         let mut rest = line.trim_start();
         while !rest.is_empty() && !rest.starts_with([';', '#']) {
-            let name_end = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+            let name_end =
+                rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
             if let Some(value) = rest[name_end..].trim_start().strip_prefix('=') {
                 rest = self.assignment(&rest[..name_end], value.trim_start())?;
             } else {
@@ -89,7 +98,10 @@ impl Ini {
     fn assignment<'a>(&mut self, name: &str, text: &'a str) -> Result<&'a str, String> {
         let Some((key, _)) = keys::find(name) else {
             let meant = did_you_mean(name, keys::all().map(|(key, _)| key));
-            return Err(format!("Unknown key '{name}'.{}", meant.map_or(String::new(), |key| format!(" Did you mean '{key}'?"))));
+            return Err(format!(
+                "Unknown key '{name}'.{}",
+                meant.map_or(String::new(), |key| format!(" Did you mean '{key}'?"))
+            ));
         };
         if key.ends_with("_Command") && !text.starts_with(['"', '\'']) {
             return self.set(key, text.trim_end()).map(|()| "");
@@ -100,7 +112,8 @@ impl Ini {
 
     fn word(&mut self, word: &str) -> Result<(), String> {
         if let Some(unsigned) = word.strip_prefix(['+', '-']) {
-            let (switch, value) = keys::find_switch(unsigned).ok_or(format!("Unknown or incomplete switch '{word}'."))?;
+            let (switch, value) = keys::find_switch(unsigned)
+                .ok_or(format!("Unknown or incomplete switch '{word}'."))?;
             if !switch.flag.is_empty() {
                 self.set(switch.flag, if word.starts_with('+') { "on" } else { "off" })?;
             }
@@ -121,7 +134,11 @@ impl Ini {
                 return Err(format!("{key} needs a number, not '{value}'."));
             }
             "Include_Ini" => return self.read_file(value),
-            "All_Console" => return STREAMS.iter().try_for_each(|stream| self.set(&format!("{stream}_Console"), value)),
+            "All_Console" => {
+                return STREAMS
+                    .iter()
+                    .try_for_each(|stream| self.set(&format!("{stream}_Console"), value));
+            }
             // As in `N16` or `Pg`: the format's letter may bring a depth, and `g` for grey.
             "Output_File_Type" if value.len() > 1 && value.is_ascii() => {
                 let digits = value[1..].trim_matches(['g', 'G']);
@@ -145,9 +162,13 @@ impl Ini {
     fn read_file(&mut self, word: &str) -> Result<(), String> {
         let (name, section) = word.strip_suffix(']').and_then(|word| word.rsplit_once('[')).unzip();
         let name = name.unwrap_or(word);
-        let folders = std::iter::once("").chain(self.list("Library_Path").iter().map(String::as_str));
-        let mut paths = folders.flat_map(|folder| [".ini", ".INI", ""].map(|end| Path::new(folder).join(format!("{name}{end}"))));
-        let path = paths.find(|path| path.is_file()).ok_or(format!("Cannot open INI file '{name}'."))?;
+        let folders =
+            std::iter::once("").chain(self.list("Library_Path").iter().map(String::as_str));
+        let mut paths = folders.flat_map(|folder| {
+            [".ini", ".INI", ""].map(|end| Path::new(folder).join(format!("{name}{end}")))
+        });
+        let path =
+            paths.find(|path| path.is_file()).ok_or(format!("Cannot open INI file '{name}'."))?;
         self.read_path(&path, section)
     }
 
@@ -155,14 +176,24 @@ impl Ini {
         if self.depth == limits::INCLUDE_DEPTH {
             return Err("INI files include one another without end.".into());
         }
-        let text = Sources::default().load(path, Span::NONE).map_err(|fault| fault.message().to_owned())?;
+        let text = Sources::default()
+            .load(path, Span::NONE)
+            .map_err(|fault| fault.message().to_owned())?;
         self.depth += 1;
         let mut wanted = true;
         for (number, line) in (1..).zip(text.content.lines()) {
-            if let Some((heading, _)) = line.trim_start().strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+            if let Some((heading, _)) =
+                line.trim_start().strip_prefix('[').and_then(|rest| rest.split_once(']'))
+            {
                 wanted = section.is_some_and(|section| section.eq_ignore_ascii_case(heading));
             } else if wanted {
-                let place = |why: String| if why.starts_with("File '") { why } else { format!("File '{}' line {number}: {why}", path.display()) };
+                let place = |why: String| {
+                    if why.starts_with("File '") {
+                        why
+                    } else {
+                        format!("File '{}' line {number}: {why}", path.display())
+                    }
+                };
                 self.read(line).map_err(place)?;
             }
         }
@@ -188,8 +219,12 @@ fn split_word(text: &str) -> (String, &str) {
 
 /// The number that `text` begins with; like C's library, POV-Ray ignores what follows.
 pub fn leading_number(text: &str) -> Option<f64> {
-    let numeric = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
-    (1..=numeric.min(64)).rev().find_map(|end| text[..end].parse().ok()).filter(|number: &f64| number.is_finite())
+    let numeric =
+        text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
+    (1..=numeric.min(64))
+        .rev()
+        .find_map(|end| text[..end].parse().ok())
+        .filter(|number: &f64| number.is_finite())
 }
 
 fn is_true(text: &str) -> bool {
@@ -209,7 +244,8 @@ pub mod tests {
 
     #[test]
     fn switches_and_keys_are_the_same_settings() {
-        let switches = ini(r#"+w320 -H7.6 -A0.1 +am2 +FNg16 -I"a b.pov" -O- +La b/ +KFF9 +KF2 -GA"#);
+        let switches =
+            ini(r#"+w320 -H7.6 -A0.1 +am2 +FNg16 -I"a b.pov" -O- +La b/ +KFF9 +KF2 -GA"#);
         let keys = ini(
             "width = 320 Height=7.6 Antialias=off Antialias_Threshold=0.1 Sampling_Method=2 Output_to_File=on \
              Output_File_Type=N Bits_Per_Colour=16 Grayscale_Output=on Input_File_Name='a b.pov' Output_File_Name=- \

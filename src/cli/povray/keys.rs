@@ -36,7 +36,8 @@ const LISTS: &str = "Declare Library_Path";
 
 /// Every key, with its kind.
 pub fn all() -> impl Iterator<Item = (&'static str, Kind)> {
-    let groups = [(FLAGS, Kind::Flag), (NUMBERS, Kind::Number), (TEXTS, Kind::Text), (LISTS, Kind::List)];
+    let groups =
+        [(FLAGS, Kind::Flag), (NUMBERS, Kind::Number), (TEXTS, Kind::Text), (LISTS, Kind::List)];
     groups.into_iter().flat_map(|(keys, kind)| keys.split(' ').map(move |key| (key, kind)))
 }
 
@@ -140,7 +141,8 @@ const SWITCHES: &[Switch] = &[
 pub fn find_switch(word: &str) -> Option<(&'static Switch, &str)> {
     let fitting = SWITCHES.iter().filter_map(|switch| {
         let (letters, value) = word.split_at_checked(switch.letters.len())?;
-        let complete = if value.is_empty() { !switch.flag.is_empty() } else { !switch.value.is_empty() };
+        let complete =
+            if value.is_empty() { !switch.flag.is_empty() } else { !switch.value.is_empty() };
         (complete && letters.eq_ignore_ascii_case(switch.letters)).then_some((switch, value))
     });
     fitting.max_by_key(|(switch, _)| switch.letters.len())
@@ -154,7 +156,10 @@ mod tests {
     fn every_switch_names_keys_of_the_right_kind() {
         for switch in SWITCHES {
             assert!(switch.flag.is_empty() || find(switch.flag) == Some((switch.flag, Kind::Flag)));
-            assert!(switch.value.is_empty() || find(switch.value).is_some_and(|(_, kind)| kind != Kind::Flag));
+            assert!(
+                switch.value.is_empty()
+                    || find(switch.value).is_some_and(|(_, kind)| kind != Kind::Flag)
+            );
         }
     }
 }

@@ -23,7 +23,8 @@ use super::process;
 use crate::picture::atomic;
 use crate::render::{Error, Job};
 
-const VERSION: &str = concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
+const VERSION: &str =
+    concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
 
 const USAGE: &str = "
 Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...
@@ -44,7 +45,12 @@ Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quarti
 const USER_ABORT: u8 = 2;
 
 #[derive(Parser)]
-#[command(name = "povray", no_binary_name = true, disable_help_flag = true, args_override_self = true)]
+#[command(
+    name = "povray",
+    no_binary_name = true,
+    disable_help_flag = true,
+    args_override_self = true
+)]
 struct OwnOptions {
     #[command(flatten)]
     device: DeviceOptions,
@@ -54,8 +60,13 @@ struct OwnOptions {
 
 /// Runs POV-Ray's command line `arguments`, and gives POV-Ray's exit status.
 pub fn main(arguments: &[OsString]) -> ExitCode {
-    let arguments: Vec<String> = arguments.iter().map(|argument| argument.to_string_lossy().into()).collect();
-    let has = |words: &[&str]| arguments.iter().any(|argument| words.iter().any(|word| word.eq_ignore_ascii_case(argument)));
+    let arguments: Vec<String> =
+        arguments.iter().map(|argument| argument.to_string_lossy().into()).collect();
+    let has = |words: &[&str]| {
+        arguments
+            .iter()
+            .any(|argument| words.iter().any(|word| word.eq_ignore_ascii_case(argument)))
+    };
     let wants_help = has(&["--help", "-help", "-h", "+h", "-?", "+?"]);
     if wants_help || has(&["--version", "-version", "--V"]) {
         console(VERSION);
@@ -65,7 +76,9 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
     let (own, ini, job) = match understand(&arguments) {
         Ok(understood) => understood,
         Err(why) => {
-            console(&format!("Problem with option setting\n{why}\nFailed to parse command-line option\n"));
+            console(&format!(
+                "Problem with option setting\n{why}\nFailed to parse command-line option\n"
+            ));
             return ExitCode::FAILURE;
         }
     };
@@ -77,7 +90,8 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
 }
 
 fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
-    let (own, povray): (Vec<_>, Vec<_>) = arguments.iter().partition(|argument| argument.starts_with("--"));
+    let (own, povray): (Vec<_>, Vec<_>) =
+        arguments.iter().partition(|argument| argument.starts_with("--"));
     let own = OwnOptions::try_parse_from(own).map_err(|error| error.to_string())?;
     let mut ini = Ini::of_system()?;
     povray.into_iter().try_for_each(|argument| ini.read(argument))?;
@@ -87,23 +101,33 @@ fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
     own.device.apply(&mut job);
     if job.scene == std::path::Path::new(plan::STANDARD_STREAM) {
         let text = job.original.text.insert(Vec::new());
-        std::io::stdin().read_to_end(text).map_err(|why| format!("Cannot read standard input: {why}."))?;
+        std::io::stdin()
+            .read_to_end(text)
+            .map_err(|why| format!("Cannot read standard input: {why}."))?;
     }
     Ok((own, ini, job))
 }
 
 /// Does the job, and reports how it ends.
 fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
-    let streams = Streams::open(ini).inspect_err(|error| console(&format!("{error}\nRender failed\n")))?;
+    let streams =
+        Streams::open(ini).inspect_err(|error| console(&format!("{error}\nRender failed\n")))?;
     let shared = Arc::new(Mutex::new(streams));
     let streams = || shared.lock().unwrap_or_else(PoisonError::into_inner);
     let listener = shared.clone();
-    let monitor = process::monitor(move |event| listener.lock().unwrap_or_else(PoisonError::into_inner).show(event));
-    process::start_threads(own.device.threads.or(ini.number("Work_Threads").map(|count| count.clamp(1.0, 512.0) as usize)));
+    let monitor = process::monitor(move |event| {
+        listener.lock().unwrap_or_else(PoisonError::into_inner).show(event)
+    });
+    process::start_threads(
+        own.device
+            .threads
+            .or(ini.number("Work_Threads").map(|count| count.clamp(1.0, 512.0) as usize)),
+    );
 
     let work = || {
         if let Some(path) = ini.file("Create_Ini", job.scene.with_extension("ini")) {
-            atomic::write(&path, |out| out.write_all(ini.to_text().as_bytes())).map_err(|why| Error::writing(&path, why))?;
+            atomic::write(&path, |out| out.write_all(ini.to_text().as_bytes()))
+                .map_err(|why| Error::writing(&path, why))?;
         }
         let stats = shell::run(ini, job, |job| {
             streams().begin();

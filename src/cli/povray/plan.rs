@@ -18,7 +18,8 @@ pub const STANDARD_STREAM: &str = "-";
 pub fn job(ini: &Ini) -> Result<Job, String> {
     let name = ini.text("Input_File_Name").ok_or("No input file provided.")?;
     let libraries: Vec<PathBuf> = ini.list("Library_Path").iter().map(PathBuf::from).collect();
-    let found = SearchPath::new(&libraries, Path::new("")).find(&[name, &format!("{name}.pov")], None);
+    let found =
+        SearchPath::new(&libraries, Path::new("")).find(&[name, &format!("{name}.pov")], None);
     let size = {
         let side = |key, default| ini.number(key).map_or(default, |pixels| pixels as u32);
         [side("Width", Options::DEFAULT_SIZE.0), side("Height", Options::DEFAULT_SIZE.1)]
@@ -27,7 +28,10 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     let (encoding, extension) = encoding(ini)?;
     let mut job = Job {
         language: Some(Language::Povray),
-        output: ini.flag("Output_To_File").unwrap_or(true).then(|| output(ini, Path::new(name), extension)),
+        output: ini
+            .flag("Output_To_File")
+            .unwrap_or(true)
+            .then(|| output(ini, Path::new(name), extension)),
         size: Some(size),
         alpha: ini.flag("Output_Alpha").unwrap_or(false),
         clock: ini.number("Clock"),
@@ -40,8 +44,10 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     let original = &mut job.original;
     original.antialias = Some(antialias(ini));
     original.region = Some(Area {
-        columns: stretch(ini.number("Start_Column"), ini.number("End_Column"), size[0]).ok_or("Invalid start or end column.")?,
-        rows: stretch(ini.number("Start_Row"), ini.number("End_Row"), size[1]).ok_or("Invalid start or end row.")?,
+        columns: stretch(ini.number("Start_Column"), ini.number("End_Column"), size[0])
+            .ok_or("Invalid start or end column.")?,
+        rows: stretch(ini.number("Start_Row"), ini.number("End_Row"), size[1])
+            .ok_or("Invalid start or end row.")?,
     });
     original.file_transfer = ini.text("File_Gamma").map(file_gamma).transpose()?;
     original.keeps_stills = true;
@@ -50,7 +56,8 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     original.quality = ini.number("Quality").map(|level| level as u8);
     if let Some(timeline) = timeline(ini) {
         original.timeline = Some(timeline);
-        original.digits = Some((timeline.final_frame + i64::from(timeline.cyclic)).to_string().len());
+        original.digits =
+            Some((timeline.final_frame + i64::from(timeline.cyclic)).to_string().len());
         job.frames = Some(subset(ini, &timeline));
         job.clock = None;
     }
@@ -82,12 +89,21 @@ fn encoding(ini: &Ini) -> Result<(Encoding, &'static str), String> {
     let plain = Encoding::new(format);
     let has_depths = matches!(format, Format::Png | Format::Pnm);
     let grey = has_depths && ini.flag("Grayscale_Output").unwrap_or(false);
-    let bits = if grey { 16 } else { ini.number("Bits_Per_Color").filter(|_| has_depths).map_or(8, |bits| (bits as u8).clamp(5, 16)) };
+    let bits = if grey {
+        16
+    } else {
+        ini.number("Bits_Per_Color")
+            .filter(|_| has_depths)
+            .map_or(8, |bits| (bits as u8).clamp(5, 16))
+    };
     let encoding = Encoding {
         bits,
         grey,
         run_length: letter == "C",
-        quality: ini.number("Compression").filter(|quality| *quality > 1.0).map_or(plain.quality, |quality| quality.min(100.0) as u8),
+        quality: ini
+            .number("Compression")
+            .filter(|quality| *quality > 1.0)
+            .map_or(plain.quality, |quality| quality.min(100.0) as u8),
         dither: Some(dither).filter(|_| ini.flag("Dither") == Some(true) && format != Format::Jpeg),
         ..plain
     };
@@ -96,14 +112,17 @@ fn encoding(ini: &Ini) -> Result<(Encoding, &'static str), String> {
 
 /// The name never picks the format, and gets the format's extension unless it has it.
 fn output(ini: &Ini, scene: &Path, extension: &str) -> PathBuf {
-    let beside_scene = if scene == STANDARD_STREAM { Path::new("stdin") } else { scene }.with_extension(extension);
+    let beside_scene =
+        if scene == STANDARD_STREAM { Path::new("stdin") } else { scene }.with_extension(extension);
     match ini.text("Output_File_Name") {
         None => beside_scene,
         Some(STANDARD_STREAM | "stdout") => STANDARD_STREAM.into(),
         Some(folder) if folder.ends_with(std::path::is_separator) => {
             Path::new(folder).join(beside_scene.file_name().unwrap_or_default())
         }
-        Some(name) if Path::new(name).extension().is_some_and(|given| given == extension) => name.into(),
+        Some(name) if Path::new(name).extension().is_some_and(|given| given == extension) => {
+            name.into()
+        }
         Some(name) => format!("{name}.{extension}").into(),
     }
 }
@@ -112,7 +131,9 @@ fn output(ini: &Ini, scene: &Path, extension: &str) -> PathBuf {
 fn declares(ini: &Ini) -> Result<Vec<(String, String)>, String> {
     let mut declares: Vec<(String, String)> = Vec::new();
     for declaration in ini.list("Declare") {
-        let (name, value) = declaration.split_once('=').ok_or(format!("Declare needs NAME=VALUE, not '{declaration}'."))?;
+        let (name, value) = declaration
+            .split_once('=')
+            .ok_or(format!("Declare needs NAME=VALUE, not '{declaration}'."))?;
         if declares.iter().all(|(known, _)| known != name.trim()) {
             declares.push((name.trim().into(), value.into()));
         }
@@ -124,7 +145,11 @@ fn antialias(ini: &Ini) -> Antialias {
     let threshold = ini.number("Antialias_Threshold").unwrap_or(0.3);
     let depth = ini.number("Antialias_Depth").unwrap_or(3.0) as u32;
     let gamma = ini.number("Antialias_Gamma").filter(|gamma| *gamma > 0.0).unwrap_or(2.5);
-    let jitter = if ini.flag("Jitter") == Some(false) { 0.0 } else { ini.number("Jitter_Amount").unwrap_or(1.0).max(0.0) };
+    let jitter = if ini.flag("Jitter") == Some(false) {
+        0.0
+    } else {
+        ini.number("Jitter_Amount").unwrap_or(1.0).max(0.0)
+    };
     match (ini.flag("Antialias"), ini.number("Sampling_Method")) {
         (Some(true), Some(2.0..)) => Antialias::Subdivide { threshold, depth, jitter, gamma },
         (Some(true), _) => Antialias::Neighbours { threshold, depth, jitter, gamma },
@@ -135,8 +160,11 @@ fn antialias(ini: &Ini) -> Antialias {
 /// The pixels from `start` to `end`, which count from 1 or are fractions of `size`.
 fn stretch(start: Option<f64>, end: Option<f64>, size: u32) -> Option<Range<u32>> {
     let fraction = |share: f64| (share * f64::from(size)) as u32;
-    let start = start.map_or(0, |start| if start < 1.0 { fraction(start) } else { start as u32 - 1 });
-    let end = end.filter(|end| *end > 0.0).map_or(size, |end| if end <= 1.0 { fraction(end) } else { end as u32 });
+    let start =
+        start.map_or(0, |start| if start < 1.0 { fraction(start) } else { start as u32 - 1 });
+    let end = end
+        .filter(|end| *end > 0.0)
+        .map_or(size, |end| if end <= 1.0 { fraction(end) } else { end as u32 });
     (start < end && end <= size).then_some(start..end)
 }
 
@@ -145,11 +173,14 @@ fn file_gamma(text: &str) -> Result<Transfer, String> {
         return Ok(Transfer::Srgb);
     }
     let gamma = leading_number(text).filter(|gamma| *gamma > 0.0);
-    gamma.map(Transfer::Power).ok_or(format!("File_Gamma needs a positive number or sRGB, not '{text}'."))
+    gamma
+        .map(Transfer::Power)
+        .ok_or(format!("File_Gamma needs a positive number or sRGB, not '{text}'."))
 }
 
 fn timeline(ini: &Ini) -> Option<Timeline> {
-    let frame = |key| ini.number(key).map(|frame| i64::from(frame as i32)).filter(|frame| *frame >= 0);
+    let frame =
+        |key| ini.number(key).map(|frame| i64::from(frame as i32)).filter(|frame| *frame >= 0);
     let (first, last) = (frame("Initial_Frame"), frame("Final_Frame"));
     first.or(last)?;
     let initial_frame = first.unwrap_or(1);
@@ -189,14 +220,19 @@ mod tests {
             ("+Oout/ +FC", "out/a.b.tga"),
             ("-O-", "-"),
         ] {
-            assert_eq!(job(&ini(&format!("dir/a.b.pov {line}"))).unwrap().output.unwrap(), Path::new(name));
+            assert_eq!(
+                job(&ini(&format!("dir/a.b.pov {line}"))).unwrap().output.unwrap(),
+                Path::new(name)
+            );
         }
         assert_eq!(job(&ini("a.pov -F")).unwrap().output, None);
     }
 
     #[test]
     fn regions_are_pixels_or_fractions() {
-        let region = |line| job(&ini(&format!("a.pov +W10 +H20 {line}"))).map(|job| job.original.region.unwrap());
+        let region = |line| {
+            job(&ini(&format!("a.pov +W10 +H20 {line}"))).map(|job| job.original.region.unwrap())
+        };
         assert_eq!(region("+SC3 +EC5 +SR0.26 +ER1"), Ok(Area { columns: 2..5, rows: 5..20 }));
         assert!(region("+EC11").is_err());
     }

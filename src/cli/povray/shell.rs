@@ -6,7 +6,8 @@ use super::ini::Ini;
 use crate::render::{Error, Job, Stats, numbered};
 use crate::source::{Sources, Span};
 
-const MOMENTS: [&str; 6] = ["Pre_Scene", "Pre_Frame", "Post_Frame", "Post_Scene", "User_Abort", "Fatal_Error"];
+const MOMENTS: [&str; 6] =
+    ["Pre_Scene", "Pre_Frame", "Post_Frame", "Post_Scene", "User_Abort", "Fatal_Error"];
 
 /// What a command's status asks for, short of ending in an error.
 #[derive(PartialEq)]
@@ -18,12 +19,20 @@ enum Action {
 }
 
 /// Renders `job` with `render`, amid the commands of `ini`.
-pub fn run(ini: &Ini, job: &Job, mut render: impl FnMut(&Job) -> Result<Stats, Error>) -> Result<Stats, Error> {
-    let Some(moment) = MOMENTS.iter().find(|moment| ini.text(&format!("{moment}_Command")).is_some()) else {
+pub fn run(
+    ini: &Ini,
+    job: &Job,
+    mut render: impl FnMut(&Job) -> Result<Stats, Error>,
+) -> Result<Stats, Error> {
+    let Some(moment) =
+        MOMENTS.iter().find(|moment| ini.text(&format!("{moment}_Command")).is_some())
+    else {
         return render(job);
     };
     if !job.policy.allow_shell {
-        return Err(Error::Options(format!("{moment}_Command runs a command; if you trust it, pass --allow-shell")));
+        return Err(Error::Options(format!(
+            "{moment}_Command runs a command; if you trust it, pass --allow-shell"
+        )));
     }
     let mut shell = Shell { ini, job: job.clone() };
     let mut outcome = shell.scene(&mut render);
@@ -46,7 +55,10 @@ struct Shell<'a> {
 
 impl Shell<'_> {
     /// A command may write the next frame's files, so each frame is a job of its own.
-    fn scene(&mut self, render: &mut impl FnMut(&Job) -> Result<Stats, Error>) -> Result<Stats, Error> {
+    fn scene(
+        &mut self,
+        render: &mut impl FnMut(&Job) -> Result<Stats, Error>,
+    ) -> Result<Stats, Error> {
         let (frames, mut stats) = (self.job.frames.clone(), Stats::default());
         let step = self.job.original.timeline.map_or(1, |timeline| timeline.step);
         let mut action = self.call("Pre_Scene")?;
@@ -74,12 +86,21 @@ impl Shell<'_> {
     }
 
     fn call(&self, moment: &str) -> Result<Action, Error> {
-        let Some(command) = self.ini.text(&format!("{moment}_Command")) else { return Ok(Action::Proceed) };
+        let Some(command) = self.ini.text(&format!("{moment}_Command")) else {
+            return Ok(Action::Proceed);
+        };
         let mut sources = Sources::new(&self.job.scene, &[], self.job.policy.clone());
-        let status = sources.shell(&self.expand(command), Span::NONE).map_err(|fault| Error::Input(fault.message().into()))?;
+        let status = sources
+            .shell(&self.expand(command), Span::NONE)
+            .map_err(|fault| Error::Input(fault.message().into()))?;
         let rule = self.ini.text(&format!("{moment}_Return")).unwrap_or("I").to_uppercase();
         let acts_on_success = rule.starts_with(['-', '!']);
-        match rule.trim_start_matches(['-', '!']).chars().next().filter(|_| status.success() == acts_on_success) {
+        match rule
+            .trim_start_matches(['-', '!'])
+            .chars()
+            .next()
+            .filter(|_| status.success() == acts_on_success)
+        {
             Some('S') => Ok(Action::SkipOne),
             Some('A') => Ok(Action::SkipAll),
             Some('Q') => Ok(Action::Quit),
@@ -93,9 +114,15 @@ impl Shell<'_> {
     fn expand(&self, command: &str) -> String {
         let Job { scene, output, frames, size, original, .. } = &self.job;
         let frame = frames.as_ref().map(|frames| *frames.start());
-        let clock = original.timeline.zip(frame).map(|(timeline, frame)| timeline.at(frame).1).or(self.job.clock);
+        let clock = original
+            .timeline
+            .zip(frame)
+            .map(|(timeline, frame)| timeline.at(frame).1)
+            .or(self.job.clock);
         let output = output.as_deref().unwrap_or(Path::new(""));
-        let output = frame.map_or(output.to_owned(), |frame| numbered(output, frame, original.digits.unwrap_or(0)));
+        let output = frame.map_or(output.to_owned(), |frame| {
+            numbered(output, frame, original.digits.unwrap_or(0))
+        });
         let [width, height] = size.unwrap_or_default();
 
         let mut expanded = String::new();
@@ -123,7 +150,9 @@ mod tests {
 
     #[test]
     fn commands_need_permission_and_can_skip_frames() {
-        let ini = ini("a.pov +KFF4 Pre_Frame_Return=-S Pre_Frame_Command=test %o-%n-%w%% = a2.png-2-800%");
+        let ini = ini(
+            "a.pov +KFF4 Pre_Frame_Return=-S Pre_Frame_Command=test %o-%n-%w%% = a2.png-2-800%",
+        );
         let mut job = plan::job(&ini).unwrap();
         assert!(run(&ini, &job, |_| unreachable!()).is_err());
 

@@ -18,7 +18,8 @@ enum Stream {
     Warning,
 }
 
-const DEFAULT_FILES: [&str; 5] = ["DEBUG.OUT", "FATAL.OUT", "RENDER.OUT", "STATS.OUT", "WARNING.OUT"];
+const DEFAULT_FILES: [&str; 5] =
+    ["DEBUG.OUT", "FATAL.OUT", "RENDER.OUT", "STATS.OUT", "WARNING.OUT"];
 
 /// Where each kind of message goes.
 pub struct Streams {
@@ -39,7 +40,9 @@ impl Streams {
         let open = |path: PathBuf| {
             // Several streams may name one file, so each adds to its end.
             let emptied = if append { Ok(()) } else { File::create(&path).map(drop) };
-            emptied.and_then(|()| File::options().create(true).append(true).open(&path)).map_err(|why| Error::writing(&path, why))
+            emptied
+                .and_then(|()| File::options().create(true).append(true).open(&path))
+                .map_err(|why| Error::writing(&path, why))
         };
         let outlet = |(name, default): (&&str, &str)| {
             let file = ini.file(&format!("{name}_File"), default).map(open).transpose()?;
@@ -63,7 +66,9 @@ impl Streams {
     /// Passes on an event of the job.
     pub fn show(&mut self, event: Event) {
         match event {
-            Event::Warning(report) if self.shows_warnings => self.write(Stream::Warning, &located(&report, "Parse Warning")),
+            Event::Warning(report) if self.shows_warnings => {
+                self.write(Stream::Warning, &located(&report, "Parse Warning"))
+            }
             Event::Warning(_) | Event::Wrote(_) => {}
             Event::Print(text) => self.write(Stream::Debug, &text),
             Event::Note(note) => self.write(Stream::Render, &format!("Note: {note}\n")),
@@ -74,8 +79,11 @@ impl Streams {
                 }
                 self.heading("Rendering...");
             }
-            Event::Progress(done) if self.shows_progress && self.outlets[Stream::Render as usize].0 => {
-                let (rendered, percent) = ((done * self.pixels as f64) as u64, (done * 100.0) as u32);
+            Event::Progress(done)
+                if self.shows_progress && self.outlets[Stream::Render as usize].0 =>
+            {
+                let (rendered, percent) =
+                    ((done * self.pixels as f64) as u64, (done * 100.0) as u32);
                 console(&format!("Rendered {rendered} of {} pixels ({percent}%)\r", self.pixels));
                 self.line_is_open = true;
             }
@@ -125,14 +133,22 @@ impl Streams {
 /// Writes to standard error; in ASCII for a program, because some decode it as that.
 pub fn console(text: &str) {
     let for_person = io::stderr().is_terminal();
-    let shown: String = text.chars().map(|c| if for_person || c.is_ascii() { c } else { '?' }).collect();
+    let shown: String =
+        text.chars().map(|c| if for_person || c.is_ascii() { c } else { '?' }).collect();
     io::stderr().write_all(shown.as_bytes()).ok();
 }
 
 /// POV-Ray's line for a fault, and then our own excerpt and hints.
 fn located(report: &Report, kind: &str) -> String {
-    let place = report.place.as_ref().map_or(String::new(), |place| format!("File '{}' line {}: ", place.file, place.line));
+    let place = report
+        .place
+        .as_ref()
+        .map_or(String::new(), |place| format!("File '{}' line {}: ", place.file, place.line));
     let rendered = report.to_string();
-    let details: String = rendered.lines().skip(report.message.lines().count()).flat_map(|line| [line, "\n"]).collect();
+    let details: String = rendered
+        .lines()
+        .skip(report.message.lines().count())
+        .flat_map(|line| [line, "\n"])
+        .collect();
     format!("{place}{kind}: {}\n{details}", report.message)
 }
