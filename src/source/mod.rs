@@ -14,6 +14,6 @@ mod span;
 
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
 pub use policy::Policy;
-pub use search::{SearchPath, installed_povray_includes};
+pub use search::SearchPath;
 pub use sources::{Notice, Sources, Text, WriteMode};
 pub use span::{FileId, Span};

@@ -62,14 +62,18 @@ fn ignoring_case(folder: &Path, name: &str) -> Option<PathBuf> {
 }
 
 /// The folder of POV-Ray's standard include files, if they are installed.
-pub fn installed_povray_includes() -> Option<PathBuf> {
+fn installed_povray_includes() -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).map(PathBuf::from);
     let prefixes = ["/usr", "/usr/local", "/opt/homebrew", "/opt/local"].map(PathBuf::from);
     let shared = prefixes.into_iter().chain(variable("CONDA_PREFIX")).flat_map(|prefix| {
         ["povray-3.7", "povray-3.8", "povray"]
             .map(|name| prefix.join("share").join(name).join("include"))
     });
-    let documents = variable("USERPROFILE").map(|home| home.join("Documents/POV-Ray/v3.7/include"));
+    // Where the installers for Windows and macOS put them.
+    let homes = ["USERPROFILE", "OneDrive", "HOME"].into_iter().filter_map(variable);
+    let documents = homes.flat_map(|home| {
+        ["v3.7", "v3.8"].map(|version| home.join("Documents/POV-Ray").join(version).join("include"))
+    });
     variable("POVINC").into_iter().chain(shared).chain(documents).find(|folder| folder.is_dir())
 }
 

@@ -129,13 +129,8 @@ impl Sources {
         let has_one = extensions.iter().any(|extension| name.ends_with(extension));
         names.insert(if has_one { 0 } else { names.len() }, name);
         self.find(&names, None).ok_or_else(|| {
-            let missing = Diagnostic::error(span, format!("cannot find the file `{name}`"));
-            if name.ends_with(".inc") && super::installed_povray_includes().is_none() {
-                missing.hint("POV-Ray's standard includes are not installed (Debian: `apt install povray-includes`)")
-            } else {
-                missing
-            }
-            .hint("`-I DIR` adds a folder to the search path")
+            Diagnostic::error(span, format!("cannot find the file `{name}`"))
+                .hint("`-I DIR` adds a folder to the search path")
         })
     }
 

@@ -61,8 +61,7 @@ impl Parser<'_> {
             INCLUDE_DEPTH,
         )?;
         self.sources.tick(span)?;
-        let path = self.sources.locate(name, &[".inc", ".INC"], span)?;
-        let text = self.sources.load(&path, span)?;
+        let text = self.include_text(name, span)?;
         self.include(text, span);
         Ok(())
     }

@@ -18,6 +18,7 @@ mod input;
 mod interior;
 mod keyword;
 mod lexer;
+mod library;
 mod limits;
 mod macros;
 mod numeric;

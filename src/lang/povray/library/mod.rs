@@ -1,0 +1,111 @@
+//! What stands in for POV-Ray's standard include files and fonts where it is not installed.
+//!
+//! The `.inc` files beside this one are embedded in the binary, and are tried after every folder of
+//! the search path. `tools/check_includes.py` compares each name in them with POV-Ray's own.
+
+use std::path::{Path, PathBuf};
+
+use super::parser::{Parser, Result};
+use crate::source::{Span, Text};
+
+macro_rules! embedded {
+    ($($stem:literal)*) => { &[$(($stem, include_str!(concat!($stem, ".inc")))),*] };
+}
+
+/// The name without its extension, and the text, of each built-in file.
+const BUILT_IN: &[(&str, &str)] = embedded!(
+    "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
+    "rand" "shapes" "shapes_old" "stdinc" "strings" "transforms"
+);
+
+/// POV-Ray's other standard files. Most are artwork, under a licence of its own.
+const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker rad_def screen shapes2 shapes3 \
+    shapesq skies stage1 stars stdcam stoneold stones stones1 stones2 sunpos textures woodmaps woods";
+
+/// Folders of fonts on Linux, macOS and Windows.
+const FONT_FOLDERS: [&str; 5] = [
+    "/usr/share/fonts",
+    "/usr/local/share/fonts",
+    "/Library/Fonts",
+    "/System/Library/Fonts",
+    "C:\\Windows\\Fonts",
+];
+
+/// Substitutes for a missing font, best first. POV-Ray's usual font is a Times.
+const SUBSTITUTE_FONTS: [&str; 6] = [
+    "Times New Roman.ttf",
+    "times.ttf",
+    "LiberationSerif-Regular.ttf",
+    "DejaVuSerif.ttf",
+    "NotoSerif-Regular.ttf",
+    "DejaVuSans.ttf",
+];
+
+impl Parser<'_> {
+    /// The text that `#include` reads for a name.
+    pub fn include_text(&mut self, name: &str, span: Span) -> Result<Text> {
+        let missing = match self.sources.locate(name, &[".inc", ".INC"], span) {
+            Ok(path) => return self.sources.load(&path, span),
+            Err(missing) => missing,
+        };
+        let name = name.to_lowercase();
+        let stem = name.strip_suffix(".inc").unwrap_or(&name);
+        if let Some((_, text)) = BUILT_IN.iter().find(|(known, _)| *known == stem) {
+            return Ok(self.sources.add(&format!("<built in>/{stem}.inc"), *text));
+        }
+        if NOT_BUILT_IN.split_whitespace().any(|known| known == stem) {
+            return Err(missing.hint(
+                "it is one of POV-Ray's own files: install the package `povray-includes` (Debian, \
+                 Ubuntu) or `povray` (Homebrew, conda-forge), or POV-Ray for Windows",
+            ));
+        }
+        Err(missing)
+    }
+
+    /// The file of a font: on the search path, among the system's, or else a substitute.
+    pub fn locate_font(&mut self, name: &str, span: Span) -> Result<PathBuf> {
+        let missing = match self.sources.locate(name, &[".ttf", ".TTF"], span) {
+            Ok(path) => return Ok(path),
+            Err(missing) => missing,
+        };
+        let installed = system_fonts();
+        let find = |wanted: &str| {
+            let is_named = |path: &&PathBuf| {
+                path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(wanted))
+            };
+            installed.iter().find(is_named)
+        };
+        if let Some(path) = find(name) {
+            return Ok(path.clone());
+        }
+        let substitute =
+            SUBSTITUTE_FONTS.into_iter().find_map(find).or(installed.first()).ok_or(missing)?;
+        self.warn_at(
+            span,
+            format!("cannot find the font `{name}`; using `{}` instead", substitute.display()),
+        );
+        Ok(substitute.clone())
+    }
+}
+
+/// The TrueType files in the system's folders of fonts, in a fixed order.
+fn system_fonts() -> Vec<PathBuf> {
+    fn collect(folder: &Path, fonts: &mut Vec<PathBuf>) {
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            let path = entry.path();
+            // A link is not a folder to `file_type`, so the walk cannot go round in a circle.
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                collect(&path, fonts);
+            } else if path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("ttf"))
+            {
+                fonts.push(path);
+            }
+        }
+    }
+    let mut fonts = Vec::new();
+    FONT_FOLDERS.iter().for_each(|folder| collect(Path::new(folder), &mut fonts));
+    fonts.sort();
+    fonts
+}
