@@ -12,6 +12,7 @@ use super::parser::{Parser, Result};
 use super::token::Token;
 use super::value::declared;
 use super::version;
+use crate::expr::{self, Graph};
 use crate::scene::{self, Aperture, Body, Lens, MeshDistribution, Projection};
 use crate::shape::Shape;
 
@@ -28,6 +29,8 @@ pub struct CameraDraft {
     /// Across the picture and, for a spherical camera, up it.
     angles_deg: [Option<f64>; 2],
     lens: Lens,
+    /// For a `user_defined` camera: the functions that replace components of a ray's origin and direction.
+    ray_functions: Option<[Option<expr::Function>; 6]>,
 }
 
 /// The items whose effect waits for the closing brace.
@@ -50,6 +53,7 @@ impl CameraDraft {
             sky: DVec3::Y,
             look_at: DVec3::Z,
             angles_deg: [None; 2],
+            ray_functions: None,
             lens: Lens {
                 aperture: Aperture::Disc,
                 radius: 0.0,
@@ -78,6 +82,18 @@ impl CameraDraft {
                 *up = up_deg.map_or(*across / 2.0, f64::to_radians);
             }
             _ => {}
+        }
+        if let Some(functions) = &self.ray_functions {
+            let graph = Graph::new();
+            let place = [graph.input(0), graph.input(1), graph.constant(0.0)];
+            let fixed = [camera.location.to_array(), camera.direction.to_array()];
+            let outputs: Vec<_> = std::iter::zip(functions, fixed.as_flattened())
+                .map(|(function, &fixed)| match function {
+                    Some(function) => graph.inline(function, &place)[0],
+                    None => graph.constant(fixed),
+                })
+                .collect();
+            camera.projection = Projection::Function(graph.finish(&outputs));
         }
         camera.lens = Some(self.lens).filter(|lens| lens.radius != 0.0 && lens.max_samples > 0);
         camera
@@ -179,12 +195,24 @@ impl Parser<'_> {
         if let Some(projection) = self.projection(keyword, &mut draft.camera)? {
             pending.orthographic = keyword == Orthographic;
             draft.camera.projection = projection;
+            draft.ray_functions = (keyword == UserDefined).then_some([const { None }; 6]);
             return Ok(true);
         }
         let CameraDraft { camera, lens, .. } = draft;
         match keyword {
-            Location => camera.location = self.after(Self::vector)?,
-            Direction => camera.direction = self.after(Self::vector)?,
+            Location | Direction => {
+                self.skip();
+                let (vector, parts) = match keyword {
+                    Location => (&mut camera.location, 0..3),
+                    _ => (&mut camera.direction, 3..6),
+                };
+                match &mut draft.ray_functions {
+                    Some(functions) if self.peek()? == Token::LeftBrace => {
+                        self.braced(|parser| parser.ray_functions(&mut functions[parts]))?;
+                    }
+                    _ => *vector = self.vector()?,
+                }
+            }
             Right => (camera.right, pending.sized) = (self.after(Self::vector)?, true),
             Up => (camera.up, pending.sized) = (self.after(Self::vector)?, true),
             Sky => draft.sky = self.after(Self::vector)?,
@@ -240,7 +268,7 @@ impl Parser<'_> {
         camera: &mut scene::Camera,
     ) -> Result<Option<Projection>> {
         Ok(Some(match keyword {
-            Perspective => self.taken(Projection::Perspective),
+            Perspective | UserDefined => self.taken(Projection::Perspective),
             Orthographic => self.taken(Projection::Orthographic),
             Fisheye => self.taken(Projection::Fisheye { angle: 0.0 }),
             UltraWideAngle => self.taken(Projection::UltraWide { angle: 0.0 }),
@@ -257,6 +285,15 @@ impl Parser<'_> {
             )),
             _ => return Ok(None),
         }))
+    }
+
+    /// Reads a function for each component of a vector; one that is left out between commas keeps its constant.
+    fn ray_functions(&mut self, functions: &mut [Option<expr::Function>]) -> Result<()> {
+        for function in functions {
+            *function = if self.eat(Function)? { Some(self.point_function()?) } else { None };
+            self.comma()?;
+        }
+        Ok(())
     }
 
     fn mesh_camera(&mut self, camera: &mut scene::Camera) -> Result<scene::MeshCamera> {

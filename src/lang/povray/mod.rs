@@ -30,6 +30,8 @@ mod settings;
 mod spline;
 mod stage;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod text;
 mod texture;
 mod token;

@@ -1,0 +1,67 @@
+//! Bad scenes get an error that names the place.
+
+use proptest::prelude::*;
+
+use super::{fault, run};
+
+#[test]
+fn each_fault_is_named_on_its_line() {
+    for (text, expected) in [
+        ("spere { 0, 1 }", "did you mean `sphere`"),
+        ("#delcare A = 1;", "did you mean `declare`"),
+        ("#declare A = 1 sphere { 0, 1 }", "must end with `;`"),
+        ("#declare A = 1; #macro M() #local A = A + 1; #end M()", "has no value yet"),
+        ("#declare sphere = 1;", "is a keyword"),
+        ("#declare A = sqrt(-1);", "not defined for -1"),
+        ("#declare A = <1, 2>.z;", "only 2 component"),
+        ("sphere { <1, 2, 3, 4>, 1 }", "expected a vector of 3 components"),
+        ("#declare A = array[2]; #declare A[2] = 1;", "subscript 2"),
+        ("#declare A = array[2] {1, x}", "cannot hold a vector"),
+        ("#declare A = array[100000][100000];", "at most"),
+        ("#macro M(A) #end M(1, 2)", "takes 1 argument"),
+        ("#macro M() M() #end M()", "in the macro `M`"),
+        ("#if (1) sphere { 0, 1 }", "no matching `#end`"),
+        ("#while (1)", "no matching `#end`"),
+        ("#end", "nothing to close"),
+        ("/* open", "never closed"),
+        ("#error \"my words\"", "my words"),
+        ("#version 4;", "no higher than 3.8"),
+        ("background { srgb 1 }", "assumed_gamma"),
+        ("cylinder { 0, 0, 1 }", "distinct end points"),
+        ("camera { location 0 look_at 0 }", "its own location"),
+        ("mesh2 { vertex_vectors { 3, x, y, z } face_indices { 1, <0, 1, 9> } }", "no vertex 9"),
+        ("mesh2 { vertex_vectors { 200000000, <0, 0, 0> } }", "but after 1"),
+        ("#declare S = \"ab\"; #for (I, 1, 60) #declare S = concat(S, S); #end", "at most"),
+    ] {
+        let report = fault(&format!("\n{text}"));
+        assert!(report.to_string().contains(expected), "{report}");
+        assert_eq!(report.place.map(|place| place.line), Some(2), "{text}");
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    for (before, opening) in
+        [("#declare A = ", "("), ("#declare A = ", "-"), ("", "union {"), ("", "#if (")]
+    {
+        assert!(
+            fault(&(before.to_owned() + &opening.repeat(100_000)))
+                .message
+                .contains("inside one another")
+        );
+    }
+}
+
+const WORDS: &str = "#declare #local #undef #if #else #elseif #end #end #for #switch #case #break #macro #ifdef A A M M \
+    = ; , . ( ( ) ) { } [ ] < > 0 1 2 + * x \"s\" array dictionary local global optional sphere union mesh2 pigment \
+    texture rgb M() (1) (A) A[0]";
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_jumble_of_tokens_never_panics(words in prop::collection::vec(prop::sample::select(WORDS.split(' ').collect::<Vec<_>>()), 1..12)) {
+        let outcome = run(&format!("#declare A = array[1] {{1}} #macro M() {} #end M()", words.join(" ")));
+        prop_assert!(outcome.scene.err().is_none_or(|report| report.place.is_some()));
+    }
+}
