@@ -1,1 +1,8 @@
-//! The WGSL tracer.
+//! The WGSL tracer: packing a scene, linking a kernel for it, and running that on a device.
+
+pub mod heap;
+pub mod link;
+pub mod pack;
+pub mod record;
+
+pub use pack::Packer;

@@ -1,0 +1,57 @@
+// Twin: `shape::mesh`.
+
+fn mesh_corners(mesh: MeshRecord, face: u32) -> mat3x3f {
+    let at = mesh.positions + heap(mesh.faces + face).xyz;
+    return mat3x3f(heap_vector(at.x).xyz, heap_vector(at.y).xyz, heap_vector(at.z).xyz);
+}
+
+fn mesh_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    let mesh = load_mesh_record(data);
+    var nearest = MISS;
+    var walk = bvh_begin(mesh.tree, origin, direction, after, BVH_NESTED);
+    loop {
+        let limit = min(before, nearest.t);
+        let face = bvh_next(&walk, limit);
+        if face == BVH_NONE { break; }
+        let corners = mesh_corners(mesh, face);
+        let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, after, limit);
+        if hit.t < FAR { nearest = Hit(hit.t, face, hit.params); }
+    }
+    return nearest;
+}
+
+fn mesh_inside(data: u32, point: vec3f, slack: f32) -> bool {
+    let direction = load_mesh_record(data).inside_direction;
+    var inside = false;
+    var after = 0.0;
+    // One crossing at a time, so that a shared edge counts once.
+    while any(direction != vec3f(0.0)) {
+        after = mesh_hit(data, point, direction, after * (1.0 + 1e-6) + slack, FAR).t;
+        if after == FAR { break; }
+        inside = !inside;
+    }
+    return inside;
+}
+
+fn mesh_face(data: u32, hit: Hit) -> Face {
+    let mesh = load_mesh_record(data);
+    let corners = mesh_corners(mesh, hit.part);
+    var face = face_with_uv(cross(corners[2] - corners[0], corners[1] - corners[0]), vec2f(0.0));
+    if HAS_MESH_NORMALS && mesh.normals != 0u {
+        let indices = heap(mesh.normal_faces + hit.part).xyz;
+        if indices.x != NO_INDEX { face.smooth_normal = triangle_interpolate(mesh.normals + indices, hit); }
+    }
+    if mesh.uvs != 0u {
+        let indices = heap(mesh.uv_faces + hit.part).xyz;
+        if indices.x != NO_INDEX { face.uv = triangle_interpolate(mesh.uvs + indices, hit).xy; }
+    }
+    return face;
+}
+
+fn mesh_slot(data: u32, hit: Hit, cursor: u32) -> Slot {
+    let list = load_mesh_record(data).slots;
+    if list == 0u { return OWN_TEXTURE; }
+    let slots = heap(list + hit.part).xyz;
+    if all(slots == slots.yzx) { return Slot(slots.x, 1.0, 0u); }
+    return Slot(slots[cursor], triangle_weights(hit)[cursor], (cursor + 1u) % 3u);
+}

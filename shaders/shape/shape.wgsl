@@ -1,0 +1,107 @@
+// What every primitive answers, in its own frame. Twin: `shape::Primitive`.
+// `data` is the address of a shape's record. A ray's direction need not be a unit vector.
+
+struct Hit {
+    /// FAR for a miss.
+    t: f32,
+    part: u32,
+    params: vec2f,
+}
+
+const MISS = Hit(FAR, 0u, vec2f(0.0));
+
+/// The surface at a hit. The normals have any length.
+struct Face {
+    normal: vec3f,
+    smooth_normal: vec3f,
+    uv: vec2f,
+    has_uv: bool,
+    /// How far the hit may be from the surface, beyond the rounding of its coordinates.
+    error: f32,
+}
+
+/// One share of the object's palette at a hit.
+struct Slot {
+    /// NO_INDEX for the object's own texture.
+    index: u32,
+    weight: f32,
+    /// The cursor that gives the next share; 0 after the last.
+    next: u32,
+}
+
+const OWN_TEXTURE = Slot(NO_INDEX, 1.0, 0u);
+
+/// The hit at `t`, if that lies strictly between the two distances.
+fn hit_between(t: f32, part: u32, after: f32, before: f32) -> Hit {
+    return Hit(select(FAR, t, t > after && t < before), part, vec2f(0.0));
+}
+
+fn face_plain(normal: vec3f) -> Face {
+    return Face(normal, normal, vec2f(0.0), false, 0.0);
+}
+
+fn face_with_uv(normal: vec3f, uv: vec2f) -> Face {
+    return Face(normal, normal, uv, true, 0.0);
+}
+
+/// The nearest hit with `after < t < before`.
+fn shape_hit(kind: u32, data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    var hit = MISS;
+    switch kind {
+        case SHAPE_SPHERE: { hit = sphere_hit(data, origin, direction, after, before); }
+        case SHAPE_CUBOID: { hit = cuboid_hit(data, origin, direction, after, before); }
+        case SHAPE_CONE: { hit = cone_hit(data, origin, direction, after, before); }
+        case SHAPE_PLANE: { hit = plane_hit(data, origin, direction, after, before); }
+        case SHAPE_DISC: { hit = disc_hit(data, origin, direction, after, before); }
+        case SHAPE_QUADRIC: { hit = quadric_hit(data, origin, direction, after, before); }
+        case SHAPE_TRIANGLE: { hit = triangle_hit(data, origin, direction, after, before); }
+        case SHAPE_MESH: { hit = mesh_hit(data, origin, direction, after, before); }
+        case SHAPE_POLYGON: { hit = polygon_hit(data, origin, direction, after, before); }
+        default: {}
+    }
+    return hit;
+}
+
+/// A point within `slack` of the surface gets the shape's open or closed rule.
+fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
+    var inside = false;
+    switch kind {
+        case SHAPE_SPHERE: { inside = sphere_inside(data, point, slack); }
+        case SHAPE_CUBOID: { inside = cuboid_inside(data, point, slack); }
+        case SHAPE_CONE: { inside = cone_inside(data, point, slack); }
+        case SHAPE_PLANE: { inside = plane_inside(data, point, slack); }
+        case SHAPE_DISC: { inside = disc_inside(data, point, slack); }
+        case SHAPE_QUADRIC: { inside = quadric_inside(data, point, slack); }
+        case SHAPE_MESH: { if HAS_MESH_SOLIDS { inside = mesh_inside(data, point, slack); } }
+        case SHAPE_POLYGON: { inside = polygon_inside(data, point, slack); }
+        default: {}
+    }
+    return inside;
+}
+
+fn shape_face(kind: u32, data: u32, point: vec3f, hit: Hit) -> Face {
+    var face = face_plain(vec3f(1.0, 0.0, 0.0));
+    switch kind {
+        case SHAPE_SPHERE: { face = sphere_face(data, point); }
+        case SHAPE_CUBOID: { face = cuboid_face(data, point, hit); }
+        case SHAPE_CONE: { face = cone_face(data, point, hit); }
+        case SHAPE_PLANE: { face = face_plain(load_plane_record(data).normal); }
+        case SHAPE_DISC: { face = face_plain(load_disc_record(data).normal); }
+        case SHAPE_QUADRIC: { face = quadric_face(data, point); }
+        case SHAPE_TRIANGLE: { face = triangle_face(data, hit); }
+        case SHAPE_MESH: { face = mesh_face(data, hit); }
+        case SHAPE_POLYGON: { face = face_plain(load_polygon_record(data).normal); }
+        default: {}
+    }
+    return face;
+}
+
+/// Steps through the textures of the shape's parts at a hit, from the cursor 0.
+fn shape_slot(kind: u32, data: u32, point: vec3f, hit: Hit, cursor: u32) -> Slot {
+    var slot = OWN_TEXTURE;
+    switch kind {
+        case SHAPE_MESH: { slot = mesh_slot(data, hit, cursor); }
+        default: {}
+    }
+    return slot;
+}

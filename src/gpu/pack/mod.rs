@@ -1,0 +1,69 @@
+//! From the f64 scene to the heap, noting on the way which features the kernel needs.
+
+mod bvh;
+mod mesh;
+mod shape;
+mod solid;
+
+use std::any::TypeId;
+
+use glam::{Affine3A, DAffine3, DVec3, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::heap::Heap;
+use super::link::Features;
+use super::record::{Tag, record};
+
+record! {
+    pub struct Transform {
+        matrix: Affine3A,
+    }
+}
+
+/// Each file of this module adds the methods for one kind of thing. They give its address.
+#[derive(Debug, Default)]
+pub struct Packer {
+    pub heap: Heap,
+    pub features: Features,
+    /// The shaders' world is the scene's, moved so that this point is its origin. f32 is then
+    /// finest where the camera looks.
+    pub anchor: DVec3,
+    shared: FxHashMap<(TypeId, usize), u32>,
+}
+
+impl Packer {
+    /// The tag's number. The kernel keeps its `case`.
+    pub fn tag(&mut self, tag: impl Tag) -> u32 {
+        self.features.use_tag(tag.path());
+        tag.number()
+    }
+
+    /// Packs a shared value the first time that it is seen. The value must outlive the packer, or
+    /// another could take its place in memory.
+    pub fn once<T: 'static>(&mut self, value: &T, pack: impl FnOnce(&mut Self) -> u32) -> u32 {
+        let key = (TypeId::of::<T>(), std::ptr::from_ref(value).addr());
+        if let Some(&address) = self.shared.get(&key) {
+            return address;
+        }
+        let address = pack(self);
+        self.shared.insert(key, address);
+        address
+    }
+
+    /// A point of the scene in the shaders' world.
+    pub fn anchored(&self, point: DVec3) -> Vec3 {
+        (point - self.anchor).as_vec3()
+    }
+
+    pub fn world_from_anchored(&self) -> DAffine3 {
+        DAffine3::from_translation(self.anchor)
+    }
+
+    /// For `load_transform`; 0 for the identity.
+    pub fn transform(&mut self, transform: &DAffine3) -> u32 {
+        if *transform == DAffine3::IDENTITY {
+            return 0;
+        }
+        self.heap.intern(&Transform { matrix: transform.as_affine3a() })
+    }
+}

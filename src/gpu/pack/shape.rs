@@ -1,0 +1,191 @@
+//! Primitives for `shaders/shape`, each in its own frame.
+
+use glam::{Vec2, Vec3};
+
+use super::Packer;
+use crate::gpu::heap::float_word;
+use crate::gpu::record::{record, tags};
+use crate::shape::{self, Cone, Cuboid, Disc, Plane, Polygon, Quadric, Sphere, Triangle};
+
+tags! {
+    pub enum Shape {
+        Sphere,
+        Cuboid,
+        Cone,
+        Plane,
+        Disc,
+        Quadric,
+        Triangle,
+        Mesh,
+        Polygon,
+    }
+}
+
+record! {
+    struct SphereRecord {
+        centre: Vec3,
+        radius: f32,
+    }
+}
+
+record! {
+    struct CuboidRecord {
+        low: Vec3,
+        high: Vec3,
+    }
+}
+
+record! {
+    struct ConeRecord {
+        base: Vec3,
+        base_radius: f32,
+        axis: Vec3,
+        height: f32,
+        slope: f32,
+        open: bool,
+    }
+}
+
+record! {
+    struct PlaneRecord {
+        normal: Vec3,
+        offset: f32,
+    }
+}
+
+record! {
+    struct DiscRecord {
+        centre: Vec3,
+        radius: f32,
+        normal: Vec3,
+        hole_radius: f32,
+    }
+}
+
+record! {
+    struct QuadricRecord {
+        /// The diagonal of the matrix, and its entries xy, xz and yz.
+        diagonal: Vec3,
+        mixed: Vec3,
+        first: Vec3,
+        constant: f32,
+    }
+}
+
+record! {
+    /// The corners' normals follow, a word each, if it is smooth.
+    struct TriangleRecord {
+        a: Vec3,
+        b: Vec3,
+        c: Vec3,
+        is_smooth: bool,
+    }
+}
+
+record! {
+    /// The edges follow, a word each.
+    struct PolygonRecord {
+        origin: Vec3,
+        edge_count: u32,
+        normal: Vec3,
+        solid: bool,
+        u: Vec3,
+        v: Vec3,
+        low: Vec2,
+        high: Vec2,
+    }
+}
+
+impl Packer {
+    /// The shape's tag and the address of its data.
+    ///
+    /// A shape that can be [`shape::Primitive::moved`] may be a passing copy, so only the others
+    /// may be packed with [`Self::once`].
+    pub(super) fn shape(&mut self, shape: &shape::Shape) -> (u32, u32) {
+        use shape::Shape as Of;
+        let (tag, data) = match shape {
+            Of::Sphere(sphere) => (Shape::Sphere, self.sphere(sphere)),
+            Of::Cuboid(cuboid) => (Shape::Cuboid, self.cuboid(cuboid)),
+            Of::Cone(cone) => (Shape::Cone, self.cone(cone)),
+            Of::Plane(plane) => (Shape::Plane, self.plane(plane)),
+            Of::Disc(disc) => (Shape::Disc, self.disc(disc)),
+            Of::Quadric(quadric) => (Shape::Quadric, self.quadric(quadric)),
+            Of::Triangle(triangle) => (Shape::Triangle, self.triangle(triangle)),
+            Of::Polygon(polygon) => (Shape::Polygon, self.polygon(polygon)),
+            Of::Mesh(mesh) => (Shape::Mesh, self.once(&**mesh, |packer| packer.mesh(mesh))),
+        };
+        (self.tag(tag), data)
+    }
+
+    fn sphere(&mut self, sphere: &Sphere) -> u32 {
+        self.heap.push(&SphereRecord { centre: sphere.centre.as_vec3(), radius: sphere.radius.abs() as f32 })
+    }
+
+    fn cuboid(&mut self, Cuboid(bounds): &Cuboid) -> u32 {
+        self.heap.push(&CuboidRecord { low: bounds.min.as_vec3(), high: bounds.max.as_vec3() })
+    }
+
+    fn cone(&mut self, cone: &Cone) -> u32 {
+        let (axis, height, slope) = cone.frame();
+        self.features.enable_if("HAS_TAPERED_CONES", slope != 0.0);
+        self.features.enable_if("HAS_OPEN_CONES", cone.open);
+        self.heap.push(&ConeRecord {
+            base: cone.base.as_vec3(),
+            base_radius: cone.base_radius as f32,
+            axis: axis.as_vec3(),
+            height: height as f32,
+            slope: slope as f32,
+            open: cone.open,
+        })
+    }
+
+    fn plane(&mut self, plane: &Plane) -> u32 {
+        self.heap.push(&PlaneRecord { normal: plane.normal.as_vec3(), offset: plane.distance as f32 })
+    }
+
+    fn disc(&mut self, disc: &Disc) -> u32 {
+        self.heap.push(&DiscRecord {
+            centre: disc.centre.as_vec3(),
+            radius: disc.radius as f32,
+            normal: disc.normal.as_vec3(),
+            hole_radius: disc.hole_radius as f32,
+        })
+    }
+
+    fn quadric(&mut self, quadric: &Quadric) -> u32 {
+        // Any positive multiple is the same solid; this one keeps squares within f32's range.
+        let largest = quadric.square.abs().to_cols_array().into_iter().fold(0.0, f64::max);
+        let scale = 1.0 / largest.max(quadric.linear.abs().max_element()).max(f64::MIN_POSITIVE);
+        let m = (quadric.square * scale).as_mat3();
+        self.heap.push(&QuadricRecord {
+            diagonal: Vec3::new(m.x_axis.x, m.y_axis.y, m.z_axis.z),
+            mixed: Vec3::new(m.x_axis.y, m.x_axis.z, m.y_axis.z),
+            first: (quadric.linear * scale).as_vec3(),
+            constant: (quadric.constant * scale) as f32,
+        })
+    }
+
+    fn triangle(&mut self, triangle: &Triangle) -> u32 {
+        let [a, b, c] = triangle.corners.map(|corner| corner.as_vec3());
+        let address = self.heap.push(&TriangleRecord { a, b, c, is_smooth: triangle.normals.is_some() });
+        self.heap.extend(triangle.normals.iter().flatten().map(|n| float_word(n.as_vec3().extend(0.0))));
+        address
+    }
+
+    fn polygon(&mut self, polygon: &Polygon) -> u32 {
+        let [u, v, normal] = polygon.axes.map(|axis| axis.as_vec3());
+        let corners = polygon.edges.iter().map(|edge| edge[0].as_vec2());
+        let address = self.heap.push(&PolygonRecord {
+            origin: polygon.origin.as_vec3(),
+            edge_count: polygon.edges.len() as u32,
+            normal,
+            solid: polygon.solid,
+            u,
+            v,
+            low: corners.clone().fold(Vec2::MAX, Vec2::min),
+            high: corners.fold(Vec2::MIN, Vec2::max),
+        });
+        self.heap.extend(polygon.edges.iter().map(|[a, b]| float_word([a.x, a.y, b.x, b.y].map(|x| x as f32))));
+        address
+    }
+}

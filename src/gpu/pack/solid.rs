@@ -1,0 +1,155 @@
+//! Pieces and their inside tests, for `shaders/scene/solid.wgsl`.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::Packer;
+use super::mesh::mesh_origin;
+use crate::gpu::record::{Record, constants, record};
+use crate::scene::Solid;
+use crate::scene::solid::{INSIDE, NO_CHECK, OUTSIDE, Piece, Program, Test};
+use crate::shape::{Quadric, Shape};
+
+constants! { SOLID_INSIDE = INSIDE, SOLID_OUTSIDE = OUTSIDE }
+
+/// A sphere whose surface is this many times nearer to the anchor than its centre is becomes a
+/// quadric about the anchor: f32 could not place its surface by a centre and a radius.
+const PLANET_RATIO: f64 = 100.0;
+
+record! {
+    pub struct PieceRecord {
+        kind: u32,
+        data: u32,
+        /// From the shaders' world to the frame of `data`; 0 if they are the same.
+        transform: u32,
+        /// The size of the numbers that a hit is computed from, which bounds its error.
+        reach: f32,
+    }
+}
+
+record! {
+    struct StepRecord {
+        /// A piece, or a pair of corners.
+        operand: u32,
+        is_box: bool,
+        yes: u32,
+        no: u32,
+    }
+}
+
+record! {
+    struct CheckRecord {
+        start: u32,
+        skip_from: u32,
+        skip_to: u32,
+        success: u32,
+        failure: u32,
+        next: u32,
+    }
+}
+
+record! {
+    struct Corners {
+        low: Vec3,
+        high: Vec3,
+    }
+}
+
+/// Where the steps and checks of a program went.
+#[derive(Clone, Copy)]
+pub(super) struct PackedProgram {
+    first_step: u32,
+    first_check: u32,
+}
+
+impl PackedProgram {
+    fn step(self, index: u32) -> u32 {
+        if matches!(index, INSIDE | OUTSIDE) { index } else { self.first_step + index * StepRecord::WORDS }
+    }
+
+    pub fn check(self, index: u32) -> u32 {
+        if index == NO_CHECK { 0 } else { self.first_check + index * CheckRecord::WORDS }
+    }
+}
+
+impl Packer {
+    /// For `solid_contains`, whose point is in the solid's own frame.
+    pub fn solid(&mut self, solid: &Solid) -> u32 {
+        self.once(solid, |packer| {
+            let pack = |piece| {
+                let record = packer.piece(piece, DVec3::ZERO, false);
+                packer.heap.push(&record)
+            };
+            let pieces: Vec<_> = solid.program.pieces.iter().map(pack).collect();
+            packer.program(&solid.program, &pieces, DVec3::ZERO).step(solid.start)
+        })
+    }
+
+    /// A piece, for points relative to `anchor`. With `keep_frame`, a texture needs the shape's
+    /// coordinates as the scene has them.
+    pub(super) fn piece(&mut self, piece: &Piece, anchor: DVec3, keep_frame: bool) -> PieceRecord {
+        let mut shape = piece.shape.clone();
+        let mut data_from_anchored = piece.local_from_world.matrix() * DAffine3::from_translation(anchor);
+        let anchor_in_data = data_from_anchored.translation;
+
+        // Move the data's origin to the anchor where that saves the matrix or keeps a huge shape
+        // accurate, and otherwise to the shape itself.
+        let is_planet = matches!(shape, Shape::Sphere(sphere)
+            if (sphere.centre.distance(anchor_in_data) - sphere.radius).abs() * PLANET_RATIO < sphere.radius);
+        let bounds = shape.bounds();
+        let origin = match &shape {
+            Shape::Mesh(mesh) => mesh_origin(mesh),
+            _ if keep_frame => DVec3::ZERO,
+            _ if is_planet || piece.local_from_world.get().is_none() || !bounds.is_finite() => anchor_in_data,
+            Shape::Cuboid(_) => anchor_in_data.clamp(bounds.min, bounds.max),
+            _ => bounds.centre(),
+        };
+        let shift = DAffine3::from_translation(-origin);
+        let moved = if origin == DVec3::ZERO { None } else { shape.moved(&shift) };
+        if moved.is_some() || matches!(shape, Shape::Mesh(_)) {
+            data_from_anchored = shift * data_from_anchored;
+        }
+        let mut bounds = bounds.transformed(&piece.local_from_world.inverse().matrix());
+        shape = match moved.unwrap_or(shape) {
+            Shape::Sphere(sphere) if is_planet && !keep_frame => Quadric::from(sphere).into(),
+            other => other,
+        };
+
+        // The flat shapes and quadrics are as accurate far from their edges as near them.
+        if !bounds.is_finite() || matches!(shape, Shape::Cuboid(_) | Shape::Disc(_) | Shape::Quadric(_)) {
+            bounds = crate::math::Bounds::new(anchor, anchor);
+        }
+        let (kind, data) = self.shape(&shape);
+        let transform = self.transform(&data_from_anchored);
+        let mut reach = (bounds.min - anchor).abs().max((bounds.max - anchor).abs());
+        if self.features.enable_if("HAS_TRANSFORMS", transform != 0) {
+            reach = reach.max(data_from_anchored.inverse().translation.abs());
+        }
+        PieceRecord { kind, data, transform, reach: reach.max_element() as f32 }
+    }
+
+    /// `pieces` has the address of each piece's record.
+    pub(super) fn program(&mut self, program: &Program, pieces: &[u32], anchor: DVec3) -> PackedProgram {
+        let first_step = self.heap.reserve::<StepRecord>(program.steps.len());
+        let packed = PackedProgram { first_step, first_check: self.heap.next() };
+        self.heap.push_all(program.checks.iter().map(|check| CheckRecord {
+            start: packed.step(check.start),
+            skip_from: packed.step(check.skip_from),
+            skip_to: packed.step(check.skip_to),
+            success: packed.step(check.pass),
+            failure: packed.step(check.fail),
+            next: packed.check(check.next),
+        }));
+        for (index, step) in (0..).zip(&program.steps) {
+            let corner = |point: DVec3| (point - anchor).as_vec3().clamp(Vec3::splat(-1e30), Vec3::splat(1e30));
+            let (operand, is_box) = match &step.test {
+                Test::Piece(piece) => (pieces[*piece as usize], false),
+                Test::Box(bounds) => {
+                    (self.heap.push(&Corners { low: corner(bounds.min), high: corner(bounds.max) }), true)
+                }
+            };
+            let record = StepRecord { operand, is_box, yes: packed.step(step.yes), no: packed.step(step.no) };
+            self.heap.set(packed.step(index), &record);
+        }
+        packed
+    }
+}
