@@ -22,7 +22,9 @@ fn main() -> io::Result<()> {
     files.sort();
     let entry = |path: &PathBuf| {
         let name = path.to_string_lossy().replace('\\', "/");
-        format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {name:?}))),\n")
+        format!(
+            "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {name:?}))),\n"
+        )
     };
     let list = format!("&[\n{}]\n", files.iter().map(entry).collect::<String>());
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));

@@ -23,9 +23,12 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"))
 static LIBRARY: LazyLock<Vec<(&str, Cow<str>)>> = LazyLock::new(|| {
     // In a debug build, edited shaders can be tried without compiling the crate again.
     let checkout = std::env::var_os("QUARTICA_CHECKOUT").filter(|_| cfg!(debug_assertions));
-    let edited = |name| std::fs::read_to_string(std::path::Path::new(checkout.as_ref()?).join(name)).ok();
-    let files = FILES.iter().map(|&(name, text)| (name, edited(name).map_or(text.into(), Cow::Owned)));
-    let generated = inventory::iter::<Declarations>().map(|generate| ("(records)", generate.0().into()));
+    let edited =
+        |name| std::fs::read_to_string(std::path::Path::new(checkout.as_ref()?).join(name)).ok();
+    let files =
+        FILES.iter().map(|&(name, text)| (name, edited(name).map_or(text.into(), Cow::Owned)));
+    let generated =
+        inventory::iter::<Declarations>().map(|generate| ("(records)", generate.0().into()));
     files.chain(generated).collect()
 });
 
@@ -100,17 +103,25 @@ struct Declaration<'a> {
 
 /// Links the kernel that starts at the function `entry`.
 pub fn link(features: &Features, entry: &str) -> Linked {
-    let capacities: String =
-        features.capacities.iter().map(|(name, value)| format!("const {name} = {value}u;\n")).collect();
+    let capacities: String = features
+        .capacities
+        .iter()
+        .map(|(name, value)| format!("const {name} = {value}u;\n"))
+        .collect();
     let library = LIBRARY.iter().map(|(file, text)| (*file, text.as_ref()));
-    let generated = features.generated.iter().chain([&capacities]).map(|text| ("(generated)", text.as_str()));
-    let declarations: FxHashMap<_, _> = library.chain(generated).flat_map(|(file, text)| split(file, text)).collect();
+    let generated =
+        features.generated.iter().chain([&capacities]).map(|text| ("(generated)", text.as_str()));
+    let declarations: FxHashMap<_, _> =
+        library.chain(generated).flat_map(|(file, text)| split(file, text)).collect();
 
-    let tag_switches = features.tags.iter().map(|path| format!("HAS_{}", snake_case(path).to_uppercase()));
-    let switches: FxHashSet<_> = features.switches.iter().map(|&name| name.to_owned()).chain(tag_switches).collect();
+    let tag_switches =
+        features.tags.iter().map(|path| format!("HAS_{}", snake_case(path).to_uppercase()));
+    let switches: FxHashSet<_> =
+        features.switches.iter().map(|&name| name.to_owned()).chain(tag_switches).collect();
     let is_on = |switch: &str| features.everything || switches.contains(switch);
     let is_unused_tag = |name: &str| {
-        declarations.get(name).is_some_and(|tag| tag.text.contains(": Tag =")) && !is_on(&format!("HAS_{name}"))
+        declarations.get(name).is_some_and(|tag| tag.text.contains(": Tag ="))
+            && !is_on(&format!("HAS_{name}"))
     };
 
     let mut linked = Linked { source: String::new(), origins: Vec::new() };
@@ -123,7 +134,9 @@ pub fn link(features: &Features, entry: &str) -> Linked {
         };
         let text = prune(declaration.text, |switch| !is_on(switch), is_unused_tag);
         for (_, token) in tokens(&text) {
-            if (declarations.contains_key(token) || token.starts_with("HAS_")) && !seen.contains(token) {
+            if (declarations.contains_key(token) || token.starts_with("HAS_"))
+                && !seen.contains(token)
+            {
                 seen.insert(token.to_owned());
                 wanted.push(token.to_owned());
             }
@@ -138,17 +151,22 @@ pub fn link(features: &Features, entry: &str) -> Linked {
 impl Linked {
     /// Parses and validates the module. The error names the file and line.
     pub fn validate(&self) -> Result<(naga::Module, naga::valid::ModuleInfo), String> {
-        let module = naga::front::wgsl::parse_str(&self.source)
-            .map_err(|error| self.locate(error.location(&self.source), error.emit_to_string(&self.source)))?;
-        let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
-            .validate(&module)
-            .map_err(|error| self.locate(error.location(&self.source), error.emit_to_string(&self.source)))?;
+        let module = naga::front::wgsl::parse_str(&self.source).map_err(|error| {
+            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+        })?;
+        let info =
+            naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
+                .validate(&module)
+                .map_err(|error| {
+                    self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+                })?;
         Ok((module, info))
     }
 
     fn locate(&self, location: Option<naga::SourceLocation>, message: String) -> String {
         let offset = location.map_or(0, |location| location.offset as usize);
-        let Some((start, file, line)) = self.origins.iter().rfind(|origin| origin.0 <= offset) else {
+        let Some((start, file, line)) = self.origins.iter().rfind(|origin| origin.0 <= offset)
+        else {
             return message;
         };
         format!("{file}:{}: {message}", line + self.source[*start..offset].matches('\n').count())
@@ -166,7 +184,10 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
                 at += rest.find('\n').unwrap_or(rest.len());
                 continue;
             }
-            let word = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+            let word = rest
+                .bytes()
+                .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+                .count();
             let length = word.max(rest.chars().next()?.len_utf8());
             at += length;
             return Some((at - length, &rest[..length]));
@@ -204,7 +225,11 @@ fn split<'a>(file: &'static str, text: &'a str) -> Vec<(&'a str, Declaration<'a>
 }
 
 /// Empties the blocks that cannot run, keeping their line breaks.
-fn prune(text: &str, is_off: impl Fn(&str) -> bool, is_unused_tag: impl Fn(&str) -> bool) -> String {
+fn prune(
+    text: &str,
+    is_off: impl Fn(&str) -> bool,
+    is_unused_tag: impl Fn(&str) -> bool,
+) -> String {
     let (mut pruned, mut copied) = (String::new(), 0);
     let mut tokens = tokens(text);
     while let Some((_, keyword)) = tokens.next() {
@@ -261,7 +286,8 @@ mod tests {
 
     #[test]
     fn every_shader_validates_and_translates() {
-        let declarations: Vec<_> = LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect();
+        let declarations: Vec<_> =
+            LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect();
         let mut whole = Features::everything();
         let names: Vec<_> = declarations.iter().map(|(name, _)| *name).collect();
         // A comment would be skipped, so the root that reaches everything is cut off afterwards.
@@ -271,7 +297,9 @@ mod tests {
         linked.source.replace_range(..root, &" ".repeat(root));
         linked.validate().unwrap_or_else(|error| panic!("{error}"));
 
-        for (name, _) in declarations.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute")) {
+        for (name, _) in
+            declarations.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute"))
+        {
             let (module, info) = link(&Features::everything(), name).validate().unwrap();
             use naga::back::{hlsl, msl, spv};
             spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();

@@ -205,7 +205,8 @@ pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> Strin
         used += count;
     }
     let (snake, words) = (snake_case(name), used.div_ceil(4));
-    let loads: String = (0..words).map(|word| format!("let w{word} = heap(at + {word}u); ")).collect();
+    let loads: String =
+        (0..words).map(|word| format!("let w{word} = heap(at + {word}u); ")).collect();
     format!(
         "struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n\
          fn load_{snake}(at: u32) -> {name} {{ {loads}return {name}({values}); }}\n",

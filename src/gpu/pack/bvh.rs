@@ -31,7 +31,13 @@ impl Packer {
     /// below 2³¹, that a walk yields for each item. An empty tree has the address 0.
     ///
     /// `nested` is true for a tree that is walked during the walk of the world's.
-    pub fn tree(&mut self, tree: &Bvh, frame_origin: DVec3, nested: bool, item: impl Fn(u32) -> u32) -> u32 {
+    pub fn tree(
+        &mut self,
+        tree: &Bvh,
+        frame_origin: DVec3,
+        nested: bool,
+        item: impl Fn(u32) -> u32,
+    ) -> u32 {
         if tree.nodes.is_empty() {
             return 0;
         }
@@ -46,7 +52,11 @@ impl Packer {
         self.features.enable(if coarse { "HAS_COARSE_TREES" } else { "HAS_FINE_TREES" });
         let shift = (tree.origin - frame_origin).as_vec3();
         let address = self.heap.push(&match coarse {
-            true => Tree { origin: (tree.origin + corner.as_dvec3() - frame_origin).as_vec3(), coarse, scale },
+            true => Tree {
+                origin: (tree.origin + corner.as_dvec3() - frame_origin).as_vec3(),
+                coarse,
+                scale,
+            },
             false => Tree { origin: shift, coarse, scale: Vec3::ONE },
         });
 
@@ -63,10 +73,13 @@ impl Packer {
                     let steps = |side: Vec4| (side - corner[axis]) * scale[axis];
                     // The casts saturate, which leaves an unused child inside out.
                     let (low, high) = (steps(node.min[axis]) - 0.5, steps(node.max[axis]) + 1.5);
-                    std::array::from_fn(|lane| u32::from(low[lane] as u16) | u32::from(high[lane] as u16) << 16)
+                    std::array::from_fn(|lane| {
+                        u32::from(low[lane] as u16) | u32::from(high[lane] as u16) << 16
+                    })
                 }));
             } else {
-                let finite = |side: &Vec4| float_word(side.clamp(Vec4::splat(-1e18), Vec4::splat(1e18)));
+                let finite =
+                    |side: &Vec4| float_word(side.clamp(Vec4::splat(-1e18), Vec4::splat(1e18)));
                 self.heap.extend(node.min.iter().chain(&node.max).map(finite));
             }
         }
@@ -77,13 +90,15 @@ impl Packer {
 /// Whether nearly all items are larger than a step, so that rounding their boxes costs little.
 fn fits_grid(tree: &Bvh, step: f32) -> bool {
     let item_sizes = |node: &Node| {
-        let is_item = |&lane: &usize| node.children[lane] != NO_CHILD && node.children[lane] & ITEM_BIT != 0;
+        let is_item =
+            |&lane: &usize| node.children[lane] != NO_CHILD && node.children[lane] & ITEM_BIT != 0;
         let size = |lane| {
             let (min, max) = node.child_box(lane);
             (max - min).max_element()
         };
         (0..WIDTH).filter(is_item).map(size).collect::<Vec<_>>()
     };
-    let sample: Vec<_> = tree.nodes.iter().step_by(tree.nodes.len() / 512 + 1).flat_map(item_sizes).collect();
+    let sample: Vec<_> =
+        tree.nodes.iter().step_by(tree.nodes.len() / 512 + 1).flat_map(item_sizes).collect();
     sample.iter().filter(|&&size| size < 8.0 * step).count() * 8 <= sample.len()
 }

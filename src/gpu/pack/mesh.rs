@@ -34,7 +34,8 @@ impl Packer {
         let faces = self.triples(&data.faces);
         let relative = |position: &Vec3| float_word((position - origin.as_vec3()).extend(0.0));
         let positions = self.heap.extend(data.positions.iter().map(relative));
-        let (normal_faces, normals) = self.indexed(data, faces, &data.normals, |n| n.extend(0.0).into());
+        let (normal_faces, normals) =
+            self.indexed(data, faces, &data.normals, |n| n.extend(0.0).into());
         let (uv_faces, uvs) = self.indexed(data, faces, &data.uvs, |uv| [uv.x, uv.y, 0.0, 0.0]);
         self.features.enable_if("HAS_MESH_NORMALS", normals != 0);
         self.features.enable_if("HAS_MESH_SOLIDS", data.inside_direction.is_some());
@@ -47,14 +48,26 @@ impl Packer {
             normals,
             uv_faces,
             uvs,
-            inside_direction: data.inside_direction.unwrap_or_default().normalize_or_zero().as_vec3(),
-            labels: if data.labels.is_empty() { 0 } else { self.heap.push_lanes(data.labels.iter().copied()) },
+            inside_direction: data
+                .inside_direction
+                .unwrap_or_default()
+                .normalize_or_zero()
+                .as_vec3(),
+            labels: if data.labels.is_empty() {
+                0
+            } else {
+                self.heap.push_lanes(data.labels.iter().copied())
+            },
         };
         self.heap.push(&record)
     }
 
     fn triples(&mut self, triples: &[[u32; 3]]) -> u32 {
-        if triples.is_empty() { 0 } else { self.heap.extend(triples.iter().map(|&[a, b, c]| [a, b, c, 0])) }
+        if triples.is_empty() {
+            0
+        } else {
+            self.heap.extend(triples.iter().map(|&[a, b, c]| [a, b, c, 0]))
+        }
     }
 
     /// The addresses of an attribute's index triples and of its values.
@@ -68,7 +81,8 @@ impl Packer {
         if attribute.values.is_empty() {
             return (0, 0);
         }
-        let values = self.heap.extend(attribute.values.iter().map(|value| float_word(lanes(value))));
+        let values =
+            self.heap.extend(attribute.values.iter().map(|value| float_word(lanes(value))));
         if attribute.faces.is_empty() {
             return (faces, values);
         }

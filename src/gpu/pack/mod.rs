@@ -28,6 +28,8 @@ pub struct Packer {
     /// The shaders' world is the scene's, moved so that this point is its origin. f32 is then
     /// finest where the camera looks.
     pub anchor: DVec3,
+    /// Something in the scene that the shaders cannot do.
+    pub refusal: Option<String>,
     shared: FxHashMap<(TypeId, usize), u32>,
 }
 
@@ -36,6 +38,12 @@ impl Packer {
     pub fn tag(&mut self, tag: impl Tag) -> u32 {
         self.features.use_tag(tag.path());
         tag.number()
+    }
+
+    /// Makes the whole scene one that this back end declines. Gives the address 0.
+    pub fn refuse(&mut self, what: &str) -> u32 {
+        self.refusal.get_or_insert_with(|| format!("the GPU back end cannot render {what}"));
+        0
     }
 
     /// Packs a shared value the first time that it is seen. The value must outlive the packer, or

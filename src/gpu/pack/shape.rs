@@ -113,12 +113,16 @@ impl Packer {
             Of::Triangle(triangle) => (Shape::Triangle, self.triangle(triangle)),
             Of::Polygon(polygon) => (Shape::Polygon, self.polygon(polygon)),
             Of::Mesh(mesh) => (Shape::Mesh, self.once(&**mesh, |packer| packer.mesh(mesh))),
+            _ => (Shape::Sphere, self.refuse("one of the scene's shapes")),
         };
         (self.tag(tag), data)
     }
 
     fn sphere(&mut self, sphere: &Sphere) -> u32 {
-        self.heap.push(&SphereRecord { centre: sphere.centre.as_vec3(), radius: sphere.radius.abs() as f32 })
+        self.heap.push(&SphereRecord {
+            centre: sphere.centre.as_vec3(),
+            radius: sphere.radius.abs() as f32,
+        })
     }
 
     fn cuboid(&mut self, Cuboid(bounds): &Cuboid) -> u32 {
@@ -140,7 +144,8 @@ impl Packer {
     }
 
     fn plane(&mut self, plane: &Plane) -> u32 {
-        self.heap.push(&PlaneRecord { normal: plane.normal.as_vec3(), offset: plane.distance as f32 })
+        self.heap
+            .push(&PlaneRecord { normal: plane.normal.as_vec3(), offset: plane.distance as f32 })
     }
 
     fn disc(&mut self, disc: &Disc) -> u32 {
@@ -167,8 +172,10 @@ impl Packer {
 
     fn triangle(&mut self, triangle: &Triangle) -> u32 {
         let [a, b, c] = triangle.corners.map(|corner| corner.as_vec3());
-        let address = self.heap.push(&TriangleRecord { a, b, c, is_smooth: triangle.normals.is_some() });
-        self.heap.extend(triangle.normals.iter().flatten().map(|n| float_word(n.as_vec3().extend(0.0))));
+        let address =
+            self.heap.push(&TriangleRecord { a, b, c, is_smooth: triangle.normals.is_some() });
+        self.heap
+            .extend(triangle.normals.iter().flatten().map(|n| float_word(n.as_vec3().extend(0.0))));
         address
     }
 
@@ -185,7 +192,9 @@ impl Packer {
             low: corners.clone().fold(Vec2::MAX, Vec2::min),
             high: corners.fold(Vec2::MIN, Vec2::max),
         });
-        self.heap.extend(polygon.edges.iter().map(|[a, b]| float_word([a.x, a.y, b.x, b.y].map(|x| x as f32))));
+        self.heap.extend(
+            polygon.edges.iter().map(|[a, b]| float_word([a.x, a.y, b.x, b.y].map(|x| x as f32))),
+        );
         address
     }
 }

@@ -63,7 +63,11 @@ pub(super) struct PackedProgram {
 
 impl PackedProgram {
     fn step(self, index: u32) -> u32 {
-        if matches!(index, INSIDE | OUTSIDE) { index } else { self.first_step + index * StepRecord::WORDS }
+        if matches!(index, INSIDE | OUTSIDE) {
+            index
+        } else {
+            self.first_step + index * StepRecord::WORDS
+        }
     }
 
     pub fn check(self, index: u32) -> u32 {
@@ -88,7 +92,8 @@ impl Packer {
     /// coordinates as the scene has them.
     pub(super) fn piece(&mut self, piece: &Piece, anchor: DVec3, keep_frame: bool) -> PieceRecord {
         let mut shape = piece.shape.clone();
-        let mut data_from_anchored = piece.local_from_world.matrix() * DAffine3::from_translation(anchor);
+        let mut data_from_anchored =
+            piece.local_from_world.matrix() * DAffine3::from_translation(anchor);
         let anchor_in_data = data_from_anchored.translation;
 
         // Move the data's origin to the anchor where that saves the matrix or keeps a huge shape
@@ -99,7 +104,9 @@ impl Packer {
         let origin = match &shape {
             Shape::Mesh(mesh) => mesh_origin(mesh),
             _ if keep_frame => DVec3::ZERO,
-            _ if is_planet || piece.local_from_world.get().is_none() || !bounds.is_finite() => anchor_in_data,
+            _ if is_planet || piece.local_from_world.get().is_none() || !bounds.is_finite() => {
+                anchor_in_data
+            }
             Shape::Cuboid(_) => anchor_in_data.clamp(bounds.min, bounds.max),
             _ => bounds.centre(),
         };
@@ -115,7 +122,9 @@ impl Packer {
         };
 
         // The flat shapes and quadrics are as accurate far from their edges as near them.
-        if !bounds.is_finite() || matches!(shape, Shape::Cuboid(_) | Shape::Disc(_) | Shape::Quadric(_)) {
+        if !bounds.is_finite()
+            || matches!(shape, Shape::Cuboid(_) | Shape::Disc(_) | Shape::Quadric(_))
+        {
             bounds = crate::math::Bounds::new(anchor, anchor);
         }
         let (kind, data) = self.shape(&shape);
@@ -128,7 +137,12 @@ impl Packer {
     }
 
     /// `pieces` has the address of each piece's record.
-    pub(super) fn program(&mut self, program: &Program, pieces: &[u32], anchor: DVec3) -> PackedProgram {
+    pub(super) fn program(
+        &mut self,
+        program: &Program,
+        pieces: &[u32],
+        anchor: DVec3,
+    ) -> PackedProgram {
         let first_step = self.heap.reserve::<StepRecord>(program.steps.len());
         let packed = PackedProgram { first_step, first_check: self.heap.next() };
         self.heap.push_all(program.checks.iter().map(|check| CheckRecord {
@@ -140,14 +154,22 @@ impl Packer {
             next: packed.check(check.next),
         }));
         for (index, step) in (0..).zip(&program.steps) {
-            let corner = |point: DVec3| (point - anchor).as_vec3().clamp(Vec3::splat(-1e30), Vec3::splat(1e30));
+            let corner = |point: DVec3| {
+                (point - anchor).as_vec3().clamp(Vec3::splat(-1e30), Vec3::splat(1e30))
+            };
             let (operand, is_box) = match &step.test {
                 Test::Piece(piece) => (pieces[*piece as usize], false),
-                Test::Box(bounds) => {
-                    (self.heap.push(&Corners { low: corner(bounds.min), high: corner(bounds.max) }), true)
-                }
+                Test::Box(bounds) => (
+                    self.heap.push(&Corners { low: corner(bounds.min), high: corner(bounds.max) }),
+                    true,
+                ),
             };
-            let record = StepRecord { operand, is_box, yes: packed.step(step.yes), no: packed.step(step.no) };
+            let record = StepRecord {
+                operand,
+                is_box,
+                yes: packed.step(step.yes),
+                no: packed.step(step.no),
+            };
             self.heap.set(packed.step(index), &record);
         }
         packed
