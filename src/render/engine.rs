@@ -3,6 +3,7 @@
 use super::reading::Shot;
 use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor};
+use crate::cpu::CpuTracer;
 use crate::film::{Classic, Exposure, Frame, TraceError, Tracer};
 
 /// One device.
@@ -54,7 +55,7 @@ impl Worker for Assignment<'_> {
     fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
         let scene = &self.shot.scene;
         let tracer: Box<dyn Tracer> = match self.engine {
-            Engine::Cpu => Err(TraceError::Unable("there is no tracer yet".into()))?,
+            Engine::Cpu => Box::new(CpuTracer::new(scene, &self.shot.world)),
         };
         let frame = Frame { size: self.shot.size, seed: self.job.seed };
         Ok(Box::new(Classic::new(

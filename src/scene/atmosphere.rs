@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::{BlendMap, Medium, Pigment, Rgbft};
 use crate::expr::Function;
+use crate::pattern::noise::Octaves;
 
 #[derive(Clone, Debug, Default)]
 pub struct Atmosphere {
@@ -35,6 +36,8 @@ pub enum SkyBlend {
     Layered,
     /// Each of the five channels is multiplied through; in a picture with alpha the sky is clear.
     ByChannel,
+    /// The background alone. An eye ray that misses is clear, yet keeps that colour.
+    Cutout,
 }
 
 #[derive(Clone, Debug)]
@@ -87,6 +90,12 @@ pub struct Haze {
     pub factor: f64,
     pub start: f64,
     pub colour: DVec3,
+}
+
+impl FogTurbulence {
+    pub fn octaves(&self) -> Octaves {
+        Octaves { count: self.octaves, lambda: self.lambda, omega: self.omega }
+    }
 }
 
 impl Default for Sky {

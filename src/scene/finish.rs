@@ -2,6 +2,8 @@
 
 use glam::DVec3;
 
+use crate::pattern::noise::Octaves;
+
 /// The numbers as shading uses them: any albedo normalisation is already applied.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finish {
@@ -94,6 +96,11 @@ impl Default for Reflection {
         let (min, max) = (DVec3::ZERO, DVec3::ZERO);
         Self { min, max, falloff: 1.0, fresnel: false, metallic: 0.0, power: 1.0 }
     }
+}
+
+impl Iridescence {
+    /// Of the turbulence in the film's thickness.
+    pub const OCTAVES: Octaves = Octaves { count: 5, lambda: 2.0, omega: 0.5 };
 }
 
 impl Reflection {

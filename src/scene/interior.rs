@@ -110,6 +110,12 @@ impl Interior {
     /// From this power up, fading is exponential.
     pub const EXPONENTIAL_FADE: f64 = 1000.0;
 
+    /// What is outside every object.
+    pub fn air() -> &'static Self {
+        static AIR: std::sync::LazyLock<Interior> = std::sync::LazyLock::new(Interior::default);
+        &AIR
+    }
+
     pub fn transform(&mut self, transform: &DAffine3) {
         self.media.iter_mut().for_each(|medium| medium.transform(transform));
     }
@@ -124,6 +130,20 @@ impl Interior {
             ((self.fade_colour - 1.0) * depth).exp()
         } else {
             self.fade_colour + (1.0 - self.fade_colour) / (1.0 + depth.powf(self.fade_power))
+        }
+    }
+}
+
+impl Phase {
+    /// From the cosine between the ray and the way to the light. The isotropic strength is 1.
+    pub fn strength(self, cosine: f64) -> f64 {
+        let forward = 0.5 * (1.0 + cosine);
+        match self {
+            Self::Isotropic => 1.0,
+            Self::MieHazy => 0.576655375 * (1.0 + 9.0 * forward.powi(8)),
+            Self::MieMurky => 0.495714547 * (1.0 + 50.0 * forward.powi(32)),
+            Self::Rayleigh => 0.799372013 * (1.0 + cosine * cosine),
+            Self::HenyeyGreenstein(g) => (1.0 - g * g) / (1.0 + g * g - 2.0 * g * cosine).powf(1.5),
         }
     }
 }

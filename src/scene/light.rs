@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::Object;
 use crate::expr::Function;
-use crate::math::ease_between;
+use crate::math::{Ray, ease_between};
 
 #[derive(Clone, Debug)]
 pub struct Light {
@@ -139,6 +139,32 @@ impl Light {
         colour
     }
 
+    /// The part of the ray, up to `distance`, that lies in the beam, as (enter, leave).
+    pub fn reach(&self, ray: &Ray, distance: f64) -> Option<(f64, f64)> {
+        let (axis, offset) = (self.axis(), ray.origin - self.position);
+        // The beam is where |p|² − widening × (p · axis)² is below radius², in front of the light.
+        let (widening, radius) = match self.beam {
+            Beam::Spot { cos_falloff, .. } if cos_falloff > 0.0 && !self.parallel => {
+                (cos_falloff.powi(-2), 0.0)
+            }
+            Beam::Cylinder { falloff, .. } => (1.0, falloff),
+            _ => return Some((0.0, distance)),
+        };
+        let (height, climb) = (offset.dot(axis), ray.direction.dot(axis));
+        let a = 1.0 - widening * climb * climb;
+        let b = offset.dot(ray.direction) - widening * height * climb;
+        let c = offset.length_squared() - widening * height * height - radius * radius;
+        let root = (b * b - a * c).sqrt();
+        let mut cuts = [0.0, distance, (-b - root) / a, (-b + root) / a, -height / climb]
+            .map(|t| t.max(0.0).min(distance));
+        cuts.sort_by(f64::total_cmp);
+        let in_beam = |t: f64| (a * t + 2.0 * b) * t + c < 0.0 && height + t * climb > 0.0;
+        let mut parts =
+            cuts.windows(2).filter(|part| part[1] > part[0] && in_beam(0.5 * (part[0] + part[1])));
+        let first = parts.next()?;
+        Some((first[0], parts.next_back().unwrap_or(first)[1]))
+    }
+
     fn beam_strength(&self, point: DVec3, direction: DVec3, distance: f64) -> f64 {
         match self.beam {
             Beam::Everywhere => 1.0,
@@ -166,6 +192,11 @@ impl Light {
 }
 
 impl Area {
+    /// The two parts of a range of grid indices. They share its middle, if it has one.
+    pub fn halves(low: u32, high: u32) -> [[u32; 2]; 2] {
+        [[low, (low + high) / 2], [(low + high).div_ceil(2), high]]
+    }
+
     /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.
     /// `towards` is the direction from the lit point to the centre.
     pub fn offset(&self, index: [f64; 2], towards: DVec3) -> DVec3 {

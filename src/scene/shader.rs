@@ -87,6 +87,8 @@ flat_struct! {
         screen: 4,
         /// 0 for an eye ray; −1 for a shadow ray.
         level: 1,
+        /// How far rounding may have moved `point`; see [`super::Probe::slack`].
+        slack: 1,
     }
 }
 

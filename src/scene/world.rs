@@ -123,8 +123,7 @@ impl Search {
 
 impl Filling {
     pub fn interior(&self) -> &Interior {
-        static AIR: std::sync::LazyLock<Interior> = std::sync::LazyLock::new(Interior::default);
-        self.interior.as_deref().unwrap_or(&AIR)
+        self.interior.as_deref().unwrap_or(Interior::air())
     }
 
     /// Takes over what one of its parts says about it; the last part has the last word.

@@ -118,7 +118,9 @@ fn antialias(options: &Options, blurs: bool, sources: &mut Sources) -> Option<An
     let levels = options.samples.filter(|_| !options.unified_sampling);
     let levels = levels.map(|levels| levels.map(|level| level.clamp(0.0, 5.0) as u32));
     Some(match levels {
-        Some([least, greatest]) if least > 0 => Antialias::Grid(1 << greatest.clamp(least, least + 1)),
+        Some([least, greatest]) if least > 0 => {
+            Antialias::Grid(1 << greatest.clamp(least, least + 1))
+        }
         _ if blurs => Antialias::Grid(BLUR_GRID),
         Some([_, 0]) => Antialias::Off,
         Some([_, greatest]) => Antialias::Subdivide {

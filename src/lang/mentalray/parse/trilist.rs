@@ -113,7 +113,10 @@ impl Parser<'_> {
                     )?;
                 }
                 _ => {
-                    return Err(Diagnostic::error(span, format!("unexpected layout code `{code}`")));
+                    return Err(Diagnostic::error(
+                        span,
+                        format!("unexpected layout code `{code}`"),
+                    ));
                 }
             }
         }

@@ -1,0 +1,140 @@
+//! The light that comes straight from the sources. Twins: `shaders/trace/{lighting,area}.wgsl`.
+
+use glam::DVec3;
+use smallvec::SmallVec;
+
+use super::coat::Coat;
+use super::trace::{Insides, Lineage, Walker};
+use crate::math::Ray;
+use crate::math::random::{hash, unit};
+use crate::scene::{Area, Contact, Flags, Light};
+
+/// Corners of an area light whose colours differ by more than this make their cell divide.
+const AREA_CONTRAST: f64 = 0.1;
+
+/// A point that asks for the light of one source.
+pub struct Receiver<'a> {
+    pub point: DVec3,
+    pub insides: &'a Insides,
+    pub light: u32,
+}
+
+/// The shadow samples of an area light for one receiver.
+struct Grid<'a> {
+    receiver: &'a Receiver<'a>,
+    area: &'a Area,
+    towards: DVec3,
+    colour: DVec3,
+    jitter_seed: u32,
+    known: SmallVec<[Option<DVec3>; 32]>,
+}
+
+impl Walker<'_> {
+    pub fn direct_light(
+        &mut self,
+        ray: &Ray,
+        lineage: &Lineage,
+        contact: &Contact,
+        coats: &[Coat],
+    ) -> DVec3 {
+        let leaf = &self.world.leaves[contact.leaf as usize];
+        let mut sum = DVec3::ZERO;
+        for &index in &self.world.light_sets[leaf.light_set as usize] {
+            let light = &self.world.lights[index as usize];
+            let chance = self.random.next_unit();
+            let gain_from = |offset: DVec3| {
+                let (to_light, distance) = light.way_from(contact.point, offset);
+                let respond = |coat: &Coat| {
+                    coat.respond(
+                        ray.direction,
+                        to_light,
+                        leaf.double_illuminate,
+                        light.highlights,
+                        chance,
+                    )
+                };
+                coats.iter().map(respond).sum::<DVec3>()
+                    * light.arriving(contact.point, to_light, distance)
+            };
+            let gain = match light.area.filter(|area| area.illumination) {
+                Some(area) => {
+                    let (towards, _) = light.way_from(contact.point, DVec3::ZERO);
+                    let [columns, rows] = area.counts;
+                    let place = |cell: u32| {
+                        area.offset([cell % columns, cell / columns].map(f64::from), towards)
+                    };
+                    (0..columns * rows).map(place).map(gain_from).sum::<DVec3>()
+                        / f64::from(columns * rows)
+                }
+                None => gain_from(DVec3::ZERO),
+            };
+            if leaf.flags.contains(Flags::UNSHADOWED) {
+                sum += gain;
+            } else if gain != DVec3::ZERO {
+                sum += gain
+                    * self.visibility(&Receiver {
+                        point: contact.point,
+                        insides: &lineage.insides,
+                        light: index,
+                    });
+            }
+        }
+        sum
+    }
+
+    /// The share of a light that gets past what is in the way.
+    pub fn visibility(&mut self, receiver: &Receiver) -> DVec3 {
+        let light: &Light = &self.world.lights[receiver.light as usize];
+        if light.shadow_floor >= 1.0 && light.projected_through.is_none() {
+            return DVec3::ONE;
+        }
+        let Some(area) = &light.area else { return self.shadow(receiver, DVec3::ZERO) };
+        let (towards, distance) = light.way_from(receiver.point, DVec3::ZERO);
+        let mut grid = Grid {
+            receiver,
+            area,
+            towards,
+            colour: if area.illumination {
+                light.colour
+            } else {
+                light.arriving(receiver.point, towards, distance)
+            },
+            jitter_seed: self.random.next_bits(),
+            known: smallvec::smallvec![None; (area.counts[0] * area.counts[1]) as usize],
+        };
+        self.area_cell(&mut grid, [0, 0], area.counts.map(|count| count - 1), 0)
+    }
+
+    /// The mean over the grid points from `low` to `high`.
+    fn area_cell(&mut self, grid: &mut Grid, low: [u32; 2], high: [u32; 2], depth: u32) -> DVec3 {
+        let corners = [low, [high[0], low[1]], high, [low[0], high[1]]]
+            .map(|index| self.area_point(grid, index));
+        let differs = |i: usize| {
+            ((corners[i] - corners[(i + 1) % 4]) * grid.colour).abs().element_sum() > AREA_CONTRAST
+        };
+        let divisible = high[0] - low[0] > 1 || high[1] - low[1] > 1;
+        if !(divisible && (depth < grid.area.adaptive || (0..4).any(differs))) {
+            return 0.25 * corners.iter().sum::<DVec3>();
+        }
+        let [columns, rows] = [0, 1].map(|axis| Area::halves(low[axis], high[axis]));
+        let quarters = rows.into_iter().flat_map(|row| columns.map(|column| (column, row)));
+        let mean = |(column, row): ([u32; 2], [u32; 2])| {
+            self.area_cell(grid, [column[0], row[0]], [column[1], row[1]], depth + 1)
+        };
+        0.25 * quarters.map(mean).sum::<DVec3>()
+    }
+
+    fn area_point(&mut self, grid: &mut Grid, index: [u32; 2]) -> DVec3 {
+        let cell = index[1] * grid.area.counts[0] + index[0];
+        if let Some(known) = grid.known[cell as usize] {
+            return known;
+        }
+        let first = hash(grid.jitter_seed.wrapping_add(cell));
+        let jitter =
+            [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
+        let offset = grid
+            .area
+            .offset([0, 1].map(|axis| f64::from(index[axis]) + jitter[axis]), grid.towards);
+        *grid.known[cell as usize].insert(self.shadow(grid.receiver, offset))
+    }
+}
