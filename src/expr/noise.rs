@@ -24,6 +24,11 @@ impl Noise {
         self.0.0.store(generator as u32, Ordering::Relaxed);
     }
 
+    /// The generator as it is now.
+    pub fn generator(&self) -> Generator {
+        self.0.generator()
+    }
+
     /// The noise at a point.
     pub fn at<'g>(&self, point: Vector<'g>) -> Scalar<'g> {
         point.graph().call(self.0.clone(), &point.to_array())[0]

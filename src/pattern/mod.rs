@@ -9,9 +9,11 @@ pub mod density;
 pub mod fractal;
 pub mod image;
 pub mod noise;
+pub mod pavement;
 pub mod raster;
 pub mod smooth;
 pub mod tables;
+pub mod tiling;
 pub mod warp;
 pub mod wave;
 

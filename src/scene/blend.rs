@@ -64,6 +64,18 @@ impl<T> BlendMap<T> {
         }
     }
 
+    /// The map in sorted form: the least value of each stretch, and the two entries that `bracket` gives there.
+    pub fn pieces(&self) -> impl Iterator<Item = (f64, usize, usize)> {
+        let last = self.0.len() - 1;
+        let (end, mut reached) = (self.0[last].0, self.0[0].0);
+        let inner = (1..=last).filter_map(move |above| {
+            let (from, to) = (reached, self.0[above].0);
+            reached = from.max(to);
+            (to > from && from < end).then(|| (from.next_up(), above - 1, above))
+        });
+        [(f64::MIN, 0, 0)].into_iter().chain(inner).chain([(end, last, last)])
+    }
+
     /// The one or two entries that are mixed at a value.
     pub fn blend(&self, value: f64) -> Mixture<'_, T> {
         let (below, above, share) = self.bracket(value);

@@ -10,6 +10,7 @@ pub mod colour;
 mod eye;
 mod finish;
 mod flatten;
+pub mod formula;
 mod indirect;
 mod interior;
 mod light;

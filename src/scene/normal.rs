@@ -185,6 +185,13 @@ impl Normal {
     }
 }
 
+impl Default for Normal {
+    /// Leaves the surface smooth.
+    fn default() -> Self {
+        Bumps::new(Pattern::new(Kind::Blank), Relief::Direct).into()
+    }
+}
+
 impl From<Bumps> for Normal {
     fn from(bumps: Bumps) -> Self {
         Self(Arc::new(bumps))

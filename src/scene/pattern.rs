@@ -11,6 +11,7 @@ use glam::{DAffine3, DVec3, Vec3Swizzles};
 use super::blend::{BlendMap, Mixture};
 use super::pigment::Pigment;
 use super::probe::Probe;
+use super::solid::Solid;
 use super::warp::Warps;
 use crate::expr::Function;
 use crate::pattern::block::{self, Brick};
@@ -19,7 +20,9 @@ use crate::pattern::density::{DensityGrid, VoxelFilter};
 use crate::pattern::fractal::Fractal;
 use crate::pattern::image::{Channel, ImageMap};
 use crate::pattern::noise::{noise, turbulence, vector_turbulence};
+use crate::pattern::pavement::Pavement;
 use crate::pattern::smooth::{self, Quilt, Rings};
+use crate::pattern::tiling::Tiling;
 use crate::pattern::warp::Turbulence;
 use crate::pattern::wave::{Shaping, triangle};
 use crate::pattern::{BOUNDARY_EPSILON, Generator, frac};
@@ -79,6 +82,10 @@ pub enum Kind {
     Triangular,
     /// The six pyramids about the origin.
     Cubic,
+    /// Bevelled tiles in the xz plane.
+    Tiling(Arc<Tiling>),
+    /// Bevelled polyforms in the xz plane.
+    Pavement(Pavement),
     /// A Mandelbrot or Julia set.
     Fractal(Fractal),
     /// The tilt of the surface.
@@ -93,6 +100,8 @@ pub enum Kind {
     ImageIndex(ImageMap, u32),
     /// A function of the point.
     Function(Function),
+    /// 1 inside an object, 0 outside.
+    Object(Arc<Solid>),
     /// The brightness of a pigment.
     Pigment(Pigment),
 }
@@ -218,7 +227,8 @@ impl Pattern {
         Rings { count, varied, frequency: self.shaping.frequency, phase: self.shaping.phase }
     }
 
-    fn raw_value(&self, at: &Probe) -> f64 {
+    /// The kind's value before shaping, for a probe that is already in the pattern's space.
+    pub fn raw_value(&self, at: &Probe) -> f64 {
         let (point, tie) = (at.point, BOUNDARY_EPSILON + at.slack);
         let generator = self.generator.unwrap_or(at.noise.generator);
         let Turbulence { amount, octaves } = self.turbulence;
@@ -255,6 +265,8 @@ impl Pattern {
             Kind::Square => block::square(point + at.slack),
             Kind::Triangular => block::triangular(point),
             Kind::Cubic => block::cubic(point) as f64,
+            Kind::Tiling(tiling) => tiling.value(point.xz()),
+            Kind::Pavement(pavement) => pavement.value(point.xz()),
             Kind::Fractal(fractal) => fractal.value(point.xy()),
             Kind::Slope(_) | Kind::Incidence if at.normal == DVec3::ZERO => 0.0,
             Kind::Slope(slope) => slope.value(at),
@@ -267,6 +279,7 @@ impl Pattern {
                 if index > count { index % count } else { index }
             }
             Kind::Function(function) => smooth::wrap_above_one(function.value_at(point)),
+            Kind::Object(solid) => solid.contains(point, at.slack).into(),
             Kind::Pigment(pigment) => pigment.grey(at),
         }
     }

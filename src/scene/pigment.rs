@@ -44,7 +44,7 @@ pub enum Paint {
 impl Pigment {
     /// A pigment that varies.
     pub fn new(pattern: Pattern, paint: Paint) -> Self {
-        Self::Patterned(Arc::new(Patterned { pattern, paint }))
+        Patterned { pattern, paint }.into()
     }
 
     /// Moves the pigment.
@@ -130,6 +130,12 @@ impl Default for Pigment {
 impl From<Rgbft> for Pigment {
     fn from(colour: Rgbft) -> Self {
         Self::Plain(colour)
+    }
+}
+
+impl From<Patterned> for Pigment {
+    fn from(patterned: Patterned) -> Self {
+        Self::Patterned(Arc::new(patterned))
     }
 }
 

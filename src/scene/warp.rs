@@ -26,7 +26,8 @@ pub enum Warp {
 }
 
 impl Warp {
-    fn apply(&self, at: &mut Probe) {
+    /// Takes a probe through this step.
+    pub fn apply(&self, at: &mut Probe) {
         at.point = match self {
             Self::Affine(inner_from_outer) => {
                 at.slack *= norm_of_rows(&inner_from_outer.matrix3);

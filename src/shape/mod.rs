@@ -36,7 +36,7 @@ mod triangle;
 
 pub use barrel::Barrel;
 pub use bicubic_patch::BicubicPatch;
-pub use blob::{Blob, BlobComponent};
+pub use blob::{Blob, BlobComponent, BlobCore};
 pub use cone::Cone;
 pub use cuboid::Cuboid;
 pub use disc::Disc;

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::camera::CameraDraft;
 use super::parser::Parser;
 use super::quality::Quality;
-use super::texture::Recent;
+use super::texture::{Recent, TextureFiles};
 use super::version::Version;
 use crate::expr::Noise;
 use crate::lang::Options;
@@ -42,6 +42,7 @@ pub struct Stage {
     default_texture: Arc<Texture>,
     pub recent_finishes: Recent<Finish>,
     pub recent_textures: Recent<Texture>,
+    pub texture_files: TextureFiles,
     /// The picture's width over its height.
     aspect: f64,
 }
@@ -65,6 +66,7 @@ impl Stage {
             default_texture: Arc::default(),
             recent_finishes: Recent::default(),
             recent_textures: Recent::default(),
+            texture_files: TextureFiles::default(),
             aspect: f64::from(width) / f64::from(height),
         };
         stage.scene.settings.alpha = options.alpha;

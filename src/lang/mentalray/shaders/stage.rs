@@ -14,7 +14,7 @@ use super::look::is_black;
 use super::network::{Network, Point};
 use super::{Look, Role, canonical_name};
 use crate::expr::{Function, Graph, Scalar, Vector};
-use crate::pattern::image::ImageMap;
+use crate::scene::formula::Leaf;
 use crate::scene::{self, Lobe, ShaderInputs, ShaderOutputs};
 use crate::source::{Diagnostic, Sources};
 
@@ -30,7 +30,7 @@ pub struct Stage<'d> {
     /// The sum of the ambient lights that have been evaluated.
     pub ambient_light: Cell<DVec3>,
     /// The textures that have been read, by name.
-    pub images: RefCell<FxHashMap<String, Option<Arc<ImageMap>>>>,
+    pub images: RefCell<FxHashMap<String, Option<Arc<Leaf>>>>,
 }
 
 /// A material as the tracers take it.

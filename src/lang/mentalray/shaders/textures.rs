@@ -11,6 +11,7 @@ use crate::expr::{Scalar, Vector};
 use crate::pattern::image::{ImageMap, Interpolation};
 use crate::pattern::raster::{Raster, Texels};
 use crate::picture::{Image, Samples};
+use crate::scene::formula::Leaf;
 use crate::source::{Diagnostic, Sources};
 
 /// `mib_texture_vector`.
@@ -114,10 +115,10 @@ pub fn lookup<'g>(node: Node<'_, 'g>) -> Look<'g> {
                 let raster =
                     raster(texture, stage.options.gamma, &mut network.sources.borrow_mut());
                 let raster = Arc::new(raster.map_err(|fault| network.fail(fault)).ok()??);
-                Some(Arc::new(ImageMap {
-                    interpolation: Interpolation::Bilinear,
-                    ..ImageMap::new(raster)
-                }))
+                Some(Arc::new(Leaf::Image(
+                    ImageMap { interpolation: Interpolation::Bilinear, ..ImageMap::new(raster) },
+                    0,
+                )))
             });
             match image {
                 Some(image) => {
@@ -157,16 +158,5 @@ fn raster(
             Ok(Some(Raster { width, height, texels }))
         }
         Texture::Procedural(_) => Ok(None),
-    }
-}
-
-impl crate::expr::Routine for ImageMap {
-    fn evaluate(&self, point: &[f64]) -> [f64; 4] {
-        let [red, green, blue, _, transmit] = self.colour(glam::DVec3::from_slice(point), 0.0);
-        [red, green, blue, transmit]
-    }
-
-    fn shader_name(&self) -> &'static str {
-        "routine_image"
     }
 }

@@ -132,14 +132,6 @@ impl Parser<'_> {
         }
     }
 
-    fn pattern_body(&mut self) -> Result<Function> {
-        Err(self.error("pattern functions are not supported yet"))
-    }
-
-    fn pigment_body(&mut self) -> Result<Function> {
-        Err(self.error("pigment functions are not supported yet"))
-    }
-
     fn internal_body(&mut self) -> Result<Function> {
         let number = self.parenthesised(Self::int)?;
         let function = usize::try_from(number)
