@@ -85,6 +85,11 @@ impl<'a> Classic<'a> {
 impl Exposure for Classic<'_> {
     fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
         strip.values.copy_from_slice(bytemuck::cast_slice(&self.colours(&strip.area)?));
+        if let Some(overlay) = &self.settings.overlay {
+            let Area { columns, rows } = &strip.area;
+            let pixels = rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y]));
+            pixels.zip(strip.values.chunks_mut(4)).for_each(|(pixel, rgba)| overlay.apply(pixel, rgba));
+        }
         Ok(())
     }
 

@@ -10,6 +10,7 @@ pub mod fractal;
 pub mod image;
 pub mod noise;
 pub mod pavement;
+pub mod polyray_noise;
 pub mod raster;
 pub mod smooth;
 pub mod tables;

@@ -145,8 +145,18 @@ impl Reader {
         Ok(())
     }
 
-    fn polyray(&mut self, _sources: &mut Sources) -> Result<(), Stop> {
-        Err(Error::Options("Polyray scenes cannot be read yet".into()).into())
+    /// Static values and particles carry over, so even the frames that are not rendered are read.
+    fn polyray(&mut self, sources: &mut Sources) -> Result<(), Stop> {
+        let mut file = lang::polyray::Reader::open(sources, &self.job.scene, &self.job.options())?;
+        let schedule = Schedule::new(&self.job, file.frames(), file.is_animated())?;
+        loop {
+            if let Some(slot) = schedule.slot(file.frame()) {
+                self.deliver(file.scene(sources)?, slot, &schedule, sources)?;
+            }
+            if schedule.ends_by(file.frame()) || !file.advance(sources)? {
+                return Ok(());
+            }
+        }
     }
 
     /// Each `render` statement is a frame, and only reading on shows whether another follows.

@@ -168,6 +168,10 @@ impl Flattener {
                 let bound = self.regions(&extras.bounds, &outer.world_from_parent, false);
                 context.cut = context.cut.intersection(&bound.holds_in);
             }
+            if let Some(gate) = extras.gate {
+                context.flags |= Flags::GATED;
+                context.cut = context.cut.intersection(&gate.transformed(&outer.world_from_parent.matrix()));
+            }
         }
         context.world_from_parent = outer.world_from_parent.after(&object.parent_from_body);
 
@@ -177,6 +181,14 @@ impl Flattener {
             Body::Group(operation, children) => self.group(object, *operation, children, context),
             Body::Light(light) => self.light(light, &context),
         }?;
+        if let Some(stand_in) = &extras.stand_in {
+            // The surface must stay within the boxes, which the groups above cut their leaves to.
+            let surface = if body.holds_in.is_finite() { body.holds_in } else { body.fails_in };
+            let mut region = self.region(stand_in, &outer.world_from_parent, inverted);
+            region.holds_in = region.holds_in.union(&surface);
+            region.fails_in = region.fails_in.union(&surface);
+            return Some(region);
+        }
         if extras.clips.is_empty() {
             return Some(body);
         }

@@ -66,6 +66,10 @@ pub struct Extras {
     pub inside_avoids_clips: bool,
     /// Only rays that meet, or start inside, all of these see the object.
     pub bounds: Vec<Object>,
+    /// Answers for the object's inside, where that is not what its surface encloses.
+    pub stand_in: Option<Box<Object>>,
+    /// A box that hides whatever a ray meets before entering it, but nothing beyond its far side.
+    pub gate: Option<Bounds>,
     /// The textures that a mesh's faces or a blob's parts refer to, in the *body's* frame.
     pub palette: Vec<Arc<Texture>>,
     pub lighting: Option<Lighting>,
@@ -113,6 +117,8 @@ bitflags::bitflags! {
         const PHOTON_REFRACTION = 1 << 9;
         const PHOTON_PASS_THROUGH = 1 << 10;
         const NO_PHOTON_COLLECTION = 1 << 11;
+        /// Set on the leaves below an [`Extras::gate`]: their boxes hide nearer hits.
+        const GATED = 1 << 20;
     }
 }
 
@@ -146,6 +152,8 @@ impl Object {
             clips: Vec::new(),
             inside_avoids_clips: false,
             bounds: Vec::new(),
+            stand_in: None,
+            gate: None,
             palette: Vec::new(),
             lighting: None,
             nominal_bounds: None,
@@ -203,9 +211,12 @@ impl Object {
         {
             interior.parent_from_value.transform(transform);
         }
-        if !(self.extras().clips.is_empty() && self.extras().bounds.is_empty()) {
-            let Extras { clips, bounds, .. } = self.extras_mut();
-            clips.iter_mut().chain(bounds).for_each(|object| object.transform(transform));
+        let Extras { clips, bounds, stand_in, gate, .. } = self.extras();
+        if !(clips.is_empty() && bounds.is_empty() && stand_in.is_none() && gate.is_none()) {
+            let Extras { clips, bounds, stand_in, gate, .. } = self.extras_mut();
+            let others = clips.iter_mut().chain(bounds).chain(stand_in.as_deref_mut());
+            others.for_each(|object| object.transform(transform));
+            *gate = gate.map(|gate| gate.transformed(transform));
         }
     }
 }

@@ -1,5 +1,8 @@
 //! What a scene says about its picture. The command line overrides it.
 
+use std::sync::Arc;
+
+use super::Overlay;
 use crate::expr::Function;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -9,6 +12,8 @@ pub struct Settings {
     pub sample_place: SamplePlace,
     /// Exposure: takes a traced red, green and blue, and gives the picture's.
     pub response: Option<Function>,
+    /// It has the picture's size.
+    pub overlay: Option<Arc<Overlay>>,
     pub working_space: WorkingSpace,
     pub quantise: Quantise,
     /// Whether the picture has an alpha channel, which changes what the sky looks like.
