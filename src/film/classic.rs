@@ -88,7 +88,9 @@ impl Exposure for Classic<'_> {
         if let Some(overlay) = &self.settings.overlay {
             let Area { columns, rows } = &strip.area;
             let pixels = rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y]));
-            pixels.zip(strip.values.chunks_mut(4)).for_each(|(pixel, rgba)| overlay.apply(pixel, rgba));
+            pixels
+                .zip(strip.values.chunks_mut(4))
+                .for_each(|(pixel, rgba)| overlay.apply(pixel, rgba));
         }
         Ok(())
     }

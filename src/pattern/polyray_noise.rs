@@ -59,7 +59,8 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let mut generator = AdditiveRandom::new(1);
     let mut component = || f64::from(generator.next_integer() % 512) / 256.0 - 1.0;
     let candidates = std::iter::repeat_with(|| DVec3::new(component(), component(), component()));
-    let gradients = candidates.filter(|g| g.length_squared() <= 1.0).map(DVec3::normalize).take(256).collect();
+    let gradients =
+        candidates.filter(|g| g.length_squared() <= 1.0).map(DVec3::normalize).take(256).collect();
     let mut shuffle = std::array::from_fn(|i| i as u8);
     for i in (2..=256).rev().step_by(2) {
         shuffle.swap(i, generator.next_integer() as usize % 256);
@@ -74,7 +75,9 @@ pub fn generator_after_tables() -> AdditiveRandom {
 
 /// The table that the shader reads: entry i holds the gradient that i is shuffled to, and that index.
 pub fn gradient_table() -> impl Iterator<Item = [f32; 4]> {
-    TABLES.shuffle[..256].iter().map(|&to| TABLES.gradients[usize::from(to)].as_vec3().extend(f32::from(to)).to_array())
+    TABLES.shuffle[..256]
+        .iter()
+        .map(|&to| TABLES.gradients[usize::from(to)].as_vec3().extend(f32::from(to)).to_array())
 }
 
 /// Value noise, in 0..=1.
@@ -85,7 +88,8 @@ pub fn value_noise(point: DVec3) -> f64 {
         let [i, j, k] = cell.wrapping_add(corner).to_array().map(|index| index as u32 % 1024);
         let key = i << 20 | j << 10 | k;
         let multipliers = [99137_u32, 113713, 55237, 994472, 441973];
-        f64::from(multipliers.iter().fold(0, |hash, &by| (hash + key).wrapping_mul(by) % 65535)) / 65534.0
+        f64::from(multipliers.iter().fold(0, |hash, &by| (hash + key).wrapping_mul(by) % 65535))
+            / 65534.0
     })
 }
 
@@ -97,7 +101,9 @@ pub fn gradient_noise(point: DVec3) -> f64 {
     let (cell, within) = (moved.trunc().as_ivec3(), moved - moved.trunc());
     let blended = blend_corners(within, |corner| {
         let indices = cell.wrapping_add(corner).to_array();
-        let entry = indices.iter().fold(0_u8, |entry, &index| tables.shuffle[usize::from(entry.wrapping_add(index as u8))]);
+        let entry = indices.iter().fold(0_u8, |entry, &index| {
+            tables.shuffle[usize::from(entry.wrapping_add(index as u8))]
+        });
         tables.gradients[usize::from(entry)].dot(within - corner.as_dvec3())
     });
     0.5 + 0.75 * blended
@@ -107,7 +113,8 @@ fn blend_corners(within: DVec3, value_at: impl Fn(IVec3) -> f64) -> f64 {
     let upper = within * within * (3.0 - 2.0 * within);
     let term = |index: i32| {
         let corner = IVec3::new(index & 1, index >> 1 & 1, index >> 2);
-        DVec3::select(corner.cmpeq(IVec3::ONE), upper, 1.0 - upper).element_product() * value_at(corner)
+        DVec3::select(corner.cmpeq(IVec3::ONE), upper, 1.0 - upper).element_product()
+            * value_at(corner)
     };
     (0..8).map(term).sum()
 }

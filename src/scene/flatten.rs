@@ -170,7 +170,8 @@ impl Flattener {
             }
             if let Some(gate) = extras.gate {
                 context.flags |= Flags::GATED;
-                context.cut = context.cut.intersection(&gate.transformed(&outer.world_from_parent.matrix()));
+                context.cut =
+                    context.cut.intersection(&gate.transformed(&outer.world_from_parent.matrix()));
             }
         }
         context.world_from_parent = outer.world_from_parent.after(&object.parent_from_body);

@@ -20,7 +20,8 @@ impl Overlay {
 
     /// Adds a coat to a pixel. The colour's fourth component is its transparency.
     pub fn paint(&mut self, [x, y]: [u32; 2], colour: DVec4) {
-        let (pixel, colour) = (&mut self.pixels[y as usize * self.width + x as usize], colour.as_vec4());
+        let (pixel, colour) =
+            (&mut self.pixels[y as usize * self.width + x as usize], colour.as_vec4());
         *pixel = (colour * (1.0 - colour.w)).with_w(0.0) + *pixel * colour.w;
     }
 

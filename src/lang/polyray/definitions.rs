@@ -54,7 +54,8 @@ impl Definitions {
     pub fn object_named(&self, name: &str, span: Span) -> Result<&Object, Diagnostic> {
         match self.get(name) {
             Some(Definition::Object(object)) => Ok(object),
-            _ => Err(Diagnostic::error(span, format!("no object is called `{name}`")).suggest(name, self.names())),
+            _ => Err(Diagnostic::error(span, format!("no object is called `{name}`"))
+                .suggest(name, self.names())),
         }
     }
 

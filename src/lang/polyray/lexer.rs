@@ -81,7 +81,9 @@ pub fn tokenize(text: &Text) -> Result<Rc<[Token]>, Diagnostic> {
         let kind = match lexeme.map_err(|()| stray(written, span))? {
             Lexeme::CommentStart => {
                 let length = lexer.remainder().find("*/");
-                lexer.bump(length.ok_or_else(|| Diagnostic::error(span, "this comment never ends"))? + 2);
+                lexer.bump(
+                    length.ok_or_else(|| Diagnostic::error(span, "this comment never ends"))? + 2,
+                );
                 continue;
             }
             Lexeme::Number => Kind::Number(written.parse().map_err(|_| stray(written, span))?),
@@ -90,7 +92,12 @@ pub fn tokenize(text: &Text) -> Result<Rc<[Token]>, Diagnostic> {
                 Err(_) => Kind::Name(written.into()),
             },
             Lexeme::Text => Kind::Text(written[1..written.len() - 1].into()),
-            Lexeme::Symbol => Kind::Fixed(SYMBOLS.iter().find(|&&symbol| symbol == written).ok_or_else(|| stray(written, span))?),
+            Lexeme::Symbol => Kind::Fixed(
+                SYMBOLS
+                    .iter()
+                    .find(|&&symbol| symbol == written)
+                    .ok_or_else(|| stray(written, span))?,
+            ),
         };
         tokens.push(Token { kind, span });
     }
@@ -101,7 +108,8 @@ pub fn tokenize(text: &Text) -> Result<Rc<[Token]>, Diagnostic> {
 
 fn stray(written: &str, span: Span) -> Diagnostic {
     let first = written.chars().next().unwrap_or_default();
-    let unexpected = Diagnostic::error(span, format!("unexpected character `{}`", first.escape_debug()));
+    let unexpected =
+        Diagnostic::error(span, format!("unexpected character `{}`", first.escape_debug()));
     match first {
         '"' => Diagnostic::error(span, "this string does not end on its line"),
         '#' => unexpected.hint("Polyray's `include` and `define` take no `#`"),
@@ -117,11 +125,20 @@ mod tests {
 
     #[test]
     fn the_longest_match_wins_and_a_number_wins_a_tie() {
-        let tokens = tokenize(&Sources::default().add("test", "1e3 1E3 2x .5 1.e-2 /* a * b */ a.at // c")).unwrap();
+        let tokens =
+            tokenize(&Sources::default().add("test", "1e3 1E3 2x .5 1.e-2 /* a * b */ a.at // c"))
+                .unwrap();
         let name = |name: &str| Kind::Name(name.into());
         let expected = [
-            Kind::Number(1000.0), name("1E3"), name("2x"), Kind::Number(0.5), Kind::Number(0.01), name("a"),
-            Kind::Fixed("."), Kind::Fixed("at"), Kind::End,
+            Kind::Number(1000.0),
+            name("1E3"),
+            name("2x"),
+            Kind::Number(0.5),
+            Kind::Number(0.01),
+            name("a"),
+            Kind::Fixed("."),
+            Kind::Fixed("at"),
+            Kind::End,
         ];
         assert_eq!(tokens.iter().map(|token| token.kind.clone()).collect::<Vec<_>>(), expected);
     }

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use glam::DVec3;
 
 use super::Result;
-use super::expression::{Context, Evaluator, Expression, Raster, Variables, spherical_coordinates, unit};
+use super::expression::{
+    Context, Evaluator, Expression, Raster, Variables, spherical_coordinates, unit,
+};
 use super::overlay::Flare;
 use super::parser::Parser;
 use super::transform::Transform;
@@ -14,7 +16,8 @@ use crate::expr::{Graph, Scalar, Vector};
 use crate::scene::{self, Area, Beam};
 
 /// The words that start a light.
-pub const LIGHTS: &[&str] = &["light", "spot_light", "directional_light", "textured_light", "depthmapped_light"];
+pub const LIGHTS: &[&str] =
+    &["light", "spot_light", "directional_light", "textured_light", "depthmapped_light"];
 
 /// Where a directional light is, from the point that it lights.
 const DIRECTIONAL_DISTANCE: f64 = 1e6;
@@ -31,20 +34,40 @@ pub struct Light {
 }
 
 enum Kind {
-    Point { position: DVec3 },
-    Spot { position: DVec3, target: DVec3, beam: Beam },
-    Directional { towards: DVec3 },
+    Point {
+        position: DVec3,
+    },
+    Spot {
+        position: DVec3,
+        target: DVec3,
+        beam: Beam,
+    },
+    Directional {
+        towards: DVec3,
+    },
     /// At the origin of its own frame.
-    Textured { frame: Transform, extent: Extent },
-    DepthMapped { view: Viewpoint, depths: Option<Rc<Raster>> },
+    Textured {
+        frame: Transform,
+        extent: Extent,
+    },
+    DepthMapped {
+        view: Viewpoint,
+        depths: Option<Rc<Raster>>,
+    },
 }
 
 #[derive(Clone, Copy)]
 enum Extent {
     None,
-    Sphere { radius: f64 },
+    Sphere {
+        radius: f64,
+    },
     /// The unit square of the xz plane.
-    Polygon { cells: [usize; 2], depth: usize, jitter: f64 },
+    Polygon {
+        cells: [usize; 2],
+        depth: usize,
+        jitter: f64,
+    },
 }
 
 impl Parser<'_> {
@@ -67,17 +90,36 @@ impl Parser<'_> {
             vectors.push(self.vector()?);
         }
         let spot = |position, target, [tightness, angle_deg, falloff_deg]: [f64; 3]| {
-            let (cos_radius, cos_falloff) = (angle_deg.to_radians().cos(), falloff_deg.to_radians().cos());
-            Kind::Spot { position, target, beam: Beam::Spot { cos_radius: cos_radius.max(cos_falloff.min(cos_radius.signum())), cos_falloff, tightness } }
+            let (cos_radius, cos_falloff) =
+                (angle_deg.to_radians().cos(), falloff_deg.to_radians().cos());
+            Kind::Spot {
+                position,
+                target,
+                beam: Beam::Spot {
+                    cos_radius: cos_radius.max(cos_falloff.min(cos_radius.signum())),
+                    cos_falloff,
+                    tightness,
+                },
+            }
         };
         let (colour, kind) = match (word, vectors.as_slice()) {
-            ("spot_light", &[position, target]) => (None, spot(position, target, [10.0, 30.0, 45.0])),
-            ("spot_light", &[colour, position, target]) => (Some(colour), spot(position, target, self.next(Self::numbers)?)),
-            ("light", &[ref colour @ .., position]) => (colour.first().copied(), Kind::Point { position }),
-            ("directional_light", &[ref colour @ .., towards]) => (colour.first().copied(), Kind::Directional { towards }),
+            ("spot_light", &[position, target]) => {
+                (None, spot(position, target, [10.0, 30.0, 45.0]))
+            }
+            ("spot_light", &[colour, position, target]) => {
+                (Some(colour), spot(position, target, self.next(Self::numbers)?))
+            }
+            ("light", &[ref colour @ .., position]) => {
+                (colour.first().copied(), Kind::Point { position })
+            }
+            ("directional_light", &[ref colour @ .., towards]) => {
+                (colour.first().copied(), Kind::Directional { towards })
+            }
             _ => return Err(self.unexpected("`,` and the point that the light aims at")),
         };
-        let colour = colour.map(|colour| Expression::constant(super::expression::Constant::Vector(colour.extend(0.0)), start));
+        let colour = colour.map(|colour| {
+            Expression::constant(super::expression::Constant::Vector(colour.extend(0.0)), start)
+        });
         Ok(Light { kind, colour, casts_shadows, flare: None })
     }
 
@@ -89,14 +131,17 @@ impl Parser<'_> {
                 frame = frame.then(&step);
                 return Ok(());
             }
-            match parser.entry("a textured light", &["color", "sphere", "polygon", "no_shadow", "flare"])? {
+            match parser
+                .entry("a textured light", &["color", "sphere", "polygon", "no_shadow", "flare"])?
+            {
                 "color" => colour = Some(parser.expression()?),
                 "sphere" => {
                     frame = frame.then(&Transform::translation(parser.vector()?));
                     extent = Extent::Sphere { radius: parser.next(Self::number)? };
                 }
                 "polygon" => {
-                    let side = |parser: &mut Self| parser.count("the cells of a light", 1, MAX_AREA_CELLS);
+                    let side =
+                        |parser: &mut Self| parser.count("the cells of a light", 1, MAX_AREA_CELLS);
                     let cells = [side(parser)?, parser.next(side)?];
                     let [depth, jitter] = parser.next(Self::numbers)?;
                     extent = Extent::Polygon { cells, depth: depth as usize, jitter };
@@ -111,10 +156,12 @@ impl Parser<'_> {
 
     fn depth_mapped_light(&mut self) -> Result<Light> {
         let hither = self.memory.setup.shadow_tolerance;
-        let mut view = Viewpoint { from: 50.0 * DVec3::Y, up: DVec3::Z, hither, ..Viewpoint::default() };
+        let mut view =
+            Viewpoint { from: 50.0 * DVec3::Y, up: DVec3::Z, hither, ..Viewpoint::default() };
         let (mut colour, mut casts_shadows, mut depths) = (None, true, None);
         self.block(|parser| {
-            let entries = ["from", "at", "up", "angle", "aspect", "hither", "color", "depth", "no_shadow"];
+            let entries =
+                ["from", "at", "up", "angle", "aspect", "hither", "color", "depth", "no_shadow"];
             match parser.entry("a depth-mapped light", &entries)? {
                 "color" => colour = Some(parser.expression()?),
                 "depth" => depths = Some(parser.raster()?),
@@ -135,9 +182,12 @@ impl Light {
         let at = |position| scene::Light::point(moved(position), DVec3::ONE);
         let mut light = match self.kind {
             Kind::Point { position } => at(position),
-            Kind::Spot { position, target, beam } => scene::Light { point_at: moved(target), beam, ..at(position) },
+            Kind::Spot { position, target, beam } => {
+                scene::Light { point_at: moved(target), beam, ..at(position) }
+            }
             Kind::Directional { towards } => {
-                let position = DIRECTIONAL_DISTANCE * outer.forward.transform_vector3(towards).normalize_or(DVec3::X);
+                let position = DIRECTIONAL_DISTANCE
+                    * outer.forward.transform_vector3(towards).normalize_or(DVec3::X);
                 scene::Light { position, point_at: DVec3::ZERO, parallel: true, ..at(DVec3::ZERO) }
             }
             Kind::Textured { frame, extent } => extent.light(&frame.then(outer)),
@@ -146,7 +196,8 @@ impl Light {
         light.shadow_floor = f64::from(!self.casts_shadows);
 
         let graph = Graph::new();
-        let colour = self.colour_at(graph.input_vector(0), graph.input_vector(3), outer, context)?;
+        let colour =
+            self.colour_at(graph.input_vector(0), graph.input_vector(3), outer, context)?;
         match colour.constant() {
             Some(colour) => light.colour = colour,
             None => light.modulation = Some(graph.finish(&colour.to_array())),
@@ -155,7 +206,13 @@ impl Light {
     }
 
     /// The colour that falls on a point of the world, from which the light lies in the direction `towards`.
-    fn colour_at<'g>(&self, world: Vector<'g>, towards: Vector<'g>, outer: &Transform, context: &mut Context) -> Result<Vector<'g>> {
+    fn colour_at<'g>(
+        &self,
+        world: Vector<'g>,
+        towards: Vector<'g>,
+        outer: &Transform,
+        context: &mut Context,
+    ) -> Result<Vector<'g>> {
         let graph = world.graph();
         let (point, normal, strength) = match &self.kind {
             Kind::Textured { frame, .. } => {
@@ -163,13 +220,22 @@ impl Light {
                 let normal = unit(towards.transform_vector(&light_from_world.matrix3));
                 (world.transform_point(&light_from_world), normal, graph.constant(1.0))
             }
-            Kind::DepthMapped { view, depths: Some(depths) } => {
-                (world, towards, is_unshadowed(world.transform_point(&outer.backward), view, depths))
-            }
+            Kind::DepthMapped { view, depths: Some(depths) } => (
+                world,
+                towards,
+                is_unshadowed(world.transform_point(&outer.backward), view, depths),
+            ),
             _ => (world, towards, graph.constant(1.0)),
         };
         let [u, v] = spherical_coordinates(normal);
-        let seen = Variables { point, world, normal, incident: -normal, uvw: graph.vector(u, v, 0.0), ..Variables::zero(graph) };
+        let seen = Variables {
+            point,
+            world,
+            normal,
+            incident: -normal,
+            uvw: graph.vector(u, v, 0.0),
+            ..Variables::zero(graph)
+        };
         Ok(match &self.colour {
             Some(colour) => Evaluator::later(graph, context, seen).colour(colour)?.0 * strength,
             None => Vector::splat(strength),
@@ -180,15 +246,35 @@ impl Light {
 impl Extent {
     fn light(self, frame: &Transform) -> scene::Light {
         let mut light = scene::Light::point(frame.forward.translation, DVec3::ONE);
-        let grid = Area { axes: [DVec3::ZERO; 2], counts: [5; 2], adaptive: 1, jitter: false, circular: false, orient: false, illumination: false };
+        let grid = Area {
+            axes: [DVec3::ZERO; 2],
+            counts: [5; 2],
+            adaptive: 1,
+            jitter: false,
+            circular: false,
+            orient: false,
+            illumination: false,
+        };
         match self {
             Self::Sphere { radius } if radius > 0.0 => {
-                light.area = Some(Area { axes: [1.7 * radius * DVec3::X, 1.7 * radius * DVec3::Y], circular: true, orient: true, jitter: true, ..grid });
+                light.area = Some(Area {
+                    axes: [1.7 * radius * DVec3::X, 1.7 * radius * DVec3::Y],
+                    circular: true,
+                    orient: true,
+                    jitter: true,
+                    ..grid
+                });
             }
             Self::Polygon { cells, depth, jitter } => {
                 let axes = [frame.forward.matrix3.x_axis, frame.forward.matrix3.z_axis];
                 light.position += (axes[0] + axes[1]) / 2.0;
-                light.area = Some(Area { axes, counts: cells.map(|n| (n << depth.min(3)) as u32 + 1), adaptive: 3, jitter: jitter != 0.0, ..grid });
+                light.area = Some(Area {
+                    axes,
+                    counts: cells.map(|n| (n << depth.min(3)) as u32 + 1),
+                    adaptive: 3,
+                    jitter: jitter != 0.0,
+                    ..grid
+                });
             }
             _ => {}
         }
@@ -203,6 +289,7 @@ fn is_unshadowed<'g>(point: Vector<'g>, view: &Viewpoint, depths: &Raster) -> Sc
     let [width, height] = depths.size().map(|side| side as f64 - 1.0);
     let (u, v) = (projected.x / projected.z / width, projected.y / projected.z / height);
     // Polyray adds 129 to a stored height, one more than was taken from it.
-    let stored = depths.height([u, 1.0 - v], false) + if depths.holds_floats() { 0.0 } else { 129.0 };
+    let stored =
+        depths.height([u, 1.0 - v], false) + if depths.holds_floats() { 0.0 } else { 129.0 };
     u.min(v).lt(0.0).or(u.max(v).gt(1.0)).or(stored.ge(offset.length() - view.hither))
 }

@@ -65,10 +65,17 @@ impl Reader {
     /// Reads the first frame.
     pub fn open(sources: &mut Sources, path: &Path, options: &Options) -> Result<Self> {
         let clock = options.clock.map(|clock| ("clock".to_owned(), clock.to_string()));
-        let declare = |(name, value): &(String, String)| sources.add("<command line>", format!("define {name} {value}"));
+        let declare = |(name, value): &(String, String)| {
+            sources.add("<command line>", format!("define {name} {value}"))
+        };
         let mut texts: Vec<Text> = options.declares.iter().chain(&clock).map(declare).collect();
         texts.push(sources.load(path, Span::NONE)?);
-        let mut reader = Self { texts, size: options.size.map(Into::into), memory: Memory::default(), stage: Stage::default() };
+        let mut reader = Self {
+            texts,
+            size: options.size.map(Into::into),
+            memory: Memory::default(),
+            stage: Stage::default(),
+        };
         reader.read(sources)?;
         Ok(reader)
     }

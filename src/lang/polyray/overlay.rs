@@ -42,9 +42,20 @@ pub struct Curve {
 
 impl Parser<'_> {
     pub fn flare(&mut self) -> Result<Flare> {
-        let mut flare = Flare { colour: None, count: 10, spacing: 1.0, seed: 0, size: [0.005, 0.05], concave: 0.75, sphere: 0.0 };
+        let mut flare = Flare {
+            colour: None,
+            count: 10,
+            spacing: 1.0,
+            seed: 0,
+            size: [0.005, 0.05],
+            concave: 0.75,
+            sphere: 0.0,
+        };
         self.block(|parser| {
-            match parser.entry("a flare", &["color", "count", "spacing", "seed", "size", "concave", "sphere"])? {
+            match parser.entry(
+                "a flare",
+                &["color", "count", "spacing", "seed", "size", "concave", "sphere"],
+            )? {
                 "color" => flare.colour = Some(parser.expression()?),
                 "count" => flare.count = parser.count("the number of discs", 0, MAX_FLARE_DISCS)?,
                 "spacing" => flare.spacing = parser.number()?,
@@ -66,7 +77,12 @@ impl Parser<'_> {
             steps = self.next(|parser| parser.count("a number of steps", 0, MAX_CURVE_STEPS))?;
             self.expect(",")?;
         }
-        Ok(Curve { range, steps, position: self.expression()?, colour: self.next(Self::expression)? })
+        Ok(Curve {
+            range,
+            steps,
+            position: self.expression()?,
+            colour: self.next(Self::expression)?,
+        })
     }
 }
 
@@ -102,15 +118,27 @@ impl<'a> Painter<'a> {
             return Ok(());
         }
         let graph = Graph::new();
-        let seen = Variables { uvw: graph.input_vector(0), point: graph.vector(graph.input(3), 0.0, 0.0), ..Variables::zero(&graph) };
+        let seen = Variables {
+            uvw: graph.input_vector(0),
+            point: graph.vector(graph.input(3), 0.0, 0.0),
+            ..Variables::zero(&graph)
+        };
         let (colour, alpha) = match &flare.colour {
             Some(colour) => Evaluator::later(&graph, context, seen).colour(colour)?,
             None => {
-                let colour = light.arriving(DVec3::ZERO, light.position.normalize_or(DVec3::X), light.position.length());
+                let colour = light.arriving(
+                    DVec3::ZERO,
+                    light.position.normalize_or(DVec3::X),
+                    light.position.length(),
+                );
                 (graph.constant_vector(colour), graph.constant(0.0))
             }
         };
-        let alpha = if colour.constant().is_some() && alpha.constant().is_some() { seen.uvw.x } else { alpha };
+        let alpha = if colour.constant().is_some() && alpha.constant().is_some() {
+            seen.uvw.x
+        } else {
+            alpha
+        };
         let shade = graph.finish(&[colour.x, colour.y, colour.z, alpha]);
 
         let middle = (self.size / 2.0).floor();
@@ -121,11 +149,21 @@ impl<'a> Painter<'a> {
             let along = distance.powf(flare.spacing) * if side > 0.5 { 1.0 } else { -1.0 };
             (along, flare.size[0] + size * (flare.size[1] - flare.size[0]), kind < flare.concave)
         });
-        let on_light = (flare.sphere != 0.0).then_some((1.0, flare.sphere.abs(), flare.sphere > 0.0));
-        for (number, (along, radius, is_concave)) in on_light.into_iter().chain(scattered).enumerate() {
+        let on_light =
+            (flare.sphere != 0.0).then_some((1.0, flare.sphere.abs(), flare.sphere > 0.0));
+        for (number, (along, radius, is_concave)) in
+            on_light.into_iter().chain(scattered).enumerate()
+        {
             self.disc(middle + along * reach, radius * self.size.x, |offset, outwards| {
                 let clearness = if is_concave { outwards } else { 1.0 - outwards };
-                shade.values(&[clearness, offset.x.atan2(offset.y), number as f64, f64::from(is_concave)]).into()
+                shade
+                    .values(&[
+                        clearness,
+                        offset.x.atan2(offset.y),
+                        number as f64,
+                        f64::from(is_concave),
+                    ])
+                    .into()
             });
         }
         Ok(())
@@ -147,10 +185,16 @@ impl<'a> Painter<'a> {
     pub fn curve(&mut self, curve: &Curve, context: &mut Context) -> Result<()> {
         let mut last = None;
         for step in 0..=curve.steps {
-            let u = curve.range[0] + (curve.range[1] - curve.range[0]) * step as f64 / curve.steps.max(1) as f64;
-            let mut vector = |expression: &Expression| match context.constant_with(expression, |graph, seen| seen.uvw.x = graph.constant(u))? {
+            let u = curve.range[0]
+                + (curve.range[1] - curve.range[0]) * step as f64 / curve.steps.max(1) as f64;
+            let mut vector = |expression: &Expression| match context
+                .constant_with(expression, |graph, seen| seen.uvw.x = graph.constant(u))?
+            {
                 Constant::Vector(vector) => Ok(vector),
-                other => Err(Diagnostic::error(expression.span(), format!("expected a vector, found {}", other.kind()))),
+                other => Err(Diagnostic::error(
+                    expression.span(),
+                    format!("expected a vector, found {}", other.kind()),
+                )),
             };
             let end = (vector(&curve.position)?.truncate(), vector(&curve.colour)?);
             if let Some(start) = last.replace(end).or((curve.steps == 0).then_some(end)) {
@@ -168,7 +212,10 @@ impl<'a> Painter<'a> {
         let [(from, near), (to, far)] = shares.map(|share| {
             let offset = start.0.lerp(end.0, share) - self.view.from;
             let projected = self.pixel_from_offset * offset;
-            ((projected.truncate() / projected.z).clamp(DVec2::ZERO, self.size - 1.0).floor(), offset.length())
+            (
+                (projected.truncate() / projected.z).clamp(DVec2::ZERO, self.size - 1.0).floor(),
+                offset.length(),
+            )
         });
         let steps = (to - from).abs().max_element();
         for step in 0..=steps as u32 {
@@ -177,7 +224,8 @@ impl<'a> Painter<'a> {
             let (distance, stored) = (near + (far - near) * along, self.distance_at(pixel));
             if (distance * (1.0 - slack)) as f32 <= *stored {
                 *stored = distance as f32;
-                self.overlay.paint(pixel, start.1.lerp(end.1, shares[0] + (shares[1] - shares[0]) * along));
+                self.overlay
+                    .paint(pixel, start.1.lerp(end.1, shares[0] + (shares[1] - shares[0]) * along));
             }
         }
     }
@@ -203,9 +251,12 @@ impl<'a> Painter<'a> {
     fn distance_at(&mut self, [x, y]: [u32; 2]) -> &mut f32 {
         let stored = &mut self.distances[y as usize * self.size.x as usize + x as usize];
         if stored.is_nan() {
-            let place = (2.0 * DVec2::new(x.into(), y.into()) / self.size - 1.0) * DVec2::new(1.0, -1.0);
+            let place =
+                (2.0 * DVec2::new(x.into(), y.into()) / self.size - 1.0) * DVec2::new(1.0, -1.0);
             let ray = Ray::new(self.view.from, (self.view.axes() * place.extend(1.0)).normalize());
-            let hit = self.world.and_then(|world| world.hit(&ray, Search::between(self.view.hither, self.view.yon)));
+            let hit = self.world.and_then(|world| {
+                world.hit(&ray, Search::between(self.view.hither, self.view.yon))
+            });
             *stored = hit.map_or(f32::INFINITY, |(_, hit)| hit.t as f32);
         }
         stored

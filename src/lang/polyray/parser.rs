@@ -37,7 +37,15 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a mut Sources, memory: &'a mut Memory) -> Self {
         let cursor = Cursor::new(Rc::new([Token { kind: Kind::End, span: Span::NONE }]));
-        Self { sources, memory, stage: Stage::default(), cursor, skipping: false, include_depth: 0, nesting: 0 }
+        Self {
+            sources,
+            memory,
+            stage: Stage::default(),
+            cursor,
+            skipping: false,
+            include_depth: 0,
+            nesting: 0,
+        }
     }
 
     /// The token `ahead` places after the next.
@@ -145,9 +153,13 @@ impl<'a> Parser<'a> {
 
     /// The error for a next token that is not what the grammar wants.
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let error = |found: &str| Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"));
+        let error = |found: &str| {
+            Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"))
+        };
         match (self.peek(), self.defined()) {
-            (Kind::Name(name), Some(definition)) => error(&format!("`{name}`, which is {}", definition.kind())),
+            (Kind::Name(name), Some(definition)) => {
+                error(&format!("`{name}`, which is {}", definition.kind()))
+            }
             (Kind::Name(name), None) => {
                 let known = self.memory.definitions.names().chain(RESERVED.iter().copied());
                 error(&format!("`{name}`, which is not defined")).suggest(name, known)

@@ -18,7 +18,17 @@ const MAX_PARTICLES: usize = 1 << 22;
 /// A particle passes through surfaces nearer than this, such as the one that it has just left.
 const LEAST_BOUNCE_DISTANCE: f64 = 1e-3;
 
-const ENTRIES: &[&str] = &["object", "position", "velocity", "acceleration", "birth", "death", "count", "avoid", "flock"];
+const ENTRIES: &[&str] = &[
+    "object",
+    "position",
+    "velocity",
+    "acceleration",
+    "birth",
+    "death",
+    "count",
+    "avoid",
+    "flock",
+];
 
 /// A `particle` statement: the rule for a kind of particle.
 #[derive(Clone)]
@@ -70,14 +80,22 @@ impl Generator {
             None => DVec3::ZERO,
             Some(other) => {
                 let span = self.entry(name).map_or(self.span, Expression::span);
-                context.warn(span, format!("this `{name}` is {}, not a vector, and counts as zero", other.kind()));
+                context.warn(
+                    span,
+                    format!("this `{name}` is {}, not a vector, and counts as zero", other.kind()),
+                );
                 DVec3::ZERO
             }
         })
     }
 
     /// Makes `count` particles, whose first position and velocity may depend on `parent`.
-    fn emit(self: &Rc<Self>, parent: Motion, others: usize, context: &mut Context) -> Result<Vec<Particle>> {
+    fn emit(
+        self: &Rc<Self>,
+        parent: Motion,
+        others: usize,
+        context: &mut Context,
+    ) -> Result<Vec<Particle>> {
         let count = match self.value("count", parent, context)? {
             Some(Constant::Number(count)) => count as usize,
             _ => 1,
@@ -85,7 +103,8 @@ impl Generator {
         limits::check(self.span, "particles", others.saturating_add(count), MAX_PARTICLES)?;
         let birth = |_| {
             let position = self.vector("position", parent, context)?;
-            let motion = Motion { position, velocity: self.vector("velocity", parent, context)?, age: 0.0 };
+            let motion =
+                Motion { position, velocity: self.vector("velocity", parent, context)?, age: 0.0 };
             Ok(Particle { generator: self.clone(), motion })
         };
         (0..count).map(birth).collect()
@@ -105,25 +124,41 @@ impl Particles {
     pub fn step(&mut self, definitions: &Definitions, context: &mut Context) -> Result<()> {
         for generator in self.generators.iter().rev() {
             let birth = generator.value("birth", Motion::default(), context)?;
-            if birth.map_or(context.timeline.frame == context.timeline.start, |birth| is_true(&birth)) {
-                self.living.extend(generator.emit(Motion::default(), self.living.len(), context)?);
+            if birth
+                .map_or(context.timeline.frame == context.timeline.start, |birth| is_true(&birth))
+            {
+                self.living.extend(generator.emit(
+                    Motion::default(),
+                    self.living.len(),
+                    context,
+                )?);
             }
         }
-        let any_bounces = self.generators.iter().any(|generator| generator.entry("avoid").is_some());
-        let mut stepper = Stepper { obstacles: any_bounces.then(|| context.world()).transpose()?, definitions, context };
+        let any_bounces =
+            self.generators.iter().any(|generator| generator.entry("avoid").is_some());
+        let mut stepper = Stepper {
+            obstacles: any_bounces.then(|| context.world()).transpose()?,
+            definitions,
+            context,
+        };
         let (mut survivors, mut offspring) = (Vec::new(), Vec::new());
         while let Some(mut particle) = self.living.pop() {
             particle.motion.age += stepper.context.timeline.frame_time;
             match particle.generator.value("death", particle.motion, stepper.context)? {
                 Some(Constant::Text(name)) => {
                     let Some(Definition::Particle(heir)) = definitions.get(&name) else {
-                        return Err(Diagnostic::error(particle.generator.span, format!("no particle is called `{name}`")));
+                        return Err(Diagnostic::error(
+                            particle.generator.span,
+                            format!("no particle is called `{name}`"),
+                        ));
                     };
                     if !self.generators.iter().any(|known| Rc::ptr_eq(known, heir)) {
                         self.generators.push(heir.clone());
                     }
                     let others = self.living.len() + survivors.len() + offspring.len();
-                    for child in heir.emit(Motion { age: 0.0, ..particle.motion }, others, stepper.context)? {
+                    for child in
+                        heir.emit(Motion { age: 0.0, ..particle.motion }, others, stepper.context)?
+                    {
                         offspring.push(stepper.draw_and_move(child)?);
                     }
                 }
@@ -146,7 +181,10 @@ struct Stepper<'a> {
 impl Stepper<'_> {
     fn draw_and_move(&mut self, Particle { generator, mut motion }: Particle) -> Result<Particle> {
         let Some(Constant::Text(name)) = generator.value("object", motion, self.context)? else {
-            return Err(Diagnostic::error(generator.span, "a particle needs the name of an `object`, in quotes"));
+            return Err(Diagnostic::error(
+                generator.span,
+                "a particle needs the name of an `object`, in quotes",
+            ));
         };
         let mut object = self.definitions.object_named(&name, generator.span)?.clone();
         object.transform(&Transform::translation(motion.position));
@@ -158,7 +196,8 @@ impl Stepper<'_> {
         let mut ray = Ray::new(motion.position, motion.velocity.normalize_or_zero());
         if let (Some(world), Some(_)) = (&self.obstacles, generator.entry("avoid"))
             && length > LEAST_BOUNCE_DISTANCE
-            && let Some((leaf, hit)) = world.hit(&ray, Search::between(LEAST_BOUNCE_DISTANCE, length))
+            && let Some((leaf, hit)) =
+                world.hit(&ray, Search::between(LEAST_BOUNCE_DISTANCE, length))
         {
             let (distance, normal) = (hit.t, world.contact(&ray, leaf, hit).normal);
             motion.velocity = motion.velocity.reflect(normal);

@@ -61,8 +61,18 @@ pub struct Setup {
 impl Default for Setup {
     fn default() -> Self {
         Self {
-            size: [256; 2], antialias: None, threshold_squared: 0.0004, max_level: 5, lens_samples: 4, shadow_tolerance: 1e-3,
-            flags: None, renderer: Renderer::RayTrace, uses_boxes: true, pixel_bits: 24, run_length: true, depth_picture: false,
+            size: [256; 2],
+            antialias: None,
+            threshold_squared: 0.0004,
+            max_level: 5,
+            lens_samples: 4,
+            shadow_tolerance: 1e-3,
+            flags: None,
+            renderer: Renderer::RayTrace,
+            uses_boxes: true,
+            pixel_bits: 24,
+            run_length: true,
+            depth_picture: false,
         }
     }
 }

@@ -13,7 +13,8 @@ use super::viewpoint::Viewpoint;
 use crate::expr::Graph;
 use crate::math::Ray;
 use crate::scene::{
-    DepthLimit, Flags, Haze, MediumRule, Overlay, Quantise, Rules, SamplePlace, Scene, Search, Settings, ShaderInputs, Sky, World,
+    DepthLimit, Flags, Haze, MediumRule, Overlay, Quantise, Rules, SamplePlace, Scene, Search,
+    Settings, ShaderInputs, Sky, World,
 };
 use crate::source::{Span, limits};
 
@@ -36,7 +37,8 @@ impl Stage {
     pub fn scene(&self, context: &mut Context, setup: &Setup) -> Result<Scene> {
         self.viewpoint.check()?;
         let Lowered { objects, lights, light_sources } = lower(context, setup)?;
-        let mut scene = Scene { camera: self.viewpoint.camera(setup), objects, lights, ..Scene::default() };
+        let mut scene =
+            Scene { camera: self.viewpoint.camera(setup), objects, lights, ..Scene::default() };
         scene.atmosphere.haze = self.haze;
         if let Some(background) = &self.background {
             set_background(&mut scene.atmosphere.sky, background, context)?;
@@ -55,12 +57,20 @@ impl Stage {
         scene.settings = Settings {
             size: Some(setup.size),
             antialias: setup.antialiasing(),
-            sample_place: if setup.renderer == Renderer::RayTrace { SamplePlace::TopLeft } else { SamplePlace::Centre },
+            sample_place: if setup.renderer == Renderer::RayTrace {
+                SamplePlace::TopLeft
+            } else {
+                SamplePlace::Centre
+            },
             quantise: Quantise::Truncate,
             ..Settings::default()
         };
 
-        let flares: Vec<_> = light_sources.iter().zip(&scene.lights).filter_map(|(source, light)| Some((source.flare.as_ref()?, light))).collect();
+        let flares: Vec<_> = light_sources
+            .iter()
+            .zip(&scene.lights)
+            .filter_map(|(source, light)| Some((source.flare.as_ref()?, light)))
+            .collect();
         if !(flares.is_empty() && self.curves.is_empty()) {
             let world = World::new(&scene)?;
             let mut painter = self.painter(setup, Some(&world))?;
@@ -78,7 +88,12 @@ impl Stage {
 
     pub fn painter<'a>(&'a self, setup: &Setup, world: Option<&'a World>) -> Result<Painter<'a>> {
         let pixels = setup.size.iter().map(|&side| side as usize).product();
-        limits::check(Span::NONE, "pixels in a picture with lines or flares", pixels, Overlay::MAX_PIXELS)?;
+        limits::check(
+            Span::NONE,
+            "pixels in a picture with lines or flares",
+            pixels,
+            Overlay::MAX_PIXELS,
+        )?;
         Ok(Painter::new(setup.size, &self.viewpoint, world))
     }
 }
@@ -87,7 +102,8 @@ fn set_background(sky: &mut Sky, expression: &Expression, context: &mut Context)
     let graph = Graph::new();
     let inputs = ShaderInputs::from_fn(|index| graph.input(index));
     let [column, row, width, height] = inputs.screen;
-    let (x, z) = (column.floor().min(width - 1.0) / width, (height - 1.0 - row.floor()).max(0.0) / height);
+    let (x, z) =
+        (column.floor().min(width - 1.0) / width, (height - 1.0 - row.floor()).max(0.0) / height);
     let seen = Variables {
         point: graph.vector(x, 0.0, z),
         uvw: graph.vector(x, z, inputs.level[0]),
@@ -106,8 +122,14 @@ fn set_background(sky: &mut Sky, expression: &Expression, context: &mut Context)
 fn is_clear(world: &World, from: DVec3, to: DVec3) -> bool {
     let ray = Ray::new(from, (to - from).normalize_or(DVec3::X));
     let step = Setup::default().shadow_tolerance;
-    let next = |after: f64| world.hit(&ray, Search { hidden: Flags::NO_SHADOW, ..Search::between(after + step, from.distance(to)) });
-    std::iter::successors(next(0.0), |(_, hit)| next(hit.t)).all(|(leaf, _)| !world.leaves[leaf as usize].opaque)
+    let next = |after: f64| {
+        world.hit(
+            &ray,
+            Search { hidden: Flags::NO_SHADOW, ..Search::between(after + step, from.distance(to)) },
+        )
+    };
+    std::iter::successors(next(0.0), |(_, hit)| next(hit.t))
+        .all(|(leaf, _)| !world.leaves[leaf as usize].opaque)
 }
 
 impl Context {

@@ -35,7 +35,12 @@ impl Parser<'_> {
 
     /// Reads the file called `name`. One that is missing is passed over, as in Polyray.
     pub fn include(&mut self, name: &str, span: Span) -> Result<()> {
-        limits::check(span, "files that include one another", self.include_depth + 1, limits::INCLUDE_DEPTH)?;
+        limits::check(
+            span,
+            "files that include one another",
+            self.include_depth + 1,
+            limits::INCLUDE_DEPTH,
+        )?;
         let path = match self.sources.locate(name, &[], span) {
             Ok(path) => path,
             Err(missing) => {
@@ -97,7 +102,9 @@ impl Parser<'_> {
                 self.include(&name, span)?;
             }
             "outfile" => {
-                let (Kind::Name(name) | Kind::Text(name)) = self.peek().clone() else { return Err(self.unexpected("a file name")) };
+                let (Kind::Name(name) | Kind::Text(name)) = self.peek().clone() else {
+                    return Err(self.unexpected("a file name"));
+                };
                 let span = self.advance();
                 if self.memory.context.timeline.is_first_reading {
                     self.memory.outfile = Some((name, span));
@@ -112,7 +119,12 @@ impl Parser<'_> {
                     self.warn(span, format!("the command `{command}` failed"));
                 }
             }
-            _ => return Err(Diagnostic::error(start, format!("expected a statement, found `{word}`"))),
+            _ => {
+                return Err(Diagnostic::error(
+                    start,
+                    format!("expected a statement, found `{word}`"),
+                ));
+            }
         }
         Ok(())
     }
@@ -122,7 +134,9 @@ impl Parser<'_> {
         let is_static = self.eat("static");
         self.expect("define")?;
         let is_lazy = self.eat("noeval");
-        let Kind::Name(name) = self.peek().clone() else { return Err(self.unexpected("a name that is not reserved")) };
+        let Kind::Name(name) = self.peek().clone() else {
+            return Err(self.unexpected("a name that is not reserved"));
+        };
         self.advance();
         Ok((name, is_static, is_lazy))
     }
@@ -149,7 +163,9 @@ impl Parser<'_> {
     fn reduced(&mut self, expression: Expression) -> Result<Expression> {
         Ok(match self.memory.context.try_constant(&expression)? {
             None | Some(Constant::Array(_)) => expression,
-            Some(Constant::Vector(DVec4 { x, y, z, .. })) => Expression::constant(Constant::Vector(DVec4::new(x, y, z, 0.0)), expression.span()),
+            Some(Constant::Vector(DVec4 { x, y, z, .. })) => {
+                Expression::constant(Constant::Vector(DVec4::new(x, y, z, 0.0)), expression.span())
+            }
             Some(constant) => Expression::constant(constant, expression.span()),
         })
     }
@@ -159,7 +175,10 @@ impl Parser<'_> {
         let holds = match self.memory.context.constant(&condition)? {
             Constant::Truth(holds) => holds,
             other => {
-                let error = Diagnostic::error(condition.span(), format!("expected a condition, found {}", other.kind()));
+                let error = Diagnostic::error(
+                    condition.span(),
+                    format!("expected a condition, found {}", other.kind()),
+                );
                 return Err(error.hint("compare it, as in `a > 0`"));
             }
         };

@@ -34,7 +34,8 @@ impl Transform {
 
     /// Where rays find a traced shape: they are taken to it by the stored inverse.
     pub fn as_traced(&self) -> DAffine3 {
-        let exact = (self.forward.matrix3 * self.backward.matrix3).abs_diff_eq(DMat3::IDENTITY, 1e-9);
+        let exact =
+            (self.forward.matrix3 * self.backward.matrix3).abs_diff_eq(DMat3::IDENTITY, 1e-9);
         if exact { self.forward } else { self.backward.inverse() }
     }
 
@@ -60,27 +61,39 @@ impl Parser<'_> {
         if let Some(Definition::Transform(transform)) = self.defined() {
             let transform = **transform;
             self.advance();
-            return Ok(Some(if self.word() == "{" { self.transform_block(transform)? } else { transform }));
+            return Ok(Some(if self.word() == "{" {
+                self.transform_block(transform)?
+            } else {
+                transform
+            }));
         }
         let start = self.span();
-        let Some(word) = self.take(&["translate", "scale", "rotate", "shear", "transform"]) else { return Ok(None) };
+        let Some(word) = self.take(&["translate", "scale", "rotate", "shear", "transform"]) else {
+            return Ok(None);
+        };
         let transform = match word {
             "translate" => Transform::translation(self.vector()?),
             "scale" => {
-                let factors = self.vector()?.map(|factor| if factor == 0.0 { FLATTEST_SCALE } else { factor });
+                let factors = self
+                    .vector()?
+                    .map(|factor| if factor == 0.0 { FLATTEST_SCALE } else { factor });
                 Transform::exact(DAffine3::from_scale(factors))
             }
             "rotate" => Transform::exact(DAffine3::from_mat3(self.rotation()?)),
             "shear" => {
                 let [a, b, c, d, e, f] = self.numbers()?;
                 let terms = DMat3::from_cols_array(&[0.0, a, b, c, 0.0, d, e, f, 0.0]);
-                let [forward, backward] = [terms, -terms].map(|terms| DAffine3::from_mat3(DMat3::IDENTITY + terms));
+                let [forward, backward] =
+                    [terms, -terms].map(|terms| DAffine3::from_mat3(DMat3::IDENTITY + terms));
                 Transform { forward, backward }
             }
             _ => self.transform_block(Transform::default())?,
         };
         if !(transform.backward.is_finite() && transform.as_traced().is_finite()) {
-            return Err(crate::source::Diagnostic::error(self.since(start), "this transform cannot be undone"));
+            return Err(crate::source::Diagnostic::error(
+                self.since(start),
+                "this transform cannot be undone",
+            ));
         }
         Ok(Some(transform))
     }
@@ -89,7 +102,8 @@ impl Parser<'_> {
     pub fn transform_block(&mut self, mut transform: Transform) -> Result<Transform> {
         self.block(|parser| {
             let step = parser.nested(Self::transform_step)?;
-            transform = transform.then(&step.ok_or_else(|| parser.unexpected("a transform, or `}`"))?);
+            transform =
+                transform.then(&step.ok_or_else(|| parser.unexpected("a transform, or `}`"))?);
             Ok(())
         })?;
         Ok(transform)
@@ -97,14 +111,17 @@ impl Parser<'_> {
 
     /// The value of a definition, if it is a transform. A bare `rotate` there is the function.
     pub fn transform_definition(&mut self) -> Result<Option<Rc<Transform>>> {
-        let is_next = self.word() == "transform" || matches!(self.defined(), Some(Definition::Transform(_)));
+        let is_next =
+            self.word() == "transform" || matches!(self.defined(), Some(Definition::Transform(_)));
         Ok(if is_next { self.transform_step()?.map(Rc::new) } else { None })
     }
 
     fn rotation(&mut self) -> Result<DMat3> {
         let vector = self.vector()?;
         Ok(match self.optional(Self::number)? {
-            Some(angle_deg) => DMat3::from_axis_angle(vector.normalize_or(DVec3::X), angle_deg.to_radians()),
+            Some(angle_deg) => {
+                DMat3::from_axis_angle(vector.normalize_or(DVec3::X), angle_deg.to_radians())
+            }
             None => {
                 let [x, y, z] = vector.to_array().map(f64::to_radians);
                 DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x)

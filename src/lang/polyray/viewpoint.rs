@@ -42,8 +42,16 @@ pub struct Viewpoint {
 impl Default for Viewpoint {
     fn default() -> Self {
         Self {
-            from: DVec3::NEG_Z, at: DVec3::ZERO, up: DVec3::Y, angle_deg: 45.0, aspect: 1.0, hither: 1e-3, yon: 1e6,
-            aperture: 0.0, focal_distance: None, span: Span::NONE,
+            from: DVec3::NEG_Z,
+            at: DVec3::ZERO,
+            up: DVec3::Y,
+            angle_deg: 45.0,
+            aspect: 1.0,
+            hither: 1e-3,
+            yon: 1e6,
+            aperture: 0.0,
+            focal_distance: None,
+            span: Span::NONE,
         }
     }
 }
@@ -64,10 +72,18 @@ impl Viewpoint {
     /// The vectors from the middle of the picture to its right edge and to its top, and from the eye to that middle.
     pub fn axes(&self) -> DMat3 {
         let forward = (self.at - self.from).normalize_or(DVec3::X);
-        let spare = if forward.x == 0.0 { DVec3::X } else { DVec3::Y.reject_from(forward).normalize_or(DVec3::X) };
+        let spare = if forward.x == 0.0 {
+            DVec3::X
+        } else {
+            DVec3::Y.reject_from(forward).normalize_or(DVec3::X)
+        };
         let right = self.up.cross(forward).normalize_or(spare);
         let half_height = (self.angle_deg / 2.0).to_radians().tan();
-        DMat3::from_cols(right * half_height * self.aspect, forward.cross(right) * half_height, forward)
+        DMat3::from_cols(
+            right * half_height * self.aspect,
+            forward.cross(right) * half_height,
+            forward,
+        )
     }
 
     /// Takes a point's offset from the eye to (x·d, y·d, d): its pixel from the top left, and its depth d.
@@ -125,17 +141,32 @@ impl Parser<'_> {
         let start = self.span();
         match self.entry("a viewpoint", ENTRIES)? {
             "resolution" => {
-                let side = |parser: &mut Self| parser.count("a resolution", 1, limits::PICTURE_SIDE as usize);
+                let side = |parser: &mut Self| {
+                    parser.count("a resolution", 1, limits::PICTURE_SIDE as usize)
+                };
                 self.memory.setup.size = [side(self)? as u32, self.next(side)? as u32];
             }
-            "max_trace_depth" => self.memory.setup.max_level = self.count("a trace depth", 1, MAX_TRACE_DEPTH)? as u32,
-            "max_samples" => self.memory.setup.lens_samples = self.count("a number of samples", 0, MAX_LENS_SAMPLES)?.max(1) as u32,
-            "antialias" => self.memory.setup.antialias = Some(self.count("an antialiasing mode", 0, 4)? as u32),
+            "max_trace_depth" => {
+                self.memory.setup.max_level =
+                    self.count("a trace depth", 1, MAX_TRACE_DEPTH)? as u32
+            }
+            "max_samples" => {
+                self.memory.setup.lens_samples =
+                    self.count("a number of samples", 0, MAX_LENS_SAMPLES)?.max(1) as u32
+            }
+            "antialias" => {
+                self.memory.setup.antialias = Some(self.count("an antialiasing mode", 0, 4)? as u32)
+            }
             "antialias_threshold" => self.memory.setup.threshold_squared = self.number()?,
             "pixelsize" => {
                 self.memory.setup.pixel_bits = match self.number()? as u32 {
                     bits @ (8 | 16 | 24 | 32) => bits,
-                    _ => return Err(Diagnostic::error(self.since(start), "a pixel has 8, 16, 24 or 32 bits")),
+                    _ => {
+                        return Err(Diagnostic::error(
+                            self.since(start),
+                            "a pixel has 8, 16, 24 or 32 bits",
+                        ));
+                    }
                 }
             }
             "pixel_encoding" => self.memory.setup.run_length = self.number()? != 0.0,

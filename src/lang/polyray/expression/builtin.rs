@@ -56,12 +56,19 @@ pub const FUNCTIONS: &[(&str, &str)] = &[
 
 /// The error for a call that fits none of a function's forms.
 pub fn wrong_arguments(name: &str, span: Span) -> Diagnostic {
-    let wanted = FUNCTIONS.iter().find(|(known, _)| *known == name).map_or("", |(_, arguments)| arguments);
-    Diagnostic::error(span, format!("wrong arguments for `{name}`")).hint(format!("write `{name}({wanted})`"))
+    let wanted =
+        FUNCTIONS.iter().find(|(known, _)| *known == name).map_or("", |(_, arguments)| arguments);
+    Diagnostic::error(span, format!("wrong arguments for `{name}`"))
+        .hint(format!("write `{name}({wanted})`"))
 }
 
 impl<'g> Evaluator<'g, '_> {
-    pub(super) fn call(&mut self, name: &str, arguments: &[Value<'g>], span: Span) -> Result<Value<'g>> {
+    pub(super) fn call(
+        &mut self,
+        name: &str,
+        arguments: &[Value<'g>],
+        span: Span,
+    ) -> Result<Value<'g>> {
         use Value::{Data, Number as N, Vector as V};
         let wrong = || wrong_arguments(name, span);
         Ok(match (name, arguments) {
@@ -76,13 +83,22 @@ impl<'g> Evaluator<'g, '_> {
             }
             ("rotate", &[V(point, _), V(angles_deg, _)]) => {
                 let turns = DVec3::AXES.into_iter().zip(angles_deg.to_array());
-                turns.fold(point, |point, (axis, angle)| rotated(point, self.graph.constant_vector(axis), angle)).into()
+                turns
+                    .fold(point, |point, (axis, angle)| {
+                        rotated(point, self.graph.constant_vector(axis), angle)
+                    })
+                    .into()
             }
-            ("rotate", &[V(point, _), V(axis, _), N(angle_deg)]) => rotated(point, unit(axis), angle_deg).into(),
-            ("ripple", &[V(point, _), V(centre, _), N(frequency), N(phase)]) => ripple(point - centre, frequency, phase).into(),
+            ("rotate", &[V(point, _), V(axis, _), N(angle_deg)]) => {
+                rotated(point, unit(axis), angle_deg).into()
+            }
+            ("ripple", &[V(point, _), V(centre, _), N(frequency), N(phase)]) => {
+                ripple(point - centre, frequency, phase).into()
+            }
             ("brownian", [V(point, _), size @ ..]) => {
                 let size = optional_vector(size, self.graph.constant(0.1)).ok_or_else(wrong)?;
-                (*point + size.map(|size| (2.0 * self.draw(RandomStreams::brownian) - 1.0) * size)).into()
+                (*point + size.map(|size| (2.0 * self.draw(RandomStreams::brownian) - 1.0) * size))
+                    .into()
             }
             ("noise" | "fnoise" | "dnoise", [V(point, _), octaves @ ..]) => {
                 self.noise(name, *point, octaves).ok_or_else(wrong)?
@@ -97,10 +113,18 @@ impl<'g> Evaluator<'g, '_> {
                 self.read_site = true;
                 self.graph.trace(self.run_time(name, span)?.world, unit(direction)).into()
             }
-            ("trace", &[V(origin, _), V(direction, _)]) => self.graph.trace(origin, unit(direction)).into(),
-            ("spline", [N(t), points @ Data(_)]) => self.spline(Some(0.0), *t, points, &[], span)?.into(),
-            ("spline", [N(kind), N(t), points, lengths @ ..]) => self.spline(kind.constant(), *t, points, lengths, span)?.into(),
-            ("environment_map", [V(direction, _), Data(Constant::Environment(faces))]) => image::environment(faces, *direction),
+            ("trace", &[V(origin, _), V(direction, _)]) => {
+                self.graph.trace(origin, unit(direction)).into()
+            }
+            ("spline", [N(t), points @ Data(_)]) => {
+                self.spline(Some(0.0), *t, points, &[], span)?.into()
+            }
+            ("spline", [N(kind), N(t), points, lengths @ ..]) => {
+                self.spline(kind.constant(), *t, points, lengths, span)?.into()
+            }
+            ("environment_map", [V(direction, _), Data(Constant::Environment(faces))]) => {
+                image::environment(faces, *direction)
+            }
             (_, [Data(Constant::Image(raster)), V(point, _), third @ ..]) if third.len() <= 1 => {
                 let place = Projection::of_function(name).project(*point);
                 let wraps = !third.is_empty();
@@ -109,7 +133,8 @@ impl<'g> Evaluator<'g, '_> {
                     Some("map") if name != "environment_map" => raster.index(place, wraps).into(),
                     Some("heightmap") => raster.height(place, wraps).into(),
                     Some("bumpmap") => {
-                        let size = optional_vector(third, self.graph.constant(1.0)).ok_or_else(wrong)?;
+                        let size =
+                            optional_vector(third, self.graph.constant(1.0)).ok_or_else(wrong)?;
                         raster.bump(place, self.run_time(name, span)?.normal, size).into()
                     }
                     _ => return Err(wrong()),
@@ -123,7 +148,9 @@ impl<'g> Evaluator<'g, '_> {
         let octaves = match *octaves {
             [] => Octaves::halving(self.graph.constant(if name == "fnoise" { 10.0 } else { 1.0 })),
             [Value::Number(count)] => Octaves::halving(count),
-            [Value::Vector(Vector { x, y, z }, _)] => Octaves { frequency_ratio: x, amplitude_ratio: y, count: z },
+            [Value::Vector(Vector { x, y, z }, _)] => {
+                Octaves { frequency_ratio: x, amplitude_ratio: y, count: z }
+            }
             _ => return None,
         };
         if name != "noise" && !self.deferred {
@@ -136,19 +163,34 @@ impl<'g> Evaluator<'g, '_> {
         })
     }
 
-    fn spline(&mut self, kind: Option<f64>, t: Scalar<'g>, points: &Value, lengths: &[Value], span: Span) -> Result<Vector<'g>> {
+    fn spline(
+        &mut self,
+        kind: Option<f64>,
+        t: Scalar<'g>,
+        points: &Value,
+        lengths: &[Value],
+        span: Span,
+    ) -> Result<Vector<'g>> {
         let joining = kind.and_then(|kind| Joining::numbered(kind as i64));
-        let joining = joining.ok_or_else(|| Diagnostic::error(span, "a spline's type is a constant from 0 to 4"))?;
-        let Value::Data(Constant::Array(points)) = points else { return Err(wrong_arguments("spline", span)) };
-        let points = points.iter().map(|point| Ok(self.context.vector(point)?.truncate())).collect::<Result<Vec<_>>>()?;
+        let joining = joining
+            .ok_or_else(|| Diagnostic::error(span, "a spline's type is a constant from 0 to 4"))?;
+        let Value::Data(Constant::Array(points)) = points else {
+            return Err(wrong_arguments("spline", span));
+        };
+        let points = points
+            .iter()
+            .map(|point| Ok(self.context.vector(point)?.truncate()))
+            .collect::<Result<Vec<_>>>()?;
         let lengths = match lengths {
             [] => None,
-            [Value::Data(Constant::Array(lengths))] => {
-                Some(lengths.iter().map(|length| self.context.number(length)).collect::<Result<_>>()?)
-            }
+            [Value::Data(Constant::Array(lengths))] => Some(
+                lengths.iter().map(|length| self.context.number(length)).collect::<Result<_>>()?,
+            ),
             _ => return Err(wrong_arguments("spline", span)),
         };
-        Ok(Spline::new(joining, &points, lengths).map_err(|why| Diagnostic::error(span, why))?.at(t))
+        Ok(Spline::new(joining, &points, lengths)
+            .map_err(|why| Diagnostic::error(span, why))?
+            .at(t))
     }
 }
 
@@ -175,7 +217,9 @@ fn of_number<'g>(name: &str, x: Scalar<'g>) -> Option<Scalar<'g>> {
         "floor" => x.floor(),
         "ln" => x.ln(),
         // The exact logarithm of a power of ten matters to `floor(log(n))`.
-        "log" => x.constant().map_or_else(|| x.ln() / LN_10, |known| x.graph().constant(known.log10())),
+        "log" => {
+            x.constant().map_or_else(|| x.ln() / LN_10, |known| x.graph().constant(known.log10()))
+        }
         "radians" => x * PI / 180.0,
         "ramp" => x.abs().lt(EPSILON).select(0.0, x.frac()),
         "sawtooth" => sawtooth(x),
@@ -198,7 +242,10 @@ fn of_two_numbers<'g>(name: &str, a: Scalar<'g>, b: Scalar<'g>) -> Option<Scalar
         "max" => a.max(b),
         "pow" => power(a, b),
         "bias" => (a * b).select((k() + 1.0).select(b / (k() + 1.0), 1.0), 0.0),
-        "gain" => (a * b).select(b.lt(0.5).select(b / (k() + 1.0), (k() - 1.0).select((k() - b) / (k() - 1.0), 0.0)), 0.0),
+        "gain" => (a * b).select(
+            b.lt(0.5).select(b / (k() + 1.0), (k() - 1.0).select((k() - b) / (k() - 1.0), 0.0)),
+            0.0,
+        ),
         _ => return None,
     })
 }
@@ -258,7 +305,8 @@ fn rotated<'g>(point: Vector<'g>, axis: Vector<'g>, angle_deg: Scalar<'g>) -> Ve
 fn colour_wheel(angle: Scalar<'_>) -> Vector<'_> {
     let sixths = angle.modulo(TAU) / (TAU / 6.0);
     let distance_from = |sixth: f64| (sixths - sixth).abs();
-    Vector::new(distance_from(3.0) - 1.0, 2.0 - distance_from(2.0), 2.0 - distance_from(4.0)).map(|level| level.clamp(0.0, 1.0))
+    Vector::new(distance_from(3.0) - 1.0, 2.0 - distance_from(2.0), 2.0 - distance_from(4.0))
+        .map(|level| level.clamp(0.0, 1.0))
 }
 
 /// The associated Legendre function, by the recurrence in `l` that starts from the closed form for l = m.

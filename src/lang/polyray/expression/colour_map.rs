@@ -39,8 +39,13 @@ impl ColourMap {
         let [red, green, blue, alpha] = index.graph().call(self.spans.clone(), &[index]);
         let matched = alpha.gt(NO_MATCH / 2.0);
         // A constant alpha tells the tracers that no light passes.
-        let is_opaque = self.spans.0.iter().flat_map(|span| span.colours).all(|colour| colour.w == 0.0);
-        Found { matched, colour: Vector::new(red, green, blue), alpha: matched.select(alpha, 0.0) * f64::from(!is_opaque) }
+        let is_opaque =
+            self.spans.0.iter().flat_map(|span| span.colours).all(|colour| colour.w == 0.0);
+        Found {
+            matched,
+            colour: Vector::new(red, green, blue),
+            alpha: matched.select(alpha, 0.0) * f64::from(!is_opaque),
+        }
     }
 }
 
@@ -51,11 +56,13 @@ impl Routine for Spans {
     fn evaluate(&self, arguments: &[f64]) -> [f64; 4] {
         let index = arguments[0];
         let blend = |span: &ColourSpan| {
-            let ([low, high], [first, second]) = (span.ends.map(f64::from), span.colours.map(|colour| colour.as_dvec4()));
+            let ([low, high], [first, second]) =
+                (span.ends.map(f64::from), span.colours.map(|colour| colour.as_dvec4()));
             match index {
                 _ if index == low => Some(first),
                 _ if index == high => Some(second),
-                _ => (low < index && index < high).then(|| first + (second - first) * ((index - low) / (high - low))),
+                _ => (low < index && index < high)
+                    .then(|| first + (second - first) * ((index - low) / (high - low))),
             }
         };
         self.0.iter().find_map(blend).map_or([0.0, 0.0, 0.0, NO_MATCH], |colour| colour.to_array())
@@ -67,8 +74,13 @@ impl Routine for Spans {
 
     /// A word with the count and the alpha of no match, then three for each span: its ends and its colours.
     fn data(&self) -> Vec<[u32; 4]> {
-        let words = |span: &ColourSpan| [[span.ends[0], span.ends[1], 0.0, 0.0], span.colours[0].into(), span.colours[1].into()];
+        let words = |span: &ColourSpan| {
+            [[span.ends[0], span.ends[1], 0.0, 0.0], span.colours[0].into(), span.colours[1].into()]
+        };
         let header = [self.0.len() as u32, (NO_MATCH as f32).to_bits(), 0, 0];
-        [header].into_iter().chain(self.0.iter().flat_map(words).map(|word| word.map(f32::to_bits))).collect()
+        [header]
+            .into_iter()
+            .chain(self.0.iter().flat_map(words).map(|word| word.map(f32::to_bits)))
+            .collect()
     }
 }

@@ -9,8 +9,8 @@ use super::random::RandomStreams;
 use super::{Constant, Expression, Form, Value, scatter};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
-use crate::lang::polyray::timeline::Timeline;
 use crate::lang::polyray::object::Object;
+use crate::lang::polyray::timeline::Timeline;
 use crate::source::{Diagnostic, Span};
 
 /// The steps of one evaluation. An array whose index is only known while rendering is evaluated whole.
@@ -49,7 +49,15 @@ impl<'g> Variables<'g> {
     /// Zeros, with an opaque white `color`.
     pub fn zero(graph: &'g Graph) -> Self {
         let (zero, one) = (graph.constant_vector(DVec3::ZERO), graph.constant(1.0));
-        Self { point: zero, world: zero, normal: zero, incident: zero, uvw: zero, colour: Vector::splat(one), opacity: one }
+        Self {
+            point: zero,
+            world: zero,
+            normal: zero,
+            incident: zero,
+            uvw: zero,
+            colour: Vector::splat(one),
+            opacity: one,
+        }
     }
 }
 
@@ -72,8 +80,21 @@ pub struct Evaluator<'g, 'c> {
 
 impl<'g, 'c> Evaluator<'g, 'c> {
     /// An evaluator for values that are wanted now.
-    pub fn now(graph: &'g Graph, context: &'c mut Context, variables: Option<Variables<'g>>) -> Self {
-        Self { graph, context, variables, deferred: false, hashed_draws: 0, needed_variables: false, read_site: false, steps: 0 }
+    pub fn now(
+        graph: &'g Graph,
+        context: &'c mut Context,
+        variables: Option<Variables<'g>>,
+    ) -> Self {
+        Self {
+            graph,
+            context,
+            variables,
+            deferred: false,
+            hashed_draws: 0,
+            needed_variables: false,
+            read_site: false,
+            steps: 0,
+        }
     }
 
     /// An evaluator for a function of the graph's inputs.
@@ -113,7 +134,10 @@ impl<'g, 'c> Evaluator<'g, 'c> {
             Form::Binary(operator, left, right) => {
                 let (left, right) = (self.value(left)?, self.value(right)?);
                 binary(operator, &left, &right).ok_or_else(|| {
-                    Diagnostic::error(span, format!("`{operator}` cannot join {} and {}", left.kind(), right.kind()))
+                    Diagnostic::error(
+                        span,
+                        format!("`{operator}` cannot join {} and {}", left.kind(), right.kind()),
+                    )
                 })?
             }
             Form::Choice { condition, then, otherwise } => {
@@ -128,7 +152,10 @@ impl<'g, 'c> Evaluator<'g, 'c> {
                 self.subscript(whole, index, span)?
             }
             Form::Call(name, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>>>()?;
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.value(argument))
+                    .collect::<Result<Vec<_>>>()?;
                 self.call(name, &arguments, span)?
             }
         })
@@ -173,7 +200,10 @@ impl<'g, 'c> Evaluator<'g, 'c> {
 
     fn only_at_run_time(&mut self, what: &str, span: Span) -> Diagnostic {
         self.needed_variables = true;
-        Diagnostic::error(span, format!("{what} is only known while rendering, but a constant is needed"))
+        Diagnostic::error(
+            span,
+            format!("{what} is only known while rendering, but a constant is needed"),
+        )
     }
 
     fn variable(&mut self, name: &str, span: Span) -> Result<Value<'g>> {
@@ -183,7 +213,8 @@ impl<'g, 'c> Evaluator<'g, 'c> {
         if name == "random" {
             return Ok(self.draw(RandomStreams::random).into());
         }
-        let Variables { point, world, normal, incident, uvw, colour, opacity } = self.run_time(name, span)?;
+        let Variables { point, world, normal, incident, uvw, colour, opacity } =
+            self.run_time(name, span)?;
         self.read_site |= matches!(name, "W" | "U" | "u" | "v");
         Ok(match name {
             "P" => point.into(),
@@ -215,14 +246,21 @@ impl<'g, 'c> Evaluator<'g, 'c> {
 
     fn subscript(&mut self, whole: Value<'g>, index: Scalar<'g>, span: Span) -> Result<Value<'g>> {
         match whole {
-            Value::Vector(Vector { x, y, z }, alpha) => pick(4, index, span, |i| Ok([x, y, z, alpha][i].into())),
-            Value::Data(Constant::Array(elements)) => pick(elements.len(), index, span, |i| self.value(&elements[i])),
+            Value::Vector(Vector { x, y, z }, alpha) => {
+                pick(4, index, span, |i| Ok([x, y, z, alpha][i].into()))
+            }
+            Value::Data(Constant::Array(elements)) => {
+                pick(elements.len(), index, span, |i| self.value(&elements[i]))
+            }
             Value::Data(Constant::ColourMap(map)) => {
                 let found = map.look_up(index);
-                let colour = Vector::select(found.matched, found.colour, map.default.unwrap_or(DVec3::ZERO));
+                let colour =
+                    Vector::select(found.matched, found.colour, map.default.unwrap_or(DVec3::ZERO));
                 Ok(Value::Vector(colour, found.alpha))
             }
-            other => Err(mismatch(span, "a vector, an array or a colour map before `[`", other.kind())),
+            other => {
+                Err(mismatch(span, "a vector, an array or a colour map before `[`", other.kind()))
+            }
         }
     }
 }
@@ -241,15 +279,27 @@ fn pick<'g>(
 ) -> Result<Value<'g>> {
     match index.constant().map(f64::trunc) {
         Some(index) if (0.0..count as f64).contains(&index) => element(index as usize),
-        Some(index) => Err(Diagnostic::error(span, format!("the index {index} is outside 0 to {}", count - 1))),
-        None => (1..count).try_fold(element(0)?, |earlier, i| choose(index.ge(i as f64), &element(i)?, &earlier, span)),
+        Some(index) => {
+            Err(Diagnostic::error(span, format!("the index {index} is outside 0 to {}", count - 1)))
+        }
+        None => (1..count).try_fold(element(0)?, |earlier, i| {
+            choose(index.ge(i as f64), &element(i)?, &earlier, span)
+        }),
     }
 }
 
-fn choose<'g>(condition: Scalar<'g>, yes: &Value<'g>, no: &Value<'g>, span: Span) -> Result<Value<'g>> {
+fn choose<'g>(
+    condition: Scalar<'g>,
+    yes: &Value<'g>,
+    no: &Value<'g>,
+    span: Span,
+) -> Result<Value<'g>> {
     Value::select(condition, yes, no).ok_or_else(|| {
-        Diagnostic::error(span, format!("cannot choose between {} and {} while rendering", yes.kind(), no.kind()))
-            .hint("choose between numbers or vectors")
+        Diagnostic::error(
+            span,
+            format!("cannot choose between {} and {} while rendering", yes.kind(), no.kind()),
+        )
+        .hint("choose between numbers or vectors")
     })
 }
 
@@ -280,7 +330,9 @@ fn binary<'g>(operator: &str, left: &Value<'g>, right: &Value<'g>) -> Option<Val
             "==" => Truth(a.x.equals(b.x).and(a.y.equals(b.y)).and(a.z.equals(b.z))),
             _ => return None,
         },
-        (&Vector(vector, _), &Number(number)) | (&Number(number), &Vector(vector, _)) if operator == "*" => {
+        (&Vector(vector, _), &Number(number)) | (&Number(number), &Vector(vector, _))
+            if operator == "*" =>
+        {
             (vector * number).into()
         }
         (&Vector(vector, _), &Number(number)) if operator == "/" => (vector / number).into(),
@@ -332,7 +384,9 @@ impl Context {
     pub fn number(&mut self, expression: &Expression) -> Result<f64> {
         match self.constant(expression)? {
             Constant::Number(number) if number.is_finite() => Ok(number),
-            Constant::Number(number) => Err(mismatch(expression.span(), "a finite number", &number.to_string())),
+            Constant::Number(number) => {
+                Err(mismatch(expression.span(), "a finite number", &number.to_string()))
+            }
             other => Err(mismatch(expression.span(), "a number", other.kind())),
         }
     }
@@ -341,7 +395,9 @@ impl Context {
     pub fn vector(&mut self, expression: &Expression) -> Result<DVec4> {
         match self.constant(expression)? {
             Constant::Vector(vector) if vector.truncate().is_finite() => Ok(vector),
-            Constant::Vector(vector) => Err(mismatch(expression.span(), "a finite vector", &vector.truncate().to_string())),
+            Constant::Vector(vector) => {
+                Err(mismatch(expression.span(), "a finite vector", &vector.truncate().to_string()))
+            }
             other => Err(mismatch(expression.span(), "a vector", other.kind())),
         }
     }

@@ -71,12 +71,20 @@ impl Raster {
             let field = |shift: u16| (word >> shift & 31) as u8 * 8;
             return [field(10), field(5), field(0), if word >> 15 == 1 { u8::MAX } else { 0 }];
         }
-        let [red, green, blue, opacity] = self.image.rgba(column, self.image.height - 1 - row).map(|level| (level * 255.0).round() as u8);
+        let [red, green, blue, opacity] = self
+            .image
+            .rgba(column, self.image.height - 1 - row)
+            .map(|level| (level * 255.0).round() as u8);
         [red, green, blue, if self.image.layout == Layout::Indexed { 0 } else { u8::MAX - opacity }]
     }
 
     fn packed_at(&self, column: usize, row: usize) -> Option<u16> {
-        let Image { samples: Samples::U16(words), layout: Layout::Packed555, width, height, .. } = &self.image else { return None };
+        let Image {
+            samples: Samples::U16(words), layout: Layout::Packed555, width, height, ..
+        } = &self.image
+        else {
+            return None;
+        };
         Some(words[(height - 1 - row) * width + column])
     }
 
@@ -91,7 +99,9 @@ impl Raster {
     pub fn height_at(&self, column: usize, row: usize) -> f32 {
         let [red, green, blue, transparency] = self.bytes_at(column, row);
         let unsigned = match (self.image.layout, self.packed_at(column, row)) {
-            (Layout::Rgba, _) => return f32::from_le_bytes([blue, green, red, u8::MAX - transparency]),
+            (Layout::Rgba, _) => {
+                return f32::from_le_bytes([blue, green, red, u8::MAX - transparency]);
+            }
             (Layout::Rgb, _) => f64::from(u32::from_be_bytes([0, red, green, blue])) / 65536.0,
             (_, Some(word)) => f64::from(word) / 256.0,
             _ => f64::from(self.index_at(column, row)),
@@ -106,14 +116,16 @@ impl Raster {
     }
 
     fn bytes<'g>(&self, place: Place<'g>, wraps: bool) -> [Scalar<'g>; 4] {
-        let fill = || self.table(false, |column, row| u32::from_le_bytes(self.bytes_at(column, row)));
+        let fill =
+            || self.table(false, |column, row| u32::from_le_bytes(self.bytes_at(column, row)));
         self.colours.get_or_init(fill).fetch(place, wraps)
     }
 
     /// The colour and alpha at a place; opaque black outside an image that does not wrap.
     pub fn colour<'g>(&self, place: Place<'g>, wraps: bool) -> Value<'g> {
         let [red, green, blue, alpha] = self.bytes(place, wraps).map(|byte| byte / 255.0);
-        let has_alpha = matches!(self.image.layout, Layout::Rgba | Layout::GreyAlpha | Layout::Packed555);
+        let has_alpha =
+            matches!(self.image.layout, Layout::Rgba | Layout::GreyAlpha | Layout::Packed555);
         Value::Vector(Vector::new(red, green, blue), alpha * f64::from(has_alpha))
     }
 
@@ -139,7 +151,8 @@ impl Raster {
         let next_stored_row = if self.image.stored_bottom_up { 1.0 } else { -1.0 } / height;
         let rise = |to: Place<'g>| (self.height(to, true) - self.height([s, t], true)) / 255.0;
         let tangent = unit(normal.cross(DVec3::Y));
-        let tilt = tangent * (size.x * rise([s + 1.0 / width, t])) + tangent.cross(normal) * (size.z * rise([s, t + next_stored_row]));
+        let tilt = tangent * (size.x * rise([s + 1.0 / width, t]))
+            + tangent.cross(normal) * (size.z * rise([s, t + next_stored_row]));
         unit(tilt - normal * size.y)
     }
 }
@@ -148,12 +161,16 @@ impl Raster {
 pub fn environment<'g>(faces: &[Rc<Raster>; 6], direction: Vector<'g>) -> Value<'g> {
     let Vector { x, y, z } = direction;
     let largest = direction.map(Scalar::abs).max_element();
-    let views = [(x, [-z, y]), (-x, [z, y]), (y, [x, -z]), (-y, [x, z]), (z, [x, y]), (-z, [-x, y])];
+    let views =
+        [(x, [-z, y]), (-x, [z, y]), (y, [x, -z]), (-y, [x, z]), (z, [x, y]), (-z, [-x, y])];
     // Later faces win ties.
-    faces.iter().zip(views).fold(Vector::splat(x.graph().constant(0.0)).into(), |earlier, (face, (depth, across))| {
-        let colour = face.colour(across.map(|offset| 0.5 + 0.5 * offset / largest), false);
-        Value::select(depth.ge(largest), &colour, &earlier).unwrap_or(earlier)
-    })
+    faces.iter().zip(views).fold(
+        Vector::splat(x.graph().constant(0.0)).into(),
+        |earlier, (face, (depth, across))| {
+            let colour = face.colour(across.map(|offset| 0.5 + 0.5 * offset / largest), false);
+            Value::select(depth.ge(largest), &colour, &earlier).unwrap_or(earlier)
+        },
+    )
 }
 
 fn covers([s, t]: Place<'_>, wraps: bool) -> Scalar<'_> {
@@ -181,7 +198,8 @@ impl Texels {
 impl Routine for Texels {
     fn evaluate(&self, place: &[f64]) -> [f64; 4] {
         let cell = |s: f64, count: usize| ((s * count as f64) as usize).min(count - 1);
-        let word = self.words[cell(place[1], self.height) * self.width + cell(place[0], self.width)];
+        let word =
+            self.words[cell(place[1], self.height) * self.width + cell(place[0], self.width)];
         match self.are_floats {
             true => [f64::from(f32::from_bits(word)), 0.0, 0.0, 0.0],
             false => word.to_le_bytes().map(f64::from),
@@ -195,6 +213,9 @@ impl Routine for Texels {
     /// A word with the width and height, then four pixels to the word.
     fn data(&self) -> Vec<[u32; 4]> {
         let four = |pixels: &[u32]| std::array::from_fn(|i| pixels.get(i).copied().unwrap_or(0));
-        [[self.width as u32, self.height as u32, 0, 0]].into_iter().chain(self.words.chunks(4).map(four)).collect()
+        [[self.width as u32, self.height as u32, 0, 0]]
+            .into_iter()
+            .chain(self.words.chunks(4).map(four))
+            .collect()
     }
 }

@@ -52,7 +52,11 @@ pub enum Form {
     Not(Expression),
     /// An infix operator, by its symbol.
     Binary(&'static str, Expression, Expression),
-    Choice { condition: Expression, then: Expression, otherwise: Expression },
+    Choice {
+        condition: Expression,
+        then: Expression,
+        otherwise: Expression,
+    },
     Subscript(Expression, Expression),
     /// A built-in function, by its name.
     Call(&'static str, Vec<Expression>),
@@ -79,15 +83,28 @@ impl Expression {
         // An array's elements are evaluated one at a time, when they are asked for.
         let operations = if matches!(form, Form::Array(_)) { largest } else { sum };
         if depth >= MAX_DEPTH || operations >= MAX_OPERATIONS {
-            let limits = format!("the limits are {MAX_DEPTH} levels and {MAX_OPERATIONS} operations");
+            let limits =
+                format!("the limits are {MAX_DEPTH} levels and {MAX_OPERATIONS} operations");
             return Err(Diagnostic::error(span, "this expression is too large").hint(limits));
         }
-        Ok(Self(Rc::new(Node { form, span, depth: depth + 1, operations: operations + 1, reads_point })))
+        Ok(Self(Rc::new(Node {
+            form,
+            span,
+            depth: depth + 1,
+            operations: operations + 1,
+            reads_point,
+        })))
     }
 
     /// A value that is already known.
     pub fn constant(value: Constant, span: Span) -> Self {
-        Self(Rc::new(Node { form: Form::Constant(value), span, depth: 1, operations: 1, reads_point: false }))
+        Self(Rc::new(Node {
+            form: Form::Constant(value),
+            span,
+            depth: 1,
+            operations: 1,
+            reads_point: false,
+        }))
     }
 
     pub fn form(&self) -> &Form {
@@ -109,8 +126,12 @@ impl Form {
         match self {
             Self::Constant(_) | Self::Variable(_) => {}
             Self::Negate(operand) | Self::Not(operand) => [operand].into_iter().for_each(visit),
-            Self::Binary(_, left, right) | Self::Subscript(left, right) => [left, right].into_iter().for_each(visit),
-            Self::Choice { condition, then, otherwise } => [condition, then, otherwise].into_iter().for_each(visit),
+            Self::Binary(_, left, right) | Self::Subscript(left, right) => {
+                [left, right].into_iter().for_each(visit)
+            }
+            Self::Choice { condition, then, otherwise } => {
+                [condition, then, otherwise].into_iter().for_each(visit)
+            }
             Self::Vector(operands) | Self::Call(_, operands) => operands.iter().for_each(visit),
             Self::Array(elements) => elements.iter().for_each(visit),
         }

@@ -33,7 +33,8 @@ impl Field {
 /// A number in 0..=1 that is unrelated to those of nearby points, and to those of the same point in another `series`.
 pub fn scatter(point: Vector<'_>, series: usize) -> Scalar<'_> {
     // On its lattice, value noise is a plain hash. The factors are arbitrary primes.
-    Field::Value.at((point * 4093.0).map(Scalar::floor) + DVec3::new(37.0, 101.0, 211.0) * series as f64)
+    Field::Value
+        .at((point * 4093.0).map(Scalar::floor) + DVec3::new(37.0, 101.0, 211.0) * series as f64)
 }
 
 /// How many octaves to add, and how each differs from the last.
@@ -56,10 +57,16 @@ impl<'g> Octaves<'g> {
         let graph = point.graph();
         let start = [0.0, 0.0, 1.0, 1.0].map(|number| graph.constant(number));
         let count = self.count.trunc().min(MAX_OCTAVES);
-        let [sum, weight, ..] = graph.repeat(count, start, |_, [sum, weight, frequency, amplitude]| {
-            let sum = sum + amplitude * field.at(point * frequency);
-            [sum, weight + amplitude, frequency * self.frequency_ratio, amplitude * self.amplitude_ratio]
-        });
+        let [sum, weight, ..] =
+            graph.repeat(count, start, |_, [sum, weight, frequency, amplitude]| {
+                let sum = sum + amplitude * field.at(point * frequency);
+                [
+                    sum,
+                    weight + amplitude,
+                    frequency * self.frequency_ratio,
+                    amplitude * self.amplitude_ratio,
+                ]
+            });
         weight.select(sum / weight, 0.0)
     }
 

@@ -19,7 +19,8 @@ use crate::picture::Image;
 use crate::source::{Diagnostic, Span, limits};
 
 /// The infix operators, loosest first. All group to the left, and a unary minus binds tighter than any.
-const LEVELS: [&[&str]; 5] = [&["&&", "||"], &["<", ">", "<=", ">=", "=="], &["+", "-"], &["*", "/", "%", "."], &["^"]];
+const LEVELS: [&[&str]; 5] =
+    [&["&&", "||"], &["<", ">", "<=", ">=", "=="], &["+", "-"], &["*", "/", "%", "."], &["^"]];
 const COMPARISON: usize = 1;
 const SUM: usize = 2;
 
@@ -53,7 +54,10 @@ impl Parser<'_> {
         let start = self.span();
         let count = self.number()?.trunc();
         if count < least as f64 || count > most as f64 {
-            return Err(Diagnostic::error(self.since(start), format!("{what} must be from {least} to {most}, not {count}")));
+            return Err(Diagnostic::error(
+                self.since(start),
+                format!("{what} must be from {least} to {most}, not {count}"),
+            ));
         }
         Ok(count as usize)
     }
@@ -98,7 +102,9 @@ impl Parser<'_> {
         let mut whole = String::new();
         for part in parts {
             let constant = self.memory.context.constant(part)?;
-            whole += &constant.to_text().ok_or_else(|| mismatch(part.span(), "a string, a number or a vector", constant.kind()))?;
+            whole += &constant.to_text().ok_or_else(|| {
+                mismatch(part.span(), "a string, a number or a vector", constant.kind())
+            })?;
             limits::check(part.span(), "bytes in a string", whole.len(), limits::STRING_BYTES)?;
         }
         Ok(whole)
@@ -110,7 +116,12 @@ impl Parser<'_> {
     }
 
     /// Reads something between two brackets.
-    pub fn enclosed<T>(&mut self, open: &str, close: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn enclosed<T>(
+        &mut self,
+        open: &str,
+        close: &str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.expect(open)?;
         let inner = self.nested(read)?;
         self.expect(close)?;
@@ -137,7 +148,9 @@ impl Parser<'_> {
         if self.eat("-") {
             let operand = self.nested(Self::signed)?;
             return match operand.form() {
-                Form::Constant(Constant::Number(number)) => Ok(Expression::constant(Constant::Number(-number), self.since(start))),
+                Form::Constant(Constant::Number(number)) => {
+                    Ok(Expression::constant(Constant::Number(-number), self.since(start)))
+                }
                 _ => Expression::new(Form::Negate(operand), self.since(start)),
             };
         }
@@ -152,20 +165,34 @@ impl Parser<'_> {
     fn primary(&mut self) -> Result<Expression> {
         let start = self.span();
         let form = match self.peek().clone() {
-            Kind::Number(number) => return Ok(Expression::constant(Constant::Number(number), self.advance())),
-            Kind::Text(text) => return Ok(Expression::constant(Constant::Text(text), self.advance())),
+            Kind::Number(number) => {
+                return Ok(Expression::constant(Constant::Number(number), self.advance()));
+            }
+            Kind::Text(text) => {
+                return Ok(Expression::constant(Constant::Text(text), self.advance()));
+            }
             Kind::Fixed("(") => return self.enclosed("(", ")", Self::parenthesised),
             Kind::Fixed("<") => self.vector_literal()?,
-            Kind::Fixed("[") => Form::Array(self.enclosed("[", "]", |parser| parser.list(Self::expression))?.into()),
-            Kind::Fixed("|") => Form::Call("fabs", vec![self.enclosed("|", "|", Self::expression)?]),
+            Kind::Fixed("[") => {
+                Form::Array(self.enclosed("[", "]", |parser| parser.list(Self::expression))?.into())
+            }
+            Kind::Fixed("|") => {
+                Form::Call("fabs", vec![self.enclosed("|", "|", Self::expression)?])
+            }
             Kind::Fixed("color_map") => Form::Constant(self.colour_map()?),
-            Kind::Fixed(word) => self.built_in(word)?.ok_or_else(|| self.unexpected("an expression"))?,
+            Kind::Fixed(word) => {
+                self.built_in(word)?.ok_or_else(|| self.unexpected("an expression"))?
+            }
             Kind::Name(name) => match self.defined() {
-                Some(Definition::Expression(expression)) if !self.skipping => match expression.form() {
-                    // A constant takes the place of its use, so that a message about it points there.
-                    Form::Constant(constant) => return Ok(Expression::constant(constant.clone(), self.advance())),
-                    _ => return Ok((expression.clone(), self.advance()).0),
-                },
+                Some(Definition::Expression(expression)) if !self.skipping => {
+                    match expression.form() {
+                        // A constant takes the place of its use, so that a message about it points there.
+                        Form::Constant(constant) => {
+                            return Ok(Expression::constant(constant.clone(), self.advance()));
+                        }
+                        _ => return Ok((expression.clone(), self.advance()).0),
+                    }
+                }
                 Some(_) if !self.skipping => return Err(self.unexpected("an expression")),
                 _ => self.undefined(&name)?,
             },
@@ -190,12 +217,17 @@ impl Parser<'_> {
         let start = self.span();
         let components = self.enclosed("<", ">", |parser| parser.list(Self::expression))?;
         if !(2..=4).contains(&components.len()) {
-            return Err(Diagnostic::error(self.since(start), "a vector has two, three or four components"));
+            return Err(Diagnostic::error(
+                self.since(start),
+                "a vector has two, three or four components",
+            ));
         }
         // Most vectors are plain numbers, and need no graph.
         let mut vector = DVec4::ZERO;
         for (axis, component) in components.iter().enumerate() {
-            let Form::Constant(Constant::Number(number)) = component.form() else { return Ok(Form::Vector(components)) };
+            let Form::Constant(Constant::Number(number)) = component.form() else {
+                return Ok(Form::Vector(components));
+            };
             vector[axis] = *number;
         }
         Ok(Form::Constant(Constant::Vector(vector)))
@@ -208,8 +240,10 @@ impl Parser<'_> {
         }
         let Some(colour) = colour_named(name).or(self.skipping.then_some(DVec3::ZERO)) else {
             let built_in = FUNCTIONS.iter().map(|(name, _)| *name).chain(colour_names());
-            let known = self.memory.definitions.names().chain(built_in.map(|name| -> &str { name }));
-            return Err(Diagnostic::error(self.span(), format!("`{name}` is not defined")).suggest(name, known));
+            let known =
+                self.memory.definitions.names().chain(built_in.map(|name| -> &str { name }));
+            return Err(Diagnostic::error(self.span(), format!("`{name}` is not defined"))
+                .suggest(name, known));
         };
         self.advance();
         Ok(Form::Constant(Constant::Vector(colour.extend(0.0))))
@@ -222,15 +256,26 @@ impl Parser<'_> {
             return Ok(Some(Form::Variable(variable)));
         }
         let function = FUNCTIONS.iter().find(|(known, _)| *known == name);
-        let Some(&(name, _)) = function.filter(|_| self.peek_at(1).kind == Kind::Fixed("(")) else { return Ok(None) };
+        let Some(&(name, _)) = function.filter(|_| self.peek_at(1).kind == Kind::Fixed("(")) else {
+            return Ok(None);
+        };
         let start = self.advance();
         let arguments = self.arguments()?;
-        let known = if self.skipping { None } else { self.call_when_read(name, &arguments, self.since(start))? };
+        let known = if self.skipping {
+            None
+        } else {
+            self.call_when_read(name, &arguments, self.since(start))?
+        };
         Ok(Some(known.map_or(Form::Call(name, arguments), Form::Constant)))
     }
 
     /// The result of a function that needs files or definitions.
-    fn call_when_read(&mut self, name: &str, arguments: &[Expression], span: Span) -> Result<Option<Constant>> {
+    fn call_when_read(
+        &mut self,
+        name: &str,
+        arguments: &[Expression],
+        span: Span,
+    ) -> Result<Option<Constant>> {
         let raster = |parser: &mut Self, file: &Expression| {
             let name = parser.concatenate(std::slice::from_ref(file))?;
             parser.raster_named(&name, file.span())
@@ -239,8 +284,11 @@ impl Parser<'_> {
             ("concat", _) => Constant::Text(self.concatenate(arguments)?.into()),
             ("image", [file]) => Constant::Image(raster(self, file)?),
             ("environment", files) => {
-                let faces = files.iter().map(|file| raster(self, file)).collect::<Result<Vec<_>>>()?;
-                Constant::Environment(Rc::new(faces.try_into().map_err(|_| wrong_arguments(name, span))?))
+                let faces =
+                    files.iter().map(|file| raster(self, file)).collect::<Result<Vec<_>>>()?;
+                Constant::Environment(Rc::new(
+                    faces.try_into().map_err(|_| wrong_arguments(name, span))?,
+                ))
             }
             ("min" | "max", [_]) => {
                 let object = self.concatenate(arguments)?;
@@ -264,7 +312,8 @@ impl Parser<'_> {
                 }
             }
             let default = parser.optional(Self::expression)?.filter(|_| !parser.skipping);
-            let default = default.map(|colour| parser.memory.context.vector(&colour)).transpose()?;
+            let default =
+                default.map(|colour| parser.memory.context.vector(&colour)).transpose()?;
             Ok(Constant::ColourMap(Rc::new(ColourMap::new(spans, default.map(DVec4::truncate)))))
         })
     }
@@ -277,7 +326,11 @@ impl Parser<'_> {
             }
             _ => {
                 let forms = "write `[low, high, colour, colour]` or `[low, high, colour, alpha, colour, alpha]`";
-                return Err(Diagnostic::error(span, "an entry of a colour map has four or six parts").hint(forms));
+                return Err(Diagnostic::error(
+                    span,
+                    "an entry of a colour map has four or six parts",
+                )
+                .hint(forms));
             }
         };
         let context = &mut self.memory.context;

@@ -11,7 +11,11 @@ pub struct RandomStreams {
 
 impl Default for RandomStreams {
     fn default() -> Self {
-        Self { additive: AdditiveRandom::new(1), shift_register: ShiftRegister::new(), gradient_noise_used: false }
+        Self {
+            additive: AdditiveRandom::new(1),
+            shift_register: ShiftRegister::new(),
+            gradient_noise_used: false,
+        }
     }
 }
 

@@ -45,11 +45,16 @@ pub struct Sampler {
 impl Sampler {
     pub fn new(expression: &Expression, context: &mut Context) -> Result<Self> {
         let graph = Graph::new();
-        let mut evaluator = Evaluator::later(&graph, context, variables(&graph, |index| graph.input(index)));
+        let mut evaluator =
+            Evaluator::later(&graph, context, variables(&graph, |index| graph.input(index)));
         let is_vector = matches!(evaluator.value(expression)?, Value::Vector(..));
         let function = graph.finish(&evaluator.colour(expression)?.0.to_array());
         let is_pure = evaluator.hashed_draws == 0 && !function.has_queries();
-        Ok(Self { expression: expression.clone(), function: is_pure.then_some(function), is_vector })
+        Ok(Self {
+            expression: expression.clone(),
+            function: is_pure.then_some(function),
+            is_vector,
+        })
     }
 
     /// The value at a place. A number fills all three components.
@@ -58,7 +63,9 @@ impl Sampler {
         if let Some(function) = &self.function {
             return Ok(function.values(&numbers).into());
         }
-        let value = context.constant_with(&self.expression, |graph, seen| *seen = variables(graph, |index| graph.constant(numbers[index])))?;
+        let value = context.constant_with(&self.expression, |graph, seen| {
+            *seen = variables(graph, |index| graph.constant(numbers[index]))
+        })?;
         Ok(match value {
             Constant::Vector(vector) => vector.truncate(),
             Constant::Number(number) => DVec3::splat(number),

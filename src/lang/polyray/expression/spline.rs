@@ -9,8 +9,12 @@ use crate::expr::{Scalar, Vector};
 /// How the points are joined.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Joining {
-    CatmullRom { closed: bool },
-    Straight { closed: bool },
+    CatmullRom {
+        closed: bool,
+    },
+    Straight {
+        closed: bool,
+    },
     /// The first and last entries are the end derivatives.
     Hermite,
 }
@@ -48,7 +52,11 @@ pub struct Spline {
 
 impl Spline {
     /// Joins `entries`. Segments are as long as their chords unless `lengths` has one number for each point.
-    pub fn new(joining: Joining, entries: &[DVec3], lengths: Option<Vec<f64>>) -> Result<Self, &'static str> {
+    pub fn new(
+        joining: Joining,
+        entries: &[DVec3],
+        lengths: Option<Vec<f64>>,
+    ) -> Result<Self, &'static str> {
         let points = match (joining, entries) {
             (Joining::Hermite, [_, points @ .., _]) => points,
             _ => entries,
@@ -74,7 +82,9 @@ impl Spline {
             Ok(i) => points.get(i).copied().unwrap_or(2.0 * last - points[count - 2]),
         };
         let derivatives = match joining {
-            Joining::Hermite => hermite_derivatives(points, &lengths, [entries[0], entries[entries.len() - 1]]),
+            Joining::Hermite => {
+                hermite_derivatives(points, &lengths, [entries[0], entries[entries.len() - 1]])
+            }
             _ => Vec::new(),
         };
         let piece = |i: usize| {
@@ -86,7 +96,10 @@ impl Spline {
             };
             Piece { length: lengths[i], ends: [start, end], tangents }
         };
-        let pieces = (0..count - usize::from(!closed)).map(piece).filter(|piece| piece.length > 0.0).collect();
+        let pieces = (0..count - usize::from(!closed))
+            .map(piece)
+            .filter(|piece| piece.length > 0.0)
+            .collect();
         Ok(Self { pieces, closed, first, last })
     }
 
@@ -125,7 +138,9 @@ fn hermite_derivatives(points: &[DVec3], h: &[f64], [first, last]: [DVec3; 2]) -
     for i in 1..points.len() - 1 {
         let product = h[i] * h[i + 1];
         let factor = if product == 0.0 { 1.0 } else { 3.0 / product };
-        let right = factor * (h[i].powi(2) * (points[i + 1] - points[i]) + h[i + 1].powi(2) * (points[i] - points[i - 1]));
+        let right = factor
+            * (h[i].powi(2) * (points[i + 1] - points[i])
+                + h[i + 1].powi(2) * (points[i] - points[i - 1]));
         let (constant, coupling) = rows[i - 1];
         let pivot = 2.0 * (h[i] + h[i - 1]) - h[i] * coupling;
         rows.push(((right - h[i] * constant) / pivot, h[i - 1] / pivot));

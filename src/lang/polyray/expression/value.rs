@@ -52,7 +52,9 @@ impl Constant {
     pub fn in_graph<'g>(&self, graph: &'g Graph) -> Value<'g> {
         match *self {
             Self::Number(number) => Value::Number(graph.constant(number)),
-            Self::Vector(vector) => Value::Vector(graph.constant_vector(vector.truncate()), graph.constant(vector.w)),
+            Self::Vector(vector) => {
+                Value::Vector(graph.constant_vector(vector.truncate()), graph.constant(vector.w))
+            }
             Self::Truth(truth) => Value::Truth(graph.constant(f64::from(truth))),
             _ => Value::Data(self.clone()),
         }
@@ -87,7 +89,9 @@ impl<'g> Value<'g> {
     pub fn constant(&self) -> Option<Constant> {
         Some(match self {
             Self::Number(number) => Constant::Number(number.constant()?),
-            Self::Vector(vector, alpha) => Constant::Vector(vector.constant()?.extend(alpha.constant()?)),
+            Self::Vector(vector, alpha) => {
+                Constant::Vector(vector.constant()?.extend(alpha.constant()?))
+            }
             Self::Truth(truth) => Constant::Truth(truth.constant()? != 0.0),
             Self::Data(constant) => constant.clone(),
         })

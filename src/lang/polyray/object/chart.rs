@@ -24,12 +24,22 @@ pub enum ChartKind {
     Sphere,
     Cylinder,
     /// The narrow end is at z = 0.
-    Cone { narrow_radius: f64 },
+    Cone {
+        narrow_radius: f64,
+    },
     Parabola,
     /// At its true size.
-    Torus { major_radius: f64, minor_radius: f64 },
-    Disc { hole_radius: f64 },
-    Superquadric { north_south: f64, east_west: f64 },
+    Torus {
+        major_radius: f64,
+        minor_radius: f64,
+    },
+    Disc {
+        hole_radius: f64,
+    },
+    Superquadric {
+        north_south: f64,
+        east_west: f64,
+    },
     SphericalField,
     CylindricalField,
 }
@@ -52,8 +62,12 @@ impl Chart {
             ChartKind::Cylinder => [turn(y, x), z],
             ChartKind::Cone { .. } => [1.0 - turn(y, x), 1.0 - z],
             ChartKind::Parabola => [turn(y, x), 1.0 - z.max(0.0).sqrt()],
-            ChartKind::Torus { major_radius, .. } => [turn(y, x), (0.5 + z.atan2(x.hypot(y) - major_radius) / TAU).frac()],
-            ChartKind::Disc { hole_radius } => [turn(y, x), (x.hypot(y) - hole_radius) / (1.0 - hole_radius)],
+            ChartKind::Torus { major_radius, .. } => {
+                [turn(y, x), (0.5 + z.atan2(x.hypot(y) - major_radius) / TAU).frac()]
+            }
+            ChartKind::Disc { hole_radius } => {
+                [turn(y, x), (x.hypot(y) - hole_radius) / (1.0 - hole_radius)]
+            }
             ChartKind::SphericalField => spherical_coordinates(point),
             ChartKind::CylindricalField => [turn(z, x), y],
         }
@@ -74,27 +88,50 @@ impl Chart {
     /// when ray traced, and a torus's normal has a length that scales its displacement: both as in Polyray.
     pub fn vertex(&self, DVec2 { x: u, y: v }: DVec2) -> (DVec3, DVec3) {
         let outward = DVec2::from_angle(TAU * u);
-        let (backward, latitude) = (DVec2::from_angle(TAU * (1.0 - u)), DVec2::from_angle(PI * (v - 0.5)));
+        let (backward, latitude) =
+            (DVec2::from_angle(TAU * (1.0 - u)), DVec2::from_angle(PI * (v - 0.5)));
         match self.kind {
             ChartKind::Sphere => {
-                let point = DVec3::new(backward.x * latitude.x, latitude.y, backward.y * latitude.x);
+                let point =
+                    DVec3::new(backward.x * latitude.x, latitude.y, backward.y * latitude.x);
                 (point, point)
             }
             ChartKind::Cylinder => (outward.extend(v), outward.extend(0.0)),
             ChartKind::Cone { narrow_radius } => {
                 let radius = 1.0 + (narrow_radius - 1.0) * v;
-                ((radius * backward).extend(1.0 - v), if radius < 1e-10 { DVec3::NEG_Z } else { backward.extend(narrow_radius - 1.0) })
+                (
+                    (radius * backward).extend(1.0 - v),
+                    if radius < 1e-10 {
+                        DVec3::NEG_Z
+                    } else {
+                        backward.extend(narrow_radius - 1.0)
+                    },
+                )
             }
-            ChartKind::Parabola => (((1.0 - v) * outward).extend((1.0 - v).powi(2)), (2.0 * (1.0 - v) * outward).extend(-1.0)),
+            ChartKind::Parabola => (
+                ((1.0 - v) * outward).extend((1.0 - v).powi(2)),
+                (2.0 * (1.0 - v) * outward).extend(-1.0),
+            ),
             ChartKind::Torus { major_radius, minor_radius } => {
                 let section = minor_radius * DVec2::from_angle(TAU * (v - 0.5));
                 let from_axis = major_radius + section.x;
-                ((from_axis * outward).extend(section.y), (section.x * outward).extend(section.y) * from_axis)
+                (
+                    (from_axis * outward).extend(section.y),
+                    (section.x * outward).extend(section.y) * from_axis,
+                )
             }
-            ChartKind::Disc { hole_radius } => (((hole_radius + (1.0 - hole_radius) * v) * outward).extend(0.0), DVec3::Z),
+            ChartKind::Disc { hole_radius } => {
+                (((hole_radius + (1.0 - hole_radius) * v) * outward).extend(0.0), DVec3::Z)
+            }
             ChartKind::Superquadric { north_south, east_west } => {
-                let power = |pair: DVec2, exponent: f64| pair.map(|x| if x.abs() < 1e-10 { 0.0 } else { x.abs().powf(exponent).copysign(x) });
-                let at = |n: f64, e: f64| (power(latitude, n).x * power(backward, e)).extend(power(latitude, n).y);
+                let power = |pair: DVec2, exponent: f64| {
+                    pair.map(
+                        |x| if x.abs() < 1e-10 { 0.0 } else { x.abs().powf(exponent).copysign(x) },
+                    )
+                };
+                let at = |n: f64, e: f64| {
+                    (power(latitude, n).x * power(backward, e)).extend(power(latitude, n).y)
+                };
                 (at(north_south, east_west), at(2.0 - north_south, 2.0 - east_west))
             }
             _ => (DVec3::new(u, v, 0.0), DVec3::Z),
@@ -119,7 +156,9 @@ mod tests {
         ] {
             let (chart, graph) = (Chart::from(kind), Graph::new());
             let (point, _) = chart.vertex(DVec2::new(0.3, 0.8));
-            let [u, v] = chart.uv(graph.constant_vector(point), [graph.constant(0.0); 2]).map(|x| x.constant().unwrap());
+            let [u, v] = chart
+                .uv(graph.constant_vector(point), [graph.constant(0.0); 2])
+                .map(|x| x.constant().unwrap());
             let half_turn = if kind == ChartKind::Sphere { 0.5 } else { 0.0 };
             assert!((u - half_turn - 0.3).abs() < 1e-12 && (v - 0.8).abs() < 1e-12);
         }

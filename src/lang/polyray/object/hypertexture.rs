@@ -45,23 +45,40 @@ impl Haze<'_> {
         let mut evaluator = Evaluator::later(&graph, context, Variables::zero(&graph));
         let mut fault = None;
         let first = [0.0, 1.0, 0.0, 0.0, 0.0].map(|number| graph.constant(number));
-        let [_, through, glow @ ..] = graph.repeat(cells.element_sum() + 1.0, first, |_, [t, through, red, green, blue]| {
-            let world = entry + direction * t;
-            let seen = Variables { point: world.transform_point(&self.carrier.backward), world, incident: direction, ..Variables::zero(&graph) };
-            let (colour, clearness) = match self.texture.as_volume(&mut evaluator, seen, self.light_at(world, direction)) {
-                Ok(Some(sample)) => sample,
-                other => {
-                    let unfit = Diagnostic::error(self.span, "a hypertexture needs a plain, special or noise surface");
-                    fault = Some(other.err().unwrap_or(unfit));
-                    (world, t)
-                }
-            };
-            let counts = clearness.lt(1.0).and(t.lt(exit - 1e-4)).and(through.ge(LEAST_TRANSPARENCY));
-            let opacity = counts.select((1.0 - clearness).pow(density), 0.0);
-            let glow = Vector::new(red, green, blue) + Vector::select(counts, colour * opacity, 0.0);
-            let ahead = (start + velocity * t).zip(velocity, |place, speed| (place + 1e-3 * speed.sign()).floor() + speed.gt(0.0));
-            [time_to(ahead), through * (1.0 - opacity), glow.x, glow.y, glow.z]
-        });
+        let [_, through, glow @ ..] =
+            graph.repeat(cells.element_sum() + 1.0, first, |_, [t, through, red, green, blue]| {
+                let world = entry + direction * t;
+                let seen = Variables {
+                    point: world.transform_point(&self.carrier.backward),
+                    world,
+                    incident: direction,
+                    ..Variables::zero(&graph)
+                };
+                let (colour, clearness) = match self.texture.as_volume(
+                    &mut evaluator,
+                    seen,
+                    self.light_at(world, direction),
+                ) {
+                    Ok(Some(sample)) => sample,
+                    other => {
+                        let unfit = Diagnostic::error(
+                            self.span,
+                            "a hypertexture needs a plain, special or noise surface",
+                        );
+                        fault = Some(other.err().unwrap_or(unfit));
+                        (world, t)
+                    }
+                };
+                let counts =
+                    clearness.lt(1.0).and(t.lt(exit - 1e-4)).and(through.ge(LEAST_TRANSPARENCY));
+                let opacity = counts.select((1.0 - clearness).pow(density), 0.0);
+                let glow =
+                    Vector::new(red, green, blue) + Vector::select(counts, colour * opacity, 0.0);
+                let ahead = (start + velocity * t).zip(velocity, |place, speed| {
+                    (place + 1e-3 * speed.sign()).floor() + speed.gt(0.0)
+                });
+                [time_to(ahead), through * (1.0 - opacity), glow.x, glow.y, glow.z]
+            });
         fault.map_or(Ok(()), Err)?;
 
         let enters = direction.dot(Vector::from(inputs.normal)).lt(0.0);

@@ -17,7 +17,9 @@ use super::tessellate::{Sheet, Tessellation};
 use super::{Body, Chart, Exact, Object};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
-use crate::lang::polyray::expression::{Context, Evaluator, Expression, Raster, Variables, scatter};
+use crate::lang::polyray::expression::{
+    Context, Evaluator, Expression, Raster, Variables, scatter,
+};
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
 use crate::lang::polyray::texture::{Site, Texture, Textures};
@@ -44,7 +46,13 @@ pub fn lower(context: &mut Context, setup: &Setup) -> Result<Lowered> {
     // Taken away meanwhile, so that a displacement that asks what is `visible` does not come back here.
     let objects = std::mem::take(&mut context.objects);
     let plain = Texture::default();
-    let mut lowering = Lowering { context, setup, textures: Textures::default(), meshes: FxHashMap::default(), out: Lowered::default() };
+    let mut lowering = Lowering {
+        context,
+        setup,
+        textures: Textures::default(),
+        meshes: FxHashMap::default(),
+        out: Lowered::default(),
+    };
     let mut node_count = 0;
     for object in &objects {
         node_count += object.node_count;
@@ -79,7 +87,15 @@ struct Inherited<'a> {
 impl<'a> Inherited<'a> {
     fn root(texture: &'a Texture) -> Self {
         let none = Transform::default();
-        Self { transform: none, transform_for_textures: none, texture, carrier: none, gate: Bounds::EVERYTHING, displacements: Vec::new(), inverted: false }
+        Self {
+            transform: none,
+            transform_for_textures: none,
+            texture,
+            carrier: none,
+            gate: Bounds::EVERYTHING,
+            displacements: Vec::new(),
+            inverted: false,
+        }
     }
 
     fn within(&self, object: &'a Object) -> Self {
@@ -90,7 +106,8 @@ impl<'a> Inherited<'a> {
             (inner.texture, inner.carrier) = (texture, inner.transform_for_textures);
         }
         if object.has_own_box || matches!(object.body, Body::Function(_) | Body::Hypertexture) {
-            inner.gate = self.gate.intersection(&object.bounds.transformed(&self.transform.forward));
+            inner.gate =
+                self.gate.intersection(&object.bounds.transformed(&self.transform.forward));
         }
         inner.displacements.splice(..0, &object.displacement);
         inner
@@ -118,7 +135,9 @@ impl Lowering<'_> {
                 self.out.light_sources.push(light.clone());
             }
             Body::Csg("&", operands) => self.gather_lights(&operands[0], &transform)?,
-            Body::Csg(_, operands) => operands.iter().try_for_each(|operand| self.gather_lights(operand, &transform))?,
+            Body::Csg(_, operands) => {
+                operands.iter().try_for_each(|operand| self.gather_lights(operand, &transform))?
+            }
             _ => {}
         }
         Ok(())
@@ -130,26 +149,40 @@ impl Lowering<'_> {
         let mut lowered = match &object.body {
             Body::Light(_) => return Ok(None),
             Body::Grid(raster, members) => return self.grid(raster, members, &here).map(|()| None),
-            Body::Csg(operator, operands) => return self.csg(operator, operands, here, object.span).map(Some),
+            Body::Csg(operator, operands) => {
+                return self.csg(operator, operands, here, object.span).map(Some);
+            }
             Body::Exact(exact) => self.exact(exact, object, &here)?,
             Body::Patch(patch) => self.patch(patch, object, &here)?,
             Body::Function(field) => self.function(field, object, &here)?,
             Body::Hypertexture => return self.hypertexture(object, &here).map(|()| None),
         };
-        if here.inverted && matches!(&lowered.body, scene::Body::Primitive(shape) if !shape.is_solid()) {
+        if here.inverted
+            && matches!(&lowered.body, scene::Body::Primitive(shape) if !shape.is_solid())
+        {
             // In Polyray the inverse of a shape without an inside holds everywhere, as that of an empty union does.
-            lowered.extras_mut().stand_in.get_or_insert_with(|| Box::new(scene::Object::group(Csg::Bundle, Vec::new(), object.span)));
+            lowered.extras_mut().stand_in.get_or_insert_with(|| {
+                Box::new(scene::Object::group(Csg::Bundle, Vec::new(), object.span))
+            });
         }
         Ok(Some(lowered))
     }
 
-    fn csg(&mut self, operator: &str, operands: &[Rc<Object>], mut here: Inherited, span: Span) -> Result<scene::Object> {
+    fn csg(
+        &mut self,
+        operator: &str,
+        operands: &[Rc<Object>],
+        mut here: Inherited,
+        span: Span,
+    ) -> Result<scene::Object> {
         let outer_inversion = here.inverted;
         let mut children = Vec::new();
         for (place, operand) in operands.iter().enumerate() {
             let inverts = operator == "~" || (operator == "-" && place > 0);
             here.inverted = outer_inversion != inverts;
-            let child = self.object(operand, &here)?.unwrap_or_else(|| scene::Object::group(Csg::Bundle, Vec::new(), span));
+            let child = self
+                .object(operand, &here)?
+                .unwrap_or_else(|| scene::Object::group(Csg::Bundle, Vec::new(), span));
             children.push(if inverts { inverted(child) } else { child });
         }
         if children.len() == 1 {
@@ -159,7 +192,8 @@ impl Lowering<'_> {
             "&" => {
                 let clips = children.split_off(1);
                 let mut clipped = scene::Object::group(Csg::Bundle, children, span);
-                (clipped.extras_mut().clips, clipped.extras_mut().inside_avoids_clips) = (clips, true);
+                (clipped.extras_mut().clips, clipped.extras_mut().inside_avoids_clips) =
+                    (clips, true);
                 clipped
             }
             "+" => scene::Object::group(Csg::Bundle, children, span),
@@ -174,9 +208,13 @@ impl Lowering<'_> {
         let plain = Texture::default();
         for (j, &row) in rows.iter().enumerate() {
             for (i, &column) in columns.iter().enumerate() {
-                let Some(member) = members.get(usize::from(raster.index_at(column, row))) else { continue };
-                let transform = Transform::translation(DVec3::new(i as f64, 0.0, j as f64)).then(&here.transform);
-                let cell = self.object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
+                let Some(member) = members.get(usize::from(raster.index_at(column, row))) else {
+                    continue;
+                };
+                let transform = Transform::translation(DVec3::new(i as f64, 0.0, j as f64))
+                    .then(&here.transform);
+                let cell =
+                    self.object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
                 self.out.objects.extend(cell);
             }
         }
@@ -185,15 +223,25 @@ impl Lowering<'_> {
 
     fn exact(&mut self, exact: &Exact, object: &Object, here: &Inherited) -> Result<scene::Object> {
         if let (false, Some(steps)) = (here.displacements.is_empty(), exact.chart.default_steps()) {
-            let object_from_unit = Transform::exact(exact.object_from_shape * exact.chart.unit_from_shape.inverse());
+            let object_from_unit =
+                Transform::exact(exact.object_from_shape * exact.chart.unit_from_shape.inverse());
             let sheet: Sheet = Box::new(|uv| {
                 let (point, normal) = exact.chart.vertex(uv);
                 (object_from_unit.forward.transform_point3(point), object_from_unit.normal(normal))
             });
             let keeps_normal_length = matches!(exact.chart.kind, ChartKind::Torus { .. });
-            let plan = Tessellation { keeps_normal_length, ..self.tessellation(steps, [DVec2::ZERO, DVec2::ONE], object, here) };
+            let plan = Tessellation {
+                keeps_normal_length,
+                ..self.tessellation(steps, [DVec2::ZERO, DVec2::ONE], object, here)
+            };
             let mesh = plan.mesh(&sheet, self.context)?;
-            let mut lowered = self.dressed(mesh.into(), DAffine3::IDENTITY, &ChartKind::Given.into(), object, here)?;
+            let mut lowered = self.dressed(
+                mesh.into(),
+                DAffine3::IDENTITY,
+                &ChartKind::Given.into(),
+                object,
+                here,
+            )?;
             let mut undisplaced = scene::Object::primitive(exact.shape.clone(), object.span);
             undisplaced.transform(&(here.transform.as_traced() * exact.object_from_shape));
             lowered.extras_mut().stand_in = Some(Box::new(undisplaced));
@@ -201,17 +249,25 @@ impl Lowering<'_> {
         }
         self.refuse_displacement(here);
         let world_from_shape = here.transform.as_traced() * exact.object_from_shape;
-        let mut lowered = self.dressed(exact.shape.clone(), world_from_shape, &exact.chart, object, here)?;
+        let mut lowered =
+            self.dressed(exact.shape.clone(), world_from_shape, &exact.chart, object, here)?;
         for texture in &exact.palette {
-            let site = Site { chart: &exact.chart, flags: self.setup.flags_for(object.flags), reversed: here.inverted };
-            let mut texture_in_place = scene::Texture::clone(&*self.textures.lower(texture, site, self.context)?);
+            let site = Site {
+                chart: &exact.chart,
+                flags: self.setup.flags_for(object.flags),
+                reversed: here.inverted,
+            };
+            let mut texture_in_place =
+                scene::Texture::clone(&*self.textures.lower(texture, site, self.context)?);
             texture_in_place.transform(&texture.transform.as_traced());
             lowered.extras_mut().palette.push(Arc::new(texture_in_place));
         }
         if !matches!(exact.shape, Shape::Mesh(_)) {
             self.gate(&mut lowered, exact.shape.bounds().transformed(&world_from_shape), here);
         }
-        if let (Some([low, high]), true) = (object.uv_bounds, self.setup.flags_for(object.flags).contains(ShadingFlags::UV)) {
+        if let (Some([low, high]), true) =
+            (object.uv_bounds, self.setup.flags_for(object.flags).contains(ShadingFlags::UV))
+        {
             trim(&mut lowered, |point| {
                 let [u, v] = exact.chart.uv(point, [point.x, point.y]);
                 (low.x - u).max(u - high.x).max(low.y - v).max(v - high.y) - 1e-6
@@ -227,7 +283,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn tessellation<'a>(&self, steps: [usize; 2], range: [DVec2; 2], object: &Object, here: &'a Inherited) -> Tessellation<'a> {
+    fn tessellation<'a>(
+        &self,
+        steps: [usize; 2],
+        range: [DVec2; 2],
+        object: &Object,
+        here: &'a Inherited,
+    ) -> Tessellation<'a> {
         Tessellation {
             steps: [0, 1].map(|axis| object.steps[axis].unwrap_or(steps[axis])),
             range: object.uv_bounds.unwrap_or(range),
@@ -239,22 +301,39 @@ impl Lowering<'_> {
         }
     }
 
-    fn patch(&mut self, patch: &Rc<Patch>, object: &Object, here: &Inherited) -> Result<scene::Object> {
+    fn patch(
+        &mut self,
+        patch: &Rc<Patch>,
+        object: &Object,
+        here: &Inherited,
+    ) -> Result<scene::Object> {
         let mut plan = self.tessellation(patch.steps, patch.range, object, here);
         let chart = ChartKind::Given.into();
-        if !here.displacements.is_empty() || similarity_scale(&here.transform.forward.matrix3).is_none() {
+        if !here.displacements.is_empty()
+            || similarity_scale(&here.transform.forward.matrix3).is_none()
+        {
             let mesh = plan.mesh(&patch.sheet(self.context)?, self.context)?;
             return self.dressed(mesh.into(), DAffine3::IDENTITY, &chart, object, here);
         }
         plan.transform = Transform::default();
-        let key = (Rc::as_ptr(patch), plan.steps, plan.range.map(|corner| corner.to_array().map(f64::to_bits)), plan.smooth);
+        let key = (
+            Rc::as_ptr(patch),
+            plan.steps,
+            plan.range.map(|corner| corner.to_array().map(f64::to_bits)),
+            plan.smooth,
+        );
         if !self.meshes.contains_key(&key) {
             self.meshes.insert(key, plan.mesh(&patch.sheet(self.context)?, self.context)?.into());
         }
         self.dressed(self.meshes[&key].clone(), here.transform.forward, &chart, object, here)
     }
 
-    fn function(&mut self, field: &Expression, object: &Object, here: &Inherited) -> Result<scene::Object> {
+    fn function(
+        &mut self,
+        field: &Expression,
+        object: &Object,
+        here: &Inherited,
+    ) -> Result<scene::Object> {
         self.refuse_displacement(here);
         let graph = Graph::new();
         let seen = Variables { point: graph.input_vector(0), ..Variables::zero(&graph) };
@@ -262,15 +341,29 @@ impl Lowering<'_> {
         // Polyray lays its sampling planes by the box in the world, but in the object's coordinates.
         let region = here.gate.transformed(&here.transform.backward);
         let planes = object.steps.map(|steps| steps.unwrap_or(DEFAULT_PLANES).max(2) as u32);
-        let surface = SampledSurface { region, grid: here.gate, planes, ..SampledSurface::of(field) };
-        let mut lowered = self.dressed(surface.into(), here.transform.as_traced(), &ChartKind::Flat.into(), object, here)?;
+        let surface =
+            SampledSurface { region, grid: here.gate, planes, ..SampledSurface::of(field) };
+        let mut lowered = self.dressed(
+            surface.into(),
+            here.transform.as_traced(),
+            &ChartKind::Flat.into(),
+            object,
+            here,
+        )?;
         self.gate(&mut lowered, region.transformed(&here.transform.forward), here);
         Ok(lowered)
     }
 
     fn hypertexture(&mut self, object: &Object, here: &Inherited) -> Result<()> {
         let planes = object.steps.map(|steps| steps.unwrap_or(DEFAULT_PLANES));
-        let haze = Haze { bounds: here.gate, planes, texture: here.texture, carrier: here.carrier, lights: &self.out.lights, span: object.span };
+        let haze = Haze {
+            bounds: here.gate,
+            planes,
+            texture: here.texture,
+            carrier: here.carrier,
+            lights: &self.out.lights,
+            span: object.span,
+        };
         let mut lowered = scene::Object::primitive(Cuboid(here.gate), object.span);
         lowered.texture = Some(Placed::new(haze.texture(self.context)?));
         lowered.flags = Flags::NO_SHADOW;
@@ -279,10 +372,21 @@ impl Lowering<'_> {
     }
 
     /// A primitive with its texture and flags.
-    fn dressed(&mut self, shape: Shape, world_from_shape: DAffine3, chart: &Chart, object: &Object, here: &Inherited) -> Result<scene::Object> {
+    fn dressed(
+        &mut self,
+        shape: Shape,
+        world_from_shape: DAffine3,
+        chart: &Chart,
+        object: &Object,
+        here: &Inherited,
+    ) -> Result<scene::Object> {
         let flags = self.setup.flags_for(object.flags);
         let flat = ChartKind::Flat.into();
-        let chart = if flags.contains(ShadingFlags::UV) || chart.kind != ChartKind::Sphere { chart } else { &flat };
+        let chart = if flags.contains(ShadingFlags::UV) || chart.kind != ChartKind::Sphere {
+            chart
+        } else {
+            &flat
+        };
         let site = Site { chart, flags, reversed: here.inverted && shape.is_solid() };
         let mut texture = Placed::new(self.textures.lower(here.texture, site, self.context)?);
         texture.transform(&here.texture.transform.then(&here.carrier).as_traced());
@@ -294,7 +398,9 @@ impl Lowering<'_> {
         lowered.flags.set(Flags::NO_SHADOW, !flags.contains(ShadingFlags::CAST_SHADOW));
         lowered.double_illuminate = flags.contains(ShadingFlags::TWO_SIDED).then_some(true);
         if let Some(chance) = object.dither.filter(|&chance| chance < 1.0) {
-            trim(&mut lowered, |point| scatter(point.transform_point(&world_from_shape), 0) - chance);
+            trim(&mut lowered, |point| {
+                scatter(point.transform_point(&world_from_shape), 0) - chance
+            });
         }
         Ok(lowered)
     }

@@ -81,14 +81,28 @@ impl Object {
     fn new(body: Body, bounds: Bounds, span: Span) -> Self {
         let (members, copies): (&[Rc<Object>], usize) = match &body {
             Body::Csg(_, operands) => (operands, 1),
-            Body::Grid(raster, members) => (members, raster.size().iter().product::<usize>().div_ceil(members.len().max(1))),
+            Body::Grid(raster, members) => {
+                (members, raster.size().iter().product::<usize>().div_ceil(members.len().max(1)))
+            }
             _ => (&[], 0),
         };
-        let below = members.iter().fold(0_usize, |sum, member| sum.saturating_add(member.node_count));
+        let below =
+            members.iter().fold(0_usize, |sum, member| sum.saturating_add(member.node_count));
         let depth = 1 + members.iter().map(|member| member.depth).max().unwrap_or(0);
         Self {
-            transform: Transform::default(), bounds, has_own_box: false, texture: None, steps: [None; 3], uv_bounds: None, flags: None,
-            dither: None, displacement: None, span, node_count: below.saturating_mul(copies).saturating_add(1), depth, body,
+            transform: Transform::default(),
+            bounds,
+            has_own_box: false,
+            texture: None,
+            steps: [None; 3],
+            uv_bounds: None,
+            flags: None,
+            dither: None,
+            displacement: None,
+            span,
+            node_count: below.saturating_mul(copies).saturating_add(1),
+            depth,
+            body,
         }
     }
 

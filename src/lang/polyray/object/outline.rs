@@ -16,7 +16,10 @@ use crate::source::{Diagnostic, limits};
 /// The curves through some points, of which `is_control` picks those that only pull on the curve.
 fn chain(points: &[DVec3], is_control: impl Fn(&DVec3) -> bool) -> Vec<Bezier<DVec2>> {
     let is_end = |index| index == 0 || index == points.len() - 1;
-    let flagged = points.iter().enumerate().map(|(index, point)| (point.truncate(), !is_end(index) && is_control(point)));
+    let flagged = points
+        .iter()
+        .enumerate()
+        .map(|(index, point)| (point.truncate(), !is_end(index) && is_control(point)));
     quadratic_chain(&flagged.collect::<Vec<_>>())
 }
 
@@ -29,25 +32,40 @@ impl Parser<'_> {
 
     pub(super) fn lathe(&mut self) -> Result<Option<Exact>> {
         let (kind, axis, points) = self.outline()?;
-        if let [first, second] = points[..] && first.y != second.y {
+        if let [first, second] = points[..]
+            && first.y != second.y
+        {
             // Polyray makes a cone of it, and forgets the axis.
             return Ok(cone([first, second].map(|point| (point.y * DVec3::Y, point.x))));
         }
         let curves = chain(&points, |point| kind == 2 || (kind == 3 && point.z != 0.0));
         let inside = if kind == 2 { LatheInside::Chord } else { LatheInside::FromAxis };
-        Ok(Some(Exact::placed(Lathe::new(&curves, inside), DAffine3::from_mat3(axis_frame(axis)) * Z_FROM_Y)))
+        Ok(Some(Exact::placed(
+            Lathe::new(&curves, inside),
+            DAffine3::from_mat3(axis_frame(axis)) * Z_FROM_Y,
+        )))
     }
 
     pub(super) fn sweep(&mut self) -> Result<Option<Exact>> {
         let (kind, axis, points) = self.outline()?;
         let mut curves = chain(&points, |_| kind > 1);
         if kind == 3 {
-            for (curve, three) in curves.iter_mut().zip(points.windows(3)).filter(|(_, three)| three[1].z == 0.0) {
-                *curve = Bezier::quadratic(three[0].truncate(), three[1].truncate(), three[2].truncate());
+            for (curve, three) in
+                curves.iter_mut().zip(points.windows(3)).filter(|(_, three)| three[1].z == 0.0)
+            {
+                *curve = Bezier::quadratic(
+                    three[0].truncate(),
+                    three[1].truncate(),
+                    three[2].truncate(),
+                );
             }
         }
         let wall_normal = if kind == 1 { WallNormal::Right } else { WallNormal::Radial };
-        let prism = Prism { open: true, wall_normal, ..Prism::new(Arc::new(Outline::new(&curves)), 0.0, 1.0) };
+        let prism = Prism {
+            open: true,
+            wall_normal,
+            ..Prism::new(Arc::new(Outline::new(&curves)), 0.0, 1.0)
+        };
         let frame = axis_frame(axis) * DMat3::from_diagonal(DVec3::new(1.0, 1.0, axis.length()));
         Ok((axis != DVec3::ZERO).then(|| Exact::placed(prism, DAffine3::from_mat3(frame))))
     }
@@ -63,9 +81,15 @@ impl Parser<'_> {
             found += 1;
         }
         if found != announced {
-            return Err(Diagnostic::error(start, format!("{announced} contours are announced here, but {found} follow")));
+            return Err(Diagnostic::error(
+                start,
+                format!("{announced} contours are announced here, but {found} follow"),
+            ));
         }
-        let prism = Prism { wall_normal: WallNormal::Right, ..Prism::new(Arc::new(Outline::new(&curves)), 0.0, 1.0) };
+        let prism = Prism {
+            wall_normal: WallNormal::Right,
+            ..Prism::new(Arc::new(Outline::new(&curves)), 0.0, 1.0)
+        };
         Ok((found > 0).then(|| Exact::new(prism)))
     }
 }

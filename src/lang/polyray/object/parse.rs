@@ -110,7 +110,10 @@ impl Parser<'_> {
             object.transform(&step);
             return Ok(());
         }
-        match self.take(MODIFIERS).ok_or_else(|| self.unexpected("a texture, a transform, another modifier, or `}`"))? {
+        match self
+            .take(MODIFIERS)
+            .ok_or_else(|| self.unexpected("a texture, a transform, another modifier, or `}`"))?
+        {
             "u_steps" => object.steps[0] = Some(self.steps()?),
             "v_steps" => object.steps[1] = Some(self.steps()?),
             "w_steps" => object.steps[2] = Some(self.steps()?),
@@ -126,10 +129,16 @@ impl Parser<'_> {
                 object.bounds = Bounds::new(self.vector()?, self.next(Self::vector)?);
                 object.has_own_box = true;
             }
-            "shading_flags" => object.flags = Some(ShadingFlags::from_bits_truncate(self.number()? as u32)),
+            "shading_flags" => {
+                object.flags = Some(ShadingFlags::from_bits_truncate(self.number()? as u32))
+            }
             "dither" => object.dither = Some(self.number()?),
             // One exact solver serves for all three.
-            "root_solver" => _ = self.take(&["Ferrari", "Vieta", "Sturm"]).ok_or_else(|| self.unexpected("`Ferrari`, `Vieta` or `Sturm`"))?,
+            "root_solver" => {
+                _ = self
+                    .take(&["Ferrari", "Vieta", "Sturm"])
+                    .ok_or_else(|| self.unexpected("`Ferrari`, `Vieta` or `Sturm`"))?
+            }
             _ => object.displacement = Some(self.expression()?),
         }
         Ok(())
@@ -147,6 +156,11 @@ fn joined(operator: &'static str, operands: Vec<Rc<Object>>, span: Span) -> Resu
 
 fn checked(object: Object) -> Result<Object> {
     limits::check(object.span, "parts in one object", object.node_count, MAX_NODES)?;
-    limits::check(object.span, "levels of objects in objects", object.depth, 2 * limits::NESTING_DEPTH)?;
+    limits::check(
+        object.span,
+        "levels of objects in objects",
+        object.depth,
+        2 * limits::NESTING_DEPTH,
+    )?;
     Ok(object)
 }

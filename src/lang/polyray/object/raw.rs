@@ -35,9 +35,19 @@ impl Parser<'_> {
         let is_obj = lines(&text).any(|(words, _)| matches!(words[..], ["v" | "f" | "g", _, ..]));
 
         let data = MeshData { inside_direction: Some(INSIDE_DIRECTION), ..MeshData::default() };
-        let mut reader = Reader { parser: self, data, palette: Vec::new(), slots_by_name: FxHashMap::default(), slot: NO_INDEX };
+        let mut reader = Reader {
+            parser: self,
+            data,
+            palette: Vec::new(),
+            slots_by_name: FxHashMap::default(),
+            slot: NO_INDEX,
+        };
         for (words, line) in lines(&text) {
-            let result = if is_obj { reader.obj_line(&words, line) } else { reader.triangle_line(&words, line) };
+            let result = if is_obj {
+                reader.obj_line(&words, line)
+            } else {
+                reader.triangle_line(&words, line)
+            };
             result.map_err(|error| error.via(span, "read from"))?;
         }
         let Reader { mut data, palette, .. } = reader;
@@ -62,7 +72,10 @@ impl Parser<'_> {
 fn lines(text: &Text) -> impl Iterator<Item = (Vec<&str>, Span)> {
     let mut offset = 0;
     text.content.split('\n').filter_map(move |line| {
-        let (words, span) = (line.split_whitespace().collect::<Vec<_>>(), Span::new(text.file, offset..offset + line.len()));
+        let (words, span) = (
+            line.split_whitespace().collect::<Vec<_>>(),
+            Span::new(text.file, offset..offset + line.len()),
+        );
         offset += line.len() + 1;
         (!words.is_empty()).then_some((words, span))
     })
@@ -70,7 +83,10 @@ fn lines(text: &Text) -> impl Iterator<Item = (Vec<&str>, Span)> {
 
 /// The numbers that the words start with.
 fn leading_numbers(words: &[&str]) -> Vec<f32> {
-    words.iter().map_while(|word| word.parse().ok().filter(|number: &f32| number.is_finite())).collect()
+    words
+        .iter()
+        .map_while(|word| word.parse().ok().filter(|number: &f32| number.is_finite()))
+        .collect()
 }
 
 impl Reader<'_, '_> {
@@ -78,11 +94,14 @@ impl Reader<'_, '_> {
         if let Some(&slot) = self.slots_by_name.get(name) {
             return slot;
         }
-        let slot = if let Some(Definition::Texture(texture)) = self.parser.memory.definitions.get(name) {
+        let slot = if let Some(Definition::Texture(texture)) =
+            self.parser.memory.definitions.get(name)
+        {
             self.palette.push(texture.clone());
             self.palette.len() as u32 - 1
         } else {
-            self.parser.warn(span, format!("no texture is called `{name}`, so the object's own is used"));
+            self.parser
+                .warn(span, format!("no texture is called `{name}`, so the object's own is used"));
             NO_INDEX
         };
         self.slots_by_name.insert(name.to_owned(), slot);
@@ -104,16 +123,22 @@ impl Reader<'_, '_> {
             }
         };
         let data = &mut self.data;
-        let vectors = |first: usize| numbers.get(first..first + 9).unwrap_or_default().chunks(3).map(Vec3::from_slice);
+        let vectors = |first: usize| {
+            numbers.get(first..first + 9).unwrap_or_default().chunks(3).map(Vec3::from_slice)
+        };
         let first = data.positions.len() as u32;
         data.positions.extend(vectors(0));
         if add_face(data, [first, first + 1, first + 2]) {
             data.slots.push([slot; 3]);
             // The corners of a stored face are in the order first, third, second.
-            let corners = |count: usize, is_given: bool| if is_given { [3, 1, 2].map(|back| count as u32 - back) } else { [NO_INDEX; 3] };
+            let corners = |count: usize, is_given: bool| {
+                if is_given { [3, 1, 2].map(|back| count as u32 - back) } else { [NO_INDEX; 3] }
+            };
             data.normals.values.extend(vectors(9).map(|normal| normal.normalize_or(Vec3::X)));
             data.normals.faces.push(corners(data.normals.values.len(), numbers.len() >= 18));
-            data.uvs.values.extend(numbers.get(18..).unwrap_or_default().chunks(2).map(Vec2::from_slice));
+            data.uvs
+                .values
+                .extend(numbers.get(18..).unwrap_or_default().chunks(2).map(Vec2::from_slice));
             data.uvs.faces.push(corners(data.uvs.values.len(), numbers.len() == 24));
         }
         Ok(())
@@ -122,7 +147,10 @@ impl Reader<'_, '_> {
     fn obj_line(&mut self, words: &[&str], line: Span) -> Result<()> {
         let vector = || {
             let numbers = leading_numbers(&words[1..]);
-            numbers.get(..3).map(Vec3::from_slice).ok_or_else(|| Diagnostic::error(line, "expected three numbers"))
+            numbers
+                .get(..3)
+                .map(Vec3::from_slice)
+                .ok_or_else(|| Diagnostic::error(line, "expected three numbers"))
         };
         match words {
             ["v", ..] => self.data.positions.push(vector()?),
@@ -136,7 +164,9 @@ impl Reader<'_, '_> {
                     (0..count).contains(&index).then_some(index as u32)
                 };
                 let corners: Option<Vec<u32>> = corners.iter().map(index).collect();
-                self.polygon(&corners.ok_or_else(|| Diagnostic::error(line, "this face names a vertex that has not been given"))?);
+                self.polygon(&corners.ok_or_else(|| {
+                    Diagnostic::error(line, "this face names a vertex that has not been given")
+                })?);
             }
             _ => {}
         }
@@ -144,11 +174,17 @@ impl Reader<'_, '_> {
     }
 
     fn polygon(&mut self, corners: &[u32]) {
-        let points: Vec<DVec3> = corners.iter().map(|&index| self.data.positions[index as usize].as_dvec3()).collect();
-        let normal: DVec3 = points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a.cross(*b)).sum();
+        let points: Vec<DVec3> =
+            corners.iter().map(|&index| self.data.positions[index as usize].as_dvec3()).collect();
+        let normal: DVec3 =
+            points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a.cross(*b)).sum();
         let (across, up) = normal.normalize_or(DVec3::Z).any_orthonormal_pair();
         let mut triangles: Vec<u32> = Vec::new();
-        earcut::Earcut::new().earcut(points.iter().map(|point| [point.dot(across), point.dot(up)]), &[], &mut triangles);
+        earcut::Earcut::new().earcut(
+            points.iter().map(|point| [point.dot(across), point.dot(up)]),
+            &[],
+            &mut triangles,
+        );
         for triangle in triangles.chunks_exact(3) {
             // In the order of the outline, so that each triangle faces the way that the polygon does.
             let mut triangle = [triangle[0], triangle[1], triangle[2]];
@@ -169,14 +205,18 @@ fn smooth(data: &mut MeshData, least_cosine: f32) {
         let normal = (b - a).cross(c - a).normalize().as_vec3();
         for &index in face {
             // Adding zero makes one position of −0 and 0.
-            meetings.entry((data.positions[index as usize] + 0.0).to_array().map(f32::to_bits)).or_default().push((index, normal));
+            meetings
+                .entry((data.positions[index as usize] + 0.0).to_array().map(f32::to_bits))
+                .or_default()
+                .push((index, normal));
         }
     }
     data.normals.faces.clear();
     data.normals.values = vec![Vec3::X; data.positions.len()];
     for mut corners in meetings.into_values() {
         while let Some(seed) = corners.pop() {
-            let mut alike: Vec<_> = corners.extract_if(.., |(_, normal)| normal.dot(seed.1) >= least_cosine).collect();
+            let mut alike: Vec<_> =
+                corners.extract_if(.., |(_, normal)| normal.dot(seed.1) >= least_cosine).collect();
             alike.push(seed);
             let mean = alike.iter().map(|(_, normal)| *normal).sum::<Vec3>().normalize_or(seed.1);
             alike.iter().for_each(|&(index, _)| data.normals.values[index as usize] = mean);

@@ -11,7 +11,8 @@ use crate::lang::polyray::parser::Parser;
 use crate::lang::polyray::transform::axis_frame;
 use crate::math::Bounds;
 use crate::shape::{
-    Blob, BlobComponent, Cone, Cuboid, Disc, Paraboloid, Polygon, Shape, Sphere, Spindle, Superellipsoid, Torus, Triangle,
+    Blob, BlobComponent, Cone, Cuboid, Disc, Paraboloid, Polygon, Shape, Sphere, Spindle,
+    Superellipsoid, Torus, Triangle,
 };
 use crate::source::{Diagnostic, Span, limits};
 
@@ -38,7 +39,13 @@ impl Exact {
 
     /// The same with other coordinates, whose frame is given in the object's.
     pub fn charted(self, kind: ChartKind, object_from_unit: DAffine3) -> Self {
-        Self { chart: Chart { kind, unit_from_shape: object_from_unit.inverse() * self.object_from_shape }, ..self }
+        Self {
+            chart: Chart {
+                kind,
+                unit_from_shape: object_from_unit.inverse() * self.object_from_shape,
+            },
+            ..self
+        }
     }
 
     fn bounds(&self) -> Bounds {
@@ -46,7 +53,9 @@ impl Exact {
             Shape::Disc(disc) => Bounds::around(disc.centre, DVec3::splat(disc.radius)),
             _ => self.shape.bounds(),
         };
-        bounds.intersection(&Bounds::around(DVec3::ZERO, DVec3::splat(ENDLESS))).transformed(&self.object_from_shape)
+        bounds
+            .intersection(&Bounds::around(DVec3::ZERO, DVec3::splat(ENDLESS)))
+            .transformed(&self.object_from_shape)
     }
 }
 
@@ -59,13 +68,15 @@ fn along(start: DVec3, end: DVec3, radius: f64) -> DAffine3 {
 /// An open cone or cylinder, unless it has no length or no width.
 pub fn cone(ends: [(DVec3, f64); 2]) -> Option<Exact> {
     let [first, second] = ends.map(|(centre, radius)| (centre, radius.abs()));
-    let ((base, base_radius), (cap, cap_radius)) = if first.1 <= second.1 { (first, second) } else { (second, first) };
+    let ((base, base_radius), (cap, cap_radius)) =
+        if first.1 <= second.1 { (first, second) } else { (second, first) };
     let kind = match base_radius / cap_radius {
         1.0 => ChartKind::Cylinder,
         narrow_radius => ChartKind::Cone { narrow_radius },
     };
     let shape = Cone { base, base_radius, cap, cap_radius, open: true };
-    (base != cap && cap_radius > 0.0).then(|| Exact::new(shape).charted(kind, along(base, cap, cap_radius)))
+    (base != cap && cap_radius > 0.0)
+        .then(|| Exact::new(shape).charted(kind, along(base, cap, cap_radius)))
 }
 
 impl Parser<'_> {
@@ -81,7 +92,9 @@ impl Parser<'_> {
         let unit_box = Bounds::around(DVec3::ZERO, DVec3::ONE);
         let exact = match word {
             "bezier" | "nurb" | "parametric" => return self.patch(word, start),
-            "function" => return Ok(Object::new(Body::Function(self.expression()?), unit_box, start)),
+            "function" => {
+                return Ok(Object::new(Body::Function(self.expression()?), unit_box, start));
+            }
             "hypertexture" => {
                 // Polyray reads this and then takes the density from the texture.
                 self.expression()?;
@@ -105,33 +118,53 @@ impl Parser<'_> {
             "sphere" => {
                 let (centre, radius) = (self.vector()?, self.next(Self::number)?.abs());
                 let frame = along(centre, centre + radius * DVec3::Z, radius);
-                (radius > 0.0).then(|| Exact::new(Sphere { centre, radius }).charted(ChartKind::Sphere, frame))
+                (radius > 0.0).then(|| {
+                    Exact::new(Sphere { centre, radius }).charted(ChartKind::Sphere, frame)
+                })
             }
-            "box" => Some(Exact::new(Cuboid(Bounds::new(self.vector()?, self.next(Self::vector)?)))),
+            "box" => {
+                Some(Exact::new(Cuboid(Bounds::new(self.vector()?, self.next(Self::vector)?))))
+            }
             "cylinder" => {
-                let (first, second, radius) = (self.vector()?, self.next(Self::vector)?, self.next(Self::number)?);
+                let (first, second, radius) =
+                    (self.vector()?, self.next(Self::vector)?, self.next(Self::number)?);
                 cone([(first, radius), (second, radius)])
             }
-            "cone" => cone([(self.vector()?, self.next(Self::number)?), (self.next(Self::vector)?, self.next(Self::number)?)]),
+            "cone" => cone([
+                (self.vector()?, self.next(Self::number)?),
+                (self.next(Self::vector)?, self.next(Self::number)?),
+            ]),
             "parabola" => {
-                let (vertex, rim, radius) = (self.vector()?, self.next(Self::vector)?, self.next(Self::number)?.abs());
+                let (vertex, rim, radius) =
+                    (self.vector()?, self.next(Self::vector)?, self.next(Self::number)?.abs());
                 let frame = along(vertex, rim, radius);
-                (vertex != rim && radius > 0.0).then(|| Exact::placed(Paraboloid, frame).charted(ChartKind::Parabola, frame))
+                (vertex != rim && radius > 0.0)
+                    .then(|| Exact::placed(Paraboloid, frame).charted(ChartKind::Parabola, frame))
             }
             "torus" => {
                 let [major_radius, minor_radius] = self.numbers()?.map(f64::abs);
                 let (centre, axis) = (self.next(Self::vector)?, self.next(Self::vector)?);
                 let frame = DAffine3::from_mat3_translation(axis_frame(axis), centre);
-                let torus = Exact::placed(Torus::new(major_radius, minor_radius, Spindle::Difference), frame * Z_FROM_Y);
-                (minor_radius > 0.0).then(|| torus.charted(ChartKind::Torus { major_radius, minor_radius }, frame))
+                let torus = Exact::placed(
+                    Torus::new(major_radius, minor_radius, Spindle::Difference),
+                    frame * Z_FROM_Y,
+                );
+                (minor_radius > 0.0)
+                    .then(|| torus.charted(ChartKind::Torus { major_radius, minor_radius }, frame))
             }
             "superq" => {
                 let [north_south, east_west] = self.numbers()?;
                 if north_south <= 0.0 || east_west <= 0.0 {
-                    return Err(Diagnostic::error(self.since(start), "a superquadric's exponents must be positive"));
+                    return Err(Diagnostic::error(
+                        self.since(start),
+                        "a superquadric's exponents must be positive",
+                    ));
                 }
                 let kind = ChartKind::Superquadric { north_south, east_west };
-                Some(Exact::new(Superellipsoid::new(east_west, north_south)).charted(kind, DAffine3::IDENTITY))
+                Some(
+                    Exact::new(Superellipsoid::new(east_west, north_south))
+                        .charted(kind, DAffine3::IDENTITY),
+                )
             }
             "disc" => self.disc()?,
             "polygon" => polygon(self.points(3)?),
@@ -151,7 +184,10 @@ impl Parser<'_> {
         let count = self.count("the number of points", least, limits::ARRAY_ELEMENTS)?;
         let points = self.next(|parser| parser.list(Self::vector))?;
         if points.len() != count {
-            return Err(Diagnostic::error(start, format!("{count} points are announced here, but {} follow", points.len())));
+            return Err(Diagnostic::error(
+                start,
+                format!("{count} points are announced here, but {} follow", points.len()),
+            ));
         }
         Ok(points.iter().map(|point| point.as_vec3().as_dvec3()).collect())
     }
@@ -159,15 +195,20 @@ impl Parser<'_> {
     fn disc(&mut self) -> Result<Option<Exact>> {
         let (centre, normal) = (self.vector()?, self.next(Self::vector)?.normalize_or(DVec3::X));
         let first = self.next(Self::number)?.abs();
-        let (hole_radius, radius) = self.optional(Self::number)?.map_or((0.0, first), |outer| (first, outer.abs()));
-        let across = if normal.x == 0.0 { DVec3::X.cross(normal) } else { DVec3::Z.cross(normal) }.normalize();
-        let frame = DAffine3::from_cols(radius * across, radius * normal.cross(across), normal, centre);
+        let (hole_radius, radius) =
+            self.optional(Self::number)?.map_or((0.0, first), |outer| (first, outer.abs()));
+        let across = if normal.x == 0.0 { DVec3::X.cross(normal) } else { DVec3::Z.cross(normal) }
+            .normalize();
+        let frame =
+            DAffine3::from_cols(radius * across, radius * normal.cross(across), normal, centre);
         let kind = ChartKind::Disc { hole_radius: hole_radius / radius };
-        Ok((radius > hole_radius).then(|| Exact::new(Disc { centre, normal, radius, hole_radius }).charted(kind, frame)))
+        Ok((radius > hole_radius)
+            .then(|| Exact::new(Disc { centre, normal, radius, hole_radius }).charted(kind, frame)))
     }
 
     fn smooth_triangle(&mut self) -> Result<Option<Exact>> {
-        let (mut corners, mut normals, mut uvs) = ([DVec3::ZERO; 3], [DVec3::ZERO; 3], [DVec2::ZERO, DVec2::X, DVec2::Y]);
+        let (mut corners, mut normals, mut uvs) =
+            ([DVec3::ZERO; 3], [DVec3::ZERO; 3], [DVec2::ZERO, DVec2::X, DVec2::Y]);
         for i in 0..3 {
             corners[i] = if i == 0 { self.vector()? } else { self.next(Self::vector)? };
             normals[i] = self.next(Self::vector)?.normalize_or(DVec3::X);
@@ -175,10 +216,13 @@ impl Parser<'_> {
                 uvs[i] = self.numbers()?.into();
             }
         }
-        let edges = |[a, b, c]: [DVec3; 3]| DAffine3::from_cols(b - a, c - a, (b - a).cross(c - a), a);
+        let edges =
+            |[a, b, c]: [DVec3; 3]| DAffine3::from_cols(b - a, c - a, (b - a).cross(c - a), a);
         let unit_from_shape = edges(uvs.map(|uv| uv.extend(0.0))) * edges(corners).inverse();
         let chart = Chart { kind: ChartKind::Flat, unit_from_shape };
-        Ok(unit_from_shape.is_finite().then(|| Exact { chart, ..Exact::new(Triangle { corners, normals: Some(normals) }) }))
+        Ok(unit_from_shape
+            .is_finite()
+            .then(|| Exact { chart, ..Exact::new(Triangle { corners, normals: Some(normals) }) }))
     }
 
     fn blob(&mut self) -> Result<Exact> {
@@ -195,7 +239,11 @@ impl Parser<'_> {
             return Ok(BlobComponent::sphere(self.next(Self::vector)?, radius, strength));
         };
         let first = self.vector()?;
-        let second = if matches!(word, "cylinder" | "torus") { self.next(Self::vector)? } else { DVec3::ZERO };
+        let second = if matches!(word, "cylinder" | "torus") {
+            self.next(Self::vector)?
+        } else {
+            DVec3::ZERO
+        };
         let length = if matches!(word, "plane" | "torus") { self.next(Self::number)? } else { 0.0 };
         let [strength, radius] = self.next(Self::numbers)?;
         Ok(match word {
@@ -213,12 +261,17 @@ pub const Z_FROM_Y: DAffine3 = DAffine3::from_cols(DVec3::X, DVec3::Z, DVec3::NE
 /// The plane is that of the first three corners that span one.
 fn polygon(corners: Vec<DVec3>) -> Option<Exact> {
     let origin = corners[0];
-    let normal = corners.windows(2).find_map(|pair| (pair[0] - origin).cross(pair[1] - origin).try_normalize())?;
+    let normal = corners
+        .windows(2)
+        .find_map(|pair| (pair[0] - origin).cross(pair[1] - origin).try_normalize())?;
     // The coordinate that the normal is largest in is dropped: the other two are u and v, and stray corners slide along it.
     let dropped = normal.abs().max_position();
     let [u, v] = [[1, 2], [0, 2], [0, 1]][dropped].map(|axis| DVec3::AXES[axis]);
     let slide = DVec3::AXES[dropped] / normal[dropped];
     let flat = corners.iter().map(|&corner| corner - slide * normal.dot(corner - origin)).collect();
     let shape = Polygon { solid: true, ..Polygon::new(origin, normal, &[flat]) };
-    Some(Exact::new(shape).charted(ChartKind::Flat, DAffine3::from_cols(u, v, DVec3::AXES[dropped], DVec3::ZERO)))
+    Some(
+        Exact::new(shape)
+            .charted(ChartKind::Flat, DAffine3::from_cols(u, v, DVec3::AXES[dropped], DVec3::ZERO)),
+    )
 }

@@ -32,14 +32,24 @@ impl Tessellation<'_> {
     pub fn mesh(&self, sheet: &Sheet, context: &mut Context) -> Result<Mesh> {
         let ([u_steps, v_steps], [low, high]) = (self.steps, self.range);
         limits::check(self.span, "vertices", (u_steps + 1) * (v_steps + 1), MAX_VERTICES)?;
-        let samplers = self.displacements.iter().map(|&expression| Sampler::new(expression, context)).collect::<Result<Vec<_>>>()?;
-        let cells = |extra: usize| (0..u_steps + extra).flat_map(move |i| (0..v_steps + extra).map(move |j| (i, j)));
+        let samplers = self
+            .displacements
+            .iter()
+            .map(|&expression| Sampler::new(expression, context))
+            .collect::<Result<Vec<_>>>()?;
+        let cells = |extra: usize| {
+            (0..u_steps + extra).flat_map(move |i| (0..v_steps + extra).map(move |j| (i, j)))
+        };
 
         let mut data = MeshData::default();
         for (i, j) in cells(1) {
-            let uv = low + (high - low) * DVec2::new(i as f64 / u_steps as f64, j as f64 / v_steps as f64);
+            let uv = low
+                + (high - low) * DVec2::new(i as f64 / u_steps as f64, j as f64 / v_steps as f64);
             let (point, normal) = sheet(uv);
-            let (normal, unit_normal) = (self.transform.normal(normal), self.transform.normal(normal).normalize_or(DVec3::X));
+            let (normal, unit_normal) = (
+                self.transform.normal(normal),
+                self.transform.normal(normal).normalize_or(DVec3::X),
+            );
             let normal = if self.keeps_normal_length { normal } else { unit_normal };
             let mut world = self.transform.forward.transform_point3(point);
             for sampler in &samplers {
@@ -51,7 +61,8 @@ impl Tessellation<'_> {
             data.normals.values.extend(self.smooth.then(|| unit_normal.as_vec3()));
         }
         for (i, j) in cells(0) {
-            let [a, b, c, d] = [(i, j), (i, j + 1), (i + 1, j + 1), (i + 1, j)].map(|(i, j)| (i * (v_steps + 1) + j) as u32);
+            let [a, b, c, d] = [(i, j), (i, j + 1), (i + 1, j + 1), (i + 1, j)]
+                .map(|(i, j)| (i * (v_steps + 1) + j) as u32);
             add_face(&mut data, [a, b, c]);
             add_face(&mut data, [a, c, d]);
         }

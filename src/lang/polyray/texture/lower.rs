@@ -43,14 +43,20 @@ pub struct Textures {
 
 impl Textures {
     /// The texture without its own transform, which the caller places.
-    pub fn lower(&mut self, texture: &Texture, site: Site, context: &mut Context) -> Result<Arc<scene::Texture>> {
+    pub fn lower(
+        &mut self,
+        texture: &Texture,
+        site: Site,
+        context: &mut Context,
+    ) -> Result<Arc<scene::Texture>> {
         let key = (Rc::as_ptr(&texture.body), site.flags, site.reversed);
         if let Some((_, lowered)) = self.shared.get(&key) {
             return Ok(lowered.clone());
         }
         let graph = Graph::new();
         let (mut writer, seen) = Writer::new(&graph, site, context);
-        let role = Role { transmits: site.flags.contains(ShadingFlags::TRANSMIT), filters_shadows: true };
+        let role =
+            Role { transmits: site.flags.contains(ShadingFlags::TRANSMIT), filters_shadows: true };
         let lowered = writer.body(texture, seen, role)?.texture;
         if !writer.evaluator.read_site {
             self.shared.insert(key, (texture.body.clone(), lowered.clone()));
@@ -97,16 +103,33 @@ impl<'g, 'c> Writer<'g, 'c> {
             uvw: Vector::new(u, v, is_shadow_ray.select(SHADOW_LEVEL, inputs.level[0])),
             ..Variables::zero(graph)
         };
-        (Self { evaluator: Evaluator::later(graph, context, seen), flags: site.flags, is_shadow_ray }, seen)
+        (
+            Self {
+                evaluator: Evaluator::later(graph, context, seen),
+                flags: site.flags,
+                is_shadow_ray,
+            },
+            seen,
+        )
     }
 
-    fn member(&mut self, texture: &Texture, seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
-        self.body(texture, Variables { point: seen.point.transform_point(&texture.transform.backward), ..seen }, role)
+    fn member(
+        &mut self,
+        texture: &Texture,
+        seen: Variables<'g>,
+        role: Role,
+    ) -> Result<Written<'g>> {
+        self.body(
+            texture,
+            Variables { point: seen.point.transform_point(&texture.transform.backward), ..seen },
+            role,
+        )
     }
 
     /// `seen.point` is already in the texture's frame. Some kinds take `W` there too.
     fn body(&mut self, texture: &Texture, seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
-        let moved = Variables { world: seen.world.transform_point(&texture.transform.backward), ..seen };
+        let moved =
+            Variables { world: seen.world.transform_point(&texture.transform.backward), ..seen };
         match &*texture.body {
             Body::Special(surface) => {
                 let look = surface.special(&mut self.evaluator, moved)?;
@@ -118,7 +141,8 @@ impl<'g, 'c> Writer<'g, 'c> {
             }
             Body::Checker(members) => {
                 // The cell's index is one less than this on each axis, which flips the parity of the sum.
-                let choice = seen.point.map(|x| (x - CHECKER_SLACK).ceil()).element_sum().modulo(2.0);
+                let choice =
+                    seen.point.map(|x| (x - CHECKER_SLACK).ceil()).element_sum().modulo(2.0);
                 self.choice(choice, members, moved, role)
             }
             Body::Hexagon(members) => self.choice(hexagon(seen.point), members, moved, role),
@@ -160,18 +184,31 @@ impl<'g, 'c> Writer<'g, 'c> {
             shadow_filter: self.shadow_filter(look.transmission, role).to_array(),
             ..ShaderOutputs::from_fn(|_| self.evaluator.graph.constant(0.0))
         };
-        Written { texture: finished(outputs, lobe), transmission: look.transmission, normal: look.normal }
+        Written {
+            texture: finished(outputs, lobe),
+            transmission: look.transmission,
+            normal: look.normal,
+        }
     }
 
     fn shadow_filter(&self, transmission: Term<'g>, role: Role) -> Vector<'g> {
-        transmission.product() * f64::from(role.filters_shadows && self.flags.contains(ShadingFlags::TRANSMIT))
+        transmission.product()
+            * f64::from(role.filters_shadows && self.flags.contains(ShadingFlags::TRANSMIT))
     }
 
     /// The member with the number `choice`, which simply stands in for the whole.
-    fn choice(&mut self, choice: Scalar<'g>, members: &[Texture], seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
-        let (mut parts, mut transmission, mut normal) = (Vec::new(), Term::zero(choice.graph()), seen.normal);
+    fn choice(
+        &mut self,
+        choice: Scalar<'g>,
+        members: &[Texture],
+        seen: Variables<'g>,
+        role: Role,
+    ) -> Result<Written<'g>> {
+        let (mut parts, mut transmission, mut normal) =
+            (Vec::new(), Term::zero(choice.graph()), seen.normal);
         for (number, member) in members.iter().enumerate() {
-            let (weight, member) = ((choice - number as f64).abs().lt(0.5), self.member(member, seen, role)?);
+            let (weight, member) =
+                ((choice - number as f64).abs().lt(0.5), self.member(member, seen, role)?);
             transmission = transmission.plus(member.transmission, weight);
             normal = Vector::select(weight, member.normal, normal);
             parts.push((weight, member.texture));
@@ -179,24 +216,44 @@ impl<'g, 'c> Writer<'g, 'c> {
         Ok(Written { texture: mixed(parts), transmission, normal })
     }
 
-    fn layered(&mut self, layers: &[Texture], mut seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
+    fn layered(
+        &mut self,
+        layers: &[Texture],
+        mut seen: Variables<'g>,
+        role: Role,
+    ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
-        let (mut parts, mut through) = (Vec::new(), Term { scale: graph.constant(1.0), ..Term::zero(graph) });
+        let (mut parts, mut through) =
+            (Vec::new(), Term { scale: graph.constant(1.0), ..Term::zero(graph) });
         for (depth, layer) in layers.iter().enumerate() {
             let is_bottom = depth > 0 && depth == layers.len() - 1;
-            let layer = self.member(layer, seen, Role { transmits: role.transmits && is_bottom, filters_shadows: false })?;
+            let layer = self.member(
+                layer,
+                seen,
+                Role { transmits: role.transmits && is_bottom, filters_shadows: false },
+            )?;
             let shown = through.scale.gt(LEAST_LAYER).select(through.scale, 0.0);
-            parts.push((if is_bottom { shown } else { shown * (1.0 - layer.transmission.scale) }, layer.texture));
-            through = Term { scale: through.scale * layer.transmission.scale, ..layer.transmission };
+            parts.push((
+                if is_bottom { shown } else { shown * (1.0 - layer.transmission.scale) },
+                layer.texture,
+            ));
+            through =
+                Term { scale: through.scale * layer.transmission.scale, ..layer.transmission };
             seen.normal = layer.normal;
         }
         Ok(self.blend(parts, through, seen.normal, role))
     }
 
-    fn summed(&mut self, terms: &[(Expression, Texture)], mut seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
+    fn summed(
+        &mut self,
+        terms: &[(Expression, Texture)],
+        mut seen: Variables<'g>,
+        role: Role,
+    ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
         // Polyray's sum for shadows starts from one and omits the last term, so even an opaque sum lets light through.
-        let (mut parts, mut through) = (Vec::new(), Term { scale: graph.constant(1.0), ..Term::zero(graph) });
+        let (mut parts, mut through) =
+            (Vec::new(), Term { scale: graph.constant(1.0), ..Term::zero(graph) });
         for (number, (factor, member)) in terms.iter().enumerate() {
             let factor = self.selector(factor, seen)?;
             let member = self.member(member, seen, Role { filters_shadows: false, ..role })?;
@@ -209,13 +266,22 @@ impl<'g, 'c> Writer<'g, 'c> {
         Ok(self.blend(parts, through, seen.normal, role))
     }
 
-    fn indexed(&mut self, index: Scalar<'g>, map: &[TextureSpan], seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
+    fn indexed(
+        &mut self,
+        index: Scalar<'g>,
+        map: &[TextureSpan],
+        seen: Variables<'g>,
+        role: Role,
+    ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
         let (mut weighted, mut unmatched) = (Vec::new(), graph.constant(1.0));
         for TextureSpan { ends: [low, high], textures: [first, second] } in map {
             let (at_low, at_high) = (index.equals(*low), index.equals(*high));
             let matched = unmatched * at_low.or(at_high).or(index.gt(*low).and(index.lt(*high)));
-            let share = matched.select(at_low.select(0.0, at_high.select(1.0, (index - *low) / (high - low))), 0.0);
+            let share = matched.select(
+                at_low.select(0.0, at_high.select(1.0, (index - *low) / (high - low))),
+                0.0,
+            );
             weighted.extend([(matched - share, first), (share, second)]);
             unmatched = unmatched - matched;
         }
@@ -230,12 +296,20 @@ impl<'g, 'c> Writer<'g, 'c> {
     }
 
     /// A mix of finished colours, whose shadow follows a rule of its own: it has one more member for shadow rays.
-    fn blend(&self, mut parts: Vec<Part<'g>>, transmission: Term<'g>, normal: Vector<'g>, role: Role) -> Written<'g> {
+    fn blend(
+        &self,
+        mut parts: Vec<Part<'g>>,
+        transmission: Term<'g>,
+        normal: Vector<'g>,
+        role: Role,
+    ) -> Written<'g> {
         let filter = self.shadow_filter(transmission, role);
         if filter.constant() != Some(DVec3::ZERO) {
             let blank = ShaderOutputs::from_fn(|_| filter.graph().constant(0.0));
             let outputs = ShaderOutputs { shadow_filter: filter.to_array(), ..blank };
-            parts.iter_mut().for_each(|(weight, _)| *weight = self.is_shadow_ray.select(0.0, *weight));
+            parts
+                .iter_mut()
+                .for_each(|(weight, _)| *weight = self.is_shadow_ray.select(0.0, *weight));
             parts.push((self.is_shadow_ray, finished(outputs, Lobe::Phong)));
         }
         Written { texture: mixed(parts), transmission, normal }
@@ -270,7 +344,11 @@ fn mixed(parts: Vec<Part>) -> Arc<scene::Texture> {
 
 /// The texture with these outputs.
 pub fn finished(outputs: ShaderOutputs<Scalar>, lobe: Lobe) -> Arc<scene::Texture> {
-    let see_through = outputs.transmit.iter().chain(&outputs.shadow_filter).any(|level| level.constant() != Some(0.0));
+    let see_through = outputs
+        .transmit
+        .iter()
+        .chain(&outputs.shadow_filter)
+        .any(|level| level.constant() != Some(0.0));
     let function = outputs.ior[0].graph().finish(&outputs.to_array());
     Arc::new(scene::Texture::Shader(Shader { function, lobe, see_through }))
 }

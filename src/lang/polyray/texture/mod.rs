@@ -84,6 +84,9 @@ impl Default for Texture {
     fn default() -> Self {
         use super::expression::Constant;
         let ambient = Expression::constant(Constant::Number(0.2), crate::source::Span::NONE);
-        Self::new(Body::Special(Surface { entries: [("ambient", vec![ambient])].into(), ..Surface::default() }))
+        Self::new(Body::Special(Surface {
+            entries: [("ambient", vec![ambient])].into(),
+            ..Surface::default()
+        }))
     }
 }

@@ -24,8 +24,12 @@ impl Parser<'_> {
     /// The value of a definition, if it is a surface, a texture or a texture map.
     pub fn texture_definition(&mut self) -> Result<Option<Definition>> {
         Ok(Some(match (self.word(), self.defined()) {
-            ("surface", _) | (_, Some(Definition::Surface(_))) => Definition::Surface(Rc::new(self.surface()?)),
-            ("texture_map", _) | (_, Some(Definition::TextureMap(_))) => Definition::TextureMap(self.texture_map()?),
+            ("surface", _) | (_, Some(Definition::Surface(_))) => {
+                Definition::Surface(Rc::new(self.surface()?))
+            }
+            ("texture_map", _) | (_, Some(Definition::TextureMap(_))) => {
+                Definition::TextureMap(self.texture_map()?)
+            }
             _ if self.is_texture_next() => Definition::Texture(self.texture()?),
             _ => return Ok(None),
         }))
@@ -50,7 +54,11 @@ impl Parser<'_> {
             return Err(self.unexpected("a texture"));
         }
         let texture = self.enclosed("{", "}", |parser| {
-            let mut texture = if parser.is_texture_next() { parser.texture()? } else { Texture::new(parser.texture_body()?) };
+            let mut texture = if parser.is_texture_next() {
+                parser.texture()?
+            } else {
+                Texture::new(parser.texture_body()?)
+            };
             while let Some(step) = parser.transform_step()? {
                 texture.transform = texture.transform.then(&step);
             }
@@ -61,16 +69,26 @@ impl Parser<'_> {
     }
 
     fn texture_body(&mut self) -> Result<Body> {
-        Ok(match self.take(&["special", "noise", "checker", "hexagon", "layered", "indexed", "summed"]) {
-            Some("special") => Body::Special(self.surface()?),
-            Some("noise") => Body::Noise(self.constant_surface(&["position"])?),
-            Some("checker") => Body::Checker([self.texture()?, self.next(Self::texture)?]),
-            Some("hexagon") => Body::Hexagon([self.texture()?, self.next(Self::texture)?, self.next(Self::texture)?]),
-            Some("layered") => Body::Layered(self.list(Self::texture)?),
-            Some("indexed") => Body::Indexed(self.expression()?, self.next(Self::texture_map)?),
-            Some(_) => Body::Summed(self.list(|parser| Ok((parser.expression()?, parser.next(Self::texture)?)))?),
-            None => Body::Special(self.constant_surface(&["position", "normal"])?),
-        })
+        Ok(
+            match self
+                .take(&["special", "noise", "checker", "hexagon", "layered", "indexed", "summed"])
+            {
+                Some("special") => Body::Special(self.surface()?),
+                Some("noise") => Body::Noise(self.constant_surface(&["position"])?),
+                Some("checker") => Body::Checker([self.texture()?, self.next(Self::texture)?]),
+                Some("hexagon") => Body::Hexagon([
+                    self.texture()?,
+                    self.next(Self::texture)?,
+                    self.next(Self::texture)?,
+                ]),
+                Some("layered") => Body::Layered(self.list(Self::texture)?),
+                Some("indexed") => Body::Indexed(self.expression()?, self.next(Self::texture_map)?),
+                Some(_) => Body::Summed(
+                    self.list(|parser| Ok((parser.expression()?, parser.next(Self::texture)?)))?,
+                ),
+                None => Body::Special(self.constant_surface(&["position", "normal"])?),
+            },
+        )
     }
 
     /// Reads a surface, drops the entries that mean nothing to its kind, and evaluates the others now.
@@ -80,7 +98,10 @@ impl Parser<'_> {
         for expression in surface.entries.values_mut().flatten() {
             match self.memory.context.try_constant(expression)? {
                 Some(constant) => *expression = Expression::constant(constant, expression.span()),
-                None => self.warn(expression.span(), "only a `special` surface may vary in Polyray; this one is taken as such"),
+                None => self.warn(
+                    expression.span(),
+                    "only a `special` surface may vary in Polyray; this one is taken as such",
+                ),
             }
         }
         Ok(surface)
@@ -127,7 +148,10 @@ impl Parser<'_> {
             _ => 1,
         };
         if values.len() > most {
-            return Err(Diagnostic::error(self.since(start), format!("too many values for `{word}`: it takes at most {most}")));
+            return Err(Diagnostic::error(
+                self.since(start),
+                format!("too many values for `{word}`: it takes at most {most}"),
+            ));
         }
         surface.entries.insert(word, values);
         Ok(())
@@ -144,8 +168,13 @@ impl Parser<'_> {
         }
         let span = |parser: &mut Self| {
             let ends = parser.numbers()?.map(|end| f64::from(end as f32));
-            Ok(TextureSpan { ends, textures: [parser.next(Self::texture)?, parser.next(Self::texture)?] })
+            Ok(TextureSpan {
+                ends,
+                textures: [parser.next(Self::texture)?, parser.next(Self::texture)?],
+            })
         };
-        Ok(self.enclosed("(", ")", |parser| parser.list(|parser| parser.enclosed("[", "]", span)))?.into())
+        Ok(self
+            .enclosed("(", ")", |parser| parser.list(|parser| parser.enclosed("[", "]", span)))?
+            .into())
     }
 }

@@ -7,7 +7,9 @@ use glam::DVec3;
 use super::Surface;
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
-use crate::lang::polyray::expression::{Constant, Evaluator, Field, Form, Octaves, Value, Variables, ripple, sawtooth, turn, unit};
+use crate::lang::polyray::expression::{
+    Constant, Evaluator, Field, Form, Octaves, Value, Variables, ripple, sawtooth, turn, unit,
+};
 use crate::pattern::polyray_noise::AdditiveRandom;
 use crate::scene::Lobe;
 
@@ -52,7 +54,11 @@ pub struct Look<'g> {
 
 impl Surface {
     /// Evaluates `position`, `normal` and `color` in that order, each seeing the last; then the terms.
-    pub(super) fn special<'g>(&self, evaluator: &mut Evaluator<'g, '_>, mut seen: Variables<'g>) -> Result<Look<'g>> {
+    pub(super) fn special<'g>(
+        &self,
+        evaluator: &mut Evaluator<'g, '_>,
+        mut seen: Variables<'g>,
+    ) -> Result<Look<'g>> {
         if let [position] = self.entry("position") {
             seen.point = evaluator.seeing(seen).vector(position)?;
         }
@@ -64,11 +70,17 @@ impl Surface {
     }
 
     /// A surface whose colour is looked up from a position and turbulence.
-    pub(super) fn noise<'g>(&self, evaluator: &mut Evaluator<'g, '_>, mut seen: Variables<'g>) -> Result<Look<'g>> {
+    pub(super) fn noise<'g>(
+        &self,
+        evaluator: &mut Evaluator<'g, '_>,
+        mut seen: Variables<'g>,
+    ) -> Result<Look<'g>> {
         evaluator.seeing(seen);
         seen.normal = self.noise_normal(evaluator, seen)?;
         let (colour, alpha) = self.colour(evaluator)?;
-        let Some(Form::Constant(Constant::ColourMap(map))) = self.entry("color_map").first().map(|map| map.form()) else {
+        let Some(Form::Constant(Constant::ColourMap(map))) =
+            self.entry("color_map").first().map(|map| map.form())
+        else {
             let look = self.terms(evaluator, seen, (colour, alpha))?;
             return Ok(look.coloured(colour, look.transmission.scale));
         };
@@ -79,7 +91,11 @@ impl Surface {
         Ok(look.coloured(colour, found.matched.select(found.alpha, look.transmission.scale)))
     }
 
-    fn noise_index<'g>(&self, evaluator: &mut Evaluator<'g, '_>, seen: Variables<'g>) -> Result<Scalar<'g>> {
+    fn noise_index<'g>(
+        &self,
+        evaluator: &mut Evaluator<'g, '_>,
+        seen: Variables<'g>,
+    ) -> Result<Scalar<'g>> {
         let Variables { point, world, .. } = seen;
         let position = match self.choice("position_fn", evaluator)? {
             1 => point.x,
@@ -90,7 +106,8 @@ impl Surface {
             _ => evaluator.graph.constant(0.0),
         };
         let scale = self.number("position_scale", 1.0, evaluator)?;
-        let noise = Octaves::halving(self.number("octaves", 1.0, evaluator)?).mean(Field::Folded, point * scale);
+        let noise = Octaves::halving(self.number("octaves", 1.0, evaluator)?)
+            .mean(Field::Folded, point * scale);
         let index = scale * position + self.number("turbulence", 0.0, evaluator)? * noise;
         Ok(match self.choice("lookup_fn", evaluator)? {
             1 => sawtooth(index),
@@ -100,8 +117,13 @@ impl Surface {
         })
     }
 
-    fn noise_normal<'g>(&self, evaluator: &mut Evaluator<'g, '_>, seen: Variables<'g>) -> Result<Vector<'g>> {
-        let (frequency, phase) = (self.number("frequency", 1.0, evaluator)?, self.number("phase", 0.0, evaluator)?);
+    fn noise_normal<'g>(
+        &self,
+        evaluator: &mut Evaluator<'g, '_>,
+        seen: Variables<'g>,
+    ) -> Result<Vector<'g>> {
+        let (frequency, phase) =
+            (self.number("frequency", 1.0, evaluator)?, self.number("phase", 0.0, evaluator)?);
         // For bumps and dents, Polyray takes the frequency as the number of octaves.
         let octaves = Octaves::halving(frequency);
         let bumps = || octaves.direction(Field::Value, seen.point) * 2.0 - 1.0;
@@ -109,9 +131,12 @@ impl Surface {
             1 => bumps(),
             2 => {
                 let mut generator = AdditiveRandom::new(RIPPLE_SEED);
-                let centres = [(); RIPPLE_COUNT].map(|()| DVec3::from([(); 3].map(|()| 2.0 * generator.next_fraction() - 1.0)));
-                let slopes = centres.iter().map(|&centre| ripple(seen.point - centre, frequency, phase));
-                slopes.fold(evaluator.graph.constant_vector(DVec3::ZERO), |sum, slope| sum + slope) / RIPPLE_COUNT as f64
+                let centres = [(); RIPPLE_COUNT]
+                    .map(|()| DVec3::from([(); 3].map(|()| 2.0 * generator.next_fraction() - 1.0)));
+                let slopes =
+                    centres.iter().map(|&centre| ripple(seen.point - centre, frequency, phase));
+                slopes.fold(evaluator.graph.constant_vector(DVec3::ZERO), |sum, slope| sum + slope)
+                    / RIPPLE_COUNT as f64
             }
             3 => bumps() * octaves.mean(Field::Folded, seen.point),
             _ => return Ok(seen.normal),
@@ -126,13 +151,22 @@ impl Surface {
         }
     }
 
-    fn number<'g>(&self, word: &str, default: f64, evaluator: &mut Evaluator<'g, '_>) -> Result<Scalar<'g>> {
-        self.entry(word).last().map_or(Ok(evaluator.graph.constant(default)), |number| evaluator.number(number))
+    fn number<'g>(
+        &self,
+        word: &str,
+        default: f64,
+        evaluator: &mut Evaluator<'g, '_>,
+    ) -> Result<Scalar<'g>> {
+        self.entry(word)
+            .last()
+            .map_or(Ok(evaluator.graph.constant(default)), |number| evaluator.number(number))
     }
 
     /// An entry that picks one of several formulas.
     fn choice(&self, word: &str, evaluator: &mut Evaluator) -> Result<i64> {
-        self.entry(word).first().map_or(Ok(0), |choice| Ok(evaluator.context.number(choice)? as i64))
+        self.entry(word)
+            .first()
+            .map_or(Ok(0), |choice| Ok(evaluator.context.number(choice)? as i64))
     }
 
     fn terms<'g>(
