@@ -57,6 +57,9 @@ fn shape_hit(kind: u32, data: u32, origin: vec3f, direction: vec3f, after: f32, 
         case SHAPE_TRIANGLE: { hit = triangle_hit(data, origin, direction, after, before); }
         case SHAPE_MESH: { hit = mesh_hit(data, origin, direction, after, before); }
         case SHAPE_POLYGON: { hit = polygon_hit(data, origin, direction, after, before); }
+        case SHAPE_ISOSURFACE: { hit = isosurface_hit(data, origin, direction, after, before); }
+        case SHAPE_PARAMETRIC: { hit = parametric_hit(data, origin, direction, after, before); }
+        case SHAPE_SAMPLED: { hit = sampled_hit(data, origin, direction, after, before); }
         default: {}
     }
     return hit;
@@ -74,6 +77,8 @@ fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
         case SHAPE_QUADRIC: { inside = quadric_inside(data, point, slack); }
         case SHAPE_MESH: { if HAS_MESH_SOLIDS { inside = mesh_inside(data, point, slack); } }
         case SHAPE_POLYGON: { inside = polygon_inside(data, point, slack); }
+        case SHAPE_ISOSURFACE: { inside = isosurface_inside(data, point, slack); }
+        case SHAPE_SAMPLED: { inside = sampled_inside(data, point); }
         default: {}
     }
     return inside;
@@ -91,6 +96,9 @@ fn shape_face(kind: u32, data: u32, point: vec3f, hit: Hit) -> Face {
         case SHAPE_TRIANGLE: { face = triangle_face(data, hit); }
         case SHAPE_MESH: { face = mesh_face(data, hit); }
         case SHAPE_POLYGON: { face = face_plain(load_polygon_record(data).normal); }
+        case SHAPE_ISOSURFACE: { face = isosurface_face(data, point, hit); }
+        case SHAPE_PARAMETRIC: { face = parametric_face(data, hit); }
+        case SHAPE_SAMPLED: { face = sampled_face(data, point); }
         default: {}
     }
     return face;

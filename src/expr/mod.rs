@@ -22,6 +22,8 @@ mod noise;
 mod op;
 mod scalar;
 mod table;
+#[cfg(test)]
+pub mod tests;
 mod vector;
 
 pub use call::{Callee, MAX_REPEATS, Query, Routine};

@@ -15,6 +15,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::codegen::Structures;
 use super::record::{Declarations, snake_case};
 
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
@@ -39,6 +40,8 @@ pub struct Features {
     tags: FxHashSet<&'static str>,
     capacities: BTreeMap<&'static str, u32>,
     generated: Vec<String>,
+    /// The code of the scene's functions.
+    pub structures: Structures,
     /// Turns every switch and tag on, for validating the whole library.
     everything: bool,
 }
@@ -108,9 +111,13 @@ pub fn link(features: &Features, entry: &str) -> Linked {
         .iter()
         .map(|(name, value)| format!("const {name} = {value}u;\n"))
         .collect();
+    let functions = features.structures.source();
     let library = LIBRARY.iter().map(|(file, text)| (*file, text.as_ref()));
-    let generated =
-        features.generated.iter().chain([&capacities]).map(|text| ("(generated)", text.as_str()));
+    let generated = features
+        .generated
+        .iter()
+        .chain([&capacities, &functions])
+        .map(|text| ("(generated)", text.as_str()));
     let declarations: FxHashMap<_, _> =
         library.chain(generated).flat_map(|(file, text)| split(file, text)).collect();
 

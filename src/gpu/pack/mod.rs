@@ -1,6 +1,8 @@
 //! From the f64 scene to the heap, noting on the way which features the kernel needs.
 
 mod bvh;
+pub mod function;
+mod implicit;
 mod mesh;
 mod shape;
 mod solid;
@@ -48,7 +50,11 @@ impl Packer {
 
     /// Packs a shared value the first time that it is seen. The value must outlive the packer, or
     /// another could take its place in memory.
-    pub fn once<T: 'static>(&mut self, value: &T, pack: impl FnOnce(&mut Self) -> u32) -> u32 {
+    pub fn once<T: ?Sized + 'static>(
+        &mut self,
+        value: &T,
+        pack: impl FnOnce(&mut Self) -> u32,
+    ) -> u32 {
         let key = (TypeId::of::<T>(), std::ptr::from_ref(value).addr());
         if let Some(&address) = self.shared.get(&key) {
             return address;

@@ -18,6 +18,9 @@ tags! {
         Triangle,
         Mesh,
         Polygon,
+        Isosurface,
+        Parametric,
+        Sampled,
     }
 }
 
@@ -113,6 +116,15 @@ impl Packer {
             Of::Triangle(triangle) => (Shape::Triangle, self.triangle(triangle)),
             Of::Polygon(polygon) => (Shape::Polygon, self.polygon(polygon)),
             Of::Mesh(mesh) => (Shape::Mesh, self.once(&**mesh, |packer| packer.mesh(mesh))),
+            Of::Isosurface(shape) => {
+                (Shape::Isosurface, self.once(&**shape, |packer| packer.isosurface(shape)))
+            }
+            Of::Parametric(shape) => {
+                (Shape::Parametric, self.once(&**shape, |packer| packer.parametric(shape)))
+            }
+            Of::SampledSurface(shape) => {
+                (Shape::Sampled, self.once(&**shape, |packer| packer.sampled_surface(shape)))
+            }
             _ => (Shape::Sphere, self.refuse("one of the scene's shapes")),
         };
         (self.tag(tag), data)

@@ -6,6 +6,8 @@ mod container;
 mod isosurface;
 mod parametric;
 mod sampled;
+#[cfg(test)]
+mod tests;
 
 pub use container::Container;
 pub use isosurface::{Isosurface, Search};

@@ -13,7 +13,7 @@ macro_rules! embedded {
 }
 
 /// The name without its extension, and the text, of each built-in file.
-const BUILT_IN: &[(&str, &str)] = embedded!(
+pub const BUILT_IN: &[(&str, &str)] = embedded!(
     "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
     "rand" "shapes" "shapes_old" "stdinc" "strings" "transforms"
 );

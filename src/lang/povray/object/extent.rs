@@ -95,6 +95,8 @@ fn of_shape(shape: &Shape, parent_from_body: &DAffine3) -> Bounds {
             turned(from, to - from, cone.base_radius.max(cone.cap_radius), 0.0, from.distance(to))
         }
         Shape::Disc(disc) => turned(disc.centre, disc.normal, disc.radius, -SHEET, SHEET),
+        Shape::Isosurface(shape) => shape.container.bounds().transformed(parent_from_body),
+        Shape::Parametric(shape) => shape.container.bounds().transformed(parent_from_body),
         Shape::Triangle(triangle) => Bounds::of_points(triangle.corners.map(moved)),
         Shape::Polygon(polygon) => {
             let corner = |edge: &[glam::DVec2; 2]| {

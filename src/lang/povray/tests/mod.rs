@@ -3,6 +3,7 @@
 mod directives;
 mod expressions;
 mod faults;
+mod functions;
 mod objects;
 mod version_3_8;
 

@@ -1,0 +1,105 @@
+// Twin: `shape::implicit::parametric`.
+
+const PARAMETRIC_NEWTON_STEPS = 6u;
+const PARAMETRIC_START_GAP = 4.0;
+
+/// A point of the surface, then its differences over `step.x` in u and over `step.y` in v.
+fn parametric_frame(surface: ParametricFunction, uv: vec2f, step: vec2f) -> mat3x3f {
+    var points = mat3x3f();
+    var which = vec3f(1.0, 0.0, 0.0);
+    // The bound depends on the data, which keeps the driver from unrolling the loop.
+    loop {
+        points = mat3x3f(points[1], points[2], parametric_call(surface, uv + step * which.yz));
+        continuing {
+            which = vec3f(0.0, which.xy);
+            break if !(dot(which.yz, abs(step) + 1e-30) > 0.0);
+        }
+    }
+    return mat3x3f(points[0], points[1] - points[0], points[2] - points[0]);
+}
+
+/// The low corner of a cell, in cells.
+fn parametric_cell(cell: u32) -> vec2f {
+    var bits = vec2u(cell, cell >> 1u) & vec2u(0x5555u);
+    bits = (bits | (bits >> vec2u(1u))) & vec2u(0x3333u);
+    bits = (bits | (bits >> vec2u(2u))) & vec2u(0x0f0fu);
+    return vec2f((bits | (bits >> vec2u(4u))) & vec2u(0x00ffu));
+}
+
+/// Where the ray meets a cell.
+fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin: vec3f, direction: vec3f, cell: u32) -> Hit {
+    let corner = shape.low + parametric_cell(cell) * shape.cell_size;
+    let along_ray = direction / dot(direction, direction);
+    var hit = MISS;
+    var place = vec2f(0.5);
+    var steps = 0u;
+    loop {
+        let step = select(vec2f(0.125), vec2f(-0.125), place > vec2f(0.5));
+        let frame = parametric_frame(surface, corner + place * shape.cell_size, step * shape.cell_size);
+        let offset = frame[0] - origin;
+        let tangents = mat2x3f(frame[1] / step.x, frame[2] / step.y);
+        // Only what is at right angles to the ray counts.
+        let miss = offset - direction * dot(offset, along_ray);
+        let depths = along_ray * tangents;
+        let jacobian = tangents - mat2x3f(direction * depths.x, direction * depths.y);
+        // Columns of unit length keep the determinant within range, whatever the size of a cell.
+        let sizes = vec2f(length(jacobian[0]), length(jacobian[1])) + 1e-15;
+        let cosine = dot(jacobian[0], jacobian[1]) / (sizes.x * sizes.y);
+        let pull = (miss * jacobian) / sizes;
+        let damped = 1.00001;
+        let next = saturate(place - (damped * pull - cosine * pull.yx) / ((damped * damped - cosine * cosine) * sizes));
+        let rounding = 1e-6 * (max_element(abs(origin)) + max_element(abs(frame[0])));
+        if length(miss) < shape.tolerance + rounding {
+            hit = Hit(dot(offset, along_ray) + dot(next - place, depths), 0u, corner + next * shape.cell_size);
+        }
+        place = next;
+        continuing {
+            steps++;
+            break if hit.t < FAR || steps == PARAMETRIC_NEWTON_STEPS;
+        }
+    }
+    return hit;
+}
+
+fn parametric_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    let shape = load_parametric_record(data);
+    let span = container_span(load_container_record(data + PARAMETRIC_RECORD_WORDS), origin, direction);
+    if span.x > span.y { return MISS; }
+    let surface = parametric_load(shape.surface);
+    let start = span.x + PARAMETRIC_START_GAP * shape.accuracy;
+    var end = min(span.y, before);
+    var nearest = MISS;
+    var node = 1u;
+    loop {
+        // All lanes find their next leaf before any solves for one.
+        var leaf = 0u;
+        loop {
+            let low = heap_vector(shape.boxes + 2u * node).xyz;
+            let high = heap_vector(shape.boxes + 2u * node + 1u).xyz;
+            let within = cuboid_span(low, high, origin, direction);
+            let is_met = low.x <= high.x && max(within.x, start) <= min(within.y, end);
+            let descends = is_met && node < shape.first_leaf;
+            leaf = select(0u, node, is_met && !descends);
+            node = select((node + 1u) >> firstTrailingBit(node + 1u), 2u * node, descends);
+            continuing { break if leaf != 0u || node == 1u; }
+        }
+        if leaf != 0u {
+            let hit = parametric_solve(shape, surface, origin, direction, leaf - shape.first_leaf);
+            if hit.t > start && hit.t < end {
+                nearest = hit;
+                end = hit.t;
+            }
+        }
+        continuing { break if node == 1u; }
+    }
+    nearest.t = select(FAR, nearest.t, nearest.t > after);
+    return nearest;
+}
+
+fn parametric_face(data: u32, hit: Hit) -> Face {
+    let shape = load_parametric_record(data);
+    let size = max(vec2f(shape.accuracy), 1e-4 * (abs(shape.low) + abs(shape.high)));
+    let step = select(size, -size, hit.params + size > shape.high);
+    let frame = parametric_frame(parametric_load(shape.surface), hit.params, step);
+    return face_with_uv(normalize_or(cross(frame[1] / step.x, frame[2] / step.y), vec3f(1.0, 0.0, 0.0)), hit.params);
+}

@@ -1,0 +1,36 @@
+//! Functions: their numbers go to the heap, and their structures to the kernel.
+
+use super::Packer;
+use crate::expr::{Function, Routine};
+use crate::gpu::codegen::{self, Role, role};
+use crate::scene::{ShaderInputs, ShaderOutputs};
+
+const HIT: &[(&str, usize)] = &[("hit", ShaderInputs::LEN)];
+const COLOUR: &[(&str, usize)] = &[("colour", 3)];
+
+role!(pub SURFACE = "surface": HIT => &[("surface", ShaderOutputs::LEN)]);
+role!(pub MIX = "mix": &[("hit_and_member", ShaderInputs::LEN + 1)] => &[("weight", 1)]);
+role!(pub LIGHT = "light": &[("place", 6)] => COLOUR);
+role!(pub SKY = "sky": HIT => COLOUR);
+
+impl Packer {
+    /// For the role's `…_function`. Equal functions share an address.
+    pub fn function(&mut self, role: &'static Role, function: &Function) -> u32 {
+        let (structure, mut lanes) =
+            codegen::translate(role, function, &mut |routine| self.routine(routine));
+        lanes[0] = self.features.structures.insert(role, structure);
+        lanes.resize(lanes.len().next_multiple_of(4), 0);
+        if function.has_queries() {
+            return self.refuse("`visible` or `trace` in an expression");
+        }
+        self.heap.intern_words(lanes.as_chunks().0)
+    }
+
+    /// What a routine's twin gets as its `data`.
+    fn routine(&mut self, routine: &dyn Routine) -> u32 {
+        self.once(routine, |packer| match &routine.data()[..] {
+            [] => 0,
+            words => packer.heap.intern_words(words),
+        })
+    }
+}
