@@ -252,9 +252,8 @@ impl Parser<'_> {
                     parser.pigment(parser.default_pigment())
                 })?);
             }
-            Smooth => {
-                let Projection::Mesh(meshes) = &mut camera.projection else { return Ok(false) };
-                Arc::make_mut(meshes).smooth = self.taken(true);
+            Smooth if let Projection::Mesh(meshes) = &mut camera.projection => {
+                Arc::make_mut(meshes).smooth = self.taken(true)
             }
             _ => return Ok(false),
         }
@@ -316,6 +315,6 @@ impl Parser<'_> {
         if meshes.len() < needed && self.peek()? == Token::RightBrace {
             return Err(self.unexpected(&format!("at least {needed} mesh(es)")));
         }
-        Ok(scene::MeshCamera { meshes, distribution, rays_per_pixel, smooth: false })
+        Ok(scene::MeshCamera { meshes, distribution, rays_per_pixel, smooth: self.eat(Smooth)? })
     }
 }

@@ -8,15 +8,6 @@ use super::token::Token;
 use super::version;
 use crate::source::{Diagnostic, Span, limits};
 
-const DIRECTIVES: &str = "break case debug declare default else elseif end error fclose fopen for if ifdef ifndef \
-    include local macro range read render statistics switch undef version warning while write";
-
-/// The error for a `#` that is followed by no directive.
-pub fn unknown_directive(written: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("`{written}` is not a directive"))
-        .suggest(written.trim_start_matches('#').trim(), DIRECTIVES.split(' '))
-}
-
 impl Parser<'_> {
     /// Runs the directive whose keyword has just been read.
     pub fn directive(&mut self, keyword: Keyword) -> Result<()> {
@@ -48,7 +39,7 @@ impl Parser<'_> {
                 .string()
                 .map(|text| self.sources.print(&format!("#warning: {}\n", text.trim()))),
             Error => Err(Diagnostic::error(start, self.string()?.trim())),
-            _ => Err(unknown_directive(&format!("#{keyword}"), start)),
+            _ => Err(self.error(format!("`#{keyword}` is not a directive"))),
         }
     }
 

@@ -69,7 +69,15 @@ impl Parser<'_> {
     }
 
     /// Reads a float.
+    #[inline]
     pub fn float(&mut self) -> Result<f64> {
+        // Most floats in a large scene are bare literals.
+        if let Token::Number(literal) = self.peek()?
+            && let Token::Comma | Token::Greater | Token::RightParen | Token::RightBrace =
+                self.input.current(&mut self.names).token
+        {
+            return Ok(self.taken(literal));
+        }
         Ok(self.slot(1)?.parts[0])
     }
 

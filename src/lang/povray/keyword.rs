@@ -71,6 +71,16 @@ keywords! {
 }
 
 impl Keyword {
+    /// The keywords that may follow `#`.
+    #[rustfmt::skip]
+    pub const DIRECTIVES: &[Keyword] = {
+        use Keyword::*;
+        &[
+            Declare, Local, End, If, Else, Elseif, Ifdef, Ifndef, While, For, Switch, Case, Range, Break, Macro,
+            Undef, Include, Version, Default, Fopen, Fclose, Read, Write, Debug, Render, Statistics, Warning, Error,
+        ]
+    };
+
     /// Other spellings of reserved words.
     pub const SYNONYMS: &[(&str, Keyword)] = &[
         ("alpha", Keyword::Filter),

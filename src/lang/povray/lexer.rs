@@ -5,7 +5,7 @@ use logos::{FilterResult, Logos};
 use super::token::{Flaw, Lexeme, Names, Token};
 use crate::source::{Span, Text};
 
-#[derive(Logos)]
+#[derive(Clone, Logos)]
 #[logos(error = Flaw)]
 #[logos(skip r"[ \t\n\r\x0b\x0c\x00]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
@@ -121,10 +121,17 @@ pub fn lex(
             Ok(Piece::Word) => names.word(lexer.slice()),
             Ok(Piece::Number) => leading_number(lexer.slice().as_bytes())
                 .map_or(Token::Flaw(Flaw::Character), |(value, _)| Token::Number(value)),
-            Ok(Piece::Hash) => match lexer.next().map(|_| names.word(lexer.slice())) {
-                Some(Token::Keyword(keyword)) => Token::Directive(keyword),
-                _ => Token::Flaw(Flaw::Directive),
-            },
+            Ok(Piece::Hash) => {
+                let mut beyond = lexer.clone();
+                match beyond.next().map(|_| beyond.slice()) {
+                    Some(word) if let Some(keyword) = names.directive(word) => {
+                        lexer = beyond;
+                        Token::Directive(keyword)
+                    }
+                    // The original passes over any other `#`, and scenes have come to hold `#sphere`.
+                    _ => continue,
+                }
+            }
             Err(flaw) => Token::Flaw(flaw),
         };
         lexemes

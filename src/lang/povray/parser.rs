@@ -474,7 +474,7 @@ impl<'s> Parser<'s> {
         let written = self.text_at(span);
         let message = match flaw {
             Flaw::Character => format!("the character `{written}` has no meaning here"),
-            Flaw::Directive => return super::directive::unknown_directive(written, span),
+
             Flaw::OpenComment => "this comment is never closed".into(),
             Flaw::OpenString => "this string is never closed".into(),
         };

@@ -5,6 +5,7 @@
 
 use super::keyword::Keyword::*;
 use super::parser::{Parser, Result};
+use super::token::Token;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
 use crate::scene::{DiffuseBounces, Rules};
@@ -141,7 +142,7 @@ impl Parser<'_> {
     /// Moves past a keyword and the numbers after it, any of which may be left out between commas.
     fn drop_numbers(&mut self) -> Result<()> {
         self.skip();
-        while self.at_number()? || self.eat(super::token::Token::Comma)? {
+        while self.at_number()? || self.eat(Token::Comma)? {
             self.float_or(0.0)?;
         }
         Ok(())

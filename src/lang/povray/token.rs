@@ -68,7 +68,6 @@ pub enum Token {
 pub enum Flaw {
     #[default]
     Character,
-    Directive,
     OpenComment,
     OpenString,
 }
@@ -162,6 +161,16 @@ impl Names {
     pub fn symbol(&mut self, spelling: &str) -> Option<Symbol> {
         match self.word(spelling) {
             Token::Name(symbol) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    /// The directive that is spelled so.
+    pub fn directive(&self, spelling: &str) -> Option<Keyword> {
+        match self.tokens.get(spelling) {
+            Some(&Token::Keyword(keyword)) if Keyword::DIRECTIVES.contains(&keyword) => {
+                Some(keyword)
+            }
             _ => None,
         }
     }

@@ -21,6 +21,11 @@ fn one_branch_of_a_conditional_runs() {
 }
 
 #[test]
+fn a_hash_before_anything_else_is_passed_over() {
+    assert_value("#declare A = #<1, 2#>; #sphere { 0, 1 # }", "A", &[1.0, 2.0]);
+}
+
+#[test]
 fn a_switch_falls_through_into_else() {
     let switch = r#"#switch (I) #case (0) #debug "a" #if (1) #break #end #range (1, 2) #debug "b" #case (9) #debug "c"
         #else #debug "d" #end"#;

@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
+use crate::lang::povray::token::Token;
 use crate::lang::povray::value::declared;
 use crate::scene;
 
@@ -61,8 +62,8 @@ impl Parser<'_> {
                 self.comma()?;
                 finish.back_diffuse = self.float_or(0.0)?;
             }
-            Phong => (albedos.phong, finish.phong) = self.after(Self::amount)?,
-            Specular => (albedos.specular, finish.specular) = self.after(Self::amount)?,
+            Phong => (albedos.phong, finish.phong) = self.after(Self::highlight)?,
+            Specular => (albedos.specular, finish.specular) = self.after(Self::highlight)?,
             Metallic => finish.metallic = self.after(|parser| parser.float_or(1.0))?,
             Fresnel => finish.fresnel = self.after(|parser| parser.float_or(1.0))?,
             Reflection => self.after(|parser| parser.reflection(&mut finish.reflection))?,
@@ -99,8 +100,8 @@ impl Parser<'_> {
         match self.peek_keyword()? {
             Some(Ambient) => finish.ambient = DVec3::splat(self.after(Self::float)?),
             Some(Diffuse) => finish.diffuse = self.after(Self::float)?,
-            Some(Phong) => finish.phong = self.after(Self::float)?,
-            Some(Specular) => finish.specular = self.after(Self::float)?,
+            Some(Phong) => finish.phong = self.after(Self::highlight)?.1,
+            Some(Specular) => finish.specular = self.after(Self::highlight)?.1,
             Some(Metallic) => finish.metallic = self.taken(1.0),
             Some(Reflection) => {
                 let amount = DVec3::splat(self.after(Self::float)?);
@@ -111,6 +112,11 @@ impl Parser<'_> {
             None => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Reads the amount of a highlight. Exporters write a negative one for none.
+    fn highlight(&mut self) -> Result<(bool, f64)> {
+        self.amount().map(|(albedo, amount)| (albedo, amount.max(0.0)))
     }
 
     /// Reads an amount, and whether `albedo` stands before it.
@@ -124,7 +130,7 @@ impl Parser<'_> {
     }
 
     fn reflection(&mut self, reflection: &mut scene::Reflection) -> Result<()> {
-        if !self.eat(crate::lang::povray::token::Token::LeftBrace)? {
+        if !self.eat(Token::LeftBrace)? {
             let colour = self.rgb()?;
             (reflection.min, reflection.max, reflection.falloff) = (colour, colour, 1.0);
             return Ok(());
