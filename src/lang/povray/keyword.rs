@@ -66,7 +66,7 @@ keywords! {
     }
     contextual {
         Anisotropy Atmosphere AtmosphericAttenuation BlendGamma BlendMode Bt2020 Bt709 Cmap Dictionary Global Lemon
-        Mixed NoCache Optional Polarity Potential Tau UserDefined
+        Mixed NoCache Optional Polarity Potential Tau UserDefined Xyz
     }
 }
 

@@ -1,8 +1,10 @@
 //! The scene so far, its defaults, and the rules that depend on the version in force when it ends.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
 use super::camera::CameraDraft;
 use super::parser::Parser;
@@ -16,6 +18,7 @@ use crate::picture::Transfer;
 use crate::scene::{
     Finish, Layer, Normal, OpacityRule, Pigment, Rgbft, Scene, SkyBlend, Texture, WorkingSpace,
 };
+use crate::shape::Font;
 
 /// The length of the default camera's `right` before version 3.8, whatever the picture's shape.
 const OLD_ASPECT: f64 = 1.33;
@@ -43,6 +46,7 @@ pub struct Stage {
     pub recent_finishes: Recent<Finish>,
     pub recent_textures: Recent<Texture>,
     pub texture_files: TextureFiles,
+    pub fonts: FxHashMap<PathBuf, Font>,
     /// The picture's width over its height.
     aspect: f64,
 }
@@ -67,6 +71,7 @@ impl Stage {
             recent_finishes: Recent::default(),
             recent_textures: Recent::default(),
             texture_files: TextureFiles::default(),
+            fonts: FxHashMap::default(),
             aspect: f64::from(width) / f64::from(height),
         };
         stage.scene.settings.alpha = options.alpha;

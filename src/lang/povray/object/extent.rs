@@ -129,7 +129,7 @@ fn of_intersection(parts: &[Object]) -> Bounds {
                     _ => overlap.min[axis] = overlap.min[axis].max(-plane.distance),
                 }
             }
-        } else if !part.inverse {
+        } else if !part.inverse && !matches!(part.body, Body::Primitive(Shape::HeightField(_))) {
             overlap = overlap.intersection(&extent(part));
         }
     }

@@ -1,14 +1,19 @@
 //! Objects: which statements make one, and those that are made of other objects.
 
 mod basic;
+mod blob;
 mod curved;
 mod extent;
+mod height_field;
 mod implicit;
 mod light;
 mod mesh;
 mod mesh2;
 mod modifier;
+mod patch;
 mod query;
+mod swept;
+mod text;
 
 pub use query::DeclaredObject;
 

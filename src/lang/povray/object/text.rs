@@ -1,0 +1,121 @@
+//! `text`: a union of one prism for each character.
+
+use std::collections::hash_map::Entry;
+use std::path::PathBuf;
+
+use glam::{DAffine3, DVec3};
+
+use super::extent;
+use crate::lang::povray::keyword::Keyword;
+use crate::lang::povray::parser::{Parser, Result};
+use crate::lang::povray::transform::rotation;
+use crate::math::Bounds;
+use crate::scene::{Csg, Object};
+use crate::shape::{Charset, Font, Prism};
+use crate::source::{Diagnostic, Span};
+
+/// POV-Ray turns every text by this much about each axis, so its faces are flush with nothing.
+const SKEW_DEG: f64 = 0.001;
+
+/// Fonts that most systems have one of, in the order of preference.
+const SYSTEM_FONTS: &[&str] = &[
+    "/usr/share/fonts/truetype/liberation/LiberationSans-Regular.ttf",
+    "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
+    "/usr/share/fonts/liberation-sans/LiberationSans-Regular.ttf",
+    "/usr/share/fonts/dejavu-sans-fonts/DejaVuSans.ttf",
+    "/usr/share/fonts/liberation/LiberationSans-Regular.ttf",
+    "/usr/share/fonts/TTF/DejaVuSans.ttf",
+    "/usr/share/fonts/truetype/noto/NotoSans-Regular.ttf",
+    "/System/Library/Fonts/Supplemental/Arial.ttf",
+    "/System/Library/Fonts/Helvetica.ttc",
+    r"C:\Windows\Fonts\arial.ttf",
+];
+
+/// Where systems keep their fonts. Scenes name those by their file alone.
+const FONT_FOLDERS: &[&str] = &[
+    "/usr/share/fonts/truetype/povray",
+    "/usr/share/fonts/truetype/msttcorefonts",
+    "/usr/share/fonts/truetype/dejavu",
+    "/System/Library/Fonts/Supplemental",
+    r"C:\Windows\Fonts",
+];
+
+impl Parser<'_> {
+    pub(super) fn text(&mut self, start: Span) -> Result<Object> {
+        let name = match self.peek_keyword()? {
+            Some(Keyword::Ttf) => self.after(Self::file_name)?,
+            Some(Keyword::Internal) => match self.after(Self::int)? {
+                1 => "timrom.ttf".into(),
+                2 => "cyrvetic.ttf".into(),
+                3 => "crystal.ttf".into(),
+                _ => "povlogo.ttf".into(),
+            },
+            _ => return Err(self.unexpected("`ttf` or `internal`")),
+        };
+        let named_at = self.span();
+        self.comma()?;
+        let string = self.then_comma(Self::string)?;
+        let (thickness, offset) = (self.then_comma(Self::float)?, self.vector()?);
+
+        let charset = if self.unicode { Charset::Unicode } else { Charset::Macintosh };
+        let line = self
+            .font(&name, named_at)?
+            .set(&string, charset)
+            .map_err(|why| unreadable(&name, named_at, why))?;
+        let (mut letters, mut nominal_bounds) = (Vec::new(), Bounds::EMPTY);
+        for (count, (glyph, x)) in line.into_iter().enumerate() {
+            let placement = DAffine3::from_translation(x * DVec3::X + count as f64 * offset);
+            let Bounds { min, max } = glyph.nominal_bounds;
+            nominal_bounds = nominal_bounds
+                .union(&Bounds::new(min, max.with_z(thickness)).transformed(&placement));
+            if !glyph.outline.arcs.is_empty() {
+                let prism = Prism::new(glyph.outline, 0.0, thickness);
+                let mut letter = Object::primitive(prism, start);
+                letter.transform(&placement);
+                letters.push(letter);
+            }
+        }
+        let mut object = Object::group(Csg::Union, letters, start);
+        object.extras_mut().nominal_bounds = Some(nominal_bounds);
+        extent::transform(&mut object, &DAffine3::from_mat3(rotation(DVec3::splat(SKEW_DEG))));
+        Ok(object)
+    }
+
+    fn font(&mut self, name: &str, span: Span) -> Result<&mut Font> {
+        let path = self.font_path(name, span)?;
+        Ok(match self.stage.fonts.entry(path) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let font = Font::new(self.sources.read_bytes(place.key(), span)?);
+                place.insert(font.map_err(|why| unreadable(name, span, why))?)
+            }
+        })
+    }
+
+    fn font_path(&mut self, name: &str, span: Span) -> Result<PathBuf> {
+        let missing = match self.sources.locate(name, &[".ttf", ".ttc"], span) {
+            Ok(path) => return Ok(path),
+            Err(missing) => missing,
+        };
+        if let Some(path) =
+            FONT_FOLDERS.iter().find_map(|folder| self.sources.find(&[name], Some(folder.as_ref())))
+        {
+            return Ok(path);
+        }
+        let substitute =
+            SYSTEM_FONTS.iter().map(PathBuf::from).find(|path| path.is_file()).ok_or(missing)?;
+        self.warn_at(
+            span,
+            format!(
+                "cannot find the font `{name}`, so `{}` stands in for it",
+                substitute.display()
+            ),
+        );
+        Ok(substitute)
+    }
+}
+
+fn unreadable(name: &str, span: Span, why: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(span, format!("cannot read the font `{name}`: {why}"))
+        .hint("only fonts with TrueType outlines work")
+}
