@@ -25,6 +25,7 @@ mod rules;
 mod settings;
 mod shader;
 pub mod solid;
+pub mod tessellate;
 mod texture;
 pub mod warp;
 mod world;

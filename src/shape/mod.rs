@@ -31,6 +31,7 @@ pub mod sor;
 mod sphere;
 pub mod sphere_sweep;
 pub mod superellipsoid;
+pub mod tessellate;
 pub mod torus;
 mod triangle;
 
