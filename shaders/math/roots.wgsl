@@ -54,7 +54,7 @@ fn bracket_feed(bracket: Bracket, probe: vec2f) -> Bracket {
 /// The search for the first place where a function leaves the sign `side`, over three pieces that
 /// end at `ends` and bend as the signs of `bends` say. `t` ends as the root, or as ROOTS_NONE.
 /// Twin: `first_crossing`.
-struct Walk {
+struct RootWalk {
     t: f32,
     side: f32,
     start: f32,
@@ -65,11 +65,11 @@ struct Walk {
     steps: u32,
 }
 
-fn walk_start(side: f32, start: f32, ends: vec3f, bends: vec3f) -> Walk {
-    return Walk(start, side, start, ends, bends, false, true, 0u);
+fn root_walk_start(side: f32, start: f32, ends: vec3f, bends: vec3f) -> RootWalk {
+    return RootWalk(start, side, start, ends, bends, false, true, 0u);
 }
 
-fn walk_feed(walk: Walk, probe: vec2f) -> Walk {
+fn root_walk_feed(walk: RootWalk, probe: vec2f) -> RootWalk {
     let value = walk.side * probe.x;
     let falling = walk.side * probe.y < 0.0;
     let newton = walk.t - probe.x / probe.y;
@@ -114,9 +114,9 @@ fn quartic_crossing(quartic: Quartic, side: f32, start: f32, end: f32) -> f32 {
     let turns = clamp(roots_quadratic(second.z, second.y, second.x), vec2f(start), vec2f(end));
     let middles = 0.5 * (vec3f(start, turns) + vec3f(turns, end));
     let bends = (second.z * middles + second.y) * middles + second.x;
-    var walk = walk_start(side, start, vec3f(turns, end), bends);
+    var walk = root_walk_start(side, start, vec3f(turns, end), bends);
     loop {
-        walk = walk_feed(walk, quartic_probe(quartic, walk.t));
+        walk = root_walk_feed(walk, quartic_probe(quartic, walk.t));
         continuing { break if !walk.searching; }
     }
     return walk.t;

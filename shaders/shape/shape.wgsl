@@ -57,6 +57,18 @@ fn shape_hit(kind: u32, data: u32, origin: vec3f, direction: vec3f, after: f32, 
         case SHAPE_TRIANGLE: { hit = triangle_hit(data, origin, direction, after, before); }
         case SHAPE_MESH: { hit = mesh_hit(data, origin, direction, after, before); }
         case SHAPE_POLYGON: { hit = polygon_hit(data, origin, direction, after, before); }
+        case SHAPE_TORUS: { hit = torus_hit(data, origin, direction, after, before); }
+        case SHAPE_BARREL: { hit = barrel_hit(data, origin, direction, after, before); }
+        case SHAPE_SUPERELLIPSOID: { hit = superellipsoid_hit(data, origin, direction, after, before); }
+        case SHAPE_PRISM: { hit = prism_hit(data, origin, direction, after, before); }
+        case SHAPE_PARABOLOID: { hit = paraboloid_hit(origin, direction, after, before); }
+        case SHAPE_POLYNOMIAL: { hit = polynomial_hit(data, origin, direction, after, before); }
+        case SHAPE_BLOB: { hit = blob_hit(data, origin, direction, after, before); }
+        case SHAPE_LATHE: { hit = lathe_hit(data, origin, direction, after, before); }
+        case SHAPE_SOR: { hit = sor_hit(data, origin, direction, after, before); }
+        case SHAPE_SPHERE_SWEEP: { hit = sphere_sweep_hit(data, origin, direction, after, before); }
+        case SHAPE_HEIGHT_FIELD: { hit = height_field_hit(data, origin, direction, after, before); }
+        case SHAPE_JULIA: { hit = julia_hit(data, origin, direction, after, before); }
         case SHAPE_ISOSURFACE: { hit = isosurface_hit(data, origin, direction, after, before); }
         case SHAPE_PARAMETRIC: { hit = parametric_hit(data, origin, direction, after, before); }
         case SHAPE_SAMPLED: { hit = sampled_hit(data, origin, direction, after, before); }
@@ -77,6 +89,18 @@ fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
         case SHAPE_QUADRIC: { inside = quadric_inside(data, point, slack); }
         case SHAPE_MESH: { if HAS_MESH_SOLIDS { inside = mesh_inside(data, point, slack); } }
         case SHAPE_POLYGON: { inside = polygon_inside(data, point, slack); }
+        case SHAPE_TORUS: { inside = torus_inside(data, point, slack); }
+        case SHAPE_BARREL: { inside = barrel_inside(data, point, slack); }
+        case SHAPE_SUPERELLIPSOID: { inside = superellipsoid_inside(data, point, slack); }
+        case SHAPE_PRISM: { inside = prism_inside(data, point, slack); }
+        case SHAPE_PARABOLOID: { inside = paraboloid_inside(point, slack); }
+        case SHAPE_POLYNOMIAL: { inside = polynomial_inside(data, point, slack); }
+        case SHAPE_BLOB: { inside = blob_inside(data, point, slack); }
+        case SHAPE_LATHE: { inside = lathe_inside(data, point, slack); }
+        case SHAPE_SOR: { inside = sor_inside(data, point, slack); }
+        case SHAPE_SPHERE_SWEEP: { inside = sphere_sweep_inside(data, point, slack); }
+        case SHAPE_HEIGHT_FIELD: { inside = height_field_inside(data, point, slack); }
+        case SHAPE_JULIA: { inside = julia_inside(data, point); }
         case SHAPE_ISOSURFACE: { inside = isosurface_inside(data, point, slack); }
         case SHAPE_SAMPLED: { inside = sampled_inside(data, point); }
         default: {}
@@ -96,6 +120,18 @@ fn shape_face(kind: u32, data: u32, point: vec3f, hit: Hit) -> Face {
         case SHAPE_TRIANGLE: { face = triangle_face(data, hit); }
         case SHAPE_MESH: { face = mesh_face(data, hit); }
         case SHAPE_POLYGON: { face = face_plain(load_polygon_record(data).normal); }
+        case SHAPE_TORUS: { face = torus_face(data, point, hit); }
+        case SHAPE_BARREL: { face = barrel_face(data, point, hit); }
+        case SHAPE_SUPERELLIPSOID: { face = superellipsoid_face(data, point); }
+        case SHAPE_PRISM: { face = prism_face(data, point, hit); }
+        case SHAPE_PARABOLOID: { face = paraboloid_face(point); }
+        case SHAPE_POLYNOMIAL: { face = polynomial_face(data, point); }
+        case SHAPE_BLOB: { face = blob_face(data, point); }
+        case SHAPE_LATHE: { face = lathe_face(data, point, hit); }
+        case SHAPE_SOR: { face = sor_face(data, point, hit); }
+        case SHAPE_SPHERE_SWEEP: { face = sphere_sweep_face(data, point, hit); }
+        case SHAPE_HEIGHT_FIELD: { face = height_field_face(data, hit); }
+        case SHAPE_JULIA: { face = julia_face(data, point); }
         case SHAPE_ISOSURFACE: { face = isosurface_face(data, point, hit); }
         case SHAPE_PARAMETRIC: { face = parametric_face(data, hit); }
         case SHAPE_SAMPLED: { face = sampled_face(data, point); }
@@ -109,6 +145,7 @@ fn shape_slot(kind: u32, data: u32, point: vec3f, hit: Hit, cursor: u32) -> Slot
     var slot = OWN_TEXTURE;
     switch kind {
         case SHAPE_MESH: { slot = mesh_slot(data, hit, cursor); }
+        case SHAPE_BLOB: { slot = blob_slot(data, point, cursor); }
         default: {}
     }
     return slot;

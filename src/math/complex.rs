@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ComplexFunction {
     Square,
     Cube,
@@ -10,7 +10,7 @@ pub enum ComplexFunction {
     Exp,
     Ln,
     /// To a complex exponent.
-    Power(DVec2),
+    Power,
     Sin,
     Cos,
     Tan,
@@ -42,10 +42,11 @@ fn ln(z: DVec2) -> DVec2 {
 }
 
 impl ComplexFunction {
-    pub fn apply(self, z: DVec2) -> DVec2 {
+    /// `exponent` is that of [`Self::Power`].
+    pub fn apply(self, z: DVec2, exponent: DVec2) -> DVec2 {
         let one = DVec2::X;
         // Each circular function is its hyperbolic one with the plane turned a quarter.
-        let turned = |hyperbolic: Self| -hyperbolic.apply(z.perp()).perp();
+        let turned = |hyperbolic: Self| -hyperbolic.apply(z.perp(), exponent).perp();
         let area = |shift: DVec2| ln(z + exp(0.5 * ln(product(z, z) + shift)));
         match self {
             Self::Square => product(z, z),
@@ -53,8 +54,8 @@ impl ComplexFunction {
             Self::Reciprocal => quotient(one, z),
             Self::Exp => exp(z),
             Self::Ln => ln(z),
-            Self::Power(_) if z == DVec2::ZERO => z,
-            Self::Power(exponent) => exp(product(exponent, ln(z))),
+            Self::Power if z == DVec2::ZERO => z,
+            Self::Power => exp(product(exponent, ln(z))),
             Self::Sinh => 0.5 * (exp(z) - exp(-z)),
             Self::Cosh => 0.5 * (exp(z) + exp(-z)),
             Self::Tanh => quotient(exp(z) - exp(-z), exp(z) + exp(-z)),
@@ -62,7 +63,7 @@ impl ComplexFunction {
             Self::Acosh => area(-one),
             Self::Atanh => 0.5 * ln(quotient(one + z, one - z)),
             Self::Sin => turned(Self::Sinh),
-            Self::Cos => Self::Cosh.apply(z.perp()),
+            Self::Cos => Self::Cosh.apply(z.perp(), exponent),
             Self::Tan => turned(Self::Tanh),
             Self::Asin => turned(Self::Asinh),
             Self::Acos => -area(-one).perp(),
@@ -78,7 +79,7 @@ mod tests {
 
     #[test]
     fn functions_extend_their_real_ones_and_undo_their_inverses() {
-        let z = DVec2::new(0.4, 0.3);
+        let (z, half) = (DVec2::new(0.4, 0.3), 0.5 * DVec2::X);
         let pairs = [
             (Sin, Asin, f64::sin as fn(f64) -> f64),
             (Cos, Acos, f64::cos),
@@ -87,15 +88,18 @@ mod tests {
             (Cosh, Acosh, f64::cosh),
             (Tanh, Atanh, f64::tanh),
             (Exp, Ln, f64::exp),
-            (Square, Power(0.5 * DVec2::X), |x| x * x),
+            (Square, Power, |x| x * x),
             (Reciprocal, Reciprocal, f64::recip),
         ];
         for (function, inverse, real) in pairs {
             assert!(
-                function.apply(0.7 * DVec2::X).abs_diff_eq(real(0.7) * DVec2::X, 1e-12),
+                function.apply(0.7 * DVec2::X, half).abs_diff_eq(real(0.7) * DVec2::X, 1e-12),
                 "{function:?}"
             );
-            assert!(function.apply(inverse.apply(z)).abs_diff_eq(z, 1e-12), "{inverse:?}");
+            assert!(
+                function.apply(inverse.apply(z, half), half).abs_diff_eq(z, 1e-12),
+                "{inverse:?}"
+            );
         }
     }
 }

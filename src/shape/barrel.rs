@@ -120,7 +120,7 @@ impl Primitive for Barrel {
                     Probe { value, slope: gradient.dot(direction) }
                 };
                 let side =
-                    field(line.start).side(line.noise * direction.length().max(self.arc_radius));
+                    field(line.start).side(line.doubt * direction.length().max(self.arc_radius));
                 line.hit(
                     roots::first_crossing(
                         field,

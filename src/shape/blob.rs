@@ -17,7 +17,7 @@ use crate::math::{Bounds, Ray};
 /// the root is then polished on the true field.
 pub const RING_STEP: f64 = 0.125;
 /// Where the field of a plane ends.
-const FAR: f64 = 1e9;
+pub const FAR: f64 = 1e9;
 
 /// What distance is measured from, in the component's unit frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -268,12 +268,8 @@ impl Blob {
         }
     }
 
-    pub fn has_rings(&self) -> bool {
+    fn has_rings(&self) -> bool {
         self.components.iter().any(|part| matches!(part.core, BlobCore::Ring { .. }))
-    }
-
-    pub fn has_textures(&self) -> bool {
-        self.components.iter().any(|part| part.slot != NO_INDEX)
     }
 
     fn reaching(&self, point: DVec3) -> impl Iterator<Item = &BlobComponent> {
@@ -332,7 +328,7 @@ impl Primitive for Blob {
         while s < line.end {
             let Stretch { quartic, end, jumps, steepness } = self.stretch(&line, s);
             let at_start = Probe { value: quartic[0], slope: quartic[1] };
-            let from = side.unwrap_or_else(|| at_start.side(2.0 * steepness * line.noise));
+            let from = side.unwrap_or_else(|| at_start.side(2.0 * steepness * line.doubt));
             side = (!jumps).then_some(from);
             let Some(step) = roots::quartic_crossing(&quartic, from, 0.0, end - s) else {
                 s = end;
@@ -343,7 +339,7 @@ impl Primitive for Blob {
             if let Some(hit) = line.hit(root, 0) {
                 return Some(hit);
             }
-            (s, side) = (s + line.noise, Some(-from));
+            (s, side) = (s + roots::RESOLUTION * s.abs().max(1.0), Some(-from));
         }
         None
     }

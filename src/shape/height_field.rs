@@ -158,13 +158,15 @@ impl HeightField {
         let corners = self.grid.corners(cell);
         let place = |s: f64| ray.at(s).xz() - cell.as_dvec2();
         let clearance = |s: f64| ray.at(s).y - ground(corners, place(s));
+        let steepness =
+            (DVec2::new(corners[1], corners[2]) - corners[0]).abs().dot(self.grid.cells.as_dvec2());
         let diagonal =
             enter + (1.0 - place(enter).element_sum()) / ray.direction.xz().element_sum();
         let diagonal = diagonal.max(enter).min(leave);
         for (from, to) in [(enter, diagonal), (diagonal, leave)] {
             let (first, last) = (clearance(from), clearance(to));
             // A ray that starts on the ground is on the side that it heads for.
-            let leaving = first.abs() * (to - from) <= line.noise * (last - first).abs();
+            let leaving = first.abs() <= line.doubt * (1.0 + steepness);
             let was_above = above.unwrap_or(if leaving { last > 0.0 } else { first > 0.0 });
             if to > from {
                 *above = Some(last > 0.0);
@@ -213,7 +215,8 @@ impl Primitive for HeightField {
         let (mut s, mut above) = (line.start, None);
         let mut cell = self.grid.cell_at(ray.at(s).xz());
         let top = self.grid.levels.len() as i32 - 1;
-        let mut level = top;
+        // A ray that starts within the box is likely to start on the ground.
+        let mut level = if line.doubt > 0.0 { 0 } else { top };
         loop {
             let shift = LEVEL_SHIFT * level;
             let first = cell >> shift << shift;

@@ -12,19 +12,22 @@ use crate::math::{Bounds, Ray};
 /// How often the step that crosses the surface is halved.
 pub const BISECTIONS: u32 = 18;
 
-/// The numbers that are iterated, and the function F.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The numbers that are iterated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JuliaRule {
-    QuaternionSquare,
-    QuaternionCube,
+    /// Its function is the square or the cube.
+    Quaternion,
     /// A hypercomplex number acts as a pair of complex numbers, with the function taken of each.
-    Hypercomplex(ComplexFunction),
+    Hypercomplex,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Julia {
     pub constant: DVec4,
     pub rule: JuliaRule,
+    pub function: ComplexFunction,
+    /// That of [`ComplexFunction::Power`].
+    pub exponent: DVec2,
     pub iterations: u32,
     /// The least step of the march.
     pub step: f64,
@@ -58,99 +61,96 @@ fn pairwise(a: DVec4, b: DVec4, function: impl Fn(DVec2, DVec2) -> DVec2) -> DVe
     0.5 * DVec4::new(first.x + second.x, first.y + second.y, first.y - second.y, second.x - first.x)
 }
 
+/// The change of a quaternion's square or cube for the change `d` of the quaternion.
+fn carry(q: DVec4, d: DVec4, cube: bool) -> DVec4 {
+    let vector = q.with_x(0.0);
+    let (along, spread) = (vector.dot(d), vector.length_squared());
+    if !cube {
+        return 2.0 * (q.x * d + d.x * q).with_x(q.x * d.x - along);
+    }
+    let change = (3.0 * q.x * q.x - spread) * d + (6.0 * q.x * d.x - 2.0 * along) * q;
+    change.with_x(3.0 * (q.x * q.x - spread) * d.x - 6.0 * q.x * along)
+}
+
 impl Julia {
     /// The radius of the ball that an orbit must stay in, which also bounds the shape.
     pub fn escape_radius(&self) -> f64 {
         match self.rule {
-            JuliaRule::Hypercomplex(_) => 4.0,
-            _ => (1.0 + self.constant.length()).min(2.0),
+            JuliaRule::Hypercomplex => 4.0,
+            JuliaRule::Quaternion => (1.0 + self.constant.length()).min(2.0),
+        }
+    }
+
+    /// The function that is iterated: POV-Ray's hypercomplex `cube` squares.
+    pub fn applied(&self) -> ComplexFunction {
+        match (self.rule, self.function) {
+            (JuliaRule::Hypercomplex, ComplexFunction::Cube) => ComplexFunction::Square,
+            (_, function) => function,
         }
     }
 
     /// Whether everything but the march takes y for z, as POV-Ray does for most functions.
     pub fn flattened(&self) -> bool {
         use ComplexFunction::{Cube, Reciprocal, Square};
-        matches!(self.rule, JuliaRule::Hypercomplex(function) if !matches!(function, Square | Cube | Reciprocal))
+        !matches!(self.function, Square | Cube | Reciprocal)
     }
 
-    /// F(q), and the derivatives carried through it.
-    fn advance(&self, q: DVec4, derivatives: [DVec4; 3]) -> (DVec4, [DVec4; 3]) {
-        let (real, vector) = (q.x, q.with_x(0.0));
-        let spread = vector.length_squared();
-        match self.rule {
-            JuliaRule::QuaternionSquare => (
-                (2.0 * real * q).with_x(real * real - spread),
-                derivatives.map(|d| 2.0 * (real * d + d.x * q).with_x(real * d.x - vector.dot(d))),
-            ),
-            JuliaRule::QuaternionCube => {
-                let gain = 3.0 * real * real - spread;
-                let carry = |d: DVec4| {
-                    let along = vector.dot(d);
-                    (gain * d + (6.0 * real * d.x - 2.0 * along) * q)
-                        .with_x(3.0 * (real * real - spread) * d.x - 6.0 * real * along)
-                };
-                ((gain * q).with_x(real * (real * real - 3.0 * spread)), derivatives.map(carry))
-            }
-            JuliaRule::Hypercomplex(function) => {
-                // POV-Ray's hypercomplex `cube` squares.
-                let applied = if function == ComplexFunction::Cube {
-                    ComplexFunction::Square
-                } else {
-                    function
-                };
-                let image = pairwise(q, q, |z, _| applied.apply(z));
-                let factor = match function {
-                    ComplexFunction::Square => 2.0 * q,
-                    ComplexFunction::Cube => q,
-                    ComplexFunction::Reciprocal => -pairwise(image, image, complex::product),
-                    _ => image,
-                };
-                (image, derivatives.map(|d| pairwise(d, factor, complex::product)))
-            }
+    fn degree(&self) -> f64 {
+        if self.function == ComplexFunction::Cube { 3.0 } else { 2.0 }
+    }
+
+    /// Goes on to the next iterate, without its constant, and carries the derivatives through that.
+    fn advance(&self, orbit: &mut Orbit, is_first: bool) {
+        let q = orbit.last;
+        if self.rule == JuliaRule::Quaternion {
+            let cube = self.function == ComplexFunction::Cube;
+            // Euler's theorem on homogeneous functions.
+            orbit.last = carry(q, q, cube) / self.degree();
+            orbit.derivatives = orbit.derivatives.map(|d| carry(q, d, cube));
+            orbit.stretch *= self.degree() * q.length();
+            return;
         }
+        orbit.last = pairwise(q, q, |z, _| self.applied().apply(z, self.exponent));
+        let factor = match self.function {
+            ComplexFunction::Square => 2.0 * q,
+            function if is_first || function == ComplexFunction::Cube => q,
+            ComplexFunction::Reciprocal => -pairwise(orbit.last, orbit.last, complex::product),
+            _ => orbit.last,
+        };
+        orbit.derivatives = orbit.derivatives.map(|d| pairwise(d, factor, complex::product));
     }
 
-    fn orbit(&self, point: DVec3) -> Orbit {
-        let start = point.extend(self.slice.dot(point.extend(1.0)));
-        let power = if self.rule == JuliaRule::QuaternionCube { 3.0 } else { 2.0 };
-        let axes = [DVec4::X, DVec4::Y, DVec4::Z];
+    /// Follows the orbit of a point until it leaves the ball of this radius.
+    fn orbit(&self, point: DVec3, radius: f64) -> Orbit {
+        let last = point.extend(self.slice.dot(point.extend(1.0)));
+        let derivatives = [DVec4::X, DVec4::Y, DVec4::Z];
         let mut orbit =
-            Orbit { escaped: false, last: start, derivatives: axes, scale: 1.0, stretch: power };
+            Orbit { escaped: false, last, derivatives, scale: 1.0, stretch: self.degree() };
         for index in 0..self.iterations {
-            let length = orbit.last.length();
-            orbit.escaped = length > self.escape_radius() || length.is_nan();
+            orbit.escaped = orbit.last.length_squared() > radius * radius || orbit.last.is_nan();
             if orbit.escaped {
                 break;
             }
-            let (image, derivatives) = self.advance(orbit.last, orbit.derivatives);
-            orbit.derivatives = match self.rule {
-                JuliaRule::Hypercomplex(function) if index == 0 => {
-                    let first =
-                        if function == ComplexFunction::Square { 2.0 * start } else { start };
-                    axes.map(|axis| pairwise(axis, first, complex::product))
-                }
-                _ => derivatives,
-            };
+            self.advance(&mut orbit, index == 0);
+            orbit.last += self.constant;
             // Derivatives grow or die exponentially, so their size is kept apart.
             let size = orbit.derivatives[0].abs().max_element().max(1e-20);
             orbit.derivatives = orbit.derivatives.map(|derivative| derivative / size);
             orbit.scale *= size;
-            orbit.stretch *= power * length;
-            orbit.last = image + self.constant;
         }
         orbit
     }
 
-    /// The orbit that decides the surface, as opposed to the march.
-    fn surface_orbit(&self, point: DVec3) -> Orbit {
-        self.orbit(if self.flattened() { point.with_z(point.y) } else { point })
+    /// The point whose orbit decides the surface, as opposed to the march.
+    fn surface_point(&self, point: DVec3) -> DVec3 {
+        if self.flattened() { point.with_z(point.y) } else { point }
     }
 
     fn stride(&self, orbit: &Orbit, heading: DVec3) -> f64 {
         let excess = orbit.last.length_squared();
         match self.rule {
             _ if !orbit.escaped => self.step,
-            JuliaRule::Hypercomplex(_) => {
+            JuliaRule::Hypercomplex => {
                 let estimate = -excess / (2.0 * orbit.scale * orbit.gradient().dot(heading));
                 if estimate > self.step && estimate < 30.0 * self.step {
                     estimate
@@ -158,7 +158,7 @@ impl Julia {
                     self.step
                 }
             }
-            _ => self.step.max(excess.ln() / orbit.stretch),
+            JuliaRule::Quaternion => self.step.max(excess.ln() / orbit.stretch),
         }
     }
 }
@@ -175,7 +175,7 @@ impl Primitive for Julia {
             Sphere { centre: DVec3::ZERO, radius: self.escape_radius() }.span(&ray)?;
         // Start just within the ball, and clear of the uncertainty of a previous hit.
         let mut distance = near.max(after * speed) + (1e-3 * self.step).max(1e-6);
-        let mut orbit = self.orbit(ray.at(distance));
+        let mut orbit = self.orbit(ray.at(distance), self.escape_radius());
         let from_outside = orbit.escaped;
         let mut stride = 0.0;
         while orbit.escaped == from_outside {
@@ -184,7 +184,7 @@ impl Primitive for Julia {
             if distance > far || distance - stride > before * speed {
                 return None;
             }
-            orbit = self.orbit(ray.at(distance));
+            orbit = self.orbit(ray.at(distance), self.escape_radius());
         }
         let (mut inner, mut outer) = if from_outside {
             (distance, distance - stride)
@@ -193,18 +193,19 @@ impl Primitive for Julia {
         };
         for _ in 0..BISECTIONS {
             let middle = 0.5 * (inner + outer);
-            *(if self.surface_orbit(ray.at(middle)).escaped { &mut outer } else { &mut inner }) =
-                middle;
+            *(if self.inside(ray.at(middle), 0.0) { &mut inner } else { &mut outer }) = middle;
         }
         Hit::new(inner / speed, 0).between(after, before)
     }
 
     fn inside(&self, point: DVec3, _: f64) -> bool {
-        !self.surface_orbit(point).escaped
+        !self.orbit(self.surface_point(point), self.escape_radius()).escaped
     }
 
     fn normal(&self, point: DVec3, _: &Hit) -> DVec3 {
-        self.surface_orbit(point).gradient().normalize_or(DVec3::X)
+        // A hit is on the very edge of escape, so the orbit gets room to finish.
+        let orbit = self.orbit(self.surface_point(point), 2.0 * self.escape_radius());
+        orbit.gradient().normalize_or(DVec3::X)
     }
 }
 
@@ -212,28 +213,33 @@ impl Primitive for Julia {
 mod tests {
     use super::*;
 
+    fn julia(rule: JuliaRule, function: ComplexFunction, constant: DVec4, step: f64) -> Julia {
+        Julia {
+            constant,
+            rule,
+            function,
+            exponent: DVec2::ZERO,
+            iterations: 16,
+            step,
+            slice: DVec4::ZERO,
+        }
+    }
+
     #[test]
-    fn the_quaternion_set_of_zero_is_a_ball() {
-        for (rule, power) in
-            [(JuliaRule::QuaternionSquare, 2.0_f64), (JuliaRule::QuaternionCube, 3.0)]
-        {
-            // A tiny constant only widens the ball that orbits escape from, to 1.001.
-            let constant = 1e-3 * DVec4::W;
-            let julia = Julia { constant, rule, iterations: 6, step: 0.01, slice: DVec4::ZERO };
+    fn the_quaternion_set_of_nearly_zero_is_a_ball() {
+        for function in [ComplexFunction::Square, ComplexFunction::Cube] {
+            let julia = julia(JuliaRule::Quaternion, function, 1e-3 * DVec4::W, 1e-4);
             let ray = Ray::new(DVec3::new(0.3, 0.2, -4.0), 2.0 * DVec3::Z);
-            // The shell between the two balls is thinner than a step, so it is met from within.
-            let hit = Julia { step: 1e-4, ..julia }.hit(&ray, 2.0, 9.0).unwrap();
+            let hit = julia.hit(&ray, 0.0, 9.0).unwrap();
             let point = ray.at(hit.t);
-            assert!((point.length() - 1.0).abs() < 2e-3 / power, "{point}");
+            assert!(point.z < 0.0 && (point.length() - 1.0).abs() < 1e-3, "{point}");
             assert!(julia.normal(point, &hit).dot(point.normalize()) > 0.99);
         }
     }
 
     #[test]
     fn the_hypercomplex_set_of_zero_is_a_pair_of_discs() {
-        let rule = JuliaRule::Hypercomplex(ComplexFunction::Square);
-        let julia =
-            Julia { constant: DVec4::ZERO, rule, iterations: 16, step: 0.02, slice: DVec4::ZERO };
+        let julia = julia(JuliaRule::Hypercomplex, ComplexFunction::Square, DVec4::ZERO, 0.02);
         let ray = Ray::new(DVec3::new(0.6, 0.3, -5.0), DVec3::Z);
         // The halves are x + i(y ± z), and both must lie in the unit disc.
         assert!((ray.at(julia.hit(&ray, 0.0, 9.0).unwrap().t).z + 0.5).abs() < 1e-3);

@@ -16,8 +16,9 @@ pub struct Line {
     /// The stretch in which hits are wanted.
     pub start: f64,
     pub end: f64,
-    /// How far rounding may have moved the point at `start`, in units of the shape's size.
-    pub noise: f64,
+    /// How far rounding may have moved the point at `start`, in units of the shape's size. It is
+    /// zero once the start has been moved up to a bound, where the ray is leaving no surface.
+    pub doubt: f64,
     t_at_origin: f64,
     t_per_s: f64,
     after: f64,
@@ -33,7 +34,7 @@ impl Line {
             ray: Ray::new(ray.at(t_at_origin), ray.direction * t_per_s),
             start: (after - t_at_origin) / t_per_s,
             end: (before - t_at_origin) / t_per_s,
-            noise: RESOLUTION * (1.0 + (t_at_origin / t_per_s).abs() + centre.length() / size),
+            doubt: RESOLUTION * (1.0 + (t_at_origin / t_per_s).abs() + centre.length() / size),
             t_at_origin,
             t_per_s,
             after,
@@ -53,7 +54,8 @@ impl Line {
     /// This line cut to a stretch; `None` if nothing is left.
     pub fn within(self, (near, far): (f64, f64)) -> Option<Self> {
         let (start, end) = (self.start.max(near), self.end.min(far));
-        (start < end).then_some(Self { start, end, ..self })
+        let doubt = if near > self.start { 0.0 } else { self.doubt };
+        (start < end).then_some(Self { start, end, doubt, ..self })
     }
 
     pub fn at(&self, s: f64) -> DVec3 {

@@ -104,7 +104,7 @@ impl Primitive for Polynomial {
         let line = line.within((-reach, reach))?;
         let at_start = roots::horner(&coefficients, line.start);
         let side =
-            at_start.side(line.noise * at_start.slope.abs() + line.noise * coefficients[0].abs());
+            at_start.side(line.doubt * at_start.slope.abs() + line.doubt * coefficients[0].abs());
         match <&[f64; 5]>::try_from(&coefficients[..]) {
             Ok(quartic) => {
                 line.hit(roots::quartic_crossing(quartic, side, line.start, line.end)?, 0)

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
 use super::outline::{Cover, Outline};
@@ -20,7 +20,7 @@ pub enum WallNormal {
     /// To the right of the outline's direction of travel: out of a loop that runs anticlockwise.
     Right,
     Left,
-    /// Straight away from the z axis, whichever way the wall faces.
+    /// To the right, but shaded as if it pointed straight away from the z axis.
     Radial,
 }
 
@@ -114,7 +114,6 @@ impl Primitive for Prism {
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let mut line = Line::through(ray, after, before, &self.bounds())?;
         let mut nearest = None;
-        self.offer_walls(&mut line, &mut nearest);
         if !self.open {
             for (z, part) in [(self.bottom, BASE), (self.top, CAP)] {
                 let s = (z - line.ray.origin.z) / line.ray.direction.z;
@@ -125,6 +124,7 @@ impl Primitive for Prism {
                 }
             }
         }
+        self.offer_walls(&mut line, &mut nearest);
         nearest
     }
 
@@ -133,23 +133,26 @@ impl Primitive for Prism {
             && self.cover(point, slack) == Cover::Inside
     }
 
-    fn normal(&self, point: DVec3, hit: &Hit) -> DVec3 {
+    fn normal(&self, _: DVec3, hit: &Hit) -> DVec3 {
         let arc = match hit.part {
             BASE => return self.base_normal_z * DVec3::Z,
             CAP => return DVec3::Z,
             part => &self.outline.arcs[part as usize],
         };
-        let across: DVec2 = match self.wall_normal {
-            WallNormal::Right => -arc.direction(hit.params.x).perp(),
-            WallNormal::Left => arc.direction(hit.params.x).perp(),
-            WallNormal::Radial => point.xy(),
-        };
+        let left = arc.direction(hit.params.x).perp();
+        let across = if self.wall_normal == WallNormal::Left { left } else { -left };
         across.extend(if self.conic { -across.dot(arc.curve.at(hit.params.x)) } else { 0.0 })
+    }
+
+    fn smooth_normal(&self, point: DVec3, hit: &Hit) -> Option<DVec3> {
+        (self.wall_normal == WallNormal::Radial && hit.part < BASE).then(|| point.with_z(0.0))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use glam::DVec2;
+
     use super::*;
     use crate::math::bezier::Bezier;
     use crate::shape::checks::assert_solid;

@@ -46,7 +46,7 @@ impl SorSegment {
             0.0,
         ];
         let side = roots::horner(&cubic, 0.0)
-            .side(line.noise * direction.length_squared().max(cubic[1].abs()));
+            .side(line.doubt * direction.length_squared().max(cubic[1].abs()));
         Some(line.start + roots::quartic_crossing(&cubic, side, 0.0, line.end - line.start)?)
     }
 }

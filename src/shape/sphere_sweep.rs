@@ -207,7 +207,8 @@ impl Primitive for SphereSweep {
                 });
             }
             after = nearest?.t;
-            let margin = -line.noise * restarted.direction.length();
+            let margin =
+                -roots::RESOLUTION * self.bounds.min.abs().max(self.bounds.max.abs()).max_element();
             if !self.covers(line.at(line.end), 1.0 - COVERED_DEPTH, margin) {
                 return nearest;
             }

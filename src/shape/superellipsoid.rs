@@ -54,7 +54,7 @@ impl Primitive for Superellipsoid {
             Probe { value: gauge - 1.0, slope: gradient.dot(line.ray.direction) }
         };
         let at_start = field(line.start);
-        let side = at_start.side(line.noise * at_start.slope.abs().clamp(2.0, 100.0));
+        let side = at_start.side(line.doubt * at_start.slope.abs().clamp(2.0, 100.0));
         if self.powers.min_element() >= 1.0 {
             let whole = Piece { end: line.end, bend: 1.0 };
             return line.hit(roots::first_crossing(field, side, line.start, &[whole])?, 0);

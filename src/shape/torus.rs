@@ -85,7 +85,7 @@ impl Primitive for Torus {
             .map(|(end, bend)| Piece { end: end.min(line.end), bend });
 
         let mut s = line.start;
-        let mut side = field(s).side(2.0 * weight * tube * line.noise);
+        let mut side = field(s).side(2.0 * weight * tube * line.doubt);
         for _ in 0..4 {
             s = roots::first_crossing(field, side, s, &pieces)?;
             let on_spindle = s * s + miss_squared < tube * tube - ring * ring;

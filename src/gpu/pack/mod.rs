@@ -1,11 +1,15 @@
 //! From the f64 scene to the heap, noting on the way which features the kernel needs.
 
+mod blob;
 mod bvh;
+mod curved;
 pub mod function;
+mod height_field;
 mod implicit;
 mod mesh;
 mod shape;
 mod solid;
+mod swept;
 
 use std::any::TypeId;
 

@@ -1,5 +1,7 @@
 //! Primitives for `shaders/shape`, each in its own frame.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3};
 
 use super::Packer;
@@ -18,6 +20,18 @@ tags! {
         Triangle,
         Mesh,
         Polygon,
+        Torus,
+        Barrel,
+        Superellipsoid,
+        Prism,
+        Paraboloid,
+        Polynomial,
+        Blob,
+        Lathe,
+        Sor,
+        SphereSweep,
+        HeightField,
+        Julia,
         Isosurface,
         Parametric,
         Sampled,
@@ -115,19 +129,31 @@ impl Packer {
             Of::Quadric(quadric) => (Shape::Quadric, self.quadric(quadric)),
             Of::Triangle(triangle) => (Shape::Triangle, self.triangle(triangle)),
             Of::Polygon(polygon) => (Shape::Polygon, self.polygon(polygon)),
-            Of::Mesh(mesh) => (Shape::Mesh, self.once(&**mesh, |packer| packer.mesh(mesh))),
-            Of::Isosurface(shape) => {
-                (Shape::Isosurface, self.once(&**shape, |packer| packer.isosurface(shape)))
-            }
-            Of::Parametric(shape) => {
-                (Shape::Parametric, self.once(&**shape, |packer| packer.parametric(shape)))
-            }
+            Of::Torus(shape) => (Shape::Torus, self.torus(shape)),
+            Of::Barrel(shape) => (Shape::Barrel, self.barrel(shape)),
+            Of::Superellipsoid(shape) => (Shape::Superellipsoid, self.superellipsoid(shape)),
+            Of::Prism(shape) => (Shape::Prism, self.prism(shape)),
+            Of::Paraboloid(_) => (Shape::Paraboloid, 0),
+            Of::Mesh(shape) => (Shape::Mesh, self.shared(shape, Self::mesh)),
+            Of::Polynomial(shape) => (Shape::Polynomial, self.shared(shape, Self::polynomial)),
+            Of::Blob(shape) => (Shape::Blob, self.shared(shape, Self::blob)),
+            Of::Lathe(shape) => (Shape::Lathe, self.shared(shape, Self::lathe)),
+            Of::Sor(shape) => (Shape::Sor, self.shared(shape, Self::sor)),
+            Of::SphereSweep(shape) => (Shape::SphereSweep, self.shared(shape, Self::sphere_sweep)),
+            Of::HeightField(shape) => (Shape::HeightField, self.shared(shape, Self::height_field)),
+            Of::Julia(shape) => (Shape::Julia, self.shared(shape, Self::julia)),
+            Of::Isosurface(shape) => (Shape::Isosurface, self.shared(shape, Self::isosurface)),
+            Of::Parametric(shape) => (Shape::Parametric, self.shared(shape, Self::parametric)),
             Of::SampledSurface(shape) => {
-                (Shape::Sampled, self.once(&**shape, |packer| packer.sampled_surface(shape)))
+                (Shape::Sampled, self.shared(shape, Self::sampled_surface))
             }
-            _ => (Shape::Sphere, self.refuse("one of the scene's shapes")),
         };
         (self.tag(tag), data)
+    }
+
+    /// Packs a shape that many objects may share, once.
+    fn shared<T: 'static>(&mut self, shape: &Arc<T>, pack: fn(&mut Self, &T) -> u32) -> u32 {
+        self.once(&**shape, |packer| pack(packer, shape))
     }
 
     fn sphere(&mut self, sphere: &Sphere) -> u32 {

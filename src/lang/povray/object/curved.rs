@@ -182,16 +182,18 @@ impl Parser<'_> {
         let constant = self.vector4()?;
         let mut julia = Julia {
             constant,
-            rule: JuliaRule::QuaternionSquare,
+            rule: JuliaRule::Quaternion,
+            function: ComplexFunction::Square,
+            exponent: DVec2::ZERO,
             iterations: 20,
             step: 0.05,
             slice: DVec4::ZERO,
         };
-        let (mut hypercomplex, mut function) = (false, ComplexFunction::Square);
+
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
-                Keyword::Quaternion => hypercomplex = self.taken(false),
-                Keyword::Hypercomplex => hypercomplex = self.taken(true),
+                Keyword::Quaternion => julia.rule = self.taken(JuliaRule::Quaternion),
+                Keyword::Hypercomplex => julia.rule = self.taken(JuliaRule::Hypercomplex),
                 Keyword::MaxIteration => {
                     julia.iterations = self
                         .after(|parser| parser.int_in(1..=JULIA_EFFORT, "`max_iteration`"))?
@@ -205,26 +207,22 @@ impl Parser<'_> {
                     let exponent = |parser: &mut Self| {
                         Ok(DVec2::new(parser.then_comma(Self::float)?, parser.float()?))
                     };
-                    function = ComplexFunction::Power(
-                        self.after(|parser| parser.parenthesised(exponent))?,
-                    );
+                    julia.function = ComplexFunction::Power;
+                    julia.exponent = self.after(|parser| parser.parenthesised(exponent))?;
                 }
                 _ => match fractal_function(keyword) {
-                    Some(named) => function = self.taken(named),
+                    Some(named) => julia.function = self.taken(named),
                     None => break,
                 },
             }
         }
-        julia.rule = match function {
-            _ if hypercomplex => JuliaRule::Hypercomplex(function),
-            ComplexFunction::Square => JuliaRule::QuaternionSquare,
-            ComplexFunction::Cube => JuliaRule::QuaternionCube,
-            _ => {
-                return Err(self
-                    .error("quaternions have only `sqr` and `cube`")
-                    .hint("add `hypercomplex`"));
-            }
-        };
+        if julia.rule == JuliaRule::Quaternion
+            && !matches!(julia.function, ComplexFunction::Square | ComplexFunction::Cube)
+        {
+            return Err(self
+                .error("quaternions have only `sqr` and `cube`")
+                .hint("add `hypercomplex`"));
+        }
         Ok(julia)
     }
 

@@ -1,7 +1,6 @@
 //! `text`: a union of one prism for each character.
 
 use std::collections::hash_map::Entry;
-use std::path::PathBuf;
 
 use glam::{DAffine3, DVec3};
 
@@ -16,29 +15,6 @@ use crate::source::{Diagnostic, Span};
 
 /// POV-Ray turns every text by this much about each axis, so its faces are flush with nothing.
 const SKEW_DEG: f64 = 0.001;
-
-/// Fonts that most systems have one of, in the order of preference.
-const SYSTEM_FONTS: &[&str] = &[
-    "/usr/share/fonts/truetype/liberation/LiberationSans-Regular.ttf",
-    "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
-    "/usr/share/fonts/liberation-sans/LiberationSans-Regular.ttf",
-    "/usr/share/fonts/dejavu-sans-fonts/DejaVuSans.ttf",
-    "/usr/share/fonts/liberation/LiberationSans-Regular.ttf",
-    "/usr/share/fonts/TTF/DejaVuSans.ttf",
-    "/usr/share/fonts/truetype/noto/NotoSans-Regular.ttf",
-    "/System/Library/Fonts/Supplemental/Arial.ttf",
-    "/System/Library/Fonts/Helvetica.ttc",
-    r"C:\Windows\Fonts\arial.ttf",
-];
-
-/// Where systems keep their fonts. Scenes name those by their file alone.
-const FONT_FOLDERS: &[&str] = &[
-    "/usr/share/fonts/truetype/povray",
-    "/usr/share/fonts/truetype/msttcorefonts",
-    "/usr/share/fonts/truetype/dejavu",
-    "/System/Library/Fonts/Supplemental",
-    r"C:\Windows\Fonts",
-];
 
 impl Parser<'_> {
     pub(super) fn text(&mut self, start: Span) -> Result<Object> {
@@ -82,7 +58,7 @@ impl Parser<'_> {
     }
 
     fn font(&mut self, name: &str, span: Span) -> Result<&mut Font> {
-        let path = self.font_path(name, span)?;
+        let path = self.locate_font(name, span)?;
         Ok(match self.stage.fonts.entry(path) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
@@ -90,28 +66,6 @@ impl Parser<'_> {
                 place.insert(font.map_err(|why| unreadable(name, span, why))?)
             }
         })
-    }
-
-    fn font_path(&mut self, name: &str, span: Span) -> Result<PathBuf> {
-        let missing = match self.sources.locate(name, &[".ttf", ".ttc"], span) {
-            Ok(path) => return Ok(path),
-            Err(missing) => missing,
-        };
-        if let Some(path) =
-            FONT_FOLDERS.iter().find_map(|folder| self.sources.find(&[name], Some(folder.as_ref())))
-        {
-            return Ok(path);
-        }
-        let substitute =
-            SYSTEM_FONTS.iter().map(PathBuf::from).find(|path| path.is_file()).ok_or(missing)?;
-        self.warn_at(
-            span,
-            format!(
-                "cannot find the font `{name}`, so `{}` stands in for it",
-                substitute.display()
-            ),
-        );
-        Ok(substitute)
     }
 }
 

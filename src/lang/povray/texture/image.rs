@@ -111,6 +111,7 @@ fn extensions(keyword: Keyword) -> Option<&'static [&'static str]> {
         Keyword::Jpeg => &[".jpg", ".jpeg"],
         Keyword::Pgm => &[".pgm"],
         Keyword::Png => &[".png"],
+        Keyword::Pot => &[".pot"],
         Keyword::Ppm => &[".ppm"],
         Keyword::Sys => &[".bmp", ".png"],
         Keyword::Tga => &[".tga"],
@@ -190,6 +191,14 @@ impl Parser<'_> {
         let grid = DensityGrid::from_df3(&self.sources.read_bytes(&path, span)?)
             .map_err(|why| self.error(format!("cannot read the density file `{name}`: {why}")))?;
         Ok(self.stage.texture_files.grids.entry(path).or_insert(Arc::new(grid)).clone())
+    }
+
+    /// Reads the source of a `height_field`, and measures its image, with any curve that is stated.
+    pub fn height_image<T>(
+        &mut self,
+        measure: impl FnOnce(&Image, Option<Transfer>) -> T,
+    ) -> Result<T> {
+        self.image_block().map(|block| measure(&block.loaded.image, block.gamma))
     }
 
     /// Reads the source of an image, and what says how to interpret it.

@@ -1,0 +1,137 @@
+// Twin: `shape::julia`.
+
+/// An orbit where it ended.
+struct Orbit {
+    escaped: bool,
+    last: vec4f,
+    /// The derivatives of `last` by x, y and z, as POV-Ray estimates them, over a common `scale`.
+    derivatives: mat3x4f,
+    scale: f32,
+    /// For quaternions, the estimate of the derivative's size that sets the step.
+    stretch: f32,
+}
+
+/// The two complex numbers that a hypercomplex number acts as.
+fn julia_halves(q: vec4f) -> mat2x2f {
+    return mat2x2f(q.x - q.w, q.y + q.z, q.x + q.w, q.y - q.z);
+}
+
+fn julia_joined(first: vec2f, second: vec2f) -> vec4f {
+    return 0.5 * vec4f(first + second, first.y - second.y, second.x - first.x);
+}
+
+fn julia_product(a: vec4f, b: vec4f) -> vec4f {
+    let first = julia_halves(a);
+    let second = julia_halves(b);
+    return julia_joined(complex_product(first[0], second[0]), complex_product(first[1], second[1]));
+}
+
+/// The change of a quaternion's square or cube for the change `d` of the quaternion.
+fn julia_carry(q: vec4f, d: vec4f, cube: bool) -> vec4f {
+    let along = dot(q.yzw, d.yzw);
+    if !cube { return 2.0 * vec4f(q.x * d.x - along, q.x * d.yzw + d.x * q.yzw); }
+    let spread = dot(q.yzw, q.yzw);
+    return vec4f(
+        3.0 * (q.x * q.x - spread) * d.x - 6.0 * q.x * along,
+        (3.0 * q.x * q.x - spread) * d.yzw + (6.0 * q.x * d.x - 2.0 * along) * q.yzw,
+    );
+}
+
+/// The next iterate without its constant, and the derivatives carried through that.
+fn julia_advance(julia: JuliaRecord, orbit: Orbit, is_first: bool) -> Orbit {
+    let q = orbit.last;
+    let d = orbit.derivatives;
+    var next = orbit;
+    if HAS_HYPERCOMPLEX && julia.hypercomplex {
+        let halves = julia_halves(q);
+        next.last = julia_joined(complex_apply(julia.applied, halves[0], julia.exponent), complex_apply(julia.applied, halves[1], julia.exponent));
+        var factor = next.last;
+        if julia.function == COMPLEX_FUNCTION_RECIPROCAL { factor = -julia_product(factor, factor); }
+        if is_first || julia.function == COMPLEX_FUNCTION_CUBE { factor = q; }
+        if julia.function == COMPLEX_FUNCTION_SQUARE { factor = 2.0 * q; }
+        next.derivatives = mat3x4f(julia_product(d[0], factor), julia_product(d[1], factor), julia_product(d[2], factor));
+    } else {
+        let cube = HAS_COMPLEX_FUNCTION_CUBE && julia.function == COMPLEX_FUNCTION_CUBE;
+        let degree = select(2.0, 3.0, cube);
+        // Euler's theorem on homogeneous functions.
+        next.last = julia_carry(q, q, cube) / degree;
+        next.derivatives = mat3x4f(julia_carry(q, d[0], cube), julia_carry(q, d[1], cube), julia_carry(q, d[2], cube));
+        next.stretch *= degree * length(q);
+    }
+    return next;
+}
+
+/// Follows the orbit of a point until it leaves the ball of this radius.
+fn julia_orbit(julia: JuliaRecord, point: vec3f, radius: f32) -> Orbit {
+    let start = vec4f(point, dot(julia.slice, vec4f(point, 1.0)));
+    let axes = mat3x4f(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0);
+    var orbit = Orbit(false, start, axes, 1.0, select(2.0, 3.0, julia.function == COMPLEX_FUNCTION_CUBE));
+    for (var index = 0u; index < julia.iterations; index++) {
+        orbit.escaped = !(dot(orbit.last, orbit.last) <= radius * radius);
+        if orbit.escaped { break; }
+        orbit = julia_advance(julia, orbit, index == 0u);
+        orbit.last += julia.constant;
+        // Derivatives grow or die exponentially, so their size is kept apart.
+        let size = max(length(orbit.derivatives[0]), 1e-15);
+        orbit.derivatives *= 1.0 / size;
+        orbit.scale = clamp(orbit.scale * size, 1e-20, 1e20);
+    }
+    return orbit;
+}
+
+/// The point whose orbit decides the surface, as opposed to the march.
+fn julia_surface_point(julia: JuliaRecord, point: vec3f) -> vec3f {
+    return select(point, point.xyy, julia.flattened);
+}
+
+fn julia_stride(julia: JuliaRecord, orbit: Orbit, heading: vec3f) -> f32 {
+    let excess = min(dot(orbit.last, orbit.last), FAR);
+    var stride = log(excess) / orbit.stretch;
+    if HAS_HYPERCOMPLEX && julia.hypercomplex {
+        let estimate = -excess / (2.0 * orbit.scale * dot(orbit.last * orbit.derivatives, heading));
+        stride = select(0.0, estimate, estimate < 30.0 * julia.step);
+    }
+    return select(julia.step, stride, orbit.escaped && stride > julia.step);
+}
+
+fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    let julia = load_julia_record(data);
+    let line = line_new(origin, direction, after, before, vec3f(0.0), 1.0);
+    let span = sphere_span(vec3f(0.0), julia.escape_radius, line.origin, line.direction);
+    // Start just within the ball, and clear of the uncertainty of a previous hit.
+    var s = max(span.x, line.start) + max(1e-3 * julia.step, 1e-5);
+    if s >= min(span.y, line.end) { return MISS; }
+
+    // One loop marches and then bisects, so that the orbit is compiled once. `ends` are the last
+    // places found on the side of the start and on the other.
+    var ends = vec2f(-FAR, FAR);
+    var from_outside = false;
+    var bisections = 0u;
+    loop {
+        let point = line_at(line, s);
+        let orbit = julia_orbit(julia, select(point, julia_surface_point(julia, point), ends.y < FAR), julia.escape_radius);
+        if ends.x == -FAR { from_outside = orbit.escaped; }
+        ends = select(vec2f(ends.x, s), vec2f(s, ends.y), orbit.escaped == from_outside);
+        if ends.y < FAR {
+            s = 0.5 * (ends.x + ends.y);
+            bisections++;
+        } else {
+            s += julia_stride(julia, orbit, line.direction);
+            if s > span.y || ends.x > line.end { return MISS; }
+        }
+        continuing { break if bisections > JULIA_BISECTIONS; }
+    }
+    return line_hit(line, select(ends.x, ends.y, from_outside), 0u);
+}
+
+fn julia_inside(data: u32, point: vec3f) -> bool {
+    let julia = load_julia_record(data);
+    return !julia_orbit(julia, julia_surface_point(julia, point), julia.escape_radius).escaped;
+}
+
+fn julia_face(data: u32, point: vec3f) -> Face {
+    let julia = load_julia_record(data);
+    // A hit is on the very edge of escape, so the orbit gets room to finish.
+    let orbit = julia_orbit(julia, julia_surface_point(julia, point), 2.0 * julia.escape_radius);
+    return face_plain(orbit.last * orbit.derivatives);
+}

@@ -1,0 +1,94 @@
+// Twin: `shape::prism`.
+
+fn prism_is_conic(prism: PrismRecord) -> bool {
+    return HAS_CONIC_PRISMS && prism.conic;
+}
+
+fn prism_cover(prism: PrismRecord, point: vec3f, slack: f32) -> u32 {
+    let scale = select(1.0, point.z, prism_is_conic(prism));
+    if scale == 0.0 { return COVER_OUTSIDE; }
+    return outline_cover(prism.tree, point.xy / scale, slack / abs(scale));
+}
+
+/// Offers the nearer cap that the line meets.
+fn prism_offer_caps(prism: PrismRecord, line: ptr<function, Line>, nearest: ptr<function, Hit>) {
+    let s = line_levels((*line).origin.z, (*line).direction.z, prism.bottom, prism.top);
+    let wanted = vec2(line_hit(*line, s.x, 0u).t, line_hit(*line, s.y, 0u).t) < vec2f(FAR);
+    var untried = wanted & (s >= vec2f((*line).start)) & (s <= vec2f((*line).end));
+    if prism.open || !any(untried) { return; }
+    loop {
+        let top = untried.y && (!untried.x || s.y < s.x);
+        let cap = select(vec2f(s.x, prism.bottom), vec2f(s.y, prism.top), top);
+        untried &= vec2(top, !top);
+        if prism_cover(prism, vec3f(line_at(*line, cap.x).xy, cap.y), 0.0) == COVER_INSIDE {
+            line_offer(line, nearest, cap.x, select(PRISM_BASE, PRISM_CAP, top), 0.0);
+            untried = vec2(false);
+        }
+        continuing { break if !any(untried); }
+    }
+}
+
+fn prism_offer_walls(prism: PrismRecord, line: ptr<function, Line>, nearest: ptr<function, Hit>) {
+    let origin = (*line).origin;
+    let direction = (*line).direction;
+    let between_caps = line_within(*line, line_slab(origin.z, direction.z, prism.bottom, prism.top));
+    if between_caps.start >= between_caps.end { return; }
+    // In the outline's plane the ray is the line `equation · (x, y, 1) = 0`, for a cone too.
+    let base = select(1.0, origin.z, prism_is_conic(prism));
+    let growth = select(0.0, direction.z, prism_is_conic(prism));
+    let equation = cross(vec3f(origin.xy, base), vec3f(direction.xy, growth));
+    var shadow = mat3x2f(origin.xy, direction.xy, vec2f(between_caps.start, between_caps.end));
+    if prism_is_conic(prism) {
+        shadow = mat3x2f(-equation.z * equation.xy / dot(equation.xy, equation.xy), vec2f(-equation.y, equation.x), vec2f(-FAR, FAR));
+    }
+
+    var cursor = prism.tree;
+    loop {
+        let part = part_tree_next_on_ray(&cursor, vec3f(shadow[0], 0.0), reciprocal(vec3f(shadow[1], 0.0)), shadow[2].x, shadow[2].y);
+        if part == 0u { break; }
+        let arc = load_arc_record(part);
+        let offsets = equation.x * arc.x + equation.y * arc.y + equation.z;
+        // The stretches between the turns, and which of them change sign.
+        let stops = vec4f(0.0, bezier_turns(offsets), 1.0);
+        let below = vec4f(offsets.x, bezier_probe(offsets, stops.y).x, bezier_probe(offsets, stops.z).x, offsets.w) < vec4f(0.0);
+        var crossed = below.xyz != below.yzw;
+        if !any(crossed) { continue; }
+        loop {
+            let stretch = select(select(stops.zw, stops.yz, crossed.y), stops.xy, crossed.x);
+            let rising = select(select(below.z, below.y, crossed.y), below.x, crossed.x);
+            crossed &= vec3(false, crossed.x, crossed.x || crossed.y);
+            let place = bezier_crossing(offsets, stretch.x, stretch.y, rising);
+            let point = arc_at(arc, place);
+            let closing = direction.xy - growth * point;
+            let s = dot(base * point - origin.xy, closing) / dot(closing, closing);
+            if s >= between_caps.start && s <= between_caps.end { line_offer(line, nearest, s, part, place); }
+            continuing { break if !any(crossed); }
+        }
+    }
+}
+
+fn prism_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    let prism = load_prism_record(data);
+    var line = line_through(origin, direction, after, before, prism.centre, prism.half_size);
+    var nearest = MISS;
+    prism_offer_caps(prism, &line, &nearest);
+    prism_offer_walls(prism, &line, &nearest);
+    return nearest;
+}
+
+fn prism_inside(data: u32, point: vec3f, slack: f32) -> bool {
+    let prism = load_prism_record(data);
+    return point.z + slack >= prism.bottom && point.z + slack < prism.top && prism_cover(prism, point, slack) == COVER_INSIDE;
+}
+
+fn prism_face(data: u32, point: vec3f, hit: Hit) -> Face {
+    let prism = load_prism_record(data);
+    if hit.part >= PRISM_BASE { return face_plain(vec3f(0.0, 0.0, select(1.0, prism.base_normal_z, hit.part == PRISM_BASE))); }
+    let arc = load_arc_record(hit.part);
+    let right = arc_direction(arc, hit.params.x).yx * vec2f(1.0, -1.0);
+    let across = select(right, -right, prism.wall_normal == WALL_NORMAL_LEFT);
+    var face = face_plain(vec3f(across, select(0.0, -dot(across, arc_at(arc, hit.params.x)), prism_is_conic(prism))));
+    if prism.wall_normal == WALL_NORMAL_RADIAL { face.smooth_normal = vec3f(point.xy, 0.0); }
+    face.error = ROOTS_RESOLUTION * max_element(prism.half_size);
+    return face;
+}
