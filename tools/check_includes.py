@@ -23,8 +23,10 @@ from pathlib import Path
 from include_samples import PRELUDE, SAMPLES
 
 LIBRARY = Path(__file__).resolve().parent.parent / "src/lang/povray/library"
-DECLARATION = re.compile(r"^#declare (\w+) = (\w*)(.*)|^#macro (\w+)", re.MULTILINE)
-OBJECTS = {"box", "cone", "cylinder", "plane", "quadric", "sphere"}
+DECLARATION = re.compile(r"^#declare (\w+) = (\w*)(.*)|^#macro (\w+)\((?!.*Built_In_Missing)", re.MULTILINE)
+OBJECTS = {"box", "cone", "cylinder", "intersection", "plane", "quadric", "sphere"}
+# POV-Ray's own file uses names from another without including it.
+NEEDS = {"shapes2.inc": '#include "shapes.inc"'}
 # How a ball wears each kind of declaration.
 DRESS = {
     "finish": "pigment {{ rgbf <0.9, 0.6, 0.3, 0.5> }} finish {{ {} }} interior {{ ior 1.5 }}",
@@ -76,7 +78,7 @@ def probes(include: Path) -> list[Probe]:
 
 def scene(include: str, printing: list[Probe], balls: list[Probe]) -> str:
     """Prints each probe's numbers after its name, and shows the balls in a column before a patterned wall."""
-    lines = [f'#version 3.7;\n#include "{include}"', PRELUDE]
+    lines = ["#version 3.7;", NEEDS.get(include, ""), f'#include "{include}"', PRELUDE]
     lines += [f'#debug "\\n@{each.name}\\n" #declare Dice_ = seed(5); {each.statements}' for each in printing]
     lines += [
         '#debug "\\n"',

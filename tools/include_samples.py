@@ -131,3 +131,4 @@ add(SOLID, "Round_Cylinder", "U_, V_, 0.9, 0.2, yes")
 add(SOLID, "Round_Cone_Union Round_Cone_Merge", "U_, 1.1, V_, 0.6, 0.25")
 add(SOLID, "Round_Cone", "U_, 0.5, V_, 1.2, 0.2, yes")
 add(SOLID, "Supertorus", "1, 0.4, 0.5, 0.7, 1e-7, 3")
+SAMPLES |= {name: f"Aim({name})" for name in ("Pyramid", "Square_X", "Square_Y", "Square_Z")}  # They have no inside.

@@ -7,6 +7,7 @@ mod coat;
 mod lighting;
 mod media;
 mod optics;
+mod query;
 mod shadow;
 mod sky;
 mod surface;

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::lighting::Receiver;
-use super::trace::{Walker, cross};
+use super::trace::{Insides, Walker, cross};
 use crate::math::Ray;
 use crate::scene::{Flags, Search};
 
@@ -16,7 +16,7 @@ impl Walker<'_> {
         let light = &self.world.lights[receiver.light as usize];
         let margin = self.scene.rules.shadow_min_distance;
         let (direction, mut distance) = light.way_from(receiver.point, offset);
-        let mut ray = Ray::new(receiver.point, direction);
+        let ray = Ray::new(receiver.point, direction);
         if light.projected_through.is_some() {
             self.rays += 1;
             let search = Search { portal: receiver.light + 1, ..Search::between(margin, distance) };
@@ -27,18 +27,33 @@ impl Walker<'_> {
         if light.media_attenuation && light.media_interaction {
             kept = self.air_transmittance(&ray, receiver.insides, distance);
         }
-        let mut insides = receiver.insides.clone();
-        while light.shadow_floor < 1.0 {
+        if light.shadow_floor < 1.0 {
+            kept = self.shadow_along(ray, distance, receiver.insides, kept);
+        }
+        kept.lerp(DVec3::ONE, light.shadow_floor)
+    }
+
+    /// What is left of `kept` after a distance along a ray that starts in `insides`.
+    pub fn shadow_along(
+        &mut self,
+        mut ray: Ray,
+        mut distance: f64,
+        insides: &Insides,
+        mut kept: DVec3,
+    ) -> DVec3 {
+        let margin = self.scene.rules.shadow_min_distance;
+        let mut insides = insides.clone();
+        loop {
             self.rays += 1;
             let search = Search {
                 hidden: Flags::NO_SHADOW,
                 any_opaque: true,
                 ..Search::between(margin, distance - margin)
             };
-            let Some((index, hit)) = self.world.hit(&ray, search) else { break };
+            let Some((index, hit)) = self.world.hit(&ray, search) else { return kept };
             let leaf = &self.world.leaves[index as usize];
             if leaf.opaque {
-                return DVec3::splat(light.shadow_floor);
+                return DVec3::ZERO;
             }
             let contact = self.world.contact(&ray, index, hit);
             let interior = self.world.fillings[leaf.filling as usize].interior();
@@ -48,11 +63,10 @@ impl Walker<'_> {
             }
             kept *= self.interior_transmittance(&ray, &insides, hit.t);
             if kept.abs().element_sum() < DARK {
-                return DVec3::splat(light.shadow_floor);
+                return DVec3::ZERO;
             }
             cross(&mut insides, leaf.filling);
             (ray.origin, distance) = (contact.point, distance - hit.t);
         }
-        kept.lerp(DVec3::ONE, light.shadow_floor)
     }
 }

@@ -146,10 +146,11 @@ impl Walker<'_> {
                 inputs.push(0.0);
                 for (index, texture) in textures.iter().enumerate() {
                     inputs[ShaderInputs::LEN] = index as f64;
+                    let [weight] = self.evaluate(weights, &inputs, site.lineage);
                     self.add_texture(
                         site,
                         texture,
-                        &Member { share: share * weights.value(&inputs), ..*member },
+                        &Member { share: share * weight, ..*member },
                         surface,
                     );
                 }
@@ -303,7 +304,8 @@ impl Walker<'_> {
 
     fn add_shader(&mut self, site: &Site, shader: &Shader, member: &Member, surface: &mut Surface) {
         let inputs = self.shader_inputs(site, &member.probe).to_array();
-        let numbers: [f64; ShaderOutputs::LEN] = shader.function.values(&inputs);
+        let numbers: [f64; ShaderOutputs::LEN] =
+            self.evaluate(&shader.function, &inputs, site.lineage);
         let outputs = ShaderOutputs::from_fn(|index| numbers[index]);
         let shared = |colour: [f64; 3]| member.share * DVec3::from(colour);
         surface.shadow_filter += shared(outputs.shadow_filter);

@@ -43,6 +43,8 @@ pub struct Lineage {
     pub hidden: Flags,
     /// Its place in the spectrum, once dispersion has split it.
     pub band: Option<f64>,
+    /// Whether a function asked for it, or for a ray before it.
+    pub answers_query: bool,
 }
 
 /// What a ray sees.
@@ -69,6 +71,7 @@ impl Lineage {
         index: 1.0,
         hidden: Flags::NO_IMAGE,
         band: None,
+        answers_query: false,
     };
 
     fn child(&self, weight: f64) -> Self {
@@ -123,7 +126,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn trace_between(&mut self, ray: &Ray, lineage: &Lineage, after: f64, before: f64) -> Seen {
+    pub fn trace_between(&mut self, ray: &Ray, lineage: &Lineage, after: f64, before: f64) -> Seen {
         self.rays += 1;
         let search = Search { hidden: lineage.hidden, ..Search::between(after, before) };
         let contact =

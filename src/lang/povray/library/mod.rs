@@ -15,11 +15,11 @@ macro_rules! embedded {
 /// The name without its extension, and the text, of each built-in file.
 pub const BUILT_IN: &[(&str, &str)] = embedded!(
     "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
-    "rand" "shapes" "shapes_old" "stdinc" "strings" "transforms"
+    "rand" "shapes" "shapes2" "shapes_old" "stdinc" "strings" "transforms"
 );
 
 /// POV-Ray's other standard files. Most are artwork, under a licence of its own.
-const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker rad_def screen shapes2 shapes3 \
+const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker rad_def screen shapes3 \
     shapesq skies stage1 stars stdcam stoneold stones stones1 stones2 sunpos textures woodmaps woods";
 
 /// Folders of fonts on Linux, macOS and Windows.

@@ -166,4 +166,18 @@
   }
 #end
 
+// These are not built in.
+#macro Built_In_Missing(Name)
+  #error concat(Name, " needs POV-Ray's own shapes.inc (Debian: the package povray-includes)")
+#end
+#macro Bevelled_Text(A, B, C, D, E, F, G, H) Built_In_Missing("Bevelled_Text") #end
+#macro Text_Space(A, B, C, D) Built_In_Missing("Text_Space") #end
+#macro Text_Width(A, B, C, D) Built_In_Missing("Text_Width") #end
+#macro Circle_Text(A, B, C, D, E, F, G, H, I) Built_In_Missing("Circle_Text") #end
+#macro Supercone(A, B, C, D, E, F) Built_In_Missing("Supercone") #end
+#macro HF_Square(A, B, C, D, E, F, G, H) Built_In_Missing("HF_Square") #end
+#macro HF_Sphere(A, B, C, D, E, F, G, H, I) Built_In_Missing("HF_Sphere") #end
+#macro HF_Cylinder(A, B, C, D, E, F, G, H, I, J) Built_In_Missing("HF_Cylinder") #end
+#macro HF_Torus(A, B, C, D, E, F, G, H, I) Built_In_Missing("HF_Torus") #end
+
 #end
