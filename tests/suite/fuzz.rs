@@ -1,0 +1,248 @@
+//! Seeded mutation of scenes and images. Any outcome is fine except a panic, an abort or a hang.
+//!
+//! By default each test makes a few hundred runs, the same every time. For a long hunt:
+//!
+//! | Variable | Meaning |
+//! | --- | --- |
+//! | `FUZZ_SECONDS` | Run each test for so long |
+//! | `FUZZ_SEED` | Start from another seed |
+//! | `FUZZ_SCENES` | Mutate the scenes below this folder too |
+//! | `FUZZ_TRACE` | Also render each scene that reads, very small: `cpu` or `gpu` |
+//!
+//! Inputs that fail stay in `target/tmp/fuzz`; after an abort, the culprit is the one named `current`.
+
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use quartica::{Backend, Job, Monitor};
+
+use crate::folder::Folder;
+
+const QUICK_RUNS: u64 = 300;
+/// Larger scenes are slow to read, and no richer in syntax.
+const LARGEST_SEED_BYTES: usize = 20_000;
+const PARSE_TIMEOUT: Duration = Duration::from_millis(300);
+/// A run that outlasts its time limit by this much has a loop that does not look at the clock.
+const HANG: Duration = Duration::from_secs(30);
+
+const AWKWARD_NUMBERS: [&str; 14] = [
+    "0",
+    "-1",
+    "1",
+    "2",
+    "0.5",
+    "255",
+    "1e-30",
+    "1e30",
+    "1e308",
+    "-1e308",
+    "1e999",
+    "2147483648",
+    "-2147483649",
+    "1e19",
+];
+
+/// SplitMix64 (Steele, Lea and Flood 2014).
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mut bits = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((bits ^ bits >> 31) % bound as u64) as usize
+    }
+
+    fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
+        &items[self.below(items.len())]
+    }
+}
+
+/// Words, numbers and single marks, each with the space that follows it.
+fn tokens(text: &[u8]) -> Vec<&[u8]> {
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_.#".contains(byte);
+    text.chunk_by(|a, b| b.is_ascii_whitespace() || (in_word(a) && in_word(b))).collect()
+}
+
+/// Most mutations change a number, since those get past the syntax to the code behind it.
+fn mutate_text(seeds: &[Vec<u8>], random: &mut Random) -> Vec<u8> {
+    let (mut text, donor) =
+        (tokens(random.pick::<Vec<u8>>(seeds)), tokens(random.pick::<Vec<u8>>(seeds)));
+    for _ in 0..1 + random.below(4) {
+        if text.is_empty() {
+            break;
+        }
+        let (at, from) = (random.below(text.len()), random.below(donor.len()));
+        let stretch = at..text.len().min(at + 1 + random.below(6));
+        match random.below(16) {
+            0 => text.truncate(at),
+            1 => drop(text.drain(stretch)),
+            2 => drop(text.splice(at..at, text[stretch].repeat(1 + random.below(3)))),
+            3 => {
+                drop(text.splice(at..at, donor[from..].iter().take(1 + random.below(12)).copied()))
+            }
+            4 => text.insert(
+                at,
+                random.pick::<&[u8]>(&[
+                    b"\"",
+                    b"\\",
+                    b"\0",
+                    b"\xff",
+                    b"/*",
+                    b"`",
+                    b"-",
+                    b"\xc3\xa9",
+                ]),
+            ),
+            5..=7 => {
+                let is_word = |token: &&[u8]| token[0].is_ascii_alphabetic();
+                if let (Some(word), Some(other)) = (
+                    text[at..].iter_mut().find(|t| is_word(t)),
+                    donor[from..].iter().find(|t| is_word(t)),
+                ) {
+                    *word = other;
+                }
+            }
+            _ => {
+                if let Some(found) = text[at..].iter().position(|token| token[0].is_ascii_digit()) {
+                    text.splice(
+                        at + found..=at + found,
+                        [random.pick(&AWKWARD_NUMBERS).as_bytes(), b" "],
+                    );
+                }
+            }
+        }
+    }
+    text.concat()
+}
+
+/// Half of the changes fall in the header.
+fn mutate_bytes(seeds: &[Vec<u8>], random: &mut Random) -> Vec<u8> {
+    let mut bytes = random.pick(seeds).clone();
+    for _ in 0..1 + random.below(4) {
+        let reach = *random.pick(&[bytes.len(), bytes.len().min(48)]);
+        let at = random.below(reach);
+        match random.below(8) {
+            0 => bytes.truncate(at + 1),
+            1 => bytes.insert(at, random.below(256) as u8),
+            2..=4 => bytes[at] ^= 1 << random.below(8),
+            _ => bytes[at] = *random.pick(&[0, 1, 8, 16, 24, 32, 127, 128, 255]),
+        }
+    }
+    bytes
+}
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
+}
+
+fn workshop(name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("fuzz").join(name);
+    fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+/// Reads `scene` again and again, each time after `mutate` has made a new `input`.
+fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u8>) {
+    let mut job = Job::new(scene);
+    (job.output, job.size, job.policy.sandbox) = (None, Some([4, 3]), true);
+    job.antialiasing = quartica::Antialiasing::Off;
+    job.policy.parse_timeout = Some(PARSE_TIMEOUT);
+    job.backend = std::env::var("FUZZ_TRACE")
+        .ok()
+        .map(|name| if name == "gpu" { Backend::Gpu } else { Backend::Cpu });
+
+    let (started, seed) = (Instant::now(), setting("FUZZ_SEED").unwrap_or(0));
+    let goes_on = |runs| {
+        setting("FUZZ_SECONDS")
+            .map_or(runs < QUICK_RUNS, |limit| started.elapsed().as_secs() < limit)
+    };
+    let (mut random, mut runs, mut accepted, mut failures) = (Random(seed), 0, 0, Vec::new());
+    while goes_on(runs) {
+        fs::write(input, mutate(&mut random)).unwrap();
+        // An animation may have any number of frames, so the run as a whole needs a limit too.
+        let (monitor, (done, wait)) = (Monitor::default(), std::sync::mpsc::channel::<()>());
+        let (watchdog, began) = (monitor.clone(), Instant::now());
+        std::thread::spawn(move || {
+            wait.recv_timeout(3 * PARSE_TIMEOUT).map_err(|_| watchdog.cancel())
+        });
+        let run = || if job.backend.is_some() { job.run(&monitor) } else { job.check(&monitor) };
+        match catch_unwind(AssertUnwindSafe(run)) {
+            Ok(outcome) if began.elapsed() < HANG => accepted += u64::from(outcome.is_ok()),
+            _ => {
+                let kept = input
+                    .with_file_name(format!("{seed}-{runs}"))
+                    .with_extension(input.extension().unwrap());
+                fs::copy(input, &kept).unwrap();
+                failures.push(kept);
+            }
+        }
+        drop(done);
+        runs += 1;
+    }
+    println!("{}: {runs} runs, {accepted} accepted, {} failed", input.display(), failures.len());
+    assert!(failures.is_empty(), "{failures:#?}");
+    assert!(0 < accepted && accepted < runs, "the mutations are too wild or too tame");
+}
+
+fn gather(folder: &Path, extension: &str, seeds: &mut Vec<Vec<u8>>) {
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    for path in paths {
+        if path.is_dir() {
+            gather(&path, extension, seeds);
+        } else if path.extension().is_some_and(|found| found == extension) {
+            seeds.extend(
+                fs::read(path).ok().filter(|text| (1..LARGEST_SEED_BYTES).contains(&text.len())),
+            );
+        }
+    }
+}
+
+fn fuzz_language(extension: &str) {
+    let mut seeds = Vec::new();
+    let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenes");
+    for folder in [own].into_iter().chain(std::env::var_os("FUZZ_SCENES").map(PathBuf::from)) {
+        gather(&folder, extension, &mut seeds);
+    }
+    let scene = workshop(extension).join("current").with_extension(extension);
+    fuzz(&scene, &scene, |random| mutate_text(&seeds, random));
+}
+
+#[test]
+fn povray_scenes() {
+    fuzz_language("pov");
+}
+
+#[test]
+fn polyray_scenes() {
+    fuzz_language("pi");
+}
+
+#[test]
+fn mental_ray_scenes() {
+    fuzz_language("mi");
+}
+
+#[test]
+fn images() {
+    let mapped_targa =
+        b"\0\x01\x09\0\0\x02\0\x18\0\0\0\0\x02\0\x02\0\x08\0\xff\0\0\0\0\xff\x82\x01\0\0";
+    let packed_targa =
+        b"\0\0\x02\0\0\0\0\0\0\0\0\0\x02\0\x02\0\x10\x30\x01\x02\x03\x04\x05\x06\x07\x88";
+    let iff =
+        b"FORM\0\0\0\0ILBMBMHD\0\0\0\x0c\0\x03\0\x02\0\0\0\0\x06\0\x01\0CAMG\0\0\0\x04\0\0\x08\0\
+        CMAP\0\0\0\x06\0\0\0\xff\0\0BODY\0\0\0\x05\x01\xa0\0\xeb\x60";
+    let mut seeds = vec![mapped_targa.to_vec(), packed_targa.to_vec(), iff.to_vec()];
+    let folder = Folder::new();
+    for name in ["a.png", "a.tga", "a.jpg", "a.ppm", "a.bmp", "a.hdr", "a.exr", "a.gif"] {
+        folder.run(&format!("render ball.pov --size 9x5 -o {name}"));
+        seeds.push(folder.read(name));
+    }
+    let scene = workshop("images").join("scene.pov");
+    let text = "height_field { tga \"current.tga\" pigment { image_map { tga \"current.tga\" interpolate 2 } } }";
+    fs::write(&scene, text).unwrap();
+    fuzz(&scene, &scene.with_file_name("current.tga"), |random| mutate_bytes(&seeds, random));
+}

@@ -1,0 +1,7 @@
+//! End-to-end tests, through the program and the public library. One binary, so that it links once.
+
+mod commands;
+mod folder;
+mod fuzz;
+mod jobs;
+mod povray_command;
