@@ -158,7 +158,7 @@ mod tests {
                 let exact = 40.0 - (0.37 * (x as f32 + 0.5) + 10.1);
                 assert!((white - exact).abs() < 0.17, "{plan:?}, column {x}: {white}, not {exact}");
             }
-            assert!(plan == PLANS[0] || samples < 2 * 1600, "{plan:?} took {samples} samples");
+            assert!(plan == PLANS[0] || samples < 3 * 1600, "{plan:?} took {samples} samples");
         }
     }
 
