@@ -31,7 +31,7 @@ pub use evaluate::Evaluator;
 pub use function::{Function, Register, Step};
 pub use graph::Graph;
 pub use interval::Interval;
-pub use noise::Noise;
+pub use noise::{ChosenNoise, Noise};
 pub use op::Op;
 pub use scalar::{IntoScalar, Scalar};
 pub use table::Table;

@@ -41,11 +41,13 @@ impl Default for Noise {
     }
 }
 
+/// The routine behind a [`Noise`].
 #[derive(Debug)]
-struct ChosenNoise(AtomicU32);
+pub struct ChosenNoise(AtomicU32);
 
 impl ChosenNoise {
-    fn generator(&self) -> Generator {
+    /// The generator as it is now.
+    pub fn generator(&self) -> Generator {
         Generator::from_number(self.0.load(Ordering::Relaxed)).expect("only generators are stored")
     }
 }
@@ -56,11 +58,7 @@ impl Routine for ChosenNoise {
     }
 
     fn shader_name(&self) -> &'static str {
-        match self.generator() {
-            Generator::Clipped => "routine_clipped_noise",
-            Generator::RangeCorrected => "routine_corrected_noise",
-            Generator::Perlin => "routine_perlin_noise",
-        }
+        "leaf_plain_noise"
     }
 
     fn range(&self) -> Interval {

@@ -42,15 +42,15 @@ pub fn neighbourhood() -> &'static [IVec3] {
     &STEPS
 }
 
-/// The nearest point, and the three least distances to the power of the metric.
-fn search(point: DVec3, metric: f64, power: impl Fn(f64) -> f64) -> (DVec3, DVec3) {
+/// The nearest point, and the three least distances to the power of the metric, of which the first `rank` are right.
+fn search(point: DVec3, metric: f64, rank: usize, power: impl Fn(f64) -> f64) -> (DVec3, DVec3) {
     let corner = (point - BOUNDARY_EPSILON).floor();
     let (cell, inside) = (cell_at(corner), point - corner);
     let (mut nearest, mut least) = (DVec3::ZERO, DVec3::INFINITY);
     for &step in neighbourhood() {
         let low = step.as_dvec3() - inside;
         let gap = low.max(-low - 1.0).max(DVec3::ZERO);
-        if metric > 0.0 && gap.map(&power).element_sum() >= least.z {
+        if metric > 0.0 && gap.map(&power).element_sum() >= least[rank - 1] {
             continue;
         }
         let offset = low + cell_jitter(cell.wrapping_add(step));
@@ -64,11 +64,16 @@ fn search(point: DVec3, metric: f64, power: impl Fn(f64) -> f64) -> (DVec3, DVec
 }
 
 impl Crackle {
+    /// How many of the least distances the value depends on.
+    pub fn rank(&self) -> usize {
+        if self.solid { 1 } else { 2 + usize::from(self.form.z != 0.0) }
+    }
+
     fn search(&self, point: DVec3) -> (DVec3, DVec3) {
         match self.metric {
-            1.0 => search(point, 1.0, |length| length),
-            2.0 => search(point, 2.0, |length| length * length),
-            metric => search(point, metric, |length| length.powf(metric)),
+            1.0 => search(point, 1.0, self.rank(), |length| length),
+            2.0 => search(point, 2.0, self.rank(), |length| length * length),
+            metric => search(point, metric, self.rank(), |length| length.powf(metric)),
         }
     }
 
@@ -103,7 +108,10 @@ mod tests {
                 neighbourhood().iter().map(|step| owned(step).distance_squared(point)).collect();
             distances.sort_by(f64::total_cmp);
             assert!(
-                Crackle::default().search(point).1.abs_diff_eq(DVec3::from_slice(&distances), 1e-9)
+                Crackle { form: DVec3::ONE, ..Crackle::default() }
+                    .search(point)
+                    .1
+                    .abs_diff_eq(DVec3::from_slice(&distances), 1e-9)
             );
         }
     }

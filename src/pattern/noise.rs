@@ -24,6 +24,15 @@ pub enum Generator {
 }
 
 impl Generator {
+    /// What the blend of the corners is multiplied by, and what is then added, to reach [0, 1].
+    pub fn gain_and_bias(self) -> (f64, f64) {
+        match self {
+            Self::Clipped => (1.0, 0.5),
+            Self::RangeCorrected => (0.489_855_82, 0.489_855_82 * 1.052_42),
+            Self::Perlin => (0.795, 0.4925),
+        }
+    }
+
     /// The generator that the lowest two bits of `number` name, if any.
     pub fn from_number(number: u32) -> Option<Self> {
         [None, Some(Self::Clipped), Some(Self::RangeCorrected), Some(Self::Perlin)]
@@ -127,12 +136,10 @@ fn gradient(point: DVec3) -> f64 {
 
 /// Scalar noise in [0, 1].
 pub fn noise(generator: Generator, point: DVec3) -> f64 {
-    let value = match generator {
-        Generator::Clipped => lattice::<1>(point)[0] + 0.5,
-        Generator::RangeCorrected => 0.489_855_82 * (lattice::<1>(point)[0] + 1.052_42),
-        Generator::Perlin => 0.4925 + 0.795 * gradient(point),
-    };
-    value.clamp(0.0, 1.0)
+    let blend =
+        if generator == Generator::Perlin { gradient(point) } else { lattice::<1>(point)[0] };
+    let (gain, bias) = generator.gain_and_bias();
+    (bias + gain * blend).clamp(0.0, 1.0)
 }
 
 /// Three channels of lattice noise about zero. It is the same under every generator.

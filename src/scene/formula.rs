@@ -24,7 +24,7 @@ pub enum Leaf {
     Value(Pattern, Formulas),
     /// The warped point.
     Warp(Warp),
-    /// Four of the five channels of an image, from this one on.
+    /// Four of the five channels of an image, from the first or from the second on.
     Image(ImageMap, usize),
 }
 
@@ -47,7 +47,19 @@ impl Routine for Leaf {
     }
 
     fn shader_name(&self) -> &'static str {
-        "routine_leaf"
+        match self {
+            Self::Value(pattern, _) => match pattern.kind {
+                Kind::Noise | Kind::Dents | Kind::Granite | Kind::Wrinkles => "leaf_noise",
+                Kind::Agate(_) | Kind::Marble | Kind::Spiral { .. } => "leaf_noise",
+                Kind::Crackle(_) => "leaf_crackle",
+                Kind::Object(_) => "leaf_object",
+                _ => "leaf_other",
+            },
+            Self::Warp(Warp::Turbulence(_)) => "leaf_turbulence",
+            Self::Warp(_) => "leaf_warp",
+            Self::Image(_, 0) => "leaf_image_rgbf",
+            Self::Image(..) => "leaf_image_gbft",
+        }
     }
 
     fn range(&self) -> Interval {

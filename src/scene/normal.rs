@@ -51,7 +51,7 @@ pub struct Facets {
 impl Facets {
     fn tilt(&self, normal: DVec3, point: DVec3) -> DVec3 {
         let normal = normal.normalize_or_zero();
-        let cells = Crackle { metric: self.metric, ..Crackle::default() };
+        let cells = Crackle { metric: self.metric, solid: true, ..Crackle::default() };
         if self.coords == 0.0 {
             return cells.nearest(normal / self.size);
         }

@@ -74,6 +74,11 @@ impl Warps {
         self.outer_from_pattern
     }
 
+    /// The inverse of that.
+    pub fn pattern_from_outer(&self) -> DMat3 {
+        self.pattern_from_outer
+    }
+
     /// Adds a step outside all the others. Nothing outside a uv mapping can move the point, so that is dropped.
     pub fn push(&mut self, warp: Warp) {
         match (self.steps.last_mut(), warp) {

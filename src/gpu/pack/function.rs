@@ -1,7 +1,9 @@
 //! Functions: their numbers go to the heap, and their structures to the kernel.
 
+use std::any::Any;
+
 use super::Packer;
-use crate::expr::{Function, Routine};
+use crate::expr::{ChosenNoise, Function, Routine};
 use crate::gpu::codegen::{self, Role, role};
 use crate::scene::{ShaderInputs, ShaderOutputs};
 
@@ -28,7 +30,12 @@ impl Packer {
 
     /// What a routine's twin gets as its `data`.
     fn routine(&mut self, routine: &dyn Routine) -> u32 {
+        let any: &dyn Any = routine;
         self.once(routine, |packer| match &routine.data()[..] {
+            _ if let Some(leaf) = any.downcast_ref() => packer.formula_leaf(leaf),
+            _ if let Some(noise) = any.downcast_ref::<ChosenNoise>() => {
+                packer.generator(noise.generator())
+            }
             [] => 0,
             words => packer.heap.intern_words(words),
         })

@@ -7,6 +7,7 @@ pub mod function;
 mod height_field;
 mod implicit;
 mod mesh;
+mod pattern;
 mod shape;
 mod solid;
 mod swept;
@@ -36,6 +37,7 @@ pub struct Packer {
     pub anchor: DVec3,
     /// Something in the scene that the shaders cannot do.
     pub refusal: Option<String>,
+    textures: pattern::TextureMemory,
     shared: FxHashMap<(TypeId, usize), u32>,
 }
 

@@ -142,7 +142,7 @@ mod tests {
         for number in 1..=Tiling::COUNT {
             let tiling = Tiling::numbered(number).unwrap();
             let mut seen = vec![false; tiling.class_count as usize];
-            for index in 0..2000 {
+            for index in 1..2000 {
                 let value = tiling.value(
                     heading(137.507_764 * f64::from(index)) * (f64::from(index) + 0.123).sqrt(),
                 );

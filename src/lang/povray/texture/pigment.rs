@@ -173,7 +173,7 @@ impl Parser<'_> {
                 | Onion | Spotted | Wood | ImageMap,
             ) => self.pigment_kind(&mut patterned)?,
             Some(ColorMap | Turbulence | Octaves | Omega | Lambda) => {
-                drop(self.pigment_modifier(&mut patterned)?)
+                _ = self.pigment_modifier(&mut patterned)?
             }
             Some(QuickColor) => return self.after(Self::colour).map(|_| true),
             _ => return Ok(false),

@@ -1,0 +1,80 @@
+// Cellular noise. Twin: `pattern::crackle`.
+//
+// Word h of the table holds the jitter that follows from a last round at h, and then the hash of h.
+
+fn cell_word(table: u32, hash: u32, coordinate: i32) -> u32 {
+    return table + ((hash ^ u32(coordinate)) & (HASH_PERIOD - 1u));
+}
+
+/// A point of the unit cube for each cell.
+fn cell_jitter(table: u32, cell: vec3i) -> vec3f {
+    let along_x = heap(cell_word(table, 0u, cell.x)).w;
+    return heap_vector(cell_word(table, heap(cell_word(table, along_x, cell.y)).w, cell.z)).xyz;
+}
+
+struct CrackleSearch {
+    nearest: vec3f,
+    /// The three least distances, to the power of the metric. Those beyond the rank may be too large.
+    least: vec3f,
+}
+
+fn crackle_power(metric: f32, length: f32) -> f32 {
+    if HAS_CRACKLE_METRICS && metric != 2.0 {
+        return power(abs(length), metric);
+    }
+    return length * length;
+}
+
+/// One of the five cells along an axis, in order of distance.
+struct CrackleStep {
+    cell: i32,
+    /// From the point to the cell's low side.
+    offset: f32,
+    /// The least distance to the cell, to the power of the metric.
+    gap: f32,
+}
+
+fn crackle_step(metric: f32, coordinate: f32, index: i32) -> CrackleStep {
+    let inside = fract(coordinate);
+    let cells = ((index + 1) / 2) * select(-1, 1, ((index & 1) == 1) == (inside > 0.5));
+    let offset = f32(cells) - inside;
+    let gap = crackle_power(metric, max(0.0, max(offset, -offset - 1.0)));
+    return CrackleStep(i32(floor(coordinate)) + cells, offset, select(0.0, gap, metric > 0.0));
+}
+
+fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
+    var found = CrackleSearch(vec3f(), vec3f(FAR));
+    var limit = FAR;
+    // The last two steps reach two cells away, which only one axis may do.
+    for (var i = 0; i < 5; i++) {
+        let x = crackle_step(crackle.metric, point.x, i);
+        if x.gap >= limit { break; }
+        let hash_x = heap(cell_word(crackle.table, 0u, x.cell)).w;
+        for (var j = 0; j < select(3, 5, i < 3); j++) {
+            let y = crackle_step(crackle.metric, point.y, j);
+            if x.gap + y.gap >= limit { break; }
+            let hash_xy = heap(cell_word(crackle.table, hash_x, y.cell)).w;
+            for (var k = 0; k < select(3, 5, max(i, j) < 3); k++) {
+                let z = crackle_step(crackle.metric, point.z, k);
+                if x.gap + y.gap + z.gap >= limit { break; }
+                let jitter = heap_vector(cell_word(crackle.table, hash_xy, z.cell)).xyz;
+                let offset = vec3f(x.offset, y.offset, z.offset) + jitter;
+                let distance = crackle_power(crackle.metric, offset.x) + crackle_power(crackle.metric, offset.y)
+                    + crackle_power(crackle.metric, offset.z);
+                found.nearest = select(found.nearest, point + offset, distance < found.least.x);
+                found.least = min(found.least, max(vec3f(distance), vec3f(0.0, found.least.xy)));
+                limit = select(select(found.least.x, found.least.y, crackle.rank == 2u), found.least.z, crackle.rank == 3u);
+            }
+        }
+    }
+    return found;
+}
+
+fn crackle_value(crackle: CrackleRecord, least: vec3f) -> f32 {
+    let sums = min(least, vec3f(1e18)) + crackle.offset_power;
+    var distances = sqrt(sums);
+    if HAS_CRACKLE_METRICS && crackle.metric != 2.0 {
+        distances = min(pow(max(sums, vec3f(1e-37)), vec3f(1.0 / crackle.metric)), vec3f(FAR));
+    }
+    return saturate(dot(crackle.form, distances));
+}

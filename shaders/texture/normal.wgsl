@@ -1,0 +1,147 @@
+// Normal perturbations. Twin: `scene::normal`.
+
+/// What the scene's normals need.
+const NORMAL_PARTS = 0u;
+
+/// How many normals may wait for those in their maps.
+const NORMAL_DEPTH = 1u;
+
+/// A normal that waits for the entries of its map.
+struct NormalFrame {
+    at: u32,
+    /// The warped point and its slack.
+    place: vec4f,
+    /// The normal in the pattern's space, before any tilt.
+    normal: vec3f,
+    mixture: Mixture,
+    /// The entry that is being worked on.
+    cursor: u32,
+    sum: vec3f,
+}
+
+fn normal_rescale(bumps: BumpsRecord, normal: vec3f) -> vec3f {
+    return select(normal, normalize_or(normal, vec3f()), bumps.scales_depth);
+}
+
+fn normal_inward(bumps: BumpsRecord, normal: vec3f) -> vec3f {
+    if HAS_TURNED_NORMALS && bumps.linear != 0u {
+        let m = linear_part(load_transform(bumps.linear).matrix);
+        let cofactors = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+        return normal_rescale(bumps, cofactors * normal / dot(m[0], cofactors[0]));
+    }
+    return normal_rescale(bumps, normal);
+}
+
+fn normal_outward(bumps: BumpsRecord, normal: vec3f) -> vec3f {
+    if HAS_TURNED_NORMALS && bumps.linear != 0u {
+        return normal_rescale(bumps, normal * linear_part(load_transform(bumps.linear).matrix));
+    }
+    return normal_rescale(bumps, normal);
+}
+
+/// The cubic Hermite curve of a slope map, whose entries hold a height and a slope.
+fn normal_height(curve: Mixture) -> f32 {
+    let low = heap_vector(curve.below);
+    let high = heap_vector(curve.above);
+    let t = curve.share;
+    return mix(low.x, high.x, t * t * (3.0 - 2.0 * t)) + t * (1.0 - t) * ((1.0 - t) * low.y - t * high.y);
+}
+
+/// The corners of a regular tetrahedron on the unit sphere, as columns.
+const TETRAHEDRON = mat4x3f(
+    vec3f(0.0, 1.0, 0.0),
+    vec3f(0.94280904, -0.33333333, 0.0),
+    vec3f(-0.47140452, -0.33333333, 0.81649658),
+    vec3f(-0.47140452, -0.33333333, -0.81649658),
+);
+
+/// The pattern's heights at the corners of the tetrahedron; or, for one sample, its value at the point in x.
+fn normal_sample(bumps: BumpsRecord, pattern: PatternRecord, probe: Probe) -> vec4f {
+    var values = vec4f();
+    var index = 0u;
+    loop {
+        let lane = vec4f(vec4u(0u, 1u, 2u, 3u) == vec4u(index));
+        var sample_probe = probe;
+        sample_probe.point += bumps.accuracy * (TETRAHEDRON * lane);
+        var value = pattern_value(NORMAL_PARTS, pattern, sample_probe);
+        if HAS_SLOPE_MAPS && bumps.relief == RELIEF_KIND_HEIGHT && bumps.data != 0u {
+            value = normal_height(blend_mixture(bumps.data, value));
+        }
+        values += value * lane;
+        continuing {
+            index++;
+            break if index == bumps.sample_count;
+        }
+    }
+    return values;
+}
+
+/// Tilts a normal in the pattern's space by any relief but a map.
+fn normal_tilt(bumps: BumpsRecord, normal: vec3f, samples: vec4f, probe: Probe) -> vec3f {
+    var point = probe.point;
+    let unit = normalize_or(normal, vec3f());
+    switch bumps.relief {
+        // The corners add up to zero, so subtracting one sample costs nothing and keeps the digits that differ.
+        case RELIEF_KIND_HEIGHT: { return normal - (0.1 * bumps.amount / bumps.accuracy) * (TETRAHEDRON * (samples - samples.x)); }
+        case RELIEF_KIND_RINGS: { return normal + bumps.amount * smooth_rings(bumps.data, point).xyz; }
+        case RELIEF_KIND_QUILT: { return normal + bumps.amount * smooth_quilt_tilt(heap_vector(bumps.data).xy, point, probe.slack); }
+        case RELIEF_KIND_IMAGE: { return image_bump(bumps.data, bumps.amount, normal, point, probe.slack); }
+        case RELIEF_KIND_FACETS: {
+            // Facets have their `coords` for an amount, and their size for an accuracy.
+            point = crackle_search(load_crackle_record(bumps.data), select(point, unit, bumps.amount == 0.0) / bumps.accuracy).nearest;
+            if bumps.amount == 0.0 { return point; }
+        }
+        default: {}
+    }
+    if HAS_NOISY_NORMALS && bumps.series != 0u {
+        let tilt = bumps.amount * noise_vector_turbulence(load_vector_series_record(bumps.series), point);
+        if HAS_RELIEF_KIND_FACETS && bumps.relief == RELIEF_KIND_FACETS {
+            return unit + tilt - dot(tilt, unit) * unit;
+        }
+        // Dents are bumps that are weighted by their pattern.
+        return normal + tilt * select(1.0, samples.x, bumps.sample_count != 0u);
+    }
+    return normal;
+}
+
+/// The tilted unit normal. `outer_normal` faces the ray and is in the same space as the probe's point.
+fn normal_perturb(root: u32, outer_normal: vec3f, outer: Probe) -> vec3f {
+    var frames: array<NormalFrame, NORMAL_DEPTH>;
+    var depth = 0u;
+    var at = root;
+    var probe = outer;
+    var normal = outer_normal;
+    loop {
+        let bumps = load_bumps_record(at);
+        let pattern = load_pattern_record(bumps.pattern);
+        probe = pattern_warp(NORMAL_PARTS, pattern, probe);
+        normal = normal_inward(bumps, normal);
+        var samples = vec4f();
+        if HAS_SAMPLED_NORMALS && bumps.sample_count != 0u {
+            samples = normal_sample(bumps, pattern, probe);
+        }
+        if HAS_RELIEF_KIND_MAP && bumps.relief == RELIEF_KIND_MAP {
+            frames[depth] = NormalFrame(at, vec4f(probe.point, probe.slack), normal, blend_mixture(bumps.data, samples.x), 0u, vec3f());
+            depth++;
+        } else {
+            normal = normal_outward(bumps, normal_tilt(bumps, normal, samples, probe));
+            // Hand the result up through every map that it completes.
+            if HAS_RELIEF_KIND_MAP {
+                for (; depth > 0u; depth--) {
+                    let frame = &frames[depth - 1u];
+                    frame.sum += blend_entry(frame.mixture, frame.cursor).weight * normal;
+                    frame.cursor++;
+                    if frame.cursor < frame.mixture.count { break; }
+                    normal = normal_outward(load_bumps_record(frame.at), frame.sum);
+                }
+            }
+        }
+        if !HAS_RELIEF_KIND_MAP || depth == 0u { break; }
+        let frame = frames[depth - 1u];
+        at = blend_entry(frame.mixture, frame.cursor).value;
+        normal = frame.normal;
+        probe.point = frame.place.xyz;
+        probe.slack = frame.place.w;
+    }
+    return normalize_or(normal, outer_normal);
+}

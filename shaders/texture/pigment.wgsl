@@ -1,0 +1,117 @@
+// Pigments: a colour at each point. Twin: `scene::pigment`.
+
+// What the scene's pigments need in each of their uses.
+const SURFACE_PIGMENT_PARTS = 0u;
+const SKY_PIGMENT_PARTS = 0u;
+const DENSITY_PIGMENT_PARTS = 0u;
+/// In the patterns of normals and textures.
+const INNER_PIGMENT_PARTS = 0u;
+
+/// How many pigments may wait for those inside them.
+const PIGMENT_DEPTH = 1u;
+
+/// A pigment that waits: for the entries of its map, or, with an empty mixture, for the pigment that is its pattern.
+struct PigmentFrame {
+    /// The warped point and its slack.
+    place: vec4f,
+    weight: f32,
+    mixture: Mixture,
+    /// The next entry; or the pigment itself, if it waits for its pattern.
+    cursor: u32,
+}
+
+fn pigment_colour(at: u32, probe: Probe) -> Rgbft {
+    return pigment_walk(SURFACE_PIGMENT_PARTS, at, probe);
+}
+
+fn sky_pigment_colour(at: u32, probe: Probe) -> Rgbft {
+    return pigment_walk(SKY_PIGMENT_PARTS, at, probe);
+}
+
+fn density_pigment_colour(at: u32, probe: Probe) -> Rgbft {
+    return pigment_walk(DENSITY_PIGMENT_PARTS, at, probe);
+}
+
+/// The mixture of a map whose entries are colours.
+fn pigment_mix_colours(mixture: Mixture) -> Rgbft {
+    let sum = rgbft_add(Rgbft(), mixture.share, load_rgbft(mixture.above));
+    return rgbft_add(sum, 1.0 - mixture.share, load_rgbft(mixture.below));
+}
+
+/// Adds up the leaves of a tree of pigments, depth first.
+fn pigment_walk(parts: u32, root: u32, outer: Probe) -> Rgbft {
+    let nests = HAS_NESTED_PIGMENTS && pattern_needs(parts, PART_NESTING | PART_PIGMENT_PATTERN);
+    var frames: array<PigmentFrame, PIGMENT_DEPTH>;
+    // The sums that were set aside to find the colour of a pattern.
+    var outer_sums: array<Rgbft, PIGMENT_DEPTH>;
+    var depth = 0u;
+    var at = root;
+    var probe = outer;
+    var weight = 1.0;
+    var sum = Rgbft();
+    var is_resumed = false;
+    var inner_grey = 0.0;
+    loop {
+        let pigment = load_pigment_record(at);
+        let pattern = load_pattern_record(pigment.pattern);
+        if !is_resumed {
+            probe = pattern_warp(parts, pattern, probe);
+        }
+        let place = vec4f(probe.point, probe.slack);
+        if HAS_PATTERN_KIND_PIGMENT && pattern_needs(parts, PART_PIGMENT_PATTERN) && pattern.kind == PATTERN_KIND_PIGMENT && !is_resumed {
+            frames[depth] = PigmentFrame(place, weight, Mixture(), at);
+            outer_sums[depth] = sum;
+            depth++;
+            at = pattern.data;
+            weight = 1.0;
+            sum = Rgbft();
+            continue;
+        }
+
+        var colour = Rgbft();
+        switch pigment.paint {
+            case PAINT_KIND_PLAIN: { colour = load_rgbft(pigment.data); }
+            case PAINT_KIND_COLOURS, PAINT_KIND_PIGMENTS: {
+                let raw = select(pattern_raw(parts, pattern, probe), inner_grey, is_resumed);
+                let mixture = blend_mixture(pigment.data, wave_shape(pattern, raw));
+                if HAS_NESTED_PIGMENTS && nests && pigment.paint == PAINT_KIND_PIGMENTS {
+                    frames[depth] = PigmentFrame(place, weight, mixture, 0u);
+                    depth++;
+                } else {
+                    colour = pigment_mix_colours(mixture);
+                }
+            }
+            case PAINT_KIND_IMAGE: {
+                if pattern_needs(parts, PART_IMAGE) { colour = image_colour(pigment.data, probe.point, probe.slack); }
+            }
+            case PAINT_KIND_CHANNELS: {
+                if pattern_needs(parts, PART_FUNCTION) {
+                    let channels = paint_function(pigment.data, probe.point);
+                    colour = Rgbft(channels.rgb, channels.filtered, channels.transmit);
+                }
+            }
+            default: {}
+        }
+        sum = rgbft_add(sum, weight, colour);
+        if !nests || depth == 0u { break; }
+
+        let frame = frames[depth - 1u];
+        probe.point = frame.place.xyz;
+        probe.slack = frame.place.w;
+        is_resumed = HAS_PATTERN_KIND_PIGMENT && frame.mixture.count == 0u;
+        if HAS_PATTERN_KIND_PIGMENT && is_resumed {
+            depth--;
+            inner_grey = rgbft_grey(sum);
+            sum = outer_sums[depth];
+            at = frame.cursor;
+            weight = frame.weight;
+        } else {
+            let entry = blend_entry(frame.mixture, frame.cursor);
+            frames[depth - 1u].cursor++;
+            depth -= u32(frame.cursor + 1u == frame.mixture.count);
+            at = entry.value;
+            weight = frame.weight * entry.weight;
+        }
+    }
+    return sum;
+}
