@@ -5,6 +5,8 @@ const TAU = 6.28318530717959;
 /// Stands for infinity, which WGSL does not promise. Its square overflows.
 const FAR = 1e30;
 
+const IDENTITY_3 = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
+
 fn max_element(v: vec3f) -> f32 {
     return max(v.x, max(v.y, v.z));
 }
@@ -51,4 +53,12 @@ fn linear_part(m: mat4x3f) -> mat3x3f {
 /// Twin: `math::largest_stretch`.
 fn largest_stretch(m: mat4x3f) -> f32 {
     return max_element(abs(m[0]) + abs(m[1]) + abs(m[2]));
+}
+
+fn element_sum(v: vec3f) -> f32 {
+    return v.x + v.y + v.z;
+}
+
+fn is_black(colour: vec3f) -> bool {
+    return all(colour == vec3f(0.0));
 }

@@ -142,11 +142,10 @@ impl Walker<'_> {
                 }
             }
             Texture::Mix(weights, textures) => {
-                let mut inputs = self.shader_inputs(site, &probe).to_array().to_vec();
-                inputs.push(0.0);
+                let mut inputs = self.shader_inputs(site, &probe);
                 for (index, texture) in textures.iter().enumerate() {
-                    inputs[ShaderInputs::LEN] = index as f64;
-                    let [weight] = self.evaluate(weights, &inputs, site.lineage);
+                    inputs.member = [index as f64];
+                    let [weight] = self.evaluate(weights, &inputs.to_array(), site.lineage);
                     self.add_texture(
                         site,
                         texture,
@@ -299,6 +298,7 @@ impl Walker<'_> {
             screen: self.screen,
             level: [site.lineage.map_or(-1.0, |lineage| lineage.level.into())],
             slack: [probe.slack],
+            member: [0.0],
         }
     }
 

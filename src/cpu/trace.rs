@@ -10,11 +10,8 @@ use crate::math::Ray;
 use crate::math::random::Random;
 use crate::pattern::grey;
 use crate::scene::{
-    Camera, Contact, DepthLimit, Flags, Interior, MediumRule, Scene, Search, World,
+    Camera, Contact, DepthLimit, Flags, Interior, MAX_GENERATIONS, MediumRule, Scene, Search, World,
 };
-
-/// Sheets that cost no level could otherwise be crossed without end.
-const MAX_GENERATIONS: u32 = 10_000;
 
 /// The fillings that a ray is in, the newest last.
 pub type Insides = SmallVec<[u32; 4]>;

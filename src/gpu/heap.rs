@@ -20,7 +20,8 @@ pub struct Heap {
 
 impl Default for Heap {
     fn default() -> Self {
-        Self { words: vec![[0; 4]], interned: FxHashMap::default() }
+        // The null word, and the one that describes a dispatch.
+        Self { words: vec![[0; 4]; 2], interned: FxHashMap::default() }
     }
 }
 

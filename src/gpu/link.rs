@@ -64,6 +64,12 @@ impl Features {
         self.switches.insert(switch);
     }
 
+    /// Turns the switch on or off.
+    pub fn set(&mut self, switch: &'static str, on: bool) {
+        self.switches.remove(switch);
+        self.enable_if(switch, on);
+    }
+
     pub fn has(&self, switch: &str) -> bool {
         self.switches.contains(switch)
     }

@@ -92,6 +92,13 @@ pub struct Haze {
     pub colour: DVec3,
 }
 
+impl Atmosphere {
+    /// Whether it has anything that only hollow objects let in.
+    pub fn fills_space(&self) -> bool {
+        !(self.fogs.is_empty() && self.rainbows.is_empty() && self.media.is_empty())
+    }
+}
+
 impl FogTurbulence {
     pub fn octaves(&self) -> Octaves {
         Octaves { count: self.octaves, lambda: self.lambda, omega: self.omega }

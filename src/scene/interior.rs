@@ -149,6 +149,12 @@ impl Phase {
 }
 
 impl Medium {
+    /// How media that mingle are sampled: as the first of those with the most intervals says.
+    pub fn sampling_of<'a>(media: impl IntoIterator<Item = &'a Self>) -> Option<MediumSampling> {
+        let samplings = media.into_iter().map(|medium| medium.sampling);
+        samplings.min_by_key(|sampling| std::cmp::Reverse(sampling.intervals))
+    }
+
     pub fn transform(&mut self, transform: &DAffine3) {
         self.densities.iter_mut().for_each(|density| density.transform(transform));
     }

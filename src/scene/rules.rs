@@ -4,6 +4,9 @@ use glam::DVec3;
 
 use super::NoiseSettings;
 
+/// The longest chain of rays. Sheets that cost no level could otherwise be crossed without end.
+pub const MAX_GENERATIONS: u32 = 10_000;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rules {
     /// Eye rays have level 0, and a ray of this level is not traced.

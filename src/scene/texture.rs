@@ -14,7 +14,7 @@ pub enum Texture {
     Shader(Shader),
     /// The members that a pattern selects are each shaded in full, and their colours mixed.
     Map(Pattern, BlendMap<Arc<Texture>>),
-    /// Likewise, with a function of [`ShaderInputs`] that gives one weight for each member.
+    /// Likewise, with a function of [`ShaderInputs`] that gives each member's weight.
     Mix(Function, Vec<Arc<Texture>>),
     /// Sees the surface's (u, v, 0) for a point.
     Uv(Arc<Texture>),
@@ -87,6 +87,17 @@ impl Texture {
             }
             _ => false,
         }
+    }
+
+    /// Whether a function in it reads the point in the primitive's own frame.
+    pub fn reads_local_point(&self) -> bool {
+        let ShaderInputs { local, .. } = ShaderInputs::from_fn(|index| index);
+        let own = match self {
+            Self::Shader(Shader { function, .. }) | Self::Mix(function, _) => Some(function),
+            _ => None,
+        };
+        own.is_some_and(|function| local.iter().any(|&index| function.reads_input(index)))
+            || self.members().iter().any(|member| member.reads_local_point())
     }
 
     /// Whether it is sure to stop all light.

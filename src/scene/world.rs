@@ -114,6 +114,13 @@ pub struct Contact {
     pub normal: DVec3,
 }
 
+impl Leaf {
+    /// Whether its normals are reversed. Inversion turns no patch over, and no quadric.
+    pub fn turns(&self, shape: &Shape) -> bool {
+        self.reversed && shape.is_solid() && !matches!(shape, Shape::Quadric(_))
+    }
+}
+
 impl Search {
     /// The nearest hit on anything visible.
     pub fn between(after: f64, before: f64) -> Self {
@@ -142,9 +149,7 @@ impl Filling {
 
 impl World {
     pub fn new(scene: &Scene) -> Result<Self, Diagnostic> {
-        let air = &scene.atmosphere;
-        let has_air = !(air.fogs.is_empty() && air.rainbows.is_empty() && air.media.is_empty());
-        Self::build(&scene.objects, &scene.lights, has_air)
+        Self::build(&scene.objects, &scene.lights, scene.atmosphere.fills_space())
     }
 
     /// The world of one object, for tracing it while a scene is read.
@@ -227,9 +232,7 @@ impl World {
         let piece = self.piece(entry);
         let point = ray.at(hit.t);
         let local = piece.local_point(point);
-        // Inversion turns no patch over, and no quadric.
-        let reversed =
-            entry.reversed && piece.shape.is_solid() && !matches!(piece.shape, Shape::Quadric(_));
+        let reversed = entry.turns(&piece.shape);
         let in_world = |normal: DVec3| {
             let normal =
                 piece.local_from_world.get().map_or(normal, |m| m.matrix3.transpose() * normal);

@@ -20,18 +20,21 @@ pub struct Role {
     pub outputs: Fields,
     /// Up to this many words of numbers are loaded ahead of the call, for roles called in a loop.
     pub resident_words: usize,
+    /// Another role's struct that it takes its inputs in.
+    pub inputs_as: &'static str,
 }
 
 /// Declares a [`Role`], and WGSL for it that compiles when a scene has no such function.
 macro_rules! role {
     ($(#[$doc:meta])* $visibility:vis $constant:ident = $name:literal: $inputs:expr => $outputs:expr
-        $(, resident_words: $words:expr)?) => {
+        $(, resident_words: $words:expr)? $(, inputs_as: $shared:literal)?) => {
         $(#[$doc])*
         $visibility static $constant: $crate::gpu::codegen::Role = $crate::gpu::codegen::Role {
             name: $name,
             inputs: $inputs,
             outputs: $outputs,
             resident_words: 0 $(+ $words)?,
+            inputs_as: concat!($($shared)?),
         };
 
         inventory::submit!($crate::gpu::record::Declarations(|| {
@@ -64,7 +67,10 @@ impl Role {
     pub fn declarations(&self, structures: &BTreeMap<u32, Structure>) -> String {
         let name = self.name;
         let title = name[..1].to_uppercase() + &name[1..];
-        let (inputs, input_type) = declare_type(&format!("{title}Inputs"), self.inputs);
+        let (inputs, input_type) = match self.inputs_as {
+            "" => declare_type(&format!("{title}Inputs"), self.inputs),
+            shared => (String::new(), shared.into()),
+        };
         let (outputs, output_type) = declare_type(&format!("{title}Outputs"), self.outputs);
         let parameters = format!("function: {title}Function, inputs: {input_type}");
         let mut source = inputs + &outputs;

@@ -7,13 +7,12 @@ use crate::expr::{ChosenNoise, Function, Routine};
 use crate::gpu::codegen::{self, Role, role};
 use crate::scene::{ShaderInputs, ShaderOutputs};
 
-const HIT: &[(&str, usize)] = &[("hit", ShaderInputs::LEN)];
 const COLOUR: &[(&str, usize)] = &[("colour", 3)];
 
-role!(pub SURFACE = "surface": HIT => &[("surface", ShaderOutputs::LEN)]);
-role!(pub MIX = "mix": &[("hit_and_member", ShaderInputs::LEN + 1)] => &[("weight", 1)]);
-role!(pub LIGHT = "light": &[("place", 6)] => COLOUR);
-role!(pub SKY = "sky": HIT => COLOUR);
+role!(pub SHADER = "shader": ShaderInputs::FIELDS => ShaderOutputs::FIELDS);
+role!(pub WEIGHT = "weight": ShaderInputs::FIELDS => &[("weight", 1)], inputs_as: "ShaderInputs");
+role!(pub BACKDROP = "backdrop": ShaderInputs::FIELDS => COLOUR, inputs_as: "ShaderInputs");
+role!(pub MODULATION = "modulation": &[("point", 3), ("to_light", 3)] => COLOUR);
 
 impl Packer {
     /// For the role's `…_function`. Equal functions share an address.

@@ -1,5 +1,11 @@
 //! From the f64 scene to the heap, noting on the way which features the kernel needs.
 
+mod atmosphere;
+mod interior;
+mod light;
+pub mod stage;
+mod texture;
+pub mod world;
 mod blob;
 mod bvh;
 mod curved;
@@ -35,6 +41,8 @@ pub struct Packer {
     /// The shaders' world is the scene's, moved so that this point is its origin. f32 is then
     /// finest where the camera looks.
     pub anchor: DVec3,
+    /// Folded into every finish.
+    ambient_light: DVec3,
     /// Something in the scene that the shaders cannot do.
     pub refusal: Option<String>,
     textures: pattern::TextureMemory,

@@ -1,0 +1,42 @@
+// What every kernel shares: its input and output, and how it reports faults. Host: `gpu::kernel`.
+
+@group(0) @binding(0) var<storage, read> requests: array<vec4u>;
+@group(0) @binding(1) var<storage, read_write> results: array<vec4f>;
+/// The fault bits, then counts of rays, spread out so that workgroups do not contend for one.
+@group(0) @binding(2) var<storage, read_write> status: array<atomic<u32>>;
+
+const NO_TASK = 0xffffffffu;
+
+var<private> dispatch_faults: u32;
+var<private> dispatch_rays: u32;
+
+/// The index of this invocation's task, or NO_TASK.
+fn dispatch_task(invocation: u32) -> u32 {
+    let dispatch = load_dispatch(DISPATCH_ADDRESS);
+    var task = invocation;
+    if HAS_LOOP_BUDGET {
+        task = select(NO_TASK, invocation / dispatch.spacing, invocation % dispatch.spacing == 0u);
+    }
+    return select(NO_TASK, task, task < dispatch.tasks);
+}
+
+/// Says that the result is wrong because a capacity ran out. The host retries with more.
+fn dispatch_fault(fault: Tag) {
+    dispatch_faults |= 1u << fault;
+}
+
+fn dispatch_finish(task: u32) {
+    if HAS_LOOP_BUDGET {
+        // Old lavapipe leaves every loop early once a group has turned 65,535 times. This one,
+        // which the compiler cannot work out, takes 16 turns unless that has happened.
+        var turns = 0u;
+        var x = load_dispatch(DISPATCH_ADDRESS).seven;
+        while x > 1u {
+            x = select(x >> 1u, 3u * x + 1u, (x & 1u) == 1u);
+            turns++;
+        }
+        if turns != 16u { dispatch_fault(FAULT_LOOP_BUDGET); }
+    }
+    if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
+    atomicAdd(&status[1u + (task / WORKGROUP_SIZE * 16u) % RAY_COUNTERS], dispatch_rays);
+}

@@ -1,0 +1,144 @@
+// Finding a ray's hit, and the geometry there. Twin: `scene::world`.
+
+/// A ray with a unit direction, and which hits it wants.
+struct Search {
+    origin: vec3f,
+    direction: vec3f,
+    after: f32,
+    before: f32,
+    /// Leaves with any of these flags are passed over.
+    hidden: u32,
+    /// The light whose portal is sought; 0 for the visible world.
+    portal: u32,
+    /// Settle for any opaque hit, not the nearest.
+    any_opaque: bool,
+}
+
+struct Found {
+    /// The address of the leaf's piece; 0 for a miss.
+    leaf: u32,
+    hit: Hit,
+}
+
+/// Normals are unit vectors in the world, on the side that the shape gives.
+struct Contact {
+    found: Found,
+    point: vec3f,
+    /// How far rounding may have moved `point`.
+    slack: f32,
+    /// In the frame of the shape's data.
+    local: vec3f,
+    face_normal: vec3f,
+    normal: vec3f,
+    uv: vec2f,
+}
+
+fn stage() -> Stage {
+    return load_stage(STAGE_ADDRESS);
+}
+
+fn leaf_at(piece: u32) -> LeafRecord {
+    return load_leaf_record(piece + PIECE_RECORD_WORDS);
+}
+
+fn leaf_has(leaf: LeafRecord, flags: u32) -> bool {
+    return (leaf.flags & flags) != 0u;
+}
+
+fn world_slack(search: Search, t: f32, piece: PieceRecord) -> f32 {
+    return WORLD_PRECISION * (max_element(abs(search.origin)) + abs(t) + piece.reach);
+}
+
+fn world_hit(search: Search) -> Found {
+    dispatch_rays++;
+    var nearest = Found(0u, MISS);
+    var before = search.before;
+    var walk = bvh_begin(stage().tree, search.origin, search.direction, search.after, BVH_WORLD);
+    var unbounded_tried = 0u;
+    // A leaf whose hit CSG rejects stays for another turn, which looks further along the ray.
+    var at = BVH_NONE;
+    var after = search.after;
+    loop {
+        if !HAS_CHECKS || at == BVH_NONE {
+            after = search.after;
+            if HAS_UNBOUNDED && unbounded_tried < stage().unbounded_count {
+                at = heap_lane(stage().unbounded, unbounded_tried);
+                unbounded_tried++;
+            } else {
+                at = bvh_next(&walk, before);
+            }
+            if at == BVH_NONE { break; }
+        }
+        let piece = load_piece_record(at);
+        var hit = MISS;
+        if world_sees(search, at) {
+            hit = piece_hit(piece, search.origin, search.direction, after, before);
+        }
+        let candidate = at;
+        at = BVH_NONE;
+        if hit.t < before && hit.t > after {
+            let leaf = leaf_at(candidate);
+            if HAS_CHECKS && leaf.check != 0u {
+                let point = search.origin + hit.t * search.direction;
+                if !solid_passes(leaf.check, point, world_slack(search, hit.t, piece)) {
+                    at = candidate;
+                    // Past the error of a root that the shape finds anew each time.
+                    after = hit.t + abs(hit.t) * 2e-7;
+                    continue;
+                }
+            }
+            nearest = Found(candidate, hit);
+            before = hit.t;
+            if search.any_opaque && (!HAS_TRANSPARENCY || leaf_has(leaf, LEAF_OPAQUE)) { break; }
+        }
+    }
+    return nearest;
+}
+
+fn world_sees(search: Search, at: u32) -> bool {
+    var sees = true;
+    if HAS_HIDDEN_LEAVES { sees = !leaf_has(leaf_at(at), search.hidden); }
+    if HAS_PORTALS { sees = sees && load_material(leaf_at(at).material).portal == search.portal; }
+    return sees;
+}
+
+fn piece_hit(piece: PieceRecord, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
+    var local_origin = origin;
+    var local_direction = direction;
+    if HAS_TRANSFORMS && piece.transform != 0u {
+        let local_from_world = load_transform(piece.transform).matrix;
+        local_origin = local_from_world * vec4f(origin, 1.0);
+        local_direction = linear_part(local_from_world) * direction;
+    }
+    return shape_hit(piece.kind, piece.data, local_origin, local_direction, after, before);
+}
+
+fn world_contact(search: Search, found: Found) -> Contact {
+    let piece = load_piece_record(found.leaf);
+    let point = search.origin + found.hit.t * search.direction;
+    var local = point;
+    var linear = IDENTITY_3;
+    if HAS_TRANSFORMS && piece.transform != 0u {
+        let local_from_world = load_transform(piece.transform).matrix;
+        local = local_from_world * vec4f(point, 1.0);
+        linear = linear_part(local_from_world);
+    }
+    let face = shape_face(piece.kind, piece.data, local, found.hit);
+    let side = select(1.0, -1.0, leaf_has(leaf_at(found.leaf), LEAF_TURNED));
+    let outward = normalize_or(face.normal, vec3f(1.0, 0.0, 0.0)) * linear;
+    let face_normal = side * normalize(outward);
+    return Contact(
+        found,
+        point,
+        world_slack(search, found.hit.t, piece) + face.error / length(outward),
+        local,
+        face_normal,
+        normalize_or(side * face.smooth_normal * linear, face_normal),
+        select((point + stage().anchor).xy, face.uv, face.has_uv),
+    );
+}
+
+/// The origin of a ray that leaves a hit: clear of the surface, on the side that the ray goes to.
+fn contact_leave(contact: Contact, direction: vec3f) -> vec3f {
+    return contact.point + contact.face_normal * select(-contact.slack, contact.slack, dot(direction, contact.face_normal) > 0.0);
+}

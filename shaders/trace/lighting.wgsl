@@ -1,0 +1,113 @@
+// The loop over a point's lights, suspended at each shadow ray. Twin: `cpu::lighting`.
+
+struct Lighting {
+    /// The light set, and how far through it we are.
+    lights: u32,
+    next: u32,
+    count: u32,
+    /// Whether the receiver is a point of a medium rather than the ray's hit.
+    in_medium: bool,
+    point: vec3f,
+    /// From `point` to where shadow rays start if the light is on that side of the surface.
+    clearance: vec3f,
+    flags: u32,
+    /// The light whose shadow is being found, and what it adds if there is none.
+    light: u32,
+    gain: vec3f,
+    sum: vec3f,
+}
+
+var<private> lighting: Lighting;
+
+fn lighting_begin(lights: u32, in_medium: bool, point: vec3f, clearance: vec3f, flags: u32) {
+    lighting = Lighting(lights, 0u, light_set_size(lights), in_medium, point, clearance, flags, 0u, vec3f(0.0), vec3f(0.0));
+}
+
+/// Takes in the result of the last shadow ray.
+fn lighting_accept(kept: vec3f) {
+    if HAS_AREA_LIGHTS && area.at != 0u {
+        area_accept(kept);
+    } else {
+        lighting.sum += lighting.gain * kept;
+    }
+}
+
+/// Goes on to the next shadow ray, and puts it in `search`. False when `lighting.sum` is complete.
+fn lighting_advance(ray: Ray, search: ptr<function, Search>) -> bool {
+    var asking = false;
+    var offset = vec3f(0.0);
+    loop {
+        if HAS_AREA_LIGHTS && area.at != 0u {
+            asking = area_advance(&offset);
+            if !asking { lighting.sum += lighting.gain * area.mean; }
+        }
+        if !asking && lighting.next < lighting.count { asking = lighting_open_next(ray); }
+        continuing { break if asking || (lighting.next == lighting.count && !(HAS_AREA_LIGHTS && area.at != 0u)); }
+    }
+    if asking {
+        let way = light_way_from(lighting.light, lighting.point, offset);
+        let origin = lighting.point + select(-1.0, 1.0, dot(way.direction, lighting.clearance) > 0.0) * lighting.clearance;
+        *search = shadow_begin(lighting.light, origin, way, ray.insides);
+    }
+    return asking;
+}
+
+/// Takes up the next light. True if it needs one shadow ray to its centre.
+fn lighting_open_next(ray: Ray) -> bool {
+    let at = light_in_set(lighting.lights, lighting.next);
+    let light = load_light_record(at);
+    lighting.next++;
+    lighting.light = at;
+
+    let towards = light_way_from(at, lighting.point, vec3f(0.0));
+    var grid: AreaRecord;
+    if HAS_AREA_LIGHTS && light.area != 0u { grid = load_area_record(light.area); }
+    let spread = HAS_AREA_ILLUMINATION && grid.illumination && !lighting.in_medium;
+    let points = select(1u, grid.counts.x * grid.counts.y, spread);
+    var chance = 0.0;
+    if HAS_GRAIN { chance = random_next_unit(); }
+    var arriving: vec3f;
+    var gain = vec3f(0.0);
+    var point = 0u;
+    loop {
+        var way = towards;
+        if HAS_AREA_ILLUMINATION && spread {
+            let index = vec2f(vec2u(point % grid.counts.x, point / grid.counts.x));
+            way = light_way_from(at, lighting.point, area_offset(grid, index, towards.direction));
+        }
+        arriving = light_arriving(at, lighting.point, way);
+        gain += arriving * lighting_response(ray, at, way.direction, chance);
+        point++;
+        continuing { break if !HAS_AREA_ILLUMINATION || point == points; }
+    }
+    lighting.gain = gain / f32(points);
+
+    let unshadowed = HAS_SHADOW_FLOORS && ((light.shadow_floor >= 1.0 && !light.has_portal) || (lighting.flags & LEAF_UNSHADOWED) != 0u);
+    if unshadowed || is_black(gain) {
+        lighting.sum += lighting.gain;
+        return false;
+    }
+    if HAS_AREA_LIGHTS && light.area != 0u {
+        area_begin(light.area, towards.direction, select(arriving, light.colour, grid.illumination));
+        return false;
+    }
+    return true;
+}
+
+/// What a white light from `to_light` adds to the ray.
+fn lighting_response(ray: Ray, at: u32, to_light: vec3f, chance: f32) -> vec3f {
+    let light = load_light_record(at);
+    if HAS_SCATTERING && lighting.in_medium {
+        return select(vec3f(0.0), media_response(dot(to_light, ray.direction)), light.media_interaction);
+    }
+    let two_sided = (lighting.flags & LEAF_TWO_SIDED) != 0u;
+    let highlights = !HAS_SHADOW_FLOORS || light.highlights;
+    var response = vec3f(0.0);
+    var index = 0u;
+    loop {
+        response += coat_respond(surface_coats[index], ray.direction, to_light, two_sided, highlights, chance);
+        index++;
+        continuing { break if COAT_CAPACITY == 1u || index >= surface.coat_count; }
+    }
+    return response;
+}

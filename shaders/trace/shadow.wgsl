@@ -1,0 +1,74 @@
+// Shadow rays, which go straight and are filtered by what they cross. Twin: `cpu::shadow`.
+
+/// Less light than this, summed over the channels, is none.
+const SHADOW_DARK = 1e-4;
+
+struct Shadow {
+    light: u32,
+    /// What has got through so far.
+    kept: vec3f,
+    insides: Insides,
+}
+
+var<private> shadow: Shadow;
+
+/// The first stretch of the shadow ray from `origin`.
+fn shadow_begin(light: u32, origin: vec3f, way: Way, insides: Insides) -> Search {
+    shadow = Shadow(light, vec3f(1.0), insides);
+    let margin = stage().shadow_min_distance;
+    var search = Search(origin, way.direction, margin, way.distance * (1.0 - WORLD_PRECISION) - margin, LEAF_NO_SHADOW, 0u, true);
+    if HAS_PORTALS && load_light_record(light).has_portal {
+        search = Search(origin, way.direction, margin, way.distance, 0u, light, false);
+    }
+    if HAS_LIGHT_ATTENUATION && load_light_record(light).media_attenuation && insides_are_hollow(insides) {
+        shadow.kept = air_transmittance(origin, way.direction, way.distance);
+    }
+    return search;
+}
+
+/// Whether what a shadow ray found needs its textures evaluated.
+fn shadow_needs_surface(search: Search, found: Found) -> bool {
+    return HAS_TRANSPARENCY && search.portal == 0u && !leaf_has(leaf_at(found.leaf), LEAF_OPAQUE);
+}
+
+/// Takes in the result of a stretch. True if `search` is now the next one; otherwise
+/// `shadow.kept` is final.
+fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact) -> bool {
+    let margin = stage().shadow_min_distance;
+    var floor = 0.0;
+    if HAS_SHADOW_FLOORS { floor = load_light_record(shadow.light).shadow_floor; }
+    if HAS_PORTALS && search.portal != 0u {
+        *search = Search(search.origin, search.direction, margin, found.hit.t - margin, LEAF_NO_SHADOW, 0u, true);
+        shadow.kept *= f32(found.leaf != 0u);
+        return found.leaf != 0u && floor < 1.0;
+    }
+    var goes_on = false;
+    if found.leaf != 0u {
+        var kept = vec3f(0.0);
+        if HAS_TRANSPARENCY && shadow_needs_surface(*search, found) {
+            kept = shadow.kept * surface.shadow_filter;
+            if HAS_INTERIORS { kept *= shadow_cross(*search, found); }
+            goes_on = element_sum(abs(kept)) >= SHADOW_DARK;
+            search.origin = contact_leave(contact, search.direction);
+            search.before -= found.hit.t;
+        }
+        shadow.kept = select(vec3f(0.0), kept, goes_on);
+    }
+    if !goes_on { shadow.kept = mix(shadow.kept, vec3f(1.0), floor); }
+    return goes_on;
+}
+
+/// Crosses into or out of a leaf's filling, and gives what the stretch up to there kept.
+fn shadow_cross(search: Search, found: Found) -> vec3f {
+    let filling = leaf_at(found.leaf).filling;
+    let interior = interior_of(filling);
+    var kept = vec3f(interior.refraction);
+    if HAS_INTERIOR_FADING && interior.fade_power > 0.0 && insides_hold(shadow.insides, filling) {
+        kept *= interior_fade(interior, found.hit.t);
+    }
+    if HAS_INTERIOR_MEDIA && insides_are_hollow(shadow.insides) {
+        kept *= media_transmittance(shadow.insides, search.origin, search.direction, found.hit.t);
+    }
+    if HAS_INTERIOR_FADING || HAS_INTERIOR_MEDIA { shadow.insides = insides_cross(shadow.insides, filling); }
+    return kept;
+}

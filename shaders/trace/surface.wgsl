@@ -1,0 +1,173 @@
+// From a hit's textures to its coats. Twin: `cpu::surface`.
+
+const COAT_CAPACITY = 1u;
+const MEMBER_CAPACITY = 1u;
+
+/// What `surface_evaluate` found. A shadow ray changes only `shadow_filter`.
+struct Surface {
+    /// The unperturbed normal, turned towards the ray.
+    facing: vec3f,
+    ambient: vec3f,
+    emission: vec3f,
+    coat_count: u32,
+    shadow_filter: vec3f,
+}
+
+var<private> surface: Surface;
+var<private> surface_coats: array<Coat, COAT_CAPACITY>;
+
+/// The hit whose textures are being walked.
+struct Site {
+    contact: Contact,
+    direction: vec3f,
+    /// The length of the ray.
+    distance: f32,
+    /// The ray's level; −1 for a shadow ray.
+    level: f32,
+    /// For Fresnel reflection.
+    index_ratio: f32,
+}
+
+/// One texture of the tree, as its parent hands it on.
+struct Member {
+    texture: u32,
+    share: f32,
+    point: vec3f,
+    slack: f32,
+    /// The linear part of the way from the world to the frame of `point`.
+    frame: mat3x3f,
+}
+
+/// The members that wait their turn.
+var<private> surface_members: array<Member, MEMBER_CAPACITY>;
+var<private> surface_member_count: u32;
+
+fn site_is_lit(site: Site) -> bool {
+    return !HAS_TRANSPARENCY || site.level >= 0.0;
+}
+
+fn site_facing(site: Site) -> vec3f {
+    return select(site.contact.normal, -site.contact.normal, dot(site.contact.normal, site.direction) > 0.0);
+}
+
+fn site_probe(site: Site, member: Member) -> Probe {
+    return Probe(member.point, member.slack, site.contact.uv, site.contact.point + stage().anchor, site_facing(site), site.direction);
+}
+
+fn surface_evaluate(site: Site) {
+    surface.shadow_filter = vec3f(0.0);
+    if site_is_lit(site) { surface = Surface(site_facing(site), vec3f(0.0), vec3f(0.0), 0u, vec3f(0.0)); }
+    var wardrobe = wardrobe_open(site);
+    loop {
+        var member: Member;
+        if HAS_TEXTURE_TREES && surface_member_count > 0u {
+            surface_member_count--;
+            member = surface_members[surface_member_count];
+        } else {
+            member = wardrobe_next(&wardrobe, site);
+        }
+        if member.share != 0.0 { surface_add_texture(site, member); }
+        continuing {
+            break if !(HAS_TEXTURE_TREES && surface_member_count > 0u) && !wardrobe_has_more(wardrobe);
+        }
+    }
+}
+
+fn surface_push_member(member: Member) {
+    if surface_member_count == MEMBER_CAPACITY {
+        dispatch_fault(FAULT_MEMBERS);
+    } else if member.share != 0.0 {
+        surface_members[surface_member_count] = member;
+        surface_member_count++;
+    }
+}
+
+fn surface_push_coat(coat: Coat) {
+    if surface.coat_count == COAT_CAPACITY {
+        dispatch_fault(FAULT_COATS);
+    } else {
+        surface_coats[surface.coat_count] = coat;
+        surface.coat_count++;
+    }
+}
+
+fn member_moved(member: Member, transform: u32) -> Member {
+    let inner_from_outer = load_transform(transform).matrix;
+    let point = inner_from_outer * vec4f(member.point, 1.0);
+    let slack = member.slack * largest_stretch(inner_from_outer) + WORLD_PRECISION * 0.25 * max_element(abs(inner_from_outer[3]));
+    return Member(member.texture, member.share, point, slack, linear_part(inner_from_outer) * member.frame);
+}
+
+fn surface_add_texture(site: Site, member: Member) {
+    let texture = load_texture_record(member.texture);
+    var child = member;
+    child.texture = texture.inner;
+    switch texture.kind {
+        case TEXTURE_KIND_LAYERS: { layers_add(site, member, texture.count); }
+        case TEXTURE_KIND_SHADER: { surface_add_shader(site, member, texture); }
+        case TEXTURE_KIND_MAP: {
+            let selection = texture_map_select(texture.data, site_probe(site, member));
+            child.point = selection.probe.point;
+            child.slack = selection.probe.slack;
+            if HAS_NORMALS && texture.inner != 0u {
+                child.frame = linear_part(load_transform(texture.inner).matrix) * member.frame;
+            }
+            for (var index = 0u; index < selection.count; index++) {
+                let entry = selection_entry(selection, index);
+                child.texture = entry.value;
+                child.share = member.share * entry.weight;
+                surface_push_member(child);
+            }
+        }
+        case TEXTURE_KIND_MIX: {
+            var inputs = surface_shader_inputs(site, member);
+            for (var index = 0u; index < texture.count; index++) {
+                inputs.member = f32(index);
+                child.texture = heap_lane(texture.inner, index);
+                child.share = member.share * weight_function(texture.data, inputs);
+                surface_push_member(child);
+            }
+        }
+        case TEXTURE_KIND_UV: {
+            child.point = vec3f(site.contact.uv, 0.0);
+            child.slack = 0.0;
+            surface_push_member(child);
+        }
+        case TEXTURE_KIND_MOVED: { surface_push_member(member_moved(child, texture.data)); }
+        default: {}
+    }
+}
+
+fn surface_shader_inputs(site: Site, member: Member) -> ShaderInputs {
+    var inputs: ShaderInputs;
+    inputs.point = member.point;
+    inputs.world = site.contact.point + stage().anchor;
+    inputs.local = site.contact.local + load_material(leaf_at(site.contact.found.leaf).material).data_origin;
+    inputs.normal = site.contact.normal;
+    inputs.incident = site.direction;
+    inputs.distance = site.distance;
+    inputs.uv = site.contact.uv;
+    inputs.screen = vec4f(eye_place, view().size);
+    inputs.level = site.level;
+    inputs.slack = member.slack;
+    return inputs;
+}
+
+fn surface_add_shader(site: Site, member: Member, texture: TextureRecord) {
+    let outputs = shader_function(texture.data, surface_shader_inputs(site, member));
+    surface.shadow_filter += member.share * outputs.shadow_filter;
+    if !site_is_lit(site) { return; }
+    surface.ambient += member.share * outputs.ambient;
+    surface.emission += member.share * outputs.emission;
+    let normal = normalize_or(outputs.normal, surface.facing);
+    var coat = coat_new(select(normal, -normal, dot(normal, site.direction) > 0.0), member.share);
+    coat.albedo = member.share * outputs.diffuse;
+    coat.sheen = member.share * outputs.specular;
+    coat.gloss = f32(!is_black(outputs.specular));
+    coat.gloss_size = outputs.lobe_size;
+    coat.lobe = texture.inner;
+    coat.reflect = Spawn(member.share * outputs.reflect, outputs.reflect_weight);
+    coat.transmit = Spawn(member.share * outputs.transmit, outputs.transmit_weight);
+    coat.ior = max(outputs.ior, 1e-6);
+    surface_push_coat(coat);
+}

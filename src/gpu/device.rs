@@ -1,0 +1,163 @@
+//! Finding adapters, and an open device with the pipelines that it has compiled.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use pollster::FutureExt;
+use rustc_hash::FxHashMap;
+
+use super::link::Linked;
+use crate::film::TraceError;
+
+/// An adapter that can run the kernels.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    pub instance: wgpu::Instance,
+    pub handle: wgpu::Adapter,
+    pub info: wgpu::AdapterInfo,
+}
+
+#[derive(Debug)]
+pub struct Device {
+    pub adapter: Adapter,
+    pub handle: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// By the source and the number of heap bindings, so that a new frame compiles nothing.
+    pipelines: Mutex<FxHashMap<(String, usize), wgpu::ComputePipeline>>,
+    /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
+    trouble: Arc<Mutex<Option<TraceError>>>,
+}
+
+/// How many bindings come before the heap's; see `shaders/dispatch.wgsl`.
+pub const FIXED_BINDINGS: usize = 3;
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The adapters, best first and software ones last.
+pub fn adapters() -> Vec<Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let describe = |handle: wgpu::Adapter| Adapter { instance: instance.clone(), info: handle.get_info(), handle };
+    let mut adapters: Vec<_> = instance.enumerate_adapters(wgpu::Backends::all()).block_on().into_iter().map(describe).collect();
+    adapters.sort_by_key(|adapter| match adapter.info.device_type {
+        wgpu::DeviceType::DiscreteGpu => 0,
+        wgpu::DeviceType::IntegratedGpu => 1,
+        wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+        wgpu::DeviceType::Cpu => 3,
+    });
+    adapters
+}
+
+impl Adapter {
+    pub fn name(&self) -> String {
+        format!("{} ({}, {})", self.info.name, self.info.backend, self.info.driver_info)
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.info.device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// Whether the driver may end loops early without a word, as lavapipe did before Mesa 25.
+    pub fn has_loop_budget(&self) -> bool {
+        let major = |text: &str| text.strip_prefix("Mesa ")?.split('.').next()?.parse::<u32>().ok();
+        self.info.name.contains("llvmpipe") && major(&self.info.driver_info).is_none_or(|major| major < 25)
+    }
+
+    pub fn open(&self) -> Result<Device, TraceError> {
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits: self.handle.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (handle, queue) = (self.handle.request_device(&descriptor).block_on())
+            .map_err(|error| TraceError::Unable(format!("cannot open {}: {error}", self.name())))?;
+        let trouble = Arc::<Mutex<Option<TraceError>>>::default();
+        let (on_error, on_loss) = (trouble.clone(), trouble.clone());
+        handle.on_uncaptured_error(Arc::new(move |error| {
+            lock(&on_error).get_or_insert(TraceError::Unable(match error {
+                wgpu::Error::OutOfMemory { .. } => "the GPU has run out of memory".into(),
+                other => format!("the GPU reported an error: {other}"),
+            }));
+        }));
+        handle.set_device_lost_callback(move |_, reason| *lock(&on_loss) = Some(TraceError::DeviceLost(reason)));
+        Ok(Device { adapter: self.clone(), handle, queue, pipelines: Mutex::default(), trouble })
+    }
+}
+
+impl Device {
+    /// Fails if anything has gone wrong since the last call.
+    pub fn check(&self) -> Result<(), TraceError> {
+        lock(&self.trouble).take().map_or(Ok(()), Err)
+    }
+
+    /// The pipeline of a linked kernel whose heap has so many bindings.
+    pub fn pipeline(&self, linked: Linked, heap_bindings: usize) -> Result<wgpu::ComputePipeline, TraceError> {
+        let key = (linked.source.clone(), heap_bindings);
+        if let Some(pipeline) = lock(&self.pipelines).get(&key) {
+            return Ok(pipeline.clone());
+        }
+        let entry = |binding: usize| wgpu::BindGroupLayoutEntry {
+            binding: binding as u32,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: wgpu::BufferBindingType::Storage { read_only: !(1..FIXED_BINDINGS).contains(&binding) },
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let entries: Vec<_> = (0..FIXED_BINDINGS + heap_bindings).map(entry).collect();
+        let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let layout = self.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&bindings)],
+            ..Default::default()
+        });
+        let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());
+        let module = self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        // Our own report names the shader's file and line.
+        self.check().map_err(|error| linked.validate().err().map_or(error, TraceError::Unable))?;
+        let pipeline = self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: None,
+            layout: Some(&layout),
+            module: &module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        self.check()?;
+        lock(&self.pipelines).insert(key, pipeline.clone());
+        Ok(pipeline)
+    }
+
+    pub fn buffer(&self, bytes: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.handle.create_buffer(&wgpu::BufferDescriptor { label: None, size: bytes, usage, mapped_at_creation: false })
+    }
+
+    /// Waits for all work so far, and hands the first `bytes` of a mappable buffer to `take`.
+    pub fn read<T>(&self, buffer: &wgpu::Buffer, bytes: u64, take: impl FnOnce(&[u8]) -> T) -> Result<T, TraceError> {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
+        let lost = |error: &dyn std::fmt::Display| TraceError::DeviceLost(error.to_string());
+        let waited = self.wait();
+        self.check().and(waited)?;
+        receiver.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
+        let taken = buffer.get_mapped_range(..bytes).map(|view| take(&view)).map_err(|error| lost(&error));
+        buffer.unmap();
+        taken
+    }
+
+    pub fn wait(&self) -> Result<(), TraceError> {
+        let outcome = self.handle.poll(wgpu::PollType::wait_indefinitely());
+        outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
+    }
+}
+
+/// The best adapter, open, for tests. Without one they fail rather than pass unseen.
+#[cfg(test)]
+pub fn for_tests() -> &'static Device {
+    static DEVICE: std::sync::LazyLock<Device> =
+        std::sync::LazyLock::new(|| adapters().first().expect("the tests need a GPU adapter").open().unwrap());
+    &DEVICE
+}

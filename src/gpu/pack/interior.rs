@@ -1,0 +1,161 @@
+//! Interiors and their media, for `shaders/scene/interior.wgsl` and `shaders/trace/media.wgsl`.
+
+use glam::{DVec3, Vec3};
+
+use super::Packer;
+use crate::gpu::record::{record, tags};
+use crate::scene::{Filling, Interior, Medium, MediumMethod, Phase};
+
+tags! { for MediumMethod { Random, Even, Adaptive } }
+
+tags! {
+    enum PhaseKind {
+        Isotropic,
+        MieHazy,
+        MieMurky,
+        Rayleigh,
+        HenyeyGreenstein,
+    }
+}
+
+record! {
+    pub struct FillingRecord {
+        interior: u32,
+        /// From the shaders' world to the frame of the media.
+        transform: u32,
+        hollow: bool,
+    }
+}
+
+record! {
+    struct InteriorRecord {
+        ior: f32,
+        refraction: f32,
+        dispersion: f32,
+        dispersion_samples: u32,
+        fade_colour: Vec3,
+        fade_distance: f32,
+        fade_power: f32,
+        exponential_fade: bool,
+        caustics: f32,
+        media: u32,
+        medium_count: u32,
+        /// That of the first medium with the most intervals.
+        sampling: u32,
+        scatters: bool,
+        /// Whether any medium has a density.
+        varies: bool,
+    }
+}
+
+record! {
+    struct MediumRecord {
+        loss: Vec3,
+        densities: u32,
+        emission: Vec3,
+        density_count: u32,
+        scattering: Vec3,
+        phase: u32,
+        eccentricity: f32,
+    }
+}
+
+record! {
+    struct SamplingRecord {
+        method: u32,
+        intervals: u32,
+        samples: u32,
+        ratio: f32,
+        jitter: f32,
+        refine_levels: u32,
+        refine_threshold: f32,
+    }
+}
+
+impl Packer {
+    pub(super) fn filling(&mut self, filling: &Filling) -> FillingRecord {
+        let interior = filling.interior();
+        let has_media = self.features.enable_if("HAS_INTERIOR_MEDIA", !interior.media.is_empty());
+        let transform = filling.interior_from_world.matrix() * self.world_from_anchored();
+        FillingRecord {
+            interior: self.once(interior, |packer| packer.interior(interior)),
+            transform: if has_media { self.transform(&transform) } else { 0 },
+            hollow: filling.hollow,
+        }
+    }
+
+    pub(super) fn interior(&mut self, interior: &Interior) -> u32 {
+        self.features.enable_if("HAS_DISPERSION", interior.dispersion != 1.0);
+        self.features.enable_if("HAS_INTERIOR_FADING", interior.fade_distance != 0.0);
+        self.features.enable_if("HAS_CAUSTICS", interior.caustics != 0.0);
+        let record = InteriorRecord {
+            ior: interior.ior as f32,
+            refraction: interior.refraction as f32,
+            dispersion: interior.dispersion as f32,
+            dispersion_samples: interior.dispersion_samples,
+            fade_colour: interior.fade_colour.as_vec3(),
+            fade_distance: interior.fade_distance as f32,
+            fade_power: interior.fade_power as f32,
+            exponential_fade: interior.fade_power >= Interior::EXPONENTIAL_FADE,
+            caustics: interior.caustics as f32,
+            ..self.media(&interior.media)
+        };
+        self.heap.intern(&record)
+    }
+
+    /// The scene's own media, as a filling.
+    pub(super) fn scene_media(&mut self, media: &[Medium]) -> u32 {
+        let record = self.media(media);
+        let filling = FillingRecord {
+            interior: self.heap.push(&record),
+            transform: self.transform(&self.world_from_anchored()),
+            hollow: true,
+        };
+        self.heap.push(&filling)
+    }
+
+    /// An interior with nothing but these media.
+    fn media(&mut self, media: &[Medium]) -> InteriorRecord {
+        let Some(sampling) = Medium::sampling_of(media) else { return InteriorRecord::default() };
+        self.features.enable("HAS_MEDIA");
+        self.features.raise("MEDIA_SPANS", sampling.refine_levels.max(1));
+        let records: Vec<_> = media.iter().map(|medium| self.medium(medium)).collect();
+        let sampling = SamplingRecord {
+            method: self.tag(sampling.method),
+            intervals: sampling.intervals.max(1),
+            samples: sampling.samples.max(1),
+            ratio: sampling.ratio as f32,
+            jitter: sampling.jitter as f32,
+            refine_levels: sampling.refine_levels,
+            refine_threshold: sampling.refine_threshold as f32,
+        };
+        InteriorRecord {
+            media: self.heap.push_all(records),
+            medium_count: media.len() as u32,
+            sampling: self.heap.intern(&sampling),
+            scatters: self.features.enable_if("HAS_SCATTERING", media.iter().any(|m| m.scattering != DVec3::ZERO)),
+            varies: self.features.enable_if("HAS_DENSITIES", media.iter().any(|m| !m.densities.is_empty())),
+            ..InteriorRecord::default()
+        }
+    }
+
+    fn medium(&mut self, medium: &Medium) -> MediumRecord {
+        let (phase, eccentricity) = match medium.phase {
+            Phase::Isotropic => (PhaseKind::Isotropic, 0.0),
+            Phase::MieHazy => (PhaseKind::MieHazy, 0.0),
+            Phase::MieMurky => (PhaseKind::MieMurky, 0.0),
+            Phase::Rayleigh => (PhaseKind::Rayleigh, 0.0),
+            Phase::HenyeyGreenstein(eccentricity) => (PhaseKind::HenyeyGreenstein, eccentricity as f32),
+        };
+        let densities: Vec<_> = medium.densities.iter().map(|density| self.density_pigment(density)).collect();
+        MediumRecord {
+            loss: (medium.absorption + medium.extinction * medium.scattering).as_vec3(),
+            density_count: densities.len() as u32,
+            densities: self.heap.push_lanes(densities),
+            emission: medium.emission.as_vec3(),
+            scattering: medium.scattering.as_vec3(),
+            phase: self.tag(phase),
+            eccentricity,
+        }
+    }
+}

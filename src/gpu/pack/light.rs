@@ -1,0 +1,158 @@
+//! Lights for `shaders/scene/light.wgsl` and `shaders/trace/area.wgsl`.
+
+use glam::{UVec2, Vec3};
+
+use super::Packer;
+use super::function::MODULATION;
+use crate::gpu::record::{Record, record, tags};
+use crate::scene::{Area, Beam, Light};
+
+tags! {
+    enum BeamKind {
+        Everywhere,
+        Spot,
+        Cylinder,
+    }
+}
+
+record! {
+    struct LightRecord {
+        position: Vec3,
+        area: u32,
+        colour: Vec3,
+        shadow_floor: f32,
+        axis: Vec3,
+        aim_distance: f32,
+        beam: u32,
+        /// Cosines, for a spotlight.
+        radius: f32,
+        falloff: f32,
+        tightness: f32,
+        fade_distance: f32,
+        /// 0 for no fading.
+        fade_power: f32,
+        modulation: u32,
+        parallel: bool,
+        highlights: bool,
+        media_interaction: bool,
+        media_attenuation: bool,
+        has_portal: bool,
+    }
+}
+
+record! {
+    struct AreaRecord {
+        counts: UVec2,
+        /// For a grid that is always divided to the end: each point's column, row and weight.
+        weights: u32,
+        adaptive: u32,
+        first_axis: Vec3,
+        jitter: bool,
+        second_axis: Vec3,
+        circular: bool,
+        orient: bool,
+        illumination: bool,
+    }
+}
+
+/// Where the lights went.
+#[derive(Clone, Copy)]
+pub(super) struct PackedLights {
+    pub first: u32,
+}
+
+impl PackedLights {
+    pub fn address(self, index: u32) -> u32 {
+        self.first + index * LightRecord::WORDS
+    }
+}
+
+impl Packer {
+    pub(super) fn lights(&mut self, lights: &[Light]) -> PackedLights {
+        let records: Vec<_> = lights.iter().map(|light| self.light(light)).collect();
+        PackedLights { first: self.heap.push_all(records) }
+    }
+
+    /// The number of lights, and then their addresses.
+    pub(super) fn light_set(&mut self, lights: PackedLights, set: &[u32]) -> u32 {
+        self.heap.push_lanes([set.len() as u32].into_iter().chain(set.iter().map(|&index| lights.address(index))))
+    }
+
+    fn light(&mut self, light: &Light) -> LightRecord {
+        let (beam, radius, falloff, tightness) = match light.beam {
+            Beam::Everywhere => (BeamKind::Everywhere, 0.0, 0.0, 0.0),
+            Beam::Spot { cos_radius, cos_falloff, tightness } => (BeamKind::Spot, cos_radius, cos_falloff, tightness),
+            Beam::Cylinder { radius, falloff, tightness } => (BeamKind::Cylinder, radius, falloff, tightness),
+        };
+        let features = &mut self.features;
+        features.enable_if("HAS_BEAMS", beam != BeamKind::Everywhere);
+        features.enable_if("HAS_SHADOW_FLOORS", light.shadow_floor != 0.0 || !light.highlights);
+        features.enable_if("HAS_LIGHT_FUNCTIONS", light.modulation.is_some());
+        let fades = features.enable_if("HAS_LIGHT_FADING", light.fade_distance > 0.0 && light.fade_power > 0.0);
+        LightRecord {
+            parallel: features.enable_if("HAS_PARALLEL_LIGHTS", light.parallel),
+            media_attenuation: features.enable_if("HAS_LIGHT_ATTENUATION", light.media_attenuation && light.media_interaction),
+            has_portal: features.enable_if("HAS_PORTALS", light.projected_through.is_some()),
+            position: self.anchored(light.position),
+            area: light.area.as_ref().map_or(0, |area| self.area(area)),
+            colour: light.colour.as_vec3(),
+            shadow_floor: light.shadow_floor as f32,
+            axis: light.axis().as_vec3(),
+            aim_distance: light.position.distance(light.point_at).max(1e-10) as f32,
+            beam: self.tag(beam),
+            radius: radius as f32,
+            falloff: falloff as f32,
+            tightness: tightness as f32,
+            fade_distance: light.fade_distance as f32,
+            fade_power: if fades { light.fade_power as f32 } else { 0.0 },
+            modulation: light.modulation.as_ref().map_or(0, |function| self.function(&MODULATION, function)),
+            highlights: light.highlights,
+            media_interaction: light.media_interaction,
+        }
+    }
+
+    fn area(&mut self, area: &Area) -> u32 {
+        let [columns, rows] = area.counts;
+        // How often the grid can be divided.
+        let depth = (columns.max(rows).max(2) - 1).next_power_of_two().ilog2();
+        let mut weights = 0;
+        self.features.enable("HAS_AREA_LIGHTS");
+        if area.adaptive >= depth {
+            self.features.enable("HAS_FULL_AREAS");
+            let mut shares = vec![0.0; (columns * rows) as usize];
+            add_corner_shares(&mut shares, columns, [0, columns - 1], [0, rows - 1], 0.25);
+            let entry = |(point, share): (u32, f32)| [point % columns, point / columns, share.to_bits(), 0];
+            weights = self.heap.extend((0..).zip(shares).map(entry));
+        } else {
+            self.features.enable("HAS_ADAPTIVE_AREAS");
+            self.features.raise("AREA_POINTS", (columns * rows).next_multiple_of(32));
+            self.features.raise("AREA_CELLS", 3 * depth + 1);
+        }
+        self.heap.push(&AreaRecord {
+            counts: area.counts.into(),
+            weights,
+            adaptive: area.adaptive,
+            first_axis: area.axes[0].as_vec3(),
+            jitter: area.jitter,
+            second_axis: area.axes[1].as_vec3(),
+            circular: area.circular || area.orient,
+            orient: area.orient,
+            illumination: self.features.enable_if("HAS_AREA_ILLUMINATION", area.illumination),
+        })
+    }
+}
+
+/// Divides a cell to the end, and gives each corner of each last cell its share.
+fn add_corner_shares(shares: &mut [f32], width: u32, columns: [u32; 2], rows: [u32; 2], share: f32) {
+    if columns[1] - columns[0] <= 1 && rows[1] - rows[0] <= 1 {
+        for point in rows.into_iter().flat_map(|row| columns.map(|column| row * width + column)) {
+            shares[point as usize] += share;
+        }
+        return;
+    }
+    for rows in Area::halves(rows[0], rows[1]) {
+        for columns in Area::halves(columns[0], columns[1]) {
+            add_corner_shares(shares, width, columns, rows, 0.25 * share);
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Textures for `shaders/trace/{surface,layers}.wgsl`. Equal ones share an address.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+
+use super::Packer;
+use super::function::{SHADER, WEIGHT};
+use crate::gpu::record::{Record, record, tags};
+use crate::scene::{Finish, Layer, Lobe, Pigment, Reflection, Rgbft, Shader, ShaderOutputs, Texture};
+
+tags! { for Lobe { Phong, Blinn, Gaussian, Reitz, Cook, Ward, Torrance } }
+
+tags! {
+    enum TextureKind {
+        /// `count` layers follow, the top one first.
+        Layers,
+        /// `data` is the function and `inner` the lobe.
+        Shader,
+        /// `data` is the map, and `inner` the transform that its pattern gives normals.
+        Map,
+        /// `data` is the function, and `inner` a list of `count` members.
+        Mix,
+        Uv,
+        /// `data` is the transform.
+        Moved,
+    }
+}
+
+record! {
+    struct TextureRecord {
+        kind: u32,
+        count: u32,
+        data: u32,
+        inner: u32,
+    }
+}
+
+record! {
+    struct LayerRecord {
+        /// The colour, if there is no pigment.
+        rgb: Vec3,
+        finish: u32,
+        filtered: f32,
+        transmit: f32,
+        pigment: u32,
+        normal: u32,
+    }
+}
+
+record! {
+    struct FinishRecord {
+        ambient: Vec3,
+        diffuse: f32,
+        phong: f32,
+        phong_size: f32,
+        specular: f32,
+        specular_size: f32,
+        reflection: u32,
+        metallic: f32,
+        brilliance: f32,
+        back_diffuse: f32,
+        emission: Vec3,
+        crand: f32,
+        film_amount: f32,
+        film_thickness: f32,
+        film_turbulence: f32,
+        fresnel: f32,
+    }
+}
+
+record! {
+    struct ReflectionRecord {
+        head_on: Vec3,
+        metallic: f32,
+        grazing: Vec3,
+        falloff: f32,
+        fresnel: bool,
+        exponent: f32,
+        conserve_energy: bool,
+    }
+}
+
+impl Packer {
+    pub(super) fn texture(&mut self, texture: &Arc<Texture>) -> u32 {
+        // Most textures of a generated scene have one owner, and looking them up would be in vain.
+        match Arc::strong_count(texture) {
+            1 => self.new_texture(texture),
+            _ => self.once(&**texture, |packer| packer.new_texture(texture)),
+        }
+    }
+
+    fn new_texture(&mut self, texture: &Texture) -> u32 {
+        let (kind, count, data, inner) = match texture {
+            Texture::Layers(layers) => return self.layers(layers),
+            Texture::Shader(shader) => (TextureKind::Shader, 0, self.shader(shader), self.tag(shader.lobe)),
+            Texture::Map(pattern, map) => {
+                let members = map.map(|member| self.texture(member));
+                let frame = pattern.warps.outer_from_pattern();
+                let frame = if frame == DMat3::IDENTITY { frame } else { frame.inverse() };
+                (TextureKind::Map, 0, self.texture_map(pattern, &members), self.transform(&DAffine3::from_mat3(frame)))
+            }
+            Texture::Mix(weights, members) => {
+                let members: Vec<_> = members.iter().map(|member| self.texture(member)).collect();
+                (TextureKind::Mix, members.len() as u32, self.function(&WEIGHT, weights), self.heap.push_lanes(members))
+            }
+            Texture::Uv(inner) => (TextureKind::Uv, 0, 0, self.texture(inner)),
+            Texture::Moved(transform, inner) => {
+                let transform = self.heap.intern(&super::Transform { matrix: transform.as_affine3a() });
+                (TextureKind::Moved, 0, transform, self.texture(inner))
+            }
+        };
+        self.features.enable_if("HAS_TEXTURE_TREES", kind != TextureKind::Shader);
+        let kind = self.tag(kind);
+        self.heap.intern(&TextureRecord { kind, count, data, inner })
+    }
+
+    fn shader(&mut self, shader: &Shader) -> u32 {
+        let ShaderOutputs { specular, reflect, .. } = ShaderOutputs::from_fn(|index| index);
+        let may_show = |colour: [usize; 3]| colour.iter().any(|&index| shader.function.constant_output(index) != Some(0.0));
+        self.features.enable_if("HAS_GLOSS", may_show(specular));
+        self.features.enable_if("HAS_REFLECTION", may_show(reflect));
+        self.function(&SHADER, &shader.function)
+    }
+
+    fn layers(&mut self, layers: &[Layer]) -> u32 {
+        self.features.enable_if("HAS_LAYERS", layers.len() > 1);
+        let kind = self.tag(TextureKind::Layers);
+        let mut words = TextureRecord { kind, count: layers.len() as u32, data: 0, inner: 0 }.words();
+        for layer in layers.iter().rev() {
+            let (colour, pigment) = match &layer.pigment {
+                Pigment::Plain(colour) => (*colour, 0),
+                patterned => (Rgbft::BLACK, self.pigment(patterned)),
+            };
+            let normal = layer.normal.as_ref().map_or(0, |normal| self.normal(normal));
+            self.features.enable_if("HAS_PIGMENTS", pigment != 0);
+            self.features.enable_if("HAS_NORMALS", normal != 0);
+            self.features.enable_if("HAS_FILTERS", !layer.pigment.is_opaque());
+            let finish = match Arc::strong_count(&layer.finish) {
+                1 => self.finish(&layer.finish),
+                _ => self.once(&*layer.finish, |packer| packer.finish(&layer.finish)),
+            };
+            let (rgb, filtered, transmit) = (colour.rgb.as_vec3(), colour.filter as f32, colour.transmit as f32);
+            words.extend(LayerRecord { rgb, finish, filtered, transmit, pigment, normal }.words());
+        }
+        self.heap.intern_words(&words)
+    }
+
+    fn finish(&mut self, finish: &Finish) -> u32 {
+        let Finish { iridescence, reflection, .. } = finish;
+        let switches = [
+            ("HAS_EMISSION", finish.emission != DVec3::ZERO),
+            ("HAS_BACK_DIFFUSE", finish.back_diffuse != 0.0),
+            ("HAS_BRILLIANCE", finish.brilliance != 1.0),
+            ("HAS_GRAIN", finish.crand != 0.0),
+            ("HAS_PHONG", finish.phong != 0.0),
+            ("HAS_METALLIC", finish.metallic != 0.0 || reflection.metallic != 0.0),
+            ("HAS_FINISH_FRESNEL", finish.fresnel != 0.0),
+            ("HAS_FRESNEL", finish.fresnel != 0.0 || reflection.fresnel),
+            ("HAS_FILMS", iridescence.amount != 0.0),
+        ];
+        for (switch, used) in switches {
+            self.features.enable_if(switch, used);
+        }
+        if self.features.enable_if("HAS_GLOSS", finish.specular != 0.0) {
+            self.tag(Lobe::Blinn);
+        }
+        let reflects = self.features.enable_if("HAS_REFLECTION", !reflection.is_black());
+        let record = FinishRecord {
+            ambient: (finish.ambient * self.ambient_light).as_vec3(),
+            diffuse: finish.diffuse as f32,
+            phong: finish.phong as f32,
+            phong_size: finish.phong_size as f32,
+            specular: finish.specular as f32,
+            specular_size: finish.specular_size as f32,
+            reflection: if reflects { self.reflection(reflection, finish.conserve_energy) } else { 0 },
+            metallic: finish.metallic as f32,
+            brilliance: finish.brilliance as f32,
+            back_diffuse: finish.back_diffuse as f32,
+            emission: finish.emission.as_vec3(),
+            crand: finish.crand as f32,
+            film_amount: iridescence.amount as f32,
+            film_thickness: iridescence.thickness as f32,
+            film_turbulence: iridescence.turbulence as f32,
+            fresnel: finish.fresnel as f32,
+        };
+        self.heap.intern(&record)
+    }
+
+    fn reflection(&mut self, reflection: &Reflection, conserve_energy: bool) -> u32 {
+        self.features.enable_if("HAS_VARIABLE_REFLECTION", reflection.min != reflection.max);
+        self.features.enable_if("HAS_REFLECTION_POWER", reflection.power != 1.0);
+        self.heap.intern(&ReflectionRecord {
+            head_on: reflection.min.as_vec3(),
+            metallic: reflection.metallic as f32,
+            grazing: reflection.max.as_vec3(),
+            falloff: reflection.falloff as f32,
+            fresnel: reflection.fresnel,
+            exponent: reflection.power.clamp(1e-6, 1e6) as f32,
+            conserve_energy,
+        })
+    }
+}
+
+/// How many coats a hit on the texture usually has at most. The kernel reports the exceptions.
+pub(super) fn likely_coats(texture: &Texture) -> u32 {
+    let most = || texture.members().into_iter().map(|member| likely_coats(member)).max().unwrap_or(1);
+    match texture {
+        Texture::Layers(layers) => layers.len() as u32,
+        Texture::Map(pattern, _) if pattern.shaping.frequency == 0.0 => most(),
+        Texture::Map(..) | Texture::Mix(..) => (2 * most()).min(16),
+        _ => most(),
+    }
+}
