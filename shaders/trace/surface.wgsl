@@ -120,11 +120,11 @@ fn surface_add_texture(site: Site, member: Member) {
             }
         }
         case TEXTURE_KIND_MIX: {
-            var inputs = surface_shader_inputs(site, member);
+            let weights = weight_function(texture.data, surface_shader_inputs(site, member));
+            let members = heap(texture.inner);
             for (var index = 0u; index < texture.count; index++) {
-                inputs.member = f32(index);
-                child.texture = heap_lane(texture.inner, index);
-                child.share = member.share * weight_function(texture.data, inputs);
+                child.texture = members[index];
+                child.share = member.share * weights[index];
                 surface_push_member(child);
             }
         }

@@ -142,10 +142,9 @@ impl Walker<'_> {
                 }
             }
             Texture::Mix(weights, textures) => {
-                let mut inputs = self.shader_inputs(site, &probe);
-                for (index, texture) in textures.iter().enumerate() {
-                    inputs.member = [index as f64];
-                    let [weight] = self.evaluate(weights, &inputs.to_array(), site.lineage);
+                let inputs = self.shader_inputs(site, &probe).to_array();
+                let weights: [f64; Texture::MIX_WIDTH] = self.evaluate(weights, &inputs, site.lineage);
+                for (texture, weight) in textures.iter().zip(weights) {
                     self.add_texture(
                         site,
                         texture,
@@ -298,7 +297,6 @@ impl Walker<'_> {
             screen: self.screen,
             level: [site.lineage.map_or(-1.0, |lineage| lineage.level.into())],
             slack: [probe.slack],
-            member: [0.0],
         }
     }
 

@@ -89,8 +89,6 @@ flat_struct! {
         level: 1,
         /// How far rounding may have moved `point`; see [`super::Probe::slack`].
         slack: 1,
-        /// For the weights of a [`super::Texture::Mix`]: the index of the member in question.
-        member: 1,
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::{BlendMap, Finish, Normal, Pattern, Pigment, Rgbft, Shader, ShaderInputs};
-use crate::expr::Function;
+use crate::expr::{Function, Scalar};
 
 #[derive(Clone, Debug)]
 pub enum Texture {
@@ -14,7 +14,8 @@ pub enum Texture {
     Shader(Shader),
     /// The members that a pattern selects are each shaded in full, and their colours mixed.
     Map(Pattern, BlendMap<Arc<Texture>>),
-    /// Likewise, with a function of [`ShaderInputs`] that gives each member's weight.
+    /// Likewise, with a function of [`ShaderInputs`] that gives one weight for each member.
+    /// It has at most [`Self::MIX_WIDTH`]; see [`Self::mix`].
     Mix(Function, Vec<Arc<Texture>>),
     /// Sees the surface's (u, v, 0) for a point.
     Uv(Arc<Texture>),
@@ -42,6 +43,20 @@ impl Default for Texture {
 }
 
 impl Texture {
+    pub const MIX_WIDTH: usize = 4;
+
+    /// A mix of any number of members. Those beyond its width go into a mix of their own.
+    pub fn mix(mut parts: Vec<(Scalar, Arc<Self>)>) -> Self {
+        let Some(graph) = parts.first().map(|(weight, _)| weight.graph()) else { return Self::default() };
+        while parts.len() > Self::MIX_WIDTH {
+            let last = parts.split_off(parts.len() - Self::MIX_WIDTH);
+            parts.push((graph.constant(1.0), Arc::new(Self::mix(last))));
+        }
+        let (mut weights, members): (Vec<_>, _) = parts.into_iter().unzip();
+        weights.resize(Self::MIX_WIDTH, graph.constant(0.0));
+        Self::Mix(graph.finish(&weights), members)
+    }
+
     pub fn transform(&mut self, transform: &DAffine3) {
         match self {
             Self::Layers(layers) => {

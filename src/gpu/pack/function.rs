@@ -5,12 +5,12 @@ use std::any::Any;
 use super::Packer;
 use crate::expr::{ChosenNoise, Function, Routine};
 use crate::gpu::codegen::{self, Role, role};
-use crate::scene::{ShaderInputs, ShaderOutputs};
+use crate::scene::{ShaderInputs, ShaderOutputs, Texture};
 
 const COLOUR: &[(&str, usize)] = &[("colour", 3)];
 
 role!(pub SHADER = "shader": ShaderInputs::FIELDS => ShaderOutputs::FIELDS);
-role!(pub WEIGHT = "weight": ShaderInputs::FIELDS => &[("weight", 1)], inputs_as: "ShaderInputs");
+role!(pub WEIGHT = "weight": ShaderInputs::FIELDS => &[("weights", Texture::MIX_WIDTH)], inputs_as: "ShaderInputs");
 role!(pub BACKDROP = "backdrop": ShaderInputs::FIELDS => COLOUR, inputs_as: "ShaderInputs");
 role!(pub MODULATION = "modulation": &[("point", 3), ("to_light", 3)] => COLOUR);
 

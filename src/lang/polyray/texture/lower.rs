@@ -338,8 +338,7 @@ impl Texture {
 type Part<'g> = (Scalar<'g>, Arc<scene::Texture>);
 
 fn mixed(parts: Vec<Part>) -> Arc<scene::Texture> {
-    let (weights, members): (Vec<_>, _) = parts.into_iter().unzip();
-    Arc::new(scene::Texture::Mix(weights[0].graph().finish(&weights), members))
+    Arc::new(scene::Texture::mix(parts))
 }
 
 /// The texture with these outputs.
