@@ -50,7 +50,9 @@ impl<'w> Walker<'w> {
     }
 
     pub fn media_transmittance(&mut self, media: &Media, ray: &Ray, distance: f64) -> DVec3 {
-        let Some(sampling) = Medium::sampling_of(media.iter().map(|entry| entry.0)) else { return DVec3::ONE };
+        let Some(sampling) = Medium::sampling_of(media.iter().map(|entry| entry.0)) else {
+            return DVec3::ONE;
+        };
         let passage = Passage { media, sampling, ray, lit_by: None };
         self.through_piece(&passage, 0.0, distance, sampling.intervals).0
     }
@@ -64,7 +66,9 @@ impl<'w> Walker<'w> {
         light_set: u32,
         seen: Seen,
     ) -> Seen {
-        let Some(sampling) = Medium::sampling_of(media.iter().map(|entry| entry.0)) else { return seen };
+        let Some(sampling) = Medium::sampling_of(media.iter().map(|entry| entry.0)) else {
+            return seen;
+        };
         let world = self.world;
         let scatters = media.iter().any(|(medium, _)| medium.scattering != DVec3::ZERO);
         let interacts = |&light: &u32| scatters && world.lights[light as usize].media_interaction;
@@ -207,4 +211,3 @@ impl<'w> Walker<'w> {
         here
     }
 }
-

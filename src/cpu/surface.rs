@@ -143,7 +143,8 @@ impl Walker<'_> {
             }
             Texture::Mix(weights, textures) => {
                 let inputs = self.shader_inputs(site, &probe).to_array();
-                let weights: [f64; Texture::MIX_WIDTH] = self.evaluate(weights, &inputs, site.lineage);
+                let weights: [f64; Texture::MIX_WIDTH] =
+                    self.evaluate(weights, &inputs, site.lineage);
                 for (texture, weight) in textures.iter().zip(weights) {
                     self.add_texture(
                         site,

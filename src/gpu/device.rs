@@ -39,8 +39,17 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
     let instance = wgpu::Instance::new(descriptor.with_env());
-    let describe = |handle: wgpu::Adapter| Adapter { instance: instance.clone(), info: handle.get_info(), handle };
-    let mut adapters: Vec<_> = instance.enumerate_adapters(wgpu::Backends::all()).block_on().into_iter().map(describe).collect();
+    let describe = |handle: wgpu::Adapter| Adapter {
+        instance: instance.clone(),
+        info: handle.get_info(),
+        handle,
+    };
+    let mut adapters: Vec<_> = instance
+        .enumerate_adapters(wgpu::Backends::all())
+        .block_on()
+        .into_iter()
+        .map(describe)
+        .collect();
     adapters.sort_by_key(|adapter| match adapter.info.device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::IntegratedGpu => 1,
@@ -62,7 +71,8 @@ impl Adapter {
     /// Whether the driver may end loops early without a word, as lavapipe did before Mesa 25.
     pub fn has_loop_budget(&self) -> bool {
         let major = |text: &str| text.strip_prefix("Mesa ")?.split('.').next()?.parse::<u32>().ok();
-        self.info.name.contains("llvmpipe") && major(&self.info.driver_info).is_none_or(|major| major < 25)
+        self.info.name.contains("llvmpipe")
+            && major(&self.info.driver_info).is_none_or(|major| major < 25)
     }
 
     pub fn open(&self) -> Result<Device, TraceError> {
@@ -81,7 +91,9 @@ impl Adapter {
                 other => format!("the GPU reported an error: {other}"),
             }));
         }));
-        handle.set_device_lost_callback(move |_, reason| *lock(&on_loss) = Some(TraceError::DeviceLost(reason)));
+        handle.set_device_lost_callback(move |_, reason| {
+            *lock(&on_loss) = Some(TraceError::DeviceLost(reason))
+        });
         Ok(Device { adapter: self.clone(), handle, queue, pipelines: Mutex::default(), trouble })
     }
 }
@@ -93,7 +105,11 @@ impl Device {
     }
 
     /// The pipeline of a linked kernel whose heap has so many bindings.
-    pub fn pipeline(&self, linked: Linked, heap_bindings: usize) -> Result<wgpu::ComputePipeline, TraceError> {
+    pub fn pipeline(
+        &self,
+        linked: Linked,
+        heap_bindings: usize,
+    ) -> Result<wgpu::ComputePipeline, TraceError> {
         let key = (linked.source.clone(), heap_bindings);
         if let Some(pipeline) = lock(&self.pipelines).get(&key) {
             return Ok(pipeline.clone());
@@ -102,20 +118,26 @@ impl Device {
             binding: binding as u32,
             visibility: wgpu::ShaderStages::COMPUTE,
             ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage { read_only: !(1..FIXED_BINDINGS).contains(&binding) },
+                ty: wgpu::BufferBindingType::Storage {
+                    read_only: !(1..FIXED_BINDINGS).contains(&binding),
+                },
                 has_dynamic_offset: false,
                 min_binding_size: None,
             },
             count: None,
         };
         let entries: Vec<_> = (0..FIXED_BINDINGS + heap_bindings).map(entry).collect();
-        let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &entries,
+        });
         let layout = self.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&bindings)],
             ..Default::default()
         });
         let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());
-        let module = self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let module =
+            self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         // Our own report names the shader's file and line.
         self.check().map_err(|error| linked.validate().err().map_or(error, TraceError::Unable))?;
         let pipeline = self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -132,18 +154,29 @@ impl Device {
     }
 
     pub fn buffer(&self, bytes: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.handle.create_buffer(&wgpu::BufferDescriptor { label: None, size: bytes, usage, mapped_at_creation: false })
+        self.handle.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: bytes,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     /// Waits for all work so far, and hands the first `bytes` of a mappable buffer to `take`.
-    pub fn read<T>(&self, buffer: &wgpu::Buffer, bytes: u64, take: impl FnOnce(&[u8]) -> T) -> Result<T, TraceError> {
+    pub fn read<T>(
+        &self,
+        buffer: &wgpu::Buffer,
+        bytes: u64,
+        take: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T, TraceError> {
         let (sender, receiver) = std::sync::mpsc::channel();
         buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
         let lost = |error: &dyn std::fmt::Display| TraceError::DeviceLost(error.to_string());
         let waited = self.wait();
         self.check().and(waited)?;
         receiver.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
-        let taken = buffer.get_mapped_range(..bytes).map(|view| take(&view)).map_err(|error| lost(&error));
+        let taken =
+            buffer.get_mapped_range(..bytes).map(|view| take(&view)).map_err(|error| lost(&error));
         buffer.unmap();
         taken
     }
@@ -157,7 +190,8 @@ impl Device {
 /// The best adapter, open, for tests. Without one they fail rather than pass unseen.
 #[cfg(test)]
 pub fn for_tests() -> &'static Device {
-    static DEVICE: std::sync::LazyLock<Device> =
-        std::sync::LazyLock::new(|| adapters().first().expect("the tests need a GPU adapter").open().unwrap());
+    static DEVICE: std::sync::LazyLock<Device> = std::sync::LazyLock::new(|| {
+        adapters().first().expect("the tests need a GPU adapter").open().unwrap()
+    });
     &DEVICE
 }

@@ -91,30 +91,54 @@ struct Transfer {
 
 impl<'a> Kernel<'a> {
     /// Uploads the heap. The kernel is compiled by [`Self::compile`], or else by the first run.
-    pub fn new(device: &'a Device, packer: Packer, entry: &'static str) -> Result<Self, TraceError> {
+    pub fn new(
+        device: &'a Device,
+        packer: Packer,
+        entry: &'static str,
+    ) -> Result<Self, TraceError> {
         let Packer { heap, mut features, refusal, .. } = packer;
         if let Some(refusal) = refusal {
             return Err(TraceError::Unable(refusal));
         }
         let limits = device.handle.limits();
-        let shift = (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / WORD_BYTES).ilog2().min(26);
+        let shift = (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
+            / WORD_BYTES)
+            .ilog2()
+            .min(26);
         let parts = heap.words().chunks(1 << shift);
-        let most = (limits.max_storage_buffers_per_shader_stage as usize).saturating_sub(FIXED_BINDINGS);
+        let most =
+            (limits.max_storage_buffers_per_shader_stage as usize).saturating_sub(FIXED_BINDINGS);
         if parts.len() > most || heap.words().len() > i32::MAX as usize {
             let megabytes = (heap.words().len() as u64 * WORD_BYTES) >> 20;
-            return Err(TraceError::Unable(format!("the scene needs {megabytes} MB, more than this GPU can bind")));
+            return Err(TraceError::Unable(format!(
+                "the scene needs {megabytes} MB, more than this GPU can bind"
+            )));
         }
         if parts.len() > 1 {
             features.generate(split_heap_source(parts.len(), shift));
         }
         features.enable_if("HAS_LOOP_BUDGET", device.adapter.has_loop_budget());
         let heap = parts.map(|words| upload(device, words)).collect::<Result<_, _>>()?;
-        Ok(Self { device, entry, features, compiled: None, heap, transfer: None, batch: 4096, spacing: 1, rays: 0 })
+        Ok(Self {
+            device,
+            entry,
+            features,
+            compiled: None,
+            heap,
+            transfer: None,
+            batch: 4096,
+            spacing: 1,
+            rays: 0,
+        })
     }
 
     /// Replaces words near the start of the heap.
     pub fn write(&self, address: u32, words: &[Word]) {
-        self.device.queue.write_buffer(&self.heap[0], u64::from(address) * WORD_BYTES, bytemuck::cast_slice(words));
+        self.device.queue.write_buffer(
+            &self.heap[0],
+            u64::from(address) * WORD_BYTES,
+            bytemuck::cast_slice(words),
+        );
     }
 
     /// Makes sure that the pipeline fits the features.
@@ -132,13 +156,18 @@ impl<'a> Kernel<'a> {
     }
 
     /// Runs each task. Tasks and results are whole numbers of words.
-    pub fn run<Task: Pod, Outcome: Pod>(&mut self, mut tasks: &[Task]) -> Result<Vec<Outcome>, TraceError> {
-        let target = Duration::from_millis(if self.device.adapter.is_software() { 250 } else { 50 });
+    pub fn run<Task: Pod, Outcome: Pod>(
+        &mut self,
+        mut tasks: &[Task],
+    ) -> Result<Vec<Outcome>, TraceError> {
+        let target =
+            Duration::from_millis(if self.device.adapter.is_software() { 250 } else { 50 });
         let most = BATCH_WORDS / (size_of::<Task>().max(size_of::<Outcome>()) / size_of::<Word>());
         let mut outcomes = Vec::with_capacity(tasks.len());
         while !tasks.is_empty() {
             self.compile()?;
-            let (batch, rest) = tasks.split_at(self.batch.min(most / self.spacing as usize).min(tasks.len()));
+            let (batch, rest) =
+                tasks.split_at(self.batch.min(most / self.spacing as usize).min(tasks.len()));
             let started = Instant::now();
             let faults = self.dispatch(batch, &mut outcomes)?;
             if faults != 0 {
@@ -148,7 +177,9 @@ impl<'a> Kernel<'a> {
             // Grow slowly: the next tasks may be far dearer than these.
             let fitting = batch.len() as f64 * target.div_duration_f64(started.elapsed());
             if fitting > self.batch as f64 || batch.len() == self.batch {
-                self.batch = (fitting as usize).clamp(16 * WORKGROUP_SIZE as usize, 2 * self.batch).min(BATCH_WORDS);
+                self.batch = (fitting as usize)
+                    .clamp(16 * WORKGROUP_SIZE as usize, 2 * self.batch)
+                    .min(BATCH_WORDS);
             }
             tasks = rest;
         }
@@ -156,34 +187,58 @@ impl<'a> Kernel<'a> {
     }
 
     /// Appends the results of one dispatch, unless it has faults, whose bits it gives.
-    fn dispatch<Task: Pod, Outcome: Pod>(&mut self, tasks: &[Task], outcomes: &mut Vec<Outcome>) -> Result<u32, TraceError> {
+    fn dispatch<Task: Pod, Outcome: Pod>(
+        &mut self,
+        tasks: &[Task],
+        outcomes: &mut Vec<Outcome>,
+    ) -> Result<u32, TraceError> {
         let (device, result_bytes) = (self.device, (tasks.len() * size_of::<Outcome>()) as u64);
         let words = size_of_val(tasks).max(result_bytes as usize) / size_of::<Word>();
         let record = Dispatch { tasks: tasks.len() as u32, spacing: self.spacing, seven: 7 };
         self.write(Dispatch::ADDRESS, &record.words());
         self.transfer.take_if(|transfer| transfer.words < words);
-        let transfer = self.transfer.get_or_insert_with(|| Transfer::new(device, words.next_power_of_two().max(1 << 16)));
+        let transfer = self
+            .transfer
+            .get_or_insert_with(|| Transfer::new(device, words.next_power_of_two().max(1 << 16)));
         device.queue.write_buffer(&transfer.requests, 0, bytemuck::cast_slice(tasks));
 
         let (_, pipeline) = self.compiled.as_ref().expect("a dispatch follows compilation");
-        let buffers = [&transfer.requests, &transfer.results, &transfer.status].into_iter().chain(&self.heap);
+        let buffers =
+            [&transfer.requests, &transfer.results, &transfer.status].into_iter().chain(&self.heap);
         let entry = |(binding, buffer): (u32, &'_ wgpu::Buffer)| (binding, buffer.clone());
         let buffers: Vec<_> = (0..).zip(buffers).map(entry).collect();
         let entries: Vec<_> = (buffers.iter())
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding: *binding, resource: buffer.as_entire_binding() })
+            .map(|(binding, buffer)| wgpu::BindGroupEntry {
+                binding: *binding,
+                resource: buffer.as_entire_binding(),
+            })
             .collect();
         let layout = &pipeline.get_bind_group_layout(0);
-        let bindings = device.handle.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
+        let bindings = device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries,
+        });
 
         let mut encoder = device.handle.create_command_encoder(&Default::default());
         encoder.clear_buffer(&transfer.status, 0, None);
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &bindings, &[]);
-        pass.dispatch_workgroups((record.tasks * self.spacing).div_ceil(WORKGROUP_SIZE).max(1), 1, 1);
+        pass.dispatch_workgroups(
+            (record.tasks * self.spacing).div_ceil(WORKGROUP_SIZE).max(1),
+            1,
+            1,
+        );
         drop(pass);
         encoder.copy_buffer_to_buffer(&transfer.status, 0, &transfer.readback, 0, STATUS_BYTES);
-        encoder.copy_buffer_to_buffer(&transfer.results, 0, &transfer.readback, STATUS_BYTES, result_bytes);
+        encoder.copy_buffer_to_buffer(
+            &transfer.results,
+            0,
+            &transfer.readback,
+            STATUS_BYTES,
+            result_bytes,
+        );
         device.queue.submit([encoder.finish()]);
 
         device.read(&transfer.readback, STATUS_BYTES + result_bytes, |bytes| {
@@ -211,7 +266,9 @@ impl<'a> Kernel<'a> {
         for &(_, constant, limit, what) in CAPACITIES.iter().filter(|capacity| raised(capacity.0)) {
             let capacity = self.features.capacity(constant).max(1);
             if capacity >= limit {
-                return Err(TraceError::Unable(format!("the scene has more than {limit} {what}, too many for the GPU")));
+                return Err(TraceError::Unable(format!(
+                    "the scene has more than {limit} {what}, too many for the GPU"
+                )));
             }
             self.features.raise(constant, (4 * capacity).min(limit));
         }
@@ -236,7 +293,11 @@ fn upload(device: &Device, words: &[Word]) -> Result<wgpu::Buffer, TraceError> {
     let buffer = device.buffer(size_of_val(words) as u64, Usage::STORAGE | Usage::COPY_DST);
     device.check()?;
     for (index, part) in words.chunks(UPLOAD_WORDS).enumerate() {
-        device.queue.write_buffer(&buffer, (index * UPLOAD_WORDS) as u64 * WORD_BYTES, bytemuck::cast_slice(part));
+        device.queue.write_buffer(
+            &buffer,
+            (index * UPLOAD_WORDS) as u64 * WORD_BYTES,
+            bytemuck::cast_slice(part),
+        );
         device.queue.submit([]);
         device.wait()?;
     }
@@ -245,8 +306,18 @@ fn upload(device: &Device, words: &[Word]) -> Result<wgpu::Buffer, TraceError> {
 
 /// A `heap` function over several bindings of `1 << shift` words each.
 fn split_heap_source(bindings: usize, shift: u32) -> String {
-    let declare = |part| format!("@group(0) @binding({}) var<storage, read> heap_{part}: array<vec4u>;\n", FIXED_BINDINGS + part);
-    let read = |part| format!("if at >> {shift}u == {part}u {{ word = heap_{part}[at & {}u]; }}\n", (1_u32 << shift) - 1);
+    let declare = |part| {
+        format!(
+            "@group(0) @binding({}) var<storage, read> heap_{part}: array<vec4u>;\n",
+            FIXED_BINDINGS + part
+        )
+    };
+    let read = |part| {
+        format!(
+            "if at >> {shift}u == {part}u {{ word = heap_{part}[at & {}u]; }}\n",
+            (1_u32 << shift) - 1
+        )
+    };
     format!(
         "{}fn heap(at: u32) -> vec4u {{\nvar word: vec4u;\n{}return word;\n}}\n",
         (1..bindings).map(declare).collect::<String>(),

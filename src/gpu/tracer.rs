@@ -9,7 +9,7 @@ use super::pack::stage::{EYE_INSIDES_ADDRESS, MAX_EYE_INSIDES, VIEW_ADDRESS, Vie
 use super::pack::world::PackedFillings;
 use super::record::Record;
 use super::{Device, Packer};
-use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
+use crate::film::{Frame, Radiance, Sample, TraceError, Tracer};
 use crate::scene::{Camera, Eye, EyeSample, Scene, World};
 
 pub struct GpuTracer<'a> {
@@ -37,7 +37,12 @@ impl<'a> GpuTracer<'a> {
     /// A sample with its eye ray, for a camera whose rays the shader cannot make.
     fn with_ray(eye: &Eye, anchor: DVec3, frame: &Frame, sample: &Sample) -> [Word; 3] {
         let place = DVec2::new(sample.x.into(), sample.y.into());
-        let ray = eye.ray(EyeSample { place, size: frame.size, pixel: sample.pixel, index: sample.index });
+        let ray = eye.ray(EyeSample {
+            place,
+            size: frame.size,
+            pixel: sample.pixel,
+            index: sample.index,
+        });
         let vectors = ray.map_or([DVec3::ZERO; 2], |ray| [ray.origin - anchor, ray.direction]);
         let [origin, direction] = vectors.map(|vector| float_word(vector.as_vec3().extend(0.0)));
         [bytemuck::cast(*sample), origin, direction]
@@ -52,7 +57,8 @@ impl Tracer for GpuTracer<'_> {
             return self.kernel.run(samples);
         }
         let (eye, anchor) = (&self.eye, self.anchor);
-        let tasks: Vec<_> = samples.par_iter().map(|sample| Self::with_ray(eye, anchor, frame, sample)).collect();
+        let tasks: Vec<_> =
+            samples.par_iter().map(|sample| Self::with_ray(eye, anchor, frame, sample)).collect();
         self.kernel.run(&tasks)
     }
 
@@ -61,21 +67,27 @@ impl Tracer for GpuTracer<'_> {
     }
 }
 
-impl Steerable for GpuTracer<'_> {
-    fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
+impl GpuTracer<'_> {
+    pub fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
         self.eye = Eye::new(camera, self.scene.rules.noise);
         let fillings = self.world.fillings_at(camera.location).into_iter().rev();
-        let mut insides: Vec<_> = fillings.filter_map(|index| self.fillings.address(index)).collect();
+        let mut insides: Vec<_> =
+            fillings.filter_map(|index| self.fillings.address(index)).collect();
         self.insides_count = insides.len();
         if self.insides_count > MAX_EYE_INSIDES {
-            return Err(TraceError::Unable(format!("the camera is inside more than {MAX_EYE_INSIDES} objects")));
+            return Err(TraceError::Unable(format!(
+                "the camera is inside more than {MAX_EYE_INSIDES} objects"
+            )));
         }
         insides.resize(MAX_EYE_INSIDES, 0);
         self.kernel.write(EYE_INSIDES_ADDRESS, insides.as_chunks().0);
 
         let features = &mut self.kernel.features;
         if self.insides_count > 0 {
-            features.raise("INSIDES_CAPACITY", (self.insides_count + 2).next_power_of_two().min(MAX_EYE_INSIDES) as u32);
+            features.raise(
+                "INSIDES_CAPACITY",
+                (self.insides_count + 2).next_power_of_two().min(MAX_EYE_INSIDES) as u32,
+            );
         }
         features.set("HAS_HOST_RAYS", !View::serves(camera));
         features.set("HAS_LENS", camera.lens.is_some());

@@ -47,7 +47,9 @@ impl Texture {
 
     /// A mix of any number of members. Those beyond its width go into a mix of their own.
     pub fn mix(mut parts: Vec<(Scalar, Arc<Self>)>) -> Self {
-        let Some(graph) = parts.first().map(|(weight, _)| weight.graph()) else { return Self::default() };
+        let Some(graph) = parts.first().map(|(weight, _)| weight.graph()) else {
+            return Self::default();
+        };
         while parts.len() > Self::MIX_WIDTH {
             let last = parts.split_off(parts.len() - Self::MIX_WIDTH);
             parts.push((graph.constant(1.0), Arc::new(Self::mix(last))));

@@ -5,3 +5,5 @@ mod folder;
 mod fuzz;
 mod jobs;
 mod povray_command;
+mod shading;
+mod twins;

@@ -82,14 +82,18 @@ impl Packer {
     pub(super) fn sky(&mut self, sky: &Sky, alpha: bool) -> u32 {
         self.features.enable_if("HAS_SKY_FUNCTION", sky.function.is_some());
         self.features.enable_if("HAS_SKY_PIGMENTS", !sky.pigments.is_empty());
-        let pigments: Vec<_> = sky.pigments.iter().rev().map(|pigment| self.sky_pigment(pigment)).collect();
+        let pigments: Vec<_> =
+            sky.pigments.iter().rev().map(|pigment| self.sky_pigment(pigment)).collect();
         let record = SkyRecord {
             rgb: sky.background.rgb.as_vec3(),
             blend: self.tag(sky.blend),
             filtered: sky.background.filter as f32,
             transmit: sky.background.transmit as f32,
             alpha,
-            function: sky.function.as_ref().map_or(0, |function| self.function(&BACKDROP, function)),
+            function: sky
+                .function
+                .as_ref()
+                .map_or(0, |function| self.function(&BACKDROP, function)),
             emission: sky.emission.as_vec3(),
             pigment_count: pigments.len() as u32,
             pigments: self.heap.push_lanes(pigments),
@@ -98,7 +102,8 @@ impl Packer {
     }
 
     pub(super) fn air(&mut self, air: &Atmosphere) -> u32 {
-        let fogs: Vec<_> = air.fogs.iter().filter(|fog| fog.distance != 0.0).map(|fog| self.fog(fog)).collect();
+        let fogs: Vec<_> =
+            air.fogs.iter().filter(|fog| fog.distance != 0.0).map(|fog| self.fog(fog)).collect();
         let rainbows: Vec<_> = air.rainbows.iter().map(|rainbow| self.rainbow(rainbow)).collect();
         self.features.enable_if("HAS_FOG", !fogs.is_empty());
         self.features.enable_if("HAS_RAINBOWS", !rainbows.is_empty());

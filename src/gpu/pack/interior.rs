@@ -133,8 +133,12 @@ impl Packer {
             media: self.heap.push_all(records),
             medium_count: media.len() as u32,
             sampling: self.heap.intern(&sampling),
-            scatters: self.features.enable_if("HAS_SCATTERING", media.iter().any(|m| m.scattering != DVec3::ZERO)),
-            varies: self.features.enable_if("HAS_DENSITIES", media.iter().any(|m| !m.densities.is_empty())),
+            scatters: self
+                .features
+                .enable_if("HAS_SCATTERING", media.iter().any(|m| m.scattering != DVec3::ZERO)),
+            varies: self
+                .features
+                .enable_if("HAS_DENSITIES", media.iter().any(|m| !m.densities.is_empty())),
             ..InteriorRecord::default()
         }
     }
@@ -145,9 +149,12 @@ impl Packer {
             Phase::MieHazy => (PhaseKind::MieHazy, 0.0),
             Phase::MieMurky => (PhaseKind::MieMurky, 0.0),
             Phase::Rayleigh => (PhaseKind::Rayleigh, 0.0),
-            Phase::HenyeyGreenstein(eccentricity) => (PhaseKind::HenyeyGreenstein, eccentricity as f32),
+            Phase::HenyeyGreenstein(eccentricity) => {
+                (PhaseKind::HenyeyGreenstein, eccentricity as f32)
+            }
         };
-        let densities: Vec<_> = medium.densities.iter().map(|density| self.density_pigment(density)).collect();
+        let densities: Vec<_> =
+            medium.densities.iter().map(|density| self.density_pigment(density)).collect();
         MediumRecord {
             loss: (medium.absorption + medium.extinction * medium.scattering).as_vec3(),
             density_count: densities.len() as u32,

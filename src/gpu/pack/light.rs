@@ -75,23 +75,33 @@ impl Packer {
 
     /// The number of lights, and then their addresses.
     pub(super) fn light_set(&mut self, lights: PackedLights, set: &[u32]) -> u32 {
-        self.heap.push_lanes([set.len() as u32].into_iter().chain(set.iter().map(|&index| lights.address(index))))
+        self.heap.push_lanes(
+            [set.len() as u32].into_iter().chain(set.iter().map(|&index| lights.address(index))),
+        )
     }
 
     fn light(&mut self, light: &Light) -> LightRecord {
         let (beam, radius, falloff, tightness) = match light.beam {
             Beam::Everywhere => (BeamKind::Everywhere, 0.0, 0.0, 0.0),
-            Beam::Spot { cos_radius, cos_falloff, tightness } => (BeamKind::Spot, cos_radius, cos_falloff, tightness),
-            Beam::Cylinder { radius, falloff, tightness } => (BeamKind::Cylinder, radius, falloff, tightness),
+            Beam::Spot { cos_radius, cos_falloff, tightness } => {
+                (BeamKind::Spot, cos_radius, cos_falloff, tightness)
+            }
+            Beam::Cylinder { radius, falloff, tightness } => {
+                (BeamKind::Cylinder, radius, falloff, tightness)
+            }
         };
         let features = &mut self.features;
         features.enable_if("HAS_BEAMS", beam != BeamKind::Everywhere);
         features.enable_if("HAS_SHADOW_FLOORS", light.shadow_floor != 0.0 || !light.highlights);
         features.enable_if("HAS_LIGHT_FUNCTIONS", light.modulation.is_some());
-        let fades = features.enable_if("HAS_LIGHT_FADING", light.fade_distance > 0.0 && light.fade_power > 0.0);
+        let fades = features
+            .enable_if("HAS_LIGHT_FADING", light.fade_distance > 0.0 && light.fade_power > 0.0);
         LightRecord {
             parallel: features.enable_if("HAS_PARALLEL_LIGHTS", light.parallel),
-            media_attenuation: features.enable_if("HAS_LIGHT_ATTENUATION", light.media_attenuation && light.media_interaction),
+            media_attenuation: features.enable_if(
+                "HAS_LIGHT_ATTENUATION",
+                light.media_attenuation && light.media_interaction,
+            ),
             has_portal: features.enable_if("HAS_PORTALS", light.projected_through.is_some()),
             position: self.anchored(light.position),
             area: light.area.as_ref().map_or(0, |area| self.area(area)),
@@ -105,7 +115,10 @@ impl Packer {
             tightness: tightness as f32,
             fade_distance: light.fade_distance as f32,
             fade_power: if fades { light.fade_power as f32 } else { 0.0 },
-            modulation: light.modulation.as_ref().map_or(0, |function| self.function(&MODULATION, function)),
+            modulation: light
+                .modulation
+                .as_ref()
+                .map_or(0, |function| self.function(&MODULATION, function)),
             highlights: light.highlights,
             media_interaction: light.media_interaction,
         }
@@ -121,7 +134,8 @@ impl Packer {
             self.features.enable("HAS_FULL_AREAS");
             let mut shares = vec![0.0; (columns * rows) as usize];
             add_corner_shares(&mut shares, columns, [0, columns - 1], [0, rows - 1], 0.25);
-            let entry = |(point, share): (u32, f32)| [point % columns, point / columns, share.to_bits(), 0];
+            let entry =
+                |(point, share): (u32, f32)| [point % columns, point / columns, share.to_bits(), 0];
             weights = self.heap.extend((0..).zip(shares).map(entry));
         } else {
             self.features.enable("HAS_ADAPTIVE_AREAS");
@@ -143,7 +157,13 @@ impl Packer {
 }
 
 /// Divides a cell to the end, and gives each corner of each last cell its share.
-fn add_corner_shares(shares: &mut [f32], width: u32, columns: [u32; 2], rows: [u32; 2], share: f32) {
+fn add_corner_shares(
+    shares: &mut [f32],
+    width: u32,
+    columns: [u32; 2],
+    rows: [u32; 2],
+    share: f32,
+) {
     if columns[1] - columns[0] <= 1 && rows[1] - rows[0] <= 1 {
         for point in rows.into_iter().flat_map(|row| columns.map(|column| row * width + column)) {
             shares[point as usize] += share;

@@ -1,22 +1,22 @@
 //! From the f64 scene to the heap, noting on the way which features the kernel needs.
 
 mod atmosphere;
-mod interior;
-mod light;
-pub mod stage;
-mod texture;
-pub mod world;
 mod blob;
 mod bvh;
 mod curved;
 pub mod function;
 mod height_field;
 mod implicit;
+mod interior;
+mod light;
 mod mesh;
 mod pattern;
 mod shape;
 mod solid;
+pub mod stage;
 mod swept;
+mod texture;
+pub mod world;
 
 use std::any::TypeId;
 

@@ -8,8 +8,8 @@ use crate::film::Frame;
 use crate::gpu::kernel::Dispatch;
 use crate::gpu::record::{Record, constants, record};
 use crate::scene::{
-    Aperture, Camera, DepthLimit, Eye, EyeSample, Interior, Iridescence, LENS_STEPS, MAX_GENERATIONS, MediumRule,
-    OpacityRule, Projection, Scene, Search, World,
+    Aperture, Camera, DepthLimit, Eye, EyeSample, Interior, Iridescence, LENS_STEPS,
+    MAX_GENERATIONS, MediumRule, OpacityRule, Projection, Scene, Search, World,
 };
 
 pub const VIEW_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
@@ -82,8 +82,15 @@ impl Packer {
     /// Packs everything but the [`View`].
     pub fn scene(scene: &Scene, world: &World) -> (Self, PackedFillings) {
         let rules = &scene.rules;
-        let mut packer = Self { anchor: choose_anchor(scene, world), ambient_light: rules.ambient_light, ..Self::default() };
-        packer.heap.extend(std::iter::repeat_n([0; 4], (EYE_INSIDES_ADDRESS - packer.heap.next()) as usize));
+        let mut packer = Self {
+            anchor: choose_anchor(scene, world),
+            ambient_light: rules.ambient_light,
+            ..Self::default()
+        };
+        packer.heap.extend(std::iter::repeat_n(
+            [0; 4],
+            (EYE_INSIDES_ADDRESS - packer.heap.next()) as usize,
+        ));
         packer.heap.push_lanes([0; MAX_EYE_INSIDES]);
         packer.noise_settings(rules.noise);
 
@@ -104,7 +111,11 @@ impl Packer {
             sky: packer.sky(&scene.atmosphere.sky, scene.settings.alpha),
             atmosphere: packer.air(&scene.atmosphere),
             wavelengths: rules.wavelengths.as_vec3(),
-            film_turbulence: if packer.features.has("HAS_FILMS") { packer.turbulence(Iridescence::OCTAVES) } else { 0 },
+            film_turbulence: if packer.features.has("HAS_FILMS") {
+                packer.turbulence(Iridescence::OCTAVES)
+            } else {
+                0
+            },
             air: packer.interior(Interior::air()),
         };
         packer.heap.set(STAGE_ADDRESS, &stage);
@@ -115,16 +126,21 @@ impl Packer {
     /// First guesses at the kernel's capacities. One that proves too small is raised.
     fn size_stacks(&mut self, scene: &Scene) {
         let features = &mut self.features;
-        features.enable_if("HAS_SKY_AT_DEPTH_LIMIT", scene.rules.depth_limit == DepthLimit::Background);
+        features
+            .enable_if("HAS_SKY_AT_DEPTH_LIMIT", scene.rules.depth_limit == DepthLimit::Background);
         features.enable_if("HAS_TOGGLING_MEDIUM", scene.rules.medium == MediumRule::Toggle);
         features.enable_if("HAS_AIR", scene.atmosphere.fills_space() || features.has("HAS_MEDIA"));
-        let (reflects, transmits) = (features.has("HAS_REFLECTION"), features.has("HAS_TRANSPARENCY"));
+        let (reflects, transmits) =
+            (features.has("HAS_REFLECTION"), features.has("HAS_TRANSPARENCY"));
         features.enable_if("HAS_CHILD_RAYS", reflects || transmits);
         let coats = features.capacity("COAT_CAPACITY").max(1);
         let branches = (reflects && transmits) || coats > 1 || features.has("HAS_REFLECTION_POWER");
         if branches || features.has("HAS_DISPERSION") {
             let bands = if features.has("HAS_DISPERSION") { 16 } else { 0 };
-            features.raise("RAY_CAPACITY", (scene.rules.max_level * coats.min(2) + coats).next_multiple_of(8).min(32) + bands);
+            features.raise(
+                "RAY_CAPACITY",
+                (scene.rules.max_level * coats.min(2) + coats).next_multiple_of(8).min(32) + bands,
+            );
         }
         if features.has("HAS_INTERIORS") {
             features.raise("INSIDES_CAPACITY", 4);
@@ -138,19 +154,34 @@ impl Packer {
 impl View {
     /// Whether the shader can make this camera's rays. The host makes those of the others.
     pub fn serves(camera: &Camera) -> bool {
-        let plain_lens = camera.lens.as_ref().is_none_or(|lens| !matches!(lens.aperture, Aperture::Bokeh(_)));
+        let plain_lens =
+            camera.lens.as_ref().is_none_or(|lens| !matches!(lens.aperture, Aperture::Bokeh(_)));
         camera.is_flat() && camera.normal.is_none() && plain_lens
     }
 
-    pub fn new(camera: &Camera, scene: &Scene, anchor: DVec3, frame: &Frame, insides_count: usize) -> Self {
+    pub fn new(
+        camera: &Camera,
+        scene: &Scene,
+        anchor: DVec3,
+        frame: &Frame,
+        insides_count: usize,
+    ) -> Self {
         let Camera { location, direction, right, up, .. } = *camera;
         // The shares of `right` and `up` that go to the origin and to the direction.
-        let (shift, spread) = if matches!(camera.projection, Projection::Orthographic) { (1.0, 0.0) } else { (0.0, 1.0) };
+        let (shift, spread) = if matches!(camera.projection, Projection::Orthographic) {
+            (1.0, 0.0)
+        } else {
+            (0.0, 1.0)
+        };
         let depth = (anchor - location).dot(direction) / direction.length_squared();
         let width = right.length().max(up.length()) * (shift + spread * depth);
-        let telephoto = Self::serves(camera) && camera.lens.is_none() && width < TELEPHOTO * depth * direction.length();
+        let telephoto = Self::serves(camera)
+            && camera.lens.is_none()
+            && width < TELEPHOTO * depth * direction.length();
         let advance = if telephoto { depth - 4.0 * width / direction.length() } else { 0.0 };
-        let [lens_right, lens_up] = camera.lens_axes().map(|axis| axis * camera.lens.as_ref().map_or(0.0, |lens| lens.radius));
+        let [lens_right, lens_up] = camera
+            .lens_axes()
+            .map(|axis| axis * camera.lens.as_ref().map_or(0.0, |lens| lens.radius));
         Self {
             size: Vec2::from(frame.size.map(|side| side as f32)),
             seed: frame.seed,
@@ -169,7 +200,10 @@ impl View {
             spherical_focus: camera.lens.as_ref().is_some_and(|lens| lens.spherical_focus),
             lens_right: lens_right.as_vec3(),
             lens_up: lens_up.as_vec3(),
-            square_lens: camera.lens.as_ref().is_some_and(|lens| matches!(lens.aperture, Aperture::Square)),
+            square_lens: camera
+                .lens
+                .as_ref()
+                .is_some_and(|lens| matches!(lens.aperture, Aperture::Square)),
         }
     }
 }
@@ -182,18 +216,24 @@ fn choose_anchor(scene: &Scene, world: &World) -> DVec3 {
     let seen = |pixel: u32| {
         let place = DVec2::new((pixel % GRID).into(), (pixel / GRID).into()) + 0.5;
         let ray = eye.ray(EyeSample { place, size: [GRID; 2], pixel, index: 0 })?;
-        let (_, hit) = world.hit(&ray, Search::between(scene.rules.min_distance, scene.rules.max_distance))?;
+        let (_, hit) =
+            world.hit(&ray, Search::between(scene.rules.min_distance, scene.rules.max_distance))?;
         Some((ray.at(hit.t), hit.t))
     };
     let camera = &scene.camera;
     let unseen = || {
-        let centre = Some(world.tree.bounds.centre()).filter(|centre| centre.is_finite()).unwrap_or(camera.location);
+        let centre = Some(world.tree.bounds.centre())
+            .filter(|centre| centre.is_finite())
+            .unwrap_or(camera.location);
         (centre, centre.distance(camera.location))
     };
-    let (point, distance) = (0..GRID * GRID).filter_map(seen).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_else(unseen);
+    let (point, distance) =
+        (0..GRID * GRID).filter_map(seen).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_else(unseen);
     let width = match camera.projection {
         Projection::Orthographic => camera.right.length(),
-        Projection::Perspective => distance * (camera.right.length() / camera.direction.length()).min(1.0),
+        Projection::Perspective => {
+            distance * (camera.right.length() / camera.direction.length()).min(1.0)
+        }
         _ => distance,
     };
     if point.length() < 8.0 * width { DVec3::ZERO } else { point }

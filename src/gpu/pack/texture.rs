@@ -7,7 +7,9 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 use super::Packer;
 use super::function::{SHADER, WEIGHT};
 use crate::gpu::record::{Record, record, tags};
-use crate::scene::{Finish, Layer, Lobe, Pigment, Reflection, Rgbft, Shader, ShaderOutputs, Texture};
+use crate::scene::{
+    Finish, Layer, Lobe, Pigment, Reflection, Rgbft, Shader, ShaderOutputs, Texture,
+};
 
 tags! { for Lobe { Phong, Blinn, Gaussian, Reitz, Cook, Ward, Torrance } }
 
@@ -93,20 +95,33 @@ impl Packer {
     fn new_texture(&mut self, texture: &Texture) -> u32 {
         let (kind, count, data, inner) = match texture {
             Texture::Layers(layers) => return self.layers(layers),
-            Texture::Shader(shader) => (TextureKind::Shader, 0, self.shader(shader), self.tag(shader.lobe)),
+            Texture::Shader(shader) => {
+                (TextureKind::Shader, 0, self.shader(shader), self.tag(shader.lobe))
+            }
             Texture::Map(pattern, map) => {
                 let members = map.map(|member| self.texture(member));
                 let frame = pattern.warps.outer_from_pattern();
                 let frame = if frame == DMat3::IDENTITY { frame } else { frame.inverse() };
-                (TextureKind::Map, 0, self.texture_map(pattern, &members), self.transform(&DAffine3::from_mat3(frame)))
+                (
+                    TextureKind::Map,
+                    0,
+                    self.texture_map(pattern, &members),
+                    self.transform(&DAffine3::from_mat3(frame)),
+                )
             }
             Texture::Mix(weights, members) => {
                 let members: Vec<_> = members.iter().map(|member| self.texture(member)).collect();
-                (TextureKind::Mix, members.len() as u32, self.function(&WEIGHT, weights), self.heap.push_lanes(members))
+                (
+                    TextureKind::Mix,
+                    members.len() as u32,
+                    self.function(&WEIGHT, weights),
+                    self.heap.push_lanes(members),
+                )
             }
             Texture::Uv(inner) => (TextureKind::Uv, 0, 0, self.texture(inner)),
             Texture::Moved(transform, inner) => {
-                let transform = self.heap.intern(&super::Transform { matrix: transform.as_affine3a() });
+                let transform =
+                    self.heap.intern(&super::Transform { matrix: transform.as_affine3a() });
                 (TextureKind::Moved, 0, transform, self.texture(inner))
             }
         };
@@ -117,7 +132,9 @@ impl Packer {
 
     fn shader(&mut self, shader: &Shader) -> u32 {
         let ShaderOutputs { specular, reflect, .. } = ShaderOutputs::from_fn(|index| index);
-        let may_show = |colour: [usize; 3]| colour.iter().any(|&index| shader.function.constant_output(index) != Some(0.0));
+        let may_show = |colour: [usize; 3]| {
+            colour.iter().any(|&index| shader.function.constant_output(index) != Some(0.0))
+        };
         self.features.enable_if("HAS_GLOSS", may_show(specular));
         self.features.enable_if("HAS_REFLECTION", may_show(reflect));
         self.function(&SHADER, &shader.function)
@@ -126,7 +143,8 @@ impl Packer {
     fn layers(&mut self, layers: &[Layer]) -> u32 {
         self.features.enable_if("HAS_LAYERS", layers.len() > 1);
         let kind = self.tag(TextureKind::Layers);
-        let mut words = TextureRecord { kind, count: layers.len() as u32, data: 0, inner: 0 }.words();
+        let mut words =
+            TextureRecord { kind, count: layers.len() as u32, data: 0, inner: 0 }.words();
         for layer in layers.iter().rev() {
             let (colour, pigment) = match &layer.pigment {
                 Pigment::Plain(colour) => (*colour, 0),
@@ -140,7 +158,8 @@ impl Packer {
                 1 => self.finish(&layer.finish),
                 _ => self.once(&*layer.finish, |packer| packer.finish(&layer.finish)),
             };
-            let (rgb, filtered, transmit) = (colour.rgb.as_vec3(), colour.filter as f32, colour.transmit as f32);
+            let (rgb, filtered, transmit) =
+                (colour.rgb.as_vec3(), colour.filter as f32, colour.transmit as f32);
             words.extend(LayerRecord { rgb, finish, filtered, transmit, pigment, normal }.words());
         }
         self.heap.intern_words(&words)
@@ -173,7 +192,11 @@ impl Packer {
             phong_size: finish.phong_size as f32,
             specular: finish.specular as f32,
             specular_size: finish.specular_size as f32,
-            reflection: if reflects { self.reflection(reflection, finish.conserve_energy) } else { 0 },
+            reflection: if reflects {
+                self.reflection(reflection, finish.conserve_energy)
+            } else {
+                0
+            },
             metallic: finish.metallic as f32,
             brilliance: finish.brilliance as f32,
             back_diffuse: finish.back_diffuse as f32,
@@ -204,7 +227,8 @@ impl Packer {
 
 /// How many coats a hit on the texture usually has at most. The kernel reports the exceptions.
 pub(super) fn likely_coats(texture: &Texture) -> u32 {
-    let most = || texture.members().into_iter().map(|member| likely_coats(member)).max().unwrap_or(1);
+    let most =
+        || texture.members().into_iter().map(|member| likely_coats(member)).max().unwrap_or(1);
     match texture {
         Texture::Layers(layers) => layers.len() as u32,
         Texture::Map(pattern, _) if pattern.shaping.frequency == 0.0 => most(),

@@ -90,9 +90,11 @@ impl Packer {
         self.features.enable_if("HAS_LIGHT_SETS", world.light_sets.len() > 1);
         self.features.enable_if("HAS_CHECKS", !world.program.checks.is_empty());
         self.features.enable_if("HAS_UNBOUNDED", !world.unbounded.is_empty());
-        let has_interiors = has_air || world.fillings.iter().any(|filling| filling.interior.is_some());
+        let has_interiors =
+            has_air || world.fillings.iter().any(|filling| filling.interior.is_some());
         let fillings = self.features.enable_if("HAS_INTERIORS", has_interiors).then(|| {
-            let records: Vec<_> = world.fillings.iter().map(|filling| self.filling(filling)).collect();
+            let records: Vec<_> =
+                world.fillings.iter().map(|filling| self.filling(filling)).collect();
             self.heap.push_all(records)
         });
         let mut packed = PackedWorld {
@@ -134,8 +136,14 @@ impl Packer {
         self.features.enable_if("HAS_SHADOW_FLOORS", leaf.flags.contains(Flags::UNSHADOWED));
         self.features.enable_if("HAS_UV_MAPPING", leaf.flags.contains(Flags::UV_MAPPED));
         self.features.enable_if("HAS_TRANSPARENCY", !leaf.opaque);
-        let own = [(OPAQUE, leaf.opaque), (TURNED, leaf.turns(shape)), (TWO_SIDED, leaf.double_illuminate)];
-        own.into_iter().filter(|&(_, set)| set).fold(leaf.flags.bits(), |flags, (bit, _)| flags | bit)
+        let own = [
+            (OPAQUE, leaf.opaque),
+            (TURNED, leaf.turns(shape)),
+            (TWO_SIDED, leaf.double_illuminate),
+        ];
+        own.into_iter()
+            .filter(|&(_, set)| set)
+            .fold(leaf.flags.bits(), |flags, (bit, _)| flags | bit)
     }
 
     fn material(&mut self, leaf: &Leaf, shape: &Shape, packed: &PackedWorld) -> u32 {
@@ -157,10 +165,15 @@ impl Packer {
             material.back = self.dresses(back.iter().map(|dress| (0, dress)), leaf);
             material.palette = self.dresses(palette.iter().map(|dress| (0, dress)), leaf);
             material.palette_size = palette.len() as u32;
-            material.lenders = self.dresses(cutaway.iter().map(|(piece, dress)| (packed.pieces[*piece as usize], dress)), leaf);
+            material.lenders = self.dresses(
+                cutaway.iter().map(|(piece, dress)| (packed.pieces[*piece as usize], dress)),
+                leaf,
+            );
             material.lender_count = cutaway.len() as u32;
             let mixes = match shape {
-                Shape::Mesh(mesh) => mesh.data.slots.iter().take(4096).any(|[a, b, c]| a != b || b != c),
+                Shape::Mesh(mesh) => {
+                    mesh.data.slots.iter().take(4096).any(|[a, b, c]| a != b || b != c)
+                }
                 _ => palette.len() + cutaway.len() > 1,
             };
             self.features.raise("COAT_CAPACITY", if mixes { 4 } else { 1 });
@@ -196,6 +209,7 @@ impl Packer {
 
 /// Whether a texture of the leaf may read coordinates in the shape's own frame.
 fn needs_frame(leaf: &Leaf) -> bool {
-    let others = leaf.rarities.iter().flat_map(|rarities| rarities.back.iter().chain(&rarities.palette));
+    let others =
+        leaf.rarities.iter().flat_map(|rarities| rarities.back.iter().chain(&rarities.palette));
     others.chain([&leaf.front]).any(|dress| !dress.uniform && dress.texture.reads_local_point())
 }

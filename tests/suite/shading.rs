@@ -1,0 +1,93 @@
+//! Single pixels against closed forms, on both back ends.
+
+use crate::folder::Folder;
+
+/// An orthographic eye ray along +z through the origin, in linear light.
+const STAGE: &str = "#version 3.7;
+global_settings { assumed_gamma 1 max_trace_level 20 }
+camera { orthographic location -5 * z right 0.001 * x up 0.001 * y }
+#default { finish { ambient 0 diffuse 0 } }
+#declare Lamp = texture { pigment { rgb 1 } finish { emission 1 } }
+#declare Matte = texture { pigment { rgb 1 } finish { diffuse 1 } }
+";
+
+#[track_caller]
+fn expect_red(expected: f64, scene: &str) {
+    let folder = Folder::new();
+    folder.write("scene.pov", format!("{STAGE}{scene}"));
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!(
+            "render scene.pov -o out.hdr --size 1x1 --antialias off --backend {backend}"
+        ));
+        let red = f64::from(image::open(folder.path("out.hdr")).unwrap().into_rgb32f()[(0, 0)][0]);
+        assert!(
+            (red - expected).abs() <= 0.01 * expected + 1e-6,
+            "{backend}: {red}, not {expected}"
+        );
+    }
+}
+
+#[test]
+fn diffuse_light_follows_the_cosine_and_fades() {
+    let light = "light_source { <3, 0, -4> rgb 1 fade_distance 2.5 fade_power 2 }";
+    expect_red(0.8 * 2.0 / (1.0 + 4.0), &format!("{light} plane {{ -z, 0 texture {{ Matte }} }}"));
+}
+
+#[test]
+fn a_glass_ball_filters_a_shadow_twice() {
+    let ball = "sphere { <1.5, 0, -2>, 0.5 pigment { rgbf <0.5, 1, 1, 1> } }";
+    expect_red(
+        0.8 * 0.25,
+        &format!(
+            "light_source {{ <3, 0, -4> rgb 1 }} {ball} plane {{ -z, 0 texture {{ Matte }} }}"
+        ),
+    );
+}
+
+#[test]
+fn half_of_an_area_light_gives_half_the_light() {
+    for adaptive in ["", "adaptive 1"] {
+        let light = format!("light_source {{ -4 * z rgb 1 area_light x, y, 8, 8 {adaptive} }}");
+        let blind = "box { <0.01, -5, -2.1>, <5, 5, -2> }";
+        expect_red(0.5, &format!("{light} {blind} plane {{ -z, 0 texture {{ Matte }} }}"));
+    }
+}
+
+#[test]
+fn a_pane_passes_the_sum_of_its_inner_reflections() {
+    let pane = "box { -1, 1 pigment { rgbt 1 } finish { reflection { 0, 1 fresnel } conserve_energy } interior { ior 2 } }";
+    let reflectance = 1.0 / 9.0;
+    expect_red(
+        (1.0 - reflectance) / (1.0 + reflectance),
+        &format!("{pane} plane {{ -z, -3 texture {{ Lamp }} }}"),
+    );
+}
+
+#[test]
+fn a_reflection_is_raised_to_its_power() {
+    let mirror = "plane { -z, 0 finish { reflection { 0.8 exponent 0.5 } } }";
+    expect_red(0.8 * 0.25, &format!("background {{ rgb 0.5 }} {mirror}"));
+}
+
+#[test]
+fn fog_and_media_dim_by_beers_law() {
+    let wall = "plane { -z, -3 texture { Lamp } }";
+    expect_red((-2.0_f64).exp(), &format!("fog {{ distance 4 rgb 0 }} {wall}"));
+    let cloud = "box { -1, 1 hollow pigment { rgbt 1 } interior { media { absorption 0.5 } } }";
+    expect_red((-1.0_f64).exp(), &format!("{cloud} {wall}"));
+}
+
+#[test]
+fn csg_nests_to_a_depth_of_five_hundred() {
+    // Each level cuts a little more off the front; the lamp's brightness tells where that ends.
+    let scene = "#declare Block = box { -1, 1 }
+        #for (I, 1, 500) #declare Block = difference { object { Block } box { <-2, -2, -2>, <2, 2, I / 400 - 1> } } #end
+        object { Block pigment { gradient z } finish { emission 1 } }";
+    expect_red(0.25, scene);
+}
+
+#[test]
+fn a_checkered_floor_is_decided_not_rounded() {
+    let floor = "plane { z, 0 pigment { checker rgb 0.25, rgb 0.75 translate <-0.5, -0.5, 0> } finish { emission 1 } }";
+    expect_red(0.25, floor);
+}

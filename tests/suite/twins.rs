@@ -1,0 +1,82 @@
+//! Every scene in `scenes` gives the same picture on the GPU as on the f64 CPU tracer.
+
+use std::path::{Path, PathBuf};
+
+use image::RgbaImage;
+
+use crate::folder::{Folder, messages};
+
+/// Pixels that differ by more than this many levels count as different.
+const LEVELS: u8 = 8;
+/// The share of pixels that may differ: edges that rounding moves across a pixel's centre.
+const STRAYS: f64 = 0.015;
+/// The most by which the mean of an 8 × 8 block may differ, in levels.
+const BLOCK_LEVELS: f64 = 12.0;
+
+fn scenes_in(folder: &str) -> Vec<PathBuf> {
+    let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
+    let is_scene = |path: &PathBuf| {
+        path.extension().is_some_and(|kind| ["pov", "pi", "mi"].iter().any(|known| kind == *known))
+    };
+    let mut scenes: Vec<_> = entries.map(|entry| entry.unwrap().path()).filter(is_scene).collect();
+    scenes.sort();
+    assert!(!scenes.is_empty(), "{folder} has no scenes");
+    scenes
+}
+
+fn render(scene: &Path, backend: &str) -> RgbaImage {
+    let folder = Folder::new();
+    let mut command = folder
+        .command(&format!("render -o out.png --size 96x72 --antialias off --backend {backend}"));
+    if std::fs::read(scene).unwrap().windows(6).any(|word| word == b"_frame") {
+        command.args(["--frame", "1"]);
+    }
+    messages(0, &command.arg(scene).output().unwrap());
+    folder.picture("out.png")
+}
+
+/// How the pictures differ, if they do by more than rounding explains.
+pub fn difference(first: &RgbaImage, second: &RgbaImage) -> Option<String> {
+    let pairs = first.pixels().zip(second.pixels());
+    let strays = pairs
+        .filter(|(a, b)| (0..4).any(|channel| a[channel].abs_diff(b[channel]) > LEVELS))
+        .count();
+    let share = strays as f64 / f64::from(first.width() * first.height());
+    let blocks = |picture| {
+        image::imageops::thumbnail(picture, first.width() / 8, first.height() / 8).into_raw()
+    };
+    let worst =
+        blocks(first).into_iter().zip(blocks(second)).map(|(a, b)| a.abs_diff(b)).max().unwrap();
+    (share > STRAYS || f64::from(worst) > BLOCK_LEVELS).then(|| {
+        format!("{:.1} % of the pixels differ, and one block by {worst} levels", 100.0 * share)
+    })
+}
+
+fn compare_all(folder: &str) {
+    let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let compare = |scene: &PathBuf| {
+        let (cpu, gpu) = (render(scene, "cpu"), render(scene, "gpu"));
+        assert!(
+            cpu.pixels().any(|pixel| pixel != cpu.get_pixel(0, 0)),
+            "{} is blank",
+            scene.display()
+        );
+        let fault = difference(&cpu, &gpu)?;
+        let name = scene.file_name().unwrap().to_string_lossy();
+        cpu.save(kept.join(format!("{name}.cpu.png"))).unwrap();
+        gpu.save(kept.join(format!("{name}.gpu.png"))).unwrap();
+        Some(format!("{name}: {fault}"))
+    };
+    let faults: Vec<_> = scenes_in(folder).iter().filter_map(compare).collect();
+    assert!(faults.is_empty(), "{}\nThe pictures are in {}", faults.join("\n"), kept.display());
+}
+
+#[test]
+fn the_tracers_agree_on_each_feature() {
+    compare_all("scenes/features");
+}
+
+#[test]
+fn the_tracers_agree_on_each_example() {
+    compare_all("scenes");
+}
