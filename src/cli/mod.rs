@@ -5,6 +5,7 @@ mod options;
 mod povray;
 mod process;
 mod submit;
+mod view;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -32,7 +33,15 @@ const EXIT_STATUSES: &str = "Exit status: 0 done, 1 a fault in the scene or its 
 #[derive(Subcommand)]
 enum Command {
     /// Render a picture, or the frames of an animation
-    Render(RenderOptions),
+    Render {
+        #[command(flatten)]
+        options: RenderOptions,
+        /// Render again whenever the scene, an include or an image changes, until Ctrl-C
+        #[arg(long, conflicts_with_all = ["shard", "resume"], help_heading = "Options")]
+        watch: bool,
+    },
+    /// Show a scene in a window that follows its files
+    View(view::ViewOptions),
     /// Read scenes and report their faults, without a GPU
     Check {
         /// The scene files
@@ -91,7 +100,8 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
     match command {
-        Command::Render(options) => render(&options),
+        Command::Render { options, watch } => render(&options, watch),
+        Command::View(options) => view::view(&options),
         Command::Check { scenes, options } => check(&scenes, &options),
         Command::Merge { shards, output, file } => {
             let mut job = Job::new("");
@@ -118,13 +128,21 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
     }
 }
 
-fn render(options: &RenderOptions) -> Result<(), Error> {
+fn render(options: &RenderOptions, watch: bool) -> Result<(), Error> {
     process::start_threads(options.device.threads);
     let stats_file = options.device.stats.as_deref();
     stats_file
         .map_or(Ok(()), |file| atomic::check(file).map_err(|why| Error::writing(file, why)))?;
-    let stats = options.job().run(&process::monitor(Console::listener(options.quiet)))?;
-    write_stats(&stats, stats_file)
+    let (job, monitor) = (options.job(), process::monitor(Console::listener(options.quiet)));
+    if !watch {
+        return write_stats(&job.run(&monitor)?, stats_file);
+    }
+    job.watch(&monitor, |outcome| {
+        if let Err(error) = outcome.and_then(|stats| write_stats(&stats, stats_file)) {
+            console::report(&error);
+        }
+        monitor.note("waiting for a change");
+    })
 }
 
 fn check(scenes: &[PathBuf], options: &SceneOptions) -> Result<(), Error> {

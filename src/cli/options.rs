@@ -255,14 +255,14 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds")
 }
 
-fn rate(text: &str) -> Result<f64, &'static str> {
+pub fn rate(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|rate| (0.01..=240.0).contains(rate))
         .ok_or("expected a number from 0.01 to 240")
 }
 
-fn antialiasing(text: &str) -> Result<Antialiasing, String> {
+pub fn antialiasing(text: &str) -> Result<Antialiasing, String> {
     match (text, text.parse()) {
         ("off", _) => Ok(Antialiasing::Off),
         ("scene", _) => Ok(Antialiasing::Scene),

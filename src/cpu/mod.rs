@@ -18,9 +18,9 @@ use std::sync::LazyLock;
 use glam::DVec2;
 use rayon::prelude::*;
 
-use crate::film::{Frame, Radiance, Sample, TraceError, Tracer};
+use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
 use crate::math::random::Random;
-use crate::scene::{Eye, EyeSample, Flags, Scene, World};
+use crate::scene::{Camera, Eye, EyeSample, Flags, Scene, World};
 use trace::{Insides, Lineage, Seen, Walker};
 
 /// Enough for the deepest recursion that a scene may ask for. Only the part in use takes memory.
@@ -100,5 +100,13 @@ impl Tracer for CpuTracer<'_> {
 
     fn rays(&self) -> u64 {
         self.rays
+    }
+}
+
+impl Steerable for CpuTracer<'_> {
+    fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
+        self.eye.camera = camera.clone();
+        self.insides = self.world.fillings_at(camera.location).into();
+        Ok(())
     }
 }

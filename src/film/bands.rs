@@ -65,6 +65,19 @@ pub struct Strip {
     bands: Range<usize>,
 }
 
+impl Strip {
+    /// Each row's number in the picture, and its pixels as they stand.
+    pub fn colours(&self) -> impl Iterator<Item = (u32, impl Iterator<Item = Pixel>)> {
+        let row_len = self.values.len() / self.area.rows.len();
+        let channels = row_len / self.area.columns.len();
+        let rows = self
+            .values
+            .chunks(row_len)
+            .map(move |row| row.chunks(channels).map(|values| std::array::from_fn(|i| values[i])));
+        self.area.rows.clone().zip(rows)
+    }
+}
+
 /// The state of a picture in the making.
 pub struct Film {
     size: [u32; 2],

@@ -22,7 +22,7 @@ pub use bands::{Film, Part, Strip};
 pub use classic::Classic;
 pub use file::{FilmFile, FrameId, Label};
 pub use pace::Pace;
-pub use sample::{Frame, Radiance, Sample, TraceError, Tracer};
+pub use sample::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
 
 /// A rectangle of pixels, counted from the top left.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,6 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::scene::Camera;
+
 /// One eye ray.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -57,4 +59,20 @@ pub trait Tracer {
 
     /// How many rays of all kinds it has traced.
     fn rays(&self) -> u64;
+}
+
+impl<T: Tracer + ?Sized> Tracer for &mut T {
+    fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
+        (**self).trace(frame, samples)
+    }
+
+    fn rays(&self) -> u64 {
+        (**self).rays()
+    }
+}
+
+/// A tracer whose camera can move.
+pub trait Steerable: Tracer {
+    /// Looks through `camera` from now on. It differs from the scene's only in its place, frame and focus.
+    fn aim(&mut self, camera: &Camera) -> Result<(), TraceError>;
 }

@@ -52,3 +52,15 @@ impl Animation {
             / (self.final_frame - self.initial_frame).max(1) as f64
     }
 }
+
+/// A number in nine significant digits, which is finer than any picture shows.
+fn number_text(number: f64) -> String {
+    let rounded: f64 = format!("{number:.8e}").parse().unwrap_or(number);
+    // What rotations leave of a zero is noise.
+    if rounded.abs() < 1e-14 { "0".to_owned() } else { rounded.to_string() }
+}
+
+/// A vector in angle brackets.
+fn vector_text(vector: glam::DVec3) -> String {
+    format!("<{}>", vector.to_array().map(number_text).join(", "))
+}

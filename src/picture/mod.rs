@@ -19,5 +19,5 @@ mod transfer;
 
 pub use encode::{Encoding, Raster};
 pub use image::{Format, Image, Layout, Samples};
-pub use tone::{Dither, Pixel, Rounding, Tone};
+pub use tone::{Dither, Pixel, Quantiser, Rounding, Tone};
 pub use transfer::Transfer;

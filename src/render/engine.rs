@@ -4,7 +4,7 @@ use super::reading::Shot;
 use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor};
 use crate::cpu::CpuTracer;
-use crate::film::{Classic, Exposure, Frame, TraceError, Tracer};
+use crate::film::{Classic, Exposure, Frame, Steerable, TraceError};
 
 /// One device.
 pub enum Engine {
@@ -33,6 +33,18 @@ impl Engine {
         format!("{} threads", rayon::current_num_threads())
     }
 
+    /// Prepares `shot` for tracing.
+    pub fn tracer<'a>(&'a mut self, shot: &'a Shot) -> Result<Box<dyn Steerable + 'a>, TraceError> {
+        match self {
+            Engine::Cpu => Ok(Box::new(CpuTracer::new(&shot.scene, &shot.world))),
+        }
+    }
+
+    /// Tries to make the next tracer succeed, and says how. `persists` tells that this did not help before.
+    pub fn recover(&mut self, _job: &Job, _error: &TraceError, _persists: bool) -> Option<String> {
+        None
+    }
+
     /// Puts the device to work on `shot`.
     pub fn worker<'a>(
         &'a mut self,
@@ -54,9 +66,7 @@ struct Assignment<'a> {
 impl Worker for Assignment<'_> {
     fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
         let scene = &self.shot.scene;
-        let tracer: Box<dyn Tracer> = match self.engine {
-            Engine::Cpu => Box::new(CpuTracer::new(scene, &self.shot.world)),
-        };
+        let tracer = self.engine.tracer(self.shot)?;
         let frame = Frame { size: self.shot.size, seed: self.job.seed };
         Ok(Box::new(Classic::new(
             tracer,
@@ -67,7 +77,7 @@ impl Worker for Assignment<'_> {
         )))
     }
 
-    fn recover(&mut self, _error: &TraceError, _persists: bool) -> Option<String> {
-        None
+    fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String> {
+        self.engine.recover(self.job, error, persists)
     }
 }

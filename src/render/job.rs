@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::schedule::Schedule;
 use super::{Error, Timeline};
 use crate::film::{Area, Part};
 use crate::lang;
@@ -89,6 +90,10 @@ pub struct Job {
     /// The kind of file, if the extension should not decide.
     pub(crate) encoding: Option<Encoding>,
     pub(crate) original: Original,
+    /// Whether a frame that is cut short leaves a checkpoint and a partial picture.
+    pub(crate) rescues: bool,
+    /// Whether each frame keeps the text of its files, to say where its objects come from.
+    pub(crate) keeps_texts: bool,
 }
 
 /// The choices that only the original programs' command lines offer.
@@ -141,6 +146,8 @@ impl Job {
             shard: None,
             encoding: None,
             original: Original::default(),
+            rescues: true,
+            keeps_texts: false,
         }
     }
 
@@ -156,6 +163,19 @@ impl Job {
                 self.scene.display()
             ))),
         }
+    }
+
+    /// The job's whole animation from a frame on, or from its first, with every clock as it was.
+    pub(crate) fn onwards_from(&self, frame: Option<i64>) -> Job {
+        let mut job = Job { frame: None, ..self.clone() };
+        let chosen = self.frames.clone().or(self.frame.map(|frame| frame..=frame));
+        job.original.timeline = self.original.timeline.or(chosen.as_ref().map(Timeline::over));
+        if let Some(frame) = frame {
+            let (first, last) =
+                self.frames.clone().map_or((frame, Schedule::OPEN_END), RangeInclusive::into_inner);
+            job.frames = Some(frame.max(first)..=last);
+        }
+        job
     }
 
     /// What every front end is told, whatever the frame.

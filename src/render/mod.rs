@@ -13,16 +13,19 @@ mod reading;
 mod run;
 mod schedule;
 mod stats;
+mod watch;
 mod workers;
 
 use std::fmt;
 use std::path::Path;
 
 pub(crate) use destination::{Destination, numbered};
-pub(crate) use engine::describe_adapters;
+pub(crate) use engine::{Engine, describe_adapters};
 pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use merge::merge;
+pub(crate) use monitor::Easel;
 pub use monitor::{Event, Monitor};
+pub(crate) use reading::{Shot, Shots};
 pub(crate) use schedule::Timeline;
 pub use stats::{Seconds, Stats};
 

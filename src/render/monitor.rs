@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::film::Strip;
+use crate::picture::Tone;
 use crate::source::Report;
 
 /// Something that happened in a job.
@@ -29,22 +31,42 @@ pub enum Event {
     Wrote(PathBuf),
 }
 
+/// Something that shows pictures as they form.
+pub trait Easel: Send + Sync {
+    /// Starts a blank picture.
+    fn begin(&self, size: [u32; 2], tone: Tone);
+
+    /// Takes a strip that has had another pass.
+    fn paint(&self, strip: &Strip);
+}
+
 /// The caller's end of a running job. Clones share the listener, and cancel together.
 #[derive(Clone)]
 pub struct Monitor {
     listener: Arc<dyn Fn(Event) + Send + Sync>,
     pub(crate) cancelled: Arc<AtomicBool>,
+    pub(super) easel: Option<Arc<dyn Easel>>,
 }
 
 impl Monitor {
     /// Passes each event to `listener`, on whichever thread it arises.
     pub fn new(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
-        Monitor { listener: Arc::new(listener), cancelled: Arc::default() }
+        Monitor { listener: Arc::new(listener), cancelled: Arc::default(), easel: None }
     }
 
     /// Asks the job to save what it has and end with [`super::Error::Interrupted`].
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// A monitor with the same listener, which is cancelled by itself.
+    pub(crate) fn detached(&self) -> Monitor {
+        Monitor { cancelled: Arc::default(), ..self.clone() }
+    }
+
+    /// The same monitor, with pictures going to `easel`.
+    pub(crate) fn with_easel(&self, easel: Arc<dyn Easel>) -> Monitor {
+        Monitor { easel: Some(easel), ..self.clone() }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

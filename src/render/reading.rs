@@ -12,7 +12,7 @@ use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor, Timeline};
 use crate::lang::{self, Options};
 use crate::scene::{Scene, World};
-use crate::source::{Diagnostic, Notice, Sources, Span, limits};
+use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
 
 /// How soon a wait for the reader notices that the job is cancelled.
 const POLL: Duration = Duration::from_millis(50);
@@ -29,6 +29,8 @@ pub struct Shot {
     /// A digest of the options, the frame's place, and every file that it read.
     pub fingerprint: String,
     pub files_read: Vec<PathBuf>,
+    /// Empty unless the job keeps them.
+    pub texts: Texts,
     pub parse_time: Duration,
     pub build_time: Duration,
 }
@@ -45,6 +47,13 @@ struct Shared {
     abandoned: Arc<AtomicBool>,
     /// The messages of the warnings so far, which later frames do not repeat.
     warned: Mutex<HashSet<String>>,
+    files_read: Mutex<HashSet<PathBuf>>,
+}
+
+impl Shared {
+    fn note_files(&self, sources: &Sources) {
+        self.files_read.lock().iter_mut().for_each(|files| files.extend(sources.inputs()));
+    }
 }
 
 impl Shots {
@@ -55,6 +64,7 @@ impl Shots {
             monitor: monitor.clone(),
             abandoned: Arc::default(),
             warned: Mutex::default(),
+            files_read: Mutex::default(),
         });
         // With no buffer, the reader holds its next frame until the last is finished.
         let (sender, receiver) = mpsc::sync_channel(0);
@@ -71,6 +81,11 @@ impl Shots {
         let thread =
             thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
         Ok(Shots { receiver, reader: Some(thread), shared })
+    }
+
+    /// The files that the frames so far have tried to read, even if one of them failed.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        self.shared.files_read.lock().map_or(Vec::new(), |files| files.iter().cloned().collect())
     }
 
     /// The number of different warnings so far.
@@ -207,7 +222,9 @@ impl Reader {
             }
         };
         sources.connect(listener, self.shared.abandoned.clone());
-        read(self, &mut sources).map_err(|stop| match stop {
+        let outcome = read(self, &mut sources);
+        self.shared.note_files(&sources);
+        outcome.map_err(|stop| match stop {
             Stop::Fault(fault) => Error::Scene(Box::new(sources.report(&fault))),
             Stop::Job(error) => error,
         })
@@ -234,10 +251,12 @@ impl Reader {
             fingerprint: self
                 .job
                 .digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
-            files_read: sources.files_read().to_vec(),
+            files_read: sources.inputs(),
+            texts: if self.job.keeps_texts { sources.texts() } else { Texts::default() },
             parse_time,
             build_time: self.started.elapsed() - parse_time,
         };
+        self.shared.note_files(sources);
         self.sender.send(Ok(shot)).map_err(|_| Error::Interrupted)?;
         self.started = Instant::now();
         sources.restart_clock();

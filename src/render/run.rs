@@ -20,26 +20,36 @@ impl Job {
             self.size.map_or(Ok(()), limits::check_picture).map_err(Error::Options)?;
             let destination = Destination::new(self)?;
             let mut shots = Shots::start(self, monitor)?;
-            let engines = Engine::open(self, monitor)?;
-            let mut run = Run {
-                job: self,
-                monitor,
-                destination,
-                engines,
-                stats: Stats::default(),
-                digest: self.shard_digest(),
-            };
-            for shot in &mut shots {
-                run.frame(&shot?)?;
-            }
-            run.destination.finish(monitor)?;
-            let mut stats = run.stats;
-            stats.backend = run.engines.first().map(Engine::backend);
-            stats.adapter = run.engines.iter().map(Engine::name).collect::<Vec<_>>().join(", ");
-            stats.warnings = shots.warnings();
+            let mut engines = Engine::open(self, monitor)?;
+            let mut stats =
+                self.run_on(&mut shots, &mut engines, destination, monitor, &mut |_| {})?;
             stats.seconds.total = started.elapsed().as_secs_f64();
             Ok(stats)
         })
+    }
+
+    /// Renders `shots` on devices that are open, and shows each to `announce` first.
+    pub(super) fn run_on(
+        &self,
+        shots: &mut Shots,
+        engines: &mut [Engine],
+        destination: Destination,
+        monitor: &Monitor,
+        announce: &mut dyn FnMut(&Shot),
+    ) -> Result<Stats, Error> {
+        let (started, digest) = (Instant::now(), self.shard_digest());
+        let mut run =
+            Run { job: self, monitor, destination, engines, stats: Stats::default(), digest };
+        for shot in &mut *shots {
+            run.frame(&shot.inspect(&mut *announce)?)?;
+        }
+        run.destination.finish(monitor)?;
+        let mut stats = run.stats;
+        stats.backend = run.engines.first().map(Engine::backend);
+        stats.adapter = run.engines.iter().map(Engine::name).collect::<Vec<_>>().join(", ");
+        stats.warnings = shots.warnings();
+        stats.seconds.total = started.elapsed().as_secs_f64();
+        Ok(stats)
     }
 
     /// Reads every frame of the job, but opens no device and writes no picture.
@@ -67,7 +77,9 @@ impl Job {
 }
 
 /// Packing a scene, and even dropping it, recurses as deeply as its objects nest.
-fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+pub(super) fn on_deep_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
     thread::scope(|scope| {
         let thread = thread::Builder::new()
             .name("job".into())
@@ -90,7 +102,7 @@ struct Run<'a> {
     job: &'a Job,
     monitor: &'a Monitor,
     destination: Destination,
-    engines: Vec<Engine>,
+    engines: &'a mut [Engine],
     stats: Stats,
     digest: String,
 }
@@ -114,10 +126,12 @@ impl Run<'_> {
 
         let mut film = self.film(shot, &label)?;
         self.monitor.tell(Event::Tracing { frame: label.frame.number, size: shot.size });
+        self.monitor.easel.iter().for_each(|easel| easel.begin(shot.size, label.tone));
         let outcome = self
             .trace(shot, &label, &mut film)
             .and_then(|()| self.destination.write(&film, &label, self.monitor));
         if outcome.is_err()
+            && self.job.rescues
             && !film.is_blank()
             && let Err(error) = self.rescue(&film, &label)
         {

@@ -169,6 +169,7 @@ impl<'a> Shop<'a> {
             }
             pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
             *failures = 0;
+            self.monitor.easel.iter().for_each(|easel| easel.paint(&strip));
 
             let mut desk = self.desk();
             desk.film.store(&strip, exposure).map_err(no_room)?;

@@ -23,6 +23,20 @@ pub struct Camera {
     /// The distances between which eye rays see.
     pub near: f64,
     pub far: f64,
+    /// Writes it in its scene's language.
+    pub writer: Option<CameraWriter>,
+}
+
+/// Gives the text that would put a scene's camera where it has been moved to, if the language can say that.
+#[derive(Clone)]
+pub struct CameraWriter(pub Arc<WriteCamera>);
+
+type WriteCamera = dyn Fn(&Camera) -> Option<String> + Send + Sync;
+
+impl std::fmt::Debug for CameraWriter {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("CameraWriter")
+    }
 }
 
 /// Angles are in radians and span the whole picture.
@@ -113,11 +127,17 @@ impl Default for Camera {
             normal: None,
             near: 0.0,
             far: f64::INFINITY,
+            writer: None,
         }
     }
 }
 
 impl Camera {
+    /// The text to paste into its scene to get this camera.
+    pub fn to_text(&self) -> Option<String> {
+        self.writer.as_ref()?.0(self)
+    }
+
     pub fn transform(&mut self, transform: &DAffine3) {
         self.location = transform.transform_point3(self.location);
         for vector in [&mut self.direction, &mut self.right, &mut self.up] {

@@ -152,6 +152,16 @@ macro_rules! shapes {
             $($large(Arc<$large>),)*
         }
 
+        impl Shape {
+            /// The name of its kind, for messages.
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$small(_) => stringify!($small),)*
+                    $(Self::$large(_) => stringify!($large),)*
+                }
+            }
+        }
+
         impl std::ops::Deref for Shape {
             type Target = dyn Primitive;
 

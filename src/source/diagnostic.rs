@@ -152,7 +152,7 @@ pub struct Place {
 }
 
 impl Place {
-    fn of(name: &str, text: &[u8], span: Span) -> Place {
+    pub(super) fn of(name: &str, text: &[u8], span: Span) -> Place {
         let before = &text[..text.len().min(span.start as usize)];
         let ends_line = |at: usize| {
             text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n'))

@@ -11,9 +11,11 @@ mod policy;
 mod search;
 mod sources;
 mod span;
+mod watch;
 
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
 pub use policy::Policy;
 pub use search::SearchPath;
-pub use sources::{Notice, Sources, Text, WriteMode};
+pub use sources::{Notice, Sources, Text, Texts, WriteMode};
 pub use span::{FileId, Span};
+pub use watch::{SETTLING_TIME, Watcher};

@@ -10,7 +10,9 @@ use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Diagnostic, FileId, Policy, Report, SearchPath, Severity, Span, encoding, limits};
+use super::{
+    Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span, encoding, limits,
+};
 
 /// The warnings shown for one scene; the rest are only counted.
 const WARNINGS_SHOWN: usize = 50;
@@ -44,9 +46,26 @@ pub enum WriteMode {
     Append,
 }
 
+#[derive(Clone)]
 struct Loaded {
     name: String,
     content: Arc<dyn AsRef<[u8]> + Send + Sync>,
+}
+
+/// The texts of a scene, kept after it has been read.
+#[derive(Default)]
+pub struct Texts(Vec<Loaded>);
+
+impl Texts {
+    /// Where a span starts, and the line that it starts on.
+    pub fn quote(&self, span: Span) -> Option<(Place, String)> {
+        let loaded = self.0.get(span.file.0 as usize)?;
+        let text = (*loaded.content).as_ref();
+        let is_line_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let (before, after) = text.split_at_checked(span.start as usize)?;
+        let line = [before.rsplit(is_line_end).next()?, after.split(is_line_end).next()?].concat();
+        Some((Place::of(&loaded.name, text, span), String::from_utf8_lossy(&line).into_owned()))
+    }
 }
 
 /// The files, the permissions and the warnings of one scene.
@@ -316,6 +335,22 @@ impl Sources {
     /// Every file that the scene tried to read, in order.
     pub fn files_read(&self) -> &[PathBuf] {
         &self.files_read
+    }
+
+    /// Those of [`Self::files_read`] that the scene did not write itself.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let is_own =
+            |file: &PathBuf| file.canonicalize().is_ok_and(|real| self.written.contains(&real));
+        self.files_read
+            .iter()
+            .filter(|file| self.written.is_empty() || !is_own(file))
+            .cloned()
+            .collect()
+    }
+
+    /// Everything that spans can point into.
+    pub fn texts(&self) -> Texts {
+        Texts(self.loaded.clone())
     }
 
     /// A digest of everything read so far, whatever the files were called.

@@ -1,1 +1,98 @@
-//! The live window.
+//! The window: a live view of a scene, and POV-Ray's display of a picture as it forms.
+//!
+//! Three threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`painter`]
+//! traces what it was last asked for, coarsely first. The main thread ([`app`]) only turns input into requests and
+//! puts the [`News`] of the other two on the [`screen`]. All three sleep when there is nothing to do.
+
+mod app;
+mod bitmap;
+mod controls;
+mod display;
+mod loader;
+mod overlay;
+mod painter;
+mod pick;
+mod plate;
+mod rig;
+mod screen;
+
+use std::sync::Arc;
+
+use winit::event_loop::{EventLoop, EventLoopProxy};
+
+pub use display::display;
+
+use crate::render::{Error, Event, Job, Monitor, Shot};
+use app::App;
+use bitmap::Bitmap;
+use loader::Loader;
+use painter::{Painter, Progress};
+
+/// What the other threads tell the window.
+enum News {
+    /// The scene is being read.
+    Reading,
+    Read(Result<Arc<Shot>, Error>),
+    /// How far the painter is with a request, and the picture if it has changed.
+    Painted(Progress, Option<Arc<Bitmap>>),
+    /// A remark to show for a while.
+    Remark(String),
+    /// No device can trace anything.
+    Failed(Error),
+}
+
+/// The way to the window from another thread. News for a window that has closed is dropped.
+#[derive(Clone)]
+struct Courier(EventLoopProxy<News>);
+
+impl Courier {
+    fn send(&self, news: News) {
+        self.0.send_event(news).ok();
+    }
+}
+
+/// Shows `job`'s scene until the user closes the window. `monitor` hears warnings and remarks too.
+pub fn view(job: &Job, monitor: &Monitor) -> Result<(), Error> {
+    job.language()?;
+    if !job.scene.is_file() {
+        return Err(Error::Input(format!("cannot find the scene `{}`", job.scene.display())));
+    }
+    let event_loop = EventLoop::with_user_event().build().map_err(|_| {
+        Error::Device(
+            "there is no display to open a window on; `quartica render` writes the picture to a file, and with \
+             `--watch` it follows the scene"
+                .into(),
+        )
+    })?;
+    let courier = Courier(event_loop.create_proxy());
+    let (echo, console) = (courier.clone(), monitor.clone());
+    let relay = Monitor::new(move |event| {
+        match &event {
+            Event::Warning(report) => {
+                let place =
+                    report.place.as_ref().map_or(String::new(), |place| format!("{place}: "));
+                echo.send(News::Remark(format!("warning: {place}{}", report.message)));
+            }
+            Event::Note(note) => echo.send(News::Remark(note.clone())),
+            _ => {}
+        }
+        console.tell(event);
+    });
+    let loader = Loader::start(job, &relay, &courier)?;
+    let mut app = App::new(job, loader, Painter::start(job, &relay, &courier)?);
+    event_loop
+        .run_app(&mut app)
+        .map_err(|why| Error::Device(format!("the window failed: {why}")))?;
+    app.outcome()
+}
+
+/// Starts a thread with room for the recursion of packing, tracing and dropping a scene.
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<(), Error> {
+    let builder = std::thread::Builder::new()
+        .name(name.into())
+        .stack_size(crate::source::limits::STACK_BYTES);
+    builder
+        .spawn(work)
+        .map(drop)
+        .map_err(|why| Error::Device(format!("cannot start a thread: {why}")))
+}

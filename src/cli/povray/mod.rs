@@ -21,7 +21,7 @@ use self::streams::{Streams, console};
 use super::options::{DeviceOptions, PolicyOptions};
 use super::process;
 use crate::picture::atomic;
-use crate::render::{Error, Job};
+use crate::render::{Error, Job, Monitor};
 
 const VERSION: &str =
     concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
@@ -124,17 +124,23 @@ fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
             .or(ini.number("Work_Threads").map(|count| count.clamp(1.0, 512.0) as usize)),
     );
 
-    let work = || {
+    let work = |monitor: &Monitor| {
         if let Some(path) = ini.file("Create_Ini", job.scene.with_extension("ini")) {
             atomic::write(&path, |out| out.write_all(ini.to_text().as_bytes()))
                 .map_err(|why| Error::writing(&path, why))?;
         }
         let stats = shell::run(ini, job, |job| {
             streams().begin();
-            job.run(&monitor)
+            job.run(monitor)
         })?;
         streams().statistics(&stats);
         super::write_stats(&stats, own.device.stats.as_deref())
     };
-    work().inspect_err(|error| streams().failure(error))
+    let is_on = |key| ini.flag(key) == Some(true);
+    let title = format!("{} - quartica", job.scene.display());
+    match is_on("Display") {
+        true => crate::viewer::display(&title, is_on("Pause_When_Done"), &monitor, work),
+        false => work(&monitor),
+    }
+    .inspect_err(|error| streams().failure(error))
 }

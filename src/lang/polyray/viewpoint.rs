@@ -1,11 +1,14 @@
 //! The camera, and the settings of the picture that a `viewpoint` may also hold.
 
+use std::sync::Arc;
+
 use glam::{DMat3, DVec3};
 
 use super::Result;
 use super::parser::Parser;
 use super::setup::Setup;
-use crate::scene::{Aperture, Camera, Lens};
+use crate::lang::{number_text, vector_text};
+use crate::scene::{Aperture, Camera, CameraWriter, Lens};
 use crate::source::{Diagnostic, Span, limits};
 
 /// The deepest level that a scene may ask for.
@@ -111,11 +114,33 @@ impl Viewpoint {
             right: 2.0 * axes.x_axis,
             up: 2.0 * axes.y_axis,
             lens: (self.aperture != 0.0).then_some(lens),
+            writer: Some(CameraWriter(Arc::new(write))),
             near: self.hither,
             far: self.yon,
             ..Camera::default()
         }
     }
+}
+
+/// A `viewpoint` that moves the camera. What it leaves out stays as an earlier one set it.
+fn write(camera: &Camera) -> Option<String> {
+    let Camera { location, direction, right, up, .. } = *camera;
+    let handedness = up.cross(direction).dot(right).signum();
+    let angle_deg = 2.0 * (up.length() / 2.0).atan2(direction.length()).to_degrees();
+    // A far target loses fewer digits of the direction.
+    let target = location + direction.normalize() * location.length().max(1.0);
+    let mut lines = vec![
+        format!("from {}", vector_text(location)),
+        format!("at {}", vector_text(target)),
+        format!("up {}", vector_text(up.normalize())),
+        format!("angle {}", number_text(angle_deg)),
+        format!("aspect {}", number_text(handedness * right.length() / up.length())),
+    ];
+    if let Some(lens) = &camera.lens {
+        lines.push(format!("aperture {}", number_text(lens.radius)));
+        lines.push(format!("focal_distance {}", number_text(lens.focal_distance)));
+    }
+    Some(format!("viewpoint {{\n  {}\n}}", lines.join("\n  ")))
 }
 
 impl Parser<'_> {

@@ -70,6 +70,7 @@ impl CameraDraft {
     /// The camera for the scene.
     pub fn finish(self) -> scene::Camera {
         let mut camera = self.camera;
+        camera.writer = Some(scene::CameraWriter(Arc::new(super::camera_text::write)));
         let [across_deg, up_deg] = self.angles_deg;
         match &mut camera.projection {
             Projection::Fisheye { angle }

@@ -6,6 +6,7 @@
 mod atmosphere;
 mod builtin;
 mod camera;
+mod camera_text;
 mod collection;
 mod colour;
 mod declare;

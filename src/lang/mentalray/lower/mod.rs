@@ -1,19 +1,17 @@
 //! From the elements that a `render` statement names to a [`Scene`].
 
+mod camera;
 mod instances;
 mod lights;
 mod materials;
 mod meshes;
 mod survey;
 
-use glam::DVec3;
-
-use super::database::{Camera, Database, Element, Options};
+use super::database::{Database, Element, Options};
 use super::parse::Render;
 use super::shaders::Stage;
 use crate::scene::{
-    self, Antialias, DepthLimit, DiffuseBounces, MediumRule, Projection, Rgbft, Rules, Scene,
-    WorkingSpace,
+    Antialias, DepthLimit, DiffuseBounces, MediumRule, Rgbft, Rules, Scene, WorkingSpace,
 };
 use crate::source::{Diagnostic, Sources};
 use instances::Builder;
@@ -42,7 +40,8 @@ pub fn lower(
         return Err(database.mismatch(render.root, "an instance group"));
     }
     let stage = Survey::stage(database, options, render, sources)?;
-    let mut scene = Scene { camera: camera(&stage, sources), ..Scene::default() };
+    let mut scene =
+        Scene { camera: camera::lower(&stage, render.camera, sources), ..Scene::default() };
     let lit = lights::lower(&stage, sources, &mut scene)?;
 
     let width_px = size.map_or(stage.camera.resolution[0], |(width, _)| width);
@@ -67,27 +66,6 @@ pub fn lower(
     scene.settings.size = Some(stage.camera.resolution);
     scene.settings.antialias = antialias(options, materials.blur, sources);
     Ok(scene)
-}
-
-fn camera(stage: &Stage, sources: &mut Sources) -> scene::Camera {
-    let Camera { focal, aperture, aspect, resolution, offset_px, window, .. } = *stage.camera;
-    let [width, height] = resolution.map(f64::from);
-    if let Some(([left, bottom, right, top], span)) = window
-        && (left > 0.0 || bottom > 0.0 || right + 1.0 < width || top + 1.0 < height)
-    {
-        sources
-            .warn(Diagnostic::warning(span, "`window` is ignored: the whole picture is rendered"));
-    }
-    let (right, up) = (DVec3::X * aperture, DVec3::Y * aperture / aspect);
-    let shift = right * offset_px.x / width + up * offset_px.y / height;
-    let (projection, location, direction) = match focal {
-        Some(focal) => (Projection::Perspective, DVec3::ZERO, DVec3::NEG_Z * focal + shift),
-        None => (Projection::Orthographic, shift, DVec3::NEG_Z),
-    };
-    let mut camera =
-        scene::Camera { projection, location, direction, right, up, ..scene::Camera::default() };
-    camera.transform(&stage.world_from_camera);
-    camera
 }
 
 fn rules(stage: &Stage, materials: &Materials) -> Rules {
