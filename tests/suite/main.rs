@@ -1,9 +1,13 @@
 //! End-to-end tests, through the program and the public library. One binary, so that it links once.
 
 mod commands;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod folder;
 mod fuzz;
 mod jobs;
 mod povray_command;
 mod shading;
 mod twins;
+#[cfg(target_os = "linux")]
+mod viewer;
