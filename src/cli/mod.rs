@@ -50,6 +50,22 @@ enum Command {
         #[command(flatten)]
         options: SceneOptions,
     },
+    /// Write a scene's geometry as triangles
+    Export {
+        /// The scene: a .pov, .pi or .mi file
+        scene: PathBuf,
+        /// The .obj, .stl or .ply file to write; frames are numbered
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        /// Facets round a circle, and cells along a solid [default: 128, or less for many objects]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(8..=1024))]
+        resolution: Option<u32>,
+        /// Negate z, so that a right-handed program does not show a left-handed scene mirrored
+        #[arg(long)]
+        flip_z: bool,
+        #[command(flatten)]
+        options: SceneOptions,
+    },
     /// Join the shards of one job
     Merge {
         /// The files that `render --shard` wrote, in any order
@@ -103,6 +119,16 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         Command::Render { options, watch } => render(&options, watch),
         Command::View(options) => view::view(&options),
         Command::Check { scenes, options } => check(&scenes, &options),
+        Command::Export { scene, output, resolution, flip_z, options } => {
+            process::start_threads(None);
+            let monitor = process::monitor(Console::listener(false));
+            render::export(
+                &options.job(&scene),
+                render::Export { resolution, flip_z },
+                &output,
+                &monitor,
+            )
+        }
         Command::Merge { shards, output, file } => {
             let mut job = Job::new("");
             file.apply(Some(output), &mut job);

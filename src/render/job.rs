@@ -89,6 +89,8 @@ pub struct Job {
     pub(crate) shard: Option<Part>,
     /// The kind of file, if the extension should not decide.
     pub(crate) encoding: Option<Encoding>,
+    /// Asks for each frame's triangles.
+    pub(crate) export: Option<super::Export>,
     pub(crate) original: Original,
     /// Whether a frame that is cut short leaves a checkpoint and a partial picture.
     pub(crate) rescues: bool,
@@ -145,6 +147,7 @@ impl Job {
             resume: false,
             shard: None,
             encoding: None,
+            export: None,
             original: Original::default(),
             rescues: true,
             keeps_texts: false,

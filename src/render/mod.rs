@@ -6,6 +6,7 @@
 
 mod destination;
 mod engine;
+mod export;
 mod job;
 mod merge;
 mod monitor;
@@ -21,6 +22,7 @@ use std::path::Path;
 
 pub(crate) use destination::{Destination, numbered};
 pub(crate) use engine::{Engine, describe_adapters};
+pub(crate) use export::{Export, export};
 pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use merge::merge;
 pub(crate) use monitor::Easel;

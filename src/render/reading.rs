@@ -11,8 +11,10 @@ use std::time::{Duration, Instant};
 use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor, Timeline};
 use crate::lang::{self, Options};
+use crate::scene::tessellate::{Tessellation, tessellate};
 use crate::scene::{Scene, World};
 use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
+use crate::shape::tessellate::Triangles;
 
 /// How soon a wait for the reader notices that the job is cancelled.
 const POLL: Duration = Duration::from_millis(50);
@@ -22,6 +24,8 @@ pub struct Shot {
     /// The scene, with the job's choices put over its settings.
     pub scene: Scene,
     pub world: World,
+    /// Its triangles, if the job exports them.
+    pub parts: Vec<Triangles>,
     pub size: [u32; 2],
     pub slot: Slot,
     /// The digits of the number in its file's name.
@@ -239,12 +243,16 @@ impl Reader {
         sources: &mut Sources,
     ) -> Result<(), Stop> {
         let parse_time = self.started.elapsed();
+        let export = self.job.export.map(|export| tessellate(&scene, export.resolution));
+        let Tessellation { parts, warnings } = export.transpose()?.unwrap_or_default();
+        warnings.into_iter().for_each(|warning| sources.warn(warning));
         sources.check_strict()?;
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
         let shot = Shot {
             world: World::new(&scene)?,
             scene,
+            parts,
             size,
             slot,
             digits: self.job.original.digits.unwrap_or(schedule.digits()),

@@ -4,34 +4,30 @@
 //! a solid, which is contoured from its inside test and so is watertight; or it is surfaces, which
 //! are laid out shape by shape and trimmed where CSG or clipping hides them.
 
-use std::sync::Arc;
+mod plan;
+mod trim;
 
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::solid::NO_CHECK;
-use super::{Body, Csg, Leaf, Object, Scene, Search, Solid, TIE_DISTANCE, World};
+use super::{Leaf, Object, Scene, Search, Solid, TIE_DISTANCE, World};
 use crate::math::{Bounds, Ray};
-use crate::shape::part_tree::PartTree;
-use crate::shape::tessellate::{Triangles, Volume, contour, fan};
-use crate::source::{Diagnostic, Span};
+use crate::shape::tessellate::{Triangles, Volume, contour};
+use crate::source::{Diagnostic, Span, limits};
+use plan::{Plan, is_closed};
+use trim::Trimmer;
 
 /// Cells along the longest side of a solid, and facets round a circle, in a scene of few objects.
-pub const FULL_RESOLUTION: u32 = 128;
-/// Overlapping solids are fused only if each is at least this many cells thick.
-const LEAST_CELLS: f64 = 2.0;
-
-/// The triangles of one object, in the world.
-#[derive(Clone, Debug)]
-pub struct Part {
-    pub triangles: Triangles,
-    pub span: Span,
-}
+const FULL_RESOLUTION: u32 = 128;
+/// The most primitives, counting the faces of every copy of a mesh.
+const MAX_PRIMITIVES: usize = 1 << 27;
 
 /// A scene's triangles, and what they fail to show.
 #[derive(Clone, Debug, Default)]
 pub struct Tessellation {
-    pub parts: Vec<Part>,
+    /// One for each object that is meshed as a whole, in the world.
+    pub parts: Vec<Triangles>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -39,6 +35,12 @@ pub struct Tessellation {
 pub fn tessellate(scene: &Scene, resolution: Option<u32>) -> Result<Tessellation, Diagnostic> {
     // This also refuses a scene with too many primitives, before its unions are taken apart.
     let world = World::new(scene)?;
+    limits::check(
+        Span::NONE,
+        "primitives to export",
+        world.primitive_count() as usize,
+        MAX_PRIMITIVES,
+    )?;
     let mut plan = Plan {
         resolution: resolution.unwrap_or(FULL_RESOLUTION),
         jobs: Vec::new(),
@@ -80,7 +82,7 @@ pub fn tessellate(scene: &Scene, resolution: Option<u32>) -> Result<Tessellation
                 "this object is endless, so it is cut to a box round the scene",
             ));
         }
-        parts.push(Part { triangles, span });
+        parts.push(triangles);
     }
     Ok(Tessellation { parts, warnings })
 }
@@ -91,101 +93,6 @@ fn hull(boxes: impl Iterator<Item = Bounds>) -> Bounds {
 
 fn bounds_of(world: &World) -> Bounds {
     hull(world.leaves.iter().map(|leaf| leaf.bounds).filter(|bounds| !bounds.is_empty()))
-}
-
-/// Whether the object is a solid whose surface is all that bounds it. What is `cutting` within an
-/// intersection only needs to have an inside.
-fn is_closed(object: &Object, cutting: bool) -> bool {
-    object.extras().clips.is_empty()
-        && (cutting || !object.inverse)
-        && match &object.body {
-            Body::Primitive(shape) if cutting => shape.is_solid(),
-            Body::Primitive(shape) => shape.is_closed(),
-            Body::Light(_) => cutting,
-            Body::Group(operation, children) => children
-                .iter()
-                .all(|child| is_closed(child, cutting || *operation == Csg::Intersection)),
-        }
-}
-
-/// The objects that are each meshed as a whole.
-struct Plan {
-    resolution: u32,
-    jobs: Vec<Object>,
-    warnings: Vec<Diagnostic>,
-}
-
-impl Plan {
-    fn add(&mut self, mut object: Object) -> Result<(), Diagnostic> {
-        // Turning an object inside out leaves its surface where it is.
-        object.inverse = false;
-        let children = match &object.body {
-            Body::Light(_) => return Ok(()),
-            Body::Group(operation, children)
-                if object.extras().clips.is_empty()
-                    && (matches!(operation, Csg::Union | Csg::Bundle) || children.len() == 1) =>
-            {
-                Arc::clone(children)
-            }
-            _ => {
-                self.jobs.push(object);
-                return Ok(());
-            }
-        };
-        let mut solids = Vec::new();
-        for mut child in children.iter().cloned() {
-            child.transform(&object.parent_from_body.matrix());
-            let closed = children.len() > 1 && is_closed(&child, false);
-            let bounds = if closed { bounds_of(&World::of_object(&child)?) } else { Bounds::EMPTY };
-            if bounds.is_finite() {
-                solids.push((child, bounds));
-            } else {
-                self.add(child)?;
-            }
-        }
-        for cluster in clusters(&solids.iter().map(|solid| solid.1).collect::<Vec<_>>()) {
-            let members = || cluster.iter().map(|&index| &solids[index]);
-            let cell = hull(members().map(|solid| solid.1)).size().max_element()
-                / f64::from(self.resolution);
-            if cluster.len() > 1 {
-                if members().all(|solid| solid.1.size().min_element() >= LEAST_CELLS * cell) {
-                    self.jobs.push(Object::group(
-                        Csg::Merge,
-                        members().map(|solid| solid.0.clone()).collect(),
-                        object.span,
-                    ));
-                    continue;
-                }
-                let warning = "this union has parts too fine to fuse, so each is a closed shell of its own, and they may overlap";
-                self.warnings.push(
-                    Diagnostic::warning(object.span, warning)
-                        .hint("`--resolution` samples it more finely"),
-                );
-            }
-            members().try_for_each(|solid| self.add(solid.0.clone()))?;
-        }
-        Ok(())
-    }
-}
-
-/// Groups the indices of boxes so that no box touches one of another group.
-fn clusters(boxes: &[Bounds]) -> Vec<Vec<usize>> {
-    let tree = PartTree::new(boxes.iter().copied());
-    let mut taken = vec![false; boxes.len()];
-    let mut clusters = Vec::new();
-    for first in 0..boxes.len() {
-        if std::mem::replace(&mut taken[first], true) {
-            continue;
-        }
-        let (mut cluster, mut searched) = (vec![first], 0);
-        while let Some(&member) = cluster.get(searched) {
-            let touching = tree.parts(|bounds| !bounds.intersection(&boxes[member]).is_empty());
-            cluster.extend(touching.filter(|&other| !std::mem::replace(&mut taken[other], true)));
-            searched += 1;
-        }
-        clusters.push(cluster);
-    }
-    clusters
 }
 
 /// An object's inside test, and its surfaces for their normals.
@@ -261,65 +168,12 @@ fn surface(world: &World, leaf: &Leaf, region: &Bounds, resolution: u32) -> Tria
     Triangles::welded(trimmer.kept)
 }
 
-/// Cuts triangles down to the points that show.
-struct Trimmer<F> {
-    shows: F,
-    /// Nothing shows beyond this.
-    bounds: Bounds,
-    /// Triangles are halved down to this size in search of the boundary.
-    cell: f64,
-    kept: Vec<[DVec3; 3]>,
-}
-
-impl<F: Fn(DVec3) -> bool> Trimmer<F> {
-    /// Whether all of the triangle shows. If not, what does has been kept.
-    fn trim(&mut self, mut corners: [DVec3; 3]) -> bool {
-        if Bounds::of_points(corners).intersection(&self.bounds).is_empty() {
-            return false;
-        }
-        let lengths =
-            DVec3::from([0, 1, 2].map(|side| corners[side].distance(corners[(side + 1) % 3])));
-        if lengths.max_element() > self.cell {
-            corners.rotate_left(lengths.max_position());
-            let [a, b, c] = corners;
-            let halves = [[a, a.midpoint(b), c], [a.midpoint(b), b, c]]
-                .map(|half| self.trim(half).then_some(half));
-            let whole = halves.iter().all(Option::is_some);
-            self.kept.extend(halves.into_iter().flatten().filter(|_| !whole));
-            return whole;
-        }
-        let shown = corners.map(&self.shows);
-        if shown == [true; 3] {
-            return true;
-        }
-        let mut polygon = Vec::new();
-        for (from, to) in [(0, 1), (1, 2), (2, 0)] {
-            polygon.extend(shown[from].then_some(corners[from]));
-            match (shown[from], shown[to]) {
-                (true, false) => polygon.push(self.boundary(corners[from], corners[to])),
-                (false, true) => polygon.push(self.boundary(corners[to], corners[from])),
-                _ => {}
-            }
-        }
-        self.kept.extend(fan(&polygon));
-        false
-    }
-
-    fn boundary(&self, mut shown: DVec3, mut hidden: DVec3) -> DVec3 {
-        const BISECTIONS: usize = 12;
-        for _ in 0..BISECTIONS {
-            let middle = shown.midpoint(hidden);
-            *(if (self.shows)(middle) { &mut shown } else { &mut hidden }) = middle;
-        }
-        shown
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::f64::consts::PI;
 
     use super::*;
+    use crate::scene::Csg;
     use crate::shape::{Cuboid, Plane, Sphere};
 
     fn ball(x: f64, radius: f64) -> Object {
@@ -347,8 +201,8 @@ mod tests {
             let turn = DAffine3::from_axis_angle(DVec3::new(0.6, 0.0, 0.8), 0.5);
             object.transform(&(turn * DAffine3::from_scale(DVec3::new(1.0, -1.0, 1.0))));
             let Tessellation { parts, warnings } = export(object);
-            assert!(warnings.is_empty() && parts.iter().all(|part| part.triangles.is_watertight()));
-            let found: f64 = parts.iter().map(|part| part.triangles.volume()).sum();
+            assert!(warnings.is_empty() && parts.iter().all(Triangles::is_watertight));
+            let found: f64 = parts.iter().map(Triangles::volume).sum();
             assert!(
                 (found / volume - 1.0).abs() < 0.005,
                 "{operation:?} gives {found}, not {volume}"
@@ -362,7 +216,7 @@ mod tests {
         cap.extras_mut()
             .clips
             .push(Object::primitive(Plane::through(-0.4 * DVec3::X, DVec3::X), Span::NONE));
-        let triangles = &export(cap).parts[0].triangles;
+        let triangles = &export(cap).parts[0];
         let area: f64 =
             triangles.corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum();
         assert!((area / (2.0 * PI * 0.6) - 1.0).abs() < 0.01, "{area}");

@@ -1,0 +1,210 @@
+//! A scene's geometry as a file of triangles: Wavefront OBJ, binary STL or binary PLY.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use glam::{DAffine3, DVec3};
+
+use super::reading::Shots;
+use super::run::on_deep_stack;
+use super::{Error, Job, Monitor, numbered};
+use crate::picture::atomic;
+use crate::shape::tessellate::Triangles;
+
+/// How a scene becomes triangles.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Export {
+    /// See [`crate::scene::tessellate::tessellate`].
+    pub resolution: Option<u32>,
+    /// Negates z, which takes a left-handed scene to a right-handed program unmirrored.
+    pub flip_z: bool,
+}
+
+type Writer = fn(&mut dyn Write, &[Triangles]) -> io::Result<()>;
+
+/// Writes each frame of a job to `output`, numbered if there are several.
+pub fn export(job: &Job, export: Export, output: &Path, monitor: &Monitor) -> Result<(), Error> {
+    let write: Writer = match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("obj") => write_obj,
+        Some("stl") => write_stl,
+        Some("ply") => write_ply,
+        _ => {
+            return Err(Error::Options(format!(
+                "`{}` must end in .obj, .stl or .ply",
+                output.display()
+            )));
+        }
+    };
+    atomic::check(output).map_err(|why| Error::writing(output, why))?;
+    let job = Job { export: Some(export), ..job.clone() };
+    on_deep_stack(|| {
+        Shots::start(&job, monitor)?.try_for_each(|shot| {
+            let mut shot = shot?;
+            if export.flip_z {
+                let mirror = DAffine3::from_scale(DVec3::new(1.0, 1.0, -1.0));
+                shot.parts.iter_mut().for_each(|part| part.transform(&mirror));
+            }
+            let file = shot
+                .slot
+                .frame
+                .number
+                .map_or(output.into(), |number| numbered(output, number, shot.digits));
+            atomic::write(&file, |out| write(out, &shot.parts))
+                .map_err(|why| Error::writing(&file, why))?;
+            let closed = shot.parts.iter().filter(|part| part.is_watertight()).count();
+            let (faces, parts) = (face_count(&shot.parts), shot.parts.len());
+            monitor.note(format!(
+                "{}: triangles {faces}, parts {parts}, watertight {closed}",
+                file.display()
+            ));
+            Ok(())
+        })
+    })
+}
+
+fn face_count(parts: &[Triangles]) -> usize {
+    parts.iter().map(|part| part.faces.len()).sum()
+}
+
+/// Each part with the number of vertices before it.
+fn with_offsets(parts: &[Triangles]) -> impl Iterator<Item = (&Triangles, u32)> {
+    parts.iter().scan(0, |next, part| {
+        Some((part, std::mem::replace(next, *next + part.positions.len() as u32)))
+    })
+}
+
+fn write_vector(out: &mut dyn Write, vector: DVec3) -> io::Result<()> {
+    out.write_all(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())
+}
+
+fn write_obj(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
+    for (number, (part, offset)) in (1..).zip(with_offsets(parts)) {
+        writeln!(out, "o part{number}")?;
+        for position in part.positions.iter().map(|position| position.as_vec3()) {
+            writeln!(out, "v {} {} {}", position.x, position.y, position.z)?;
+        }
+        for [a, b, c] in part.faces.iter().map(|face| face.map(|index| offset + index + 1)) {
+            writeln!(out, "f {a} {b} {c}")?;
+        }
+    }
+    Ok(())
+}
+
+fn write_stl(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
+    write!(out, "{:80}", "quartica")?;
+    out.write_all(&(face_count(parts) as u32).to_le_bytes())?;
+    for [a, b, c] in parts.iter().flat_map(Triangles::corners) {
+        let normal = (b - a).cross(c - a).normalize_or_zero();
+        [normal, a, b, c].into_iter().try_for_each(|vector| write_vector(out, vector))?;
+        out.write_all(&[0; 2])?;
+    }
+    Ok(())
+}
+
+fn write_ply(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
+    let positions = || parts.iter().flat_map(|part| &part.positions);
+    writeln!(out, "ply\nformat binary_little_endian 1.0\nelement vertex {}", positions().count())?;
+    writeln!(out, "property float x\nproperty float y\nproperty float z")?;
+    writeln!(
+        out,
+        "element face {}\nproperty list uchar int vertex_indices\nend_header",
+        face_count(parts)
+    )?;
+    positions().try_for_each(|&position| write_vector(out, position))?;
+    for (part, offset) in with_offsets(parts) {
+        for face in &part.faces {
+            out.write_all(&[3])?;
+            out.write_all(face.map(|index| (offset + index).to_le_bytes()).as_flattened())?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    fn vector(bytes: &[u8]) -> DVec3 {
+        let floats = bytes.as_chunks().0;
+        DVec3::from([0, 1, 2].map(|index| f64::from(f32::from_le_bytes(floats[index]))))
+    }
+
+    fn read_obj(bytes: &[u8]) -> Vec<[DVec3; 3]> {
+        let text = std::str::from_utf8(bytes).unwrap();
+        let rows = |tag| {
+            let numbers =
+                |row: &str| row.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<f64>>();
+            text.lines().filter_map(move |line| line.strip_prefix(tag)).map(numbers)
+        };
+        let positions: Vec<DVec3> = rows("v ").map(|row| DVec3::from_slice(&row)).collect();
+        rows("f ").map(|row| [0, 1, 2].map(|corner| positions[row[corner] as usize - 1])).collect()
+    }
+
+    fn read_stl(bytes: &[u8]) -> Vec<[DVec3; 3]> {
+        assert_eq!(
+            bytes.len(),
+            84 + 50 * u32::from_le_bytes(bytes[80..84].try_into().unwrap()) as usize
+        );
+        bytes[84..].chunks(50).map(|face| [12, 24, 36].map(|at| vector(&face[at..]))).collect()
+    }
+
+    fn read_ply(bytes: &[u8]) -> Vec<[DVec3; 3]> {
+        let header_end = bytes.windows(11).position(|word| word == b"end_header\n").unwrap() + 11;
+        let header = std::str::from_utf8(&bytes[..header_end]).unwrap();
+        let count: usize = header
+            .lines()
+            .find_map(|line| line.strip_prefix("element vertex "))
+            .unwrap()
+            .parse()
+            .unwrap();
+        let (positions, faces) = bytes[header_end..].split_at(12 * count);
+        let corner = |index: [u8; 4]| vector(&positions[12 * u32::from_le_bytes(index) as usize..]);
+        faces
+            .chunks(13)
+            .map(|face| [0, 1, 2].map(|index| corner(face[1..].as_chunks().0[index])))
+            .collect()
+    }
+
+    #[test]
+    fn every_edge_of_an_exported_solid_has_two_faces_and_its_volume_is_right() {
+        let folder = tempfile::tempdir().unwrap();
+        let scenes = [
+            (
+                "drilled.pov",
+                "difference { box { -1, 1 } cylinder { -2*y, 2*y, 0.5 } rotate <20, 30, 0> }
+                 torus { 1, 0.25 translate 5*x }",
+                8.0 - 0.5 * PI + PI * PI / 8.0,
+            ),
+            (
+                "bitten.pi",
+                "object { object { box <0, 0, 0>, <2, 2, 2> } - object { sphere <2, 2, 2>, 1 } }",
+                8.0 - PI / 6.0,
+            ),
+            (
+                "can.pi",
+                "object { object { cylinder <0, 0, 0>, <0, 2, 0>, 1 } + object { disc <0, 0, 0>, <0, 1, 0>, 1 }
+                    + object { disc <0, 2, 0>, <0, 1, 0>, 1 } rotate <10, 0, 40> }",
+                2.0 * PI,
+            ),
+        ];
+        let formats = [("obj", read_obj as fn(&[u8]) -> _), ("STL", read_stl), ("ply", read_ply)];
+        for (name, text, volume) in scenes {
+            let scene = folder.path().join(name);
+            std::fs::write(&scene, text).unwrap();
+            for (extension, read) in formats {
+                let options = Export { resolution: Some(48), flip_z: extension == "ply" };
+                let output = scene.with_extension(extension);
+                export(&Job::new(&scene), options, &output, &Monitor::new(|_| {})).unwrap();
+                let mesh = Triangles::welded(read(&std::fs::read(&output).unwrap()));
+                assert!(mesh.is_watertight(), "{output:?}");
+                assert!(
+                    (mesh.volume() / volume - 1.0).abs() < 0.004,
+                    "{output:?} holds {}",
+                    mesh.volume()
+                );
+            }
+        }
+    }
+}
