@@ -13,8 +13,8 @@ use super::{Error, Event, Job, Language, Monitor, Timeline};
 use crate::lang::{self, Options};
 use crate::scene::tessellate::{Tessellation, tessellate};
 use crate::scene::{Scene, World};
-use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
 use crate::shape::tessellate::Triangles;
+use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
 
 /// How soon a wait for the reader notices that the job is cancelled.
 const POLL: Duration = Duration::from_millis(50);

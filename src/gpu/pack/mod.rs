@@ -12,6 +12,8 @@ mod light;
 mod mesh;
 mod pattern;
 mod shape;
+#[cfg(test)]
+mod shape_twins;
 mod solid;
 pub mod stage;
 mod swept;
