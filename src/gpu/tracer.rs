@@ -9,7 +9,7 @@ use super::pack::stage::{EYE_INSIDES_ADDRESS, MAX_EYE_INSIDES, VIEW_ADDRESS, Vie
 use super::pack::world::PackedFillings;
 use super::record::Record;
 use super::{Device, Packer};
-use crate::film::{Frame, Radiance, Sample, TraceError, Tracer};
+use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
 use crate::scene::{Camera, Eye, EyeSample, Scene, World};
 
 pub struct GpuTracer<'a> {
@@ -67,8 +67,8 @@ impl Tracer for GpuTracer<'_> {
     }
 }
 
-impl GpuTracer<'_> {
-    pub fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
+impl Steerable for GpuTracer<'_> {
+    fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
         self.eye = Eye::new(camera, self.scene.rules.noise);
         let fillings = self.world.fillings_at(camera.location).into_iter().rev();
         let mut insides: Vec<_> =

@@ -17,14 +17,17 @@ pub fn choose(wanted: Option<&str>) -> Result<Vec<Adapter>, String> {
     let Some(wanted) = wanted.map(str::to_lowercase) else { return Ok(vec![best]) };
     if wanted == "all" {
         // One card can appear once for each graphics API, and a software adapter would only hold it up.
-        adapters.retain(|other| other.info.backend == best.info.backend && other.is_software() == best.is_software());
+        adapters.retain(|other| {
+            other.info.backend == best.info.backend && other.is_software() == best.is_software()
+        });
         return Ok(adapters);
     }
     let found = match wanted.parse::<usize>() {
         Ok(index) => adapters.get(index),
         Err(_) => adapters.iter().find(|adapter| adapter.name().to_lowercase().contains(&wanted)),
     };
-    let found = found.ok_or_else(|| format!("no adapter matches `{wanted}`; `quartica devices` lists them"))?;
+    let found = found
+        .ok_or_else(|| format!("no adapter matches `{wanted}`; `quartica devices` lists them"))?;
     Ok(vec![found.clone()])
 }
 

@@ -2,47 +2,78 @@
 
 use super::reading::Shot;
 use super::workers::Worker;
-use super::{Backend, Error, Job, Monitor};
+use super::{Backend, Error, Job, Monitor, adapters};
 use crate::cpu::CpuTracer;
 use crate::film::{Classic, Exposure, Frame, Steerable, TraceError};
+use crate::gpu::{self, Adapter, Device, GpuTracer};
 
 /// One device.
 pub enum Engine {
     Cpu,
-}
-
-/// A line or two about each GPU adapter.
-pub fn describe_adapters() -> String {
-    String::new()
+    Gpu(Box<Device>),
 }
 
 impl Engine {
-    /// Opens the devices that `job` asks for.
-    pub fn open(job: &Job, _monitor: &Monitor) -> Result<Vec<Engine>, Error> {
-        match job.backend {
-            Some(Backend::Gpu) => Err(Error::Device("there is no GPU back end yet".into())),
-            _ => Ok(vec![Engine::Cpu]),
+    /// Opens the devices that `job` asks for. If it leaves the choice to us and there is no GPU, that is the CPU.
+    pub fn open(job: &Job, monitor: &Monitor) -> Result<Vec<Engine>, Error> {
+        if job.backend == Some(Backend::Cpu) {
+            return Ok(vec![Engine::Cpu]);
+        }
+        let open =
+            |adapter: &Adapter| adapter.open().map(Self::from).map_err(|error| error.to_string());
+        match adapters::choose(job.adapter.as_deref())
+            .and_then(|chosen| chosen.iter().map(open).collect())
+        {
+            Err(reason) if Self::may_fall_back(job) => {
+                monitor.note(format!("tracing on the CPU, since {reason}"));
+                Ok(vec![Engine::Cpu])
+            }
+            outcome => outcome.map_err(Error::Device),
         }
     }
 
+    fn may_fall_back(job: &Job) -> bool {
+        job.backend.is_none() && job.adapter.is_none()
+    }
+
     pub fn backend(&self) -> Backend {
-        Backend::Cpu
+        match self {
+            Engine::Cpu => Backend::Cpu,
+            Engine::Gpu(_) => Backend::Gpu,
+        }
     }
 
     pub fn name(&self) -> String {
-        format!("{} threads", rayon::current_num_threads())
+        match self {
+            Engine::Cpu => format!("{} threads", rayon::current_num_threads()),
+            Engine::Gpu(device) => device.adapter.name(),
+        }
     }
 
     /// Prepares `shot` for tracing.
     pub fn tracer<'a>(&'a mut self, shot: &'a Shot) -> Result<Box<dyn Steerable + 'a>, TraceError> {
-        match self {
-            Engine::Cpu => Ok(Box::new(CpuTracer::new(&shot.scene, &shot.world))),
-        }
+        Ok(match self {
+            Engine::Cpu => Box::new(CpuTracer::new(&shot.scene, &shot.world)),
+            Engine::Gpu(device) => Box::new(GpuTracer::new(device, &shot.scene, &shot.world)?),
+        })
     }
 
     /// Tries to make the next tracer succeed, and says how. `persists` tells that this did not help before.
-    pub fn recover(&mut self, _job: &Job, _error: &TraceError, _persists: bool) -> Option<String> {
-        None
+    pub fn recover(&mut self, job: &Job, error: &TraceError, persists: bool) -> Option<String> {
+        let Engine::Gpu(device) = self else { return None };
+        if matches!(error, TraceError::DeviceLost(_)) && !persists {
+            // The old adapter may have gone with its device.
+            let name = device.adapter.name();
+            let again = gpu::adapters().into_iter().find(|adapter| adapter.name() == name);
+            if let Some(device) = again.and_then(|adapter| adapter.open().ok()) {
+                *self = device.into();
+                return Some("it has been opened again".into());
+            }
+        }
+        Self::may_fall_back(job).then(|| {
+            *self = Engine::Cpu;
+            "going on with the CPU".into()
+        })
     }
 
     /// Puts the device to work on `shot`.
@@ -53,6 +84,12 @@ impl Engine {
         monitor: &'a Monitor,
     ) -> impl Worker + 'a {
         Assignment { engine: self, job, shot, monitor }
+    }
+}
+
+impl From<Device> for Engine {
+    fn from(device: Device) -> Self {
+        Engine::Gpu(Box::new(device))
     }
 }
 

@@ -4,6 +4,7 @@
 //! the devices meanwhile, and then takes each frame from film to file. And each device has a worker,
 //! which borrows strips of the film until none is left.
 
+mod adapters;
 mod destination;
 mod engine;
 mod export;
