@@ -22,7 +22,8 @@ use std::fmt;
 use std::path::Path;
 
 pub(crate) use destination::{Destination, numbered};
-pub(crate) use engine::{Engine, describe_adapters};
+pub(crate) use adapters::describe_adapters;
+pub(crate) use engine::Engine;
 pub(crate) use export::{Export, export};
 pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use merge::merge;
