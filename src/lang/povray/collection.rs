@@ -49,6 +49,14 @@ impl Array {
         self.elements.get(index).unwrap_or(Value::UNSET)
     }
 
+    /// The elements that are collections themselves.
+    pub fn collections(&self) -> impl Iterator<Item = &Value> {
+        let may_hold_any =
+            self.mixed || matches!(self.kind, Some(Value::ARRAY_KIND | Value::DICTIONARY_KIND));
+        let candidates = if may_hold_any { &self.elements[..] } else { &[] };
+        candidates.iter().filter(|element| element.is_collection())
+    }
+
     fn set(&mut self, index: usize, value: Value) -> Result<(), String> {
         if !self.mixed && value.is_set() {
             let kind = *self.kind.get_or_insert(value.kind());
@@ -60,6 +68,10 @@ impl Array {
             }
         }
         if index >= self.elements.len() {
+            let more = index + 1 - self.elements.len();
+            self.elements
+                .try_reserve(more)
+                .map_err(|_| "there is not enough memory for this array")?;
             self.elements.resize(index + 1, Value::Unset);
         }
         if self.growing {
@@ -71,6 +83,14 @@ impl Array {
 }
 
 impl Value {
+    pub const ARRAY_KIND: &str = "an array";
+    pub const DICTIONARY_KIND: &str = "a dictionary";
+
+    /// Whether this is an array or a dictionary.
+    pub fn is_collection(&self) -> bool {
+        matches!(self, Value::Array(_) | Value::Dictionary(_))
+    }
+
     /// An element of this collection; unset if there is none.
     pub fn element(&self, step: &Step) -> &Value {
         match (self, step) {
@@ -112,7 +132,7 @@ impl Value {
 impl Parser<'_> {
     /// Reads the subscripts or the key that may follow the name of a collection.
     pub fn step_into(&mut self, collection: &Value) -> Result<Option<Step>> {
-        if !matches!(collection, Value::Array(_) | Value::Dictionary(_)) {
+        if !collection.is_collection() {
             return Ok(None);
         }
         match (collection, self.glance()?) {

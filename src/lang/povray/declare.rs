@@ -208,6 +208,9 @@ impl Parser<'_> {
 
     /// Stores a value in a variable that exists, or in an element of it.
     pub fn assign(&mut self, place: Place, value: Value) -> Result<()> {
+        if value.is_collection() && !place.path.is_empty() {
+            self.check_value_growth(&value)?;
+        }
         self.scopes.set(place, value).map_err(|message| self.error(message))
     }
 

@@ -15,6 +15,7 @@ mod expression;
 mod file;
 mod flow;
 mod function;
+mod growth;
 mod input;
 mod interior;
 mod keyword;

@@ -265,7 +265,7 @@ impl<'s> Parser<'s> {
         if let Some(lexeme) = self.ahead.take() {
             self.last = lexeme.span;
             // A lingering copy would make the next write to the collection duplicate it.
-            if let Value::Array(_) | Value::Dictionary(_) = self.named.value {
+            if self.named.value.is_collection() {
                 self.named.value = Value::Unset;
             }
         }

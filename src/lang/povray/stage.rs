@@ -7,6 +7,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::camera::CameraDraft;
+use super::growth::Growth;
 use super::parser::Parser;
 use super::quality::Quality;
 use super::texture::{Recent, TextureFiles};
@@ -43,6 +44,8 @@ pub struct Stage {
     default_layer: Layer,
     /// The default layer alone.
     default_texture: Arc<Texture>,
+    /// The size of the object being declared, and how far inside it the reader is.
+    pub object_growth: (Growth, usize),
     pub recent_finishes: Recent<Finish>,
     pub recent_textures: Recent<Texture>,
     pub texture_files: TextureFiles,
@@ -68,6 +71,7 @@ impl Stage {
             default_texture_stated: false,
             default_layer: Layer::default(),
             default_texture: Arc::default(),
+            object_growth: Default::default(),
             recent_finishes: Recent::default(),
             recent_textures: Recent::default(),
             texture_files: TextureFiles::default(),

@@ -99,8 +99,8 @@ impl Value {
                 _ => "a colour",
             },
             Value::String(_) => "a string",
-            Value::Array(_) => "an array",
-            Value::Dictionary(_) => "a dictionary",
+            Value::Array(_) => Value::ARRAY_KIND,
+            Value::Dictionary(_) => Value::DICTIONARY_KIND,
             Value::Macro(_) => "a macro",
             Value::File(_) => "a file",
             Value::Spline(_) => "a spline",
@@ -151,7 +151,10 @@ impl Parser<'_> {
             }
             _ if self.at_number()? => self.numeric(reach).map(Value::from),
             _ if self.at_string()? => self.string().map(Value::String),
-            Token::Keyword(keyword) => self.nested(|parser| parser.built_value(keyword)),
+            Token::Keyword(keyword) => {
+                let value = self.nested(|parser| parser.built_value(keyword))?;
+                self.check_value_growth(&value).map(|()| value)
+            }
             _ => Err(self.unexpected("a value")),
         }
     }
@@ -204,7 +207,7 @@ impl Parser<'_> {
             Keyword::Fog => Value::Fog(self.after(Self::fog)?.into()),
             Keyword::Rainbow => Value::Rainbow(self.after(Self::rainbow)?.into()),
             Keyword::SkySphere => Value::Sky(self.after(Self::sky_sphere)?.into()),
-            _ if begins_object(keyword) => Value::Object(Rc::new(self.required_object()?.into())),
+            _ if begins_object(keyword) => Value::Object(self.declared_object()?.into()),
             _ => return Err(self.unexpected("a value")),
         })
     }

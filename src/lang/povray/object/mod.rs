@@ -17,6 +17,7 @@ mod text;
 
 pub use query::DeclaredObject;
 
+use super::growth::Growth;
 use super::keyword::Keyword::{self, *};
 use super::parser::{Parser, Result};
 use super::token::Token;
@@ -44,7 +45,13 @@ impl Parser<'_> {
             Token::Keyword(keyword) if begins_object(keyword) => {
                 self.skip();
                 let start = self.span();
-                self.braced(|parser| parser.object_body(keyword, start)).map(Some)
+                // `object { }` only copies, so it adds no level.
+                let levels = usize::from(keyword != Object);
+                self.count_parts(Growth::LEAF);
+                self.stage.object_growth.1 += levels;
+                let object = self.braced(|parser| parser.object_body(keyword, start))?;
+                self.stage.object_growth.1 -= levels;
+                Ok(Some(object))
             }
             _ => self.object_identifier(),
         }
@@ -56,7 +63,14 @@ impl Parser<'_> {
     }
 
     fn object_identifier(&mut self) -> Result<Option<scene::Object>> {
-        Ok(declared!(self, Object)?.map(|declared| declared.object.clone()))
+        let Some(declared) = declared!(self, Object)? else { return Ok(None) };
+        self.count_parts(declared.growth);
+        Ok(Some(declared.object.clone()))
+    }
+
+    fn count_parts(&mut self, parts: Growth) {
+        let (whole, depth) = &mut self.stage.object_growth;
+        whole.graft(parts, *depth);
     }
 
     /// Reads all the objects that stand here.

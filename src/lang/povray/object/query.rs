@@ -6,6 +6,7 @@ use std::rc::Rc;
 use glam::DVec3;
 
 use super::extent;
+use crate::lang::povray::growth::Growth;
 use crate::lang::povray::parser::{Named, Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
@@ -15,17 +16,21 @@ use crate::scene::{Body, Object, Rules, Search, Solid, World};
 /// An object with a name. What queries need is built when the first one comes, since scenes ask thousands.
 pub struct DeclaredObject {
     pub object: Object,
+    pub growth: Growth,
     world: OnceCell<Result<World>>,
     solid: OnceCell<Solid>,
 }
 
-impl From<Object> for DeclaredObject {
-    fn from(object: Object) -> Self {
-        DeclaredObject { object, world: OnceCell::new(), solid: OnceCell::new() }
-    }
-}
-
 impl Parser<'_> {
+    /// Reads an object that is to have a name.
+    pub fn declared_object(&mut self) -> Result<DeclaredObject> {
+        let outer = std::mem::take(&mut self.stage.object_growth);
+        let object = self.required_object()?;
+        let (growth, _) = std::mem::replace(&mut self.stage.object_growth, outer);
+        self.check_growth(growth)?;
+        Ok(DeclaredObject { object, growth, world: OnceCell::new(), solid: OnceCell::new() })
+    }
+
     fn queried_object(&mut self) -> Result<Rc<DeclaredObject>> {
         let declared =
             declared!(self, Object)?.ok_or_else(|| self.unexpected("the name of an object"))?;

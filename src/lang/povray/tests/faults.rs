@@ -52,6 +52,27 @@ fn deep_nesting_is_refused() {
     }
 }
 
+#[test]
+fn values_cannot_grow_without_end() {
+    for (first, next, expected) in [
+        ("sphere { 0, 1 }", "union { A A }", "too many parts"),
+        ("sphere { 0, 1 }", "sphere { 0, 1 clipped_by { A } }", "too many levels"),
+        ("1;", "array[1] { A }", "too many levels"),
+        (
+            "pigment { rgb 1 }",
+            "pigment { checker pigment { A } pigment { rgb 0 } }",
+            "too many levels",
+        ),
+    ] {
+        let report =
+            fault(&format!("#declare A = {first} #for (I, 1, 3000) #declare A = {next} #end"));
+        assert!(report.message.contains(expected), "{report}");
+    }
+    let moved_often =
+        "#declare A = box { 0, 1 } #for (I, 1, 3000) #declare A = object { A translate x } #end";
+    super::assert_value(moved_often, "min_extent(A)", &[3000.0]);
+}
+
 const WORDS: &str = "#declare #local #undef #if #else #elseif #end #end #for #switch #case #break #macro #ifdef A A M M \
     = ; , . ( ( ) ) { } [ ] < > 0 1 2 + * x \"s\" array dictionary local global optional sphere union mesh2 pigment \
     texture rgb M() (1) (A) A[0]";
