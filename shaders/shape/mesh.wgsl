@@ -15,6 +15,9 @@ fn mesh_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32)
         if face == BVH_NONE { break; }
         let corners = mesh_corners(mesh, face);
         let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, after, limit);
+        if HAS_ONE_SIDED_MESHES {
+            if mesh.one_sided != 0u && dot(cross(corners[2] - corners[0], corners[1] - corners[0]), direction) >= 0.0 { continue; }
+        }
         if hit.t < FAR { nearest = Hit(hit.t, face, hit.params); }
     }
     return nearest;

@@ -20,6 +20,8 @@ struct Coat {
     film_thickness: f32,
     reflect: Spawn,
     reflect_power: f32,
+    reflect_blur: f32,
+    transmit_blur: f32,
     top: bool,
     transmit: Spawn,
     share: f32,

@@ -29,6 +29,14 @@ fn optics_refract(direction: vec3f, normal: vec3f, ratio: f32) -> vec3f {
     return normalize_or(refract(direction, select(normal, -normal, dot(direction, normal) > 0.0), ratio), vec3f(0.0));
 }
 
+fn optics_scatter(direction: vec3f, normal: vec3f, blur: f32, bits: u32) -> vec3f {
+    let turn = 2.0 * blur * sqrt(max(-log(1.0 - random_unit(bits)), 0.0));
+    let angle = TAU * random_unit(random_hash(bits));
+    let across = normalize_or(cross(direction, normal), normalize_or(vec3f(direction.z, 0.0, -direction.x), vec3f(1.0, 0.0, 0.0)));
+    let turned = normalize(direction + turn * (cos(angle) * across + sin(angle) * cross(direction, across)));
+    return select(turned, reflect(turned, normal), dot(turned, normal) * dot(direction, normal) < 0.0);
+}
+
 fn optics_phong(size: f32, normal: vec3f, direction: vec3f, to_light: vec3f) -> f32 {
     let c = dot(reflect(direction, normal), to_light);
     return select(0.0, power(min(c, 1.0), size), c > 0.0);

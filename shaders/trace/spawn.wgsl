@@ -59,6 +59,14 @@ fn ray_launch(child: Ray, contact: Contact, direction: vec3f) {
     }
 }
 
+fn spawn_blurred(child: Ray, direction: vec3f, normal: vec3f, blur: f32) -> vec3f {
+    if HAS_BLUR {
+        let place = bitcast<vec2u>(eye_place);
+        return optics_scatter(direction, normal, blur, random_hash(place.x ^ random_hash(place.y ^ random_hash(child.generation))));
+    }
+    return direction;
+}
+
 /// Pushes the children of `ray`, whose hit `surface` describes.
 fn spawn_rays(ray: Ray, contact: Contact, distance: f32) {
     // The normal whose reflection a total internal one has already covered.
@@ -77,7 +85,7 @@ fn spawn_rays(ray: Ray, contact: Contact, distance: f32) {
             var child = ray_child(ray, coat.reflect);
             child.hidden = LEAF_NO_REFLECTION;
             child.exponent = coat.reflect_power;
-            ray_launch(child, contact, mirrored);
+            ray_launch(child, contact, spawn_blurred(child, mirrored, coat.normal, coat.reflect_blur));
         }
         index++;
         continuing { break if COAT_CAPACITY == 1u || index >= surface.coat_count; }
@@ -94,7 +102,8 @@ fn spawn_transmitted(ray: Ray, contact: Contact, distance: f32, coat: Coat, mirr
         let ior = select(coat.ior, 1.0, coat.ior == 0.0);
         let bent = optics_refract(ray.direction, coat.normal, select(ior, 1.0 / ior, ray.index == 1.0));
         child.index = select(select(1.0, ior, ray.index == 1.0), ray.index, is_black(bent));
-        ray_launch(child, contact, select(bent, mirrored, is_black(bent)));
+        direction = select(bent, mirrored, is_black(bent));
+        ray_launch(child, contact, spawn_blurred(child, direction, coat.normal, coat.transmit_blur));
         return false;
     }
     child.clarity = ray.clarity * min(abs(optics_grey(coat.transmit.colour)), 1.0);

@@ -144,6 +144,7 @@ fn surface_shader_inputs(site: Site, member: Member) -> ShaderInputs {
     inputs.world = site.contact.point + stage().anchor;
     inputs.local = site.contact.local + load_material(leaf_at(site.contact.found.leaf).material).data_origin;
     inputs.normal = site.contact.normal;
+    inputs.face_normal = site.contact.face_normal;
     inputs.incident = site.direction;
     inputs.distance = site.distance;
     inputs.uv = site.contact.uv;
@@ -168,6 +169,8 @@ fn surface_add_shader(site: Site, member: Member, texture: TextureRecord) {
     coat.lobe = texture.inner;
     coat.reflect = Spawn(member.share * outputs.reflect, outputs.reflect_weight);
     coat.transmit = Spawn(member.share * outputs.transmit, outputs.transmit_weight);
+    coat.reflect_blur = outputs.reflect_blur;
+    coat.transmit_blur = outputs.transmit_blur;
     coat.ior = max(outputs.ior, 1e-6);
     surface_push_coat(coat);
 }

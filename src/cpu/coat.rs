@@ -35,6 +35,9 @@ pub struct Coat {
     pub film: Film,
     pub reflect: Spawn,
     pub reflect_power: f64,
+    /// The spreads of slopes that scatter the reflected and the transmitted ray.
+    pub reflect_blur: f64,
+    pub transmit_blur: f64,
     /// Only the top coat of a stack transmits. It speaks for all of them.
     pub top: bool,
     pub transmit: Spawn,
@@ -92,6 +95,8 @@ impl Coat {
             film: Film::default(),
             reflect: Spawn::default(),
             reflect_power: 1.0,
+            reflect_blur: 0.0,
+            transmit_blur: 0.0,
             top: true,
             transmit: Spawn::default(),
             share,

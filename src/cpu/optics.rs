@@ -1,9 +1,10 @@
 //! Formulas of reflection and refraction. Twin: `shaders/trace/optics.wgsl`.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::DVec3;
 
+use crate::math::random::{hash, unit};
 use crate::scene::Lobe;
 
 /// The share of unpolarised light that a dielectric reflects. `ratio` is the far index over the
@@ -39,6 +40,22 @@ pub fn mirror(direction: DVec3, normal: DVec3, facing: DVec3) -> DVec3 {
 pub fn refract(direction: DVec3, normal: DVec3, ratio: f64) -> Option<DVec3> {
     let normal = if direction.dot(normal) > 0.0 { -normal } else { normal };
     direction.refract(normal, ratio).try_normalize()
+}
+
+/// `direction` as a rough surface with slopes of about `blur` turns it, on the same side of `normal`.
+pub fn scatter(direction: DVec3, normal: DVec3, blur: f64, bits: u32) -> DVec3 {
+    if blur <= 0.0 {
+        return direction;
+    }
+    // Gaussian slopes, by Box and Muller's method. A tilt of the surface turns a ray twice as far.
+    let (turn, angle) = (2.0 * blur * (-(1.0 - unit(bits)).ln()).sqrt(), TAU * unit(hash(bits)));
+    let across = direction
+        .cross(normal)
+        .normalize_or(DVec3::new(direction.z, 0.0, -direction.x).normalize_or(DVec3::X));
+    let turned = (direction
+        + turn * (angle.cos() * across + angle.sin() * direction.cross(across)))
+    .normalize();
+    if turned.dot(normal) * direction.dot(normal) < 0.0 { turned.reflect(normal) } else { turned }
 }
 
 /// The strength of a highlight. All vectors are unit ones, and `direction` is the ray's.
@@ -83,6 +100,19 @@ pub fn spectrum(from: f64, to: f64) -> DVec3 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn scattered_rays_have_the_spread_asked_and_keep_their_side() {
+        let turned = |direction: DVec3, blur| {
+            (0..4000).map(move |i| scatter(direction, DVec3::Z, blur, hash(i)))
+        };
+        let mean_square = turned(DVec3::Z, 0.05)
+            .map(|ray| (ray.truncate() / ray.z).length_squared())
+            .sum::<f64>()
+            / 4000.0;
+        assert!((mean_square.sqrt() - 0.1).abs() < 0.005, "{mean_square}");
+        assert!(turned(DVec3::new(0.96, 0.0, -0.28), 0.5).all(|ray| ray.z <= 0.0));
+    }
 
     #[test]
     fn glass_reflects_four_percent_head_on_and_all_beyond_the_critical_angle() {

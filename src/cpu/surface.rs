@@ -292,6 +292,7 @@ impl Walker<'_> {
             world: site.contact.point.to_array(),
             local: site.contact.local.to_array(),
             normal: site.contact.normal.to_array(),
+            face_normal: site.contact.face_normal.to_array(),
             incident: site.ray.direction.to_array(),
             distance: [site.contact.hit.t],
             uv: probe.uv.to_array(),
@@ -325,6 +326,8 @@ impl Walker<'_> {
                 colour: shared(outputs.transmit),
                 weight: outputs.transmit_weight[0],
             },
+            reflect_blur: outputs.reflect_blur[0],
+            transmit_blur: outputs.transmit_blur[0],
             ior: Some(outputs.ior[0]),
             ..Coat::new(
                 if normal.dot(site.ray.direction) > 0.0 { -normal } else { normal },

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::coat::{Coat, Spawn};
 use super::optics;
 use crate::math::Ray;
-use crate::math::random::Random;
+use crate::math::random::{Random, hash};
 use crate::pattern::grey;
 use crate::scene::{
     Camera, Contact, DepthLimit, Flags, Interior, MAX_GENERATIONS, MediumRule, Scene, Search, World,
@@ -163,13 +163,19 @@ impl<'a> Walker<'a> {
         seen
     }
 
+    /// Random bits for scattering a ray. They do not depend on the order of tracing, which differs in the twin.
+    fn blur_bits(&self, child: &Lineage) -> u32 {
+        let [x, y] = [self.screen[0], self.screen[1]].map(|place| (place as f32).to_bits());
+        hash(x ^ hash(y ^ hash(child.generation)))
+    }
+
     fn reflected(&mut self, meeting: &Meeting, coat: &Coat, child: Lineage) -> DVec3 {
         // A shader's normal is taken at its word.
         let facing = if coat.ior.is_some() { coat.normal } else { meeting.facing };
-        let ray = Ray::new(
-            meeting.contact.point,
-            optics::mirror(meeting.ray.direction, coat.normal, facing),
-        );
+        let mirrored = optics::mirror(meeting.ray.direction, coat.normal, facing);
+        let direction =
+            optics::scatter(mirrored, coat.normal, coat.reflect_blur, self.blur_bits(&child));
+        let ray = Ray::new(meeting.contact.point, direction);
         self.trace(&ray, meeting.lineage, &Lineage { hidden: Flags::NO_REFLECTION, ..child }).colour
     }
 
@@ -187,7 +193,10 @@ impl<'a> Walker<'a> {
             let (ratio, beyond) = if lineage.index == 1.0 { (1.0 / ior, ior) } else { (ior, 1.0) };
             let bent = optics::refract(ray.direction, coat.normal, ratio);
             child.index = if bent.is_some() { beyond } else { lineage.index };
-            let ray = Ray::new(contact.point, bent.unwrap_or(ray.direction.reflect(coat.normal)));
+            let direction = bent.unwrap_or(ray.direction.reflect(coat.normal));
+            let direction =
+                optics::scatter(direction, coat.normal, coat.transmit_blur, self.blur_bits(&child));
+            let ray = Ray::new(contact.point, direction);
             return (
                 Seen {
                     colour: filter * self.trace(&ray, lineage, &child).colour,

@@ -78,6 +78,8 @@ flat_struct! {
         local: 3,
         /// The unit world normal, on the side that the primitive gives it.
         normal: 3,
+        /// Likewise, of the true surface: a mesh's facet, where `normal` is interpolated.
+        face_normal: 3,
         /// The ray's unit direction.
         incident: 3,
         /// The length of the ray.

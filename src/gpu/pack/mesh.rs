@@ -23,6 +23,8 @@ record! {
         inside_direction: Vec3,
         /// One lane for each face.
         labels: u32,
+        /// 1 if rays pass through the backs of faces.
+        one_sided: u32,
     }
 }
 
@@ -40,6 +42,7 @@ impl Packer {
         self.features.enable_if("HAS_MESH_NORMALS", normals != 0);
         self.features.enable_if("HAS_MESH_SOLIDS", data.inside_direction.is_some());
         let record = MeshRecord {
+            one_sided: self.features.enable_if("HAS_ONE_SIDED_MESHES", data.one_sided).into(),
             tree,
             faces,
             positions,

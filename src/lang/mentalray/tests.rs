@@ -79,6 +79,7 @@ fn look_down(scene: &Scene, x: f64, y: f64) -> Option<Seen> {
     let inputs = ShaderInputs {
         world: contact.point.into(),
         normal: contact.normal.into(),
+        face_normal: contact.face_normal.into(),
         incident: ray.direction.into(),
         uv: world.uv(&contact).into(),
         ..ShaderInputs::default()

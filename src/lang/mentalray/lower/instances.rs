@@ -105,7 +105,8 @@ impl<'b, 's> Builder<'b, 's> {
             )?;
             if let Some(object) = object.as_mut().filter(|_| parent_from_item != DAffine3::IDENTITY)
             {
-                object.transform(&parent_from_item);
+                // No shader reads its texture's frame, so only the body need move.
+                object.parent_from_body.transform(&parent_from_item);
             }
             return Ok(object);
         }

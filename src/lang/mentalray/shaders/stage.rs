@@ -18,6 +18,9 @@ use crate::scene::formula::Leaf;
 use crate::scene::{self, Lobe, ShaderInputs, ShaderOutputs};
 use crate::source::{Diagnostic, Sources};
 
+/// The least cosine between a shading normal and the way back along the ray.
+const LEAST_FACING: f64 = 1e-3;
+
 /// What shaders know of the picture that is being made.
 pub struct Stage<'d> {
     pub database: &'d Database,
@@ -226,12 +229,16 @@ impl Stage<'_> {
 fn hit(graph: &Graph) -> Point<'_> {
     let inputs: ShaderInputs<Scalar> = ShaderInputs::from_fn(|index| graph.input(index));
     let (normal, incident) = (Vector::from(inputs.normal), Vector::from(inputs.incident));
-    let is_front = normal.dot(incident).le(0.0);
+    let face_normal = Vector::from(inputs.face_normal);
+    let is_front = (normal.dot(face_normal) * face_normal.dot(incident)).le(0.0);
+    // Near an outline an interpolated normal can face away from a ray that its facet faces. Bend it back into view.
+    let normal = Vector::select(is_front, normal, -normal);
+    let normal = (normal - incident * (normal.dot(incident) + LEAST_FACING).max(0.0)).normalize();
     let ([x, y, width, height], [u, v]) = (inputs.screen, inputs.uv);
     Point {
         world: inputs.world.into(),
         object: inputs.local.into(),
-        normal: Vector::select(is_front, normal, -normal),
+        normal,
         is_front,
         incident,
         distance: inputs.distance[0],
