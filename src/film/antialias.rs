@@ -1,4 +1,4 @@
-//! The plans that start from one place in each pixel: a single ray, a grid, and a grid at edges.
+//! The plans that sample a grid: in every pixel, or only at edges.
 
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
@@ -26,12 +26,6 @@ impl Contrast {
     }
 }
 
-/// One sample in each pixel, at `offset` from its top left corner.
-pub fn single(sampler: &mut Sampler, area: &Area, offset: Vec2) -> Result<Vec<Vec4>, Halt> {
-    let points: Vec<_> = area.pixels().map(|(x, y)| sampler.point(x, y, 0, offset)).collect();
-    sampler.colours(&points)
-}
-
 /// The mean of `side` × `side` samples in each pixel.
 pub fn grid(sampler: &mut Sampler, area: &Area, side: u32) -> Result<Vec<Vec4>, Halt> {
     let sums = grid_sums(sampler, &area.pixels().collect::<Vec<_>>(), side, 0.0)?;
@@ -52,7 +46,7 @@ pub fn at_edges(
     let widen = |range: &std::ops::Range<u32>| range.start.saturating_sub(1)..range.end + 1;
     let apron =
         Area { columns: widen(&area.columns), rows: widen(&area.rows) }.within(sampler.frame.size);
-    let centres = single(sampler, &apron, Vec2::splat(0.5))?;
+    let centres = sampler.first_samples(&apron, Vec2::splat(0.5))?;
     let perceived: Vec<Vec4> =
         centres.par_iter().map(|colour| contrast.perceived(*colour)).collect();
 

@@ -51,8 +51,8 @@ impl<'a> Classic<'a> {
         };
         match settings.antialias.unwrap_or(ADAPTIVE) {
             Antialias::Off => match settings.sample_place {
-                SamplePlace::Centre => antialias::single(sampler, area, Vec2::splat(0.5)),
-                SamplePlace::TopLeft => antialias::single(sampler, area, Vec2::ZERO),
+                SamplePlace::Centre => sampler.first_samples(area, Vec2::splat(0.5)),
+                SamplePlace::TopLeft => sampler.first_samples(area, Vec2::ZERO),
             },
             Antialias::Grid(side) => {
                 antialias::grid(sampler, area, side.clamp(1, Self::LARGEST_GRID))
@@ -173,14 +173,23 @@ mod tests {
     }
 
     #[test]
+    fn strips_in_order_trace_their_shared_rows_once() {
+        let plan = PLANS[1];
+        let settings = Settings { antialias: Some(plan), ..Settings::default() };
+        let mut classic = Classic::new(Box::new(Formula(slope)), FRAME, &settings, None, &RUNNING);
+        let strips = [0..1, 1..16, 16..39, 39..40]
+            .map(|rows| classic.colours(&Area { columns: 0..40, rows }).unwrap());
+        assert_eq!((strips.concat(), classic.samples()), render(plan, &Area::whole(FRAME.size)));
+    }
+
+    #[test]
     fn focal_blur_stops_early_where_rays_agree() {
         let noisy_on_the_right =
             |sample: &Sample| if sample.x < 1.0 { 0.25 } else { (sample.index % 2) as f32 };
         let blur = Blur { least: 8, most: 100, variance: 1e-4, covers_pixel: true };
         let mut sampler =
             Sampler::new(Box::new(Formula(noisy_on_the_right)), FRAME, Some(blur), &RUNNING);
-        let colours =
-            antialias::single(&mut sampler, &Area::whole([2, 1]), Vec2::splat(0.5)).unwrap();
+        let colours = sampler.first_samples(&Area::whole([2, 1]), Vec2::splat(0.5)).unwrap();
         assert_eq!((colours[0].x, colours[1].x, sampler.samples), (0.25, 0.5, 108));
     }
 }

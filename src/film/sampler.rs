@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use glam::{DVec4, Vec2, Vec4};
 use rayon::prelude::*;
 
-use super::{Frame, Halt, Pace, Radiance, Sample, Tracer};
+use super::{Area, Frame, Halt, Pace, Radiance, Sample, Tracer};
 use crate::expr::Function;
 use crate::scene::Lens;
 
@@ -14,6 +14,8 @@ use crate::scene::Lens;
 pub const BATCH: usize = 1 << 19;
 /// Fewer rays than this say too little about their variance.
 const LEAST_BLUR_SAMPLES: u32 = 8;
+/// The rows that two strips have in common when each has an apron of one pixel.
+const SHARED_ROWS: u32 = 2;
 
 /// How many rays through a lens make up the colour of one point.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +46,8 @@ pub struct Sampler<'a> {
     cancelled: &'a AtomicBool,
     /// Keeps each call of the tracer short, so that cancelling is prompt.
     pace: Pace,
+    /// The last rows of first samples. Plans look beyond their strip, so the next one needs these too.
+    remembered: Option<(Area, Vec<Vec4>)>,
     pub samples: u64,
 }
 
@@ -55,7 +59,16 @@ impl<'a> Sampler<'a> {
         cancelled: &'a AtomicBool,
     ) -> Self {
         let pace = Pace::new(1 << 14, 1 << 10..=BATCH, Duration::from_millis(500));
-        Sampler { tracer, frame, blur, response: None, cancelled, pace, samples: 0 }
+        Sampler {
+            tracer,
+            frame,
+            blur,
+            response: None,
+            cancelled,
+            pace,
+            remembered: None,
+            samples: 0,
+        }
     }
 
     pub fn rays(&self) -> u64 {
@@ -85,6 +98,27 @@ impl<'a> Sampler<'a> {
         bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         bits ^= bits >> 31;
         Vec2::new(f32::from(bits as u16), f32::from((bits >> 32) as u16)) / 65_536.0
+    }
+
+    /// One sample in each pixel, at an `offset` from its top left corner that is the same in every call.
+    pub fn first_samples(&mut self, area: &Area, offset: Vec2) -> Result<Vec<Vec4>, Halt> {
+        let (mut colours, mut new) = (Vec::new(), area.clone());
+        if let Some((known, known_colours)) = self.remembered.take()
+            && known.columns == area.columns
+            && known.rows.contains(&area.rows.start)
+            && known.rows.end <= area.rows.end
+        {
+            colours = known_colours[known.index(area.columns.start, area.rows.start)..].to_vec();
+            new.rows.start = known.rows.end;
+        }
+        let points: Vec<_> = new.pixels().map(|(x, y)| self.point(x, y, 0, offset)).collect();
+        colours.append(&mut self.colours(&points)?);
+
+        let top = area.rows.end.saturating_sub(SHARED_ROWS).max(area.rows.start);
+        let last_rows = Area { columns: area.columns.clone(), rows: top..area.rows.end };
+        self.remembered =
+            Some((last_rows, colours[area.index(area.columns.start, top)..].to_vec()));
+        Ok(colours)
     }
 
     /// The colour at each of `points`.

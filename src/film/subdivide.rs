@@ -4,7 +4,7 @@
 //! lattice as fine as the smallest square, and a point's place alone fixes its sample: squares that
 //! share it trace it once, or, in different batches, get the same colour.
 
-use glam::{UVec2, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -54,11 +54,11 @@ impl Subdivision {
         let Area { columns, rows } = area;
         let corners =
             Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 };
-        let on_lattice = |(x, y)| UVec2::new(x, y) << self.splits;
+
         let mut points = Vec::new();
-        self.trace(sampler, &corners.pixels().map(on_lattice).collect::<Vec<_>>(), &mut points)?;
+        self.add_points(sampler.first_samples(&corners, Vec2::ZERO)?, &mut points);
         let square = |(x, y)| Square {
-            origin: on_lattice((x, y)),
+            origin: UVec2::new(x, y) << self.splits,
             corners: QUARTERS.map(|step| corners.index(x + step.x, y + step.y) as u32),
         };
         self.means(sampler, &area.pixels().map(square).collect::<Vec<_>>(), 0, &mut points)
@@ -84,7 +84,9 @@ impl Subdivision {
         for group in splitting.chunks(BATCH / 5) {
             let half_side = 1 << (self.splits - level - 1);
             let (quarters, places) = quarter(group.iter().map(|&at| squares[at]), half_side, kept);
-            self.trace(sampler, &places, points)?;
+            let samples: Vec<Sample> =
+                places.iter().map(|place| self.sample(sampler, *place)).collect();
+            self.add_points(sampler.colours(&samples)?, points);
             for (&at, parts) in
                 group.iter().zip(self.means(sampler, &quarters, level + 1, points)?.chunks(4))
             {
@@ -113,23 +115,11 @@ impl Subdivision {
         }
     }
 
-    fn trace(
-        &self,
-        sampler: &mut Sampler,
-        places: &[UVec2],
-        points: &mut Vec<Point>,
-    ) -> Result<(), Halt> {
-        let samples: Vec<Sample> =
-            places.iter().map(|place| self.sample(sampler, *place)).collect();
-        points.par_extend(sampler.colours(&samples)?.into_par_iter().map(
-            |colour| match self.rule {
-                SplitRule::AnyPair(contrast) => {
-                    Point { colour, compared: contrast.perceived(colour) }
-                }
-                SplitRule::Sides(_) => Point { colour, compared: colour },
-            },
-        ));
-        Ok(())
+    fn add_points(&self, colours: Vec<Vec4>, points: &mut Vec<Point>) {
+        points.par_extend(colours.into_par_iter().map(|colour| match self.rule {
+            SplitRule::AnyPair(contrast) => Point { colour, compared: contrast.perceived(colour) },
+            SplitRule::Sides(_) => Point { colour, compared: colour },
+        }));
     }
 
     fn sample(&self, sampler: &Sampler, place: UVec2) -> Sample {
@@ -141,7 +131,7 @@ impl Subdivision {
             within.y * side + within.x,
             within.as_vec2() / side as f32,
         );
-        if within == UVec2::ZERO { point } else { sampler.jittered(point, self.jitter_px) }
+        sampler.jittered(point, self.jitter_px)
     }
 }
 
