@@ -1,0 +1,60 @@
+// A Vulkan driver that passes every call on to a real one, but makes one of them fail.
+// See tools/fault-trial. It needs no Vulkan headers: the calls that it wraps take only
+// handles, pointers and whole numbers, which all travel as machine words.
+//
+//     REAL_DRIVER   the real driver's library
+//     FAULT_CALL    vkQueueSubmit, vkWaitSemaphores or vkAllocateMemory
+//     FAULT_FROM    the first and the last of its calls that fail, counted from 1
+//     FAULT_UNTIL
+
+#include <dlfcn.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { OUT_OF_DEVICE_MEMORY = -2, DEVICE_LOST = -4 };
+
+typedef void *(*Lookup)(void *owner, const char *name);
+typedef int32_t (*Call)(uintptr_t, uintptr_t, uintptr_t, uintptr_t);
+
+static Lookup real_device_lookup;
+static Call real_call;
+static _Atomic long calls;
+
+static void *real(const char *name) {
+    return dlsym(dlopen(getenv("REAL_DRIVER"), RTLD_NOW), name);
+}
+
+static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d) {
+    long number = ++calls;
+    if (number < atol(getenv("FAULT_FROM")) || number > atol(getenv("FAULT_UNTIL"))) {
+        return real_call(a, b, c, d);
+    }
+    if (strcmp(getenv("FAULT_CALL"), "vkWaitSemaphores") == 0) {
+        // A lost device has stopped, so let the real one finish before its memory is freed.
+        real_call(a, b, c, d);
+    }
+    return strcmp(getenv("FAULT_CALL"), "vkAllocateMemory") == 0 ? OUT_OF_DEVICE_MEMORY : DEVICE_LOST;
+}
+
+static void *device_lookup(void *device, const char *name) {
+    void *found = real_device_lookup(device, name);
+    if (!found || strcmp(name, getenv("FAULT_CALL")) != 0) {
+        return found;
+    }
+    real_call = (Call)found;
+    return faulty_call;
+}
+
+void *vk_icdGetInstanceProcAddr(void *instance, const char *name) {
+    void *found = ((Lookup)real("vk_icdGetInstanceProcAddr"))(instance, name);
+    if (!found || strcmp(name, "vkGetDeviceProcAddr") != 0) {
+        return found;
+    }
+    real_device_lookup = (Lookup)found;
+    return device_lookup;
+}
+
+int32_t vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version) {
+    return ((int32_t(*)(uint32_t *))real("vk_icdNegotiateLoaderICDInterfaceVersion"))(version);
+}
