@@ -1,5 +1,6 @@
 //! Finding adapters, and an open device with the pipelines that it has compiled.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pollster::FutureExt;
@@ -101,7 +102,12 @@ impl Adapter {
 impl Device {
     /// Fails if anything has gone wrong since the last call.
     pub fn check(&self) -> Result<(), TraceError> {
-        lock(&self.trouble).take().map_or(Ok(()), Err)
+        if lock(&self.trouble).is_none() {
+            return Ok(());
+        }
+        // A lost device first shows as invalid objects, and tells the real cause only when polled.
+        let waited = self.wait();
+        lock(&self.trouble).take().map_or(waited, Err)
     }
 
     /// The pipeline of a linked kernel whose heap has so many bindings.
@@ -182,7 +188,10 @@ impl Device {
     }
 
     pub fn wait(&self) -> Result<(), TraceError> {
-        let outcome = self.handle.poll(wgpu::PollType::wait_indefinitely());
+        // wgpu panics if the driver loses the device during the wait, which is just when that happens.
+        let poll = AssertUnwindSafe(|| self.handle.poll(wgpu::PollType::wait_indefinitely()));
+        let outcome =
+            catch_unwind(poll).map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
         outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
     }
 }
@@ -194,4 +203,23 @@ pub fn for_tests() -> &'static Device {
         adapters().first().expect("the tests need a GPU adapter").open().unwrap()
     });
     &DEVICE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read_back(device: &Device, bytes: u64) -> Result<(), TraceError> {
+        device.read(&device.buffer(bytes, wgpu::BufferUsages::MAP_READ), 4, |_| ())
+    }
+
+    #[test]
+    fn a_refused_buffer_is_an_error_and_a_destroyed_device_is_lost() {
+        let device = for_tests().adapter.open().unwrap();
+        let too_large = device.handle.limits().max_buffer_size.saturating_add(4);
+        assert!(matches!(read_back(&device, too_large), Err(TraceError::Unable(_))));
+        assert_eq!(read_back(&device, 4), Ok(()));
+        device.handle.destroy();
+        assert!(matches!(read_back(&device, 4), Err(TraceError::DeviceLost(_))));
+    }
 }
