@@ -58,3 +58,7 @@ void *vk_icdGetInstanceProcAddr(void *instance, const char *name) {
 int32_t vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version) {
     return ((int32_t(*)(uint32_t *))real("vk_icdNegotiateLoaderICDInterfaceVersion"))(version);
 }
+
+void *vk_icdGetPhysicalDeviceProcAddr(void *instance, const char *name) {
+    return ((Lookup)real("vk_icdGetPhysicalDeviceProcAddr"))(instance, name);
+}
