@@ -79,6 +79,16 @@ fn shape_hit(kind: u32, data: u32, origin: vec3f, direction: vec3f, after: f32, 
 
 /// A point within `slack` of the surface gets the shape's open or closed rule.
 fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
+    switch kind {
+        case SHAPE_ISOSURFACE: { return isosurface_inside(data, point, slack); }
+        case SHAPE_SAMPLED: { return sampled_inside(data, point); }
+        default: {}
+    }
+    return explicit_shape_inside(kind, data, point, slack);
+}
+
+/// For the shapes that call no generated function, so that such functions may call this.
+fn explicit_shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
     var inside = false;
     switch kind {
         case SHAPE_SPHERE: { inside = sphere_inside(data, point, slack); }
@@ -101,8 +111,6 @@ fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
         case SHAPE_SPHERE_SWEEP: { inside = sphere_sweep_inside(data, point, slack); }
         case SHAPE_HEIGHT_FIELD: { inside = height_field_inside(data, point, slack); }
         case SHAPE_JULIA: { inside = julia_inside(data, point); }
-        case SHAPE_ISOSURFACE: { inside = isosurface_inside(data, point, slack); }
-        case SHAPE_SAMPLED: { inside = sampled_inside(data, point); }
         default: {}
     }
     return inside;

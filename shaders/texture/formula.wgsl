@@ -19,8 +19,24 @@ fn leaf_other(data: u32, x: f32, y: f32, z: f32) -> vec4f {
     return leaf_value(LEAF_PARTS, data, vec3f(x, y, z));
 }
 
+/// `solid_contains` reaches the functions of isosurfaces, which may call this; and calls may form no cycle.
 fn leaf_object(data: u32, x: f32, y: f32, z: f32) -> vec4f {
-    return vec4f(f32(solid_contains(load_pattern_record(data).data, vec3f(x, y, z), 0.0)), 0.0, 0.0, 0.0);
+    let point = vec3f(x, y, z);
+    var at = load_pattern_record(data).data;
+    while at != SOLID_INSIDE && at != SOLID_OUTSIDE {
+        let test = load_step_record(at);
+        var answer: bool;
+        if test.is_box {
+            let corners = load_corners(test.operand);
+            answer = all(corners.low <= point) && all(point <= corners.high);
+        } else {
+            let piece = load_piece_record(test.operand);
+            let local = select(point, load_transform(piece.transform).matrix * vec4f(point, 1.0), piece.transform != 0u);
+            answer = explicit_shape_inside(piece.kind, piece.data, local, 0.0);
+        }
+        at = select(test.no, test.yes, answer);
+    }
+    return vec4f(f32(at == SOLID_INSIDE), 0.0, 0.0, 0.0);
 }
 
 fn leaf_turbulence(data: u32, x: f32, y: f32, z: f32) -> vec4f {

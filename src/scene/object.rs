@@ -200,10 +200,16 @@ impl Object {
 
     /// Moves the object and all that is attached to it so far.
     pub fn transform(&mut self, transform: &DAffine3) {
+        let before = self.parent_from_body.matrix();
         self.parent_from_body.transform(transform);
         if !self.flags.contains(Flags::UV_MAPPED) {
             for texture in [&mut self.texture, &mut self.interior_texture].into_iter().flatten() {
-                texture.transform(transform);
+                // Even a uniform texture keeps count, as it may yet be given a pattern. Most share the body's matrix.
+                if texture.parent_from_value.matrix() == before {
+                    texture.parent_from_value = self.parent_from_body.clone();
+                } else {
+                    texture.parent_from_value.transform(transform);
+                }
             }
         }
         if let Some(interior) =

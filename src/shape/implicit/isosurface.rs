@@ -48,6 +48,8 @@ impl Default for Search {
 pub struct Isosurface {
     /// A function of the point that is negative inside.
     pub field: Function,
+    /// What was subtracted from the scene's own function to make the field.
+    pub level: f64,
     pub container: Container,
     pub search: Search,
     solid_bounds: Bounds,
@@ -62,7 +64,7 @@ impl Isosurface {
     /// The part of `container` where `field` is at most 0.
     pub fn new(field: Function, container: Container, search: Search) -> Self {
         let solid_bounds = shrink(&field, container.bounds());
-        Self { field, container, search, solid_bounds }
+        Self { field, level: 0.0, container, search, solid_bounds }
     }
 
     /// A slope that `field` exceeds almost nowhere in the container, for scenes that leave the bound to the renderer.

@@ -27,7 +27,7 @@ tags! {
 }
 
 record! {
-    /// The zeros at address 0 are a blank pattern.
+    /// The null word at address 0 reads as a pattern without a kind or warps, which plain pigments use.
     struct PatternRecord {
         kind: u32,
         data: u32,

@@ -11,6 +11,8 @@ mod leaf;
 mod noise;
 mod normal;
 mod pigment;
+#[cfg(test)]
+mod tests;
 mod warp;
 
 use std::ops::BitOrAssign;

@@ -61,7 +61,9 @@ impl Parser<'_> {
             let measured = GRADIENT_MARGIN * Isosurface::estimate_gradient(&field, &container);
             search.max_gradient = search.max_gradient.max(least).max(measured);
         }
-        Ok(Isosurface::new(field, container, search))
+        let mut surface = Isosurface::new(field, container, search);
+        surface.level = if polarity > 0.0 { -threshold } else { threshold };
+        Ok(surface)
     }
 
     fn parametric(&mut self) -> Result<Parametric> {

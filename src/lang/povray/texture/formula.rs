@@ -80,7 +80,8 @@ impl Parser<'_> {
                     .fold(floor, |sum, component| sum + component_field(component, point))
             }
             Body::Primitive(Shape::Isosurface(surface)) => {
-                -graph.inline(&surface.field, &point.to_array())[0]
+                let level = if from_surface { 0.0 } else { surface.level };
+                -(graph.inline(&surface.field, &point.to_array())[0] + level)
             }
             _ => return Err(self.error("only a blob or an isosurface has a potential")),
         };

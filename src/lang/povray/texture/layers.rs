@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
+use super::keep_transformations;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::value::declared;
@@ -56,20 +57,32 @@ impl Parser<'_> {
             }
             None => self.patterned_texture()?.map_or_else(|| self.default_texture(), Arc::new),
         };
-        while self.texture_item(&mut texture, flat)? {}
+        let mut moved = DAffine3::IDENTITY;
+        while self.texture_item(&mut texture, &mut moved, flat)? {}
         Ok(self.shared_texture(texture))
     }
 
-    fn texture_item(&mut self, texture: &mut Arc<Texture>, flat: bool) -> Result<bool> {
+    /// `moved` gathers the block's transformations so far.
+    fn texture_item(
+        &mut self,
+        texture: &mut Arc<Texture>,
+        moved: &mut DAffine3,
+        flat: bool,
+    ) -> Result<bool> {
         if let Some(matrix) = self.transformation()? {
             transform(texture, &matrix);
+            *moved = matrix * *moved;
             return Ok(true);
         }
         if self.at_block_end()? {
             return Ok(false);
         }
         match (self.peek_keyword()?, Arc::make_mut(texture)) {
+            (Some(Keyword::NoBumpScale), texture) => self.patterned_texture_item(texture),
             (Some(part @ (Keyword::Pigment | Keyword::Normal | Keyword::Finish)), texture) => {
+                if part == Keyword::Pigment {
+                    keep_transformations(texture, moved);
+                }
                 self.texture_part(part, texture).map(|()| true)
             }
             (_, Texture::Layers(layers)) => match layers.last_mut() {

@@ -5,14 +5,18 @@ mod formula;
 mod image;
 mod layers;
 mod map;
+mod nesting;
 mod normal;
 mod palette;
 mod pattern;
 mod patterned;
 mod pigment;
 mod sharing;
+#[cfg(test)]
+mod tests;
 mod warp;
 
 pub use image::TextureFiles;
 pub use layers::Material;
+pub use pigment::keep_transformations;
 pub use sharing::Recent;

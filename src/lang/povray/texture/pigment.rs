@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use glam::DAffine3;
+
 use super::palette;
 use crate::expr::Function;
 use crate::lang::povray::keyword::Keyword;
@@ -15,7 +17,7 @@ use crate::pattern::fractal::{Formula, Fractal};
 use crate::scene::pattern::Kind;
 use crate::scene::pigment::{Paint, Patterned};
 use crate::scene::warp::Warp;
-use crate::scene::{BlendMap, Pattern, Pigment};
+use crate::scene::{BlendMap, Layer, Pattern, Pigment, Texture};
 
 /// The pigment in a form that takes modifiers. A plain one becomes a blank pattern with one colour.
 fn editable(pigment: Pigment) -> Patterned {
@@ -35,6 +37,17 @@ fn plain_colour(patterned: &Patterned) -> Option<&Pigment> {
             Some(only)
         }
         _ => None,
+    }
+}
+
+/// Gives the top layer's pigment the transformations that it ignored while it was plain, since a pattern may be next.
+pub fn keep_transformations(texture: &mut Texture, ignored: &DAffine3) {
+    if let Texture::Layers(layers) = texture
+        && let Some(Layer { pigment: pigment @ Pigment::Plain(_), .. }) = layers.last_mut()
+        && *ignored != DAffine3::IDENTITY
+    {
+        *pigment = editable(pigment.clone()).into();
+        pigment.transform(ignored);
     }
 }
 
@@ -76,7 +89,7 @@ impl Parser<'_> {
         loop {
             if self.eat(Keyword::QuickColor)? {
                 quick_colour = Some(self.colour()?);
-            } else if !self.pigment_modifier(&mut patterned)? {
+            } else if !(self.eat(Keyword::NoBumpScale)? || self.pigment_modifier(&mut patterned)?) {
                 break;
             }
         }
@@ -84,7 +97,8 @@ impl Parser<'_> {
         if let Some(colour) = quick_colour.filter(|_| self.stage.quality < Quality::PATTERNS) {
             return Ok(colour.into());
         }
-        Ok(plain_colour(&patterned).cloned().unwrap_or_else(|| patterned.into()))
+        let pigment = plain_colour(&patterned).cloned().unwrap_or_else(|| patterned.into());
+        self.check_nesting(&pigment).map(|()| pigment)
     }
 
     /// Reads a colour, or a whole `pigment` or `density`, if one stands here.
