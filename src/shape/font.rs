@@ -6,7 +6,7 @@ use glam::{DAffine2, DVec2};
 use rustc_hash::FxHashMap;
 use skrifa::raw::tables::cmap::{CmapSubtable, PlatformId};
 use skrifa::raw::tables::glyf::{Anchor, Glyph as RawGlyph};
-use skrifa::raw::tables::kern::SubtableKind;
+use skrifa::raw::tables::kern::{Subtable, SubtableKind};
 use skrifa::raw::{ReadError, TableProvider};
 use skrifa::{FontRef, GlyphId};
 
@@ -115,12 +115,13 @@ fn kerning(font: &FontRef, left: GlyphId, right: GlyphId) -> f64 {
         .subtables()
         .flatten()
         .filter(|table| table.is_horizontal() && !table.is_cross_stream());
-    tables
-        .filter_map(|table| match table.kind() {
-            Ok(SubtableKind::Format0(pairs)) => pairs.kerning(left, right).map(f64::from),
-            _ => None,
-        })
-        .sum()
+    let amount = |table: Subtable| {
+        let Ok(SubtableKind::Format0(table)) = table.kind() else { return None };
+        // The pairs should be sorted, but in `timrom.ttf` and other old fonts they are not.
+        let pair = table.pairs().iter().find(|pair| (pair.left().into(), pair.right().into()) == (left, right))?;
+        Some(f64::from(pair.value()))
+    };
+    tables.filter_map(amount).sum()
 }
 
 /// `None` for a blank glyph.
