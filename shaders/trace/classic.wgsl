@@ -46,7 +46,7 @@ fn classic_main(@builtin(global_invocation_id) invocation: vec3u) {
 }
 
 fn classic_trace(eye: EyeRay) {
-    classic_ray = Ray(eye.origin, eye.direction, vec3f(1.0), 1.0, 1.0, 0u, 0u, false, 1.0, LEAF_NO_IMAGE, insides_at_eye(), 1.0, 0.0);
+    classic_ray = ray_first(eye.origin, eye.direction, LEAF_NO_IMAGE, insides_at_eye());
     var search = Search(eye.origin, eye.direction, view().near - eye.skipped, view().far - eye.skipped, LEAF_NO_IMAGE, 0u, false);
     var skipped = eye.skipped;
     var for_shadow = false;
@@ -58,20 +58,29 @@ fn classic_trace(eye: EyeRay) {
             contact = world_contact(search, found);
             var site = Site(contact, search.direction, distance, select(f32(classic_ray.level), -1.0, for_shadow), 1.0);
             if HAS_FRESNEL && HAS_INTERIORS { site.index_ratio = insides_fresnel_ratio(classic_ray.insides, leaf_at(found.leaf).filling); }
+            if HAS_QUERIES { query_is_open = !for_shadow; }
             surface_evaluate(site);
+            if HAS_QUERIES { query_is_open = false; }
         }
 
+        // Whether a function's question has decided what the next search is.
+        var diverted = false;
+        if HAS_QUERIES && !for_shadow { diverted = query_begin(&search, skipped); }
+        let sighting = HAS_QUERIES && query_is_sighting;
         var asking = false;
-        if for_shadow {
+        if diverted {
+            asking = sighting;
+        } else if for_shadow {
             asking = shadow_continue(&search, found, contact);
-            if !asking { lighting_accept(shadow.kept); }
+            if !asking && !sighting { lighting_accept(shadow.kept); }
         } else {
             classic_ray.origin -= skipped * search.direction;
             classic_begin_stretch(contact, select(distance, AIR_MISS_DISTANCE, found.leaf == 0u));
         }
         skipped = 0.0;
-        for_shadow = asking || classic_advance(&search);
-        continuing { break if !for_shadow && !classic_next_ray(&search); }
+        for_shadow = asking || (!diverted && !sighting && classic_advance(&search));
+        if HAS_QUERIES && !diverted && !for_shadow { diverted = query_finish(&search, &skipped); }
+        continuing { break if !for_shadow && !diverted && !classic_next_ray(&search); }
     }
 }
 

@@ -4,6 +4,7 @@
 const SHADOW_DARK = 1e-4;
 
 struct Shadow {
+    /// 0 if a function asked for it.
     light: u32,
     /// What has got through so far.
     kept: vec3f,
@@ -36,7 +37,7 @@ fn shadow_needs_surface(search: Search, found: Found) -> bool {
 fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact) -> bool {
     let margin = stage().shadow_min_distance;
     var floor = 0.0;
-    if HAS_SHADOW_FLOORS { floor = load_light_record(shadow.light).shadow_floor; }
+    if HAS_SHADOW_FLOORS && shadow.light != 0u { floor = load_light_record(shadow.light).shadow_floor; }
     if HAS_PORTALS && search.portal != 0u {
         *search = Search(search.origin, search.direction, margin, found.hit.t - margin, LEAF_NO_SHADOW, 0u, true);
         shadow.kept *= f32(found.leaf != 0u);

@@ -28,6 +28,11 @@ struct Ray {
 var<private> ray_stack: array<Ray, RAY_CAPACITY>;
 var<private> ray_count: u32;
 
+/// A ray that has no parent.
+fn ray_first(origin: vec3f, direction: vec3f, hidden: u32, insides: Insides) -> Ray {
+    return Ray(origin, direction, vec3f(1.0), 1.0, 1.0, 0u, 0u, false, 1.0, hidden, insides, 1.0, 0.0);
+}
+
 fn ray_push(ray: Ray) {
     if ray_count == RAY_CAPACITY {
         dispatch_fault(FAULT_RAYS);

@@ -37,6 +37,7 @@ tags! {
         Insides,
         Coats,
         Members,
+        Queries,
     }
 }
 
@@ -46,6 +47,7 @@ const CAPACITIES: &[(Fault, &str, u32, &str)] = &[
     (Fault::Insides, "INSIDES_CAPACITY", 64, "objects that a ray is inside at once"),
     (Fault::Coats, "COAT_CAPACITY", 256, "texture layers at one point"),
     (Fault::Members, "MEMBER_CAPACITY", 512, "textures mixed at one point"),
+    (Fault::Queries, "QUERY_CAPACITY", 1024, "rays that the functions of one point ask for"),
 ];
 
 record! {

@@ -1,12 +1,17 @@
 // Twin: `shape::implicit::container`. A ball is given by the cube around it.
 
-/// The stretch of the ray that lies in the container, as (near, far); near > far on a miss.
-fn container_span(container: ContainerRecord, origin: vec3f, direction: vec3f) -> vec2f {
+/// Where a ray really starts. A distant eye's is given an origin further on, and a negative `after`.
+fn implicit_source(after: f32) -> f32 {
+    return min(after, 0.0);
+}
+
+/// The stretch of the ray beyond `source` that lies in the container, as (near, far); near > far on a miss.
+fn container_span(container: ContainerRecord, origin: vec3f, direction: vec3f, source: f32) -> vec2f {
     var span = cuboid_span(container.low, container.high, origin, direction);
     if container.is_ball {
         span = sphere_span(container_centre(container), container_half_size(container).x, origin, direction);
     }
-    return vec2f(max(span.x, 0.0), span.y);
+    return vec2f(max(span.x, source), span.y);
 }
 
 fn container_contains(container: ContainerRecord, point: vec3f, slack: f32) -> bool {

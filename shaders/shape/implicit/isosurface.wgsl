@@ -21,13 +21,14 @@ const ISOSURFACE_AT_MIDDLE = 4u;
 
 fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let shape = load_isosurface_record(data);
-    let span = container_span(load_container_record(data + ISOSURFACE_RECORD_WORDS), origin, direction);
+    let source = implicit_source(after);
+    let span = container_span(load_container_record(data + ISOSURFACE_RECORD_WORDS), origin, direction, source);
     let solid = cuboid_span(shape.solid_low, shape.solid_high, origin, direction);
     let worthwhile = vec2f(solid.x, min(solid.y, before));
     let speed = length(direction);
     let accuracy = max(shape.accuracy, ISOSURFACE_RESOLUTION * max_element(abs(origin)) / speed);
-    if span.y - span.x < accuracy || solid.x > solid.y || solid.y < 0.0 { return MISS; }
-    let starts_within = span.x <= accuracy;
+    if span.y - span.x < accuracy || solid.x > solid.y || solid.y < source { return MISS; }
+    let starts_within = span.x - source <= accuracy;
     let field = isosurface_load(shape.field);
 
     var hit = MISS;
@@ -59,7 +60,7 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
         } else if stage == ISOSURFACE_AT_ENTRY && starts_within
             && select(value, abs(value), shape.open) < ISOSURFACE_ON_SURFACE * shape.max_gradient * accuracy {
             stage = ISOSURFACE_AT_START;
-            t = ISOSURFACE_RESTART_GAP * accuracy;
+            t = source + ISOSURFACE_RESTART_GAP * accuracy;
         } else {
             if stage != ISOSURFACE_AT_RESTART && value < 0.0 {
                 side = -1.0;

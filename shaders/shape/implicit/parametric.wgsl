@@ -63,7 +63,7 @@ fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin
 
 fn parametric_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let shape = load_parametric_record(data);
-    let span = container_span(load_container_record(data + PARAMETRIC_RECORD_WORDS), origin, direction);
+    let span = container_span(load_container_record(data + PARAMETRIC_RECORD_WORDS), origin, direction, implicit_source(after));
     if span.x > span.y { return MISS; }
     let surface = parametric_load(shape.surface);
     let start = span.x + PARAMETRIC_START_GAP * shape.accuracy;

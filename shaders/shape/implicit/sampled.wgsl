@@ -9,12 +9,13 @@ const SAMPLED_ROOT_VALUE = 1e-8;
 fn sampled_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let shape = load_sampled_record(data);
     let span = cuboid_span(shape.region_low, shape.region_high, origin, direction);
-    if span.x > span.y || span.y <= SAMPLED_FIRST_SAMPLE { return MISS; }
+    let first = implicit_source(after) + SAMPLED_FIRST_SAMPLE;
+    if span.x > span.y || span.y <= first { return MISS; }
     let field = sampled_load(shape.field);
     let end = min(before, span.y + distance(shape.region_low, shape.region_high) / length(direction));
     let heading = select(vec3f(1.0), vec3f(-1.0), direction < vec3f(0.0));
 
-    var t = max(span.x, SAMPLED_FIRST_SAMPLE);
+    var t = max(span.x, first);
     var cell = min(trunc((origin + t * direction - shape.grid_low) / shape.spacing), shape.cell_counts);
     var has_left_grid = false;
     // Samples, as (t, value): the last of the march, and the two around a root.

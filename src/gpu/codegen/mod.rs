@@ -17,6 +17,8 @@
 
 mod body;
 mod role;
+#[cfg(test)]
+mod tests;
 
 pub use body::translate;
 pub use role::Role;

@@ -3,9 +3,12 @@
 use std::any::Any;
 
 use super::Packer;
-use crate::expr::{ChosenNoise, Function, Routine};
+use crate::expr::{Callee, ChosenNoise, Function, Query, Routine, Step};
 use crate::gpu::codegen::{self, Role, role};
 use crate::scene::{ShaderInputs, ShaderOutputs, Texture};
+
+/// The most answers that a kernel has room for before a fault asks for more.
+const FIRST_QUERY_CAPACITY: u32 = 256;
 
 const COLOUR: &[(&str, usize)] = &[("colour", 3)];
 
@@ -22,9 +25,30 @@ impl Packer {
         lanes[0] = self.features.structures.insert(role, structure);
         lanes.resize(lanes.len().next_multiple_of(4), 0);
         if function.has_queries() {
-            return self.refuse("`visible` or `trace` in an expression");
+            self.features.enable("HAS_QUERIES");
+            let count = self.note_queries(function).min(FIRST_QUERY_CAPACITY);
+            self.features.raise("QUERY_CAPACITY", count.next_power_of_two());
         }
         self.heap.intern_words(lanes.as_chunks().0)
+    }
+
+    /// Notes the kinds of question that a function asks, and gives a guess at how many.
+    fn note_queries(&mut self, function: &Function) -> u32 {
+        let count = |step: &Step| match step {
+            Step::Apply(..) => 0,
+            Step::Call(call) => match &call.callee {
+                Callee::Routine(_) => 0,
+                Callee::Query(query) => {
+                    self.features.enable_if("HAS_TRACE_QUERIES", *query == Query::Trace);
+                    1
+                }
+                Callee::Repeat(body) => {
+                    let turns = function.constant_in(call.arguments[0]).unwrap_or(1.0);
+                    self.note_queries(body).saturating_mul(turns.ceil() as u32)
+                }
+            },
+        };
+        function.steps().iter().map(count).fold(0, u32::saturating_add)
     }
 
     /// What a routine's twin gets as its `data`.
