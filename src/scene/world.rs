@@ -115,6 +115,9 @@ pub struct Contact {
 }
 
 impl Leaf {
+    /// A gated leaf shows from this share of the distance to its box, so that a face on the box is kept.
+    pub const GATE_SHARE: f64 = 0.9999;
+
     /// Whether its normals are reversed. Inversion turns no patch over, and no quadric.
     pub fn turns(&self, shape: &Shape) -> bool {
         self.reversed && shape.is_solid() && !matches!(shape, Shape::Quadric(_))
@@ -206,6 +209,12 @@ impl World {
                 return before;
             }
             let mut after = search.after;
+            if leaf.flags.contains(Flags::GATED) {
+                match leaf.bounds.span(ray) {
+                    Some((entry, exit)) if exit > after => after = after.max(Leaf::GATE_SHARE * entry),
+                    _ => return before,
+                }
+            }
             while let Some(hit) =
                 self.piece(leaf).hit(ray, after, before).filter(|hit| hit.t > after)
             {

@@ -14,7 +14,7 @@ use crate::expr::Graph;
 use crate::math::Ray;
 use crate::scene::{
     DepthLimit, Flags, Haze, MediumRule, Overlay, Quantise, Rules, SamplePlace, Scene, Search,
-    Settings, ShaderInputs, Sky, World,
+    Settings, ShaderInputs, Sky, SkyBlend, World,
 };
 use crate::source::{Span, limits};
 
@@ -39,6 +39,7 @@ impl Stage {
         let Lowered { objects, lights, light_sources } = lower(context, setup)?;
         let mut scene =
             Scene { camera: self.viewpoint.camera(setup), objects, lights, ..Scene::default() };
+        scene.atmosphere.sky.blend = SkyBlend::Cutout;
         scene.atmosphere.haze = self.haze;
         if let Some(background) = &self.background {
             set_background(&mut scene.atmosphere.sky, background, context)?;

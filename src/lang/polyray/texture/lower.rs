@@ -16,12 +16,13 @@ use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Context, Evaluator, Expression, Variables};
 use crate::lang::polyray::object::Chart;
 use crate::lang::polyray::setup::ShadingFlags;
+use crate::math::largest_stretch;
 use crate::scene::{self, Lobe, Shader, ShaderInputs, ShaderOutputs};
 
 /// What `w` is for a shadow ray.
 const SHADOW_LEVEL: f64 = 7.0;
 /// A point this little above a checker's face belongs to the cell below, so a floor at y = 0 is clean.
-const CHECKER_SLACK: f64 = 1e-6;
+const CHECKER_SLACK: f64 = 1e-8;
 /// Layers that less than this shows of are left out.
 const LEAST_LAYER: f64 = 1e-3;
 
@@ -87,6 +88,8 @@ struct Writer<'g, 'c> {
     evaluator: Evaluator<'g, 'c>,
     flags: ShadingFlags,
     is_shadow_ray: Scalar<'g>,
+    /// How far rounding may have moved the point of the member being written.
+    slack: Scalar<'g>,
 }
 
 impl<'g, 'c> Writer<'g, 'c> {
@@ -106,9 +109,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         (
             Self {
                 evaluator: Evaluator::later(graph, context, seen),
-                flags: site.flags,
-                is_shadow_ray,
-            },
+                flags: site.flags, is_shadow_ray, slack: inputs.slack[0] },
             seen,
         )
     }
@@ -119,11 +120,11 @@ impl<'g, 'c> Writer<'g, 'c> {
         seen: Variables<'g>,
         role: Role,
     ) -> Result<Written<'g>> {
-        self.body(
-            texture,
-            Variables { point: seen.point.transform_point(&texture.transform.backward), ..seen },
-            role,
-        )
+        let (backward, outer_slack) = (texture.transform.backward, self.slack);
+        self.slack = outer_slack * largest_stretch(&backward.matrix3);
+        let written = self.body(texture, Variables { point: seen.point.transform_point(&backward), ..seen }, role);
+        self.slack = outer_slack;
+        written
     }
 
     /// `seen.point` is already in the texture's frame. Some kinds take `W` there too.
@@ -142,7 +143,7 @@ impl<'g, 'c> Writer<'g, 'c> {
             Body::Checker(members) => {
                 // The cell's index is one less than this on each axis, which flips the parity of the sum.
                 let choice =
-                    seen.point.map(|x| (x - CHECKER_SLACK).ceil()).element_sum().modulo(2.0);
+                    seen.point.map(|x| (x - self.slack - CHECKER_SLACK).ceil()).element_sum().modulo(2.0);
                 self.choice(choice, members, moved, role)
             }
             Body::Hexagon(members) => self.choice(hexagon(seen.point), members, moved, role),
