@@ -30,7 +30,7 @@ fn polyray_value_noise(data: u32, x: f32, y: f32, z: f32) -> vec4f {
     return vec4f(mix(edge.x, edge.y, upper.x), 0.0, 0.0, 0.0);
 }
 
-/// An entry of the table: the gradient that an index is shuffled to, and that shuffled index.
+/// An entry of the table: a gradient, and the index that this one is shuffled to.
 fn polyray_lattice(table: u32, index: u32) -> vec4f {
     return heap_vector(table + (index & 255u));
 }

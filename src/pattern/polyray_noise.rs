@@ -73,11 +73,9 @@ pub fn generator_after_tables() -> AdditiveRandom {
     TABLES.generator.clone()
 }
 
-/// The table that the shader reads: entry i holds the gradient that i is shuffled to, and that index.
+/// The table that the shader reads: entry i holds gradient i, and the index that i is shuffled to.
 pub fn gradient_table() -> impl Iterator<Item = [f32; 4]> {
-    TABLES.shuffle[..256]
-        .iter()
-        .map(|&to| TABLES.gradients[usize::from(to)].as_vec3().extend(f32::from(to)).to_array())
+    TABLES.gradients.iter().zip(TABLES.shuffle).map(|(gradient, to)| gradient.as_vec3().extend(f32::from(to)).to_array())
 }
 
 /// Value noise, in 0..=1.

@@ -15,6 +15,8 @@ mod particle;
 mod setup;
 mod stage;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod texture;
 mod timeline;
 mod transform;
