@@ -2,6 +2,7 @@
 
 mod console;
 mod options;
+mod polyray;
 mod povray;
 mod process;
 mod submit;
@@ -88,6 +89,13 @@ enum Command {
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<OsString>,
     },
+    /// Take Polyray's own command line, as when this program is named `polyray`
+    #[command(disable_help_flag = true)]
+    Polyray {
+        /// The scene, and Polyray's options
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<OsString>,
+    },
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -107,9 +115,13 @@ pub fn main() -> ExitCode {
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
         return povray::main(&arguments[1..]);
     }
+    if name.is_some_and(|name| name.eq_ignore_ascii_case("polyray")) {
+        return polyray::main(&arguments[1..]);
+    }
     let matches = Cli::command().get_matches_from(arguments);
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Povray { arguments } => povray::main(&arguments),
+        Command::Polyray { arguments } => polyray::main(&arguments),
         command => run(command, &matches).map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS),
     }
 }
@@ -140,7 +152,9 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         }
         Command::Submit(options) => submit::submit(&options, matches),
         Command::Devices => print(render::describe_adapters().as_bytes()),
-        Command::Povray { .. } => unreachable!("it has exit statuses of its own"),
+        Command::Povray { .. } | Command::Polyray { .. } => {
+            unreachable!("it has exit statuses of its own")
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "quartica", &mut script);

@@ -23,6 +23,8 @@ pub struct Options {
     pub alpha: bool,
     /// POV-Ray's quality level: below 9, the costlier effects are left out.
     pub quality: Option<u8>,
+    /// What Polyray's own command line and its `polyray.ini` say, if that is how the job was given.
+    pub polyray: Option<polyray::Choices>,
 }
 
 impl Options {

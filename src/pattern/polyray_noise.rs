@@ -75,7 +75,11 @@ pub fn generator_after_tables() -> AdditiveRandom {
 
 /// The table that the shader reads: entry i holds gradient i, and the index that i is shuffled to.
 pub fn gradient_table() -> impl Iterator<Item = [f32; 4]> {
-    TABLES.gradients.iter().zip(TABLES.shuffle).map(|(gradient, to)| gradient.as_vec3().extend(f32::from(to)).to_array())
+    TABLES
+        .gradients
+        .iter()
+        .zip(TABLES.shuffle)
+        .map(|(gradient, to)| gradient.as_vec3().extend(f32::from(to)).to_array())
 }
 
 /// Value noise, in 0..=1.
@@ -98,10 +102,9 @@ pub fn gradient_noise(point: DVec3) -> f64 {
     // Truncated, not floored: high octaves reach negative coordinates, where the blend then extrapolates.
     let (cell, within) = (moved.trunc().as_ivec3(), moved - moved.trunc());
     let blended = blend_corners(within, |corner| {
-        let indices = cell.wrapping_add(corner).to_array();
-        let entry = indices.iter().fold(0_u8, |entry, &index| {
-            tables.shuffle[usize::from(entry.wrapping_add(index as u8))]
-        });
+        let [i, j, k] = cell.wrapping_add(corner).to_array().map(|index| index as u8);
+        let shuffled = |index: u8| tables.shuffle[usize::from(index)];
+        let entry = shuffled(shuffled(i).wrapping_add(j)).wrapping_add(k);
         tables.gradients[usize::from(entry)].dot(within - corner.as_dvec3())
     });
     0.5 + 0.75 * blended

@@ -17,7 +17,7 @@ mod targa;
 mod tone;
 mod transfer;
 
-pub use encode::{Encoding, Raster};
+pub use encode::{Encoding, Raster, RawTarga};
 pub use image::{Format, Image, Layout, Samples};
 pub use tone::{Dither, Pixel, Quantiser, Rounding, Tone};
 pub use transfer::Transfer;

@@ -9,6 +9,7 @@ use super::{Error, Event, Job, Monitor};
 use crate::film::{Film, FilmFile, Label};
 use crate::picture::movie::Movie;
 use crate::picture::{Encoding, Format, atomic};
+use crate::scene::Settings;
 
 /// The output name that means standard output.
 const STANDARD_OUTPUT: &str = "-";
@@ -91,10 +92,26 @@ impl Destination {
             ledger: None,
             frames: Vec::new(),
         };
-        if resume && let Ok(lines) = fs::read_to_string(destination.ledger_path()) {
-            destination.ledger = Some(lines.lines().map(String::from).collect());
-        }
+        destination.read_ledger();
         Ok(destination)
+    }
+
+    /// Heeds what a frame's scene says about its file. Asking for an alpha channel overrules its kind of Targa.
+    pub fn follow(&mut self, settings: &Settings) {
+        if let Kind::Stream(encoding) | Kind::Pictures(encoding) = &mut self.kind {
+            encoding.raw = settings.targa.filter(|_| !settings.alpha);
+        }
+        if let (Kind::Pictures(_), Some(name)) = (&self.kind, &settings.file_name)
+            && self.path != *name
+        {
+            self.path.clone_from(name);
+            self.read_ledger();
+        }
+    }
+
+    fn read_ledger(&mut self) {
+        let lines = self.resume.then(|| fs::read_to_string(self.ledger_path()).ok()).flatten();
+        self.ledger = lines.map(|lines| lines.lines().map(String::from).collect());
     }
 
     /// A folder with room for a huge film. The system's temporary folder is often in memory.

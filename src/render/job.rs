@@ -118,6 +118,7 @@ pub struct Original {
     pub version: Option<f64>,
     pub header: Option<String>,
     pub quality: Option<u8>,
+    pub polyray: Option<lang::polyray::Choices>,
 }
 
 impl Job {
@@ -192,6 +193,7 @@ impl Job {
             header: self.original.header.clone(),
             alpha: self.alpha,
             quality: self.original.quality,
+            polyray: self.original.polyray.clone(),
         }
     }
 
@@ -233,7 +235,7 @@ impl Job {
             original;
         let options = (
             (size, antialiasing, alpha, seed, frames, frame, clock, declares),
-            (antialias, region, file_transfer, timeline, version, quality),
+            (antialias, region, file_transfer, timeline, version, quality, &original.polyray),
         );
         let mut digest = blake3::Hasher::new();
         digest

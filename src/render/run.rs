@@ -118,6 +118,7 @@ impl Run<'_> {
             tone: self.job.tone(&shot.scene.settings),
             alpha: shot.scene.settings.alpha,
         };
+        self.destination.follow(&shot.scene.settings);
         self.destination.begin(&label, shot.digits)?;
         if let Some(file) = self.destination.finished_file(&label, &shot.files_read) {
             self.monitor.note(format!("keeping `{}`, which is finished", file.display()));

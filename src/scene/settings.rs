@@ -1,9 +1,11 @@
 //! What a scene says about its picture. The command line overrides it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Overlay;
 use crate::expr::Function;
+use crate::picture::RawTarga;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
@@ -16,6 +18,10 @@ pub struct Settings {
     pub overlay: Option<Arc<Overlay>>,
     pub working_space: WorkingSpace,
     pub quantise: Quantise,
+    /// How the picture is stored, if it goes to a Targa file.
+    pub targa: Option<RawTarga>,
+    /// Replaces the name of the output.
+    pub file_name: Option<PathBuf>,
     /// Whether the picture has an alpha channel, which changes what the sky looks like.
     pub alpha: bool,
 }

@@ -211,7 +211,9 @@ impl World {
             let mut after = search.after;
             if leaf.flags.contains(Flags::GATED) {
                 match leaf.bounds.span(ray) {
-                    Some((entry, exit)) if exit > after => after = after.max(Leaf::GATE_SHARE * entry),
+                    Some((entry, exit)) if exit > after => {
+                        after = after.max(Leaf::GATE_SHARE * entry)
+                    }
                     _ => return before,
                 }
             }

@@ -6,6 +6,7 @@ mod desktop;
 mod folder;
 mod fuzz;
 mod jobs;
+mod polyray_command;
 mod povray_command;
 mod shading;
 mod twins;

@@ -58,7 +58,7 @@ fn sampled_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f
                 let next = select(cell, cell + heading, crossed);
                 is_done = has_left_grid || last.x >= end || all(next == cell);
                 cell = next;
-                let is_outside = (cell == vec3f(-1.0)) | ((heading > vec3f(0.0)) & (cell == shape.cell_counts));
+                let is_outside = cell == select(vec3f(-1.0), shape.cell_counts, heading > vec3f(0.0));
                 has_left_grid = any(crossed & is_outside);
                 continuing { break if is_done || t > last.x; }
             }

@@ -20,7 +20,10 @@ mod tests;
 mod texture;
 mod timeline;
 mod transform;
+mod triangles;
 mod viewpoint;
+
+pub use setup::{Choices, Setting};
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -33,7 +36,7 @@ use self::expression::{Context, Raster};
 use self::lexer::Token;
 use self::parser::Parser;
 use self::particle::Particles;
-use self::setup::Setup;
+use self::setup::{Renderer, Setup};
 use self::stage::Stage;
 use super::Options;
 use crate::scene::Scene;
@@ -58,7 +61,9 @@ struct Memory {
 pub struct Reader {
     /// The definitions from the command line, then the scene.
     texts: Vec<Text>,
-    size: Option<[u32; 2]>,
+    /// Whether the command line is Polyray's own, so that the scene names the files of its frames.
+    names_frames: bool,
+    overrides: Vec<Setting>,
     memory: Memory,
     stage: Stage,
 }
@@ -72,10 +77,19 @@ impl Reader {
         };
         let mut texts: Vec<Text> = options.declares.iter().chain(&clock).map(declare).collect();
         texts.push(sources.load(path, Span::NONE)?);
+        let Choices { defaults, mut overrides } = options.polyray.clone().unwrap_or_default();
+        overrides.extend(
+            options
+                .size
+                .into_iter()
+                .flat_map(|(width, height)| [Setting::Width(width), Setting::Height(height)]),
+        );
+        let memory = Memory { setup: Setup::default().with(&defaults), ..Memory::default() };
         let mut reader = Self {
             texts,
-            size: options.size.map(Into::into),
-            memory: Memory::default(),
+            names_frames: options.polyray.is_some(),
+            overrides,
+            memory,
             stage: Stage::default(),
         };
         reader.read(sources)?;
@@ -110,13 +124,25 @@ impl Reader {
         Ok(true)
     }
 
-    /// The scene of the frame that was read last.
+    /// The scene of the frame that was read last. A renderer of triangles prints them here.
     pub fn scene(&mut self, sources: &mut Sources) -> Result<Scene> {
-        let mut setup = self.memory.setup.clone();
-        setup.size = self.size.unwrap_or(setup.size);
+        let setup = self.memory.setup.clone().with(&self.overrides);
         let scene = self.stage.scene(&mut self.memory.context, &setup);
         self.show_warnings(sources);
-        scene
+        let mut scene = scene?;
+        if setup.renderer.prints_triangles() {
+            let triangles = match setup.renderer {
+                Renderer::CsgTriangles => triangles::of_solids(&scene, sources)?,
+                _ => triangles::of_primitives(&scene)?,
+            };
+            sources.print(&triangles::to_text(&triangles, setup.renderer == Renderer::UvTriangles));
+        } else if self.names_frames && self.is_animated() {
+            let (stem, span) = self.memory.outfile.clone().unwrap_or(("out".into(), Span::NONE));
+            // The check is made on the frame's own name, in case that is a link.
+            sources.writable(&format!("{stem}{:03}.tga", self.frame()), span)?;
+            scene.settings.file_name = Some(format!("{stem}.tga").into());
+        }
+        Ok(scene)
     }
 
     fn read(&mut self, sources: &mut Sources) -> Result<()> {

@@ -10,12 +10,15 @@ use crate::expr::Graph;
 use crate::math::Ray;
 use crate::pattern::polyray_noise::AdditiveRandom;
 use crate::scene::{Light, Overlay, Search, World};
+use crate::shape::{Mesh, Primitive};
 use crate::source::Diagnostic;
 
 const MAX_CURVE_STEPS: usize = 1 << 22;
 const MAX_FLARE_DISCS: usize = 10_000;
 /// Lines are cut off this far in front of the eye.
 const NEAR_DEPTH: f64 = 1e-3;
+/// The share of its distance by which an edge may lie behind a face and still show.
+const EDGE_SLACK: f64 = 1e-3;
 
 /// The discs that a light scatters along the line through it and the middle of the picture.
 #[derive(Clone)]
@@ -198,36 +201,55 @@ impl<'a> Painter<'a> {
             };
             let end = (vector(&curve.position)?.truncate(), vector(&curve.colour)?);
             if let Some(start) = last.replace(end).or((curve.steps == 0).then_some(end)) {
-                self.line(start, end, 0.0);
+                self.line(start, end);
             }
         }
         Ok(())
     }
 
-    /// Paints a line one pixel wide between two points of the world, each with a colour and its alpha.
-    ///
-    /// It shows through surfaces that are nearer by no more than the share `slack` of its distance.
-    pub fn line(&mut self, start: (DVec3, DVec4), end: (DVec3, DVec4), slack: f64) {
-        let Some(shares) = self.visible_part(start.0, end.0) else { return };
-        let [(from, near), (to, far)] = shares.map(|share| {
-            let offset = start.0.lerp(end.0, share) - self.view.from;
-            let projected = self.pixel_from_offset * offset;
-            (
-                (projected.truncate() / projected.z).clamp(DVec2::ZERO, self.size - 1.0).floor(),
-                offset.length(),
-            )
-        });
-        let steps = (to - from).abs().max_element();
-        for step in 0..=steps as u32 {
-            let along = f64::from(step) / steps.max(1.0);
-            let pixel = from.lerp(to, along).round().as_uvec2().to_array();
-            let (distance, stored) = (near + (far - near) * along, self.distance_at(pixel));
-            if (distance * (1.0 - slack)) as f32 <= *stored {
-                *stored = distance as f32;
-                self.overlay
-                    .paint(pixel, start.1.lerp(end.1, shares[0] + (shares[1] - shares[0]) * along));
+    /// Paints a line between two points, each with a colour and its alpha, unless the scene or another line is nearer.
+    fn line(&mut self, start: (DVec3, DVec4), end: (DVec3, DVec4)) {
+        for (pixel, share) in self.pixels_along([start.0, end.0]) {
+            let distance = start.0.lerp(end.0, share).distance(self.view.from) as f32;
+            let stored = self.distance_at(pixel);
+            if distance <= *stored {
+                *stored = distance;
+                self.overlay.paint(pixel, start.1.lerp(end.1, share));
             }
         }
+    }
+
+    /// Paints a white line, except where it is behind `screen`.
+    pub fn edge(&mut self, ends: [DVec3; 2], screen: Option<&Mesh>) {
+        for (pixel, share) in self.pixels_along(ends) {
+            let ray = Ray::new(self.view.from, ends[0].lerp(ends[1], share) - self.view.from);
+            if screen.is_none_or(|screen| screen.hit(&ray, 0.0, 1.0 - EDGE_SLACK).is_none()) {
+                self.overlay.paint(pixel, DVec4::ONE.with_w(0.0));
+            }
+        }
+    }
+
+    /// The pixels of a line between two points of the world, each with its share of the way.
+    fn pixels_along(&self, [start, end]: [DVec3; 2]) -> Vec<([u32; 2], f64)> {
+        let Some([first, last]) = self.visible_part(start, end) else { return Vec::new() };
+        let [from, to] = [first, last].map(|share| {
+            let projected = self.pixel_from_offset * (start.lerp(end, share) - self.view.from);
+            (projected.truncate() / projected.z)
+                .clamp(DVec2::ZERO, self.size - 1.0)
+                .floor()
+                .extend(projected.z)
+        });
+        let steps = (to - from).truncate().abs().max_element();
+        let pixel = |step: u32| {
+            let along = f64::from(step) / steps.max(1.0);
+            // Perspective shortens the farther end.
+            let in_space = along * from.z / (along * from.z + (1.0 - along) * to.z);
+            (
+                from.lerp(to, along).truncate().round().as_uvec2().to_array(),
+                first + (last - first) * in_space,
+            )
+        };
+        (0..=steps as u32).map(pixel).collect()
     }
 
     /// The shares of the way from `start` to `end` between which a line is in view.

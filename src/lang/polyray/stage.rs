@@ -1,25 +1,29 @@
 //! What one frame's statements leave behind, and the scene that is made of it.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::Result;
 use super::expression::{Context, Evaluator, Expression, Variables};
+use super::light::Light;
 use super::object::{Lowered, lower};
 use super::overlay::{Curve, Painter};
 use super::setup::{Renderer, Setup, ShadingFlags};
+use super::triangles;
 use super::viewpoint::Viewpoint;
 use crate::expr::Graph;
 use crate::math::Ray;
+use crate::picture::RawTarga;
 use crate::scene::{
     DepthLimit, Flags, Haze, MediumRule, Overlay, Quantise, Rules, SamplePlace, Scene, Search,
-    Settings, ShaderInputs, Sky, SkyBlend, World,
+    Settings, ShaderInputs, Sky, SkyBlend, WorkingSpace, World,
 };
 use crate::source::{Span, limits};
 
 /// How far a ray reaches, unless it comes from the eye.
-pub const MAX_DISTANCE: f64 = 1e6;
+const MAX_DISTANCE: f64 = 1e6;
 /// A reflected or transmitted ray of less weight is not traced.
 const LEAST_WEIGHT: f64 = 0.01;
 
@@ -35,15 +39,38 @@ pub struct Stage {
 impl Stage {
     /// The scene of this stage and of the objects in `context`.
     pub fn scene(&self, context: &mut Context, setup: &Setup) -> Result<Scene> {
+        let (mut scene, light_sources) = self.bare_scene(context, setup)?;
+        if setup.depth_picture {
+            (scene.camera.lens, scene.lights) = (None, Vec::new());
+            scene.atmosphere.sky.background.rgb = DVec3::splat(MAX_DISTANCE);
+            scene.settings.working_space = WorkingSpace::Gamma(1.0);
+        } else if matches!(setup.renderer, Renderer::WireFrame | Renderer::HiddenLine) {
+            let mut painter = self.painter(setup, None)?;
+            triangles::paint_edges(
+                &triangles::of_primitives(&scene)?,
+                setup.renderer == Renderer::HiddenLine,
+                &mut painter,
+            );
+            (scene.objects, scene.lights) = (Vec::new(), Vec::new());
+            scene.settings.overlay = Some(Arc::new(painter.overlay));
+        } else {
+            scene.atmosphere.haze = self.haze;
+            if let Some(background) = &self.background {
+                set_background(&mut scene.atmosphere.sky, background, context)?;
+            }
+            scene.settings.overlay =
+                self.overlay(&scene, &light_sources, context, setup)?.map(Arc::new);
+        }
+        Ok(scene)
+    }
+
+    /// The scene without air or paint, and what each of its lights was made from.
+    fn bare_scene(&self, context: &mut Context, setup: &Setup) -> Result<(Scene, Vec<Rc<Light>>)> {
         self.viewpoint.check()?;
         let Lowered { objects, lights, light_sources } = lower(context, setup)?;
         let mut scene =
             Scene { camera: self.viewpoint.camera(setup), objects, lights, ..Scene::default() };
         scene.atmosphere.sky.blend = SkyBlend::Cutout;
-        scene.atmosphere.haze = self.haze;
-        if let Some(background) = &self.background {
-            set_background(&mut scene.atmosphere.sky, background, context)?;
-        }
         scene.rules = Rules {
             max_level: setup.max_level,
             max_level_raised: setup.max_level > Setup::default().max_level,
@@ -64,30 +91,43 @@ impl Stage {
                 SamplePlace::Centre
             },
             quantise: Quantise::Truncate,
+            targa: Some(RawTarga {
+                pixel_bits: setup.pixel_bits as u8,
+                run_length: setup.run_length && !setup.depth_picture,
+                distances: setup.depth_picture,
+            }),
             ..Settings::default()
         };
-
-        let flares: Vec<_> = light_sources
-            .iter()
-            .zip(&scene.lights)
-            .filter_map(|(source, light)| Some((source.flare.as_ref()?, light)))
-            .collect();
-        if !(flares.is_empty() && self.curves.is_empty()) {
-            let world = World::new(&scene)?;
-            let mut painter = self.painter(setup, Some(&world))?;
-            let has_shadows = setup.flags_for(None).contains(ShadingFlags::SHADOWED);
-            for (flare, light) in flares.into_iter().rev() {
-                if !has_shadows || is_clear(&world, self.viewpoint.from, light.position) {
-                    painter.flare(flare, light, context)?;
-                }
-            }
-            self.curves.iter().rev().try_for_each(|curve| painter.curve(curve, context))?;
-            scene.settings.overlay = Some(Arc::new(painter.overlay));
-        }
-        Ok(scene)
+        Ok((scene, light_sources))
     }
 
-    pub fn painter<'a>(&'a self, setup: &Setup, world: Option<&'a World>) -> Result<Painter<'a>> {
+    /// The flares, and over them the lines and dots, each kind from last to first.
+    fn overlay(
+        &self,
+        scene: &Scene,
+        light_sources: &[Rc<Light>],
+        context: &mut Context,
+        setup: &Setup,
+    ) -> Result<Option<Overlay>> {
+        let lights = light_sources.iter().zip(&scene.lights).rev();
+        let flares: Vec<_> =
+            lights.filter_map(|(source, light)| Some((source.flare.as_ref()?, light))).collect();
+        if flares.is_empty() && self.curves.is_empty() {
+            return Ok(None);
+        }
+        let world = World::new(scene)?;
+        let mut painter = self.painter(setup, Some(&world))?;
+        let has_shadows = setup.flags_for(None).contains(ShadingFlags::SHADOWED);
+        for (flare, light) in flares {
+            if !has_shadows || is_clear(&world, self.viewpoint.from, light.position) {
+                painter.flare(flare, light, context)?;
+            }
+        }
+        self.curves.iter().rev().try_for_each(|curve| painter.curve(curve, context))?;
+        Ok(Some(painter.overlay))
+    }
+
+    fn painter<'a>(&'a self, setup: &Setup, world: Option<&'a World>) -> Result<Painter<'a>> {
         let pixels = setup.size.iter().map(|&side| side as usize).product();
         limits::check(
             Span::NONE,

@@ -27,7 +27,9 @@ fn read(text: &str) -> (Sources, Reader) {
 /// The value of the name `a` where `P` is `point`. A number fills all three components.
 fn value_at(reader: &mut Reader, point: DVec3) -> DVec3 {
     let memory = &mut reader.memory;
-    let Some(Definition::Expression(expression)) = memory.definitions.get("a") else { panic!("`a` is no expression") };
+    let Some(Definition::Expression(expression)) = memory.definitions.get("a") else {
+        panic!("`a` is no expression")
+    };
     let sampler = Sampler::new(expression, &mut memory.context).unwrap();
     sampler.at(Place { point, ..Place::default() }, &mut memory.context).unwrap()
 }
@@ -42,18 +44,39 @@ fn assert_value(expression: &str, expected: impl Into<DVec3>) {
 fn surfaces(text: &str, origin: [f64; 3]) -> Vec<f64> {
     let (mut sources, mut reader) = read(text);
     let world = World::new(&reader.scene(&mut sources).unwrap()).unwrap();
-    let next = |after: f64| world.hit(&Ray::new(origin.into(), DVec3::Z), Search::between(after + 1e-4, 100.0));
-    std::iter::successors(next(0.0), |(_, hit)| next(hit.t)).map(|(_, hit)| ((origin[2] + hit.t) * 1e3).round() / 1e3).collect()
+    let next = |after: f64| {
+        world.hit(&Ray::new(origin.into(), DVec3::Z), Search::between(after + 1e-4, 100.0))
+    };
+    std::iter::successors(next(0.0), |(_, hit)| next(hit.t))
+        .map(|(_, hit)| ((origin[2] + hit.t) * 1e3).round() / 1e3)
+        .collect()
 }
 
 #[test]
 fn numbers_follow_polyrays_arithmetic() {
     for (expression, expected) in [
-        ("-2^2", 4.0), ("0 - 2^2", -4.0), ("2^3", -8.0), ("2^2^2", 16.0), ("(-4)^0.5", -2.0), ("(-2)^-2", -0.25), ("0^0", 0.0),
-        ("-7 % 3", -1.0), ("|<3, 4>| + | |-1| - 3|", 7.0), ("<1, 2, 3> . <1, 1, 1>", 6.0), ("[1, [2, 3]][1][0]", 2.0),
-        ("(1 < 2 || 1 < 2 && 2 < 1 ? 5 : 6)", 6.0), ("(!(1 > 2) ? 5 : 6)", 5.0), ("atan2(1, 0)", 1.570796),
-        ("bias(0.25, 0.5)", 0.25), ("gain(0.25, 0.3)", 0.125), ("gain(0.25, 0.8)", 0.666667), ("legendre(2, 1, 0.5)", -1.29904),
-        ("sawtooth(-0.2)", 0.4), ("ramp(-0.2)", 0.8), ("floor(log(1000))", 3.0), ("random", 0.840188),
+        ("-2^2", 4.0),
+        ("0 - 2^2", -4.0),
+        ("2^3", -8.0),
+        ("2^2^2", 16.0),
+        ("(-4)^0.5", -2.0),
+        ("(-2)^-2", -0.25),
+        ("0^0", 0.0),
+        ("-7 % 3", -1.0),
+        ("|<3, 4>| + | |-1| - 3|", 7.0),
+        ("<1, 2, 3> . <1, 1, 1>", 6.0),
+        ("[1, [2, 3]][1][0]", 2.0),
+        ("(1 < 2 || 1 < 2 && 2 < 1 ? 5 : 6)", 6.0),
+        ("(!(1 > 2) ? 5 : 6)", 5.0),
+        ("atan2(1, 0)", 1.570796),
+        ("bias(0.25, 0.5)", 0.25),
+        ("gain(0.25, 0.3)", 0.125),
+        ("gain(0.25, 0.8)", 0.666667),
+        ("legendre(2, 1, 0.5)", -1.29904),
+        ("sawtooth(-0.2)", 0.4),
+        ("ramp(-0.2)", 0.8),
+        ("floor(log(1000))", 3.0),
+        ("random", 0.840188),
         ("color_map([0, 1, red, 0.2, blue, 0.6])[0.5][3]", 0.4),
     ] {
         assert_value(expression, [expected; 3]);
@@ -74,7 +97,10 @@ fn vectors_follow_polyrays_arithmetic() {
         ("color_map([0, 1, red, blue], green)[2]", [0.0, 1.0, 0.0]),
         (&format!("spline(0.3, [{points}])"), [1.10198, 0.483289, -0.0582098]),
         (&format!("spline(1, 0.9, [{points}])"), [-0.101914, 0.48265, 0.540766]),
-        (&format!("spline(4, 0.3, [<1, 0, 0>, {points}, <0, 0, 1>])"), [1.17792, 0.697211, -0.162974]),
+        (
+            &format!("spline(4, 0.3, [<1, 0, 0>, {points}, <0, 0, 1>])"),
+            [1.17792, 0.697211, -0.162974],
+        ),
         ("spline(0.25, [<0, 0, 0>, <4, 0, 0>])", [3.0, 0.0, 0.0]),
     ] {
         assert_value(expression, expected);
@@ -99,7 +125,9 @@ fn noise_is_the_same_when_read_and_while_rendering() {
 fn concat_writes_six_significant_digits() {
     let (_, mut reader) = read(r#"define a concat("n", 3, " ", 1.5, " ", 1e6, " ", 1/3, <1, 2>)"#);
     let Some(Definition::Expression(text)) = reader.memory.definitions.get("a") else { panic!() };
-    assert!(matches!(reader.memory.context.constant(text), Ok(Constant::Text(text)) if &*text == "n3 1.5 1e+06 0.333333{1, 2, 0}"));
+    assert!(
+        matches!(reader.memory.context.constant(text), Ok(Constant::Text(text)) if &*text == "n3 1.5 1e+06 0.333333{1, 2, 0}")
+    );
 }
 
 #[test]
@@ -126,11 +154,19 @@ fn particles_fall_bounce_and_leave_heirs() {
     );
     let mut drawn = Vec::new();
     for _ in 0..4 {
-        drawn.push(reader.memory.context.objects[1..].iter().map(|ball| (ball.bounds.centre() * 100.0).round().truncate().to_array()).collect::<Vec<_>>());
+        drawn.push(
+            reader.memory.context.objects[1..]
+                .iter()
+                .map(|ball| (ball.bounds.centre() * 100.0).round().truncate().to_array())
+                .collect::<Vec<_>>(),
+        );
         reader.advance(&mut sources).unwrap();
     }
     // The third step would reach y = 1.5, and is mirrored in the disc.
-    assert_eq!(drawn, [vec![[0.0, 0.0]], vec![[50.0, 50.0]], vec![[100.0, 50.0]], vec![[150.0, 0.0]; 2]]);
+    assert_eq!(
+        drawn,
+        [vec![[0.0, 0.0]], vec![[50.0, 50.0]], vec![[100.0, 50.0]], vec![[150.0, 0.0]; 2]]
+    );
 }
 
 #[test]
@@ -148,7 +184,11 @@ fn csg_keeps_the_surfaces_that_polyray_keeps() {
         ("a * b { uv_bounds 0, 0.1, 0, 1 }", &[2.0]),
         ("a * b { displace <0, 0, 9> }", &[2.0]),
     ] {
-        assert_eq!(surfaces(&format!("{balls} object {{ {expression} }}"), [1e-3, 2e-3, -9.0]), expected, "{expression}");
+        assert_eq!(
+            surfaces(&format!("{balls} object {{ {expression} }}"), [1e-3, 2e-3, -9.0]),
+            expected,
+            "{expression}"
+        );
     }
 }
 
@@ -168,7 +208,9 @@ fn visible_looks_through_the_objects_so_far() {
 
 #[test]
 fn faults_are_reported_where_they_are() {
-    let doubling = |first: &str, again: &str| format!("define a {first} {}", format!("define a {again} ").repeat(40));
+    let doubling = |first: &str, again: &str| {
+        format!("define a {first} {}", format!("define a {again} ").repeat(40))
+    };
     for (text, culprit, message) in [
         ("object { spere <0, 0, 0>, 1 }", "spere", "expected a shape"),
         ("define a [1, 2] object { sphere <0, 0, 0>, a[7] }", "a[7]", "outside 0 to 1"),
@@ -183,7 +225,11 @@ fn faults_are_reported_where_they_are() {
         ("/* light", "/*", "never ends"),
         (&doubling("x", "a + a"), "a + a", "too large"),
         (&doubling("object { sphere <0, 0, 0>, 1 }", "object { a + a }"), "a", "too many parts"),
-        (&doubling("texture { surface { } }", "texture { checker a, a }"), "texture", "too many surfaces"),
+        (
+            &doubling("texture { surface { } }", "texture { checker a, a }"),
+            "texture",
+            "too many surfaces",
+        ),
     ] {
         let Err(error) = open(text).1 else { panic!("{text} was accepted") };
         assert_eq!(&text[error.span().range()], culprit, "{text}");
@@ -193,7 +239,11 @@ fn faults_are_reported_where_they_are() {
 
 #[test]
 fn what_polyray_passes_over_gets_a_warning() {
-    for text in ["include \"absent.inc\"", "object { polynomial x^2/4 + y }", "object { box <0, 0, 0>, <1, 1, 1> displace 1 }"] {
+    for text in [
+        "include \"absent.inc\"",
+        "object { polynomial x^2/4 + y }",
+        "object { box <0, 0, 0>, <1, 1, 1> displace 1 }",
+    ] {
         let (mut sources, mut reader) = read(text);
         reader.scene(&mut sources).unwrap();
         assert_eq!(sources.warnings().len(), 1, "{text}");

@@ -1,6 +1,9 @@
 //! Writing a picture, a row at a time.
 
 mod plain;
+mod raw_targa;
+
+pub use raw_targa::RawTarga;
 
 use std::io::{self, Seek, Write};
 use std::path::Path;
@@ -36,6 +39,8 @@ pub struct Encoding {
     pub grey: bool,
     /// Whether a Targa file is run-length encoded.
     pub run_length: bool,
+    /// For a Targa file, a layout that replaces all the choices above.
+    pub raw: Option<RawTarga>,
     /// The quality of a JPEG file, from 1 to 100.
     pub quality: u8,
     /// The dithering of files of whole numbers.
@@ -51,6 +56,7 @@ impl Encoding {
             alpha: false,
             grey: false,
             run_length: false,
+            raw: None,
             quality: 95,
             dither: None,
         }
@@ -89,6 +95,7 @@ impl Encoding {
                 out,
             ),
             Format::Jpeg => jpeg(levels(Encoding { alpha: false, ..bytes_only }), out),
+            Format::Targa if let Some(raw) = self.raw => raw.write(raster, out),
             Format::Targa => plain::targa(
                 levels(if self.bits == 5 && !self.grey { self } else { bytes_only }),
                 out,

@@ -41,7 +41,11 @@ pub fn targa(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_packets(mut row: &[u8], pixel_bytes: usize, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_packets(
+    mut row: &[u8],
+    pixel_bytes: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     while !row.is_empty() {
         let pixels = || row.chunks(pixel_bytes).take(PACKET);
         let mut count = pixels().take_while(|pixel| *pixel == &row[..pixel_bytes]).count();

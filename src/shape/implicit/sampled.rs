@@ -91,7 +91,7 @@ impl Primitive for SampledSurface {
                 break;
             }
             cell[axis] += heading[axis];
-            if cell[axis] == -1.0 || (heading[axis] > 0.0 && cell[axis] == cell_counts[axis]) {
+            if cell[axis] == if heading[axis] > 0.0 { cell_counts[axis] } else { -1.0 } {
                 break;
             }
         }

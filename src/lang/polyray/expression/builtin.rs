@@ -107,8 +107,13 @@ impl<'g> Evaluator<'g, '_> {
                 (Some(from), Some(to)) if !self.deferred => {
                     self.graph.constant(f64::from(self.context.is_clear(from, to)?)).into()
                 }
-                _ => self.graph.visible(from, to).into(),
+                _ if self.may_query => self.graph.visible(from, to).into(),
+                _ => self.unanswered(name, 1.0, span).into(),
             },
+            ("trace", [V(..)] | [V(..), V(..)]) if !self.may_query => {
+                self.run_time(name, span)?;
+                Vector::splat(self.unanswered(name, 0.0, span)).into()
+            }
             ("trace", &[V(direction, _)]) => {
                 self.read_site = true;
                 self.graph.trace(self.run_time(name, span)?.world, unit(direction)).into()
@@ -142,6 +147,13 @@ impl<'g> Evaluator<'g, '_> {
             }
             _ => return Err(wrong()),
         })
+    }
+
+    /// The stock answer to a question about the scene that cannot be asked here.
+    fn unanswered(&mut self, name: &str, answer: f64, span: Span) -> Scalar<'g> {
+        self.context
+            .warn(span, format!("`{name}` works only in a texture; here it gives {answer}"));
+        self.graph.constant(answer)
     }
 
     fn noise(&mut self, name: &str, point: Vector<'g>, octaves: &[Value<'g>]) -> Option<Value<'g>> {

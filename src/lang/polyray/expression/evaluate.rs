@@ -75,6 +75,7 @@ pub struct Evaluator<'g, 'c> {
     pub needed_variables: bool,
     /// Whether `W`, `u` or `v` was read, which a texture must work out anew for each primitive.
     pub read_site: bool,
+    pub(super) may_query: bool,
     steps: usize,
 }
 
@@ -93,6 +94,7 @@ impl<'g, 'c> Evaluator<'g, 'c> {
             hashed_draws: 0,
             needed_variables: false,
             read_site: false,
+            may_query: false,
             steps: 0,
         }
     }
@@ -100,6 +102,11 @@ impl<'g, 'c> Evaluator<'g, 'c> {
     /// An evaluator for a function of the graph's inputs.
     pub fn later(graph: &'g Graph, context: &'c mut Context, variables: Variables<'g>) -> Self {
         Self { deferred: true, ..Self::now(graph, context, Some(variables)) }
+    }
+
+    /// Lets the function ask the tracer for `visible` and `trace`, which it answers only for surfaces.
+    pub fn with_queries(self) -> Self {
+        Self { may_query: true, ..self }
     }
 
     /// Changes the run-time variables.

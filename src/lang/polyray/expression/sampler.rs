@@ -37,7 +37,7 @@ fn variables<'g>(graph: &'g Graph, number: impl Fn(usize) -> Scalar<'g>) -> Vari
 /// A number or a vector as a function of a [`Place`].
 pub struct Sampler {
     expression: Expression,
-    /// Absent if the expression draws random numbers or asks about the scene, and so must be walked each time.
+    /// Absent if the expression draws random numbers, and so must be walked each time.
     function: Option<Function>,
     pub is_vector: bool,
 }
@@ -49,7 +49,7 @@ impl Sampler {
             Evaluator::later(&graph, context, variables(&graph, |index| graph.input(index)));
         let is_vector = matches!(evaluator.value(expression)?, Value::Vector(..));
         let function = graph.finish(&evaluator.colour(expression)?.0.to_array());
-        let is_pure = evaluator.hashed_draws == 0 && !function.has_queries();
+        let is_pure = evaluator.hashed_draws == 0;
         Ok(Self {
             expression: expression.clone(),
             function: is_pure.then_some(function),

@@ -105,7 +105,7 @@ impl Spline {
 
     /// The point at `t`, which wraps on a closed curve and is clamped on an open one.
     pub fn at<'g>(&self, t: Scalar<'g>) -> Vector<'g> {
-        let t = if self.closed { t.lt(0.0).or(t.gt(1.0)).select(t.frac(), t) } else { t };
+        let t = if self.closed { t.frac() } else { t };
         let distance = t * self.pieces.iter().map(|piece| piece.length).sum::<f64>();
         let mut point = t.graph().constant_vector(self.first);
         let mut start = 0.0;

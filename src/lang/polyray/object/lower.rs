@@ -22,7 +22,7 @@ use crate::lang::polyray::expression::{
 };
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
-use crate::lang::polyray::texture::{Site, Texture, Textures};
+use crate::lang::polyray::texture::{Site, Texture, Textures, glow_by_distance};
 use crate::lang::polyray::transform::Transform;
 use crate::math::{Bounds, similarity_scale};
 use crate::scene::{self, Csg, Flags, Placed};
@@ -50,6 +50,7 @@ pub fn lower(context: &mut Context, setup: &Setup) -> Result<Lowered> {
         context,
         setup,
         textures: Textures::default(),
+        distance_texture: setup.depth_picture.then(glow_by_distance),
         meshes: FxHashMap::default(),
         out: Lowered::default(),
     };
@@ -121,6 +122,8 @@ struct Lowering<'a> {
     context: &'a mut Context,
     setup: &'a Setup,
     textures: Textures,
+    /// What every surface wears in a picture of distances.
+    distance_texture: Option<Arc<scene::Texture>>,
     /// The meshes that copies of a patch share.
     meshes: FxHashMap<MeshKey, Shape>,
     out: Lowered,
@@ -148,13 +151,16 @@ impl Lowering<'_> {
         let here = outer.within(object);
         let mut lowered = match &object.body {
             Body::Light(_) => return Ok(None),
-            Body::Grid(raster, members) => return self.grid(raster, members, &here).map(|()| None),
+            Body::Grid(raster, members) => {
+                return self.grid(raster, members, object, &here).map(|()| None);
+            }
             Body::Csg(operator, operands) => {
                 return self.csg(operator, operands, here, object.span).map(Some);
             }
             Body::Exact(exact) => self.exact(exact, object, &here)?,
             Body::Patch(patch) => self.patch(patch, object, &here)?,
             Body::Function(field) => self.function(field, object, &here)?,
+            Body::Hypertexture if self.setup.depth_picture => return Ok(None),
             Body::Hypertexture => return self.hypertexture(object, &here).map(|()| None),
         };
         if here.inverted
@@ -203,7 +209,14 @@ impl Lowering<'_> {
     }
 
     /// A grid has no inside and is never trimmed, so its cells go straight into the scene.
-    fn grid(&mut self, raster: &Raster, members: &[Rc<Object>], here: &Inherited) -> Result<()> {
+    fn grid(
+        &mut self,
+        raster: &Raster,
+        members: &[Rc<Object>],
+        grid: &Object,
+        here: &Inherited,
+    ) -> Result<()> {
+        let casts_shadows = self.setup.flags_for(grid.flags).contains(ShadingFlags::CAST_SHADOW);
         let [columns, rows] = raster.size().map(pixels_of_cells);
         let plain = Texture::default();
         for (j, &row) in rows.iter().enumerate() {
@@ -215,14 +228,18 @@ impl Lowering<'_> {
                     .then(&here.transform);
                 let cell =
                     self.object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
-                self.out.objects.extend(cell);
+                if let Some(mut cell) = cell {
+                    cell.flags.set(Flags::NO_SHADOW, !casts_shadows);
+                    self.out.objects.push(cell);
+                }
             }
         }
         Ok(())
     }
 
     fn exact(&mut self, exact: &Exact, object: &Object, here: &Inherited) -> Result<scene::Object> {
-        if let (false, Some(steps)) = (here.displacements.is_empty(), exact.chart.default_steps()) {
+        let wants_mesh = !here.displacements.is_empty() || self.setup.renderer.uses_polygons();
+        if let (true, Some(steps)) = (wants_mesh, exact.chart.default_steps()) {
             let object_from_unit =
                 Transform::exact(exact.object_from_shape * exact.chart.unit_from_shape.inverse());
             let sheet: Sheet = Box::new(|uv| {
@@ -257,8 +274,7 @@ impl Lowering<'_> {
                 flags: self.setup.flags_for(object.flags),
                 reversed: here.inverted,
             };
-            let mut texture_in_place =
-                scene::Texture::clone(&*self.textures.lower(texture, site, self.context)?);
+            let mut texture_in_place = scene::Texture::clone(&*self.texture(texture, site)?);
             texture_in_place.transform(&texture.transform.as_traced());
             lowered.extras_mut().palette.push(Arc::new(texture_in_place));
         }
@@ -371,6 +387,13 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    fn texture(&mut self, texture: &Texture, site: Site) -> Result<Arc<scene::Texture>> {
+        match &self.distance_texture {
+            Some(distance) => Ok(distance.clone()),
+            None => self.textures.lower(texture, site, self.context),
+        }
+    }
+
     /// A primitive with its texture and flags.
     fn dressed(
         &mut self,
@@ -388,7 +411,7 @@ impl Lowering<'_> {
             &flat
         };
         let site = Site { chart, flags, reversed: here.inverted && shape.is_solid() };
-        let mut texture = Placed::new(self.textures.lower(here.texture, site, self.context)?);
+        let mut texture = Placed::new(self.texture(here.texture, site)?);
         texture.transform(&here.texture.transform.then(&here.carrier).as_traced());
 
         let mut lowered = scene::Object::primitive(shape, object.span);

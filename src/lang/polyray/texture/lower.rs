@@ -108,8 +108,11 @@ impl<'g, 'c> Writer<'g, 'c> {
         };
         (
             Self {
-                evaluator: Evaluator::later(graph, context, seen),
-                flags: site.flags, is_shadow_ray, slack: inputs.slack[0] },
+                evaluator: Evaluator::later(graph, context, seen).with_queries(),
+                flags: site.flags,
+                is_shadow_ray,
+                slack: inputs.slack[0],
+            },
             seen,
         )
     }
@@ -122,7 +125,11 @@ impl<'g, 'c> Writer<'g, 'c> {
     ) -> Result<Written<'g>> {
         let (backward, outer_slack) = (texture.transform.backward, self.slack);
         self.slack = outer_slack * largest_stretch(&backward.matrix3);
-        let written = self.body(texture, Variables { point: seen.point.transform_point(&backward), ..seen }, role);
+        let written = self.body(
+            texture,
+            Variables { point: seen.point.transform_point(&backward), ..seen },
+            role,
+        );
         self.slack = outer_slack;
         written
     }
@@ -142,8 +149,11 @@ impl<'g, 'c> Writer<'g, 'c> {
             }
             Body::Checker(members) => {
                 // The cell's index is one less than this on each axis, which flips the parity of the sum.
-                let choice =
-                    seen.point.map(|x| (x - self.slack - CHECKER_SLACK).ceil()).element_sum().modulo(2.0);
+                let choice = seen
+                    .point
+                    .map(|x| (x - self.slack - CHECKER_SLACK).ceil())
+                    .element_sum()
+                    .modulo(2.0);
                 self.choice(choice, members, moved, role)
             }
             Body::Hexagon(members) => self.choice(hexagon(seen.point), members, moved, role),
@@ -351,6 +361,14 @@ pub fn finished(outputs: ShaderOutputs<Scalar>, lobe: Lobe) -> Arc<scene::Textur
         .any(|level| level.constant() != Some(0.0));
     let function = outputs.ior[0].graph().finish(&outputs.to_array());
     Arc::new(scene::Texture::Shader(Shader { function, lobe, see_through }))
+}
+
+/// A surface that is as bright as it is far from the eye.
+pub fn glow_by_distance() -> Arc<scene::Texture> {
+    let graph = Graph::new();
+    let inputs = ShaderInputs::from_fn(|index| graph.input(index));
+    let blank = ShaderOutputs::from_fn(|_| graph.constant(0.0));
+    finished(ShaderOutputs { emission: [inputs.distance[0]; 3], ..blank }, Lobe::Phong)
 }
 
 /// Which of three colours the hexagon of side 1 around a point of the xz plane has.
