@@ -1,5 +1,8 @@
 // Finding a ray's hit, and the geometry there. Twin: `scene::world`.
 
+/// A gated leaf shows from this share of the distance to its box.
+const WORLD_GATE_SHARE = 0.9999;
+
 /// A ray with a unit direction, and which hits it wants.
 struct Search {
     origin: vec3f,
@@ -71,7 +74,8 @@ fn world_hit(search: Search) -> Found {
         }
         let piece = load_piece_record(at);
         var hit = MISS;
-        if world_sees(search, at) {
+        if HAS_GATES { after = max(after, world_gate(search, at)); }
+        if world_sees(search, at) && (!HAS_GATES || after < before) {
             hit = piece_hit(piece, search.origin, search.direction, after, before);
         }
         let candidate = at;
@@ -100,6 +104,28 @@ fn world_sees(search: Search, at: u32) -> bool {
     if HAS_HIDDEN_LEAVES { sees = !leaf_has(leaf_at(at), search.hidden); }
     if HAS_PORTALS { sees = sees && load_material(leaf_at(at).material).portal == search.portal; }
     return sees;
+}
+
+/// The distance from which a leaf shows to a ray; `FAR` if its box or its luck keeps the ray away.
+fn world_gate(search: Search, at: u32) -> f32 {
+    let leaf = leaf_at(at);
+    let address = load_material(leaf.material).gate;
+    if address == 0u { return 0.0; }
+    let gate = load_gate(address);
+    if HAS_CHANCES && world_lot(search, gate.seed) > gate.chance { return FAR; }
+    if !leaf_has(leaf, LEAF_GATED) { return 0.0; }
+    let to_low = (gate.low - search.origin) * reciprocal(search.direction);
+    let to_high = (gate.high - search.origin) * reciprocal(search.direction);
+    let entry = max_element(min(to_low, to_high));
+    return select(FAR, WORLD_GATE_SHARE * entry, min_element(max(to_low, to_high)) >= max(entry, search.after));
+}
+
+/// A number in 0..1 for a ray and a leaf.
+fn world_lot(search: Search, seed: u32) -> f32 {
+    let place = bitcast<vec3u>(vec3i(round((search.origin + stage().anchor) * 251.0)));
+    let heading = bitcast<vec3u>(vec3i(round(search.direction * 32749.0)));
+    let bits = random_hash(random_hash(random_hash(seed + place.x) + place.y) + place.z);
+    return random_unit(random_hash(random_hash(random_hash(bits + heading.x) + heading.y) + heading.z));
 }
 
 fn piece_hit(piece: PieceRecord, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {

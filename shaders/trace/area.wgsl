@@ -1,6 +1,6 @@
 // The shadow of an area light, suspended at each grid point. Twin: `cpu::lighting::area_cell`.
 //
-// A grid that is always divided to the end is a weighted sum, with weights from the host. An
+// A light whose places are known beforehand is a weighted sum, with weights from the host. An
 // adaptive one is walked as a tree of cells, remembering the points that have been traced.
 
 const AREA_POINTS = 1u;
@@ -67,14 +67,21 @@ fn area_accept(kept: vec3f) {
 fn area_advance(offset: ptr<function, vec3f>) -> bool {
     let grid = load_area_record(area.at);
     var asking = false;
-    var index = vec2u(0u);
+    var index = vec2f(0.0);
     if HAS_FULL_AREAS && grid.weights != 0u {
-        asking = area.point < grid.counts.x * grid.counts.y;
-        let entry = heap(grid.weights + area.point);
+        asking = area.point < grid.place_count;
+        if HAS_AREA_TRIALS && area.point == grid.trial_count && area.point > 0u {
+            let trial = area.mean / (f32(area.point) * area.weight);
+            asking = !is_black(trial) && any(abs(trial - 1.0) > vec3f(1e-5));
+            area.mean = select(trial, area.mean, asking);
+        }
+        let entry = heap_vector(grid.weights + area.point);
         index = entry.xy;
-        area.weight = bitcast<f32>(entry.z);
+        area.weight = entry.z;
     } else if HAS_ADAPTIVE_AREAS {
-        asking = area_walk(grid, &index);
+        var corner: vec2u;
+        asking = area_walk(grid, &corner);
+        index = vec2f(corner);
     }
     if !asking {
         area.at = 0u;
@@ -82,7 +89,7 @@ fn area_advance(offset: ptr<function, vec3f>) -> bool {
     }
     let bits = random_hash(area.jitter_seed + area.point);
     let jitter = select(vec2f(0.0), vec2f(random_unit(bits), random_unit(random_hash(bits))) - 0.5, grid.jitter);
-    *offset = area_offset(grid, vec2f(index) + jitter, area.towards);
+    *offset = area_offset(grid, index + jitter, area.towards);
     return true;
 }
 

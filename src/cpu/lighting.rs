@@ -102,7 +102,24 @@ impl Walker<'_> {
             jitter_seed: self.random.next_bits(),
             known: smallvec::smallvec![None; (area.counts[0] * area.counts[1]) as usize],
         };
-        self.area_cell(&mut grid, [0, 0], area.counts.map(|count| count - 1), 0)
+        match area.fixed_places() {
+            Some(places) => self.area_sum(&grid, &places),
+            None => self.area_cell(&mut grid, [0, 0], area.counts.map(|count| count - 1), 0),
+        }
+    }
+
+    /// The weighted sum over some places.
+    fn area_sum(&mut self, grid: &Grid, places: &[([f64; 2], f64)]) -> DVec3 {
+        let (mut sum, mut total) = (DVec3::ZERO, 0.0);
+        for (number, &(index, weight)) in places.iter().enumerate() {
+            sum += weight * self.area_sample(grid, index, number as u32);
+            total += weight;
+            let is_even = sum == DVec3::ZERO || sum == DVec3::splat(total);
+            if number + 1 == grid.area.layout.trial_count() && is_even {
+                return sum / total;
+            }
+        }
+        sum
     }
 
     /// The mean over the grid points from `low` to `high`.
@@ -129,12 +146,15 @@ impl Walker<'_> {
         if let Some(known) = grid.known[cell as usize] {
             return known;
         }
-        let first = hash(grid.jitter_seed.wrapping_add(cell));
-        let jitter =
-            [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
-        let offset = grid
-            .area
-            .offset([0, 1].map(|axis| f64::from(index[axis]) + jitter[axis]), grid.towards);
-        *grid.known[cell as usize].insert(self.shadow(grid.receiver, offset))
+        let kept = self.area_sample(grid, index.map(f64::from), cell);
+        *grid.known[cell as usize].insert(kept)
+    }
+
+    /// The shadow towards a place of the grid, whose `number` decides its jitter.
+    fn area_sample(&mut self, grid: &Grid, index: [f64; 2], number: u32) -> DVec3 {
+        let first = hash(grid.jitter_seed.wrapping_add(number));
+        let jitter = [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
+        let offset = grid.area.offset([0, 1].map(|axis| index[axis] + jitter[axis]), grid.towards);
+        self.shadow(grid.receiver, offset)
     }
 }

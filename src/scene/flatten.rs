@@ -343,7 +343,9 @@ impl Flattener {
             let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
             self.bare_leaves.extend(bare.then_some(self.world.leaves.len()));
             let lend = |texture: &Arc<Texture>| context.dress(&Placed::new(texture.clone()));
-            let rarities = (context.back.is_some() || !palette.is_empty()).then(|| Rarities {
+            let chance = object.extras().chance;
+            let rarities = (context.back.is_some() || !palette.is_empty() || chance.is_some()).then(|| Rarities {
+                chance,
                 back: context.back.clone(),
                 palette: palette.iter().map(lend).collect(),
                 cutaway: Vec::new(),

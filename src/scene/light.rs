@@ -1,6 +1,6 @@
 //! Light sources.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::Object;
 use crate::expr::Function;
@@ -58,6 +58,7 @@ pub struct Area {
     /// The full edges.
     pub axes: [DVec3; 2],
     pub counts: [u32; 2],
+    pub layout: AreaLayout,
     /// How often the grid is always divided; after that only where its corners differ.
     pub adaptive: u32,
     pub jitter: bool,
@@ -66,6 +67,24 @@ pub struct Area {
     pub orient: bool,
     /// Spreads the illumination over the grid too, not only the shadow.
     pub illumination: bool,
+}
+
+/// Which places of an area light are sampled, and how they are weighed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AreaLayout {
+    /// The grid is quartered again and again, and each last cell is the mean of its corners.
+    Divided,
+    /// Each cell of the grid is the mean of its corners.
+    Cells,
+    /// Nineteen places on a disc. If the first seven are all lit or all dark, they stand for the rest.
+    Rosette,
+}
+
+impl AreaLayout {
+    /// How many places are tried before the rest; 0 if all are always taken.
+    pub fn trial_count(self) -> usize {
+        if self == Self::Rosette { 7 } else { 0 }
+    }
 }
 
 /// What a light says about its photons; `None` leaves it to the target.
@@ -192,6 +211,35 @@ impl Light {
 }
 
 impl Area {
+    /// The grid indices and weights of the places to sample, unless division decides them.
+    pub fn fixed_places(&self) -> Option<Vec<([f64; 2], f64)>> {
+        let [last_column, last_row] = self.counts.map(|count| f64::from(count - 1));
+        match self.layout {
+            AreaLayout::Divided => None,
+            AreaLayout::Cells => {
+                let side = |count: u32| {
+                    let weight = move |i| if i == 0 || i == count - 1 { 0.5 } else { 1.0 };
+                    (0..count).map(move |i| (f64::from(i), weight(i) / f64::from(count - 1)))
+                };
+                let row = |(j, weight): (f64, f64)| side(self.counts[0]).map(move |(i, share)| ([i, j], weight * share));
+                Some(side(self.counts[1]).flat_map(row).collect())
+            }
+            AreaLayout::Rosette => {
+                let ring = |radius: f64, first_deg: f64| {
+                    (0..6).map(move |i| radius * DVec2::from_angle((first_deg + 60.0 * f64::from(i)).to_radians()))
+                };
+                let places = ring(0.866, 30.0).chain([DVec2::ZERO]).chain(ring(0.75, 0.0)).chain(ring(0.433, 30.0));
+                let index = |place: DVec2| ((place + 1.0) / 2.0 * DVec2::new(last_column, last_row)).to_array();
+                Some(places.map(|place| (index(place), 1.0 / 19.0)).collect())
+            }
+        }
+    }
+
+    /// Whether the square grid is squeezed into a disc.
+    pub fn is_squeezed(&self) -> bool {
+        (self.circular || self.orient) && self.layout != AreaLayout::Rosette
+    }
+
     /// The two parts of a range of grid indices. They share its middle, if it has one.
     pub fn halves(low: u32, high: u32) -> [[u32; 2]; 2] {
         [[low, (low + high) / 2], [(low + high).div_ceil(2), high]]
@@ -204,7 +252,7 @@ impl Area {
             ..=1 => 0.0,
             count => index[axis] / f64::from(count - 1) - 0.5,
         });
-        if self.circular || self.orient {
+        if self.is_squeezed() {
             // The nudge keeps the middle of the grid from dividing zero by zero.
             (s, t) = (s + 0.001, t + 0.001);
             let squeeze = s.abs().max(t.abs()) / s.hypot(t);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::flatten::Flattener;
 use super::solid::{Piece, Program};
 use super::{Body, Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
-use crate::math::{Bounds, Placement, Ray};
+use crate::math::{Bounds, Placement, Ray, random};
 use crate::shape::bvh::Bvh;
 use crate::shape::{Hit, Shape};
 use crate::source::{Diagnostic, Span, limits};
@@ -70,6 +70,8 @@ pub struct Rarities {
     pub palette: Vec<Dress>,
     /// The textures of those of these pieces that contain the hit are averaged.
     pub cutaway: Vec<(u32, Dress)>,
+    /// See [`super::Extras::chance`].
+    pub chance: Option<f64>,
 }
 
 /// One object's interior. Rays tell fillings apart even when their interiors are equal.
@@ -208,6 +210,11 @@ impl World {
             if leaf.flags.intersects(search.hidden) || leaf.portal != search.portal {
                 return before;
             }
+            if let Some(chance) = leaf.rarities.as_ref().and_then(|rarities| rarities.chance)
+                && lot(ray, leaf.piece) > chance
+            {
+                return before;
+            }
             let mut after = search.after;
             if leaf.flags.contains(Flags::GATED) {
                 match leaf.bounds.span(ray) {
@@ -258,6 +265,12 @@ impl World {
         let shape = &self.piece(&self.leaves[contact.leaf as usize]).shape;
         shape.uv(contact.local, &contact.hit).unwrap_or(contact.point.truncate())
     }
+}
+
+/// A number in 0..1 for a ray and a piece. The ray is rounded, so that both tracers mostly draw the same.
+fn lot(ray: &Ray, piece: u32) -> f64 {
+    let cells = [ray.origin * 251.0, ray.direction * 32749.0].map(|vector| vector.round().as_ivec3().to_array());
+    random::unit(cells.as_flattened().iter().fold(piece, |bits, &cell| random::hash(bits.wrapping_add_signed(cell))))
 }
 
 fn slack(ray: &Ray, t: f64) -> f64 {

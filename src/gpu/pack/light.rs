@@ -43,7 +43,7 @@ record! {
 record! {
     struct AreaRecord {
         counts: UVec2,
-        /// For a grid that is always divided to the end: each point's column, row and weight.
+        /// For a light whose places are known beforehand: each one's column, row and weight.
         weights: u32,
         adaptive: u32,
         first_axis: Vec3,
@@ -52,6 +52,8 @@ record! {
         circular: bool,
         orient: bool,
         illumination: bool,
+        place_count: u32,
+        trial_count: u32,
     }
 }
 
@@ -128,15 +130,20 @@ impl Packer {
         let [columns, rows] = area.counts;
         // How often the grid can be divided.
         let depth = (columns.max(rows).max(2) - 1).next_power_of_two().ilog2();
-        let mut weights = 0;
-        self.features.enable("HAS_AREA_LIGHTS");
-        if area.adaptive >= depth {
-            self.features.enable("HAS_FULL_AREAS");
+        let divided_to_the_end = || {
             let mut shares = vec![0.0; (columns * rows) as usize];
             add_corner_shares(&mut shares, columns, [0, columns - 1], [0, rows - 1], 0.25);
-            let entry =
-                |(point, share): (u32, f32)| [point % columns, point / columns, share.to_bits(), 0];
-            weights = self.heap.extend((0..).zip(shares).map(entry));
+            let place = |(point, share): (u32, f32)| ([point % columns, point / columns].map(f64::from), f64::from(share));
+            (0..).zip(shares).map(place).collect()
+        };
+        let places = area.fixed_places().or_else(|| (area.adaptive >= depth).then(divided_to_the_end));
+        let mut weights = 0;
+        self.features.enable("HAS_AREA_LIGHTS");
+        self.features.enable_if("HAS_AREA_TRIALS", area.layout.trial_count() > 0);
+        if let Some(places) = &places {
+            self.features.enable("HAS_FULL_AREAS");
+            let entry = |&([column, row], weight): &([f64; 2], f64)| [column, row, weight, 0.0].map(|number| (number as f32).to_bits());
+            weights = self.heap.extend(places.iter().map(entry));
         } else {
             self.features.enable("HAS_ADAPTIVE_AREAS");
             self.features.raise("AREA_POINTS", (columns * rows).next_multiple_of(32));
@@ -145,11 +152,13 @@ impl Packer {
         self.heap.push(&AreaRecord {
             counts: area.counts.into(),
             weights,
+            place_count: places.map_or(0, |places| places.len() as u32),
+            trial_count: area.layout.trial_count() as u32,
             adaptive: area.adaptive,
             first_axis: area.axes[0].as_vec3(),
             jitter: area.jitter,
             second_axis: area.axes[1].as_vec3(),
-            circular: area.circular || area.orient,
+            circular: area.is_squeezed(),
             orient: area.orient,
             illumination: self.features.enable_if("HAS_AREA_ILLUMINATION", area.illumination),
         })

@@ -24,6 +24,7 @@ constants! {
     LEAF_NO_SHADOW = Flags::NO_SHADOW.bits(),
     LEAF_NO_REFLECTION = Flags::NO_REFLECTION.bits(),
     LEAF_UNSHADOWED = Flags::UNSHADOWED.bits(),
+    LEAF_GATED = Flags::GATED.bits(),
     LEAF_UV_MAPPED = Flags::UV_MAPPED.bits(),
 }
 
@@ -61,6 +62,19 @@ record! {
         data_origin: Vec3,
         /// The light that is projected through it.
         portal: u32,
+        gate: u32,
+    }
+}
+
+record! {
+    /// What keeps some rays from a leaf.
+    struct Gate {
+        /// The box that hides what is nearer, if the leaf is gated.
+        low: Vec3,
+        /// The share of rays that find it.
+        chance: f32,
+        high: Vec3,
+        seed: u32,
     }
 }
 
@@ -155,6 +169,12 @@ impl Packer {
             portal: leaf.portal.checked_sub(1).map_or(0, |light| packed.lights.address(light)),
             ..Material::default()
         };
+        let chance = leaf.rarities.as_ref().and_then(|rarities| rarities.chance);
+        if self.features.enable_if("HAS_GATES", chance.is_some() || leaf.flags.contains(Flags::GATED)) {
+            self.features.enable_if("HAS_CHANCES", chance.is_some());
+            let (low, high) = (self.anchored(leaf.bounds.min), self.anchored(leaf.bounds.max));
+            material.gate = self.heap.push(&Gate { low, chance: chance.unwrap_or(1.0) as f32, high, seed: leaf.piece });
+        }
         if let Shape::Mesh(mesh) = shape {
             material.data_origin = super::mesh::mesh_origin(mesh).as_vec3();
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use glam::DVec3;
 
 use super::Result;
-use super::expression::{
+use super::expression::{Constant, 
     Context, Evaluator, Expression, Raster, Variables, spherical_coordinates, unit,
 };
 use super::overlay::Flare;
@@ -13,7 +13,7 @@ use super::parser::Parser;
 use super::transform::Transform;
 use super::viewpoint::Viewpoint;
 use crate::expr::{Graph, Scalar, Vector};
-use crate::scene::{self, Area, Beam};
+use crate::scene::{self, Area, AreaLayout, Beam};
 
 /// The words that start a light.
 pub const LIGHTS: &[&str] =
@@ -21,8 +21,12 @@ pub const LIGHTS: &[&str] =
 
 /// Where a directional light is, from the point that it lights.
 const DIRECTIONAL_DISTANCE: f64 = 1e6;
+/// The width, in cosines, of the edge of a spot that has no falloff.
+const HARD_EDGE: f64 = 1e-6;
 /// The cells along one side of a polygon light.
 const MAX_AREA_CELLS: usize = 256;
+/// Its `depth` divides a side into no more cells than this.
+const REFINED_AREA_CELLS: usize = 16;
 
 /// A light as it was written.
 pub struct Light {
@@ -90,17 +94,10 @@ impl Parser<'_> {
             vectors.push(self.vector()?);
         }
         let spot = |position, target, [tightness, angle_deg, falloff_deg]: [f64; 3]| {
-            let (cos_radius, cos_falloff) =
-                (angle_deg.to_radians().cos(), falloff_deg.to_radians().cos());
-            Kind::Spot {
-                position,
-                target,
-                beam: Beam::Spot {
-                    cos_radius: cos_radius.max(cos_falloff.min(cos_radius.signum())),
-                    cos_falloff,
-                    tightness,
-                },
-            }
+            let [cos_angle, cos_falloff] = [angle_deg, falloff_deg].map(|angle| angle.to_radians().cos());
+            // A falloff within the angle makes a hard edge there.
+            let cos_radius = if cos_angle > 0.0 { cos_angle.max(cos_falloff + HARD_EDGE) } else { cos_angle };
+            Kind::Spot { position, target, beam: Beam::Spot { cos_radius, cos_falloff, tightness } }
         };
         let (colour, kind) = match (word, vectors.as_slice()) {
             ("spot_light", &[position, target]) => {
@@ -118,7 +115,7 @@ impl Parser<'_> {
             _ => return Err(self.unexpected("`,` and the point that the light aims at")),
         };
         let colour = colour.map(|colour| {
-            Expression::constant(super::expression::Constant::Vector(colour.extend(0.0)), start)
+            Expression::constant(Constant::Vector(colour.extend(0.0)), start)
         });
         Ok(Light { kind, colour, casts_shadows, flare: None })
     }
@@ -246,35 +243,20 @@ impl Light {
 impl Extent {
     fn light(self, frame: &Transform) -> scene::Light {
         let mut light = scene::Light::point(frame.forward.translation, DVec3::ONE);
-        let grid = Area {
-            axes: [DVec3::ZERO; 2],
-            counts: [5; 2],
-            adaptive: 1,
-            jitter: false,
-            circular: false,
-            orient: false,
-            illumination: false,
+        let area = |layout, axes, counts, jitter| Area {
+            axes, counts, layout, adaptive: 0, jitter, circular: false, orient: layout == AreaLayout::Rosette, illumination: false,
         };
         match self {
             Self::Sphere { radius } if radius > 0.0 => {
-                light.area = Some(Area {
-                    axes: [1.7 * radius * DVec3::X, 1.7 * radius * DVec3::Y],
-                    circular: true,
-                    orient: true,
-                    jitter: true,
-                    ..grid
-                });
+                // Cells of a fifth of the radius give Polyray's jitter.
+                light.area = Some(area(AreaLayout::Rosette, [DVec3::X, DVec3::Y].map(|axis| 2.0 * radius * axis), [11; 2], true));
             }
             Self::Polygon { cells, depth, jitter } => {
                 let axes = [frame.forward.matrix3.x_axis, frame.forward.matrix3.z_axis];
                 light.position += (axes[0] + axes[1]) / 2.0;
-                light.area = Some(Area {
-                    axes,
-                    counts: cells.map(|n| (n << depth.min(3)) as u32 + 1),
-                    adaptive: 3,
-                    jitter: jitter != 0.0,
-                    ..grid
-                });
+                // Polyray halves a cell only at a shadow's edge. Halving them all gives the same mean.
+                let counts = cells.map(|count| (count << depth.min(4)).min(count.max(REFINED_AREA_CELLS)) as u32 + 1);
+                light.area = Some(area(AreaLayout::Cells, axes, counts, jitter != 0.0));
             }
             _ => {}
         }

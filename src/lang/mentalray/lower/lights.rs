@@ -70,6 +70,7 @@ fn grid(area: Area, samples: [u32; 2]) -> scene::Area {
     };
     let orient = matches!(area, Area::Sphere { .. });
     scene::Area {
+        layout: scene::AreaLayout::Divided,
         // The axes run from the middle of the first cell to the middle of the last.
         axes: [0, 1]
             .map(|axis| edges[axis] * f64::from(counts[axis] - 1) / f64::from(counts[axis])),

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use glam::{DVec3, DVec4};
 
+use super::noise::scatter;
 use super::random::RandomStreams;
-use super::{Constant, Expression, Form, Value, scatter};
+use super::{Constant, Expression, Form, Value};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
 use crate::lang::polyray::object::Object;

@@ -16,7 +16,7 @@ pub use builtin::{ripple, sawtooth, spherical_coordinates, turn, unit};
 pub use colour_map::ColourMap;
 pub use evaluate::{Context, Evaluator, Variables};
 pub use image::Raster;
-pub use noise::{Field, Octaves, scatter};
+pub use noise::{Field, Octaves};
 pub use sampler::{Place, Sampler};
 pub use value::{Constant, Value, significant};
 

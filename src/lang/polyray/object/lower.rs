@@ -18,7 +18,7 @@ use super::{Body, Chart, Exact, Object};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{
-    Context, Evaluator, Expression, Raster, Variables, scatter,
+    Context, Evaluator, Expression, Raster, Variables,
 };
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
@@ -420,10 +420,8 @@ impl Lowering<'_> {
         lowered.flags.set(Flags::UNSHADOWED, !flags.contains(ShadingFlags::SHADOWED));
         lowered.flags.set(Flags::NO_SHADOW, !flags.contains(ShadingFlags::CAST_SHADOW));
         lowered.double_illuminate = flags.contains(ShadingFlags::TWO_SIDED).then_some(true);
-        if let Some(chance) = object.dither.filter(|&chance| chance < 1.0) {
-            trim(&mut lowered, |point| {
-                scatter(point.transform_point(&world_from_shape), 0) - chance
-            });
+        if object.dither.is_some() {
+            lowered.extras_mut().chance = object.dither;
         }
         Ok(lowered)
     }

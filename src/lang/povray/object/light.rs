@@ -10,7 +10,7 @@ use glam::DAffine3;
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::quality::Quality;
-use crate::scene::{self, Area, Beam, Body, Csg, Flags, Light, LightPhotons};
+use crate::scene::{self, Area, AreaLayout, Beam, Body, Csg, Flags, Light, LightPhotons};
 use crate::source::Span;
 
 /// The most points along one side of an area light.
@@ -27,6 +27,7 @@ struct LightDraft {
 impl LightDraft {
     fn new(light: Light, looks_like: Option<scene::Object>) -> Self {
         let area = light.area.unwrap_or(Area {
+            layout: AreaLayout::Divided,
             axes: [glam::DVec3::ZERO; 2],
             counts: [0; 2],
             adaptive: u32::MAX,
