@@ -7,6 +7,7 @@ mod folder;
 mod fuzz;
 mod jobs;
 mod polyray_command;
+mod polyray_shading;
 mod povray_command;
 mod shading;
 mod twins;
