@@ -153,7 +153,8 @@ impl Walker<'_> {
     /// The shadow towards a place of the grid, whose `number` decides its jitter.
     fn area_sample(&mut self, grid: &Grid, index: [f64; 2], number: u32) -> DVec3 {
         let first = hash(grid.jitter_seed.wrapping_add(number));
-        let jitter = [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
+        let jitter =
+            [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
         let offset = grid.area.offset([0, 1].map(|axis| index[axis] + jitter[axis]), grid.towards);
         self.shadow(grid.receiver, offset)
     }

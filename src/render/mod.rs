@@ -21,8 +21,8 @@ mod workers;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use destination::{Destination, numbered};
 pub(crate) use adapters::describe_adapters;
+pub(crate) use destination::{Destination, numbered};
 pub(crate) use engine::Engine;
 pub(crate) use export::{Export, export};
 pub use job::{Antialiasing, Backend, Job, Language};

@@ -344,12 +344,13 @@ impl Flattener {
             self.bare_leaves.extend(bare.then_some(self.world.leaves.len()));
             let lend = |texture: &Arc<Texture>| context.dress(&Placed::new(texture.clone()));
             let chance = object.extras().chance;
-            let rarities = (context.back.is_some() || !palette.is_empty() || chance.is_some()).then(|| Rarities {
-                chance,
-                back: context.back.clone(),
-                palette: palette.iter().map(lend).collect(),
-                cutaway: Vec::new(),
-            });
+            let rarities = (context.back.is_some() || !palette.is_empty() || chance.is_some())
+                .then(|| Rarities {
+                    chance,
+                    back: context.back.clone(),
+                    palette: palette.iter().map(lend).collect(),
+                    cutaway: Vec::new(),
+                });
             let front = context.front.clone().unwrap_or_else(|| lend(&Arc::default()));
             let others = rarities.iter().flat_map(|r| r.back.iter().chain(&r.palette));
             let filling = context.filling.unwrap_or_default();

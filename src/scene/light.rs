@@ -221,15 +221,24 @@ impl Area {
                     let weight = move |i| if i == 0 || i == count - 1 { 0.5 } else { 1.0 };
                     (0..count).map(move |i| (f64::from(i), weight(i) / f64::from(count - 1)))
                 };
-                let row = |(j, weight): (f64, f64)| side(self.counts[0]).map(move |(i, share)| ([i, j], weight * share));
+                let row = |(j, weight): (f64, f64)| {
+                    side(self.counts[0]).map(move |(i, share)| ([i, j], weight * share))
+                };
                 Some(side(self.counts[1]).flat_map(row).collect())
             }
             AreaLayout::Rosette => {
                 let ring = |radius: f64, first_deg: f64| {
-                    (0..6).map(move |i| radius * DVec2::from_angle((first_deg + 60.0 * f64::from(i)).to_radians()))
+                    (0..6).map(move |i| {
+                        radius * DVec2::from_angle((first_deg + 60.0 * f64::from(i)).to_radians())
+                    })
                 };
-                let places = ring(0.866, 30.0).chain([DVec2::ZERO]).chain(ring(0.75, 0.0)).chain(ring(0.433, 30.0));
-                let index = |place: DVec2| ((place + 1.0) / 2.0 * DVec2::new(last_column, last_row)).to_array();
+                let places = ring(0.866, 30.0)
+                    .chain([DVec2::ZERO])
+                    .chain(ring(0.75, 0.0))
+                    .chain(ring(0.433, 30.0));
+                let index = |place: DVec2| {
+                    ((place + 1.0) / 2.0 * DVec2::new(last_column, last_row)).to_array()
+                };
                 Some(places.map(|place| (index(place), 1.0 / 19.0)).collect())
             }
         }

@@ -70,6 +70,8 @@ pub struct Extras {
     pub stand_in: Option<Box<Object>>,
     /// A box that hides whatever a ray meets before entering it, but nothing beyond its far side.
     pub gate: Option<Bounds>,
+    /// For a primitive, the share of rays that find it; the others pass by.
+    pub chance: Option<f64>,
     /// The textures that a mesh's faces or a blob's parts refer to, in the *body's* frame.
     pub palette: Vec<Arc<Texture>>,
     pub lighting: Option<Lighting>,
@@ -154,6 +156,7 @@ impl Object {
             bounds: Vec::new(),
             stand_in: None,
             gate: None,
+            chance: None,
             palette: Vec::new(),
             lighting: None,
             nominal_bounds: None,

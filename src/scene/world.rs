@@ -269,8 +269,14 @@ impl World {
 
 /// A number in 0..1 for a ray and a piece. The ray is rounded, so that both tracers mostly draw the same.
 fn lot(ray: &Ray, piece: u32) -> f64 {
-    let cells = [ray.origin * 251.0, ray.direction * 32749.0].map(|vector| vector.round().as_ivec3().to_array());
-    random::unit(cells.as_flattened().iter().fold(piece, |bits, &cell| random::hash(bits.wrapping_add_signed(cell))))
+    let cells = [ray.origin * 251.0, ray.direction * 32749.0]
+        .map(|vector| vector.round().as_ivec3().to_array());
+    random::unit(
+        cells
+            .as_flattened()
+            .iter()
+            .fold(piece, |bits, &cell| random::hash(bits.wrapping_add_signed(cell))),
+    )
 }
 
 fn slack(ray: &Ray, t: f64) -> f64 {

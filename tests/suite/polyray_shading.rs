@@ -41,7 +41,11 @@ fn a_spotlights_cone_fades_and_stops_behind_an_obstacle() {
         }";
     // The ray crosses two walls, of which the first dims the second.
     let glow = |x: f64| (1.0 - x / 8.0) * (1.0 + x / 8.0);
-    assert_reds(scene, &[([2.0, 0.25], glow(2.0)), ([5.0, -0.75], glow(5.0)), ([5.0, 0.75], 0.0)], 3.0);
+    assert_reds(
+        scene,
+        &[([2.0, 0.25], glow(2.0)), ([5.0, -0.75], glow(5.0)), ([5.0, 0.75], 0.0)],
+        3.0,
+    );
 }
 
 #[test]
@@ -61,10 +65,20 @@ fn an_edge_under_an_area_light_casts_a_ramp() {
         viewpoint { hither 99 } object { polygon 4, <4, -9, -50>, <4, 9, -50>, <-9, 9, -50>, <-9, -9, -50> }";
     let square = "textured_light { polygon 4, 1, 0, 0 rotate <90, 0, 0> scale <4, 1, 1> translate <2, 0, -100> }";
     // Five columns of samples, of which the outer two count half.
-    let steps = [([1.5, 0.0], 0.0), ([2.5, 0.0], 0.125), ([3.5, 0.0], 0.375), ([5.5, 0.0], 0.875), ([6.5, 0.0], 1.0)];
+    let steps = [
+        ([1.5, 0.0], 0.0),
+        ([2.5, 0.0], 0.125),
+        ([3.5, 0.0], 0.375),
+        ([5.5, 0.0], 0.875),
+        ([6.5, 0.0], 1.0),
+    ];
     assert_reds(&format!("{wall_and_sheet} {square}"), &steps, 2.0);
     let ball = "textured_light { sphere <4, 0, -100>, 2 }";
-    assert_reds(&format!("{wall_and_sheet} {ball}"), &[([1.5, 0.0], 0.0), ([4.0, 0.0], 0.5), ([6.5, 0.0], 1.0)], 40.0);
+    assert_reds(
+        &format!("{wall_and_sheet} {ball}"),
+        &[([1.5, 0.0], 0.0), ([4.0, 0.0], 0.5), ([6.5, 0.0], 1.0)],
+        40.0,
+    );
 }
 
 #[test]

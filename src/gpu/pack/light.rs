@@ -133,16 +133,21 @@ impl Packer {
         let divided_to_the_end = || {
             let mut shares = vec![0.0; (columns * rows) as usize];
             add_corner_shares(&mut shares, columns, [0, columns - 1], [0, rows - 1], 0.25);
-            let place = |(point, share): (u32, f32)| ([point % columns, point / columns].map(f64::from), f64::from(share));
+            let place = |(point, share): (u32, f32)| {
+                ([point % columns, point / columns].map(f64::from), f64::from(share))
+            };
             (0..).zip(shares).map(place).collect()
         };
-        let places = area.fixed_places().or_else(|| (area.adaptive >= depth).then(divided_to_the_end));
+        let places =
+            area.fixed_places().or_else(|| (area.adaptive >= depth).then(divided_to_the_end));
         let mut weights = 0;
         self.features.enable("HAS_AREA_LIGHTS");
         self.features.enable_if("HAS_AREA_TRIALS", area.layout.trial_count() > 0);
         if let Some(places) = &places {
             self.features.enable("HAS_FULL_AREAS");
-            let entry = |&([column, row], weight): &([f64; 2], f64)| [column, row, weight, 0.0].map(|number| (number as f32).to_bits());
+            let entry = |&([column, row], weight): &([f64; 2], f64)| {
+                [column, row, weight, 0.0].map(|number| (number as f32).to_bits())
+            };
             weights = self.heap.extend(places.iter().map(entry));
         } else {
             self.features.enable("HAS_ADAPTIVE_AREAS");

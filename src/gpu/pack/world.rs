@@ -170,10 +170,18 @@ impl Packer {
             ..Material::default()
         };
         let chance = leaf.rarities.as_ref().and_then(|rarities| rarities.chance);
-        if self.features.enable_if("HAS_GATES", chance.is_some() || leaf.flags.contains(Flags::GATED)) {
+        if self
+            .features
+            .enable_if("HAS_GATES", chance.is_some() || leaf.flags.contains(Flags::GATED))
+        {
             self.features.enable_if("HAS_CHANCES", chance.is_some());
             let (low, high) = (self.anchored(leaf.bounds.min), self.anchored(leaf.bounds.max));
-            material.gate = self.heap.push(&Gate { low, chance: chance.unwrap_or(1.0) as f32, high, seed: leaf.piece });
+            material.gate = self.heap.push(&Gate {
+                low,
+                chance: chance.unwrap_or(1.0) as f32,
+                high,
+                seed: leaf.piece,
+            });
         }
         if let Shape::Mesh(mesh) = shape {
             material.data_origin = super::mesh::mesh_origin(mesh).as_vec3();

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use glam::DVec3;
 
 use super::Result;
-use super::expression::{Constant, 
-    Context, Evaluator, Expression, Raster, Variables, spherical_coordinates, unit,
+use super::expression::{
+    Constant, Context, Evaluator, Expression, Raster, Variables, spherical_coordinates, unit,
 };
 use super::overlay::Flare;
 use super::parser::Parser;
@@ -94,9 +94,11 @@ impl Parser<'_> {
             vectors.push(self.vector()?);
         }
         let spot = |position, target, [tightness, angle_deg, falloff_deg]: [f64; 3]| {
-            let [cos_angle, cos_falloff] = [angle_deg, falloff_deg].map(|angle| angle.to_radians().cos());
+            let [cos_angle, cos_falloff] =
+                [angle_deg, falloff_deg].map(|angle| angle.to_radians().cos());
             // A falloff within the angle makes a hard edge there.
-            let cos_radius = if cos_angle > 0.0 { cos_angle.max(cos_falloff + HARD_EDGE) } else { cos_angle };
+            let cos_radius =
+                if cos_angle > 0.0 { cos_angle.max(cos_falloff + HARD_EDGE) } else { cos_angle };
             Kind::Spot { position, target, beam: Beam::Spot { cos_radius, cos_falloff, tightness } }
         };
         let (colour, kind) = match (word, vectors.as_slice()) {
@@ -114,9 +116,8 @@ impl Parser<'_> {
             }
             _ => return Err(self.unexpected("`,` and the point that the light aims at")),
         };
-        let colour = colour.map(|colour| {
-            Expression::constant(Constant::Vector(colour.extend(0.0)), start)
-        });
+        let colour =
+            colour.map(|colour| Expression::constant(Constant::Vector(colour.extend(0.0)), start));
         Ok(Light { kind, colour, casts_shadows, flare: None })
     }
 
@@ -244,18 +245,32 @@ impl Extent {
     fn light(self, frame: &Transform) -> scene::Light {
         let mut light = scene::Light::point(frame.forward.translation, DVec3::ONE);
         let area = |layout, axes, counts, jitter| Area {
-            axes, counts, layout, adaptive: 0, jitter, circular: false, orient: layout == AreaLayout::Rosette, illumination: false,
+            axes,
+            counts,
+            layout,
+            adaptive: 0,
+            jitter,
+            circular: false,
+            orient: layout == AreaLayout::Rosette,
+            illumination: false,
         };
         match self {
             Self::Sphere { radius } if radius > 0.0 => {
                 // Cells of a fifth of the radius give Polyray's jitter.
-                light.area = Some(area(AreaLayout::Rosette, [DVec3::X, DVec3::Y].map(|axis| 2.0 * radius * axis), [11; 2], true));
+                light.area = Some(area(
+                    AreaLayout::Rosette,
+                    [DVec3::X, DVec3::Y].map(|axis| 2.0 * radius * axis),
+                    [11; 2],
+                    true,
+                ));
             }
             Self::Polygon { cells, depth, jitter } => {
                 let axes = [frame.forward.matrix3.x_axis, frame.forward.matrix3.z_axis];
                 light.position += (axes[0] + axes[1]) / 2.0;
                 // Polyray halves a cell only at a shadow's edge. Halving them all gives the same mean.
-                let counts = cells.map(|count| (count << depth.min(4)).min(count.max(REFINED_AREA_CELLS)) as u32 + 1);
+                let counts = cells.map(|count| {
+                    (count << depth.min(4)).min(count.max(REFINED_AREA_CELLS)) as u32 + 1
+                });
                 light.area = Some(area(AreaLayout::Cells, axes, counts, jitter != 0.0));
             }
             _ => {}

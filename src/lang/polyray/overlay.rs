@@ -245,7 +245,7 @@ impl<'a> Painter<'a> {
             // Perspective shortens the farther end.
             let in_space = along * from.z / (along * from.z + (1.0 - along) * to.z);
             (
-                from.lerp(to, along).truncate().round().as_uvec2().to_array(),
+                (from + ((to - from) * along).round()).truncate().as_uvec2().to_array(),
                 first + (last - first) * in_space,
             )
         };

@@ -157,7 +157,7 @@ fn particles_fall_bounce_and_leave_heirs() {
         drawn.push(
             reader.memory.context.objects[1..]
                 .iter()
-                .map(|ball| (ball.bounds.centre() * 100.0).round().truncate().to_array())
+                .map(|ball| (ball.bounds().centre() * 100.0).round().truncate().to_array())
                 .collect::<Vec<_>>(),
         );
         reader.advance(&mut sources).unwrap();
@@ -198,6 +198,13 @@ fn a_box_hides_only_the_near_side() {
     assert_eq!(surfaces(slabs, [0.0, 0.0, -9.0])[0], 0.0);
     assert_eq!(surfaces(slabs, [0.0, 0.0, 0.5]), [3.0]);
     assert!(surfaces(slabs, [2.0, 0.0, -9.0]).is_empty());
+}
+
+#[test]
+fn max_gives_the_corner_of_an_objects_box() {
+    let hill = r#"define hill object { object { height_fn 3, 3, x + z } + object { sphere <0, 0, 0>, 1.5 } translate <1, 0, 0> }
+                  define a max("hill")"#;
+    assert!(value_at(&mut read(hill).1, DVec3::ZERO).abs_diff_eq(DVec3::new(2.5, 2.0, 1.5), 1e-6));
 }
 
 #[test]

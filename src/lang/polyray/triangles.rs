@@ -63,12 +63,7 @@ pub fn of_primitives(scene: &Scene) -> Result<Vec<[Corner; 3]>> {
 pub fn of_solids(scene: &Scene, sources: &mut Sources) -> Result<Vec<[Corner; 3]>> {
     let tessellation = tessellate(scene, None)?;
     tessellation.warnings.into_iter().for_each(|warning| sources.warn(warning));
-    Ok(tessellation
-        .parts
-        .iter()
-        .flat_map(|part| part.triangles.corners())
-        .map(flat_corners)
-        .collect())
+    Ok(tessellation.parts.iter().flat_map(|part| part.corners()).map(flat_corners).collect())
 }
 
 impl Corner {

@@ -292,7 +292,7 @@ impl Parser<'_> {
             }
             ("min" | "max", [_]) => {
                 let object = self.concatenate(arguments)?;
-                let bounds = self.memory.definitions.object_named(&object, span)?.bounds;
+                let bounds = self.memory.definitions.object_named(&object, span)?.bounds();
                 Constant::Vector(if name == "min" { bounds.min } else { bounds.max }.extend(0.0))
             }
             _ => return Ok(None),

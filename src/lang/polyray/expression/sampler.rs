@@ -16,7 +16,8 @@ pub struct Place {
 }
 
 impl Place {
-    fn to_array(self) -> [f64; 11] {
+    /// The inputs of a sampler's function.
+    pub fn to_array(self) -> [f64; 11] {
         let Self { point: p, world: w, normal: n, uv } = self;
         [p.x, p.y, p.z, w.x, w.y, w.z, n.x, n.y, n.z, uv.x, uv.y]
     }
@@ -38,7 +39,7 @@ fn variables<'g>(graph: &'g Graph, number: impl Fn(usize) -> Scalar<'g>) -> Vari
 pub struct Sampler {
     expression: Expression,
     /// Absent if the expression draws random numbers, and so must be walked each time.
-    function: Option<Function>,
+    pub function: Option<Function>,
     pub is_vector: bool,
 }
 

@@ -1,13 +1,15 @@
 //! Height fields from images and from expressions: flat, spherical and cylindrical.
 
+use std::cell::LazyCell;
 use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3, Vec3};
+use rayon::prelude::*;
 
-use super::Exact;
 use super::chart::ChartKind;
 use super::shape::Z_FROM_Y;
 use super::tessellate::{MAX_VERTICES, add_face};
+use super::{Exact, LazyExact};
 use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Expression, Place, Sampler};
 use crate::lang::polyray::parser::Parser;
@@ -43,23 +45,25 @@ struct Samples {
     heights: Vec<f32>,
 }
 
-/// The u and v of each sample.
-fn places([columns, rows]: [usize; 2]) -> impl Iterator<Item = DVec2> {
-    let last = DVec2::new(columns as f64, rows as f64) - 1.0;
-    (0..columns * rows)
-        .map(move |at| DVec2::new((at % columns) as f64, (at / columns) as f64) / last)
+/// The u and v of the sample with this number.
+fn uv_of(at: usize, [columns, rows]: [usize; 2]) -> DVec2 {
+    DVec2::new((at % columns) as f64, (at / columns) as f64)
+        / (DVec2::new(columns as f64, rows as f64) - 1.0)
 }
+
+/// Heights that are worked out when a frame needs them, so that a frame that is only read costs little.
+type Heights = Box<dyn FnOnce() -> Vec<f32>>;
 
 impl Parser<'_> {
     /// Reads what follows `word`, which is one of the twelve words with `height_` in them.
-    pub(super) fn height_field(&mut self, word: &str, start: Span) -> Result<Exact> {
+    pub(super) fn height_field(&mut self, word: &str, start: Span) -> Result<LazyExact> {
         let mut smooth = word.starts_with("smooth_");
         let (mut ground, most) = match word.trim_start_matches("smooth_").as_bytes()[0] {
             b's' => (Ground::Sphere, MAX_VERTICES),
             b'c' => (Ground::Cylinder, MAX_VERTICES),
             _ => (Ground::Flat([DVec2::ZERO, DVec2::ONE]), limits::GRID_POINTS),
         };
-        let check = |[columns, rows]: [usize; 2]| match columns.min(rows) {
+        let checked = |[columns, rows]: [usize; 2]| match columns.min(rows) {
             ..2 => {
                 Err(Diagnostic::error(start, "a height field needs at least two samples each way"))
             }
@@ -68,79 +72,88 @@ impl Parser<'_> {
                 "samples in a height field",
                 columns.saturating_mul(rows),
                 most,
-            ),
+            )
+            .map(|()| [columns, rows]),
         };
-        let samples = if word.ends_with("_fn") {
-            let size = self.numbers()?.map(|side| side as usize);
-            check(size)?;
+        let (size, heights): (_, Heights) = if word.ends_with("_fn") {
+            let size = checked(self.numbers()?.map(|side| side as usize))?;
             let mut expression = self.next(Self::expression)?;
             if matches!(ground, Ground::Flat(_)) && self.eat(",") {
-                let (low_x, [high_x, low_z, high_z]) =
-                    (self.memory.context.number(&expression)?, self.numbers()?);
-                if low_x == high_x || low_z == high_z {
-                    return Err(Diagnostic::error(
-                        self.since(start),
-                        "this height field covers no area",
-                    ));
-                }
-                ground = Ground::Flat([DVec2::new(low_x, low_z), DVec2::new(high_x, high_z)]);
+                ground = self.rectangle(&expression)?;
                 expression = self.next(Self::expression)?;
             }
-            self.sample_heights(&expression, ground, size)?
+            (size, self.heights_of(&expression, ground, size)?)
         } else {
             let raster = self.raster()?;
-            let size @ [columns, rows] = raster.size();
-            check(size)?;
+            let size @ [columns, rows] = checked(raster.size())?;
             // Polyray forgets to smooth this one form.
             smooth &= word != "smooth_sheight_field" || self.word() == ",";
-            Samples {
+            (
                 size,
-                heights: (0..columns * rows)
-                    .map(|at| raster.height_at(at % columns, at / columns))
-                    .collect(),
-            }
+                Box::new(move || {
+                    (0..columns * rows)
+                        .map(|at| raster.height_at(at % columns, at / columns))
+                        .collect()
+                }),
+            )
         };
-        let samples = self.finite(samples, start);
-        if let Ground::Flat(corners) = ground {
-            return Ok(flat_field(samples, corners, smooth));
-        }
         let [scale, offset] = self.optional(Self::numbers)?.unwrap_or([1.0, 128.0]);
-        Ok(round_field(&samples, ground, |height| offset + scale * height, smooth))
+        Ok(LazyCell::new(Box::new(move || {
+            let mut samples = Samples { size, heights: heights() };
+            let holes = samples
+                .heights
+                .iter_mut()
+                .filter(|height| !height.is_finite())
+                .map(|height| *height = 0.0)
+                .count();
+            let field = match ground {
+                Ground::Flat(corners) => flat_field(samples, corners, smooth),
+                _ => round_field(&samples, ground, |height| offset + scale * height, smooth),
+            };
+            Exact {
+                flaw: (holes > 0)
+                    .then_some("some of these heights are not numbers, and count as 0"),
+                ..field
+            }
+        })))
     }
 
-    fn sample_heights(
+    /// Reads the rest of the ranges of x and z.
+    fn rectangle(&mut self, low_x: &Expression) -> Result<Ground> {
+        let (start, low_x) = (low_x.span(), self.memory.context.number(low_x)?);
+        let [high_x, low_z, high_z] = self.numbers()?;
+        if low_x == high_x || low_z == high_z {
+            return Err(Diagnostic::error(self.since(start), "this height field covers no area"));
+        }
+        Ok(Ground::Flat([DVec2::new(low_x, low_z), DVec2::new(high_x, high_z)]))
+    }
+
+    fn heights_of(
         &mut self,
         expression: &Expression,
         ground: Ground,
         size: [usize; 2],
-    ) -> Result<Samples> {
+    ) -> Result<Heights> {
         let sampler = Sampler::new(expression, &mut self.memory.context)?;
         if sampler.is_vector {
             return Err(Diagnostic::error(expression.span(), "expected a number, found a vector"));
         }
-        let height = |uv| {
-            self.sources.tick(expression.span())?;
-            let point = ground.point(uv);
-            Ok(sampler
-                .at(
-                    Place { point, world: point, uv, ..Place::default() },
-                    &mut self.memory.context,
-                )?
-                .x as f32)
+        let count = size[0] * size[1];
+        let place = move |at| {
+            let (uv, point) = (uv_of(at, size), ground.point(uv_of(at, size)));
+            Place { point, world: point, uv, ..Place::default() }
         };
-        Ok(Samples { size, heights: places(size).map(height).collect::<Result<_>>()? })
-    }
-
-    fn finite(&mut self, mut samples: Samples, span: Span) -> Samples {
-        if samples.heights.iter().any(|height| !height.is_finite()) {
-            self.warn(span, "some of these heights are not numbers, and count as 0");
-            samples
-                .heights
-                .iter_mut()
-                .filter(|height| !height.is_finite())
-                .for_each(|height| *height = 0.0);
+        if let Some(function) = sampler.function {
+            let height = move |at| function.value(&place(at).to_array()) as f32;
+            return Ok(Box::new(move || (0..count).into_par_iter().map(height).collect()));
         }
-        samples
+        // Random numbers must be drawn now, and in order.
+        let height = |at| {
+            self.sources.tick(expression.span())?;
+            Ok(sampler.at(place(at), &mut self.memory.context)?.x as f32)
+        };
+        let heights = (0..count).map(height).collect::<Result<_>>()?;
+        Ok(Box::new(|| heights))
     }
 }
 
@@ -177,11 +190,13 @@ fn round_field(
             Vec3::ONE.with_y(rows as f32 - 1.0),
         ),
     };
-    let position = |(uv, &height)| {
-        (ground.point(uv) * (1.0 + outward * (radius(f64::from(height)) - 1.0))).as_vec3()
+    let position = |(at, &height)| {
+        (ground.point(uv_of(at, samples.size))
+            * (1.0 + outward * (radius(f64::from(height)) - 1.0)))
+            .as_vec3()
     };
     let mut data = MeshData {
-        positions: places(samples.size).zip(&samples.heights).map(position).collect(),
+        positions: samples.heights.iter().enumerate().map(position).collect(),
         ..MeshData::default()
     };
     for first in (0..columns * (rows - 1)).filter(|at| at % columns != columns - 1) {

@@ -17,9 +17,7 @@ use super::tessellate::{Sheet, Tessellation};
 use super::{Body, Chart, Exact, Object};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
-use crate::lang::polyray::expression::{
-    Context, Evaluator, Expression, Raster, Variables,
-};
+use crate::lang::polyray::expression::{Context, Evaluator, Expression, Raster, Variables};
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
 use crate::lang::polyray::texture::{Site, Texture, Textures, glow_by_distance};
@@ -158,6 +156,7 @@ impl Lowering<'_> {
                 return self.csg(operator, operands, here, object.span).map(Some);
             }
             Body::Exact(exact) => self.exact(exact, object, &here)?,
+            Body::Field(field) => self.exact(field, object, &here)?,
             Body::Patch(patch) => self.patch(patch, object, &here)?,
             Body::Function(field) => self.function(field, object, &here)?,
             Body::Hypertexture if self.setup.depth_picture => return Ok(None),
@@ -265,6 +264,9 @@ impl Lowering<'_> {
             return Ok(lowered);
         }
         self.refuse_displacement(here);
+        if let Some(flaw) = exact.flaw {
+            self.context.warn(object.span, flaw);
+        }
         let world_from_shape = here.transform.as_traced() * exact.object_from_shape;
         let mut lowered =
             self.dressed(exact.shape.clone(), world_from_shape, &exact.chart, object, here)?;

@@ -18,6 +18,7 @@ mod tessellate;
 pub use chart::Chart;
 pub use lower::{Lowered, lower};
 
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec2};
@@ -35,8 +36,8 @@ use crate::source::Span;
 pub struct Object {
     body: Body,
     transform: Transform,
-    /// Polyray's box, in the parent's frame. It grows with each rotation.
-    pub bounds: Bounds,
+    /// Polyray's box, in the parent's frame. It grows with each rotation, and leaves out height fields.
+    bounds: Bounds,
     /// Whether `bounding_box` has replaced the box, which may then cut the shape.
     has_own_box: bool,
     texture: Option<Texture>,
@@ -57,6 +58,7 @@ pub struct Object {
 #[derive(Clone)]
 enum Body {
     Exact(Rc<Exact>),
+    Field(Rc<LazyExact>),
     /// Triangles, even when ray traced.
     Patch(Rc<patch::Patch>),
     Function(Expression),
@@ -75,7 +77,12 @@ struct Exact {
     chart: Chart,
     /// The textures that a raw file names.
     palette: Vec<Texture>,
+    /// A warning for the frame that shows it.
+    flaw: Option<&'static str>,
 }
+
+/// A shape that is made on first use.
+type LazyExact = LazyCell<Exact, Box<dyn FnOnce() -> Exact>>;
 
 impl Object {
     fn new(body: Body, bounds: Bounds, span: Span) -> Self {
@@ -109,6 +116,23 @@ impl Object {
     /// A light as an object.
     pub fn light(light: Light, span: Span) -> Self {
         Self::new(Body::Light(Rc::new(light)), Bounds::EMPTY, span)
+    }
+
+    /// Polyray's box, with the height fields.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds.union(&self.bounds_of_fields())
+    }
+
+    fn bounds_of_fields(&self) -> Bounds {
+        let inner = match &self.body {
+            _ if self.has_own_box => Bounds::EMPTY,
+            Body::Field(field) => field.bounds(),
+            Body::Csg(_, operands) => operands
+                .iter()
+                .fold(Bounds::EMPTY, |all, operand| all.union(&operand.bounds_of_fields())),
+            _ => Bounds::EMPTY,
+        };
+        inner.transformed(&self.transform.forward)
     }
 
     pub fn transform(&mut self, step: &Transform) {

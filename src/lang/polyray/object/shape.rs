@@ -34,7 +34,7 @@ impl Exact {
     /// A shape in a frame of its own, whose u and v are the object's x and y.
     pub fn placed(shape: impl Into<Shape>, object_from_shape: DAffine3) -> Self {
         let chart = Chart { kind: ChartKind::Flat, unit_from_shape: object_from_shape };
-        Self { shape: shape.into(), object_from_shape, chart, palette: Vec::new() }
+        Self { shape: shape.into(), object_from_shape, chart, palette: Vec::new(), flaw: None }
     }
 
     /// The same with other coordinates, whose frame is given in the object's.
@@ -48,7 +48,7 @@ impl Exact {
         }
     }
 
-    fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         let bounds = match self.shape {
             Shape::Disc(disc) => Bounds::around(disc.centre, DVec3::splat(disc.radius)),
             _ => self.shape.bounds(),
@@ -100,7 +100,10 @@ impl Parser<'_> {
                 self.expression()?;
                 return Ok(Object::new(Body::Hypertexture, unit_box, start));
             }
-            _ if is_field => Some(self.height_field(word, start)?),
+            _ if is_field => {
+                let field = Body::Field(Rc::new(self.height_field(word, start)?));
+                return Ok(Object::new(field, Bounds::EMPTY, self.since(start)));
+            }
             _ => self.exact_shape(word, start)?,
         };
         let span = self.since(start);
