@@ -100,12 +100,13 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     let span = sphere_span(vec3f(0.0), julia.escape_radius, line.origin, line.direction);
     // Start just within the ball, and clear of the uncertainty of a previous hit.
     var s = max(span.x, line.start) + max(1e-3 * julia.step, 1e-5);
-    if s >= min(span.y, line.end) { return MISS; }
+    let end = min(span.y, line.end);
+    if s >= end { return MISS; }
 
     // One loop marches and then bisects, so that the orbit is compiled once. `ends` are the last
     // places found on the side of the start and on the other.
-    var ends = vec2f(-FAR, FAR);
-    var from_outside = false;
+    var from_outside = span.x > line.start;
+    var ends = vec2f(select(-FAR, span.x, from_outside), FAR);
     var bisections = 0u;
     loop {
         let point = line_at(line, s);
@@ -117,7 +118,7 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
             bisections++;
         } else {
             s += julia_stride(julia, orbit, line.direction);
-            if s > span.y || ends.x > line.end { return MISS; }
+            if ends.x > end { return MISS; }
         }
         continuing { break if bisections > JULIA_BISECTIONS; }
     }

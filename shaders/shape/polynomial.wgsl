@@ -1,4 +1,4 @@
-// Twin: `shape::polynomial`. The terms are scaled for points in units of the record's `size`.
+// Twin: `shape::polynomial`. The terms are scaled for points less the `centre`, in units of the `size`.
 
 /// The highest degree in the scene. Packing raises it.
 const POLYNOMIAL_DEGREE = 4u;
@@ -13,24 +13,33 @@ fn polynomial_factor(term: TermRecord, index: f32) -> vec3f {
     return open - vec3f(0.0, open.xy);
 }
 
-/// The gradient at a point, and the value as w.
-fn polynomial_field(polynomial: PolynomialRecord, point: vec3f) -> vec4f {
+struct PolynomialField {
+    value: f32,
+    gradient: vec3f,
+    /// The sum of the terms' magnitudes, to which the value's rounding is proportional.
+    magnitude: f32,
+}
+
+fn polynomial_field(polynomial: PolynomialRecord, point: vec3f) -> PolynomialField {
+    let place = (point - polynomial.centre) / polynomial.size;
     var sum = vec4f(0.0);
+    var magnitude = 0.0;
     for (var at = polynomial.terms.x; at < polynomial.terms.y; at += TERM_RECORD_WORDS) {
         let term = load_term_record(at);
         var product = vec4f(0.0, 0.0, 0.0, term.coefficient);
         for (var index = 0.0; index < term.factor_ends.z; index += 1.0) {
             let axis = polynomial_factor(term, index);
-            product = product * dot(axis, point) / polynomial.size + vec4f(axis * product.w, 0.0);
+            product = product * dot(axis, place) + vec4f(axis * product.w, 0.0);
         }
         sum += product;
+        magnitude += abs(product.w);
     }
-    return vec4f(sum.xyz / polynomial.size, sum.w);
+    return PolynomialField(sum.w, sum.xyz / polynomial.size, magnitude);
 }
 
 fn polynomial_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let polynomial = load_polynomial_record(data);
-    let line = line_new(origin / polynomial.size, direction / polynomial.size, after, before, vec3f(0.0), 1.0);
+    let line = line_new((origin - polynomial.centre) / polynomial.size, direction / polynomial.size, after, before, vec3f(0.0), 1.0);
     if HAS_HIGH_DEGREES && polynomial.degree > 4u {
         return line_hit(line, polynomial_high_crossing(polynomial, line), 0u);
     }
@@ -153,15 +162,16 @@ fn polynomial_high_crossing(polynomial: PolynomialRecord, whole: Line) -> f32 {
 fn polynomial_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let polynomial = load_polynomial_record(data);
     let field = polynomial_field(polynomial, point);
-    let margin = slack * length(field.xyz);
-    return field.w < select(-margin, max(polynomial.inside_below, margin), polynomial.inside_below > 0.0);
+    let margin = slack * length(field.gradient);
+    return field.value < select(-margin, max(polynomial.inside_below, margin), polynomial.inside_below > 0.0);
 }
 
 fn polynomial_face(data: u32, point: vec3f) -> Face {
     let polynomial = load_polynomial_record(data);
     let field = polynomial_field(polynomial, point);
-    var face = face_plain(field.xyz);
-    // Terms of about one cancel on the surface, so it is least certain where the field is flattest.
-    face.error = min((abs(field.w) + 0.25 * ROOTS_RESOLUTION) / max(length(field.xyz), 1e-20), 1e-3 * polynomial.size);
+    var face = face_plain(field.gradient);
+    // The estimate grows without end near a singular point, where the gradient vanishes.
+    let doubt = abs(field.value) + 0.25 * ROOTS_RESOLUTION * field.magnitude;
+    face.error = min(doubt / max(length(field.gradient), 1e-20), 1e-3 * distance(point, polynomial.centre));
     return face;
 }

@@ -371,6 +371,10 @@ impl Flattener {
                 span: object.span,
             });
         }
+        let shape = match shape {
+            Shape::HeightField(field) => field.placed(&world_from_local.matrix().matrix3).into(),
+            other => other,
+        };
         self.world
             .program
             .pieces

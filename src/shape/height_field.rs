@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
+use glam::{DMat3, DVec2, DVec3, IVec2, Vec3Swizzles};
 
 use super::line::Line;
 use super::{Hit, Primitive};
@@ -21,7 +21,8 @@ pub const LEVEL_SHIFT: i32 = 2;
 pub enum HeightNormals {
     Flat,
     /// POV-Ray's: each vertex averages its four quadrants, with heights counted in 65,536 steps.
-    /// Vertex normals are mixed as unit vectors of the field when it is scaled by `stretch`.
+    /// Vertex normals are mixed as unit vectors of the field when it is scaled by `stretch`,
+    /// which [`HeightField::placed`] sets.
     Quadrants {
         stretch: DVec3,
     },
@@ -134,6 +135,15 @@ impl HeightField {
             normals: HeightNormals::Flat,
             flat_normal_y: 1.0,
         }
+    }
+
+    /// This field as it shades when it is placed in the world by a matrix.
+    pub fn placed(&self, world_from_field: &DMat3) -> Self {
+        let mut field = self.clone();
+        if let HeightNormals::Quadrants { stretch } = &mut field.normals {
+            *stretch = DVec3::from([0, 1, 2].map(|axis| world_from_field.col(axis).length()));
+        }
+        field
     }
 
     /// Multiplies a point into cells, or a normal out of them.

@@ -174,16 +174,17 @@ impl Primitive for Julia {
         let (near, far) =
             Sphere { centre: DVec3::ZERO, radius: self.escape_radius() }.span(&ray)?;
         // Start just within the ball, and clear of the uncertainty of a previous hit.
-        let mut distance = near.max(after * speed) + (1e-3 * self.step).max(1e-6);
+        let mut stride = (1e-3 * self.step).max(1e-6);
+        let mut distance = near.max(after * speed) + stride;
         let mut orbit = self.orbit(ray.at(distance), self.escape_radius());
-        let from_outside = orbit.escaped;
-        let mut stride = 0.0;
+        // The ball cuts off a set that would reach beyond it.
+        let from_outside = orbit.escaped || near > after * speed;
         while orbit.escaped == from_outside {
-            stride = self.stride(&orbit, ray.direction);
-            distance += stride;
-            if distance > far || distance - stride > before * speed {
+            if distance > far.min(before * speed) {
                 return None;
             }
+            stride = self.stride(&orbit, ray.direction);
+            distance += stride;
             orbit = self.orbit(ray.at(distance), self.escape_radius());
         }
         let (mut inner, mut outer) = if from_outside {

@@ -1,6 +1,8 @@
 //! The surface on which a polynomial in x, y and z is zero. The inside is where it is negative.
 
-use glam::DVec3;
+use std::collections::BTreeMap;
+
+use glam::{DMat3, DVec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::line::Line;
@@ -21,10 +23,21 @@ impl Term {
     }
 }
 
+/// For each degree from zero, the sum of the magnitudes of its coefficients.
+fn weights(terms: &[Term]) -> Vec<f64> {
+    let mut weights = vec![0.0; terms.iter().map(Term::degree).max().unwrap_or(0) + 1];
+    terms.iter().for_each(|term| weights[term.degree()] += term.coefficient.abs());
+    weights
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Polynomial {
+    /// In the coordinates of a point less `centre`.
     pub terms: Vec<Term>,
+    pub centre: DVec3,
     pub degree: usize,
+    /// The length at which the terms of lowest and highest degree are about equal.
+    pub size: f64,
     /// Values below this count as inside. If it is positive, the surface itself is inside.
     pub inside_below: f64,
 }
@@ -35,27 +48,71 @@ impl Polynomial {
 
     pub fn new(terms: impl IntoIterator<Item = Term>, inside_below: f64) -> Self {
         let terms: Vec<Term> = terms.into_iter().filter(|term| term.coefficient != 0.0).collect();
-        Self { degree: terms.iter().map(Term::degree).max().unwrap_or(0), terms, inside_below }
+        let plain = Self::expanded(terms, DVec3::ZERO, inside_below);
+        // Multiplied out about a far origin, a small shape is lost in the rounding of f32.
+        let centred = plain.natural_centre().map(|centre| plain.about(centre));
+        centred
+            .filter(|centred| centred.centre.length() > roots::root_bound(&weights(&centred.terms)))
+            .unwrap_or(plain)
     }
 
-    /// The length at which the terms of lowest and highest degree are about equal.
-    pub fn size(&self) -> f64 {
-        let lowest = self.terms.iter().map(Term::degree).min().unwrap_or(0);
-        let weight = |degree: usize| -> f64 {
-            self.terms
-                .iter()
-                .filter(|term| term.degree() == degree)
-                .map(|term| term.coefficient.abs())
-                .sum()
-        };
-        match self.degree - lowest {
-            0 => 1.0,
-            gap => (weight(lowest) / weight(self.degree)).powf(1.0 / gap as f64).clamp(1e-2, 1e6),
+    /// The point about which the terms of the second highest degree are least, if they are not zero.
+    fn natural_centre(&self) -> Option<DVec3> {
+        // For each such monomial: its coefficient, and how that changes with the centre.
+        let mut rows: BTreeMap<[u8; 3], (f64, DVec3)> = BTreeMap::new();
+        for term in self.terms.iter().filter(|term| term.degree() + 1 >= self.degree) {
+            if term.degree() < self.degree {
+                rows.entry(term.powers).or_default().0 += term.coefficient;
+                continue;
+            }
+            for axis in (0..3).filter(|&axis| term.powers[axis] > 0) {
+                let mut powers = term.powers;
+                powers[axis] -= 1;
+                rows.entry(powers).or_default().1[axis] +=
+                    term.coefficient * f64::from(term.powers[axis]);
+            }
         }
+        let pull: DVec3 = rows.values().map(|&(value, rate)| value * rate).sum();
+        let stiffness: DMat3 =
+            rows.values().map(|&(_, r)| DMat3::from_cols(r * r.x, r * r.y, r * r.z)).sum();
+        // The damping leaves the centre alone along an axis that those terms do not fix.
+        let damping = 1e-9 * rows.values().map(|row| row.1.length_squared()).sum::<f64>();
+        let centre = -((stiffness + damping * DMat3::IDENTITY).inverse() * pull);
+        (centre.is_finite() && centre != DVec3::ZERO).then_some(centre)
+    }
+
+    /// The same surface, expanded about `centre` instead of the origin.
+    fn about(&self, centre: DVec3) -> Self {
+        let terms = (0..3).fold(self.terms.clone(), |terms, axis| {
+            let mut sums: BTreeMap<[u8; 3], f64> = BTreeMap::new();
+            for Term { mut coefficient, mut powers } in terms {
+                let whole = powers[axis];
+                for power in (0..=whole).rev() {
+                    powers[axis] = power;
+                    *sums.entry(powers).or_default() += coefficient;
+                    coefficient *= centre[axis] * f64::from(power) / f64::from(whole - power + 1);
+                }
+            }
+            let terms = sums.into_iter().map(|(powers, coefficient)| Term { coefficient, powers });
+            terms.filter(|term| term.coefficient != 0.0).collect()
+        });
+        Self::expanded(terms, centre, self.inside_below)
+    }
+
+    fn expanded(terms: Vec<Term>, centre: DVec3, inside_below: f64) -> Self {
+        let weights = weights(&terms);
+        let (lowest, degree) =
+            (weights.iter().position(|&weight| weight > 0.0).unwrap_or(0), weights.len() - 1);
+        let size = match degree - lowest {
+            0 => 1.0,
+            gap => (weights[lowest] / weights[degree]).powf(1.0 / gap as f64).clamp(1e-2, 1e6),
+        };
+        Self { terms, centre, degree, size, inside_below }
     }
 
     /// The value and the gradient at a point.
     fn field(&self, point: DVec3) -> (f64, DVec3) {
+        let point = point - self.centre;
         self.terms.iter().fold((0.0, DVec3::ZERO), |(value, gradient), term| {
             let powers = term.powers.map(i32::from);
             let [x, y, z] = [0, 1, 2].map(|axis| point[axis].powi(powers[axis]));
@@ -98,7 +155,8 @@ impl Primitive for Polynomial {
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         /// Roots further off than this many sizes come from rounding in the leading coefficient.
         const REACH: f64 = 1e7;
-        let line = Line::new(ray, after, before, DVec3::ZERO, self.size());
+        let centred = Ray::new(ray.origin - self.centre, ray.direction);
+        let line = Line::new(&centred, after, before, DVec3::ZERO, self.size);
         let coefficients = self.along(&line.ray);
         let reach = (roots::root_bound(&coefficients) + 1.0).min(REACH);
         let line = line.within((-reach, reach))?;
@@ -149,6 +207,21 @@ mod tests {
             terms[0].0 /= f64::from(n);
             assert_solid_in(&polynomial(&terms), &Bounds::around(DVec3::ZERO, DVec3::splat(2.0)));
         }
+    }
+
+    #[test]
+    fn a_far_shape_is_expanded_about_its_own_centre() {
+        // (x − 50)² + y² + z² = 1
+        let ball = polynomial(&[
+            (1.0, [2, 0, 0]),
+            (-100.0, [1, 0, 0]),
+            (1.0, [0, 2, 0]),
+            (1.0, [0, 0, 2]),
+            (2499.0, [0; 3]),
+        ]);
+        assert!(ball.centre.abs_diff_eq(50.0 * DVec3::X, 1e-3));
+        let hits = crossings(&ball, &Ray::new(DVec3::ZERO, DVec3::X));
+        assert!((hits[0].t - 49.0).abs() < 1e-9 && (hits[1].t - 51.0).abs() < 1e-9);
     }
 
     #[test]

@@ -49,6 +49,7 @@ record! {
         terms: UVec2,
         size: f32,
         degree: u32,
+        centre: Vec3,
         inside_below: f32,
     }
 }
@@ -117,7 +118,7 @@ impl Packer {
             self.features.raise("POLYNOMIAL_DEGREE", polynomial.degree as u32);
         }
         // In units of its size, and over its largest term, every coefficient fits an f32.
-        let size = polynomial.size();
+        let size = polynomial.size;
         let sized = |term: &Term| term.coefficient * size.powi(term.degree() as i32);
         let largest =
             polynomial.terms.iter().map(|term| sized(term).abs()).fold(f64::MIN_POSITIVE, f64::max);
@@ -132,6 +133,7 @@ impl Packer {
             terms: UVec2::new(first, self.heap.next()),
             size: size as f32,
             degree: polynomial.degree as u32,
+            centre: polynomial.centre.as_vec3(),
             inside_below: (polynomial.inside_below / largest) as f32,
         })
     }

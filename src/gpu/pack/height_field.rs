@@ -5,7 +5,7 @@ use glam::{UVec2, Vec3};
 use super::Packer;
 use super::curved::centre_and_half_size;
 use crate::gpu::record::{constants, record, tags};
-use crate::shape::{HeightField, HeightNormals, height_field};
+use crate::shape::{HeightField, HeightGrid, HeightNormals, height_field};
 
 tags! {
     enum HeightShading {
@@ -46,23 +46,29 @@ impl Packer {
             HeightNormals::Ring => (HeightShading::Ring, Vec3::ONE),
         };
         let smooth = self.features.enable_if("HAS_SMOOTH_HEIGHTS", shading != HeightShading::Flat);
-        let levels: Vec<u32> = grid
-            .levels
-            .iter()
-            .map(|ranges| self.heap.push_floats(ranges.as_flattened().iter().copied()))
-            .collect();
+        let levels = self.once(&**grid, |packer| packer.height_grid(grid));
         let record = HeightFieldRecord {
             centre,
             water_level: (field.water_level as f32).max(f32::MIN),
             half_size,
-            top_level: levels.len() as u32 - 1,
+            top_level: grid.levels.len() as u32 - 1,
             cells: grid.cells.as_uvec2(),
-            heights: self.heap.push_floats(grid.heights.iter().copied()),
-            levels: self.heap.extend(levels.into_iter().map(|ranges| [ranges, 0, 0, 0])),
+            heights: levels + grid.levels.len() as u32,
+            levels,
             stretch,
             shading: self.tag(shading),
             flat_normal_y: if smooth { 1.0 } else { field.flat_normal_y as f32 },
         };
-        self.heap.push(&record)
+        self.heap.intern(&record)
+    }
+
+    /// Gives the address of the list of levels, which the heights follow.
+    fn height_grid(&mut self, grid: &HeightGrid) -> u32 {
+        let ranges = grid.levels.iter().map(|ranges| ranges.as_flattened().iter().copied());
+        let levels: Vec<_> =
+            ranges.map(|ranges| [self.heap.push_floats(ranges), 0, 0, 0]).collect();
+        let address = self.heap.extend(levels);
+        self.heap.push_floats(grid.heights.iter().copied());
+        address
     }
 }

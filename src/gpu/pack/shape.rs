@@ -140,7 +140,7 @@ impl Packer {
             Of::Lathe(shape) => (Shape::Lathe, self.shared(shape, Self::lathe)),
             Of::Sor(shape) => (Shape::Sor, self.shared(shape, Self::sor)),
             Of::SphereSweep(shape) => (Shape::SphereSweep, self.shared(shape, Self::sphere_sweep)),
-            Of::HeightField(shape) => (Shape::HeightField, self.shared(shape, Self::height_field)),
+            Of::HeightField(shape) => (Shape::HeightField, self.height_field(shape)),
             Of::Julia(shape) => (Shape::Julia, self.shared(shape, Self::julia)),
             Of::Isosurface(shape) => (Shape::Isosurface, self.shared(shape, Self::isosurface)),
             Of::Parametric(shape) => (Shape::Parametric, self.shared(shape, Self::parametric)),

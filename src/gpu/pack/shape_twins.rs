@@ -185,30 +185,26 @@ fn difference(shape: &Shape, ray: &Ray, point: DVec3, answers: [Vec4; 4]) -> Opt
 fn the_shaders_find_what_their_twins_find() {
     // A ray that grazes a surface or an edge may fall either way.
     const UNLUCKY_RAYS: usize = 2;
-    let (shapes, mut packer, mut tasks) = (shapes(), Packer::default(), Vec::<[Word; 3]>::new());
-    for (_, shape) in &shapes {
-        let (kind, data) = packer.shape(shape);
-        let word = |vector: DVec3, last| float_word(vector.as_vec3().extend(f32::from_bits(last)));
-        tasks.extend(rays(shape).into_iter().map(|(ray, point)| {
-            [word(ray.origin, kind), word(ray.direction, data), word(point, 0)]
-        }));
-    }
-    packer.features.generate(ENTRY.into());
-    let answers: Vec<[Vec4; 4]> =
-        Kernel::new(device::for_tests(), packer, "follow").unwrap().run(&tasks).unwrap();
-
     let mut faults = Vec::new();
-    for ((name, shape), answers) in shapes.iter().zip(answers.chunks(RAYS)) {
-        let answered = rays(shape).into_iter().zip(answers);
+    for (name, shape) in shapes() {
+        let (mut packer, rays) = (Packer::default(), rays(&shape));
+        let (kind, data) = packer.shape(&shape);
+        packer.features.generate(ENTRY.into());
+        let word = |vector: DVec3, last| float_word(vector.as_vec3().extend(f32::from_bits(last)));
+        let task = |&(ray, point): &(Ray, DVec3)| {
+            [word(ray.origin, kind), word(ray.direction, data), word(point, 0)]
+        };
+        let tasks: Vec<[Word; 3]> = rays.iter().map(task).collect();
+        let answers =
+            Kernel::new(device::for_tests(), packer, "follow").unwrap().run(&tasks).unwrap();
+
+        let answered = rays.iter().zip(answers);
         let differences: Vec<String> = answered
-            .filter_map(|((ray, point), &answers)| difference(shape, &ray, point, answers))
+            .filter_map(|((ray, point), answers)| difference(&shape, ray, *point, answers))
             .collect();
         if differences.len() > UNLUCKY_RAYS {
-            faults.push(format!(
-                "{name}: {} rays differ\n  {}",
-                differences.len(),
-                differences[..=UNLUCKY_RAYS].join("\n  ")
-            ));
+            let examples = differences[..=UNLUCKY_RAYS].join("\n  ");
+            faults.push(format!("{name}: {} rays differ\n  {examples}", differences.len()));
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -54,10 +54,11 @@ impl Parser<'_> {
         };
         let mut field = HeightField::new(grid);
         let mut object = Object::primitive(field.clone(), start);
-        let mut smooth = false;
         loop {
             match self.peek_keyword()? {
-                Some(Keyword::Smooth) => smooth = self.taken(true),
+                Some(Keyword::Smooth) => {
+                    field.normals = self.taken(HeightNormals::Quadrants { stretch: DVec3::ONE })
+                }
                 Some(Keyword::WaterLevel) => {
                     let full = if self.version < Version::V2_0 { 256.0 } else { 1.0 };
                     field.water_level = self.after(Self::float)? / full;
@@ -65,11 +66,6 @@ impl Parser<'_> {
                 _ if self.modifier(&mut object)? => {}
                 _ => break,
             }
-        }
-        if smooth {
-            let linear = object.parent_from_body.matrix().matrix3;
-            let stretch = DVec3::from([0, 1, 2].map(|axis| linear.col(axis).length()));
-            field.normals = HeightNormals::Quadrants { stretch };
         }
         object.body = Body::Primitive(field.into());
         Ok(object)
