@@ -62,9 +62,8 @@ impl Engine {
     pub fn recover(&mut self, job: &Job, error: &TraceError, persists: bool) -> Option<String> {
         let Engine::Gpu(device) = self else { return None };
         if matches!(error, TraceError::DeviceLost(_)) && !persists {
-            // The old adapter may have gone with its device.
-            let name = device.adapter.name();
-            let again = gpu::adapters().into_iter().find(|adapter| adapter.name() == name);
+            // The old adapter may have gone with its device. Only the bus address tells twin cards apart.
+            let again = gpu::adapters().into_iter().find(|again| again.info == device.adapter.info);
             if let Some(device) = again.and_then(|adapter| adapter.open().ok()) {
                 *self = device.into();
                 return Some("it has been opened again".into());

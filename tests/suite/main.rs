@@ -1,6 +1,7 @@
 //! End-to-end tests, through the program and the public library. One binary, so that it links once.
 
 mod commands;
+mod degenerate;
 #[cfg(target_os = "linux")]
 mod desktop;
 mod folder;
