@@ -33,5 +33,8 @@ mod viewer;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use render::{Antialiasing, Backend, Error, Event, Job, Language, Monitor, Seconds, Stats};
+pub use film::{Budget, Denoise, Finishing};
+pub use render::{
+    Antialiasing, Backend, Error, Event, Integrator, Job, Language, Monitor, Seconds, Stats,
+};
 pub use source::{Place, Policy, Report, Severity};

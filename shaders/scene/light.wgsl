@@ -88,6 +88,11 @@ fn light_reach(at: u32, origin: vec3f, direction: vec3f, distance: f32) -> vec2f
     return vec2f(max(max(span.x, in_front.x), 0.0), min(min(span.y, in_front.y), distance));
 }
 
+fn area_index_at(area: AreaRecord, chance: vec2f) -> vec2f {
+    let margin = select(0.0, 0.5, area.jitter);
+    return chance * (vec2f(area.counts) - 1.0 + 2.0 * margin) - margin;
+}
+
 /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.
 fn area_offset(area: AreaRecord, index: vec2f, towards: vec3f) -> vec3f {
     var place = select(index / vec2f(area.counts - 1u) - 0.5, vec2f(0.0), area.counts <= vec2u(1u));

@@ -48,6 +48,10 @@ fn leaf_has(leaf: LeafRecord, flags: u32) -> bool {
     return (leaf.flags & flags) != 0u;
 }
 
+fn leaf_has_all(leaf: LeafRecord, flags: u32) -> bool {
+    return (leaf.flags & flags) == flags;
+}
+
 fn world_slack(search: Search, t: f32, piece: PieceRecord) -> f32 {
     return WORLD_PRECISION * (max_element(abs(search.origin)) + abs(t) + piece.reach);
 }

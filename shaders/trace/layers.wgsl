@@ -82,6 +82,12 @@ fn layers_apply_finish(site: Site, at: u32, colour: Rgbft, through: vec3f, coat:
     surface.ambient += glowing * finish.ambient;
     if HAS_EMISSION { surface.emission += glowing * finish.emission; }
 
+    if HAS_SUBSURFACE && finish.free_path.x > 0.0 {
+        surface.below += coat.albedo * coat.front;
+        surface.free_path = finish.free_path;
+        coat.front = 0.0;
+    }
+
     var kept = vec3f(1.0);
     if HAS_REFLECTION && finish.reflection != 0u {
         let reflection = load_reflection_record(finish.reflection);

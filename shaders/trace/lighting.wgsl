@@ -48,6 +48,7 @@ fn lighting_advance(ray: Ray, search: ptr<function, Search>) -> bool {
         let way = light_way_from(lighting.light, lighting.point, offset);
         let origin = lighting.point + select(-1.0, 1.0, dot(way.direction, lighting.clearance) > 0.0) * lighting.clearance;
         *search = shadow_begin(lighting.light, origin, way, ray.insides);
+        if HAS_PHOTONS { shadow.collects = !lighting.in_medium && (lighting.flags & LEAF_NO_PHOTON_COLLECTION) == 0u; }
     }
     return asking;
 }

@@ -103,16 +103,21 @@ fn media_density(medium: MediumRecord, transform: u32, point: vec3f) -> vec3f {
 
 /// What a white light adds at the walk's present place, from its cosine with the ray.
 fn media_response(cosine: f32) -> vec3f {
+    return media.scattering * media_mean_phase(media.fillings, cosine);
+}
+
+fn media_mean_phase(fillings: Insides, cosine: f32) -> f32 {
+    var list = fillings;
     var sum = 0.0;
     var count = 0u;
     for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        let interior = interior_of(media.fillings[slot]);
+        let interior = interior_of(list[slot]);
         count += interior.medium_count;
         for (var index = 0u; index < interior.medium_count; index++) {
             sum += media_phase(load_medium_record(interior.media + index * MEDIUM_RECORD_WORDS), cosine);
         }
     }
-    return media.scattering * sum / f32(count);
+    return sum / f32(count);
 }
 
 /// Twin: `scene::Phase::strength`.

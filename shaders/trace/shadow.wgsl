@@ -9,13 +9,15 @@ struct Shadow {
     /// What has got through so far.
     kept: vec3f,
     insides: Insides,
+    /// Whether photons bring the receiver the light that their targets refract.
+    collects: bool,
 }
 
 var<private> shadow: Shadow;
 
 /// The first stretch of the shadow ray from `origin`.
 fn shadow_begin(light: u32, origin: vec3f, way: Way, insides: Insides) -> Search {
-    shadow = Shadow(light, vec3f(1.0), insides);
+    shadow = Shadow(light, vec3f(1.0), insides, false);
     let margin = stage().shadow_min_distance;
     var search = Search(origin, way.direction, margin, way.distance * (1.0 - WORLD_PRECISION) - margin, LEAF_NO_SHADOW, 0u, true);
     if HAS_PORTALS && load_light_record(light).has_portal {
@@ -29,7 +31,11 @@ fn shadow_begin(light: u32, origin: vec3f, way: Way, insides: Insides) -> Search
 
 /// Whether what a shadow ray found needs its textures evaluated.
 fn shadow_needs_surface(search: Search, found: Found) -> bool {
-    return HAS_TRANSPARENCY && search.portal == 0u && !leaf_has(leaf_at(found.leaf), LEAF_OPAQUE);
+    let leaf = leaf_at(found.leaf);
+    if HAS_PHOTONS && shadow.collects && leaf_has_all(leaf, load_light_record(shadow.light).photon_refraction | LEAF_PHOTON_TARGET) {
+        return false;
+    }
+    return HAS_TRANSPARENCY && search.portal == 0u && !leaf_has(leaf, LEAF_OPAQUE);
 }
 
 /// Takes in the result of a stretch. True if `search` is now the next one; otherwise

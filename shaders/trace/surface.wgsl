@@ -11,6 +11,8 @@ struct Surface {
     emission: vec3f,
     coat_count: u32,
     shadow_filter: vec3f,
+    below: vec3f,
+    free_path: vec3f,
 }
 
 var<private> surface: Surface;
@@ -56,7 +58,10 @@ fn site_probe(site: Site, member: Member) -> Probe {
 
 fn surface_evaluate(site: Site) {
     surface.shadow_filter = vec3f(0.0);
-    if site_is_lit(site) { surface = Surface(site_facing(site), vec3f(0.0), vec3f(0.0), 0u, vec3f(0.0)); }
+    if site_is_lit(site) {
+        surface = Surface();
+        surface.facing = site_facing(site);
+    }
     var wardrobe = wardrobe_open(site);
     loop {
         var member: Member;

@@ -7,9 +7,9 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
-use crate::film::{Classic, Part};
+use crate::film::{Budget, Classic, Denoise, Finishing, Part};
 use crate::picture::{Dither, Encoding};
-use crate::render::{Antialiasing, Backend, Job, Language};
+use crate::render::{Antialiasing, Backend, Integrator, Job, Language};
 use crate::source::{Policy, limits};
 
 /// How a scene is read.
@@ -143,6 +143,47 @@ impl FileOptions {
     }
 }
 
+/// How light is found, and what is done to the picture afterwards.
+#[derive(Args)]
+#[command(next_help_heading = "Light", about = None, long_about = None)]
+pub struct LightOptions {
+    /// The language's own ray tracing, or path tracing with all indirect light
+    #[arg(long, default_value = "classic", value_parser = choice(&[("classic", Integrator::Classic), ("path", Integrator::Path)]))]
+    integrator: Integrator,
+    /// Stop at so many paths for a pixel [default without any limit: 1024, and a noise of 0.01]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(Budget::MOST_SAMPLES)))]
+    samples: Option<u32>,
+    /// Stop where the noise has fallen to this share of white
+    #[arg(long, value_name = "LEVEL", value_parser = noise)]
+    noise: Option<f32>,
+    /// Stop a frame after this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time: Option<Duration>,
+    /// Filter the noise out of a path-traced picture; `=oidn` uses Open Image Denoise
+    #[arg(long, value_name = "FILTER", num_args = 0..=1, require_equals = true, default_missing_value = "built-in",
+        value_parser = choice(&[("built-in", Denoise::BuiltIn), ("oidn", Denoise::OpenImageDenoise)]))]
+    denoise: Option<Denoise>,
+    /// Double the light so many times
+    #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = stops)]
+    exposure: f32,
+    /// Roll bright light off towards white instead of clipping it
+    #[arg(long)]
+    filmic: bool,
+    /// Add layers of albedo, normal, depth, object and label to a path-traced .exr file
+    #[arg(long)]
+    passes: bool,
+}
+
+impl LightOptions {
+    pub fn apply(&self, job: &mut Job) {
+        let LightOptions { integrator, samples, noise, time, denoise, exposure, filmic, passes } =
+            *self;
+        job.integrator = integrator;
+        job.budget = Budget { samples, noise, time };
+        job.finishing = Finishing { denoise, exposure_stops: exposure, filmic, passes };
+    }
+}
+
 /// Everything about one job.
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -175,6 +216,8 @@ pub struct RenderOptions {
     #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Long jobs")]
     pub shard: Option<Part>,
     #[command(flatten)]
+    light: LightOptions,
+    #[command(flatten)]
     file: FileOptions,
     #[command(flatten)]
     reading: SceneOptions,
@@ -197,6 +240,7 @@ impl RenderOptions {
             let stem = self.scene.file_stem().unwrap_or_default().to_string_lossy();
             job.output = Some(format!("{stem}-{number}-of-{of}.exr").into());
         }
+        self.light.apply(&mut job);
         self.file.apply(self.output.clone(), &mut job);
         self.device.apply(&mut job);
         job
@@ -260,6 +304,20 @@ pub fn rate(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|rate| (0.01..=240.0).contains(rate))
         .ok_or("expected a number from 0.01 to 240")
+}
+
+fn noise(text: &str) -> Result<f32, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|level| (1e-5..=1.0).contains(level))
+        .ok_or("expected a number from 0.00001 to 1, such as 0.01")
+}
+
+fn stops(text: &str) -> Result<f32, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|stops| (-60.0..=60.0).contains(stops))
+        .ok_or("expected a number from -60 to 60")
 }
 
 pub fn antialiasing(text: &str) -> Result<Antialiasing, String> {

@@ -8,7 +8,7 @@ use crate::pattern::noise::turbulence;
 use crate::scene::{Contact, Fog, Rainbow, Rgbft};
 
 /// How far a ray that misses goes through the air.
-const MISS_DISTANCE: f64 = 2e10;
+pub const MISS_DISTANCE: f64 = 2e10;
 
 impl Walker<'_> {
     /// `seen`, from the near end of the stretch that ends at `contact`.
@@ -39,14 +39,8 @@ impl Walker<'_> {
                 seen,
             );
         }
-        if !air.rainbows.is_empty() {
-            let chance = self.random.next_unit();
-            let bows: Vec<_> =
-                air.rainbows.iter().filter_map(|bow| rainbow(bow, ray, distance, chance)).collect();
-            if !bows.is_empty() {
-                let colours = bows.iter().map(|&(kept, glow)| seen.colour * kept + glow);
-                seen.colour = colours.sum::<DVec3>() / bows.len() as f64;
-            }
+        if let Some((kept, glow)) = self.rainbows(ray, distance) {
+            seen.colour = seen.colour * kept + glow;
         }
         seen = self.through_media(&self.scene_media(), ray, lineage, distance, light_set, seen);
         let (kept, glow) = self.fogs(ray, distance);
@@ -69,12 +63,22 @@ impl Walker<'_> {
         self.media_transmittance(&self.interior_media(insides), ray, distance)
     }
 
-    fn is_hollow(&self, insides: &Insides) -> bool {
+    pub fn is_hollow(&self, insides: &Insides) -> bool {
         insides.iter().all(|&filling| self.world.fillings[filling as usize].hollow)
     }
 
+    /// The mean of what the rainbows that a ray looks at keep of the colour behind them, and add.
+    pub fn rainbows(&mut self, ray: &Ray, distance: f64) -> Option<(DVec3, DVec3)> {
+        let bows = &self.scene.atmosphere.rainbows;
+        let chance = bows.first().map(|_| self.random.next_unit())?;
+        let seen = bows.iter().filter_map(|bow| rainbow(bow, ray, distance, chance));
+        let counted = seen.map(|(kept, glow)| (kept, glow, 1.0));
+        let (kept, glow, count) = counted.reduce(|a, b| (a.0 + b.0, a.1 + b.1, a.2 + b.2))?;
+        Some((kept / count, glow / count))
+    }
+
     /// What the fogs keep of the colour behind them, and what they add. They do not dim one another.
-    fn fogs(&self, ray: &Ray, distance: f64) -> (DVec3, DVec3) {
+    pub fn fogs(&self, ray: &Ray, distance: f64) -> (DVec3, DVec3) {
         let fogs = self.scene.atmosphere.fogs.iter().filter(|fog| fog.distance != 0.0);
         fogs.fold((DVec3::ONE, DVec3::ZERO), |(kept, glow), fog| {
             let Rgbft { rgb, filter, transmit } = fog.colour;

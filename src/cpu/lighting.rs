@@ -17,6 +17,8 @@ pub struct Receiver<'a> {
     pub point: DVec3,
     pub insides: &'a Insides,
     pub light: u32,
+    /// Whether photons bring it the light that their targets refract.
+    pub collects: bool,
 }
 
 /// The shadow samples of an area light for one receiver.
@@ -76,6 +78,7 @@ impl Walker<'_> {
                         point: contact.point,
                         insides: &lineage.insides,
                         light: index,
+                        collects: !leaf.flags.contains(Flags::NO_PHOTON_COLLECTION),
                     });
             }
         }

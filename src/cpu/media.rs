@@ -16,9 +16,9 @@ pub type Media<'a> = Vec<(&'a Medium, &'a Placement)>;
 
 /// The coefficients at one point, for each unit of length.
 #[derive(Clone, Copy, Default)]
-struct Particles {
-    glow: DVec3,
-    loss: DVec3,
+pub struct Particles {
+    pub glow: DVec3,
+    pub loss: DVec3,
 }
 
 struct Passage<'a> {
@@ -179,10 +179,14 @@ impl<'w> Walker<'w> {
         first.mixed(second, 0.5)
     }
 
-    fn particles(&mut self, passage: &Passage, t: f64) -> Particles {
-        let point = passage.ray.at(t);
+    /// The particles at a point without what lights add, and the factor on that.
+    pub fn unlit_particles(
+        &self,
+        media: &[(&Medium, &Placement)],
+        point: DVec3,
+    ) -> (Particles, DVec3) {
         let (mut here, mut scattering) = (Particles::default(), DVec3::ZERO);
-        for (medium, medium_from_world) in passage.media {
+        for (medium, medium_from_world) in media {
             let probe = Probe::in_space(point, self.scene.rules.noise);
             let probe =
                 medium_from_world.get().map_or(probe, |transform| probe.transformed(transform));
@@ -192,6 +196,12 @@ impl<'w> Walker<'w> {
             here.glow += density * medium.emission;
             scattering += density * medium.scattering;
         }
+        (here, scattering)
+    }
+
+    fn particles(&mut self, passage: &Passage, t: f64) -> Particles {
+        let point = passage.ray.at(t);
+        let (mut here, scattering) = self.unlit_particles(passage.media, point);
         let Some((lights, insides)) = passage.lit_by else {
             return Particles { glow: DVec3::ZERO, ..here };
         };
@@ -205,7 +215,8 @@ impl<'w> Walker<'w> {
             let gain = scattering * light.arriving(point, to_light, distance) * phases.sum::<f64>()
                 / passage.media.len() as f64;
             if gain != DVec3::ZERO {
-                here.glow += gain * self.visibility(&Receiver { point, insides, light: index });
+                here.glow += gain
+                    * self.visibility(&Receiver { point, insides, light: index, collects: false });
             }
         }
         here

@@ -7,6 +7,7 @@ mod coat;
 mod lighting;
 mod media;
 mod optics;
+pub mod path;
 mod query;
 mod shadow;
 mod sky;
@@ -32,6 +33,10 @@ static THREADS: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| {
     builder.stack_size(STACK_BYTES).build().ok()
 });
 
+fn threads() -> Result<&'static rayon::ThreadPool, TraceError> {
+    THREADS.as_ref().ok_or_else(|| TraceError::Unable("cannot start threads".into()))
+}
+
 pub struct CpuTracer<'a> {
     scene: &'a Scene,
     world: &'a World,
@@ -56,13 +61,9 @@ impl<'a> CpuTracer<'a> {
     /// One sample's colour, and how many rays that took.
     fn trace_sample(&self, frame: &Frame, sample: &Sample) -> (Radiance, u64) {
         let place = DVec2::new(sample.x.into(), sample.y.into());
-        let mut walker = Walker {
-            scene: self.scene,
-            world: self.world,
-            random: Random::new(frame.seed, sample.pixel, sample.index),
-            screen: [place.x, place.y, frame.size[0].into(), frame.size[1].into()],
-            rays: 0,
-        };
+        let random = Random::new(frame.seed, sample.pixel, sample.index);
+        let mut walker = Walker::new(self.scene, self.world, random);
+        walker.screen = [place.x, place.y, frame.size[0].into(), frame.size[1].into()];
         let ray = self.eye.ray(EyeSample {
             place,
             size: frame.size,
@@ -85,8 +86,7 @@ impl<'a> CpuTracer<'a> {
 
 impl Tracer for CpuTracer<'_> {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
-        let threads =
-            THREADS.as_ref().ok_or_else(|| TraceError::Unable("cannot start threads".into()))?;
+        let threads = threads()?;
         let mut colours = vec![Radiance::default(); samples.len()];
         let trace_one = |(colour, sample): (&mut Radiance, &Sample)| {
             let rays;

@@ -35,6 +35,7 @@ impl Walker<'_> {
                     Ray::new(origin, direction),
                     distance,
                     &lineage.insides,
+                    None,
                     DVec3::ONE,
                 );
                 DVec3::X * f64::from(kept != DVec3::ZERO)

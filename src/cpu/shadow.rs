@@ -28,17 +28,22 @@ impl Walker<'_> {
             kept = self.air_transmittance(&ray, receiver.insides, distance);
         }
         if light.shadow_floor < 1.0 {
-            kept = self.shadow_along(ray, distance, receiver.insides, kept);
+            let needs = light.photons.needs(Flags::PHOTON_REFRACTION);
+            let blockers = needs.filter(|_| receiver.collects && self.scene.indirect.photons);
+            let blockers = blockers.map(|needs| needs | Flags::PHOTON_TARGET);
+            kept = self.shadow_along(ray, distance, receiver.insides, blockers, kept);
         }
         kept.lerp(DVec3::ONE, light.shadow_floor)
     }
 
-    /// What is left of `kept` after a distance along a ray that starts in `insides`.
+    /// What is left of `kept` after a distance along a ray that starts in `insides`. Leaves with
+    /// all the flags of `blockers` count as opaque.
     pub fn shadow_along(
         &mut self,
         mut ray: Ray,
         mut distance: f64,
         insides: &Insides,
+        blockers: Option<Flags>,
         mut kept: DVec3,
     ) -> DVec3 {
         let margin = self.scene.rules.shadow_min_distance;
@@ -52,7 +57,7 @@ impl Walker<'_> {
             };
             let Some((index, hit)) = self.world.hit(&ray, search) else { return kept };
             let leaf = &self.world.leaves[index as usize];
-            if leaf.opaque {
+            if leaf.opaque || blockers.is_some_and(|flags| leaf.flags.contains(flags)) {
                 return DVec3::ZERO;
             }
             let contact = self.world.contact(&ray, index, hit);

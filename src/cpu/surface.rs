@@ -21,6 +21,9 @@ pub struct Surface {
     pub facing: DVec3,
     pub ambient: DVec3,
     pub emission: DVec3,
+    /// The albedo of what scatters below the surface, which only paths can follow; and its mean free path.
+    pub below: DVec3,
+    pub free_path: DVec3,
     /// None for a shadow ray.
     pub coats: SmallVec<[Coat; 2]>,
     /// What a shadow ray keeps.
@@ -210,9 +213,15 @@ impl Walker<'_> {
                 let dimming = 1.0
                     - coat.fresnel
                         * optics::fresnel(normal.dot(site.ray.direction).abs(), coat.index_ratio);
-                surface.ambient +=
-                    coat.albedo * dimming * layer.finish.ambient * rules.ambient_light;
-                surface.emission += coat.albedo * dimming * layer.finish.emission;
+                let (ambient, emission) = layer.finish.ambient_and_emission(rules.ambient_light);
+                surface.ambient += coat.albedo * dimming * ambient;
+                surface.emission += coat.albedo * dimming * emission;
+                if let Some(free_path) =
+                    layer.finish.free_path(self.scene.indirect.subsurface_scale_mm)
+                {
+                    surface.below += coat.albedo * std::mem::take(&mut coat.front);
+                    surface.free_path = free_path;
+                }
                 surface.coats.push(coat);
                 if layer.finish.conserve_energy {
                     passed *= (1.0 - reflectivity).min(DVec3::ONE);

@@ -99,6 +99,10 @@ pub fn cross(insides: &mut Insides, filling: u32) {
 }
 
 impl<'a> Walker<'a> {
+    pub fn new(scene: &'a Scene, world: &'a World, random: Random) -> Self {
+        Self { scene, world, random, screen: [0.0, 0.0, 1.0, 1.0], rays: 0 }
+    }
+
     pub fn trace_eye(&mut self, ray: &Ray, lineage: &Lineage, camera: &Camera) -> Seen {
         let rules = &self.scene.rules;
         self.trace_between(
@@ -260,7 +264,7 @@ impl<'a> Walker<'a> {
         (Seen { colour: colour * filter * fade, transparency: 0.0 }, false)
     }
 
-    fn top_interior(&self, insides: &Insides) -> &'a Interior {
+    pub fn top_interior(&self, insides: &Insides) -> &'a Interior {
         insides.last().map_or(Interior::air(), |&top| self.world.fillings[top as usize].interior())
     }
 

@@ -2,12 +2,12 @@
 
 use std::sync::atomic::AtomicBool;
 
-use glam::{Vec2, Vec4};
+use glam::{DVec3, Vec2, Vec4};
 
 use super::antialias::{self, Contrast};
 use super::sampler::{Blur, Sampler};
 use super::subdivide::{SplitRule, Subdivision};
-use super::{Area, Exposure, Frame, Halt, Strip, Tracer};
+use super::{Area, Exposure, Frame, Gathering, Halt, Strip, Tracer};
 use crate::scene::{Antialias, Lens, SamplePlace, Settings, WorkingSpace};
 
 /// What a picture gets when neither the scene nor the user says anything.
@@ -20,6 +20,7 @@ const DEEPEST: u32 = 9;
 pub struct Classic<'a> {
     sampler: Sampler<'a>,
     settings: &'a Settings,
+    gathering: Option<Gathering<'a>>,
 }
 
 impl<'a> Classic<'a> {
@@ -36,11 +37,18 @@ impl<'a> Classic<'a> {
     ) -> Classic<'a> {
         let mut sampler = Sampler::new(tracer, frame, lens.map(Blur::from), cancelled);
         sampler.response = settings.response.as_ref();
-        Classic { sampler, settings }
+        Classic { sampler, settings, gathering: None }
+    }
+
+    /// Adds indirect light to every pixel.
+    pub fn with_indirect_light(mut self, gathering: Gathering<'a>) -> Self {
+        // The scene's exposure now waits for the sum.
+        self.sampler.response = None;
+        Classic { gathering: Some(gathering), ..self }
     }
 
     fn colours(&mut self, area: &Area) -> Result<Vec<Vec4>, Halt> {
-        let Classic { sampler, settings } = self;
+        let Classic { sampler, settings, .. } = self;
         let working_gamma = match settings.working_space {
             WorkingSpace::Gamma(gamma) => gamma,
             _ => 2.2,
@@ -84,7 +92,19 @@ impl<'a> Classic<'a> {
 
 impl Exposure for Classic<'_> {
     fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-        strip.values.copy_from_slice(bytemuck::cast_slice(&self.colours(&strip.area)?));
+        let mut colours = self.colours(&strip.area)?;
+        if let Some(gathering) = &mut self.gathering {
+            for (colour, indirect) in colours.iter_mut().zip(gathering.light(&strip.area)?) {
+                let light = (colour.truncate() + indirect).as_dvec3().to_array();
+                let shown = self
+                    .settings
+                    .response
+                    .as_ref()
+                    .map_or(light, |response| response.values(&light));
+                *colour = DVec3::from(shown).as_vec3().extend(colour.w);
+            }
+        }
+        strip.values.copy_from_slice(bytemuck::cast_slice(&colours));
         if let Some(overlay) = &self.settings.overlay {
             let Area { columns, rows } = &strip.area;
             let pixels = rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y]));
@@ -100,11 +120,11 @@ impl Exposure for Classic<'_> {
     }
 
     fn samples(&self) -> u64 {
-        self.sampler.samples
+        self.sampler.samples + self.gathering.as_ref().map_or(0, |light| light.paths().samples())
     }
 
     fn rays(&self) -> u64 {
-        self.sampler.rays()
+        self.sampler.rays() + self.gathering.as_ref().map_or(0, |light| light.paths().rays())
     }
 }
 

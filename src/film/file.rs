@@ -10,7 +10,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::bands::{BAND_ROWS, Progress};
-use super::{Area, Film, Part};
+use super::{Area, Film, Finishing, Part, Print};
 use crate::picture::{Rounding, Tone, Transfer, atomic, openexr};
 use crate::source::limits;
 
@@ -42,13 +42,21 @@ pub struct Label {
     pub part: Part,
     pub tone: Tone,
     pub alpha: bool,
+    pub finishing: Finishing,
+}
+
+impl Label {
+    /// The picture of the film that it labels.
+    pub fn print<'a>(&self, film: &'a Film) -> Print<'a> {
+        Print { film, finishing: self.finishing, working: self.tone.working }
+    }
 }
 
 impl Film {
     /// Writes the film to `path`, atomically.
     pub fn save(&self, label: &Label, path: &Path) -> io::Result<()> {
         let Area { columns, rows } = self.area();
-        let Label { job, fingerprint, frame, part, tone, alpha } = label;
+        let Label { job, fingerprint, frame, part, tone, alpha, finishing } = label;
         let bands: Vec<Value> =
             self.progress().map(|band| json!([band.passes, band.completion.to_bits()])).collect();
         let note = json!({
@@ -60,6 +68,7 @@ impl Film {
             "file": transfer_name(tone.file),
             "truncate": tone.rounding == Rounding::Down,
             "alpha": alpha,
+            "finishing": finishing.to_note(),
             "size": self.picture_size(),
             "columns": [columns.start, columns.end],
             "rows": [rows.start, rows.end],
@@ -143,6 +152,7 @@ impl FilmFile {
                 },
             },
             alpha: note["alpha"].as_bool()?,
+            finishing: Finishing::from_note(&note["finishing"]),
         };
         let size = pair(&note["size"]).filter(|size| limits::check_picture(*size).is_ok())?;
         let area = Area { columns: range(&note["columns"])?, rows: range(&note["rows"])? };
@@ -220,6 +230,7 @@ mod tests {
 
     fn label() -> Label {
         Label {
+            finishing: Finishing::default(),
             job: "job".into(),
             fingerprint: "frame".into(),
             frame: FrameId { number: Some(-3), index: 2, is_last: true },

@@ -8,8 +8,13 @@
 mod antialias;
 mod bands;
 mod classic;
+mod denoise;
 mod file;
+mod finishing;
+mod gathering;
+mod harvest;
 mod pace;
+mod progressive;
 mod sample;
 mod sampler;
 mod subdivide;
@@ -20,8 +25,15 @@ use std::ops::Range;
 pub use bands::tests as testing;
 pub use bands::{Film, Part, Strip};
 pub use classic::Classic;
+#[cfg(test)]
+pub use denoise::tests as denoise_testing;
+pub use denoise::{Cell, CpuFilter, Denoiser, Filter, Guided};
 pub use file::{FilmFile, FrameId, Label};
+pub use finishing::{Denoise, Finishing, Print};
+pub use gathering::Gathering;
+pub use harvest::{Burst, Harvest, PathPixel, PathTracer};
 pub use pace::Pace;
+pub use progressive::{Budget, Progressive};
 pub use sample::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
 
 /// A rectangle of pixels, counted from the top left.

@@ -2,13 +2,17 @@
 
 pub mod codegen;
 pub mod device;
+mod filter;
 pub mod heap;
 pub mod kernel;
 pub mod link;
 pub mod pack;
+mod path_tracer;
 pub mod record;
 mod tracer;
 
 pub use device::{Adapter, Device, adapters};
+pub use filter::GpuFilter;
 pub use pack::Packer;
+pub use path_tracer::GpuPathTracer;
 pub use tracer::GpuTracer;

@@ -166,11 +166,18 @@ pub(crate) use tags;
 macro_rules! constants {
     ($($name:ident = $value:expr),* $(,)?) => {
         inventory::submit!($crate::gpu::record::Declarations(|| {
-            [$(format!("const {} = {}u;\n", stringify!($name), $value)),*].concat()
+            [$($crate::gpu::record::declare_constant(stringify!($name), $value)),*].concat()
         }));
     };
 }
 pub(crate) use constants;
+
+/// A whole number becomes a `u32`, and a float stays one.
+pub fn declare_constant(name: &str, value: impl std::fmt::Debug) -> String {
+    let value = format!("{value:?}");
+    let suffix = if value.bytes().all(|byte| byte.is_ascii_digit()) { "u" } else { "" };
+    format!("const {name} = {value}{suffix};\n")
+}
 
 /// `LightRecord` becomes `light_record`.
 pub fn snake_case(name: &str) -> String {

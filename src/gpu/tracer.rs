@@ -1,12 +1,13 @@
 //! The classic integrator on a device.
 
+use bytemuck::Pod;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::heap::{Word, float_word};
 use super::kernel::Kernel;
 use super::pack::stage::{EYE_INSIDES_ADDRESS, MAX_EYE_INSIDES, VIEW_ADDRESS, View};
-use super::pack::world::PackedFillings;
+use super::pack::world::{PackedFillings, PackedWorld};
 use super::record::Record;
 use super::{Device, Packer};
 use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
@@ -26,40 +27,66 @@ pub struct GpuTracer<'a> {
 impl<'a> GpuTracer<'a> {
     /// Packs the scene, uploads it and compiles its kernel.
     pub fn new(device: &'a Device, scene: &'a Scene, world: &'a World) -> Result<Self, TraceError> {
-        let (packer, fillings) = Packer::scene(scene, world);
+        Self::with_entry(device, scene, world, Packer::scene(scene, world), "classic_main")
+    }
+
+    /// Likewise for a scene that is packed already, and any kernel that starts from the camera.
+    pub(super) fn with_entry(
+        device: &'a Device,
+        scene: &'a Scene,
+        world: &'a World,
+        (packer, PackedWorld { fillings, .. }): (Packer, PackedWorld),
+        entry: &'static str,
+    ) -> Result<Self, TraceError> {
         let (anchor, eye) = (packer.anchor, Eye::new(&Camera::default(), scene.rules.noise));
-        let kernel = Kernel::new(device, packer, "classic_main")?;
+        let kernel = Kernel::new(device, packer, entry)?;
         let mut tracer = Self { scene, world, kernel, anchor, fillings, eye, insides_count: 0 };
         tracer.aim(&scene.camera)?;
         Ok(tracer)
     }
 
-    /// A sample with its eye ray, for a camera whose rays the shader cannot make.
-    fn with_ray(eye: &Eye, anchor: DVec3, frame: &Frame, sample: &Sample) -> [Word; 3] {
-        let place = DVec2::new(sample.x.into(), sample.y.into());
-        let ray = eye.ray(EyeSample {
-            place,
-            size: frame.size,
-            pixel: sample.pixel,
-            index: sample.index,
-        });
-        let vectors = ray.map_or([DVec3::ZERO; 2], |ray| [ray.origin - anchor, ray.direction]);
-        let [origin, direction] = vectors.map(|vector| float_word(vector.as_vec3().extend(0.0)));
-        [bytemuck::cast(*sample), origin, direction]
+    /// Whether the shader cannot make this camera's rays, so that each task must end with its own.
+    pub(super) fn needs_host_rays(&self) -> bool {
+        !View::serves(&self.eye.camera)
+    }
+
+    /// Makes those rays, from a sample's place, pixel and index.
+    pub(super) fn host_rays(
+        &self,
+        frame: &Frame,
+    ) -> impl Fn(DVec2, u32, u32) -> [Word; 2] + Send + Sync {
+        let (eye, anchor, size) = (&self.eye, self.anchor, frame.size);
+        move |place, pixel, index| {
+            let ray = eye.ray(EyeSample { place, size, pixel, index });
+            let vectors = ray.map_or([DVec3::ZERO; 2], |ray| [ray.origin - anchor, ray.direction]);
+            vectors.map(|vector| float_word(vector.as_vec3().extend(0.0)))
+        }
+    }
+
+    pub(super) fn run<Task: Pod, Outcome: Pod>(
+        &mut self,
+        frame: &Frame,
+        tasks: &[Task],
+    ) -> Result<Vec<Outcome>, TraceError> {
+        let view = View::new(&self.eye.camera, self.scene, self.anchor, frame, self.insides_count);
+        self.kernel.write(VIEW_ADDRESS, &view.words());
+        self.kernel.run(tasks)
     }
 }
 
 impl Tracer for GpuTracer<'_> {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
-        let view = View::new(&self.eye.camera, self.scene, self.anchor, frame, self.insides_count);
-        self.kernel.write(VIEW_ADDRESS, &view.words());
-        if View::serves(&self.eye.camera) {
-            return self.kernel.run(samples);
+        if !self.needs_host_rays() {
+            return self.run(frame, samples);
         }
-        let (eye, anchor) = (&self.eye, self.anchor);
-        let tasks: Vec<_> =
-            samples.par_iter().map(|sample| Self::with_ray(eye, anchor, frame, sample)).collect();
-        self.kernel.run(&tasks)
+        let host_ray = self.host_rays(frame);
+        let task = move |sample: &Sample| {
+            let place = DVec2::new(sample.x.into(), sample.y.into());
+            let [origin, direction] = host_ray(place, sample.pixel, sample.index);
+            [bytemuck::cast(*sample), origin, direction]
+        };
+        let tasks: Vec<[Word; 3]> = samples.par_iter().map(task).collect();
+        self.run(frame, &tasks)
     }
 
     fn rays(&self) -> u64 {

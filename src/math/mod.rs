@@ -6,6 +6,8 @@ pub mod complex;
 mod placement;
 pub mod random;
 pub mod roots;
+pub mod sampling;
+pub mod sobol;
 mod spline;
 
 pub use bounds::Bounds;

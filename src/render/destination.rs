@@ -200,9 +200,9 @@ impl Destination {
             (_, None) => return Ok(()),
             (_, Some(encoding)) if file == Path::new(STANDARD_OUTPUT) => {
                 let mut out = BufWriter::new(io::stdout().lock());
-                encoding.write(film, label.tone, &mut out).and_then(|()| out.flush())
+                encoding.write(&label.print(film), label.tone, &mut out).and_then(|()| out.flush())
             }
-            (_, Some(encoding)) => encoding.save(film, label.tone, file),
+            (_, Some(encoding)) => encoding.save(&label.print(film), label.tone, file),
         };
         written.map_err(|why| Error::writing(file, why))?;
         self.record(label)?;
@@ -232,7 +232,9 @@ impl Destination {
         let (Some(encoding), Some(file)) = (self.encoding(label), self.partial_picture()) else {
             return Ok(None);
         };
-        encoding.save(film, label.tone, &file).map_err(|why| Error::writing(&file, why))?;
+        encoding
+            .save(&label.print(film), label.tone, &file)
+            .map_err(|why| Error::writing(&file, why))?;
         Ok(Some(file))
     }
 

@@ -4,7 +4,7 @@ use super::reading::Shot;
 use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor, adapters};
 use crate::cpu::CpuTracer;
-use crate::film::{Classic, Exposure, Frame, Steerable, TraceError};
+use crate::film::{Exposure, Steerable, TraceError};
 use crate::gpu::{self, Adapter, Device, GpuTracer};
 
 /// One device.
@@ -51,7 +51,7 @@ impl Engine {
     }
 
     /// Prepares `shot` for tracing.
-    pub fn tracer<'a>(&'a mut self, shot: &'a Shot) -> Result<Box<dyn Steerable + 'a>, TraceError> {
+    pub fn tracer<'a>(&'a self, shot: &'a Shot) -> Result<Box<dyn Steerable + 'a>, TraceError> {
         Ok(match self {
             Engine::Cpu => Box::new(CpuTracer::new(&shot.scene, &shot.world)),
             Engine::Gpu(device) => Box::new(GpuTracer::new(device, &shot.scene, &shot.world)?),
@@ -101,16 +101,7 @@ struct Assignment<'a> {
 
 impl Worker for Assignment<'_> {
     fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
-        let scene = &self.shot.scene;
-        let tracer = self.engine.tracer(self.shot)?;
-        let frame = Frame { size: self.shot.size, seed: self.job.seed };
-        Ok(Box::new(Classic::new(
-            tracer,
-            frame,
-            &scene.settings,
-            scene.camera.lens.as_ref(),
-            &self.monitor.cancelled,
-        )))
+        self.engine.exposure(self.job, self.shot, &self.monitor.cancelled)
     }
 
     fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String> {

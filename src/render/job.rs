@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::schedule::Schedule;
-use super::{Error, Timeline};
-use crate::film::{Area, Part};
+use super::{Error, Integrator, Timeline};
+use crate::film::{Area, Budget, Finishing, Part};
 use crate::lang;
 use crate::picture::{Encoding, Rounding, Tone, Transfer};
 use crate::scene::{Antialias, Quantise, Settings, WorkingSpace};
@@ -61,7 +61,13 @@ pub struct Job {
     pub backend: Option<Backend>,
     /// The GPU, by part of its name or by its index, or `all`.
     pub adapter: Option<String>,
-    /// How pixels are sampled.
+    /// How light is found.
+    pub integrator: Integrator,
+    /// When path tracing stops. It also limits the paths that find a classic picture's indirect light.
+    pub budget: Budget,
+    /// What is done to the picture once it is traced.
+    pub finishing: Finishing,
+    /// How the pixels of a classic picture are sampled.
     pub antialiasing: Antialiasing,
     /// Whether to write an alpha channel.
     pub alpha: bool,
@@ -134,6 +140,9 @@ impl Job {
             size: None,
             backend: None,
             adapter: None,
+            integrator: Integrator::Classic,
+            budget: Budget::default(),
+            finishing: Finishing::default(),
             antialiasing: Antialiasing::Auto,
             alpha: false,
             seed: 0,
@@ -235,6 +244,7 @@ impl Job {
             original;
         let options = (
             (size, antialiasing, alpha, seed, frames, frame, clock, declares),
+            (self.integrator, self.budget, self.finishing),
             (antialias, region, file_transfer, timeline, version, quality, &original.polyray),
         );
         let mut digest = blake3::Hasher::new();

@@ -37,6 +37,7 @@ impl Job {
         monitor: &Monitor,
         announce: &mut dyn FnMut(&Shot),
     ) -> Result<Stats, Error> {
+        self.check_integrator(monitor)?;
         let (started, digest) = (Instant::now(), self.shard_digest());
         let mut run =
             Run { job: self, monitor, destination, engines, stats: Stats::default(), digest };
@@ -117,6 +118,7 @@ impl Run<'_> {
             part: shot.slot.part,
             tone: self.job.tone(&shot.scene.settings),
             alpha: shot.scene.settings.alpha,
+            finishing: self.job.finishing,
         };
         self.destination.follow(&shot.scene.settings);
         self.destination.begin(&label, shot.digits)?;
@@ -128,9 +130,7 @@ impl Run<'_> {
         let mut film = self.film(shot, &label)?;
         self.monitor.tell(Event::Tracing { frame: label.frame.number, size: shot.size });
         self.monitor.easel.iter().for_each(|easel| easel.begin(shot.size, label.tone));
-        let outcome = self
-            .trace(shot, &label, &mut film)
-            .and_then(|()| self.destination.write(&film, &label, self.monitor));
+        let outcome = self.trace(shot, &label, &mut film).and_then(|()| self.finish(&film, &label));
         if outcome.is_err()
             && self.job.rescues
             && !film.is_blank()
@@ -155,8 +155,7 @@ impl Run<'_> {
             ));
         }
         let folder = self.destination.scratch_folder();
-        let channels = Film::COLOUR_CHANNELS.map(String::from).into();
-        let mut film = Film::new(shot.size, area, channels, &folder)
+        let mut film = Film::new(shot.size, area, self.job.integrator.channels(), &folder)
             .map_err(|why| Error::writing(&folder, why))?;
         film.restrict_to(label.part);
         if let Some(path) =
@@ -189,6 +188,14 @@ impl Run<'_> {
         self.stats.seconds.compile += tally.preparing.as_secs_f64();
         self.stats.seconds.trace += (started.elapsed() - tally.preparing).as_secs_f64();
         Ok(())
+    }
+
+    /// Writes a finished film. A shard keeps its noise until it is merged.
+    fn finish(&self, film: &Film, label: &Label) -> Result<(), Error> {
+        let denoise = label.finishing.denoise.filter(|_| self.job.shard.is_none());
+        let engine = self.engines.first().unwrap_or(&Engine::Cpu);
+        let denoised = engine.denoised(film, denoise, &self.destination.scratch_folder())?;
+        self.destination.write(denoised.as_ref().unwrap_or(film), label, self.monitor)
     }
 
     /// Saves a checkpoint and the picture so far.

@@ -98,6 +98,26 @@ impl Default for Reflection {
     }
 }
 
+impl Finish {
+    /// The factors on the pigment for the light that stands in for indirect light, and for true
+    /// glow. Older scenes have no `emission`, and make things glow with a full or a lone `ambient`.
+    pub fn ambient_and_emission(&self, ambient_light: DVec3) -> (DVec3, DVec3) {
+        let ambient = self.ambient * ambient_light;
+        match self.ambient.max_element() >= 1.0 || self.diffuse == 0.0 {
+            true => (DVec3::ZERO, self.emission + ambient),
+            false => (ambient, self.emission),
+        }
+    }
+
+    /// The mean free path of each channel in the scene's units, if the diffuse light goes below the surface.
+    pub fn free_path(&self, scale_mm: Option<f64>) -> Option<DVec3> {
+        let free_path = self.subsurface?.translucency / scale_mm?;
+        let longest = free_path.max_element();
+        // No channel may be so short that its odds against the others vanish.
+        (longest > 0.0 && longest.is_finite()).then(|| free_path.max(DVec3::splat(0.01 * longest)))
+    }
+}
+
 impl Iridescence {
     /// Of the turbulence in the film's thickness.
     pub const OCTAVES: Octaves = Octaves { count: 5, lambda: 2.0, omega: 0.5 };

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::Object;
+use super::{Flags, Object};
 use crate::expr::Function;
 use crate::math::{Ray, ease_between};
 
@@ -93,6 +93,17 @@ pub struct LightPhotons {
     pub reflection: Option<bool>,
     pub refraction: Option<bool>,
     pub from_area: bool,
+}
+
+impl LightPhotons {
+    /// The flags that an object needs to send photons on in this `way`, which is the flag for
+    /// reflection or for refraction. None if the light forbids it.
+    pub fn needs(&self, way: Flags) -> Option<Flags> {
+        match if way == Flags::PHOTON_REFLECTION { self.reflection } else { self.refraction } {
+            Some(allowed) => allowed.then_some(Flags::empty()),
+            None => Some(way),
+        }
+    }
 }
 
 impl Light {
@@ -252,6 +263,12 @@ impl Area {
     /// The two parts of a range of grid indices. They share its middle, if it has one.
     pub fn halves(low: u32, high: u32) -> [[u32; 2]; 2] {
         [[low, (low + high) / 2], [(low + high).div_ceil(2), high]]
+    }
+
+    /// A fractional index anywhere on the grid, for a place in the unit square.
+    pub fn index_at(&self, chance: DVec2) -> [f64; 2] {
+        let margin = if self.jitter { 0.5 } else { 0.0 };
+        (chance * (DVec2::from(self.counts.map(f64::from)) - 1.0 + 2.0 * margin) - margin).into()
     }
 
     /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.

@@ -14,11 +14,13 @@ pub mod formula;
 mod indirect;
 mod interior;
 mod light;
+pub mod luminaires;
 mod mesh_camera;
 pub mod normal;
 mod object;
 mod overlay;
 pub mod pattern;
+pub mod photons;
 pub mod pigment;
 pub mod probe;
 mod rules;
@@ -27,6 +29,7 @@ mod shader;
 pub mod solid;
 pub mod tessellate;
 mod texture;
+mod transport;
 pub mod warp;
 mod world;
 
@@ -50,6 +53,7 @@ pub use settings::*;
 pub use shader::*;
 pub use solid::Solid;
 pub use texture::*;
+pub use transport::Transport;
 pub use world::*;
 
 /// A point this near a surface or a cell boundary is on it, whatever rounding says.

@@ -116,6 +116,15 @@ pub struct Contact {
     pub normal: DVec3,
 }
 
+/// What a hit is a part of, for compositing. A miss has zeros.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Identity {
+    /// Counts the scene's objects from 1. A part with an interior of its own counts as one too.
+    pub object: u32,
+    /// What the scene says of the face, if anything.
+    pub label: u32,
+}
+
 impl Leaf {
     /// A gated leaf shows from this share of the distance to its box, so that a face on the box is kept.
     pub const GATE_SHARE: f64 = 0.9999;
@@ -259,6 +268,15 @@ impl World {
         let face_normal = in_world(piece.shape.normal(local, &hit));
         let normal = piece.shape.smooth_normal(local, &hit).map_or(face_normal, in_world);
         Contact { leaf, hit, point, slack: slack(ray, hit.t), local, face_normal, normal }
+    }
+
+    pub fn identity(&self, leaf: u32, part: u32) -> Identity {
+        let leaf = &self.leaves[leaf as usize];
+        let label = match &self.piece(leaf).shape {
+            Shape::Mesh(mesh) => mesh.data.labels.get(part as usize).copied(),
+            _ => None,
+        };
+        Identity { object: leaf.filling + 1, label: label.unwrap_or(0) }
     }
 
     pub fn uv(&self, contact: &Contact) -> DVec2 {

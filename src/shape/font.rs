@@ -118,7 +118,10 @@ fn kerning(font: &FontRef, left: GlyphId, right: GlyphId) -> f64 {
     let amount = |table: Subtable| {
         let Ok(SubtableKind::Format0(table)) = table.kind() else { return None };
         // The pairs should be sorted, but in `timrom.ttf` and other old fonts they are not.
-        let pair = table.pairs().iter().find(|pair| (pair.left().into(), pair.right().into()) == (left, right))?;
+        let pair = table
+            .pairs()
+            .iter()
+            .find(|pair| (pair.left().into(), pair.right().into()) == (left, right))?;
         Some(f64::from(pair.value()))
     };
     tables.filter_map(amount).sum()

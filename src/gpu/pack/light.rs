@@ -5,7 +5,7 @@ use glam::{UVec2, Vec3};
 use super::Packer;
 use super::function::MODULATION;
 use crate::gpu::record::{Record, record, tags};
-use crate::scene::{Area, Beam, Light};
+use crate::scene::{Area, Beam, Flags, Light};
 
 tags! {
     enum BeamKind {
@@ -37,6 +37,9 @@ record! {
         media_interaction: bool,
         media_attenuation: bool,
         has_portal: bool,
+        /// The flags that a leaf needs to send its photons on; all of them, if none may.
+        photon_reflection: u32,
+        photon_refraction: u32,
     }
 }
 
@@ -59,7 +62,7 @@ record! {
 
 /// Where the lights went.
 #[derive(Clone, Copy)]
-pub(super) struct PackedLights {
+pub struct PackedLights {
     pub first: u32,
 }
 
@@ -98,7 +101,10 @@ impl Packer {
         features.enable_if("HAS_LIGHT_FUNCTIONS", light.modulation.is_some());
         let fades = features
             .enable_if("HAS_LIGHT_FADING", light.fade_distance > 0.0 && light.fade_power > 0.0);
+        let needs = |way| light.photons.needs(way).map_or(u32::MAX, |flags| flags.bits());
         LightRecord {
+            photon_reflection: needs(Flags::PHOTON_REFLECTION),
+            photon_refraction: needs(Flags::PHOTON_REFRACTION),
             parallel: features.enable_if("HAS_PARALLEL_LIGHTS", light.parallel),
             media_attenuation: features.enable_if(
                 "HAS_LIGHT_ATTENUATION",

@@ -18,6 +18,7 @@ mod solid;
 pub mod stage;
 mod swept;
 mod texture;
+mod transport;
 pub mod world;
 
 use std::any::TypeId;
@@ -45,6 +46,7 @@ pub struct Packer {
     pub anchor: DVec3,
     /// Folded into every finish.
     ambient_light: DVec3,
+    subsurface_scale_mm: Option<f64>,
     /// Something in the scene that the shaders cannot do.
     pub refusal: Option<String>,
     textures: pattern::TextureMemory,

@@ -3,7 +3,8 @@
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::Packer;
-use super::world::PackedFillings;
+use super::transport::TransportRecord;
+use super::world::PackedWorld;
 use crate::film::Frame;
 use crate::gpu::kernel::Dispatch;
 use crate::gpu::record::{Record, constants, record};
@@ -14,9 +15,10 @@ use crate::scene::{
 
 pub const VIEW_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
 const STAGE_ADDRESS: u32 = VIEW_ADDRESS + View::WORDS;
-/// The most fillings that the camera can be in. Their list follows the stage.
+pub const TRANSPORT_ADDRESS: u32 = STAGE_ADDRESS + Stage::WORDS;
+/// The most fillings that the camera can be in.
 pub const MAX_EYE_INSIDES: usize = 64;
-pub const EYE_INSIDES_ADDRESS: u32 = STAGE_ADDRESS + Stage::WORDS;
+pub const EYE_INSIDES_ADDRESS: u32 = TRANSPORT_ADDRESS + TransportRecord::WORDS;
 
 /// A camera that sees less than this share of its distance has its rays start near the subject.
 const TELEPHOTO: f64 = 0.01;
@@ -80,11 +82,12 @@ record! {
 
 impl Packer {
     /// Packs everything but the [`View`].
-    pub fn scene(scene: &Scene, world: &World) -> (Self, PackedFillings) {
+    pub fn scene(scene: &Scene, world: &World) -> (Self, PackedWorld) {
         let rules = &scene.rules;
         let mut packer = Self {
             anchor: choose_anchor(scene, world),
             ambient_light: rules.ambient_light,
+            subsurface_scale_mm: scene.indirect.subsurface_scale_mm,
             ..Self::default()
         };
         packer.heap.extend(std::iter::repeat_n(
@@ -94,7 +97,9 @@ impl Packer {
         packer.heap.push_lanes([0; MAX_EYE_INSIDES]);
         packer.noise_settings(rules.noise);
 
-        let packed = packer.world(world, scene.atmosphere.fills_space());
+        // Photons tell their targets apart by filling.
+        let has_photons = packer.features.enable_if("HAS_PHOTONS", scene.indirect.photons);
+        let packed = packer.world(world, scene.atmosphere.fills_space() || has_photons);
         let stage = Stage {
             anchor: packer.anchor.as_vec3(),
             tree: packed.tree,
@@ -120,7 +125,7 @@ impl Packer {
         };
         packer.heap.set(STAGE_ADDRESS, &stage);
         packer.size_stacks(scene);
-        (packer, packed.fillings)
+        (packer, packed)
     }
 
     /// First guesses at the kernel's capacities. One that proves too small is raised.

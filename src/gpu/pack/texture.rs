@@ -68,6 +68,8 @@ record! {
         film_thickness: f32,
         film_turbulence: f32,
         fresnel: f32,
+        /// Zero unless light scatters below the surface.
+        free_path: Vec3,
     }
 }
 
@@ -169,8 +171,11 @@ impl Packer {
 
     fn finish(&mut self, finish: &Finish) -> u32 {
         let Finish { iridescence, reflection, .. } = finish;
+        let (ambient, emission) = finish.ambient_and_emission(self.ambient_light);
+        let free_path = finish.free_path(self.subsurface_scale_mm);
         let switches = [
-            ("HAS_EMISSION", finish.emission != DVec3::ZERO),
+            ("HAS_EMISSION", emission != DVec3::ZERO),
+            ("HAS_SUBSURFACE", free_path.is_some()),
             ("HAS_BACK_DIFFUSE", finish.back_diffuse != 0.0),
             ("HAS_BRILLIANCE", finish.brilliance != 1.0),
             ("HAS_GRAIN", finish.crand != 0.0),
@@ -188,7 +193,7 @@ impl Packer {
         }
         let reflects = self.features.enable_if("HAS_REFLECTION", !reflection.is_black());
         let record = FinishRecord {
-            ambient: (finish.ambient * self.ambient_light).as_vec3(),
+            ambient: ambient.as_vec3(),
             diffuse: finish.diffuse as f32,
             phong: finish.phong as f32,
             phong_size: finish.phong_size as f32,
@@ -202,7 +207,8 @@ impl Packer {
             metallic: finish.metallic as f32,
             brilliance: finish.brilliance as f32,
             back_diffuse: finish.back_diffuse as f32,
-            emission: finish.emission.as_vec3(),
+            emission: emission.as_vec3(),
+            free_path: free_path.unwrap_or_default().as_vec3(),
             crand: finish.crand as f32,
             film_amount: iridescence.amount as f32,
             film_thickness: iridescence.thickness as f32,

@@ -79,7 +79,7 @@ record! {
 }
 
 /// Where a world's parts went.
-pub(super) struct PackedWorld {
+pub struct PackedWorld {
     pub tree: u32,
     pub unbounded: u32,
     pub lights: PackedLights,
@@ -92,6 +92,13 @@ pub(super) struct PackedWorld {
 #[derive(Clone, Copy, Debug)]
 pub struct PackedFillings(Option<u32>);
 
+impl PackedWorld {
+    /// Shaders know a leaf by the address of its piece.
+    pub fn leaf_address(&self, world: &World, leaf: u32) -> u32 {
+        self.pieces[world.leaves[leaf as usize].piece as usize]
+    }
+}
+
 impl PackedFillings {
     pub fn address(self, index: u32) -> Option<u32> {
         Some(self.0? + index * FillingRecord::WORDS)
@@ -99,13 +106,13 @@ impl PackedFillings {
 }
 
 impl Packer {
-    pub(super) fn world(&mut self, world: &World, has_air: bool) -> PackedWorld {
+    pub(super) fn world(&mut self, world: &World, needs_fillings: bool) -> PackedWorld {
         let lights = self.lights(&world.lights);
         self.features.enable_if("HAS_LIGHT_SETS", world.light_sets.len() > 1);
         self.features.enable_if("HAS_CHECKS", !world.program.checks.is_empty());
         self.features.enable_if("HAS_UNBOUNDED", !world.unbounded.is_empty());
         let has_interiors =
-            has_air || world.fillings.iter().any(|filling| filling.interior.is_some());
+            needs_fillings || world.fillings.iter().any(|filling| filling.interior.is_some());
         let fillings = self.features.enable_if("HAS_INTERIORS", has_interiors).then(|| {
             let records: Vec<_> =
                 world.fillings.iter().map(|filling| self.filling(filling)).collect();

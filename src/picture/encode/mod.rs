@@ -24,6 +24,16 @@ pub trait Raster {
 
     /// Fills `pixels` with row `y`, counted from the top.
     fn read_row(&self, y: u32, pixels: &mut [Pixel]) -> io::Result<()>;
+
+    /// The names of further channels, which only an EXR file has room for.
+    fn layers(&self) -> &[&str] {
+        &[]
+    }
+
+    /// Fills `values` with those channels of row `y`, interleaved.
+    fn read_layers(&self, _y: u32, _values: &mut [f32]) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// The kind of file to write. A format ignores the choices that it does not have.
@@ -114,12 +124,16 @@ impl Encoding {
     }
 
     fn exr(self, raster: &dyn Raster, tone: Tone, out: impl Write + Seek) -> io::Result<()> {
-        let names = &["R", "G", "B", "A"][..3 + usize::from(self.alpha)];
+        let (colours, extra) = (3 + usize::from(self.alpha), raster.layers().len());
+        let names = &[&["R", "G", "B", "A"][..colours], raster.layers()].concat();
+        let mut layers = vec![0.0; extra * raster.size().0 as usize];
         let mut pixels = vec![[0.0; 4]; raster.size().0 as usize];
         openexr::write(out, raster.size(), names, None, |y, row| {
             raster.read_row(y, &mut pixels)?;
-            for (samples, pixel) in row.chunks_mut(names.len()).zip(&pixels) {
-                samples.copy_from_slice(&light(*pixel, tone)[..names.len()]);
+            raster.read_layers(y, &mut layers)?;
+            for (x, samples) in row.chunks_mut(names.len()).enumerate() {
+                samples[..colours].copy_from_slice(&light(pixels[x], tone)[..colours]);
+                samples[colours..].copy_from_slice(&layers[x * extra..][..extra]);
             }
             Ok(())
         })

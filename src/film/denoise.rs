@@ -1,0 +1,261 @@
+//! The built-in denoiser. Its filter's twin is `shaders/denoise.wgsl`.
+//!
+//! It is an edge-avoiding à-trous filter steered by variance (Schied and others 2017). It works on
+//! the light that falls on surfaces: what glows is set aside and the albedo is divided out, so
+//! textures come back untouched. Albedo and normal are those of what mirrors and glass show.
+
+use std::io;
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{IVec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::harvest::grey;
+use super::{Area, Exposure, Film, Halt, PathPixel, Strip, TraceError};
+
+/// Added to the albedo, so that black surfaces keep their light.
+const ALBEDO_FLOOR: f32 = 0.02;
+/// A film is denoised in parts of about this many pixels.
+const PART_PIXELS: usize = 1 << 21;
+/// The rows beyond a part that can affect it.
+const APRON_ROWS: u32 = 128;
+
+/// Takes the noise out of a block of pixels.
+pub trait Denoiser {
+    /// The pixels' new colours.
+    fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError>;
+}
+
+/// What the filter knows of a pixel.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Cell {
+    /// The light on the surface, and in `w` its variance.
+    pub signal: Vec4,
+    /// The unit normal, and the depth.
+    pub shape: Vec4,
+    /// The albedo, and how much the depth changes from one pixel to the next.
+    pub look: Vec4,
+}
+
+/// Runs one level of the filter, on some device.
+pub trait Filter {
+    /// Each cell's new signal, from 5 × 5 cells that are `stride` apart.
+    fn apply(&mut self, cells: &[Cell], width: usize, stride: u32)
+    -> Result<Vec<Vec4>, TraceError>;
+}
+
+/// The built-in denoiser. Each level doubles its reach.
+pub struct Guided<'a> {
+    pub filter: Box<dyn Filter + 'a>,
+    pub levels: u32,
+}
+
+/// The filter on the processor.
+pub struct CpuFilter;
+
+impl Cell {
+    /// How fast a neighbour's weight falls with the square of the difference in normal, and in albedo.
+    pub const NORMAL_STRICTNESS: f32 = 16.0;
+    pub const ALBEDO_STRICTNESS: f32 = 2.0;
+    /// Signals are alike if the square of their difference is within so many times its variance.
+    pub const NOISE_TOLERANCE: f32 = 3.0;
+
+    fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
+        let gap = |a: Vec4, b: Vec4| (a - b).truncate().length_squared();
+        let noise = 3.0 * Self::NOISE_TOLERANCE * (self.signal.w + other.signal.w);
+        let depth_slack = (self.look.w + other.look.w) * distance_px + 0.005 * self.shape.w;
+        let difference = gap(self.signal, other.signal) / (noise + 1e-20)
+            + Self::NORMAL_STRICTNESS * gap(self.shape, other.shape)
+            + Self::ALBEDO_STRICTNESS * gap(self.look, other.look)
+            + ((self.shape.w - other.shape.w) / (depth_slack + 1e-20)).powi(2);
+        (-difference).exp()
+    }
+}
+
+/// The item at `offset` from item `index` of a block that is `width` wide.
+fn neighbour<T>(block: &[T], width: usize, index: usize, offset: IVec2) -> Option<&T> {
+    let x = (index % width).checked_add_signed(offset.x as isize).filter(|&x| x < width)?;
+    block.get((index / width).checked_add_signed(offset.y as isize)? * width + x)
+}
+
+fn square_of(radius: i32) -> impl Iterator<Item = IVec2> {
+    (-radius..=radius).flat_map(move |y| (-radius..=radius).map(move |x| IVec2::new(x, y)))
+}
+
+impl Filter for CpuFilter {
+    fn apply(
+        &mut self,
+        cells: &[Cell],
+        width: usize,
+        stride: u32,
+    ) -> Result<Vec<Vec4>, TraceError> {
+        let filtered = |(index, centre): (usize, &Cell)| {
+            let (mut sum, mut total) = (Vec4::ZERO, 0.0);
+            for tap in square_of(2) {
+                let offset = tap * stride as i32;
+                let Some(other) = neighbour(cells, width, index, offset) else { continue };
+                let bell = (-0.35 * tap.length_squared() as f32).exp();
+                let weight = bell * centre.likeness(other, offset.as_vec2().length());
+                sum += other.signal * Vec3::splat(weight).extend(weight * weight);
+                total += weight;
+            }
+            sum / Vec3::splat(total).extend(total * total)
+        };
+        Ok(cells.par_iter().enumerate().map(filtered).collect())
+    }
+}
+
+impl Guided<'_> {
+    /// Enough for a picture with few samples.
+    pub const LEVELS: u32 = 5;
+}
+
+impl Denoiser for Guided<'_> {
+    fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError> {
+        let albedo = |pixel: &PathPixel| pixel.albedo.max(Vec3::ZERO) + ALBEDO_FLOOR;
+        let variance = |pixel: &PathPixel| {
+            pixel.variance() * (pixel.gain().max_element() / grey(albedo(pixel))).powi(2)
+        };
+        let variances: Vec<f32> = pixels.par_iter().map(variance).collect();
+        let cell = |(index, pixel): (usize, &PathPixel)| {
+            // A few samples may agree by chance, so neighbours have a say in the variance.
+            let around =
+                square_of(1).filter_map(|offset| neighbour(&variances, width, index, offset));
+            let variance = 0.5 * variances[index] + around.sum::<f32>() / 18.0;
+            // Of the two sides, the gentler is on the same surface.
+            let step = |offset| {
+                neighbour(pixels, width, index, offset)
+                    .map(|other| (other.depth - pixel.depth).abs())
+            };
+            let slope = |axis: IVec2| {
+                step(axis).into_iter().chain(step(-axis)).reduce(f32::min).unwrap_or(0.0)
+            };
+            Cell {
+                signal: (pixel.lit * pixel.gain() / albedo(pixel)).extend(variance.min(1e30)),
+                shape: pixel.normal.normalize_or_zero().extend(pixel.depth),
+                look: pixel.albedo.extend(slope(IVec2::X).hypot(slope(IVec2::Y))),
+            }
+        };
+        let mut cells: Vec<Cell> = pixels.par_iter().enumerate().map(cell).collect();
+        for level in 0..self.levels {
+            let signals = self.filter.apply(&cells, width, 1 << level)?;
+            cells.iter_mut().zip(signals).for_each(|(cell, signal)| cell.signal = signal);
+        }
+        let colour = |(pixel, cell): (&PathPixel, Cell)| {
+            pixel.colour - pixel.lit * pixel.gain() + cell.signal.truncate() * albedo(pixel)
+        };
+        Ok(pixels.iter().zip(cells).map(colour).collect())
+    }
+}
+
+/// Copies a film in one pass, with new colours.
+struct Denoising<'a> {
+    source: &'a Film,
+    denoiser: &'a mut dyn Denoiser,
+}
+
+impl Exposure for Denoising<'_> {
+    fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
+        let (Area { columns, rows }, all) = (&strip.area, &self.source.area().rows);
+        let top = rows.start.saturating_sub(APRON_ROWS).max(all.start);
+        let mut pixels: Vec<PathPixel> = Vec::new();
+        for y in top..(rows.end + APRON_ROWS).min(all.end) {
+            let row = self.source.row(y).map_err(|why| TraceError::Unable(why.to_string()))?;
+            pixels.extend_from_slice(bytemuck::cast_slice(&row));
+        }
+        let colours = self.denoiser.denoise(&pixels, columns.len())?;
+        let clean =
+            pixels.into_iter().zip(colours).map(|(pixel, colour)| PathPixel { colour, ..pixel });
+        let clean = clean.skip((rows.start - top) as usize * columns.len());
+        bytemuck::cast_slice_mut(&mut strip.values)
+            .iter_mut()
+            .zip(clean)
+            .for_each(|(slot, pixel)| *slot = pixel);
+        Ok(())
+    }
+
+    fn completion(&self, _passes: u32, _values: &[f32]) -> f32 {
+        1.0
+    }
+
+    fn samples(&self) -> u64 {
+        0
+    }
+
+    fn rays(&self) -> u64 {
+        0
+    }
+}
+
+impl Film {
+    /// Whether its pixels are [`PathPixel`]s.
+    pub fn is_path_traced(&self) -> bool {
+        self.channels() == PathPixel::CHANNELS
+    }
+
+    /// A copy of a path-traced film, without the noise. A huge one is kept in `folder`.
+    pub fn denoised(&self, denoiser: &mut dyn Denoiser, folder: &Path) -> io::Result<Film> {
+        if !self.is_path_traced() {
+            return Err(io::Error::other("it is not path traced"));
+        }
+        let mut film =
+            Film::new(self.picture_size(), self.area().clone(), self.channels().into(), folder)?;
+        let mut denoising = Denoising { source: self, denoiser };
+        while let Some(mut strip) = film.claim(PART_PIXELS)? {
+            if let Err(Halt::Failed(error)) = denoising.expose(&mut strip) {
+                return Err(io::Error::other(error.to_string()));
+            }
+            film.store(&strip, &denoising)?;
+        }
+        Ok(film)
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::film::Harvest;
+    use crate::math::random::Random;
+
+    pub const SIDE: usize = 32;
+
+    /// A checkered wall that folds in the middle, with the right half in a quarter of the light.
+    fn truth(index: usize) -> (Vec3, f32, Vec3) {
+        let (x, y) = (index % SIDE, index / SIDE);
+        let albedo = Vec3::new(0.8, 0.5, 0.3) * if (x / 2 + y / 2) % 2 == 0 { 1.0 } else { 0.5 };
+        if x < SIDE / 2 { (albedo, 1.0, Vec3::Z) } else { (albedo, 0.25, Vec3::X) }
+    }
+
+    pub fn noisy_wall() -> Vec<PathPixel> {
+        let pixel = |index: usize| {
+            let ((albedo, light, normal), mut pixel) = (truth(index), PathPixel::default());
+            for sample in 0..8 {
+                let lit =
+                    albedo * light * 2.0 * Random::new(0, index as u32, sample).next_unit() as f32;
+                pixel.add(
+                    &Harvest { lit, albedo, normal, depth: 3.0, ..Harvest::default() }.closed(),
+                    1,
+                );
+            }
+            pixel
+        };
+        (0..SIDE * SIDE).map(pixel).collect()
+    }
+
+    #[test]
+    fn noise_goes_while_textures_and_edges_stay() {
+        let pixels = noisy_wall();
+        let error = |colours: &[Vec3]| {
+            let relative = |(index, colour): (usize, &Vec3)| {
+                (colour.x / (truth(index).0.x * truth(index).1) - 1.0).powi(2)
+            };
+            (colours.iter().enumerate().map(relative).sum::<f32>() / colours.len() as f32).sqrt()
+        };
+        let mut denoiser = Guided { filter: Box::new(CpuFilter), levels: Guided::LEVELS };
+        let before = error(&pixels.iter().map(|pixel| pixel.colour).collect::<Vec<_>>());
+        let after = error(&denoiser.denoise(&pixels, SIDE).unwrap());
+        assert!(before > 0.18 && after < 0.06, "from {before} to {after}");
+    }
+}

@@ -1,0 +1,143 @@
+//! What happens between a finished film and its file.
+
+use std::io;
+
+use glam::{DMat3, DVec3};
+use serde_json::{Value, json};
+
+use super::{Film, PathPixel};
+use crate::picture::{Pixel, Raster, Transfer};
+
+/// What takes the noise out of a path-traced picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Denoise {
+    /// A filter guided by albedo, normal, depth and variance.
+    BuiltIn,
+    /// Intel's library, which is loaded when it is needed.
+    OpenImageDenoise,
+}
+
+/// How a picture is finished. The default leaves it as it was traced.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Finishing {
+    /// Only for a path-traced picture.
+    pub denoise: Option<Denoise>,
+    /// Each stop doubles the light.
+    pub exposure_stops: f32,
+    /// Whether bright light rolls off towards white instead of being clipped.
+    pub filmic: bool,
+    /// Whether a path-traced EXR file gets layers of albedo, normal, depth, object and label.
+    pub passes: bool,
+}
+
+/// A film as its picture shows it.
+pub struct Print<'a> {
+    pub film: &'a Film,
+    pub finishing: Finishing,
+    /// The curve from the film's numbers to light.
+    pub working: Transfer,
+}
+
+impl Finishing {
+    /// For the note of a saved film.
+    pub(super) fn to_note(self) -> Value {
+        json!({
+            "denoise": self.denoise.map(|kind| if kind == Denoise::BuiltIn { "built-in" } else { "oidn" }),
+            "exposure": self.exposure_stops.to_bits(),
+            "filmic": self.filmic,
+            "passes": self.passes,
+        })
+    }
+
+    /// Whatever is missing has its default.
+    pub(super) fn from_note(note: &Value) -> Self {
+        let kind = |name| if name == "oidn" { Denoise::OpenImageDenoise } else { Denoise::BuiltIn };
+        Self {
+            denoise: note["denoise"].as_str().map(kind),
+            exposure_stops: f32::from_bits(note["exposure"].as_u64().unwrap_or(0) as u32),
+            filmic: note["filmic"] == true,
+            passes: note["passes"] == true,
+        }
+    }
+
+    fn grade(&self, light: DVec3) -> DVec3 {
+        let exposed = light * f64::from(self.exposure_stops).exp2();
+        if self.filmic { filmic(exposed) } else { exposed }
+    }
+}
+
+/// An S-curve that keeps middle grey and never quite reaches white. The channels leak into one
+/// another on the way, as the layers of a film do, so very bright colours pale.
+fn filmic(light: DVec3) -> DVec3 {
+    const MIDDLE_GREY: f64 = 0.18;
+    const CONTRAST: f64 = 1.35;
+    const LEAK: f64 = 0.04;
+    let leak = DMat3::from_cols_array(&[LEAK; 9]) + DMat3::IDENTITY * (1.0 - 3.0 * LEAK);
+    let odds = (leak * light.max(DVec3::ZERO) / MIDDLE_GREY).powf(CONTRAST) * MIDDLE_GREY
+        / (1.0 - MIDDLE_GREY);
+    (leak.inverse() * (1.0 - 1.0 / (1.0 + odds))).clamp(DVec3::ZERO, DVec3::ONE)
+}
+
+impl Raster for Print<'_> {
+    fn size(&self) -> (u32, u32) {
+        self.film.size()
+    }
+
+    fn read_row(&self, y: u32, pixels: &mut [Pixel]) -> io::Result<()> {
+        self.film.read_row(y, pixels)?;
+        if self.finishing.filmic || self.finishing.exposure_stops != 0.0 {
+            for [r, g, b, _] in pixels {
+                let light =
+                    DVec3::from([*r, *g, *b].map(|value| self.working.decode(value.into())));
+                [*r, *g, *b] = self
+                    .finishing
+                    .grade(light)
+                    .to_array()
+                    .map(|light| self.working.encode(light) as f32);
+            }
+        }
+        Ok(())
+    }
+
+    fn layers(&self) -> &[&str] {
+        let shown = self.finishing.passes && self.film.is_path_traced();
+        if shown { &PathPixel::CHANNELS[PathPixel::FIRST_PASS..] } else { &[] }
+    }
+
+    fn read_layers(&self, y: u32, values: &mut [f32]) -> io::Result<()> {
+        let (area, count) = (self.film.area(), self.layers().len());
+        values.fill(0.0);
+        if count > 0 && area.rows.contains(&y) {
+            let slots = values.chunks_mut(count).skip(area.columns.start as usize);
+            for (slot, &pixel) in
+                slots.zip(bytemuck::cast_slice::<_, PathPixel>(&self.film.row(y)?))
+            {
+                let pixel = [PathPixel { normal: pixel.normal.normalize_or_zero(), ..pixel }];
+                slot.copy_from_slice(&bytemuck::cast_slice(&pixel)[PathPixel::FIRST_PASS..]);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_filmic_curve_keeps_middle_grey_and_rises_to_white() {
+        assert!(filmic(DVec3::splat(0.18)).abs_diff_eq(DVec3::splat(0.18), 1e-12));
+        let greys: Vec<f64> =
+            (-12..12).map(|stops| filmic(DVec3::splat(f64::from(stops).exp2())).y).collect();
+        assert!(greys.is_sorted() && greys[0] < 1e-4 && greys[12] < 0.8 && greys[23] > 0.999);
+        assert!(filmic(DVec3::X * 500.0).y > 0.9);
+    }
+
+    #[test]
+    fn a_note_brings_everything_back() {
+        let denoise = Some(Denoise::OpenImageDenoise);
+        let finishing = Finishing { denoise, exposure_stops: -0.3, filmic: true, passes: true };
+        assert_eq!(Finishing::from_note(&finishing.to_note()), finishing);
+        assert_eq!(Finishing::from_note(&Value::Null), Finishing::default());
+    }
+}

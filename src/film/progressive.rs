@@ -1,0 +1,298 @@
+//! Path tracing as an exposure: each pass gives a burst of samples to the tiles that still need it.
+//!
+//! Tiles are fixed and decide from their own pixels at fixed counts, so only a time limit makes a
+//! picture depend on anything but its job.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use glam::DVec3;
+
+use super::bands::BAND_ROWS;
+use super::harvest::grey;
+use super::{Area, Burst, Exposure, Frame, Halt, Pace, PathPixel, PathTracer, Strip};
+use crate::scene::{Settings, WorkingSpace};
+
+/// The side of a tile.
+pub const TILE: u32 = BAND_ROWS;
+/// The samples in a burst, once a pixel has a few. Long bursts keep a GPU's lanes busy.
+const BURSTS: (u32, u32) = (16, 64);
+/// Fewer samples say too little about a tile's noise.
+const LEAST_JUDGED: u32 = 16;
+/// When only time is limited, a tile whose single samples have less noise than this gets fewer.
+const FAIR_NOISE: f32 = 0.15;
+/// Black pixels are judged as if they were this bright.
+const DIMMEST: f32 = 0.01;
+
+/// When path tracing stops: at whichever limit comes first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Budget {
+    /// The most samples for a pixel.
+    pub samples: Option<u32>,
+    /// The standard error at which a tile is done, as a share of white on the screen.
+    pub noise: Option<f32>,
+    /// The time for a frame.
+    pub time: Option<Duration>,
+}
+
+impl Budget {
+    /// The film counts samples in f32.
+    pub const MOST_SAMPLES: u32 = 1 << 24;
+    const USUAL: Self = Self { samples: Some(1024), noise: Some(0.01), time: None };
+
+    fn most(&self) -> u32 {
+        self.samples.unwrap_or(Self::MOST_SAMPLES).clamp(1, Self::MOST_SAMPLES)
+    }
+}
+
+/// The exposure of the `path` integrator. Its film has the channels of a [`PathPixel`].
+pub struct Progressive<'a> {
+    tracer: Box<dyn PathTracer + 'a>,
+    frame: Frame,
+    settings: &'a Settings,
+    budget: Budget,
+    /// The samples of the first pass. With 1 a whole picture appears soonest.
+    pub first_burst: u32,
+    cancelled: &'a AtomicBool,
+    started: Instant,
+    pace: Pace,
+    samples: u64,
+    /// Of the strips.
+    width: usize,
+}
+
+/// How far a tile has come.
+struct TileState {
+    samples: u32,
+    noise: f32,
+}
+
+impl<'a> Progressive<'a> {
+    /// Without any limit in `budget`, the usual ones apply.
+    pub fn new(
+        tracer: Box<dyn PathTracer + 'a>,
+        frame: Frame,
+        settings: &'a Settings,
+        budget: Budget,
+        cancelled: &'a AtomicBool,
+    ) -> Self {
+        Self {
+            tracer,
+            frame,
+            settings,
+            budget: if budget == Budget::default() { Budget::USUAL } else { budget },
+            first_burst: if budget.time.is_some() { 1 } else { BURSTS.0 },
+            cancelled,
+            started: Instant::now(),
+            pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
+            samples: 0,
+            width: 1,
+        }
+    }
+
+    /// Makes pass number `pass` over the pixels of `area`. False if no tile wanted it.
+    pub(super) fn advance(
+        &mut self,
+        area: &Area,
+        pixels: &mut [PathPixel],
+        pass: u32,
+    ) -> Result<bool, Halt> {
+        let mut bursts = Vec::new();
+        for tile in tiles(area) {
+            let state = self.judge(area, &tile, pixels);
+            let fair_noise = FAIR_NOISE / ((BURSTS.0 as f32) * pass as f32).sqrt();
+            let has_had_its_share = self.budget.samples.is_none()
+                && self.budget.noise.is_none()
+                && state.samples >= LEAST_JUDGED
+                && state.noise < fair_noise;
+            if self.tile_completion(&state) < 1.0 && !has_had_its_share {
+                let first = state.samples;
+                let count = match first {
+                    0 => self.first_burst,
+                    _ => (1 << first.ilog2() >> 2).clamp(BURSTS.0, BURSTS.1).min(first),
+                };
+                let count = count.min(self.budget.most() - first);
+                bursts.extend(tile.pixels().map(|(x, y)| Burst { x, y, first, count }));
+            }
+        }
+        let mut rest = &bursts[..];
+        while let Some(next) = rest.first() {
+            if self.cancelled.load(Ordering::Relaxed) {
+                return Err(Halt::Cancelled);
+            }
+            let (batch, started);
+            (batch, rest) =
+                rest.split_at((self.pace.amount() / next.count as usize).min(rest.len()));
+            started = Instant::now();
+            for (burst, harvest) in batch.iter().zip(self.tracer.trace(&self.frame, batch)?) {
+                pixels[area.index(burst.x, burst.y)].add(&harvest, burst.count);
+            }
+            let samples: usize = batch.iter().map(|burst| burst.count as usize).sum();
+            self.pace.record(samples, started.elapsed());
+            self.samples += samples as u64;
+        }
+        self.respond(pixels);
+        Ok(!bursts.is_empty())
+    }
+
+    fn respond(&self, pixels: &mut [PathPixel]) {
+        if let Some(response) = &self.settings.response {
+            for pixel in pixels {
+                let light = (pixel.glow + pixel.lit).as_dvec3().to_array();
+                pixel.colour = DVec3::from(response.values(&light)).as_vec3();
+            }
+        }
+    }
+
+    /// The noise is the root mean square of the pixels' standard errors, as a screen shows them.
+    fn judge(&self, area: &Area, tile: &Area, pixels: &[PathPixel]) -> TileState {
+        let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
+        let exponent = match self.settings.working_space {
+            WorkingSpace::Gamma(gamma) => gamma as f32 / 2.2,
+            WorkingSpace::Srgb | WorkingSpace::Unmanaged => 1.0,
+        };
+        let squared_error = |(x, y)| {
+            let pixel: &PathPixel = &pixels[area.index(x, y)];
+            let (shown, gain) = (grey(pixel.colour).max(DIMMEST), pixel.gain().max_element());
+            // Beyond white, noise matters only as far as it may bring a pixel back below.
+            let slope = exponent * shown.powf(exponent - 1.0) / shown.max(1.0);
+            (slope * gain).powi(2) * pixel.variance()
+        };
+        let count = (tile.columns.len() * tile.rows.len()) as f32;
+        TileState { samples, noise: (tile.pixels().map(squared_error).sum::<f32>() / count).sqrt() }
+    }
+
+    fn tile_completion(&self, &TileState { samples, noise }: &TileState) -> f32 {
+        let below_one = |share: f32| if share < 1.0 { share.min(0.999) } else { 1.0 };
+        let by_noise =
+            self.budget.noise.filter(|_| samples >= LEAST_JUDGED).map(|aim| (aim / noise).powi(2));
+        let by_time = self
+            .budget
+            .time
+            .filter(|_| samples > 0)
+            .map(|time| self.started.elapsed().div_duration_f32(time));
+        let by_samples = samples as f32 / self.budget.most() as f32;
+        by_noise.into_iter().chain(by_time).chain([by_samples]).map(below_one).fold(0.0, f32::max)
+    }
+}
+
+fn tiles(area: &Area) -> impl Iterator<Item = Area> {
+    let cut = |range: &std::ops::Range<u32>| {
+        let end = range.end;
+        range.clone().step_by(TILE as usize).map(move |start| start..end.min(start + TILE))
+    };
+    cut(&area.rows).flat_map(move |rows| {
+        cut(&area.columns).map(move |columns| Area { columns, rows: rows.clone() })
+    })
+}
+
+impl Exposure for Progressive<'_> {
+    fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
+        self.width = strip.area.columns.len();
+        self.advance(&strip.area, bytemuck::cast_slice_mut(&mut strip.values), strip.passes)
+            .map(drop)
+    }
+
+    fn completion(&self, _passes: u32, values: &[f32]) -> f32 {
+        let pixels: &[PathPixel] = bytemuck::cast_slice(values);
+        let band = Area::whole([self.width as u32, (pixels.len() / self.width) as u32]);
+        let missing =
+            tiles(&band).map(|tile| 1.0 - self.tile_completion(&self.judge(&band, &tile, pixels)));
+        match missing.sum::<f32>() {
+            0.0 => 1.0,
+            missing => {
+                (1.0 - missing / band.columns.len().div_ceil(TILE as usize) as f32).min(0.999)
+            }
+        }
+    }
+
+    fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    fn rays(&self) -> u64 {
+        self.tracer.rays()
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use std::path::Path;
+
+    use glam::Vec3;
+
+    use super::*;
+    use crate::film::{Film, Harvest, TraceError};
+    use crate::math::random::Random;
+    use crate::scene::Camera;
+
+    pub const FRAME: Frame = Frame { size: [32, 40], seed: 0 };
+    pub static RUNNING: AtomicBool = AtomicBool::new(false);
+
+    /// A grey wall: even on the left, and noisy on the right.
+    pub struct HalfNoisy;
+
+    impl PathTracer for HalfNoisy {
+        fn trace(&mut self, frame: &Frame, bursts: &[Burst]) -> Result<Vec<Harvest>, TraceError> {
+            let sample = |burst: &Burst, index| {
+                let chance = Random::new(0, burst.pixel(frame), index).next_unit() as f32;
+                let lit = Vec3::splat(if burst.x < TILE { 0.5 } else { chance });
+                Harvest {
+                    lit,
+                    albedo: Vec3::ONE,
+                    normal: Vec3::Z,
+                    depth: 1.0,
+                    ..Harvest::default()
+                }
+                .closed()
+            };
+            let sum = |burst: &Burst| {
+                burst.indices().fold(Harvest::default(), |sum, index| sum + sample(burst, index))
+            };
+            Ok(bursts.iter().map(sum).collect())
+        }
+
+        fn rays(&self) -> u64 {
+            0
+        }
+
+        fn aim(&mut self, _: &Camera) -> Result<(), TraceError> {
+            Ok(())
+        }
+    }
+
+    /// The samples that a pixel on the left and one on the right get.
+    fn samples_under(budget: Budget) -> [f32; 2] {
+        let (settings, channels) =
+            (Settings::default(), PathPixel::CHANNELS.map(String::from).into());
+        let mut exposure =
+            Progressive::new(Box::new(HalfNoisy), FRAME, &settings, budget, &RUNNING);
+        let mut film =
+            Film::new(FRAME.size, Area::whole(FRAME.size), channels, Path::new(".")).unwrap();
+        while let Some(mut strip) = film.claim(1).unwrap() {
+            exposure.expose(&mut strip).unwrap();
+            film.store(&strip, &exposure).unwrap();
+        }
+        let row = film.row(35).unwrap();
+        [0, 31].map(|x| bytemuck::cast_slice::<f32, PathPixel>(&row)[x].samples)
+    }
+
+    #[test]
+    fn a_count_is_met_exactly() {
+        assert_eq!(samples_under(Budget { samples: Some(37), ..Budget::default() }), [37.0; 2]);
+    }
+
+    #[test]
+    fn samples_go_where_the_noise_is() {
+        // A uniform number has the variance 1/12, so 0.03 takes 93 samples.
+        assert_eq!(samples_under(Budget { noise: Some(0.03), ..Budget::default() }), [16.0, 96.0]);
+    }
+
+    #[test]
+    fn no_time_still_gives_a_whole_picture() {
+        assert_eq!(
+            samples_under(Budget { time: Some(Duration::ZERO), ..Budget::default() }),
+            [1.0; 2]
+        );
+    }
+}

@@ -1,0 +1,142 @@
+//! The two integrators on a device, and the denoising that may follow.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+
+use super::oidn::OpenImageDenoise;
+use super::{Engine, Error, Job, Monitor, Shot};
+use crate::cpu::path::CpuPathTracer;
+use crate::film::{
+    Budget, Classic, CpuFilter, Denoise, Denoiser, Exposure, Film, Filter, Frame, Gathering,
+    Guided, PathPixel, PathTracer, Progressive, TraceError,
+};
+use crate::gpu::{GpuFilter, GpuPathTracer};
+use crate::picture::{Encoding, Format};
+use crate::scene::Transport;
+
+/// How light is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Integrator {
+    /// Each language's own ray tracing, with indirect light only where the scene asks for it.
+    #[default]
+    Classic,
+    /// Path tracing, with all indirect light.
+    Path,
+}
+
+impl Integrator {
+    /// What its film keeps of a pixel.
+    pub(crate) fn channels(self) -> Vec<String> {
+        let names: &[&str] = match self {
+            Integrator::Classic => &Film::COLOUR_CHANNELS,
+            Integrator::Path => &PathPixel::CHANNELS,
+        };
+        names.iter().map(|&name| name.into()).collect()
+    }
+}
+
+impl Job {
+    /// Finds out what would go wrong only after the picture has been traced.
+    pub(super) fn check_integrator(&self, monitor: &Monitor) -> Result<(), Error> {
+        let refuse = |why: &str| Err(Error::Options(why.into()));
+        let format = self
+            .encoding
+            .or(self.output.as_deref().and_then(Encoding::for_path))
+            .map(|file| file.format);
+        match self.integrator {
+            _ if self.finishing.passes && format != Some(Format::Exr) => {
+                refuse("`--passes` needs an `.exr` file")
+            }
+            Integrator::Classic if self.finishing.passes => {
+                refuse("`--passes` needs `--integrator path`")
+            }
+            Integrator::Classic if self.budget.time.is_some() => {
+                refuse("`--time` needs `--integrator path`")
+            }
+            Integrator::Classic if self.finishing.denoise.is_some() => {
+                monitor.note("`--denoise` changes nothing without `--integrator path`: indirect light is always filtered");
+                Ok(())
+            }
+            Integrator::Path
+                if self.finishing.denoise == Some(Denoise::OpenImageDenoise)
+                    && self.shard.is_none() =>
+            {
+                OpenImageDenoise::load().map(drop).map_err(Error::Device)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Engine {
+    /// Prepares `shot` for the job's integrator.
+    pub(super) fn exposure<'a>(
+        &'a self,
+        job: &Job,
+        shot: &'a Shot,
+        cancelled: &'a AtomicBool,
+    ) -> Result<Box<dyn Exposure + 'a>, TraceError> {
+        let (scene, frame) = (&shot.scene, Frame { size: shot.size, seed: job.seed });
+        let paths = |transport, budget| {
+            let tracer = self.path_tracer(shot, transport)?;
+            Ok(Progressive::new(tracer, frame, &scene.settings, budget, cancelled))
+        };
+        if job.integrator == Integrator::Path {
+            return Ok(Box::new(paths(Transport::full(scene), job.budget)?));
+        }
+        let classic = Classic::new(
+            self.tracer(shot)?,
+            frame,
+            &scene.settings,
+            scene.camera.lens.as_ref(),
+            cancelled,
+        );
+        let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
+        let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
+        let gathering = Gathering::new(paths(transport, budget)?, self.filter(), shot.size);
+        Ok(Box::new(classic.with_indirect_light(gathering)))
+    }
+
+    /// Prepares `shot` for path tracing.
+    pub fn path_tracer<'a>(
+        &'a self,
+        shot: &'a Shot,
+        transport: Transport,
+    ) -> Result<Box<dyn PathTracer + 'a>, TraceError> {
+        Ok(match self {
+            Engine::Cpu => Box::new(CpuPathTracer::new(&shot.scene, &shot.world, transport)),
+            Engine::Gpu(device) => {
+                Box::new(GpuPathTracer::new(device, &shot.scene, &shot.world, transport)?)
+            }
+        })
+    }
+
+    fn filter(&self) -> Box<dyn Filter + '_> {
+        match self {
+            Engine::Cpu => Box::new(CpuFilter),
+            Engine::Gpu(device) => Box::new(GpuFilter::new(device)),
+        }
+    }
+
+    /// A finished film without its noise; none if it is not to be denoised. A huge one is kept in `folder`.
+    pub fn denoised(
+        &self,
+        film: &Film,
+        kind: Option<Denoise>,
+        folder: &Path,
+    ) -> Result<Option<Film>, Error> {
+        let mut denoiser: Box<dyn Denoiser> = match kind.filter(|_| film.is_path_traced()) {
+            None => return Ok(None),
+            Some(Denoise::BuiltIn) => {
+                Box::new(Guided { filter: self.filter(), levels: Guided::LEVELS })
+            }
+            Some(Denoise::OpenImageDenoise) => {
+                Box::new(OpenImageDenoise::load().map_err(Error::Device)?)
+            }
+        };
+        let denoised = film.denoised(&mut *denoiser, folder);
+        denoised
+            .map(Some)
+            .map_err(|why| Error::Device(format!("cannot denoise the picture: {why}")))
+    }
+}
