@@ -6,7 +6,7 @@ alias Tag = u32;
 
 @group(0) @binding(3) var<storage, read> heap_0: array<vec4u>;
 
-/// Replaced by a generated version when the heap needs more than one binding.
+/// `gpu::kernel` replaces this with a version that suits the adapter and the number of bindings.
 fn heap(at: u32) -> vec4u {
     return heap_0[at];
 }

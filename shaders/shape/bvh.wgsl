@@ -10,9 +10,10 @@ const BVH_NESTED = BVH_WORLD_STACK;
 var<private> bvh_stack: array<u32, BVH_WORLD_STACK + BVH_NESTED_STACK>;
 
 struct Walk {
-    /// The ray in the units of the tree's boxes, widened by the error of its rounding.
-    near_origin: vec3f,
-    far_origin: vec3f,
+    /// A box's side at `x`, in the tree's units, is met at `x × inverse + shift`. The two shifts
+    /// widen the ray by the error of its rounding.
+    near_shift: vec3f,
+    far_shift: vec3f,
     inverse: vec3f,
     after: f32,
     coarse: bool,
@@ -28,7 +29,7 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let inverse = reciprocal(direction * tree.scale);
     let margin = sign(inverse) * (abs(origin) + abs(tree.origin)) * tree.scale * 5e-7;
     let root = select(at + TREE_WORDS, BVH_NONE, at == 0u);
-    return Walk(start + margin, start - margin, inverse, after, tree.coarse, root, bottom, bottom);
+    return Walk(-(start + margin) * inverse, -(start - margin) * inverse, inverse, after, tree.coarse, root, bottom, bottom);
 }
 
 /// The next item whose box the ray may meet before `before`, roughly from near to far; BVH_NONE at the end.
@@ -38,8 +39,7 @@ fn bvh_next(walk: ptr<function, Walk>, before: f32) -> u32 {
     loop {
         if child < BVH_ITEM_BIT {
             var children = heap(child);
-            var near = bvh_enter(walk, child, before);
-            near = select(near, vec4f(FAR), children == vec4u(BVH_NONE));
+            let near = bvh_enter(walk, child, before);
             children = select(children, vec4u(BVH_NONE), near == vec4f(FAR));
             children = bvh_sorted(children, near);
             if children.y != BVH_NONE {
@@ -66,33 +66,36 @@ fn bvh_next(walk: ptr<function, Walk>, before: f32) -> u32 {
 
 /// Where the ray enters each child of a node; FAR for those that it misses.
 fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
-    var low: mat3x4f;
-    var high: mat3x4f;
+    // The sides by which the ray enters and leaves. An unused child's are inside out.
+    var entry: mat3x4f;
+    var exit: mat3x4f;
+    let backwards = walk.inverse < vec3f(0.0);
     if HAS_COARSE_TREES && (walk.coarse || !HAS_FINE_TREES) {
         let x = heap(node + 1u);
         let y = heap(node + 2u);
         let z = heap(node + 3u);
-        low = mat3x4f(bvh_steps(x & vec4u(0xffffu)), bvh_steps(y & vec4u(0xffffu)), bvh_steps(z & vec4u(0xffffu)));
-        high = mat3x4f(bvh_steps(x >> vec4u(16u)), bvh_steps(y >> vec4u(16u)), bvh_steps(z >> vec4u(16u)));
+        let first = select(vec3u(0u), vec3u(16u), backwards);
+        let second = 16u - first;
+        entry = mat3x4f(bvh_steps(x, first.x), bvh_steps(y, first.y), bvh_steps(z, first.z));
+        exit = mat3x4f(bvh_steps(x, second.x), bvh_steps(y, second.y), bvh_steps(z, second.z));
     } else if HAS_FINE_TREES {
-        low = mat3x4f(heap_vector(node + 1u), heap_vector(node + 2u), heap_vector(node + 3u));
-        high = mat3x4f(heap_vector(node + 4u), heap_vector(node + 5u), heap_vector(node + 6u));
+        let first = node + vec3u(1u, 2u, 3u) + select(vec3u(0u), vec3u(3u), backwards);
+        let second = node + vec3u(1u, 2u, 3u) + select(vec3u(3u), vec3u(0u), backwards);
+        entry = mat3x4f(heap_vector(first.x), heap_vector(first.y), heap_vector(first.z));
+        exit = mat3x4f(heap_vector(second.x), heap_vector(second.y), heap_vector(second.z));
     }
-    let forwards = walk.inverse > vec3f(0.0);
-    let near_x = (select(high[0], low[0], forwards.x) - walk.near_origin.x) * walk.inverse.x;
-    let near_y = (select(high[1], low[1], forwards.y) - walk.near_origin.y) * walk.inverse.y;
-    let near_z = (select(high[2], low[2], forwards.z) - walk.near_origin.z) * walk.inverse.z;
-    let far_x = (select(low[0], high[0], forwards.x) - walk.far_origin.x) * walk.inverse.x;
-    let far_y = (select(low[1], high[1], forwards.y) - walk.far_origin.y) * walk.inverse.y;
-    let far_z = (select(low[2], high[2], forwards.z) - walk.far_origin.z) * walk.inverse.z;
-    let near = max(max(near_x, near_y), max(near_z, vec4f(walk.after)));
-    let far = min(min(far_x, far_y), min(far_z, vec4f(before)));
+    var near = max(vec4f(walk.after), fma(entry[0], walk.inverse.xxxx, walk.near_shift.xxxx));
+    var far = min(vec4f(before), fma(exit[0], walk.inverse.xxxx, walk.far_shift.xxxx));
+    near = max(near, fma(entry[1], walk.inverse.yyyy, walk.near_shift.yyyy));
+    far = min(far, fma(exit[1], walk.inverse.yyyy, walk.far_shift.yyyy));
+    near = max(near, fma(entry[2], walk.inverse.zzzz, walk.near_shift.zzzz));
+    far = min(far, fma(exit[2], walk.inverse.zzzz, walk.far_shift.zzzz));
     return select(vec4f(FAR), near, near <= far);
 }
 
-/// By way of signed numbers, which processors convert in one instruction.
-fn bvh_steps(steps: vec4u) -> vec4f {
-    return vec4f(vec4i(steps));
+/// One half of each lane, by way of signed numbers, which processors convert in one instruction.
+fn bvh_steps(pairs: vec4u, shift: u32) -> vec4f {
+    return vec4f(vec4i((pairs >> vec4u(shift)) & vec4u(0xffffu)));
 }
 
 /// Orders the children by distance, with a network of five exchanges.

@@ -77,7 +77,12 @@ impl Adapter {
     }
 
     pub fn open(&self) -> Result<Device, TraceError> {
+        // A software adapter pays for each number that it loads, whatever its size: 64-bit loads
+        // take a third off lavapipe's tracing time. Hardware loads a whole word at once.
+        let wanted =
+            if self.is_software() { wgpu::Features::SHADER_INT64 } else { wgpu::Features::empty() };
         let descriptor = wgpu::DeviceDescriptor {
+            required_features: self.handle.features() & wanted,
             required_limits: self.handle.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()

@@ -116,9 +116,8 @@ impl<'a> Kernel<'a> {
                 "the scene needs {megabytes} MB, more than this GPU can bind"
             )));
         }
-        if parts.len() > 1 {
-            features.generate(split_heap_source(parts.len(), shift));
-        }
+        let wide = device.handle.features().contains(wgpu::Features::SHADER_INT64);
+        features.generate(heap_source(parts.len(), shift, wide));
         features.enable_if("HAS_LOOP_BUDGET", device.adapter.has_loop_budget());
         let heap = parts.map(|words| upload(device, words)).collect::<Result<_, _>>()?;
         Ok(Self {
@@ -306,23 +305,29 @@ fn upload(device: &Device, words: &[Word]) -> Result<wgpu::Buffer, TraceError> {
     device.check().map(|()| buffer)
 }
 
-/// A `heap` function over several bindings of `1 << shift` words each.
-fn split_heap_source(bindings: usize, shift: u32) -> String {
-    let declare = |part| {
-        format!(
-            "@group(0) @binding({}) var<storage, read> heap_{part}: array<vec4u>;\n",
-            FIXED_BINDINGS + part
-        )
+/// A `heap` function over some bindings of `1 << shift` words each. With `wide` it loads two 64-bit
+/// numbers instead of four 32-bit ones.
+fn heap_source(bindings: usize, shift: u32, wide: bool) -> String {
+    let (word, lanes) = match wide {
+        true => {
+            ("vec2<u64>", "vec4u(u32(word.x), u32(word.x >> 32u), u32(word.y), u32(word.y >> 32u))")
+        }
+        false => ("vec4u", "word"),
     };
-    let read = |part| {
-        format!(
-            "if at >> {shift}u == {part}u {{ word = heap_{part}[at & {}u]; }}\n",
-            (1_u32 << shift) - 1
-        )
+    let declare = |part| {
+        let binding = FIXED_BINDINGS + part;
+        format!("@group(0) @binding({binding}) var<storage, read> heap_{part}: array<{word}>;\n")
+    };
+    let read = |part| match bindings {
+        1 => "word = heap_0[at];\n".into(),
+        _ => format!(
+            "if at >> {shift}u == {part}u {{ word = heap_{part}[at % {}u]; }}\n",
+            1_u32 << shift
+        ),
     };
     format!(
-        "{}fn heap(at: u32) -> vec4u {{\nvar word: vec4u;\n{}return word;\n}}\n",
-        (1..bindings).map(declare).collect::<String>(),
+        "{}fn heap(at: u32) -> vec4u {{\nvar word: {word};\n{}return {lanes};\n}}\n",
+        (0..bindings).map(declare).collect::<String>(),
         (0..bindings).map(read).collect::<String>()
     )
 }

@@ -167,12 +167,14 @@ impl Linked {
         let module = naga::front::wgsl::parse_str(&self.source).map_err(|error| {
             self.locate(error.location(&self.source), error.emit_to_string(&self.source))
         })?;
-        let info =
-            naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
-                .validate(&module)
-                .map_err(|error| {
-                    self.locate(error.location(&self.source), error.emit_to_string(&self.source))
-                })?;
+        let info = naga::valid::Validator::new(
+            naga::valid::ValidationFlags::all(),
+            naga::valid::Capabilities::default() | naga::valid::Capabilities::SHADER_INT64,
+        )
+        .validate(&module)
+        .map_err(|error| {
+            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+        })?;
         Ok((module, info))
     }
 
