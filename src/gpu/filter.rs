@@ -46,7 +46,6 @@ impl Filter for GpuFilter<'_> {
             }
             slot => {
                 let mut packer = Packer::default();
-                packer.heap.reserve::<Dispatch>(1);
                 packer.heap.extend(words.iter().copied());
                 &mut slot.insert((Kernel::new(self.device, packer, "denoise_main")?, words.len())).0
             }

@@ -7,6 +7,8 @@ pub mod heap;
 pub mod kernel;
 pub mod link;
 pub mod pack;
+#[cfg(test)]
+mod path_proofs;
 mod path_tracer;
 pub mod record;
 mod tracer;

@@ -7,6 +7,7 @@ mod desktop;
 mod folder;
 mod fuzz;
 mod jobs;
+mod paths;
 mod polyray_command;
 mod polyray_shading;
 mod povray_command;

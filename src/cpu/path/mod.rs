@@ -108,6 +108,15 @@ impl<'a> CpuPathTracer<'a> {
         }
     }
 
+    /// Leaves glowing objects and the sky to be found by chance. False if they were already.
+    #[cfg(test)]
+    pub fn stop_aiming(&mut self) -> bool {
+        let sources = std::mem::take(&mut self.luminaires.sources);
+        let old =
+            std::mem::replace(&mut self.luminaires, Luminaires { sources, ..Default::default() });
+        old.sky.is_some() || !old.glows.is_empty()
+    }
+
     /// One sample, and how many rays it took.
     fn trace_sample(&self, frame: &Frame, burst: &Burst, index: u32) -> (Harvest, u64) {
         let CpuTracer { scene, world, eye, insides, .. } = &self.classic;

@@ -1,0 +1,217 @@
+//! Both path tracers against closed forms, against paths that aim at nothing, and against each other.
+
+use std::path::Path;
+
+use glam::Vec3;
+
+use super::GpuPathTracer;
+use super::device::for_tests;
+use crate::cpu::path::CpuPathTracer;
+use crate::film::{Burst, Frame, Harvest, PathPixel, PathTracer};
+use crate::lang::{Options, povray};
+use crate::scene::{Scene, Transport, World};
+use crate::source::Sources;
+
+const SIDE: u32 = 6;
+const STAGE: &str = "#version 3.7;
+global_settings { assumed_gamma 1 }
+camera { location <0, 0, -3> right x up y angle 30 look_at 0 }
+#default { pigment { rgb 1 } finish { ambient 0 diffuse 0 } }
+#declare Glass = texture { pigment { rgbt 1 } finish { reflection { 0, 1 fresnel } conserve_energy } }
+#declare Wall = plane { -z, -1 finish { diffuse 0.7 } hollow }
+";
+
+/// Scenes that can be found both with and without aiming.
+const AIMED: [(&str, &str); 5] = [
+    (
+        "rough lobes",
+        "sphere { 0, 0.7 finish { diffuse 0.2 phong 2 phong_size 12 specular 1 roughness 0.03 brilliance 2 } }
+        object { Wall }
+        box { -1, 1 scale <1, 0.1, 0.6> rotate <20, 10, 30> translate <-1, 1.5, -1> finish { emission 3 } }
+        difference { sphere { 0, 0.8 } plane { y, 0 } translate <1.6, -1, -1> finish { ambient 2 } }",
+    ),
+    (
+        "media",
+        "sphere { 0, 1 hollow pigment { rgbt 1 } interior { media {
+            scattering { 5, <1, 0.7, 0.4> eccentricity 0.4 } absorption 0.2 density { spherical } } } }
+        media { scattering { 4, 0.1 } }
+        mesh { triangle { <-2, 1.2, -1>, <2, 1.2, -1>, <0, 1.5, 2> } triangle { <1.2, -2, -1>, <1.2, 1, -1>, <1.2, 0, 2> }
+            finish { emission 4 } }",
+    ),
+    (
+        "a sunny sky",
+        "sky_sphere { pigment { gradient y color_map { [0.9 rgb 0.1] [0.95 rgb 20] } rotate <-50, 30, 0> } }
+        sphere { 0, 0.5 finish { diffuse 0.6 reflection 0.3 } }
+        box { <-2, 0.8, -2>, <0, 0.9, 1> pigment { rgbf <1, 0.5, 0.5, 1> } }
+        object { Wall }",
+    ),
+    (
+        "a hundred lights",
+        "#for (I, 0, 99) sphere { <mod(I, 10) - 4.5, div(I, 10) - 4.5, 0>, 0.2 finish { emission 1 + mod(I, 7) } } #end
+        object { Wall }",
+    ),
+    (
+        "nested glass",
+        "sphere { 0, 0.7 texture { Glass } interior { ior 1.3 fade_distance 1 fade_power 1001 fade_color <1, 0.5, 0.2> } }
+        sphere { 0, 0.3 texture { Glass } interior { ior 1.7 dispersion 1.05 } }
+        disc { <0, 1.5, -0.5>, y, 1.4 finish { emission 3 } }
+        object { Wall }",
+    ),
+];
+
+fn read(text: &str) -> (Scene, World) {
+    let (mut sources, path) = (Sources::default(), Path::new("proof.pov"));
+    sources.supply(path, format!("{STAGE}{text}").into_bytes());
+    let scene = povray::read(&mut sources, path, &Options::default()).unwrap();
+    let world = World::new(&scene).unwrap();
+    (scene, world)
+}
+
+/// The picture, with all its light counted as noisy.
+fn render(tracer: &mut dyn PathTracer, seed: u32, samples: u32) -> Vec<PathPixel> {
+    let burst = |task| Burst {
+        x: task / samples % SIDE,
+        y: task / samples / SIDE,
+        first: task % samples,
+        count: 1,
+    };
+    let bursts: Vec<Burst> = (0..SIDE * SIDE * samples).map(burst).collect();
+    let harvests = tracer.trace(&Frame { size: [SIDE; 2], seed }, &bursts).unwrap();
+    let mean = |harvests: &[Harvest]| {
+        let mut pixel = PathPixel::default();
+        for harvest in harvests {
+            pixel.add(
+                &Harvest { lit: harvest.lit + harvest.glow, ..Harvest::default() }.closed(),
+                1,
+            );
+        }
+        pixel
+    };
+    harvests.chunks(samples as usize).map(mean).collect()
+}
+
+#[track_caller]
+fn assert_mean(expected: f32, text: &str) {
+    let (scene, world) = read(text);
+    let transport = Transport::indirect(&scene).unwrap_or(Transport::full(&scene));
+    let mut cpu = CpuPathTracer::new(&scene, &world, transport);
+    let mut gpu = GpuPathTracer::new(for_tests(), &scene, &world, transport).unwrap();
+    for (name, tracer) in [("CPU", &mut cpu as &mut dyn PathTracer), ("GPU", &mut gpu)] {
+        let mean = render(tracer, 0, 256).iter().map(|pixel| pixel.lit).sum::<Vec3>()
+            / (SIDE * SIDE) as f32;
+        assert!(
+            mean.abs_diff_eq(Vec3::splat(expected), 0.025 * expected),
+            "{name}: {mean}, not {expected}"
+        );
+    }
+}
+
+/// A z-test of each pixel, and of their sum.
+#[track_caller]
+fn assert_alike(name: &str, first: &[PathPixel], second: &[PathPixel]) {
+    let grey = |pixel: &PathPixel| crate::pattern::grey(pixel.lit.as_dvec3()) as f32;
+    let gaps = first
+        .iter()
+        .zip(second)
+        .map(|(a, b)| (grey(a) - grey(b), a.variance() + b.variance() + 1e-8));
+    let sum = gaps.clone().fold((0.0, 0.0), |sum, gap| (sum.0 + gap.0, sum.1 + gap.1));
+    for (index, (gap, variance)) in gaps.chain([sum]).enumerate() {
+        assert!(
+            gap.abs() < 4.0 * variance.sqrt(),
+            "{name}: pixel {index} is off by {gap} ± {}",
+            variance.sqrt()
+        );
+    }
+    let light: f32 = first.iter().map(grey).sum();
+    assert!(sum.1.sqrt() < 0.03 * light, "{name}: too dark or too noisy to tell anything");
+}
+
+#[test]
+fn what_loses_no_light_vanishes_in_a_white_furnace() {
+    assert_mean(
+        0.5,
+        "background { rgb 0.5 }
+        torus { 0.25, 0.15 rotate 60 * x translate <-0.4, 0.4, 0> finish { diffuse 1 } }
+        sphere { <0.4, 0.4, 0>, 0.4 finish { diffuse 0.9 reflection 0.6 } }
+        sphere { <-0.4, -0.4, 0>, 0.4 texture { Glass } interior { ior 1.5 dispersion 1.1 } }
+        sphere { <-0.4, -0.4, 0>, 0.2 texture { Glass } interior { ior 1.2 } }
+        sphere { <0.4, -0.4, 0>, 0.39 hollow pigment { rgbt 1 }
+            interior { media { scattering { 5, <2, 3, 4> eccentricity 0.5 } } } }",
+    );
+}
+
+#[test]
+fn light_below_a_surface_all_comes_out_again() {
+    assert_mean(
+        0.4,
+        "global_settings { mm_per_unit 10 subsurface {} radiosity {} } background { rgb 0.5 }
+        sphere { 0, 1.2 finish { diffuse 0.8 subsurface { translucency <3, 2, 1> } } }",
+    );
+}
+
+#[test]
+fn an_enclosure_sums_the_geometric_series() {
+    assert_mean(1.0 / (1.0 - 0.75), "box { -4, 4 finish { diffuse 0.75 emission 1 } }");
+    assert_mean(
+        0.6 / (1.0 - 0.6),
+        "sphere { 0, 4 finish { diffuse 0.6 } } light_source { 0 rgb 1 }",
+    );
+}
+
+#[test]
+fn a_hundred_sources_add_up() {
+    // Each gives the wall in view, which is far away, nearly all of its colour.
+    let lights =
+        "#for (I, 1, 100) light_source { <mod(I, 10), div(I, 10), -200> rgb I / 5050 } #end";
+    assert_mean(0.7, &format!("{lights} object {{ Wall }}"));
+}
+
+#[test]
+fn radiosity_adds_as_many_bounces_as_the_scene_says() {
+    let bounce = 0.6 * 0.9;
+    assert_mean(
+        0.6 * (bounce + bounce * bounce),
+        "global_settings { radiosity { recursion_limit 2 brightness 0.9 } }
+        sphere { 0, 4 finish { diffuse 0.6 } } light_source { 0 rgb 1 }",
+    );
+}
+
+#[test]
+fn photons_from_a_flat_mirror_are_a_second_light() {
+    // The light's image is 45° off the wall's normal, and far away.
+    assert_mean(
+        0.7 * 0.8 * 0.5_f32.sqrt(),
+        "global_settings { photons { count 1000 } } object { Wall } light_source { <-40, 0, -45> rgb 1 }
+        box { <3, -1.5, -4>, <3.1, 1.5, 0> finish { reflection 0.8 } photons { target reflection on } }",
+    );
+}
+
+#[test]
+fn aiming_at_lights_changes_nothing_but_the_noise() {
+    for (name, text) in AIMED {
+        let (scene, world) = read(text);
+        let mut tracer = CpuPathTracer::new(&scene, &world, Transport::full(&scene));
+        let aimed = render(&mut tracer, 1, 256);
+        assert!(tracer.stop_aiming(), "{name} has nothing to aim at");
+        assert_alike(name, &aimed, &render(&mut tracer, 2, 1024));
+    }
+}
+
+#[test]
+fn the_gpu_agrees_with_the_cpu() {
+    let sources = "fog { distance 9 rgb 0.2 } media { scattering { 2, 0.05 } } object { Wall }
+        light_source { <2, 2, -2> rgb 1 area_light x, y, 3, 3 jitter spotlight point_at 0 }
+        light_source { <-2, 0, -1> rgb 2 fade_distance 1 fade_power 2 media_attenuation on }
+        cone { -0.5 * y, 0.5, 0.5 * y, 0 pigment { rgbf <1, 0.6, 0.3, 0.5> } finish { diffuse 0.5, 0.3 phong 1 } }";
+    for (name, text) in AIMED.into_iter().chain([("sources", sources)]) {
+        let (scene, world) = read(text);
+        let transport = Transport::full(&scene);
+        let cpu = render(&mut CpuPathTracer::new(&scene, &world, transport), 1, 256);
+        let gpu = render(
+            &mut GpuPathTracer::new(for_tests(), &scene, &world, transport).unwrap(),
+            2,
+            512,
+        );
+        assert_alike(name, &gpu, &cpu);
+    }
+}

@@ -1,0 +1,96 @@
+//! Path tracing through the command line: budgets, finishing, and jobs in parts.
+
+use exr::prelude::read_first_flat_layer_from_file;
+
+use crate::folder::{BALL, Folder};
+
+const PATH: &str = "render ball.pov --size 32x36 --integrator path";
+
+fn under_a_sky() -> Folder {
+    let folder = Folder::new();
+    folder.write("ball.pov", format!("{BALL} background {{ rgb 0.8 }}"));
+    folder
+}
+
+/// The mean difference between two pictures, in levels.
+fn distance(folder: &Folder, first: &str, second: &str) -> f64 {
+    let (first, second) = (folder.picture(first), folder.picture(second));
+    let gaps = first.iter().zip(second.iter()).map(|(a, b)| f64::from(a.abs_diff(*b)));
+    gaps.sum::<f64>() / first.len() as f64
+}
+
+#[test]
+fn denoised_shards_merge_into_the_denoised_whole() {
+    let folder = under_a_sky();
+    let job = format!("{PATH} --noise 0.02 --samples 48 --denoise --exposure -0.5 --filmic");
+    folder.run(&format!("{job} -o whole.png"));
+    folder.run(&format!("{job} --shard 1/2 -o 1.exr"));
+    folder.run(&format!("{job} --shard 2/2 -o 2.exr"));
+    folder.run("merge 2.exr 1.exr -o joined.png");
+    assert_eq!(folder.picture("whole.png"), folder.picture("joined.png"));
+}
+
+#[test]
+fn denoising_brings_few_samples_nearer_to_many() {
+    let folder = under_a_sky();
+    folder.run(&format!("{PATH} --backend gpu --samples 256 -o many.png --seed 1"));
+    folder.run(&format!("{PATH} --backend gpu --samples 4 -o few.png"));
+    folder.run(&format!("{PATH} --backend gpu --samples 4 -o clean.png --denoise"));
+    assert!(
+        distance(&folder, "clean.png", "many.png") < 0.8 * distance(&folder, "few.png", "many.png")
+    );
+}
+
+#[test]
+fn passes_describe_what_is_in_view() {
+    let folder = under_a_sky();
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!("render ball.pov --size 65x49 --integrator path --samples 4 --passes -o out.exr --backend {backend}"));
+        let layer = read_first_flat_layer_from_file(folder.path("out.exr")).unwrap().layer_data;
+        let value = |name: &str, row: usize| {
+            let channel = layer.channel_data.list.iter().find(|channel| channel.name == *name);
+            channel.unwrap().sample_data.value_by_flat_index(row * 65 + 32).to_f32()
+        };
+        // The middle of the ball, which faces the camera.
+        let away = 17_f32.sqrt();
+        for (name, expected) in
+            [("Z", away - 1.0), ("albedo.G", 0.24), ("normal.Y", 1.0 / away), ("label", 0.0)]
+        {
+            assert!(
+                (value(name, 24) - expected).abs() < 0.02,
+                "{backend}: {name} is {}",
+                value(name, 24)
+            );
+        }
+        assert_eq!([0, 24, 48].map(|row| value("object", row)), [0.0, 1.0, 2.0]);
+    }
+}
+
+#[test]
+fn a_stop_of_exposure_doubles_the_light() {
+    let folder = under_a_sky();
+    let sky = |stops: &str| {
+        folder.run(&format!("render ball.pov --size 4x4 -o out.hdr --exposure {stops}"));
+        image::open(folder.path("out.hdr")).unwrap().into_rgb32f()[(0, 0)][0]
+    };
+    assert_eq!(sky("1"), 2.0 * sky("0"));
+}
+
+#[test]
+fn a_time_limit_ends_a_job_that_nothing_else_would() {
+    let folder = under_a_sky();
+    folder.run(&format!("{PATH} --time 0.2 -o out.png"));
+    assert!(folder.picture("out.png").pixels().all(|pixel| pixel[0] > 0));
+}
+
+#[test]
+fn what_cannot_be_done_is_refused_before_tracing() {
+    let folder = under_a_sky();
+    assert!(folder.expect(2, &format!("{PATH} --passes -o out.png")).contains(".exr"));
+    assert!(folder.expect(2, "render ball.pov --time 1").contains("--integrator path"));
+    folder.expect(2, &format!("{PATH} --samples 0"));
+    let mut command = folder.command(&format!("{PATH} --denoise=oidn"));
+    let output = command.env("QUARTICA_OIDN", folder.path("absent.so")).output().unwrap();
+    assert!(crate::folder::messages(3, &output).contains("Open Image Denoise"));
+    assert_eq!(folder.listing(), "ball.pov");
+}
