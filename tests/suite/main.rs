@@ -8,6 +8,7 @@ mod folder;
 mod fuzz;
 mod jobs;
 mod paths;
+mod layers;
 mod polyray_command;
 mod polyray_shading;
 mod povray_command;
