@@ -1,5 +1,6 @@
 //! The commands: thin layers that turn arguments into a [`Job`], and its events into messages.
 
+mod bench;
 mod console;
 mod options;
 mod polyray;
@@ -82,6 +83,8 @@ enum Command {
     Submit(submit::SubmitOptions),
     /// List the GPU adapters and their limits
     Devices,
+    /// Time some built-in scenes, phase by phase
+    Bench(bench::BenchOptions),
     /// Take POV-Ray's own command line, as when this program is named `povray`
     #[command(disable_help_flag = true)]
     Povray {
@@ -151,6 +154,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
             )
         }
         Command::Submit(options) => submit::submit(&options, matches),
+        Command::Bench(options) => bench::bench(&options),
         Command::Devices => print(render::describe_adapters().as_bytes()),
         Command::Povray { .. } | Command::Polyray { .. } => {
             unreachable!("it has exit statuses of its own")

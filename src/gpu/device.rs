@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pollster::FutureExt;
 use rustc_hash::FxHashMap;
 
+use super::Stopwatch;
 use super::link::Linked;
 use crate::film::TraceError;
 
@@ -22,6 +23,8 @@ pub struct Device {
     pub adapter: Adapter,
     pub handle: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// If there is one, it times every dispatch.
+    pub stopwatch: Option<Stopwatch>,
     /// By the source and the number of heap bindings, so that a new frame compiles nothing.
     pipelines: Mutex<FxHashMap<(String, usize), wgpu::ComputePipeline>>,
     /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
@@ -82,7 +85,7 @@ impl Adapter {
         let wanted =
             if self.is_software() { wgpu::Features::SHADER_INT64 } else { wgpu::Features::empty() };
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: self.handle.features() & wanted,
+            required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: self.handle.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -100,7 +103,14 @@ impl Adapter {
         handle.set_device_lost_callback(move |_, reason| {
             *lock(&on_loss) = Some(TraceError::DeviceLost(reason))
         });
-        Ok(Device { adapter: self.clone(), handle, queue, pipelines: Mutex::default(), trouble })
+        Ok(Device {
+            adapter: self.clone(),
+            handle,
+            queue,
+            stopwatch: None,
+            pipelines: Mutex::default(),
+            trouble,
+        })
     }
 }
 

@@ -9,11 +9,11 @@ use std::time::{Duration, Instant};
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::Packer;
 use super::device::{Device, FIXED_BINDINGS};
 use super::heap::Word;
 use super::link::{Features, link};
 use super::record::{Record, Tag, constants, record, tags};
+use super::{Packer, Stopwatch};
 use crate::film::TraceError;
 
 const WORKGROUP_SIZE: u32 = 64;
@@ -221,9 +221,13 @@ impl<'a> Kernel<'a> {
             entries: &entries,
         });
 
+        let stopwatch = device.stopwatch.as_ref().filter(|_| !tasks.is_empty());
         let mut encoder = device.handle.create_command_encoder(&Default::default());
         encoder.clear_buffer(&transfer.status, 0, None);
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: None,
+            timestamp_writes: stopwatch.map(Stopwatch::writes),
+        });
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &bindings, &[]);
         pass.dispatch_workgroups(
@@ -241,6 +245,7 @@ impl<'a> Kernel<'a> {
             result_bytes,
         );
         device.queue.submit([encoder.finish()]);
+        stopwatch.map_or(Ok(()), |stopwatch| stopwatch.add_lap(device))?;
 
         device.read(&transfer.readback, STATUS_BYTES + result_bytes, |bytes| {
             let (status, results) = bytes.split_at(STATUS_BYTES as usize);

@@ -11,10 +11,12 @@ pub mod pack;
 mod path_proofs;
 mod path_tracer;
 pub mod record;
+mod stopwatch;
 mod tracer;
 
 pub use device::{Adapter, Device, adapters};
 pub use filter::GpuFilter;
 pub use pack::Packer;
 pub use path_tracer::GpuPathTracer;
+pub use stopwatch::Stopwatch;
 pub use tracer::GpuTracer;

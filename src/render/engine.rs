@@ -5,7 +5,7 @@ use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor, adapters};
 use crate::cpu::CpuTracer;
 use crate::film::{Exposure, Steerable, TraceError};
-use crate::gpu::{self, Adapter, Device, GpuTracer};
+use crate::gpu::{self, Adapter, Device, GpuTracer, Stopwatch};
 
 /// One device.
 pub enum Engine {
@@ -19,8 +19,13 @@ impl Engine {
         if job.backend == Some(Backend::Cpu) {
             return Ok(vec![Engine::Cpu]);
         }
-        let open =
-            |adapter: &Adapter| adapter.open().map(Self::from).map_err(|error| error.to_string());
+        let open = |adapter: &Adapter| {
+            let mut device = adapter.open().map_err(|error| error.to_string())?;
+            if job.times_kernels {
+                device.stopwatch = Stopwatch::new(&device);
+            }
+            Ok(device.into())
+        };
         match adapters::choose(job.adapter.as_deref())
             .and_then(|chosen| chosen.iter().map(open).collect())
         {
@@ -48,6 +53,12 @@ impl Engine {
             Engine::Cpu => format!("{} threads", rayon::current_num_threads()),
             Engine::Gpu(device) => device.adapter.name(),
         }
+    }
+
+    /// How long its kernels have run, if they are timed.
+    pub fn kernel_seconds(&self) -> Option<f64> {
+        let Engine::Gpu(device) = self else { return None };
+        Some(device.stopwatch.as_ref()?.seconds(device))
     }
 
     /// Prepares `shot` for tracing.

@@ -102,6 +102,8 @@ pub struct Job {
     pub(crate) rescues: bool,
     /// Whether each frame keeps the text of its files, to say where its objects come from.
     pub(crate) keeps_texts: bool,
+    /// Whether to time the kernels by the GPU's own clock.
+    pub(crate) times_kernels: bool,
 }
 
 /// The choices that only the original programs' command lines offer.
@@ -161,6 +163,7 @@ impl Job {
             original: Original::default(),
             rescues: true,
             keeps_texts: false,
+            times_kernels: false,
         }
     }
 

@@ -47,6 +47,7 @@ impl Job {
         run.destination.finish(monitor)?;
         let mut stats = run.stats;
         stats.backend = run.engines.first().map(Engine::backend);
+        stats.seconds.kernels = run.engines.iter().map(Engine::kernel_seconds).sum();
         stats.adapter = run.engines.iter().map(Engine::name).collect::<Vec<_>>().join(", ");
         stats.warnings = shots.warnings();
         stats.seconds.total = started.elapsed().as_secs_f64();

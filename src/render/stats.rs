@@ -38,6 +38,8 @@ pub struct Seconds {
     pub compile: f64,
     /// Tracing.
     pub trace: f64,
+    /// The part of that spent in kernels, by the GPU's own clock, if it was read.
+    pub(crate) kernels: Option<f64>,
     /// From start to finish.
     pub total: f64,
 }
@@ -45,8 +47,12 @@ pub struct Seconds {
 impl Stats {
     /// The figures as a JSON object.
     pub fn to_json(&self) -> String {
-        let Seconds { parse, build, compile, trace, total } = self.seconds;
-        let figures = json!({
+        format!("{:#}\n", self.figures())
+    }
+
+    pub(crate) fn figures(&self) -> serde_json::Value {
+        let Seconds { parse, build, compile, trace, kernels, total } = self.seconds;
+        let mut figures = json!({
             "backend": self.backend.map(|backend| if backend == Backend::Gpu { "gpu" } else { "cpu" }),
             "adapter": self.adapter,
             "seconds": { "parse": parse, "build": build, "compile": compile, "trace": trace, "total": total },
@@ -56,6 +62,9 @@ impl Stats {
             "primitives": self.primitives,
             "warnings": self.warnings,
         });
-        format!("{figures:#}\n")
+        if let Some(kernels) = kernels {
+            figures["seconds"]["kernels"] = json!(kernels);
+        }
+        figures
     }
 }

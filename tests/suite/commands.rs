@@ -145,3 +145,15 @@ fn completions_and_manual_pages_know_the_options() {
         String::from_utf8(folder.read("pages/quartica-render.1")).unwrap().contains("checkpoint")
     );
 }
+
+#[test]
+fn the_benchmark_times_kernels_by_the_devices_clock() {
+    let output = Folder::new().command("bench --json --width 16").output().unwrap();
+    messages(0, &output);
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    for scene in report["scenes"].as_array().unwrap() {
+        let seconds = |phase: &str| scene["seconds"][phase].as_f64().unwrap();
+        assert!(seconds("kernels") > 0.0 && seconds("kernels") < seconds("total"), "{scene}");
+        assert!(scene["rays"].as_u64().unwrap() >= 16 * 12, "{scene}");
+    }
+}

@@ -78,5 +78,7 @@ fn the_tracers_agree_on_each_feature() {
 
 #[test]
 fn the_tracers_agree_on_each_example() {
-    compare_all("scenes");
+    for folder in ["scenes", "scenes/polyray", "scenes/bench"] {
+        compare_all(folder);
+    }
 }
