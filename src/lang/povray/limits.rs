@@ -22,9 +22,3 @@ pub const OBJECTS: usize = 1 << 28;
 
 /// Parts of one declared object, texture or collection, counting each copy of a shared one.
 pub const PARTS: usize = 1 << 24;
-
-/// Maps of pigments, normals or textures inside one another.
-pub const MAP_DEPTH: usize = 256;
-
-/// Entries of one map and of all the maps inside it, counted as often as they are used.
-pub const MAP_ENTRIES: usize = 1 << 20;

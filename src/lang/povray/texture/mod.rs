@@ -5,7 +5,6 @@ mod formula;
 mod image;
 mod layers;
 mod map;
-mod nesting;
 mod normal;
 mod palette;
 mod pattern;

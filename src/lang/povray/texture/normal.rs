@@ -37,7 +37,7 @@ impl Parser<'_> {
         if !bumps.scales_depth {
             normal.set_no_bump_scale();
         }
-        self.check_nesting(&normal).map(|()| Some(normal))
+        Ok(Some(normal))
     }
 
     fn listed_normal(&mut self) -> Result<Option<Normal>> {

@@ -67,7 +67,6 @@ impl Parser<'_> {
             error.hint("to colour one texture with the pattern, put it in `pigment { }`")
         })?;
         let mut texture = Texture::Map(pattern, map);
-        self.check_nesting(&texture)?;
         if !scales_depth {
             set_no_bump_scale(&mut texture);
         }
@@ -78,9 +77,8 @@ impl Parser<'_> {
     pub fn patterned_texture_item(&mut self, texture: &mut Texture) -> Result<bool> {
         match (self.peek_keyword()?, texture) {
             (Some(Keyword::NoBumpScale), texture) => set_no_bump_scale(self.taken(texture)),
-            (Some(Keyword::TextureMap), Texture::Map(pattern, map)) => {
-                *map = self.after(Self::texture_map)?;
-                self.check_nesting(&Texture::Map(pattern.clone(), map.clone()))?;
+            (Some(Keyword::TextureMap), Texture::Map(_, map)) => {
+                *map = self.after(Self::texture_map)?
             }
             (_, Texture::Map(pattern, _)) => return self.pattern_modifier(pattern),
             (_, texture) => match self.transformation()? {

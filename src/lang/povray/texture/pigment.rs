@@ -97,8 +97,7 @@ impl Parser<'_> {
         if let Some(colour) = quick_colour.filter(|_| self.stage.quality < Quality::PATTERNS) {
             return Ok(colour.into());
         }
-        let pigment = plain_colour(&patterned).cloned().unwrap_or_else(|| patterned.into());
-        self.check_nesting(&pigment).map(|()| pigment)
+        Ok(plain_colour(&patterned).cloned().unwrap_or_else(|| patterned.into()))
     }
 
     /// Reads a colour, or a whole `pigment` or `density`, if one stands here.

@@ -71,18 +71,6 @@ fn old_map_entries_are_stretches() {
 }
 
 #[test]
-fn runaway_nesting_is_refused() {
-    for (entries, complaint) in
-        [("[P]", "maps inside one another"), ("[P] [P] [P]", "entries in nested maps")]
-    {
-        let growth = format!(
-            "#declare P = pigment {{ bozo }} #for (I, 1, 999) #declare P = pigment {{ average pigment_map {{ {entries} }} }} #end"
-        );
-        assert!(colour(&growth, "pigment { P }", [0.0; 3]).unwrap_err().contains(complaint));
-    }
-}
-
-#[test]
 fn a_pavement_that_does_not_exist_is_an_error() {
     let error =
         colour("", "pigment { pavement number_of_sides 4 number_of_tiles 3 pattern 3 }", [0.0; 3]);
