@@ -26,6 +26,11 @@ pub trait Routine: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Whether the twin is so short that a copy of it at each call is better than sharing one.
+    fn is_small(&self) -> bool {
+        false
+    }
+
     /// Bounds on all its results for finite arguments. They let an isosurface shrink its box.
     fn range(&self) -> Interval {
         Interval::EVERYTHING

@@ -54,6 +54,10 @@ impl Routine for Keys {
         "table_index"
     }
 
+    fn is_small(&self) -> bool {
+        true
+    }
+
     /// Each word holds a key and the number of keys.
     fn data(&self) -> Vec<[u32; 4]> {
         self.0.iter().map(|&key| [(key as f32).to_bits(), self.0.len() as u32, 0, 0]).collect()
@@ -70,6 +74,10 @@ impl Routine for Columns {
 
     fn shader_name(&self) -> &'static str {
         "table_columns"
+    }
+
+    fn is_small(&self) -> bool {
+        true
     }
 
     fn data(&self) -> Vec<[u32; 4]> {

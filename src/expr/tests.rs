@@ -64,6 +64,8 @@ pub const CASES: &[Case] = cases! { p:
     p.graph().repeat(p.z * 2.0, [p.x, p.y], |_, [a, b]| [b, a])[0] => if (p.z * 2.0).ceil().max(0.0) % 2.0 == 0.0 { p.x } else { p.y };
     steps().row(p.x)[4] * p.y => p.y * if p.x < -0.5 { 5.0 } else if p.x < 0.7 { 10.0 } else { 0.0 };
     Noise::default().at(p * 0.5) + p.y => noise(Generator::RangeCorrected, p * 0.5) + p.y;
+    Noise::default().at(p * Noise::default().at(p * 0.3)) => noise(Generator::RangeCorrected, p * noise(Generator::RangeCorrected, p * 0.3));
+    p.graph().repeat(2.0, [p.x, p.y, p.z, p.x, p.y], |i, [a, b, c, d, e]| [b, c, d, e, a + i])[4] => p.y + 1.0;
     Noise::new(Generator::Perlin).at(p * 0.5) => noise(Generator::Perlin, p * 0.5);
 };
 

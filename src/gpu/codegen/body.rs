@@ -1,7 +1,7 @@
 //! Translating a function's tape to statements, with its numbers set aside for the heap.
 
-use super::role::{COMPONENTS, lane};
-use super::{Role, Structure};
+use super::role::lane;
+use super::{Call, Role, Statement, Structure};
 use crate::expr::{Callee, Function, MAX_REPEATS, Op, Query, Routine, Step};
 use crate::gpu::record::constants;
 
@@ -18,7 +18,8 @@ pub fn translate(
     pack: &mut dyn FnMut(&dyn Routine) -> u32,
 ) -> (Structure, Vec<u32>) {
     let presets = role.preset_count();
-    let mut body = Body { statements: String::new(), lanes: vec![0; 1 + presets], names: 0, pack };
+    let mut body = Body::new(lane, pack);
+    body.lanes.resize(1 + presets, 0);
     if presets > 0 && function.is_constant() {
         for (index, lane) in body.lanes[1..].iter_mut().enumerate().take(function.outputs().len()) {
             *lane = bits(function.constant_output(index).unwrap_or(0.0));
@@ -30,12 +31,12 @@ pub fn translate(
                 Operand::Number(value) if index < presets => body.lanes[1 + index] = bits(value),
                 _ => {
                     let value = body.read(&output);
-                    body.statements += &format!("{place} = {value};\n");
+                    body.write(format!("{place} = {value};"));
                 }
             }
         }
     }
-    (Structure { statements: body.statements, words: body.lanes.len().div_ceil(4) }, body.lanes)
+    (Structure { words: body.lanes.len().div_ceil(4), ..body.code }, body.lanes)
 }
 
 fn bits(value: f64) -> u32 {
@@ -49,71 +50,101 @@ enum Operand {
     Number(f64),
 }
 
+/// The body of a structure's function, or of a loop's.
 struct Body<'a> {
-    statements: String,
+    code: Structure,
     lanes: Vec<u32>,
-    /// How many variables have been named.
-    names: usize,
+    /// The expression for the lane with an index.
+    lane_name: fn(usize) -> String,
     pack: &'a mut dyn FnMut(&dyn Routine) -> u32,
 }
 
-impl Body<'_> {
+impl<'a> Body<'a> {
+    fn new(lane_name: fn(usize) -> String, pack: &'a mut dyn FnMut(&dyn Routine) -> u32) -> Self {
+        Self { code: Structure::default(), lanes: Vec::new(), lane_name, pack }
+    }
+
     /// Writes the steps of a function, and gives its outputs.
     fn tape(&mut self, function: &Function, mut registers: Vec<Operand>) -> Vec<Operand> {
         registers.resize(function.input_count(), Operand::Number(0.0));
         registers.extend(function.constants().iter().copied().map(Operand::Number));
+        // A relay would run a question again each time that it runs the structure.
+        let may_relay = !function.has_queries();
         for step in function.steps() {
             let operands: Vec<_> =
                 step.operands().iter().map(|&at| self.read(&registers[at as usize])).collect();
             let results = match step {
-                Step::Apply(op, _) => vec![self.declare("let", &expression(*op, &operands))],
-                Step::Call(call) => self.call(&call.callee, &operands),
+                Step::Apply(op, _) => vec![self.declare(&expression(*op, &operands))],
+                Step::Call(call) => self.call(&call.callee, operands, may_relay),
             };
             registers.extend(results.into_iter().map(Operand::Text));
         }
         function.outputs().iter().map(|&at| registers[at as usize].clone()).collect()
     }
 
-    fn call(&mut self, callee: &Callee, arguments: &[String]) -> Vec<String> {
-        let call = match callee {
-            Callee::Repeat(body) => return self.repeat(body, arguments),
+    /// Writes a call, and gives the expression for each result.
+    fn call(&mut self, callee: &Callee, mut numbers: Vec<String>, may_relay: bool) -> Vec<String> {
+        let count = callee.result_count();
+        let (name, addresses, is_large) = match callee {
             Callee::Routine(routine) => {
-                let data = (self.pack)(&**routine);
-                format!(
-                    "{}({}, {})",
-                    routine.shader_name(),
-                    self.push_lane(data),
-                    arguments.join(", ")
-                )
+                (routine.shader_name().into(), vec![(self.pack)(&**routine)], !routine.is_small())
+            }
+            Callee::Repeat(body) => {
+                let (name, addresses) = self.outline(body);
+                (name, addresses, count <= 4)
             }
             Callee::Query(query) => {
-                let (a, b) = (arguments[..3].join(", "), arguments[3..].join(", "));
-                format!("query_ask({}u, vec3f({a}), vec3f({b}))", *query as u32)
+                let vectors =
+                    numbers.chunks(3).map(|vector| format!("vec3f({})", vector.join(", ")));
+                numbers = [format!("{}u", *query as u32)].into_iter().chain(vectors).collect();
+                ("query_ask".into(), Vec::new(), false)
             }
         };
-        let results = self.declare("let", &call);
-        COMPONENTS.iter().map(|component| format!("{results}.{component}")).collect()
+        let addresses = addresses.into_iter().map(|address| self.push_lane(address)).collect();
+        let call = Call { result: self.next_name(), callee: name, addresses, numbers };
+        let results = (0..count).map(|index| format!("{}[{index}]", call.result)).collect();
+        self.code.statements.push(match is_large && may_relay {
+            true => Statement::Large(call),
+            false => Statement::Plain(call.to_string()),
+        });
+        results
     }
 
-    /// Writes a loop that tests at its end, since lavapipe runs one body too many otherwise.
-    fn repeat(&mut self, body: &Function, arguments: &[String]) -> Vec<String> {
-        let count = &arguments[0];
-        let (first_state, captured) = arguments[1..].split_at(body.outputs().len());
-        let index = self.declare("var", "0.0");
-        let state: Vec<_> = first_state.iter().map(|value| self.declare("var", value)).collect();
-        self.statements += &format!("if {count} > 0.0 && {count} <= {MAX_REPEATS:?} {{ loop {{\n");
-        // Copies let the parts of the state be replaced one after another.
-        let mut inputs = vec![index.clone()];
-        inputs.extend(state.iter().map(|part| self.declare("let", part)));
-        inputs.extend_from_slice(captured);
-        let next_state = self.tape(body, inputs.into_iter().map(Operand::Text).collect());
-        for (part, next) in state.iter().zip(&next_state) {
-            let next = self.read(next);
-            self.statements += &format!("{part} = {next};\n");
-        }
-        self.statements +=
-            &format!("continuing {{ {index} += 1.0; break if {index} >= {count}; }}\n}} }}\n");
-        state
+    /// Makes a loop a function, named after its text so that equal loops are one routine. Gives the
+    /// name, and the addresses that it takes before the arguments of [`Callee::Repeat`].
+    fn outline(&mut self, body: &Function) -> (String, Vec<u32>) {
+        let state_count = body.outputs().len();
+        let input = |at: usize| match at {
+            0 => "index".into(),
+            _ if at <= state_count => format!("state[{}]", at - 1),
+            _ => format!("a{at}"),
+        };
+        let mut inner = Body::new(|index| format!("d{index}"), self.pack);
+        let next =
+            inner.tape(body, (0..body.input_count()).map(input).map(Operand::Text).collect());
+        let next: Vec<_> = next.iter().map(|part| inner.read(part)).collect();
+
+        let state_type =
+            if state_count <= 4 { "vec4f".into() } else { format!("array<f32, {state_count}>") };
+        let state_of = |mut parts: Vec<String>| {
+            parts.resize(state_count.max(4), "0.0".into());
+            format!("{state_type}({})", parts.join(", "))
+        };
+        let addresses = (0..inner.lanes.len()).map(|at| format!("d{at}: u32, "));
+        let parameters: String =
+            addresses.chain((0..body.input_count()).map(|at| format!("a{at}: f32, "))).collect();
+        // The test is at the end, since lavapipe runs one body too many otherwise.
+        let text = format!(
+            "({parameters}) -> {state_type} {{\nvar index = 0.0;\nvar state = {};\n\
+             if a0 > 0.0 && a0 <= {MAX_REPEATS:?} {{ loop {{\n{}state = {};\n\
+             continuing {{ index += 1.0; break if index >= a0; }}\n}} }}\nreturn state;\n}}\n",
+            state_of((1..=state_count).map(|at| format!("a{at}")).collect()),
+            inner.code.text(),
+            state_of(next),
+        );
+        let name = format!("repeat_{}", &blake3::hash(text.as_bytes()).to_hex()[..16]);
+        self.code.loops += &format!("{}fn {name}{text}", inner.code.loops);
+        (name, inner.lanes)
     }
 
     /// The expression for an operand. Each use of a number has a lane of its own, so the structure
@@ -127,14 +158,23 @@ impl Body<'_> {
 
     fn push_lane(&mut self, bits: u32) -> String {
         self.lanes.push(bits);
-        lane(self.lanes.len() - 1)
+        (self.lane_name)(self.lanes.len() - 1)
     }
 
-    /// Writes a `let` or a `var`, and gives its name.
-    fn declare(&mut self, keyword: &str, value: &str) -> String {
-        self.names += 1;
-        self.statements += &format!("{keyword} r{} = {value};\n", self.names);
-        format!("r{}", self.names)
+    /// Names a value.
+    fn declare(&mut self, value: &str) -> String {
+        let name = self.next_name();
+        self.write(format!("let {name} = {value};"));
+        name
+    }
+
+    /// The name for the result of the next statement.
+    fn next_name(&self) -> String {
+        format!("r{}", self.code.statements.len())
+    }
+
+    fn write(&mut self, statement: String) {
+        self.code.statements.push(Statement::Plain(statement));
     }
 }
 

@@ -16,6 +16,7 @@
 //! role has many outputs, then one number or address for each use of one.
 
 mod body;
+mod relay;
 mod role;
 #[cfg(test)]
 mod tests;
@@ -25,16 +26,68 @@ pub use role::Role;
 pub(crate) use role::role;
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 /// The structure of a function whose outputs are all read from the heap.
 const NO_CODE: u32 = 0;
 
 /// The code for one structure.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Structure {
-    statements: String,
+    statements: Vec<Statement>,
+    /// The declarations of the functions that its loops have become.
+    loops: String,
     /// How many heap words a function of this structure has.
     words: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Hash)]
+enum Statement {
+    Plain(String),
+    /// A call that a [`relay::Relay`] may take over. It gives a `vec4f`.
+    Large(Call),
+}
+
+/// `let result = callee(addresses…, numbers…);`
+#[derive(Clone, Debug, PartialEq, Hash)]
+struct Call {
+    result: String,
+    callee: String,
+    addresses: Vec<String>,
+    numbers: Vec<String>,
+}
+
+impl Structure {
+    fn large_calls(&self) -> impl Iterator<Item = &Call> {
+        self.statements.iter().filter_map(|statement| match statement {
+            Statement::Large(call) => Some(call),
+            Statement::Plain(_) => None,
+        })
+    }
+
+    /// The statements, making their own calls.
+    fn text(&self) -> String {
+        self.statements.iter().map(Statement::to_string).collect()
+    }
+}
+
+impl fmt::Display for Statement {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Plain(text) => writeln!(formatter, "{text}"),
+            Self::Large(call) => writeln!(formatter, "{call}"),
+        }
+    }
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let arguments = [&self.addresses[..], &self.numbers].concat().join(", ");
+        write!(formatter, "let {} = {}({arguments});", self.result, self.callee)
+    }
 }
 
 /// The structures that a scene uses. The source does not depend on the order in which they came.
@@ -48,8 +101,7 @@ impl Structures {
             return NO_CODE;
         }
         let known = self.0.entry(role).or_default();
-        let digest = blake3::hash(structure.statements.as_bytes());
-        let mut id = u32::from_le_bytes(digest.as_bytes().as_chunks().0[0]);
+        let mut id = FxBuildHasher.hash_one(&structure.statements) as u32;
         while id == NO_CODE || *known.entry(id).or_insert_with(|| structure.clone()) != structure {
             id = id.wrapping_add(1);
         }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Structure;
+use super::relay::Relay;
 
 /// The lanes of a word, and the components of a vector.
-pub(super) const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
+const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
 /// The names and widths of consecutive inputs or outputs. In WGSL they are a struct, such as
 /// `ShaderInputs`, or just the field if there is only one. A field is an `f32`, a vector or an array.
@@ -84,13 +85,32 @@ impl Role {
              fn {name}_load(at: u32) -> {title}Function {{ return {title}Function(at{loads}); }}\n"
         );
 
-        let mut cases = String::new();
-        for (id, Structure { statements, words }) in structures {
-            source += &format!(
-                "fn {name}_{id:08x}({parameters}, outputs: ptr<function, {output_type}>) {{\n{}{statements}}}\n",
-                self.load_words(*words)
+        let relay = Relay::plan(structures.values());
+        let relay_type = format!("{title}Relay");
+        let (mut pointers, mut targets) =
+            (format!("outputs: ptr<function, {output_type}>"), "&outputs");
+        if let Some(relay) = &relay {
+            source += &relay.declare(&relay_type);
+            pointers += &format!(
+                ", relay: ptr<function, {relay_type}>, answers: ptr<function, {relay_type}Answers>"
             );
-            cases += &format!("case {id}u: {{ {name}_{id:08x}(function, inputs, &outputs); }}\n");
+            targets = "&outputs, &relay, &answers";
+        }
+        let mut cases = String::new();
+        for (id, structure) in structures {
+            let statements = relay
+                .as_ref()
+                .map_or_else(|| structure.text(), |relay| relay.statements(structure));
+            let words = self.load_words(structure.words);
+            source += &structure.loops;
+            source += &format!(
+                "fn {name}_{id:08x}({parameters}, {pointers}) {{\n{words}{statements}}}\n"
+            );
+            cases += &format!("case {id}u: {{ {name}_{id:08x}(function, inputs, {targets}); }}\n");
+        }
+        let mut dispatch = format!("switch w0.x {{\n{cases}default: {{}}\n}}\n");
+        if let Some(relay) = &relay {
+            dispatch = relay.drive(&relay_type, &dispatch);
         }
         let presets: String =
             (places("outputs", self.outputs).take(self.preset_count()).enumerate())
@@ -98,7 +118,7 @@ impl Role {
                 .collect();
         source += &format!(
             "fn {name}_call({parameters}) -> {output_type} {{\nvar outputs: {output_type};\n{}{presets}\
-             switch w0.x {{\n{cases}default: {{}}\n}}\nreturn outputs;\n}}\n",
+             {dispatch}return outputs;\n}}\n",
             self.load_words((1 + self.preset_count()).div_ceil(4))
         );
         source

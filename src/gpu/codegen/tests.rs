@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::role;
 use crate::expr::tests::{CASES, points};
-use crate::expr::{Function, Graph};
+use crate::expr::{Function, Graph, Noise};
 use crate::gpu::heap::{Word, float_word};
 use crate::gpu::kernel::Kernel;
 use crate::gpu::link::link;
@@ -75,6 +75,18 @@ fn constant_outputs_come_from_the_heap() {
     let mixed = packer.function(&WIDE, &graph.finish(&outputs));
     let results = run(packer, &[(constant, DVec3::ONE), (mixed, DVec3::ONE)]);
     assert_eq!(results, [[11.0, 22.0, 33.0, 0.0], [11.0, 102.0, 33.0, 0.0]]);
+}
+
+#[test]
+fn a_large_routine_has_one_call_site() {
+    let (mut packer, noise) = (packer(), Noise::default());
+    let functions = [
+        Function::of_point(|p| noise.at(p) * noise.at(p * 2.0)),
+        Function::of_point(|p| noise.at(-p)),
+    ];
+    functions.iter().for_each(|function| _ = packer.function(&TRIAL, function));
+    let source = link(&packer.features, "trial_main").source;
+    assert_eq!(source.matches("= leaf_plain_noise(").count(), 1);
 }
 
 #[test]
