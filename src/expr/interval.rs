@@ -7,6 +7,9 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::{Callee, Function, Op, Step};
 
+/// Longer loops are not followed. This covers sums over octaves, and keeps nested loops cheap.
+const MOST_FOLLOWED_TURNS: f64 = 16.0;
+
 /// The numbers from `low` to `high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -67,6 +70,10 @@ impl Interval {
 impl Function {
     /// Bounds on the first output, given bounds on each input.
     pub fn range(&self, inputs: &[Interval]) -> Interval {
+        self.register_ranges(inputs)[self.outputs()[0] as usize]
+    }
+
+    fn register_ranges(&self, inputs: &[Interval]) -> Vec<Interval> {
         let exactly = |value: f64| Interval::new(value, value);
         let mut registers = Vec::with_capacity(self.register_count());
         registers.extend(
@@ -83,19 +90,31 @@ impl Function {
                     registers.push(apply(*op, operands.map(|at| registers[at as usize])))
                 }
                 Step::Call(call) => {
-                    let defined = call
-                        .arguments
-                        .iter()
-                        .all(|&at| registers[at as usize] != Interval::EVERYTHING);
-                    let range = match &call.callee {
-                        Callee::Routine(routine) if defined => routine.range(),
-                        _ => Interval::EVERYTHING,
-                    };
-                    registers.extend(std::iter::repeat_n(range, call.callee.result_count()));
+                    let arguments = call.arguments.iter().map(|&at| registers[at as usize]).collect();
+                    registers.extend(call_ranges(&call.callee, arguments));
                 }
             }
         }
-        registers[self.outputs()[0] as usize]
+        registers
+    }
+}
+
+/// Bounds on the results of a call.
+fn call_ranges(callee: &Callee, mut arguments: Vec<Interval>) -> Vec<Interval> {
+    let count = callee.result_count();
+    match (callee, arguments[0]) {
+        (Callee::Routine(routine), _) if !arguments.contains(&Interval::EVERYTHING) => vec![routine.range(); count],
+        (Callee::Repeat(body), turns) if turns.low == turns.high && turns.high <= MOST_FOLLOWED_TURNS => {
+            for index in 0..turns.high.ceil() as u32 {
+                arguments[0] = Interval::new(index.into(), index.into());
+                let registers = body.register_ranges(&arguments);
+                for (state, &register) in arguments[1..].iter_mut().zip(body.outputs()) {
+                    *state = registers[register as usize];
+                }
+            }
+            arguments[1..=count].to_vec()
+        }
+        _ => vec![Interval::EVERYTHING; count],
     }
 }
 

@@ -1,6 +1,7 @@
 // Twin: `shape::implicit::parametric`.
 
-const PARAMETRIC_NEWTON_STEPS = 6u;
+const PARAMETRIC_LEAST_STEP = 5e-4;
+const PARAMETRIC_REACH_DECAY = 0.65;
 const PARAMETRIC_START_GAP = 4.0;
 
 /// A point of the surface, then its differences over `step.x` in u and over `step.y` in v.
@@ -28,14 +29,16 @@ fn parametric_cell(cell: u32) -> vec2f {
 
 /// Where the ray meets a cell.
 fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin: vec3f, direction: vec3f, cell: u32) -> Hit {
-    let corner = shape.low + parametric_cell(cell) * shape.cell_size;
+    // Counting in cells makes neighbours round their common edge alike.
+    let corner = parametric_cell(cell);
     let along_ray = direction / dot(direction, direction);
     var hit = MISS;
     var place = vec2f(0.5);
-    var steps = 0u;
+    var step = vec2f(0.125);
+    var reach = 1.0;
+    var rests = 0u;
     loop {
-        let step = select(vec2f(0.125), vec2f(-0.125), place > vec2f(0.5));
-        let frame = parametric_frame(surface, corner + place * shape.cell_size, step * shape.cell_size);
+        let frame = parametric_frame(surface, shape.low + (corner + place) * shape.cell_size, step * shape.cell_size);
         let offset = frame[0] - origin;
         let tangents = mat2x3f(frame[1] / step.x, frame[2] / step.y);
         // Only what is at right angles to the ray counts.
@@ -47,16 +50,19 @@ fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin
         let cosine = dot(jacobian[0], jacobian[1]) / (sizes.x * sizes.y);
         let pull = (miss * jacobian) / sizes;
         let damped = 1.00001;
-        let next = saturate(place - (damped * pull - cosine * pull.yx) / ((damped * damped - cosine * cosine) * sizes));
-        let rounding = 1e-6 * (max_element(abs(origin)) + max_element(abs(frame[0])));
-        if length(miss) < shape.tolerance + rounding {
-            hit = Hit(dot(offset, along_ray) + dot(next - place, depths), 0u, corner + next * shape.cell_size);
+        let wanted = (cosine * pull.yx - damped * pull) / ((damped * damped - cosine * cosine) * sizes);
+        let moved = saturate(place + clamp(wanted, vec2f(-reach), vec2f(reach))) - place;
+        let has_settled = all(abs(moved) <= vec2f(PARAMETRIC_LEAST_STEP));
+        let tolerance = shape.tolerance + 1e-6 * (max_element(abs(origin)) + max_element(abs(frame[0])));
+        place += moved;
+        if length(select(miss, miss + jacobian * moved, has_settled)) < tolerance {
+            hit = Hit(dot(offset, along_ray) + dot(moved, depths), 0u, shape.low + (corner + place) * shape.cell_size);
         }
-        place = next;
-        continuing {
-            steps++;
-            break if hit.t < FAR || steps == PARAMETRIC_NEWTON_STEPS;
-        }
+        let inwards = select(vec2f(PARAMETRIC_LEAST_STEP), vec2f(-PARAMETRIC_LEAST_STEP), place > vec2f(0.5));
+        step = select(inwards, -moved, abs(moved) > vec2f(PARAMETRIC_LEAST_STEP));
+        reach *= PARAMETRIC_REACH_DECAY;
+        rests = select(0u, rests + 1u, has_settled);
+        continuing { break if hit.t < FAR || rests == 2u || reach < 0.5 * PARAMETRIC_LEAST_STEP; }
     }
     return hit;
 }

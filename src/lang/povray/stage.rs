@@ -12,14 +12,14 @@ use super::parser::Parser;
 use super::quality::Quality;
 use super::texture::{Recent, TextureFiles};
 use super::version::Version;
-use crate::expr::Noise;
+use crate::expr::{Function, Noise};
 use crate::lang::Options;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
 use crate::scene::{
     Finish, Layer, Normal, OpacityRule, Pigment, Rgbft, Scene, SkyBlend, Texture, WorkingSpace,
 };
-use crate::shape::Font;
+use crate::shape::{Font, Isosurface};
 
 /// The length of the default camera's `right` before version 3.8, whatever the picture's shape.
 const OLD_ASPECT: f64 = 1.33;
@@ -50,6 +50,8 @@ pub struct Stage {
     pub recent_textures: Recent<Texture>,
     pub texture_files: TextureFiles,
     pub fonts: FxHashMap<PathBuf, Font>,
+    /// The latest isosurface of each field.
+    pub isosurfaces: FxHashMap<Function, Arc<Isosurface>>,
     /// The picture's width over its height.
     aspect: f64,
 }
@@ -75,6 +77,7 @@ impl Stage {
             recent_finishes: Recent::default(),
             recent_textures: Recent::default(),
             texture_files: TextureFiles::default(),
+            isosurfaces: FxHashMap::default(),
             fonts: FxHashMap::default(),
             aspect: f64::from(width) / f64::from(height),
         };

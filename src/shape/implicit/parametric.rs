@@ -1,7 +1,7 @@
 //! A surface given by a function from (u, v) to a point. It has no inside, and a ray meets it at most once.
 //!
 //! The parameter rectangle is cut into a grid of cells with a tree of boxes over them. In each cell whose box the ray
-//! meets, Newton's method solves for the point of the true surface.
+//! meets, the secant method solves for the point of the true surface.
 
 use glam::{DMat2, DVec2, DVec3};
 
@@ -16,8 +16,11 @@ const LEVELS: std::ops::RangeInclusive<u32> = 4..=8;
 /// A grid is fine enough when no cell bulges by more than this share of its diagonal.
 const FLATNESS: f64 = 0.02;
 
-/// The most steps of Newton's method in one cell.
-const NEWTON_STEPS: u32 = 6;
+/// The shortest difference, in cells, that f32 can still take a slope from.
+const LEAST_STEP: f64 = 5e-4;
+
+/// Each step may be this much of the one before, which tames it where the slope is infinite.
+const REACH_DECAY: f64 = 0.65;
 
 /// Hits must be this many times the accuracy beyond the ray's start, or its entry into the container.
 const START_GAP: f64 = 4.0;
@@ -65,7 +68,7 @@ impl Parametric {
         shape
     }
 
-    /// How near Newton's method must come to the ray.
+    /// How near the secant method must come to the ray.
     pub fn tolerance(&self) -> f64 {
         0.25 * self.accuracy
     }
@@ -110,12 +113,11 @@ impl Parametric {
         let (corner, size) = (self.cell_corner(cell), self.cell_size());
         let flatten = |offset: DVec3| DVec2::new(offset.dot(across.0), offset.dot(across.1));
         // Places and steps are measured in cells.
-        let mut place = DVec2::splat(0.5);
-        for _ in 0..NEWTON_STEPS {
+        let (mut place, mut step, mut reach) = (DVec2::splat(0.5), DVec2::splat(0.125), 1.0);
+        let mut rests = 0;
+        while reach >= 0.5 * LEAST_STEP {
             let here = point(surface, corner + place * size);
             let miss = flatten(here - ray.origin);
-            // Differences lean towards the middle, since the function may be undefined outside its rectangle.
-            let step = place.map(|place| if place > 0.5 { -0.125 } else { 0.125 });
             let [along_u, along_v] = [0, 1].map(|axis| {
                 (point(surface, corner + (place + step * DVec2::AXES[axis]) * size) - here)
                     / step[axis]
@@ -125,16 +127,27 @@ impl Parametric {
             let gram = jacobian.transpose() * jacobian;
             let damped = gram
                 + DMat2::from_diagonal(1e-5 * DVec2::new(gram.x_axis.x, gram.y_axis.y) + 1e-30);
-            let next = (place - damped.inverse() * (jacobian.transpose() * miss))
-                .max(DVec2::ZERO)
-                .min(DVec2::ONE);
-            if miss.length() < self.tolerance() {
-                let moved = next - place;
+            let wanted = -(damped.inverse() * (jacobian.transpose() * miss));
+            let next = place + wanted.max(DVec2::splat(-reach)).min(DVec2::splat(reach));
+            let moved = next.max(DVec2::ZERO).min(DVec2::ONE) - place;
+            // A surface that still moves fast within the least step is taken to be straight there.
+            let has_settled = moved.abs().max_element() <= LEAST_STEP;
+            let left = if has_settled { miss + jacobian * moved } else { miss };
+            place += moved;
+            if left.length() < self.tolerance() {
                 let offset = here + moved.x * along_u + moved.y * along_v - ray.origin;
                 let t = offset.dot(ray.direction) / ray.direction.length_squared();
-                return Some(Hit { t, part: 0, params: corner + next * size });
+                return Some(Hit { t, part: 0, params: corner + place * size });
             }
-            place = next;
+            // One short step may only have been cut short by the cell's edge.
+            rests = if has_settled { rests + 1 } else { 0 };
+            if rests == 2 {
+                break;
+            }
+            // Differences stay in the cell, since the function may be undefined outside its rectangle.
+            let inwards = (0.5 - place).signum() * LEAST_STEP;
+            step = DVec2::select(moved.abs().cmpgt(DVec2::splat(LEAST_STEP)), -moved, inwards);
+            reach *= REACH_DECAY;
         }
         None
     }

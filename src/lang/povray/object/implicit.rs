@@ -1,12 +1,14 @@
 //! The shapes that functions describe.
 
+use std::sync::Arc;
+
 use crate::expr::{Function, Graph};
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::scene::Object;
 use crate::shape::implicit::{Container, Search};
-use crate::shape::{Isosurface, Parametric};
+use crate::shape::{Isosurface, Parametric, Shape};
 use crate::source::Span;
 
 /// The most hits that a ray may have with one isosurface.
@@ -24,7 +26,7 @@ impl Parser<'_> {
         })
     }
 
-    fn isosurface(&mut self) -> Result<Isosurface> {
+    fn isosurface(&mut self) -> Result<Shape> {
         self.expect(Keyword::Function)?;
         let function = self.point_function()?;
         let (mut container, mut search) = (Container::default(), Search::default());
@@ -61,9 +63,17 @@ impl Parser<'_> {
             let measured = GRADIENT_MARGIN * Isosurface::estimate_gradient(&field, &container);
             search.max_gradient = search.max_gradient.max(least).max(measured);
         }
-        let mut surface = Isosurface::new(field, container, search);
-        surface.level = if polarity > 0.0 { -threshold } else { threshold };
-        Ok(surface)
+        let level = if polarity > 0.0 { -threshold } else { threshold };
+        // Loops often scatter one isosurface, and finding its box takes longer than reading it.
+        let is_same = |known: &&Arc<Isosurface>| (known.container, known.search, known.level) == (container, search, level);
+        if let Some(known) = self.stage.isosurfaces.get(&field).filter(is_same) {
+            return Ok(Shape::Isosurface(known.clone()));
+        }
+        let mut surface = Isosurface::new(field.clone(), container, search);
+        surface.level = level;
+        let surface = Arc::new(surface);
+        self.stage.isosurfaces.insert(field, surface.clone());
+        Ok(Shape::Isosurface(surface))
     }
 
     fn parametric(&mut self) -> Result<Parametric> {
