@@ -90,7 +90,8 @@ impl Function {
                     registers.push(apply(*op, operands.map(|at| registers[at as usize])))
                 }
                 Step::Call(call) => {
-                    let arguments = call.arguments.iter().map(|&at| registers[at as usize]).collect();
+                    let arguments =
+                        call.arguments.iter().map(|&at| registers[at as usize]).collect();
                     registers.extend(call_ranges(&call.callee, arguments));
                 }
             }
@@ -103,8 +104,12 @@ impl Function {
 fn call_ranges(callee: &Callee, mut arguments: Vec<Interval>) -> Vec<Interval> {
     let count = callee.result_count();
     match (callee, arguments[0]) {
-        (Callee::Routine(routine), _) if !arguments.contains(&Interval::EVERYTHING) => vec![routine.range(); count],
-        (Callee::Repeat(body), turns) if turns.low == turns.high && turns.high <= MOST_FOLLOWED_TURNS => {
+        (Callee::Routine(routine), _) if !arguments.contains(&Interval::EVERYTHING) => {
+            vec![routine.range(); count]
+        }
+        (Callee::Repeat(body), turns)
+            if turns.low == turns.high && turns.high <= MOST_FOLLOWED_TURNS =>
+        {
             for index in 0..turns.high.ceil() as u32 {
                 arguments[0] = Interval::new(index.into(), index.into());
                 let registers = body.register_ranges(&arguments);

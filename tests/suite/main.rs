@@ -6,6 +6,7 @@ mod degenerate;
 mod desktop;
 mod folder;
 mod fuzz;
+mod includes;
 mod jobs;
 mod paths;
 mod layers;

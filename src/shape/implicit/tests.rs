@@ -136,11 +136,15 @@ fn a_parametric_surface_has_no_cracks_where_its_speed_is_infinite() {
     let graph = Graph::new();
     let [x, y] = [0, 1].map(|axis| graph.input(axis).sign() * graph.input(axis).abs().sqrt());
     let square = graph.finish(&[x, y, 0.3 * x * y]);
-    let shape = Parametric::new(square, [DVec2::splat(-0.9), DVec2::ONE], Container::default(), 1e-3);
+    let shape =
+        Parametric::new(square, [DVec2::splat(-0.9), DVec2::ONE], Container::default(), 1e-3);
     for step in -200..=200 {
         let (x, y) = (f64::from(step) * 1e-3, f64::from(step % 7) * 0.02);
         let found = hits(&shape, &Ray::new(DVec3::new(x, y, -2.0), DVec3::Z));
-        assert!(found.len() == 1 && (found[0] - 2.0 - 0.3 * x * y).abs() < 1e-3, "{x}, {y}: {found:?}");
+        assert!(
+            found.len() == 1 && (found[0] - 2.0 - 0.3 * x * y).abs() < 1e-3,
+            "{x}, {y}: {found:?}"
+        );
     }
 }
 

@@ -65,7 +65,9 @@ impl Parser<'_> {
         }
         let level = if polarity > 0.0 { -threshold } else { threshold };
         // Loops often scatter one isosurface, and finding its box takes longer than reading it.
-        let is_same = |known: &&Arc<Isosurface>| (known.container, known.search, known.level) == (container, search, level);
+        let is_same = |known: &&Arc<Isosurface>| {
+            (known.container, known.search, known.level) == (container, search, level)
+        };
         if let Some(known) = self.stage.isosurfaces.get(&field).filter(is_same) {
             return Ok(Shape::Isosurface(known.clone()));
         }
