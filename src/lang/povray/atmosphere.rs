@@ -82,7 +82,7 @@ impl Parser<'_> {
         loop {
             match self.peek_keyword()? {
                 Some(FogType) => {
-                    fog.is_ground = self.after(|parser| parser.int_in(1..=2, "`fog_type`"))? == 2
+                    fog.is_ground = self.after(Self::int)? == 2
                 }
                 Some(Distance) => fog.distance = self.after(Self::float)?,
                 Some(FogOffset) => fog.ground.offset = self.after(Self::float)?,

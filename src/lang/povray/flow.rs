@@ -68,6 +68,11 @@ impl Parser<'_> {
     pub fn switch(&mut self) -> Result<()> {
         let start = self.span();
         let value = self.parenthesised_float()?;
+        // What stands before the first clause always runs.
+        while let Token::Directive(keyword @ (Declare | Local | Undef | Debug)) = self.glance()? {
+            self.next_raw();
+            self.directive(keyword)?;
+        }
         loop {
             let matches = match self.next_clause(start)? {
                 End => return Ok(()),

@@ -88,8 +88,6 @@ impl Keyword {
         ("colour_map", Keyword::ColorMap),
         ("composite", Keyword::Union),
         ("fade_colour", Keyword::FadeColor),
-        ("grey", Keyword::Gray),
-        ("grey_threshold", Keyword::GrayThreshold),
         ("hf_gray_16", Keyword::HfGray16),
         ("quick_colour", Keyword::QuickColor),
         ("use_colour", Keyword::UseColor),

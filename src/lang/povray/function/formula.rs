@@ -167,15 +167,15 @@ impl<'g> Formula<'_, 'g> {
         let part =
             |index: usize| components.get(index).copied().unwrap_or(self.graph.constant(0.0));
         let token = parser.next_raw();
+        let grey = || Vector::new(part(0), part(1), part(2)).dot(GREY_WEIGHTS);
         Ok(match token {
             Token::Keyword(Keyword::X | Keyword::U | Keyword::Red) => part(0),
             Token::Keyword(Keyword::Y | Keyword::V | Keyword::Green) => part(1),
             Token::Keyword(Keyword::Z | Keyword::Blue) => part(2),
             Token::Keyword(Keyword::T | Keyword::Filter) => part(3),
             Token::Keyword(Keyword::Transmit) => part(4),
-            Token::Keyword(Keyword::Gray) => {
-                Vector::new(part(0), part(1), part(2)).dot(GREY_WEIGHTS)
-            }
+            Token::Keyword(Keyword::Gray) => grey(),
+            Token::Name(name) if parser.names.spelling(name) == "grey" => grey(),
             // The height that a height field reads from red and green bytes.
             Token::Name(name) if parser.names.spelling(name) == "hf" => {
                 0.996_093 * (part(0) + part(1) / 255.0)

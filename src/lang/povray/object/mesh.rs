@@ -48,9 +48,7 @@ impl Parser<'_> {
         let (mut positions, mut normals, mut uvs, mut textures) =
             (Places::new(), Places::new(), Places::new(), Places::new());
         let bits = |vector: Vec3| vector.to_array().map(f32::to_bits);
-        while let Some(keyword @ (Keyword::Triangle | Keyword::SmoothTriangle)) =
-            self.peek_keyword()?
-        {
+        while let Some(keyword @ (Keyword::Triangle | Keyword::SmoothTriangle)) = self.after_mesh_options(&mut data)? {
             self.after(Self::open)?;
             let triangle = self.corners(keyword == Keyword::SmoothTriangle)?;
             let corner_uvs =
@@ -110,22 +108,24 @@ impl Parser<'_> {
         })
     }
 
-    /// Reads the `inside_vector` after the faces, and makes the object.
+    /// Reads `inside_vector` and `hierarchy`, which may stand among the faces, and shows the keyword after them.
+    pub fn after_mesh_options(&mut self, data: &mut MeshData) -> Result<Option<Keyword>> {
+        loop {
+            match self.peek_keyword()? {
+                Some(Keyword::InsideVector) => data.inside_direction = self.after(Self::vector)?.try_normalize(),
+                Some(Keyword::Hierarchy) => self.after(Self::flag).map(drop)?,
+                other => return Ok(other),
+            }
+        }
+    }
+
+    /// Makes the object.
     pub fn finish_mesh(
         &mut self,
         mut data: MeshData,
         palette: Vec<Arc<Texture>>,
         start: Span,
     ) -> Result<Object> {
-        loop {
-            match self.peek_keyword()? {
-                Some(Keyword::InsideVector) => {
-                    data.inside_direction = self.after(Self::vector)?.try_normalize()
-                }
-                Some(Keyword::Hierarchy) => drop(self.after(Self::flag)?),
-                _ => break,
-            }
-        }
         if data.faces.is_empty() {
             self.warn_at(start, "a mesh with no triangles is left out");
             return Ok(super::basic::nothing(start));

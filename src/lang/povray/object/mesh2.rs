@@ -112,7 +112,7 @@ impl Parser<'_> {
     /// Reads the lists of a mesh.
     pub fn mesh2(&mut self, start: Span) -> Result<Object> {
         let (mut data, mut palette) = (MeshData::default(), Vec::new());
-        while let Some(keyword) = self.peek_keyword()? {
+        while let Some(keyword) = self.after_mesh_options(&mut data)? {
             let MeshData { positions, faces, normals, uvs, slots, .. } = &mut data;
             match keyword {
                 Keyword::VertexVectors if faces.is_empty() => {
@@ -155,9 +155,7 @@ impl Parser<'_> {
                         indices(item.vector, uvs.values.len(), "uv vector")
                     })?
                 }
-                Keyword::InsideVector => {
-                    data.inside_direction = self.after(Self::vector)?.try_normalize()
-                }
+                
                 _ => break,
             }
         }

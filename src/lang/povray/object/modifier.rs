@@ -111,7 +111,12 @@ impl Parser<'_> {
         };
         if self.eat(other_keyword)? {
             own.clone_from(other);
-        } else {
+            return Ok(());
+        }
+        let first = own.len();
+        own.extend(self.objects()?);
+        while let Some(transform) = self.transformation()? {
+            own[first..].iter_mut().for_each(|limit| extent::transform(limit, &transform));
             own.extend(self.objects()?);
         }
         Ok(())

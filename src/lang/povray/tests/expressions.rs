@@ -60,6 +60,7 @@ fn widths_follow_the_slot() {
 #[test]
 fn colours_widen_their_result() {
     let white = "#declare White = rgb 1;";
+    assert_value("#declare grey = rgb 0.5;", "grey", &[0.5; 3]);
     assert_value("", "color 0.5", &[0.5; 5]);
     assert_value("", "rgbf 1", &[1.0, 1.0, 1.0, 1.0]);
     assert_value("", "rgbt <1,2,3,4>", &[1.0, 2.0, 3.0, 0.0, 4.0]);
