@@ -94,7 +94,7 @@ fn layers_apply_finish(site: Site, at: u32, colour: Rgbft, through: vec3f, coat:
         var reflectivity = reflection.head_on;
         var strongest = reflectivity;
         if HAS_VARIABLE_REFLECTION {
-            let grazing = select(power(1.0 - cosine, reflection.falloff), optics_fresnel(abs(cosine), site.index_ratio), reflection.fresnel);
+            let grazing = select(power(1.0 - cosine, reflection.falloff), optics_fresnel(cosine, site.index_ratio), reflection.fresnel);
             reflectivity = mix(reflection.head_on, reflection.grazing, grazing);
             strongest = select(max(reflection.head_on, reflection.grazing), reflectivity, reflection.fresnel);
         }

@@ -280,7 +280,8 @@ impl Walker<'_> {
         }
         let cosine = -site.ray.direction.dot(coat.normal);
         let grazing = match reflection.fresnel {
-            true => optics::fresnel(cosine.abs(), coat.index_ratio),
+            // A normal that bumps have turned away from the ray reflects everything.
+            true => optics::fresnel(cosine, coat.index_ratio),
             false => (1.0 - cosine).max(0.0).powf(reflection.falloff),
         };
         let plain = reflection.min.lerp(reflection.max, grazing);
