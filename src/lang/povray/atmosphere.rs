@@ -81,9 +81,7 @@ impl Parser<'_> {
             declared!(self, Fog)?.map_or_else(FogDraft::default, |declared| (*declared).clone());
         loop {
             match self.peek_keyword()? {
-                Some(FogType) => {
-                    fog.is_ground = self.after(Self::int)? == 2
-                }
+                Some(FogType) => fog.is_ground = self.after(Self::int)? == 2,
                 Some(Distance) => fog.distance = self.after(Self::float)?,
                 Some(FogOffset) => fog.ground.offset = self.after(Self::float)?,
                 Some(FogAlt) => fog.ground.altitude = self.after(Self::float)?,

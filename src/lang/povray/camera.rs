@@ -220,12 +220,14 @@ impl Parser<'_> {
             LookAt => (draft.look_at, pending.look_at) = (self.after(Self::vector)?, true),
             Angle => {
                 self.skip();
-                let across = self.then_comma(|parser| parser.float_or(90.0))?;
-                if across < 0.0 {
-                    return Err(self.error("the angle of a camera cannot be negative"));
+                // A bare `angle` only asks for the orthographic fit.
+                for angle in &mut draft.angles_deg {
+                    *angle =
+                        if self.at_number()? { Some(self.then_comma(Self::float)?) } else { None };
+                    if angle.is_some_and(|angle| angle < 0.0) {
+                        return Err(self.error("the angle of a camera cannot be negative"));
+                    }
                 }
-                draft.angles_deg =
-                    [Some(across), if self.at_number()? { Some(self.float()?) } else { None }];
                 pending.angle = true;
             }
             Normal => camera.normal = self.after(|parser| parser.normal(camera.normal.take()))?,

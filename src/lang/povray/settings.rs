@@ -8,7 +8,7 @@ use super::parser::{Parser, Result};
 use super::token::Token;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
-use crate::scene::{DiffuseBounces, Rules};
+use crate::scene::Rules;
 
 const MOST_TRACE_LEVELS: i32 = 256;
 const MOST_BOUNCES: usize = 20;
@@ -86,7 +86,7 @@ impl Parser<'_> {
     }
 
     fn radiosity(&mut self) -> Result<()> {
-        let mut bounces = self.stage.scene.indirect.diffuse.unwrap_or_else(DiffuseBounces::default);
+        let mut bounces = self.stage.scene.indirect.diffuse.unwrap_or_default();
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
                 Brightness => bounces.brightness = self.after(Self::float)?,

@@ -130,8 +130,12 @@ impl Parser<'_> {
 
     /// The camera that a new one begins as.
     pub fn default_camera(&self) -> CameraDraft {
-        let aspect = if self.version >= Version::V3_8 { self.stage.aspect } else { OLD_ASPECT };
-        self.stage.default_camera.clone().unwrap_or_else(|| CameraDraft::new(aspect))
+        self.stage.default_camera.clone().unwrap_or_else(|| self.standard_camera())
+    }
+
+    /// The camera of a scene that has none, whatever `#default` says.
+    fn standard_camera(&self) -> CameraDraft {
+        CameraDraft::new(if self.version >= Version::V3_8 { self.stage.aspect } else { OLD_ASPECT })
     }
 
     /// The generator of patterns that name none, as things stand.
@@ -168,7 +172,7 @@ impl Parser<'_> {
     /// The finished scene.
     pub fn into_scene(self) -> Scene {
         let (old, generator, default_camera) =
-            (self.is_old_scene(), self.noise_generator(), self.default_camera());
+            (self.is_old_scene(), self.noise_generator(), self.standard_camera());
         let Stage { mut scene, camera, gamma, mm_per_unit, subsurface, quality, .. } = self.stage;
         scene.camera = camera.unwrap_or(default_camera).finish();
         scene.rules.noise.generator = generator;

@@ -198,7 +198,9 @@ impl Parser<'_> {
                 Value::Finish(self.after(|parser| parser.shared_finish(&parser.default_finish()))?)
             }
             Keyword::Texture => Value::Texture(self.layered_textures()?),
-            Keyword::Material => Value::Material(self.after(Self::material)?.into()),
+            Keyword::Material => {
+                Value::Material(self.after(|parser| parser.material(Material::default()))?.into())
+            }
             Keyword::Interior => {
                 Value::Interior(self.after(|parser| parser.interior(Interior::default()))?.into())
             }

@@ -48,7 +48,9 @@ impl Parser<'_> {
         let (mut positions, mut normals, mut uvs, mut textures) =
             (Places::new(), Places::new(), Places::new(), Places::new());
         let bits = |vector: Vec3| vector.to_array().map(f32::to_bits);
-        while let Some(keyword @ (Keyword::Triangle | Keyword::SmoothTriangle)) = self.after_mesh_options(&mut data)? {
+        while let Some(keyword @ (Keyword::Triangle | Keyword::SmoothTriangle)) =
+            self.after_mesh_options(&mut data)?
+        {
             self.after(Self::open)?;
             let triangle = self.corners(keyword == Keyword::SmoothTriangle)?;
             let corner_uvs =
@@ -112,7 +114,9 @@ impl Parser<'_> {
     pub fn after_mesh_options(&mut self, data: &mut MeshData) -> Result<Option<Keyword>> {
         loop {
             match self.peek_keyword()? {
-                Some(Keyword::InsideVector) => data.inside_direction = self.after(Self::vector)?.try_normalize(),
+                Some(Keyword::InsideVector) => {
+                    data.inside_direction = self.after(Self::vector)?.try_normalize()
+                }
                 Some(Keyword::Hierarchy) => self.after(Self::flag).map(drop)?,
                 other => return Ok(other),
             }

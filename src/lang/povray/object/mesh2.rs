@@ -155,7 +155,7 @@ impl Parser<'_> {
                         indices(item.vector, uvs.values.len(), "uv vector")
                     })?
                 }
-                
+
                 _ => break,
             }
         }

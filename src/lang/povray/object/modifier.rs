@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::extent;
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
-use crate::lang::povray::texture::keep_transformations;
+use crate::lang::povray::texture::{self, keep_transformations};
 use crate::scene::{self, Flags, Lighting, Placed};
 
 impl Parser<'_> {
@@ -42,25 +42,29 @@ impl Parser<'_> {
                 self.texture_part(keyword, placed.edit())?;
             }
             Texture | InteriorTexture => {
-                let texture = self.after(Self::texture)?;
-                self.cover(
-                    if keyword == Texture {
-                        &mut object.texture
-                    } else {
-                        &mut object.interior_texture
-                    },
-                    Some(texture),
-                )?;
+                let slot = if keyword == Texture {
+                    &mut object.texture
+                } else {
+                    &mut object.interior_texture
+                };
+                let mut texture = slot.take().map(unplaced_texture);
+                self.texture_over(&mut texture)?;
+                *slot = texture.map(Placed::new);
             }
             Interior => {
-                let base = object.interior.take().map(unplaced).unwrap_or_default();
+                let base = object.interior.take().map(unplaced_interior).unwrap_or_default();
                 object.interior = Some(Placed::new(self.after(|parser| parser.interior(base))?));
             }
             Material => {
-                let material = self.after(Self::material)?;
-                self.cover(&mut object.texture, material.texture)?;
-                self.cover(&mut object.interior_texture, material.interior_texture)?;
-                object.interior = material.interior.map(Placed::new).or(object.interior.take());
+                let base = texture::Material {
+                    texture: object.texture.take().map(unplaced_texture),
+                    interior_texture: object.interior_texture.take().map(unplaced_texture),
+                    interior: object.interior.take().map(unplaced_interior).map(Arc::new),
+                };
+                let material = self.after(|parser| parser.material(base))?;
+                object.texture = material.texture.map(Placed::new);
+                object.interior_texture = material.interior_texture.map(Placed::new);
+                object.interior = material.interior.map(Placed::new);
             }
             ClippedBy | BoundedBy => {
                 self.after(|parser| parser.braced(|parser| parser.limits(keyword, object)))?
@@ -86,20 +90,6 @@ impl Parser<'_> {
             _ => return Ok(false),
         }
         Ok(true)
-    }
-
-    /// A texture on an object that has one already is a layer over it.
-    fn cover(
-        &mut self,
-        lower: &mut Option<Placed<scene::Texture>>,
-        upper: Option<Arc<scene::Texture>>,
-    ) -> Result<()> {
-        match (lower, upper) {
-            (Some(lower), Some(upper)) => self.add_layers(lower.edit(), &upper)?,
-            (lower, Some(upper)) => *lower = Some(Placed::new(upper)),
-            (_, None) => {}
-        }
-        Ok(())
     }
 
     /// Reads the inside of `clipped_by { }` or `bounded_by { }`. Each may name the other.
@@ -147,8 +137,14 @@ impl Parser<'_> {
     }
 }
 
+/// A texture with its pending transforms folded in.
+fn unplaced_texture(mut placed: Placed<scene::Texture>) -> Arc<scene::Texture> {
+    placed.edit();
+    placed.value
+}
+
 /// An interior with its pending transforms folded in.
-fn unplaced(placed: Placed<scene::Interior>) -> scene::Interior {
+fn unplaced_interior(placed: Placed<scene::Interior>) -> scene::Interior {
     let mut interior = Arc::unwrap_or_clone(placed.value);
     if let Some(transform) = placed.parent_from_value.get() {
         interior.transform(transform);

@@ -2,7 +2,6 @@
 
 use glam::{DVec2, DVec3};
 
-use super::extent;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::math::Bounds;

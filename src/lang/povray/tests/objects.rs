@@ -28,6 +28,20 @@ fn a_texture_adds_a_layer_and_a_pigment_edits_the_top_one() {
 }
 
 #[test]
+fn a_material_edits_the_interior_and_a_named_one_replaces_it() {
+    let objects = scene(
+        "#declare Paint = material { texture { pigment { rgb x } } }
+        #declare Ball = sphere { 0, 1 pigment { rgb y } interior { ior 1.5 } }
+        object { Ball material { interior { fade_power 2 } } }
+        object { Ball material { Paint } }",
+    )
+    .objects;
+    let interior = &objects[0].interior.as_ref().unwrap().value;
+    assert_eq!((interior.ior, interior.fade_power), (1.5, 2.0));
+    assert!(objects[1].interior.is_none() && layers(&objects[1]).len() == 2);
+}
+
+#[test]
 fn the_default_is_copied_when_a_texture_begins() {
     let objects = scene(
         "sphere { 0, 1 } #default { finish { diffuse 0.25 } } sphere { 0, 1 pigment { rgb 1 } }",

@@ -146,11 +146,14 @@ impl Parser<'_> {
         )
     }
 
-    /// Reads the braces after `material`.
-    pub fn material(&mut self) -> Result<Material> {
+    /// Reads the braces after `material`, which add to `material`.
+    pub fn material(&mut self, mut material: Material) -> Result<Material> {
         self.open()?;
-        let mut material =
-            declared!(self, Material)?.map(|declared| (*declared).clone()).unwrap_or_default();
+        if let Some(declared) = declared!(self, Material)? {
+            self.lay_over(&mut material.texture, declared.texture.clone())?;
+            self.lay_over(&mut material.interior_texture, declared.interior_texture.clone())?;
+            material.interior.clone_from(&declared.interior);
+        }
         loop {
             match self.peek_keyword()? {
                 Some(Keyword::Texture) => self.texture_over(&mut material.texture)?,
@@ -175,11 +178,22 @@ impl Parser<'_> {
         }
     }
 
-    fn texture_over(&mut self, lower: &mut Option<Arc<Texture>>) -> Result<()> {
+    /// Moves past a keyword and reads a texture to lay over `lower`.
+    pub fn texture_over(&mut self, lower: &mut Option<Arc<Texture>>) -> Result<()> {
         let upper = self.after(Self::texture)?;
-        match lower {
-            Some(lower) => self.add_layers(Arc::make_mut(lower), &upper)?,
-            None => *lower = Some(upper),
+        self.lay_over(lower, Some(upper))
+    }
+
+    /// A texture where there is one already is a layer over it.
+    fn lay_over(
+        &mut self,
+        lower: &mut Option<Arc<Texture>>,
+        upper: Option<Arc<Texture>>,
+    ) -> Result<()> {
+        match (lower, upper) {
+            (Some(lower), Some(upper)) => self.add_layers(Arc::make_mut(lower), &upper)?,
+            (lower @ None, upper) => *lower = upper,
+            (Some(_), None) => {}
         }
         Ok(())
     }

@@ -184,7 +184,12 @@ impl Parser<'_> {
             Some(
                 Agate | Bozo | Checker | Gradient | Granite | Hexagon | Leopard | Mandel | Marble
                 | Onion | Spotted | Wood | ImageMap,
-            ) => self.pigment_kind(&mut patterned)?,
+            ) => {
+                // Here marble and wood do not bring their triangle wave.
+                let wave = patterned.pattern.shaping.wave;
+                self.pigment_kind(&mut patterned)?;
+                patterned.pattern.shaping.wave = wave;
+            }
             Some(ColorMap | Turbulence | Octaves | Omega | Lambda) => {
                 _ = self.pigment_modifier(&mut patterned)?
             }
