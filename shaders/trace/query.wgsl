@@ -72,7 +72,7 @@ fn query_begin(search: ptr<function, Search>, skipped: f32) -> bool {
         query_is_sighting = true;
         let way = query_question.other - query_question.origin;
         let margin = query_margin(origin, stage().shadow_min_distance);
-        shadow = Shadow(0u, vec3f(1.0), classic_ray.insides, false);
+        shadow = Shadow(0u, vec3f(1.0), vec3f(1.0), classic_ray.insides, false);
         *search = Search(origin, normalize_or(way, vec3f(1.0, 0.0, 0.0)), margin, length(way) - margin, LEAF_NO_SHADOW, 0u, true);
     } else if HAS_TRACE_QUERIES {
         query_is_tracing = true;

@@ -8,6 +8,9 @@ struct Shadow {
     light: u32,
     /// What has got through so far.
     kept: vec3f,
+    /// What the air has let through. It is kept apart: a light that must pierce fog is bright enough
+    /// to show what `SHADOW_DARK` would drop.
+    air: vec3f,
     insides: Insides,
     /// Whether photons bring the receiver the light that their targets refract.
     collects: bool,
@@ -17,14 +20,11 @@ var<private> shadow: Shadow;
 
 /// The first stretch of the shadow ray from `origin`.
 fn shadow_begin(light: u32, origin: vec3f, way: Way, insides: Insides) -> Search {
-    shadow = Shadow(light, vec3f(1.0), insides, false);
+    shadow = Shadow(light, vec3f(1.0), vec3f(1.0), insides, false);
     let margin = stage().shadow_min_distance;
     var search = Search(origin, way.direction, margin, way.distance * (1.0 - WORLD_PRECISION) - margin, LEAF_NO_SHADOW, 0u, true);
     if HAS_PORTALS && load_light_record(light).has_portal {
         search = Search(origin, way.direction, margin, way.distance, 0u, light, false);
-    }
-    if HAS_LIGHT_ATTENUATION && load_light_record(light).media_attenuation && insides_are_hollow(insides) {
-        shadow.kept = air_transmittance(origin, way.direction, way.distance);
     }
     return search;
 }
@@ -49,6 +49,10 @@ fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact
         shadow.kept *= f32(found.leaf != 0u);
         return found.leaf != 0u && floor < 1.0;
     }
+    if HAS_LIGHT_ATTENUATION && shadow.light != 0u && load_light_record(shadow.light).media_attenuation && insides_are_hollow(shadow.insides) {
+        let stretch = select(search.before + margin, found.hit.t, found.leaf != 0u);
+        shadow.air *= air_transmittance(search.origin, search.direction, stretch);
+    }
     var goes_on = false;
     if found.leaf != 0u {
         var kept = vec3f(0.0);
@@ -61,6 +65,7 @@ fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact
         }
         shadow.kept = select(vec3f(0.0), kept, goes_on);
     }
+    if HAS_LIGHT_ATTENUATION && !goes_on { shadow.kept *= shadow.air; }
     if !goes_on { shadow.kept = mix(shadow.kept, vec3f(1.0), floor); }
     return goes_on;
 }
@@ -69,13 +74,13 @@ fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact
 fn shadow_cross(search: Search, found: Found) -> vec3f {
     let filling = leaf_at(found.leaf).filling;
     let interior = interior_of(filling);
-    var kept = vec3f(interior.refraction);
+    var kept = vec3f(1.0);
     if HAS_INTERIOR_FADING && interior.fade_power > 0.0 && insides_hold(shadow.insides, filling) {
         kept *= interior_fade(interior, found.hit.t);
     }
     if HAS_INTERIOR_MEDIA && insides_are_hollow(shadow.insides) {
         kept *= media_transmittance(shadow.insides, search.origin, search.direction, found.hit.t);
     }
-    if HAS_INTERIOR_FADING || HAS_INTERIOR_MEDIA { shadow.insides = insides_cross(shadow.insides, filling); }
+    if HAS_INTERIOR_FADING || HAS_INTERIOR_MEDIA || HAS_LIGHT_ATTENUATION { shadow.insides = insides_cross(shadow.insides, filling); }
     return kept;
 }

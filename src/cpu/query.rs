@@ -36,7 +36,7 @@ impl Walker<'_> {
                     distance,
                     &lineage.insides,
                     None,
-                    DVec3::ONE,
+                    false,
                 );
                 DVec3::X * f64::from(kept != DVec3::ZERO)
             }
