@@ -107,7 +107,22 @@ fn world_sees(search: Search, at: u32) -> bool {
     var sees = true;
     if HAS_HIDDEN_LEAVES { sees = !leaf_has(leaf_at(at), search.hidden); }
     if HAS_PORTALS { sees = sees && load_material(leaf_at(at).material).portal == search.portal; }
+    if HAS_WINDOWS && sees { sees = world_admits(search, load_material(leaf_at(at).material)); }
     return sees;
+}
+
+/// Whether a ray meets, or starts inside, each of a leaf's hand-written bounds. Twin: `scene::window`.
+fn world_admits(search: Search, material: Material) -> bool {
+    for (var index = 0u; index < material.window_count; index++) {
+        let window = load_window_record(material.windows + index * WINDOW_RECORD_WORDS);
+        let origin = window.unit_from_world * vec4f(search.origin, 1.0);
+        let direction = linear_part(window.unit_from_world) * search.direction;
+        let in_ball = sphere_span(vec3f(0.0), 1.0, origin, direction);
+        let in_cube = cuboid_span(vec3f(-1.0), vec3f(1.0), origin, direction);
+        let span = select(in_cube, in_ball, window.round);
+        if span.y < max(span.x, 0.0) { return false; }
+    }
+    return true;
 }
 
 /// The distance from which a leaf shows to a ray; `FAR` if its box or its luck keeps the ray away.

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::solid::{Check, INSIDE, NO_CHECK, OUTSIDE, Piece, Program, Region};
+use super::window::Window;
 use super::world::{Container, Dress, Filling, Leaf, Rarities, World};
 use super::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture};
 use crate::math::{Bounds, Placement};
@@ -31,6 +32,7 @@ struct Context {
     flags: Flags,
     check: u32,
     cut: Bounds,
+    windows: Vec<Window>,
     light_set: u32,
     portal: u32,
 }
@@ -78,6 +80,7 @@ impl Context {
             flags: Flags::empty(),
             check: NO_CHECK,
             cut: Bounds::EVERYTHING,
+            windows: Vec::new(),
             light_set: 0,
             portal: 0,
         }
@@ -164,9 +167,14 @@ impl Flattener {
                 context.check = self.world.program.add_check(Check::whole(start, context.check));
                 context.cut = context.cut.intersection(&clip.holds_in);
             }
-            if !extras.bounds.is_empty() {
-                let bound = self.regions(&extras.bounds, &outer.world_from_parent, false);
-                context.cut = context.cut.intersection(&bound.holds_in);
+            for bound in &extras.bounds {
+                match Window::of(bound, &outer.world_from_parent) {
+                    Some(window) => context.windows.push(window),
+                    None => {
+                        let region = self.region(bound, &outer.world_from_parent, false);
+                        context.cut = context.cut.intersection(&region.holds_in);
+                    }
+                }
             }
             if let Some(gate) = extras.gate {
                 context.flags |= Flags::GATED;
@@ -338,26 +346,39 @@ impl Flattener {
             .wants_region
             .then(|| Region::piece(piece, &shape, &world_from_local, context.inverted));
         if context.surfaces {
-            let bounds =
-                world_from_local.get().map_or(shape.bounds(), |m| shape.bounds().transformed(m));
+            let mut bounds = world_from_local
+                .get()
+                .map_or(shape.bounds(), |m| shape.bounds().transformed(m))
+                .intersection(&context.cut);
+            let windows: Vec<_> =
+                context.windows.iter().filter(|window| !window.holds(&bounds)).copied().collect();
+            if !bounds.is_finite() {
+                bounds = windows
+                    .iter()
+                    .fold(bounds, |bounds, window| bounds.intersection(&window.bounds()));
+            }
             let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
             self.bare_leaves.extend(bare.then_some(self.world.leaves.len()));
             let lend = |texture: &Arc<Texture>| context.dress(&Placed::new(texture.clone()));
             let chance = object.extras().chance;
-            let rarities = (context.back.is_some() || !palette.is_empty() || chance.is_some())
-                .then(|| Rarities {
-                    chance,
-                    back: context.back.clone(),
-                    palette: palette.iter().map(lend).collect(),
-                    cutaway: Vec::new(),
-                });
+            let rarities = (context.back.is_some()
+                || !palette.is_empty()
+                || chance.is_some()
+                || !windows.is_empty())
+            .then(|| Rarities {
+                chance,
+                windows,
+                back: context.back.clone(),
+                palette: palette.iter().map(lend).collect(),
+                cutaway: Vec::new(),
+            });
             let front = context.front.clone().unwrap_or_else(|| lend(&Arc::default()));
             let others = rarities.iter().flat_map(|r| r.back.iter().chain(&r.palette));
             let filling = context.filling.unwrap_or_default();
             self.world.fillings[filling as usize].adopt(&front.texture, context.hollow);
             self.world.leaves.push(Leaf {
                 piece,
-                bounds: bounds.intersection(&context.cut),
+                bounds,
                 check: context.check,
                 flags: context.flags,
                 reversed: context.inverted,

@@ -31,6 +31,7 @@ pub mod tessellate;
 mod texture;
 mod transport;
 pub mod warp;
+mod window;
 mod world;
 
 pub use atmosphere::*;
@@ -54,6 +55,7 @@ pub use shader::*;
 pub use solid::Solid;
 pub use texture::*;
 pub use transport::Transport;
+pub use window::Window;
 pub use world::*;
 
 /// A point this near a surface or a cell boundary is on it, whatever rounding says.

@@ -72,6 +72,8 @@ pub struct Rarities {
     pub cutaway: Vec<(u32, Dress)>,
     /// See [`super::Extras::chance`].
     pub chance: Option<f64>,
+    /// Only rays that all of these admit find it.
+    pub windows: Vec<super::Window>,
 }
 
 /// One object's interior. Rays tell fillings apart even when their interiors are equal.
@@ -221,6 +223,14 @@ impl World {
             }
             if let Some(chance) = leaf.rarities.as_ref().and_then(|rarities| rarities.chance)
                 && lot(ray, leaf.piece) > chance
+            {
+                return before;
+            }
+            if leaf
+                .rarities
+                .iter()
+                .flat_map(|rarities| &rarities.windows)
+                .any(|window| !window.admits(ray))
             {
                 return before;
             }

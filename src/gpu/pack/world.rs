@@ -1,6 +1,6 @@
 //! Leaves and their materials, for `shaders/scene/world.wgsl` and `shaders/trace/wardrobe.wgsl`.
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::Packer;
 use super::interior::FillingRecord;
@@ -8,7 +8,7 @@ use super::light::PackedLights;
 use super::solid::PieceRecord;
 use super::texture::likely_coats;
 use crate::gpu::record::{Record, constants, record};
-use crate::scene::{Dress, Flags, Leaf, Rarities, World};
+use crate::scene::{Dress, Flags, Leaf, Rarities, Window, World};
 use crate::shape::Shape;
 
 /// A leaf's flags are the scene's, and these.
@@ -63,6 +63,8 @@ record! {
         /// The light that is projected through it.
         portal: u32,
         gate: u32,
+        windows: u32,
+        window_count: u32,
     }
 }
 
@@ -75,6 +77,13 @@ record! {
         chance: f32,
         high: Vec3,
         seed: u32,
+    }
+}
+
+record! {
+    struct WindowRecord {
+        unit_from_world: Affine3A,
+        round: bool,
     }
 }
 
@@ -193,7 +202,20 @@ impl Packer {
         if let Shape::Mesh(mesh) = shape {
             material.data_origin = super::mesh::mesh_origin(mesh).as_vec3();
         }
-        if let Some(Rarities { back, palette, cutaway, .. }) = leaf.rarities.as_deref() {
+        if let Some(Rarities { back, palette, cutaway, windows, .. }) = leaf.rarities.as_deref() {
+            if self.features.enable_if("HAS_WINDOWS", !windows.is_empty()) {
+                let record = |window: &Window| {
+                    let unit_from_world = window.unit_from_world * self.world_from_anchored();
+                    WindowRecord {
+                        unit_from_world: unit_from_world.as_affine3a(),
+                        round: window.round,
+                    }
+                    .words()
+                };
+                let words: Vec<_> = windows.iter().flat_map(record).collect();
+                (material.windows, material.window_count) =
+                    (self.heap.intern_words(&words), windows.len() as u32);
+            }
             self.features.enable_if("HAS_BACK_TEXTURES", back.is_some());
             self.features.enable_if("HAS_PALETTES", !palette.is_empty());
             self.features.enable_if("HAS_CUTAWAYS", !cutaway.is_empty());
