@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::options::{DeviceOptions, SceneOptions, antialiasing, rate};
+use super::options::{DeviceOptions, LightOptions, SceneOptions, antialiasing, rate};
 use super::process;
 use crate::picture::Encoding;
 use crate::render::{Antialiasing, Error, Monitor};
@@ -23,6 +23,8 @@ pub struct ViewOptions {
     /// The frames in a second of an animation that plays
     #[arg(long, value_name = "N", default_value = "25", value_parser = rate)]
     fps: f64,
+    #[command(flatten)]
+    light: LightOptions,
     #[command(flatten)]
     reading: SceneOptions,
     #[command(flatten)]
@@ -49,6 +51,7 @@ pub fn view(options: &ViewOptions) -> Result<(), Error> {
     job.output = options.output.clone().or(job.output);
     job.antialiasing = options.antialias.unwrap_or_default();
     job.frames_per_second = options.fps;
+    options.light.apply(&mut job);
     options.device.apply(&mut job);
     crate::viewer::view(&job, &Monitor::new(Console::listener(false)))
 }

@@ -60,6 +60,17 @@ impl Finishing {
         }
     }
 
+    /// Applies the exposure and the curve to pixels whose numbers `working` turns into light.
+    pub fn apply(&self, working: Transfer, pixels: &mut [Pixel]) {
+        if self.filmic || self.exposure_stops != 0.0 {
+            for [r, g, b, _] in pixels {
+                let light = DVec3::from([*r, *g, *b].map(|value| working.decode(value.into())));
+                [*r, *g, *b] =
+                    self.grade(light).to_array().map(|light| working.encode(light) as f32);
+            }
+        }
+    }
+
     fn grade(&self, light: DVec3) -> DVec3 {
         let exposed = light * f64::from(self.exposure_stops).exp2();
         if self.filmic { filmic(exposed) } else { exposed }
@@ -85,17 +96,7 @@ impl Raster for Print<'_> {
 
     fn read_row(&self, y: u32, pixels: &mut [Pixel]) -> io::Result<()> {
         self.film.read_row(y, pixels)?;
-        if self.finishing.filmic || self.finishing.exposure_stops != 0.0 {
-            for [r, g, b, _] in pixels {
-                let light =
-                    DVec3::from([*r, *g, *b].map(|value| self.working.decode(value.into())));
-                [*r, *g, *b] = self
-                    .finishing
-                    .grade(light)
-                    .to_array()
-                    .map(|light| self.working.encode(light) as f32);
-            }
-        }
+        self.finishing.apply(self.working, pixels);
         Ok(())
     }
 

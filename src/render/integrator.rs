@@ -8,11 +8,11 @@ use super::{Engine, Error, Job, Monitor, Shot};
 use crate::cpu::path::CpuPathTracer;
 use crate::film::{
     Budget, Classic, CpuFilter, Denoise, Denoiser, Exposure, Film, Filter, Frame, Gathering,
-    Guided, PathPixel, PathTracer, Progressive, TraceError,
+    Guided, PathPixel, PathTracer, Progressive, TraceError, Tracer,
 };
 use crate::gpu::{GpuFilter, GpuPathTracer};
 use crate::picture::{Encoding, Format};
-use crate::scene::Transport;
+use crate::scene::{Scene, Transport};
 
 /// How light is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Integrator {
 
 impl Job {
     /// Finds out what would go wrong only after the picture has been traced.
-    pub(super) fn check_integrator(&self, monitor: &Monitor) -> Result<(), Error> {
+    pub(crate) fn check_integrator(&self, monitor: &Monitor) -> Result<(), Error> {
         let refuse = |why: &str| Err(Error::Options(why.into()));
         let format = self
             .encoding
@@ -77,23 +77,36 @@ impl Engine {
         cancelled: &'a AtomicBool,
     ) -> Result<Box<dyn Exposure + 'a>, TraceError> {
         let (scene, frame) = (&shot.scene, Frame { size: shot.size, seed: job.seed });
+        let rays = || Ok(self.tracer(shot)? as Box<dyn Tracer>);
+        let paths = |transport| self.path_tracer(shot, transport);
+        self.exposure_over(rays, paths, job, scene, frame, cancelled)
+    }
+
+    /// The job's integrator, over whichever of the two tracers it needs.
+    pub fn exposure_over<'a>(
+        &'a self,
+        rays: impl FnOnce() -> Result<Box<dyn Tracer + 'a>, TraceError>,
+        paths: impl FnOnce(Transport) -> Result<Box<dyn PathTracer + 'a>, TraceError>,
+        job: &Job,
+        scene: &'a Scene,
+        frame: Frame,
+        cancelled: &'a AtomicBool,
+    ) -> Result<Box<dyn Exposure + 'a>, TraceError> {
         let paths = |transport, budget| {
-            let tracer = self.path_tracer(shot, transport)?;
-            Ok(Progressive::new(tracer, frame, &scene.settings, budget, cancelled))
+            Ok(Progressive::new(paths(transport)?, frame, &scene.settings, budget, cancelled))
         };
         if job.integrator == Integrator::Path {
-            return Ok(Box::new(paths(Transport::full(scene), job.budget)?));
+            let mut paths = paths(Transport::full(scene), job.budget)?;
+            if job.is_live {
+                paths.first_burst = 1;
+            }
+            return Ok(Box::new(paths));
         }
-        let classic = Classic::new(
-            self.tracer(shot)?,
-            frame,
-            &scene.settings,
-            scene.camera.lens.as_ref(),
-            cancelled,
-        );
+        let classic =
+            Classic::new(rays()?, frame, &scene.settings, scene.camera.lens.as_ref(), cancelled);
         let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
         let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
-        let gathering = Gathering::new(paths(transport, budget)?, self.filter(), shot.size);
+        let gathering = Gathering::new(paths(transport, budget)?, self.filter(), frame.size);
         Ok(Box::new(classic.with_indirect_light(gathering)))
     }
 

@@ -100,10 +100,10 @@ pub struct Job {
     pub(crate) original: Original,
     /// Whether a frame that is cut short leaves a checkpoint and a partial picture.
     pub(crate) rescues: bool,
-    /// Whether each frame keeps the text of its files, to say where its objects come from.
-    pub(crate) keeps_texts: bool,
     /// Whether to time the kernels by the GPU's own clock.
     pub(crate) times_kernels: bool,
+    /// Whether someone is looking on: frames then keep the text of their files, and paths start with single samples.
+    pub(crate) is_live: bool,
 }
 
 /// The choices that only the original programs' command lines offer.
@@ -162,8 +162,8 @@ impl Job {
             export: None,
             original: Original::default(),
             rescues: true,
-            keeps_texts: false,
             times_kernels: false,
+            is_live: false,
         }
     }
 

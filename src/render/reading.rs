@@ -33,7 +33,7 @@ pub struct Shot {
     /// A digest of the options, the frame's place, and every file that it read.
     pub fingerprint: String,
     pub files_read: Vec<PathBuf>,
-    /// Empty unless the job keeps them.
+    /// Empty unless the job is live.
     pub texts: Texts,
     pub parse_time: Duration,
     pub build_time: Duration,
@@ -260,7 +260,7 @@ impl Reader {
                 .job
                 .digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
             files_read: sources.inputs(),
-            texts: if self.job.keeps_texts { sources.texts() } else { Texts::default() },
+            texts: if self.job.is_live { sources.texts() } else { Texts::default() },
             parse_time,
             build_time: self.started.elapsed() - parse_time,
         };

@@ -23,6 +23,7 @@ impl Job {
         mut report: impl FnMut(Result<Stats, Error>) + Send,
     ) -> Result<(), Error> {
         self.language()?;
+        self.check_integrator(monitor)?;
         Destination::new(self)?;
         let job = Job { rescues: false, ..self.clone() };
         let (one_run, (alarm, changes)) = (monitor.detached(), mpsc::channel());

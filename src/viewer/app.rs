@@ -18,8 +18,9 @@ use super::painter::{Painter, Phase, Progress, Request, Style};
 use super::rig::Rig;
 use super::screen::Screen;
 use super::{News, pick};
+use crate::film::{Denoise, Finishing};
 use crate::lang;
-use crate::render::{Error, Job, Shot};
+use crate::render::{Error, Integrator, Job, Shot};
 use crate::scene::Camera;
 
 const REMARK_TIME: Duration = Duration::from_secs(8);
@@ -27,7 +28,7 @@ const REMARK_TIME: Duration = Duration::from_secs(8);
 const FLIGHT_TICK: Duration = Duration::from_millis(16);
 /// Flight covers the distance to the pivot in this time.
 const FLIGHT_SECONDS: f64 = 2.0;
-const MOST_STOPS: f64 = 20.0;
+const MOST_STOPS: f32 = 20.0;
 
 /// How much the overlay shows. Errors are always shown.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,7 +85,7 @@ impl<'j> App<'j> {
             is_reading: true,
             fault: None,
             rig: None,
-            style: Style::of(job),
+            style: Style { integrator: job.integrator, finishing: job.finishing },
             picture: None,
             progress: Progress::default(),
             remark: None,
@@ -164,14 +165,24 @@ impl<'j> App<'j> {
             }
             Command::PrintCamera => self.print_camera(),
             Command::SwitchIntegrator => {
-                self.style.traces_paths ^= true;
+                self.style.integrator = match self.style.integrator {
+                    Integrator::Classic => Integrator::Path,
+                    Integrator::Path => Integrator::Classic,
+                };
                 self.repaint(false);
             }
-            Command::SwitchDenoising => self.restyle(|style| style.denoises ^= true),
-            Command::Brighten(stops) => self.restyle(|style| {
-                style.stops = (style.stops + stops).clamp(-MOST_STOPS, MOST_STOPS)
+            Command::SwitchDenoising => {
+                let kind = self.job.finishing.denoise.unwrap_or(Denoise::BuiltIn);
+                self.refinish(|finishing| finishing.denoise = finishing.denoise.xor(Some(kind)));
+                if self.style.integrator == Integrator::Classic {
+                    self.say("denoising shows in path tracing: press P");
+                }
+            }
+            Command::Brighten(stops) => self.refinish(|finishing| {
+                finishing.exposure_stops =
+                    (finishing.exposure_stops + stops).clamp(-MOST_STOPS, MOST_STOPS);
             }),
-            Command::ResetExposure => self.restyle(|style| style.stops = 0.0),
+            Command::ResetExposure => self.refinish(|finishing| finishing.exposure_stops = 0.0),
             Command::Save => self.painter.save(),
             Command::PlayOrPause | Command::Step(_) if self.frame().is_none() => {
                 self.say("this scene has one frame; `--frames A..B` animates a POV-Ray scene");
@@ -194,9 +205,9 @@ impl<'j> App<'j> {
     }
 
     /// Changes how the light that has been traced is shown.
-    fn restyle(&mut self, change: impl FnOnce(&mut Style)) {
-        change(&mut self.style);
-        self.painter.restyle(self.style);
+    fn refinish(&mut self, change: impl FnOnce(&mut Finishing)) {
+        change(&mut self.style.finishing);
+        self.painter.refinish(self.style.finishing);
     }
 
     fn step(&mut self, frames: i64) {
@@ -252,14 +263,15 @@ impl<'j> App<'j> {
 
     fn status(&self) -> String {
         let Progress { adapter, size, samples, completion, elapsed, .. } = &self.progress;
-        let Style { traces_paths, denoises, stops } = self.style;
+        let Finishing { denoise, exposure_stops: stops, .. } = self.style.finishing;
+        let traces_paths = self.style.integrator == Integrator::Path;
         let state = match self.state() {
             "tracing" => format!("{:.0} %", 100.0 * completion),
             state => state.to_owned(),
         };
         let modes = [
             Some(if traces_paths { "path" } else { "classic" }.to_owned()),
-            denoises.then(|| "denoised".to_owned()),
+            (traces_paths && denoise.is_some()).then(|| "denoised".to_owned()),
             (stops != 0.0).then(|| format!("{stops:+} stops")),
             self.frame().map(|frame| {
                 format!("frame {frame}{}", if self.next_frame.is_some() { ", playing" } else { "" })

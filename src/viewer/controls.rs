@@ -32,7 +32,7 @@ const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 const ZOOM_PER_NOTCH: f64 = 1.15;
 /// The travel on a touch pad that equals one notch of a wheel.
 const NOTCH_PX: f64 = 50.0;
-const EXPOSURE_STEP_STOPS: f64 = 0.5;
+const EXPOSURE_STEP_STOPS: f32 = 0.5;
 /// How much faster flight is with the shift key.
 const HURRY: f64 = 4.0;
 
@@ -61,7 +61,7 @@ pub enum Command {
     SwitchIntegrator,
     SwitchDenoising,
     /// By so many stops.
-    Brighten(f64),
+    Brighten(f32),
     ResetExposure,
     Save,
     PlayOrPause,

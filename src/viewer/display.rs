@@ -12,7 +12,7 @@ use winit::window::WindowId;
 use super::bitmap::{Bitmap, Rect, Sprite};
 use super::plate::Plate;
 use super::screen::Screen;
-use crate::film::Strip;
+use crate::film::{Finishing, Strip};
 use crate::picture::Tone;
 use crate::render::{Easel, Monitor};
 
@@ -40,8 +40,10 @@ impl Board {
 impl Easel for Board {
     fn begin(&self, size: [u32; 2], tone: Tone) {
         let step = size[0].max(size[1]).div_ceil(LONGEST_SIDE_PX);
-        *self.plate() =
-            Some((Plate::new(size.map(|side| side.div_ceil(step)).into(), tone, 0.0), step));
+        *self.plate() = Some((
+            Plate::new(size.map(|side| side.div_ceil(step)).into(), tone, Finishing::default()),
+            step,
+        ));
         self.window.send_event(Signal::Changed).ok();
     }
 

@@ -28,8 +28,7 @@ impl Loader {
             outdated.cancel();
             alarm.send(Order::Reread).ok();
         });
-        let (job, watcher) =
-            (Job { keeps_texts: true, ..job.clone() }, watcher.map_err(Error::Device)?);
+        let (job, watcher) = (job.clone(), watcher.map_err(Error::Device)?);
         let reading = Reading {
             frame: job.frame,
             job,

@@ -1,6 +1,6 @@
 //! The window: a live view of a scene, and POV-Ray's display of a picture as it forms.
 //!
-//! Three threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`painter`]
+//! Three threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`studio`]
 //! traces what it was last asked for, coarsely first. The main thread ([`app`]) only turns input into requests and
 //! puts the [`News`] of the other two on the [`screen`]. All three sleep when there is nothing to do.
 
@@ -15,6 +15,8 @@ mod pick;
 mod plate;
 mod rig;
 mod screen;
+mod studio;
+mod tracers;
 
 use std::sync::Arc;
 
@@ -54,6 +56,8 @@ impl Courier {
 /// Shows `job`'s scene until the user closes the window. `monitor` hears warnings and remarks too.
 pub fn view(job: &Job, monitor: &Monitor) -> Result<(), Error> {
     job.language()?;
+    job.check_integrator(monitor)?;
+    let job = &Job { is_live: true, ..job.clone() };
     if !job.scene.is_file() {
         return Err(Error::Input(format!("cannot find the scene `{}`", job.scene.display())));
     }

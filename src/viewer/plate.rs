@@ -6,7 +6,8 @@ use std::ops::Range;
 use glam::UVec2;
 
 use super::bitmap::Bitmap;
-use crate::picture::{Pixel, Quantiser, Raster, Tone, Transfer};
+use crate::film::{Film, Finishing};
+use crate::picture::{Pixel, Quantiser, Raster, Tone};
 
 /// A picture and its bitmap, kept in step. The levels are those that a file would get.
 pub struct Plate {
@@ -14,16 +15,15 @@ pub struct Plate {
     pub bitmap: Bitmap,
     pub tone: Tone,
     quantiser: Quantiser,
-    /// The exposure.
-    stops: f64,
+    finishing: Finishing,
 }
 
 impl Plate {
     /// A black plate.
-    pub fn new(size: UVec2, tone: Tone, stops: f64) -> Self {
+    pub fn new(size: UVec2, tone: Tone, finishing: Finishing) -> Self {
         let (light, bitmap) =
             (Bitmap::filled(size, [0.0; 4]), Bitmap::filled(size, [0, 0, 0, u8::MAX]));
-        Self { light, bitmap, tone, quantiser: Quantiser::new(tone, 8, None), stops }
+        Self { light, bitmap, tone, quantiser: Quantiser::new(tone, 8, None), finishing }
     }
 
     /// The same picture in more or fewer pixels.
@@ -41,11 +41,20 @@ impl Plate {
         self.develop(row);
     }
 
-    /// Changes the exposure.
-    pub fn set_stops(&mut self, stops: f64) {
-        if std::mem::replace(&mut self.stops, stops) != stops {
-            (0..self.light.size.y).for_each(|row| self.develop(row));
+    /// Replaces all pixels by those of a film of the same size.
+    pub fn copy(&mut self, film: &Film) -> io::Result<()> {
+        for row in 0..self.light.size.y {
+            let range = self.row_range(row);
+            film.read_row(row, &mut self.light.pixels[range])?;
+            self.develop(row);
         }
+        Ok(())
+    }
+
+    /// Changes the exposure and the curve.
+    pub fn set_finishing(&mut self, finishing: Finishing) {
+        self.finishing = finishing;
+        (0..self.light.size.y).for_each(|row| self.develop(row));
     }
 
     fn row_range(&self, row: u32) -> Range<usize> {
@@ -55,13 +64,7 @@ impl Plate {
 
     fn exposed(&self, row: u32) -> Vec<Pixel> {
         let mut pixels = self.light.pixels[self.row_range(row)].to_vec();
-        if self.stops != 0.0 {
-            let (working, gain) = (self.tone.working, self.stops.exp2());
-            for value in pixels.iter_mut().flat_map(|pixel| &mut pixel[..3]) {
-                let light = working.convert(Transfer::Linear, f64::from(*value));
-                *value = Transfer::Linear.convert(working, gain * light) as f32;
-            }
-        }
+        self.finishing.apply(self.tone.working, &mut pixels);
         pixels
     }
 
@@ -88,13 +91,15 @@ impl Raster for Plate {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::picture::Transfer;
 
     #[test]
     fn a_stop_doubles_the_light_whatever_the_working_space() {
         for (working, quarter) in [(Transfer::Linear, 0.25), (Transfer::Power(2.0), 0.5)] {
-            let mut plate = Plate::new(UVec2::ONE, Tone { working, ..Tone::default() }, 0.0);
+            let mut plate =
+                Plate::new(UVec2::ONE, Tone { working, ..Tone::default() }, Finishing::default());
             plate.set_row(0, 0, [[quarter, 0.0, 1.0, 1.0]].into_iter());
-            plate.set_stops(1.0);
+            plate.set_finishing(Finishing { exposure_stops: 1.0, ..Finishing::default() });
             // Half the light is level 188 in sRGB.
             assert_eq!(plate.bitmap.pixels, [[188, 0, 255, 255]]);
         }

@@ -154,6 +154,20 @@ fn the_window_names_objects_saves_survives_changes_of_size_and_then_rests() {
 }
 
 #[test]
+fn keys_switch_to_paths_and_denoise_them() {
+    let folder = Folder::new();
+    let window = view(&folder, "ball.pov --samples 4");
+    window.xdotool("key p");
+    let noisy = rendered(&folder, "ball.pov --samples 4 --integrator path");
+    window.wait_for_picture(&noisy);
+    window.xdotool("key n");
+    window.wait_for_picture(&rendered(&folder, "ball.pov --samples 4 --integrator path --denoise"));
+    assert!(!window.shows(&noisy));
+    window.xdotool("key p");
+    window.wait_for_picture(&rendered(&folder, "ball.pov"));
+}
+
+#[test]
 fn a_dense_screen_gets_a_ray_for_each_of_its_pixels() {
     let folder = Folder::new();
     let mut command = folder.command("view ball.pov --backend gpu --size 160x120");

@@ -186,6 +186,8 @@ pub struct Material {
     pub shadow: Vec<Shader>,
     pub volume: Vec<Shader>,
     pub environment: Vec<Shader>,
+    /// Photons follow the surface shader, but only if the material has a shader for them.
+    pub has_photon_shader: bool,
 }
 
 /// An `options` block.
@@ -338,6 +340,7 @@ pub struct Flags {
     pub reflection: Mode,
     pub refraction: Mode,
     pub indirect: Mode,
+    pub caustic: Mode,
     pub sides: Option<Sides>,
 }
 
@@ -354,6 +357,7 @@ impl Flags {
             reflection: or(self.reflection, fallback.reflection),
             refraction: or(self.refraction, fallback.refraction),
             indirect: or(self.indirect, fallback.indirect),
+            caustic: or(self.caustic, fallback.caustic),
             sides: self.sides.or(fallback.sides),
         }
     }

@@ -193,6 +193,10 @@ impl<'b, 's> Builder<'b, 's> {
         let dressed = |(mesh, lights): (Arc<Mesh>, Option<Vec<u32>>)| {
             let mut part = Object::primitive(Shape::Mesh(mesh), object.span);
             part.flags = scene_flags(flags);
+            if flags.caustic.casts != Some(false) && coats.iter().any(|coat| coat.makes_caustics) {
+                part.flags |=
+                    Flags::PHOTON_TARGET | Flags::PHOTON_REFLECTION | Flags::PHOTON_REFRACTION;
+            }
             part.texture = Some(Placed::new(coats[0].texture.clone()));
             if coats.len() > 1 {
                 part.extras_mut().palette = coats.iter().map(|coat| coat.texture.clone()).collect();

@@ -17,6 +17,8 @@ pub struct Coat {
     pub texture: Arc<Texture>,
     pub lights: Option<LightList>,
     pub texture_space: Option<usize>,
+    /// It reflects or transmits, and has a `photon` shader.
+    pub makes_caustics: bool,
     /// The material's name, and its displacement.
     pub displacer: Option<(Id, Displacer)>,
 }
@@ -30,6 +32,7 @@ pub struct Materials<'s> {
     pub reflect: bool,
     pub transmit: bool,
     pub blur: bool,
+    pub caustics: bool,
 }
 
 impl<'s> Materials<'s> {
@@ -42,6 +45,7 @@ impl<'s> Materials<'s> {
             reflect: false,
             transmit: false,
             blur: false,
+            caustics: false,
         }
     }
 
@@ -73,7 +77,10 @@ impl<'s> Materials<'s> {
         self.reflect |= finish.reflects;
         self.transmit |= finish.transmits;
         self.blur |= finish.blurs;
+        let makes_caustics = material.has_photon_shader && (finish.reflects || finish.transmits);
+        self.caustics |= makes_caustics;
         let coat = Rc::new(Coat {
+            makes_caustics,
             texture: Arc::new(Texture::Shader(finish.shader)),
             lights: finish.lights,
             texture_space: finish.texture_space,

@@ -55,6 +55,7 @@ pub fn lower(
         scene.atmosphere.sky.background = Rgbft::BLACK;
     }
     scene.rules = rules(&stage, &materials);
+    scene.indirect.photons = options.caustics && materials.caustics;
     let gathers = options.final_gathering || options.global_illumination || options.gi;
     scene.indirect.diffuse = gathers.then(DiffuseBounces::default);
 
@@ -98,6 +99,9 @@ fn antialias(options: &Options, blurs: bool, sources: &mut Sources) -> Option<An
     Some(match levels {
         Some([least, greatest]) if least > 0 => {
             Antialias::Grid(1 << greatest.clamp(least, least + 1))
+        }
+        Some([_, greatest]) if blurs && greatest > 0 => {
+            Antialias::Grid((1 << greatest).min(BLUR_GRID))
         }
         _ if blurs => Antialias::Grid(BLUR_GRID),
         Some([_, 0]) => Antialias::Off,

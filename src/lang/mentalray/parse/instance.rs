@@ -142,11 +142,12 @@ impl Parser<'_> {
             "shadow" => flags.shadow = self.mode(owner)?,
             "reflection" => flags.reflection = self.mode(owner)?,
             "refraction" => flags.refraction = self.mode(owner)?,
+            "caustic" => flags.caustic = self.mode(owner)?,
             "finalgather" => flags.indirect = self.mode(owner)?,
             "trace" => {
                 [flags.reflection, flags.refraction, flags.indirect] = [self.mode(owner)?; 3]
             }
-            "transparency" | "caustic" | "globillum" | "select" | "shadowmap" | "hardware" => {
+            "transparency" | "globillum" | "select" | "shadowmap" | "hardware" => {
                 _ = self.mode(owner)?
             }
             _ => return Ok(false),

@@ -21,8 +21,9 @@ impl Parser<'_> {
                 "shadow" => material.shadow = self.shaders()?,
                 "volume" => material.volume = self.shaders()?,
                 "environment" => material.environment = self.shaders()?,
-                // Indirect light follows the surface shader, and the hardware shader is for previews.
-                "photon" | "photonvol" | "hardware" => drop(self.shaders()?),
+                // A bare `photon` means the surface shader.
+                "photon" => material.has_photon_shader = self.shaders().map(|_| true)?,
+                "photonvol" | "hardware" => drop(self.shaders()?),
                 _ => self.other_clause(&keyword, "material")?,
             }
         }
