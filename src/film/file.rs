@@ -1,7 +1,8 @@
 //! Films on disk: the one format of checkpoints and shards.
 //!
 //! It is an EXR file of the film's area and channels, in the scene's own numbers, with a JSON note
-//! that says whose film it is, how far each band has come, and a digest of all that.
+//! that says whose film it is, how far each band has come, and a digest of all that and of
+//! the bands that are not blank.
 
 use std::fs::File;
 use std::io::{self, BufReader};
@@ -76,8 +77,15 @@ impl Film {
             "bands": bands,
         });
         let mut digest = digest_of(&note);
-        for y in rows.clone() {
-            digest.update(bytemuck::cast_slice(&self.row(y)?));
+        for (top, _) in rows
+            .clone()
+            .step_by(BAND_ROWS as usize)
+            .zip(self.progress())
+            .filter(|(_, band)| band.passes > 0)
+        {
+            for y in top..rows.end.min(top + BAND_ROWS) {
+                digest.update(bytemuck::cast_slice(&self.row(y)?));
+            }
         }
         let sealed =
             json!({ "version": VERSION, "digest": digest.finalize().to_string(), "film": note });
@@ -181,10 +189,11 @@ impl FilmFile {
         let mut digest = digest_of(&self.sealed["film"]);
         let mut stored = Ok(());
         let size = (self.area.columns.len() as u32, self.area.rows.len() as u32);
-        let read = self.pixels.read(size, &self.channels, |top, values| {
+        let is_exposed = |top: u32| self.bands[(top / BAND_ROWS) as usize].passes > 0;
+        let read = self.pixels.read(size, &self.channels, is_exposed, |top, values| {
             digest.update(bytemuck::cast_slice(&values));
             let band = (top / BAND_ROWS) as usize;
-            if stored.is_ok() && self.bands[band].passes > 0 {
+            if stored.is_ok() {
                 stored = film.set_band(band, &values, self.bands[band]);
             }
         });

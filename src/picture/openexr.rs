@@ -2,9 +2,10 @@
 
 use std::io::{self, Read, Seek, Write};
 
+use exr::block::chunk::CompressedBlock;
 use exr::block::reader::{ChunksReader, Reader};
 use exr::block::writer::ChunksWriter;
-use exr::block::{UncompressedBlock, enumerate_ordered_header_block_indices};
+use exr::block::{BlockIndex, UncompressedBlock, enumerate_ordered_header_block_indices};
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::header::Header;
@@ -13,12 +14,14 @@ use rayon::prelude::*;
 
 /// The name of the attribute that holds our note.
 const NOTE: &str = "quartica";
+/// Bounds the memory for packing on a machine with many cores.
+const MOST_BLOCKS_AT_ONCE: usize = 32;
 
 /// Writes a picture whose rows `read_row` supplies, with the channels `names` interleaved.
 pub fn write(
     out: impl Write + Seek,
     (width, height): (u32, u32),
-    names: &[impl AsRef<str>],
+    names: &[impl AsRef<str> + Sync],
     note: Option<&str>,
     mut read_row: impl FnMut(u32, &mut [f32]) -> io::Result<()>,
 ) -> io::Result<()> {
@@ -40,29 +43,40 @@ pub fn write(
     let row_len = width as usize * names.len();
     let written = exr::block::write(out, smallvec::smallvec![header], true, |meta, writer| {
         let indices: Vec<_> = enumerate_ordered_header_block_indices(&meta.headers).collect();
-        for batch in indices.chunks(2 * rayon::current_num_threads()) {
+        let pack = |index: BlockIndex, rows: &[f32]| {
+            let block = UncompressedBlock::from_lines(&meta.headers[0].channels, index, |line| {
+                let row = line.location.position.y() - index.pixel_position.y();
+                let first = row * row_len + order[line.location.channel];
+                line.write_samples(|x| rows[first + x * names.len()])
+                    .expect("a line holds its own samples");
+            });
+            block.compress_to_chunk(&meta.headers)
+        };
+        // A shard or an early checkpoint is mostly blank, and all blank blocks pack to the same bytes.
+        let blank_rows = vec![0.0; row_len * indices[0].1.pixel_size.height()];
+        let blank = pack(indices[0].1, &blank_rows)?;
+        let pack_quickly = |(index, rows): (BlockIndex, Vec<f32>)| {
+            if bytemuck::cast_slice::<f32, u8>(&rows)
+                != bytemuck::cast_slice::<f32, u8>(&blank_rows)
+            {
+                return pack(index, &rows);
+            }
+            let mut chunk = blank.clone();
+            if let CompressedBlock::ScanLine(block) = &mut chunk.compressed_block {
+                block.y_coordinate = index.pixel_position.y() as i32;
+            }
+            Ok(chunk)
+        };
+        for batch in indices.chunks(rayon::current_num_threads().min(MOST_BLOCKS_AT_ONCE)) {
             let mut blocks = Vec::new();
             for &(_, index) in batch {
-                let top = index.pixel_position.y();
                 let mut rows = vec![0.0; row_len * index.pixel_size.height()];
-                for (y, row) in (top as u32..).zip(rows.chunks_mut(row_len)) {
+                for (y, row) in (index.pixel_position.y() as u32..).zip(rows.chunks_mut(row_len)) {
                     read_row(y, row)?;
                 }
-                blocks.push(UncompressedBlock::from_lines(
-                    &meta.headers[0].channels,
-                    index,
-                    |line| {
-                        let first = (line.location.position.y() - top) * row_len
-                            + order[line.location.channel];
-                        line.write_samples(|x| rows[first + x * names.len()])
-                            .expect("a line holds its own samples");
-                    },
-                ));
+                blocks.push((index, rows));
             }
-            let chunks: Vec<_> = blocks
-                .into_par_iter()
-                .map(|block| block.compress_to_chunk(&meta.headers))
-                .collect();
+            let chunks: Vec<_> = blocks.into_par_iter().map(pack_quickly).collect();
             for (&(position, _), chunk) in batch.iter().zip(chunks) {
                 writer.write_chunk(position, chunk?)?;
             }
@@ -91,11 +105,12 @@ impl<R: Read + Seek> Opened<R> {
         }
     }
 
-    /// Hands `accept` each block of rows and the number of its first, with `names` interleaved.
+    /// Hands `accept` each block of rows whose first is `wanted`, with `names` interleaved.
     pub fn read(
         self,
         (width, height): (u32, u32),
         names: &[String],
+        wanted: impl Fn(u32) -> bool,
         mut accept: impl FnMut(u32, Vec<f32>),
     ) -> io::Result<()> {
         let foreign = || {
@@ -119,7 +134,9 @@ impl<R: Read + Seek> Opened<R> {
         }
 
         let row_len = width as usize * names.len();
-        for block in self.reader.all_chunks(true).map_err(as_io)?.sequential_decompressor(true) {
+        let chunks =
+            self.reader.filter_chunks(true, |_, _, index| wanted(index.pixel_position.y() as u32));
+        for block in chunks.map_err(as_io)?.sequential_decompressor(true) {
             let block = block.map_err(as_io)?;
             let top = block.index.pixel_position.y();
             let mut rows = vec![0.0; row_len * block.index.pixel_size.height()];
