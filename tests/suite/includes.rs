@@ -26,6 +26,17 @@ fn the_standard_includes_are_built_in() {
 }
 
 #[test]
+fn a_built_in_file_states_the_version() {
+    let folder = Folder::new();
+    folder.write("empty/nothing", "");
+    folder.write("grey.pov", "#include \"colors.inc\" background { Gray50 }");
+    let mut command = folder.command("render grey.pov --size 4x3");
+    messages(0, &command.env("POVINC", folder.path("empty")).output().unwrap());
+    // Half the light in sRGB. Without a version the number would be written as it is.
+    assert!(folder.picture("grey.png").get_pixel(0, 0)[0].abs_diff(188) <= 1);
+}
+
+#[test]
 fn a_file_beside_the_scene_comes_before_a_built_in_one() {
     let folder = Folder::new();
     folder.write("colors.inc", "#debug \"my own colours\\n\"");

@@ -1,6 +1,7 @@
 // Macros on arrays of one dimension.
 #ifndef (Built_In_Arrays)
-#declare Built_In_Arrays = true;
+#declare Built_In_Arrays = version;
+#version 3.5;
 
 #macro Rand_Array_Item(Array, Stream)
   #local Count_ = dimension_size(Array, 1);
@@ -50,4 +51,5 @@
 
 #macro Sort_Array(Array) Sort_Partial_Array(Array, 0, dimension_size(Array, 1) - 1) #end
 
+#version Built_In_Arrays;
 #end

@@ -1,6 +1,7 @@
 // Named colours, and conversions between colour spaces. Hues are in degrees.
 #ifndef (Built_In_Colors)
-#declare Built_In_Colors = true;
+#declare Built_In_Colors = version;
+#version 3.5;
 
 #declare Red = rgb <1, 0, 0>;
 #declare Green = rgb <0, 1, 0>;
@@ -184,4 +185,5 @@
   <Hue_, #if (High_ != 0) Span_ / High_ #else 0 #end, High_, In_.filter, In_.transmit>
 #end
 
+#version Built_In_Colors;
 #end

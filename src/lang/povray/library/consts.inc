@@ -1,6 +1,7 @@
 // Names for vectors, modes, and the optical properties of materials.
 #ifndef (Built_In_Consts)
-#declare Built_In_Consts = true;
+#declare Built_In_Consts = version;
+#version 3.5;
 
 #declare e = exp(1);
 #declare o = <0, 0, 0>;
@@ -54,4 +55,5 @@
 #declare RAYLEIGH_SCATTERING = 4;
 #declare HENYEY_GREENSTEIN_SCATTERING = 5;
 
+#version Built_In_Consts;
 #end

@@ -1,6 +1,7 @@
 // Common finishes.
 #ifndef (Built_In_Finish)
-#declare Built_In_Finish = true;
+#declare Built_In_Finish = version;
+#version 3.5;
 
 #declare Dull = finish { specular 0.5 roughness 0.15 }
 #declare Shiny = finish { specular 1 roughness 0.001 }
@@ -11,4 +12,5 @@
 #declare Luminous = finish { ambient 1 diffuse 0 }
 #declare Mirror = finish { ambient 0 diffuse 0 reflection 1 }
 
+#version Built_In_Finish;
 #end

@@ -1,6 +1,7 @@
 // The internal functions, each with the number of its parameters, and the patterns as functions.
 #ifndef (Built_In_Functions)
-#declare Built_In_Functions = true;
+#declare Built_In_Functions = version;
+#version 3.5;
 
 #declare f_algbr_cyl1 = function { internal(0) } // 8
 #declare f_algbr_cyl2 = function { internal(1) } // 8
@@ -122,4 +123,5 @@
   Colour_
 #end
 
+#version Built_In_Functions;
 #end

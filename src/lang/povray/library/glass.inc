@@ -1,6 +1,7 @@
 // Colours, finishes and interiors for glass. The colours without a filter are for `fade_color`.
 #ifndef (Built_In_Glass)
-#declare Built_In_Glass = true;
+#declare Built_In_Glass = version;
+#version 3.5;
 
 #include "consts.inc"
 #include "glass_old.inc"
@@ -148,4 +149,5 @@
 #declare I_Glass_Caustics1 = interior { I_Glass3 caustics 0.5 }
 #declare I_Glass_Caustics2 = interior { I_Glass3 caustics 1 }
 
+#version Built_In_Glass;
 #end

@@ -1,6 +1,7 @@
 // Glass as POV-Ray 3.1 had it. Use a texture together with `interior { I_Glass }`.
 #ifndef (Built_In_Glass_old)
-#declare Built_In_Glass_old = true;
+#declare Built_In_Glass_old = version;
+#version 3.5;
 
 #declare I_Glass = interior { ior 1.5 }
 
@@ -23,4 +24,5 @@
 #declare T_Orange_Glass = texture { pigment { rgbf <1, 0.5, 0, 0.8> } finish { F_Glass4 } }
 #declare T_Vicksbottle_Glass = texture { pigment { rgbf <0.1, 0.15, 0.5, 0.9> } finish { F_Glass4 } }
 
+#version Built_In_Glass_old;
 #end

@@ -1,6 +1,7 @@
 // Five shades of gold, from dark to pale, in five finishes, from dull to polished.
 #ifndef (Built_In_Golds)
-#declare Built_In_Golds = true;
+#declare Built_In_Golds = version;
+#version 3.5;
 
 #declare GoldBase = <1, 0.875, 0.575>;
 #declare P_Gold1 = rgb <1, 0.675, 0.175>;
@@ -68,4 +69,5 @@
 #declare T_Gold_5D = texture { pigment { P_Gold5 } finish { F_MetalD } }
 #declare T_Gold_5E = texture { pigment { P_Gold5 } finish { F_MetalE } }
 
+#version Built_In_Golds;
 #end

@@ -1,6 +1,7 @@
 // Functions of numbers, macros on vectors, and numerical derivatives.
 #ifndef (Built_In_Math)
-#declare Built_In_Math = true;
+#declare Built_In_Math = version;
+#version 3.5;
 
 #include "functions.inc"
 
@@ -159,4 +160,5 @@
   (Built_In_Slope_At(FnX, Point, x) + Built_In_Slope_At(FnY, Point, y) + Built_In_Slope_At(FnZ, Point, z))
 #end
 
+#version Built_In_Math;
 #end

@@ -1,6 +1,7 @@
 // Five shades each of brass, copper, chrome and silver, in five finishes, from dull to polished.
 #ifndef (Built_In_Metals)
-#declare Built_In_Metals = true;
+#declare Built_In_Metals = version;
+#version 3.5;
 
 #include "golds.inc"
 
@@ -135,4 +136,5 @@
 #declare T_Silver_5D = texture { pigment { P_Silver5 } finish { F_MetalD } }
 #declare T_Silver_5E = texture { pigment { P_Silver5 } finish { F_MetalE } }
 
+#version Built_In_Metals;
 #end

@@ -2,6 +2,9 @@
 //!
 //! The `.inc` files beside this one are embedded in the binary, and are tried after every folder of
 //! the search path. `tools/check_includes.py` compares each name in them with POV-Ray's own.
+//!
+//! Like POV-Ray's, each file sets a version and then restores the scene's. That counts as stating
+//! one, so a scene without `#version` gets the gamma of 3.7 just by including a file.
 
 use std::path::{Path, PathBuf};
 

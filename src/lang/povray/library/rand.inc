@@ -1,6 +1,7 @@
 // Random numbers and vectors. Each macro draws from its stream as POV-Ray's does, so a seed gives the same scene.
 #ifndef (Built_In_Rand)
-#declare Built_In_Rand = true;
+#declare Built_In_Rand = version;
+#version 3.5;
 
 #include "consts.inc"
 
@@ -165,4 +166,5 @@
   Count_
 #end
 
+#version Built_In_Rand;
 #end

@@ -1,6 +1,7 @@
 // Rounded and compound shapes, and macros that measure and place objects.
 #ifndef (Built_In_Shapes)
-#declare Built_In_Shapes = true;
+#declare Built_In_Shapes = version;
+#version 3.5;
 
 #include "consts.inc"
 #include "shapes_old.inc"
@@ -180,4 +181,5 @@
 #macro HF_Cylinder(A, B, C, D, E, F, G, H, I, J) Built_In_Missing("HF_Cylinder") #end
 #macro HF_Torus(A, B, C, D, E, F, G, H, I) Built_In_Missing("HF_Torus") #end
 
+#version Built_In_Shapes;
 #end

@@ -1,6 +1,7 @@
 // Polyhedra whose faces touch the unit sphere, and a few other solids.
 #ifndef (Built_In_Shapes2)
-#declare Built_In_Shapes2 = true;
+#declare Built_In_Shapes2 = version;
+#version 3.5;
 
 // Planes at the distance 1 around the y axis. The first has the normal -z, raised by Tilt degrees and turned by Turn.
 #macro Built_In_Faces(Count, Tilt, Turn)
@@ -48,4 +49,5 @@
 #declare Square_X = polygon { Square_Z rotate 90 * y }
 #declare Square_Y = polygon { Square_Z rotate 90 * x }
 
+#version Built_In_Shapes2;
 #end

@@ -1,6 +1,7 @@
 // Unit shapes, from the time before POV-Ray had a keyword for each.
 #ifndef (Built_In_Shapes_old)
-#declare Built_In_Shapes_old = true;
+#declare Built_In_Shapes_old = version;
+#version 3.5;
 
 #declare Sphere = sphere { 0, 1 }
 #declare Ellipsoid = sphere { 0, 1 }
@@ -35,4 +36,5 @@
 #declare Hyperboloid = quadric { <-1, 0, 1>, 0, y, 0 }
 #declare Hyperboloid_Y = quadric { <1, -1, 1>, 0, 0, -1 }
 
+#version Built_In_Shapes_old;
 #end

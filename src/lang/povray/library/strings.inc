@@ -1,6 +1,7 @@
 // Numbers and vectors as the text of a scene.
 #ifndef (Built_In_Strings)
-#declare Built_In_Strings = true;
+#declare Built_In_Strings = version;
+#version 3.5;
 
 #macro Str(Number) str(Number, 0, -1) #end
 #macro Vstr(V, Length, Digits) concat("<", vstr(3, V, ",", Length, Digits), ">") #end
@@ -12,4 +13,5 @@
   concat("color rgb <   ", vstr(3, <Colour.red, Colour.green, Colour.blue>, ", ", Length, Digits), ">")
 #end
 
+#version Built_In_Strings;
 #end

@@ -1,6 +1,7 @@
 // Macros that stand for a transformation, and that apply one to a point.
 #ifndef (Built_In_Transforms)
-#declare Built_In_Transforms = true;
+#declare Built_In_Transforms = version;
+#version 3.5;
 
 #include "math.inc"
 
@@ -70,4 +71,5 @@
 
 #macro vinv_transform(Point, Transform) vtransform(Point, transform { Transform inverse }) #end
 
+#version Built_In_Transforms;
 #end
