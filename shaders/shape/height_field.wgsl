@@ -158,7 +158,8 @@ fn height_smooth_normal(field: HeightFieldRecord, cell: vec2i, place: vec2f) -> 
     const STEPS = 65536.0;
     // POV-Ray keeps each normal in 16 bits, which tilts those of steep ground visibly.
     const QUANTA = 32767.0;
-    let ring = HAS_HEIGHT_SHADING_RING && field.shading == HEIGHT_SHADING_RING;
+    // Were this known to the compiler, it would unroll twenty loads.
+    let ring = field.shading == HEIGHT_SHADING_RING;
     let per_unit = height_cells_per_unit(field) * vec3f(1.0, select(STEPS, 1.0, ring), 1.0);
     var normals = mat4x3f();
     var corner = 0;

@@ -50,9 +50,11 @@ fn superellipsoid_pinched_crossing(powers: vec2f, line: Line) -> f32 {
     var octant = vec2f(line.start);
     var step = vec2f(line.start);
     var remaining = 0u;
+    var octants_left = 4u;
     loop {
-        if step.y >= line.end { return ROOTS_NONE; }
         if remaining == 0u {
+            if step.y >= line.end || octants_left == 0u { return ROOTS_NONE; }
+            octants_left--;
             octant = vec2f(octant.y, min(min_element(select(vec3f(FAR), planes, planes > octant.yyy)), line.end));
             remaining = SUPERELLIPSOID_SAMPLES;
         }
