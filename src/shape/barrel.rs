@@ -38,19 +38,19 @@ pub struct Barrel {
 }
 
 impl Barrel {
-    /// The egg over a ball at the origin and one centred on its top, for 0 ≤ top < 2 × bottom.
-    pub fn ovus(bottom_radius: f64, top_radius: f64) -> Self {
-        let arc_radius = 2.0 * bottom_radius.max(top_radius);
-        let (to_bottom, to_top) = (arc_radius - bottom_radius, arc_radius - top_radius);
-        let y = (to_bottom * to_bottom - to_top * to_top + bottom_radius * bottom_radius)
-            / (2.0 * bottom_radius);
-        Self {
-            arc_centre: DVec2::new(-(to_bottom * to_bottom - y * y).max(0.0).sqrt(), y),
-            arc_radius,
-            height: bottom_radius,
-            end_radii: DVec2::new(bottom_radius, top_radius),
-            ends: BarrelEnds::Round,
-        }
+    /// The least arc radius of an egg: that of the ball round both of its own.
+    pub fn least_ovus_radius(height: f64, end_radii: DVec2) -> f64 {
+        0.5 * (height + end_radii.element_sum())
+    }
+
+    /// The egg over a ball at the origin and one at `height`, neither of which holds the other.
+    /// Too small an arc radius is raised to the least.
+    pub fn ovus(height: f64, end_radii: DVec2, arc_radius: f64) -> Self {
+        let arc_radius = arc_radius.max(Self::least_ovus_radius(height, end_radii));
+        let [to_bottom, to_top] = (arc_radius - end_radii).to_array().map(|reach| reach * reach);
+        let y = (to_bottom - to_top + height * height) / (2.0 * height);
+        let arc_centre = DVec2::new(-(to_bottom - y * y).max(0.0).sqrt(), y);
+        Self { arc_centre, arc_radius, height, end_radii, ends: BarrelEnds::Round }
     }
 
     /// The least arc radius of a lemon: that of the ball through both of its rims.
@@ -164,14 +164,17 @@ mod tests {
 
     #[test]
     fn eggs_and_lemons_are_solids() {
-        assert_solid(&Barrel::ovus(1.0, 0.5));
-        assert_solid(&Barrel::ovus(1.0, 1.6));
+        assert_solid(&Barrel::ovus(1.0, DVec2::new(1.0, 0.5), 2.0));
+        assert_solid(&Barrel::ovus(1.0, DVec2::new(1.0, 1.6), 3.2));
         assert_solid(&Barrel::lemon(2.0, DVec2::new(0.0, 0.6), 1.5, false));
     }
 
     #[test]
     fn an_egg_ends_at_its_balls() {
-        let hits = crossings(&Barrel::ovus(1.0, 0.5), &Ray::new(-2.0 * DVec3::Y, DVec3::Y));
+        let hits = crossings(
+            &Barrel::ovus(1.0, DVec2::new(1.0, 0.5), 2.0),
+            &Ray::new(-2.0 * DVec3::Y, DVec3::Y),
+        );
         assert!((hits[0].t - 1.0).abs() < 1e-9 && (hits[1].t - 3.5).abs() < 1e-9);
     }
 

@@ -189,3 +189,76 @@ fn read_contours(
     }
     Err(ReadError::MalformedData("a glyph is composed of itself"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shape::outline::Cover;
+
+    fn words(numbers: &[i32]) -> Vec<u8> {
+        numbers.iter().flat_map(|&number| (number as u16).to_be_bytes()).collect()
+    }
+
+    /// A font of 1,000 units in which `A` is an arch from x = 100 to 500, `B` is that moved up by
+    /// 200, and `C` is composed of itself. Its kerning pairs are not sorted.
+    fn font() -> Font {
+        const ON_CURVE: u8 = 1;
+        const WORD_OFFSETS: i32 = 3;
+        let mut arch = words(&[1, 100, 0, 500, 800, 2, 0]);
+        arch.extend([ON_CURVE, 0, ON_CURVE]);
+        arch.extend(words(&[100, 200, 200, 0, 800, -800]));
+        arch.push(0);
+        let composite = |of| words(&[-1, 100, 200, 500, 1000, WORD_OFFSETS, of, 0, 200]);
+        let (mut head, mut hhea) = ([0; 27], [0; 18]);
+        (head[0], head[9], hhea[0], hhea[17]) = (1, 1000, 1, 4);
+        let tables = [
+            (b"cmap", words(&[0, 1, 1, 0, 0, 12, 6, 16, 0, 65, 3, 1, 2, 3])),
+            (b"glyf", [arch, composite(1), composite(3)].concat()),
+            (b"head", words(&head)),
+            (b"hhea", words(&hhea)),
+            (b"hmtx", words(&[250, 0, 600, 40, 700, 40, 600, 40])),
+            (b"kern", words(&[0, 1, 0, 32, 1, 3, 12, 1, 6, 2, 1, -10, 2, 2, -20, 1, 2, -50])),
+            (b"loca", words(&[0, 0, 15, 24, 33])),
+            (b"maxp", words(&[0, 0x5000, 4])),
+        ];
+        let mut bytes = words(&[1, 0, tables.len() as i32, 0, 0, 0]);
+        let mut offset = 12 + 16 * tables.len() as i32;
+        for (tag, table) in &tables {
+            bytes.extend(*tag);
+            bytes.extend(words(&[0, 0, 0, offset, 0, table.len() as i32]));
+            offset += table.len() as i32;
+        }
+        bytes.extend(tables.into_iter().flat_map(|table| table.1));
+        Font::new(bytes).unwrap()
+    }
+
+    #[test]
+    fn letters_advance_and_kern_from_the_first_ink() {
+        let line = font().set("AB A", Charset::Macintosh).unwrap();
+        let ink = |index: usize| line[index].1 + line[index].0.outline.bounds.min.x;
+        for (index, expected) in [(0, 0.0), (1, 0.55), (3, 1.5)] {
+            assert!((ink(index) - expected).abs() < 1e-12, "letter {index} is at {}", ink(index));
+        }
+        assert!(line[2].0.outline.arcs.is_empty());
+    }
+
+    #[test]
+    fn outlines_are_curved_and_composed() {
+        let line = font().set("AB", Charset::Unicode).unwrap();
+        for ((glyph, _), top) in line.iter().zip([0.4, 0.6]) {
+            let cover = |y: f64| glyph.outline.cover(DVec2::new(0.3, y), 0.0);
+            assert_eq!([top - 0.01, top + 0.01].map(cover), [Cover::Inside, Cover::Outside]);
+        }
+    }
+
+    #[test]
+    fn broken_fonts_are_errors() {
+        assert!(font().set("C", Charset::Unicode).is_err());
+        let bytes = font().bytes;
+        for length in 0..bytes.len() - 16 {
+            let line = Font::new(bytes[..length].into())
+                .and_then(|mut font| font.set("AB", Charset::Unicode));
+            assert!(line.is_err(), "{length} bytes were enough");
+        }
+    }
+}

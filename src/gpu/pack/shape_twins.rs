@@ -104,7 +104,7 @@ fn shapes() -> Vec<(&'static str, Shape)> {
         ("torus", Torus::new(2.0, 0.5, Spindle::Union).into()),
         ("wire", Torus::new(2.0, 0.01, Spindle::Union).into()),
         ("spindle", Torus::new(0.4, 1.0, Spindle::Intersection).into()),
-        ("ovus", Barrel::ovus(1.0, 0.5).into()),
+        ("ovus", Barrel::ovus(1.0, p(1.0, 0.5), 2.0).into()),
         ("lemon", Barrel::lemon(2.0, p(0.2, 0.6), 1.5, false).into()),
         ("paraboloid", Paraboloid.into()),
         ("rounded cube", Superellipsoid::new(0.05, 0.2).into()),

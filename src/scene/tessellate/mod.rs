@@ -165,6 +165,13 @@ fn surface(world: &World, leaf: &Leaf, region: &Bounds, resolution: u32) -> Tria
             trimmer.kept.push(corners);
         }
     }
+    // An endless shape is meshed again, more finely, once it is known how little of it is kept.
+    let kept = Bounds::of_points(trimmer.kept.as_flattened().iter().copied()).grown(2.0 * cell);
+    let is_coarse =
+        !kept.is_empty() && kept.size().max_element() < 0.5 * shown.size().max_element();
+    if is_coarse && !leaf.bounds.is_finite() && cell > TIE_DISTANCE {
+        return surface(world, leaf, &kept.intersection(region), resolution);
+    }
     Triangles::welded(trimmer.kept)
 }
 

@@ -94,15 +94,36 @@ impl Parser<'_> {
     }
 
     fn ovus(&mut self, start: Span) -> Result<Shape> {
-        let (bottom, top) = (self.then_comma(Self::float)?, self.float()?);
-        if bottom < 0.0 || top < 0.0 {
-            return Err(self.error_since(start, "the radii of an ovus cannot be negative"));
+        let radii = DVec2::new(self.then_comma(Self::float)?, self.float()?);
+        let (mut height, mut arc_radius) = (radii.x, 2.0 * radii.max_element());
+        loop {
+            match self.peek_keyword()? {
+                Some(Keyword::Distance) => height = self.after(Self::float)?,
+                Some(Keyword::Radius) => arc_radius = self.after(Self::float)?,
+                // This tunes POV-Ray's root finder.
+                Some(Keyword::Precision) => _ = self.after(Self::float)?,
+                _ => break,
+            }
         }
-        if top < 2.0 * bottom {
-            return Ok(Barrel::ovus(bottom, top).into());
+        if radii.min_element().min(height).min(arc_radius) < 0.0 {
+            return Err(self.error_since(start, "the sizes of an ovus cannot be negative"));
         }
-        self.warn_at(start, "this ovus is only its upper ball, which swallows the lower one");
-        Ok(Sphere { centre: bottom * DVec3::Y, radius: top }.into())
+        if height > (radii.x - radii.y).abs() {
+            self.check_arc_radius(start, arc_radius, Barrel::least_ovus_radius(height, radii));
+            return Ok(Barrel::ovus(height, radii, arc_radius).into());
+        }
+        self.warn_at(start, "this ovus is only its larger ball, which swallows the other");
+        let centre = if radii.y > radii.x { height * DVec3::Y } else { DVec3::ZERO };
+        Ok(Sphere { centre, radius: radii.max_element() }.into())
+    }
+
+    fn check_arc_radius(&mut self, start: Span, radius: f64, least: f64) {
+        if radius < least * (1.0 - 1e-9) {
+            self.warn_at(
+                start,
+                format!("the radius of the side is raised to the least possible, {least:.6}"),
+            );
+        }
     }
 
     fn lemon(&mut self, start: Span) -> Result<Object> {
@@ -116,15 +137,7 @@ impl Parser<'_> {
         if end_radii.min_element().min(arc_radius) < 0.0 {
             return Err(self.error_since(start, "the radii of a lemon cannot be negative"));
         }
-        let least = Barrel::least_lemon_radius(height, end_radii);
-        if arc_radius < least * (1.0 - 1e-9) {
-            self.warn_at(
-                start,
-                format!(
-                    "the inner radius of this lemon is raised to the least possible, {least:.6}"
-                ),
-            );
-        }
+        self.check_arc_radius(start, arc_radius, Barrel::least_lemon_radius(height, end_radii));
         let mut object =
             Object::primitive(Barrel::lemon(height, end_radii, arc_radius, open), start);
         let turn = DQuat::from_rotation_arc(DVec3::Y, (cap - base) / height);

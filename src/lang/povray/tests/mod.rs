@@ -1,5 +1,6 @@
 //! Small scenes with known meanings. Expected values come from closed forms, or from what POV-Ray 3.7 prints.
 
+mod curved_shapes;
 mod directives;
 mod expressions;
 mod faults;
