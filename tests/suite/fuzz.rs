@@ -12,8 +12,8 @@
 //! Inputs that fail stay in `target/tmp/fuzz`; after an abort, the culprit is the one named `current`.
 
 use std::fs;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use quartica::{Backend, Job, Monitor};
@@ -144,6 +144,28 @@ fn workshop(name: &str) -> PathBuf {
     folder
 }
 
+/// Whether `job` succeeds, or nothing if it panics or hangs.
+fn attempt(job: &Job) -> Option<bool> {
+    // The channel closes when the last thread of the job has let go of the monitor.
+    let (alive, ended) = mpsc::channel::<()>();
+    let monitor = Monitor::new(move |_| {
+        let _held = &alive;
+    });
+    let (sender, outcome) = mpsc::channel();
+    let (job, watchdog) = (job.clone(), monitor.clone());
+    std::thread::spawn(move || {
+        let result = if job.backend.is_some() { job.run(&monitor) } else { job.check(&monitor) };
+        sender.send(result.is_ok())
+    });
+    // An animation may have any number of frames, so the run as a whole needs a limit too.
+    let is_accepted = outcome.recv_timeout(10 * PARSE_TIMEOUT).or_else(|_| {
+        watchdog.cancel();
+        outcome.recv_timeout(HANG)
+    });
+    drop(watchdog);
+    is_accepted.ok().filter(|_| ended.recv_timeout(HANG) == Err(RecvTimeoutError::Disconnected))
+}
+
 /// Reads `scene` again and again, each time after `mutate` has made a new `input`.
 fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u8>) {
     let mut job = Job::new(scene);
@@ -162,16 +184,9 @@ fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u
     let (mut random, mut runs, mut accepted, mut failures) = (Random(seed), 0, 0, Vec::new());
     while goes_on(runs) {
         fs::write(input, mutate(&mut random)).unwrap();
-        // An animation may have any number of frames, so the run as a whole needs a limit too.
-        let (monitor, (done, wait)) = (Monitor::default(), std::sync::mpsc::channel::<()>());
-        let (watchdog, began) = (monitor.clone(), Instant::now());
-        std::thread::spawn(move || {
-            wait.recv_timeout(3 * PARSE_TIMEOUT).map_err(|_| watchdog.cancel())
-        });
-        let run = || if job.backend.is_some() { job.run(&monitor) } else { job.check(&monitor) };
-        match catch_unwind(AssertUnwindSafe(run)) {
-            Ok(outcome) if began.elapsed() < HANG => accepted += u64::from(outcome.is_ok()),
-            _ => {
+        match attempt(&job) {
+            Some(is_accepted) => accepted += u64::from(is_accepted),
+            None => {
                 let kept = input
                     .with_file_name(format!("{seed}-{runs}"))
                     .with_extension(input.extension().unwrap());
@@ -179,7 +194,6 @@ fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u
                 failures.push(kept);
             }
         }
-        drop(done);
         runs += 1;
     }
     println!("{}: {runs} runs, {accepted} accepted, {} failed", input.display(), failures.len());
