@@ -4,11 +4,11 @@
 //! box under their total transform. A CSG, a mesh and a few others box their box anew at every step, so that it grows;
 //! those keep it in `nominal_bounds`, in the parent's frame.
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use crate::math::{Bounds, similarity_scale};
 use crate::scene::{Body, Csg, Object};
-use crate::shape::Shape;
+use crate::shape::{Quadric, Shape};
 
 /// The box of whatever has no end.
 const ENDLESS: Bounds = Bounds { min: DVec3::splat(-1e10), max: DVec3::splat(1e10) };
@@ -62,7 +62,10 @@ pub fn reported(object: &Object) -> Bounds {
 pub fn limit(object: &mut Object) {
     let extras = object.extras();
     let overlap = |limits: &[Object]| limits.iter().map(extent).reduce(|a, b| a.intersection(&b));
-    for limit in [overlap(&extras.bounds), overlap(&extras.clips)].into_iter().flatten() {
+    let clipped = overlap(&extras.clips).map(|clips| {
+        clips.intersection(&quadric_within(object, cut_overlap(&extras.clips)).unwrap_or(clips))
+    });
+    for limit in [overlap(&extras.bounds), clipped].into_iter().flatten() {
         if !limit.is_empty()
             && limit.size().element_product() < extent(object).size().element_product()
         {
@@ -116,8 +119,45 @@ fn of_shape(shape: &Shape, parent_from_body: &DAffine3) -> Bounds {
     }
 }
 
-/// The overlap of the parts that are not subtracted, cut by planes that lie along the axes.
 fn of_intersection(parts: &[Object]) -> Bounds {
+    let kept = parts.iter().filter(|part| !part.inverse);
+    let overlap = kept
+        .fold(cut_overlap(parts), |overlap, part| quadric_within(part, overlap).unwrap_or(overlap));
+    if overlap.is_empty() || overlap.size().max_element() > LONGEST_SIDE {
+        Bounds::EVERYTHING
+    } else {
+        overlap
+    }
+}
+
+/// The part of a box that the inside of a quadric can reach, if it is a quadric with no mixed terms.
+fn quadric_within(object: &Object, within: Bounds) -> Option<Bounds> {
+    let Body::Primitive(Shape::Quadric(quadric)) = &object.body else { return None };
+    let Quadric { square, linear, constant } =
+        quadric.transformed(&object.parent_from_body.matrix());
+    let pure = DVec3::new(square.x_axis.x, square.y_axis.y, square.z_axis.z);
+    if !square.abs_diff_eq(DMat3::from_diagonal(pure), 1e-10) {
+        return None;
+    }
+    // The value is then a sum of one parabola for each axis, and none may rise above what the others can make up for.
+    let mut bounds = within.intersection(&ENDLESS);
+    let vertex = DVec3::select(pure.cmpgt(DVec3::ZERO), -linear / pure, DVec3::ZERO);
+    let parabolas = |at: DVec3| at * (pure * at + 2.0 * linear);
+    let least = parabolas(bounds.min)
+        .min(parabolas(bounds.max))
+        .min(parabolas(vertex.max(bounds.min).min(bounds.max)));
+    for axis in (0..3).filter(|&axis| pure[axis] > 0.0) {
+        let room =
+            -(constant + least[(axis + 1) % 3] + least[(axis + 2) % 3] + parabolas(vertex)[axis]);
+        let reach = (room / pure[axis]).max(0.0).sqrt();
+        bounds.min[axis] = bounds.min[axis].max(vertex[axis] - reach);
+        bounds.max[axis] = bounds.max[axis].min(vertex[axis] + reach);
+    }
+    Some(bounds)
+}
+
+/// The overlap of the parts that are not subtracted, cut by planes that lie along the axes.
+fn cut_overlap(parts: &[Object]) -> Bounds {
     let mut overlap = Bounds::EVERYTHING;
     for part in parts {
         if let Body::Primitive(Shape::Plane(plane)) = &part.body {
@@ -133,9 +173,5 @@ fn of_intersection(parts: &[Object]) -> Bounds {
             overlap = overlap.intersection(&extent(part));
         }
     }
-    if overlap.is_empty() || overlap.size().max_element() > LONGEST_SIDE {
-        Bounds::EVERYTHING
-    } else {
-        overlap
-    }
+    overlap
 }

@@ -130,6 +130,14 @@ fn the_box_of_a_csg_grows_with_each_turn() {
     largest("union { box { -1, 1 } sphere { 0, 1 } rotate 45*y rotate -45*y }", [2.0, 1.0, 2.0]);
     largest("sphere { x, 1 rotate 90*z scale 2 }", [2.0, 4.0, 2.0]);
     largest("difference { box { -1, 1 } plane { -y, 0 } }", [1.0, 0.0, 1.0]);
+    largest(
+        "intersection { quadric { <1, -1, 1>, 0, 0, 0 } plane { y, 2 } plane { -y, 0 } }",
+        [2.0; 3],
+    );
+    largest(
+        "quadric { <1, 0, 4>, 0, -2*x, 0 clipped_by { plane { y, 1 } plane { -y, 1 } } }",
+        [2.0, 1.0, 0.5],
+    );
     largest("plane { y, 0 clipped_by { box { 0, 1 } scale 3 } }", [3.0; 3]);
 }
 
