@@ -1,4 +1,4 @@
-//! Limits on objects and collections that are built from earlier ones.
+//! Limits on values that are built from earlier ones.
 //!
 //! Parts are shared, so `#declare A = union { A A }` in a loop costs the reader nothing while it doubles what everything
 //! later must walk, and `#declare A = union { A }` nests without any bracket being open. Each is refused when declared.
@@ -6,6 +6,10 @@
 use super::limits::{NESTING_DEPTH, PARTS};
 use super::parser::{Parser, Result};
 use super::value::Value;
+use crate::scene::normal::Relief;
+use crate::scene::pattern::Kind;
+use crate::scene::pigment::Paint;
+use crate::scene::{Normal, Pattern, Pigment, Texture};
 use crate::source::limits::check;
 
 /// The size of a tree in which each copy of a shared part counts.
@@ -41,8 +45,47 @@ impl Growth {
                 let mut collections = dictionary.values().filter(|element| element.is_collection());
                 self.visit(depth) && collections.all(|element| self.value(element, depth + 1))
             }
+            Value::Texture(texture) => self.texture(texture, depth),
+            Value::Pigment(pigment) | Value::Density(pigment) => self.pigment(pigment, depth),
+            Value::Normal(Some(normal)) => self.normal(normal, depth),
+            Value::TextureMap(map) => {
+                map.entries().iter().all(|entry| self.texture(&entry.1, depth))
+            }
+            Value::PigmentMap(map) | Value::DensityMap(map) => {
+                map.entries().iter().all(|entry| self.pigment(&entry.1, depth))
+            }
+            Value::NormalMap(map) => map.entries().iter().all(|entry| self.normal(&entry.1, depth)),
             _ => true,
         }
+    }
+
+    fn texture(&mut self, texture: &Texture, depth: usize) -> bool {
+        self.visit(depth)
+            && match texture {
+                Texture::Layers(layers) => layers.iter().all(|layer| {
+                    self.pigment(&layer.pigment, depth + 1)
+                        && layer.normal.iter().all(|normal| self.normal(normal, depth + 1))
+                }),
+                _ => texture.members().into_iter().all(|member| self.texture(member, depth + 1)),
+            }
+    }
+
+    fn pigment(&mut self, pigment: &Pigment, depth: usize) -> bool {
+        let Pigment::Patterned(patterned) = pigment else { return true };
+        let members = if let Paint::Map(map) = &patterned.paint { map.entries() } else { &[] };
+        self.pattern(&patterned.pattern, depth)
+            && members.iter().all(|entry| self.pigment(&entry.1, depth + 1))
+    }
+
+    fn normal(&mut self, Normal(bumps): &Normal, depth: usize) -> bool {
+        let members = if let Relief::Map(map) = &bumps.relief { map.entries() } else { &[] };
+        self.pattern(&bumps.pattern, depth)
+            && members.iter().all(|entry| self.normal(&entry.1, depth + 1))
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, depth: usize) -> bool {
+        self.visit(depth)
+            && !matches!(&pattern.kind, Kind::Pigment(inner) if !self.pigment(inner, depth + 1))
     }
 }
 
@@ -53,7 +96,7 @@ impl Parser<'_> {
         check(self.span(), "levels of parts inside one another", tree.depth, NESTING_DEPTH)
     }
 
-    /// Measures a collection. Objects are measured while they are read, since they are often huge.
+    /// Measures a collection or a texture. Objects are measured while they are read, since they are often huge.
     pub fn check_value_growth(&self, value: &Value) -> Result<()> {
         let mut tree = Growth::default();
         if tree.value(value, 0) { Ok(()) } else { self.check_growth(tree) }

@@ -20,5 +20,5 @@ pub const LAYERS: usize = 1_000;
 /// Objects at the top level or in one block, and faces or vertices of one mesh.
 pub const OBJECTS: usize = 1 << 28;
 
-/// Parts of one declared object or collection, counting each copy of a shared one.
+/// Parts of one declared object, texture or collection, counting each copy of a shared one.
 pub const PARTS: usize = 1 << 24;

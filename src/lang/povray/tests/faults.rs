@@ -61,7 +61,7 @@ fn values_cannot_grow_without_end() {
         (
             "pigment { rgb 1 }",
             "pigment { checker pigment { A } pigment { rgb 0 } }",
-            "too many maps",
+            "too many levels",
         ),
     ] {
         let report =
