@@ -12,7 +12,7 @@ var<private> dispatch_rays: u32;
 
 /// The index of this invocation's task, or NO_TASK.
 fn dispatch_task(invocation: u32) -> u32 {
-    let dispatch = load_dispatch(DISPATCH_ADDRESS);
+    let dispatch = load_hot_dispatch(DISPATCH_ADDRESS);
     var task = invocation;
     if HAS_LOOP_BUDGET {
         task = select(NO_TASK, invocation / dispatch.spacing, invocation % dispatch.spacing == 0u);
@@ -30,7 +30,7 @@ fn dispatch_finish(task: u32) {
         // Old lavapipe leaves every loop early once a group has turned 65,535 times. This one,
         // which the compiler cannot work out, takes 16 turns unless that has happened.
         var turns = 0u;
-        var x = load_dispatch(DISPATCH_ADDRESS).seven;
+        var x = load_hot_dispatch(DISPATCH_ADDRESS).seven;
         while x > 1u {
             x = select(x >> 1u, 3u * x + 1u, (x & 1u) == 1u);
             turns++;

@@ -6,9 +6,18 @@ alias Tag = u32;
 
 @group(0) @binding(3) var<storage, read> heap_0: array<vec4u>;
 
-/// `gpu::kernel` replaces this with a version that suits the adapter and the number of bindings.
-fn heap(at: u32) -> vec4u {
+/// For inner loops and constant addresses: on software adapters it runs faster than `heap`, and compiles
+/// far slower. `gpu::memory` replaces both with versions that suit the adapter and the heap's size.
+fn heap_hot(at: u32) -> vec4u {
     return heap_0[at];
+}
+
+fn heap_hot_vector(at: u32) -> vec4f {
+    return bitcast<vec4f>(heap_hot(at));
+}
+
+fn heap(at: u32) -> vec4u {
+    return heap_hot(at);
 }
 
 fn heap_vector(at: u32) -> vec4f {

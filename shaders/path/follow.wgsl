@@ -51,7 +51,7 @@ var<private> path_onward: Path;
 var<private> harvest: Harvest;
 
 fn transport() -> TransportRecord {
-    return load_transport_record(TRANSPORT_ADDRESS);
+    return load_hot_transport_record(TRANSPORT_ADDRESS);
 }
 
 fn path_chance(decision: u32) -> vec2f {

@@ -8,8 +8,8 @@ fn cell_word(table: u32, hash: u32, coordinate: i32) -> u32 {
 
 /// A point of the unit cube for each cell.
 fn cell_jitter(table: u32, cell: vec3i) -> vec3f {
-    let along_x = heap(cell_word(table, 0u, cell.x)).w;
-    return heap_vector(cell_word(table, heap(cell_word(table, along_x, cell.y)).w, cell.z)).xyz;
+    let along_x = heap_hot(cell_word(table, 0u, cell.x)).w;
+    return heap_hot_vector(cell_word(table, heap_hot(cell_word(table, along_x, cell.y)).w, cell.z)).xyz;
 }
 
 struct CrackleSearch {
@@ -49,15 +49,15 @@ fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
     for (var i = 0; i < 5; i++) {
         let x = crackle_step(crackle.metric, point.x, i);
         if x.gap >= limit { break; }
-        let hash_x = heap(cell_word(crackle.table, 0u, x.cell)).w;
+        let hash_x = heap_hot(cell_word(crackle.table, 0u, x.cell)).w;
         for (var j = 0; j < select(3, 5, i < 3); j++) {
             let y = crackle_step(crackle.metric, point.y, j);
             if x.gap + y.gap >= limit { break; }
-            let hash_xy = heap(cell_word(crackle.table, hash_x, y.cell)).w;
+            let hash_xy = heap_hot(cell_word(crackle.table, hash_x, y.cell)).w;
             for (var k = 0; k < select(3, 5, max(i, j) < 3); k++) {
                 let z = crackle_step(crackle.metric, point.z, k);
                 if x.gap + y.gap + z.gap >= limit { break; }
-                let jitter = heap_vector(cell_word(crackle.table, hash_xy, z.cell)).xyz;
+                let jitter = heap_hot_vector(cell_word(crackle.table, hash_xy, z.cell)).xyz;
                 let offset = vec3f(x.offset, y.offset, z.offset) + jitter;
                 let distance = crackle_power(crackle.metric, offset.x) + crackle_power(crackle.metric, offset.y)
                     + crackle_power(crackle.metric, offset.z);

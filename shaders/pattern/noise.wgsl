@@ -16,8 +16,8 @@ fn noise_plane(lanes: vec2u, offset: vec3f) -> f32 {
 
 /// The three channels of a corner. The driver drops the loads of those that are not used.
 fn noise_corner(at: u32, offset: vec3f) -> vec3f {
-    let word = heap(at);
-    return vec3f(noise_plane(word.xy, offset), noise_plane(word.zw, offset), noise_plane(heap(at + HASH_PERIOD).xy, offset));
+    let word = heap_hot(at);
+    return vec3f(noise_plane(word.xy, offset), noise_plane(word.zw, offset), noise_plane(heap_hot(at + HASH_PERIOD).xy, offset));
 }
 
 /// The blend of the eight corners around a point.
@@ -28,7 +28,7 @@ fn noise_blend(tables: u32, is_gradient: bool, point: vec3f) -> vec3f {
     let inside = moved - floor(moved);
     let ease = inside * inside * (3.0 - 2.0 * inside);
     let hashes = tables + HASH_PERIOD;
-    let hashes_x = heap(hashes + (cell.x & (HASH_PERIOD - 1u))).zw;
+    let hashes_x = heap_hot(hashes + (cell.x & (HASH_PERIOD - 1u))).zw;
     // This is 4, but the compiler cannot know. Unrolled, the loop both compiles and runs slower on lavapipe.
     let columns = 4u + (tables >> 31u);
     var sum = vec3f();
@@ -36,7 +36,7 @@ fn noise_blend(tables: u32, is_gradient: bool, point: vec3f) -> vec3f {
     loop {
         let is_far = (vec2u(column) & vec2u(1u, 2u)) != vec2u();
         let hash_x = select(hashes_x.x, hashes_x.y, is_far.x);
-        let hash_xy = heap(hashes + noise_stir(is_gradient, hash_x, cell.y + u32(is_far.y))).z;
+        let hash_xy = heap_hot(hashes + noise_stir(is_gradient, hash_x, cell.y + u32(is_far.y))).z;
         let offset = inside - vec3f(vec2f(is_far), 0.0);
         let near = noise_corner(tables + noise_stir(is_gradient, hash_xy, cell.z), offset);
         let far = noise_corner(tables + noise_stir(is_gradient, hash_xy, cell.z + 1u), offset - vec3f(0.0, 0.0, 1.0));

@@ -12,7 +12,7 @@ struct EyeRay {
 var<private> eye_place: vec2f;
 
 fn view() -> View {
-    return load_view(VIEW_ADDRESS);
+    return load_hot_view(VIEW_ADDRESS);
 }
 
 fn eye_ray(place: vec2f, pixel: u32, index: u32) -> EyeRay {

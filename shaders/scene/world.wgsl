@@ -37,7 +37,7 @@ struct Contact {
 }
 
 fn stage() -> Stage {
-    return load_stage(STAGE_ADDRESS);
+    return load_hot_stage(STAGE_ADDRESS);
 }
 
 fn leaf_at(piece: u32) -> LeafRecord {

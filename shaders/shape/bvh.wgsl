@@ -38,7 +38,7 @@ fn bvh_next(walk: ptr<function, Walk>, before: f32) -> u32 {
     var top = walk.top;
     loop {
         if child < BVH_ITEM_BIT {
-            var children = heap(child);
+            var children = heap_hot(child);
             let near = bvh_enter(walk, child, before);
             children = select(children, vec4u(BVH_NONE), near == vec4f(FAR));
             children = bvh_sorted(children, near);
@@ -71,9 +71,9 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
     var exit: mat3x4f;
     let backwards = walk.inverse < vec3f(0.0);
     if HAS_COARSE_TREES && (walk.coarse || !HAS_FINE_TREES) {
-        let x = heap(node + 1u);
-        let y = heap(node + 2u);
-        let z = heap(node + 3u);
+        let x = heap_hot(node + 1u);
+        let y = heap_hot(node + 2u);
+        let z = heap_hot(node + 3u);
         let first = select(vec3u(0u), vec3u(16u), backwards);
         let second = 16u - first;
         entry = mat3x4f(bvh_steps(x, first.x), bvh_steps(y, first.y), bvh_steps(z, first.z));
@@ -81,8 +81,8 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
     } else if HAS_FINE_TREES {
         let first = node + vec3u(1u, 2u, 3u) + select(vec3u(0u), vec3u(3u), backwards);
         let second = node + vec3u(1u, 2u, 3u) + select(vec3u(3u), vec3u(0u), backwards);
-        entry = mat3x4f(heap_vector(first.x), heap_vector(first.y), heap_vector(first.z));
-        exit = mat3x4f(heap_vector(second.x), heap_vector(second.y), heap_vector(second.z));
+        entry = mat3x4f(heap_hot_vector(first.x), heap_hot_vector(first.y), heap_hot_vector(first.z));
+        exit = mat3x4f(heap_hot_vector(second.x), heap_hot_vector(second.y), heap_hot_vector(second.z));
     }
     var near = max(vec4f(walk.after), fma(entry[0], walk.inverse.xxxx, walk.near_shift.xxxx));
     var far = min(vec4f(before), fma(exit[0], walk.inverse.xxxx, walk.far_shift.xxxx));

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Stopwatch;
 use super::link::Linked;
+use super::memory::HeapBindings;
 use crate::film::TraceError;
 
 /// An adapter that can run the kernels.
@@ -25,8 +26,8 @@ pub struct Device {
     pub queue: wgpu::Queue,
     /// If there is one, it times every dispatch.
     pub stopwatch: Option<Stopwatch>,
-    /// By the source and the number of heap bindings, so that a new frame compiles nothing.
-    pipelines: Mutex<FxHashMap<(String, usize), wgpu::ComputePipeline>>,
+    /// By the source and the heap's bindings, so that a new frame compiles nothing.
+    pipelines: Mutex<FxHashMap<(String, HeapBindings), wgpu::ComputePipeline>>,
     /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
     trouble: Arc<Mutex<Option<TraceError>>>,
 }
@@ -125,13 +126,13 @@ impl Device {
         lock(&self.trouble).take().map_or(waited, Err)
     }
 
-    /// The pipeline of a linked kernel whose heap has so many bindings.
+    /// The pipeline of a linked kernel whose heap is bound in this way.
     pub fn pipeline(
         &self,
         linked: Linked,
-        heap_bindings: usize,
+        heap: HeapBindings,
     ) -> Result<wgpu::ComputePipeline, TraceError> {
-        let key = (linked.source.clone(), heap_bindings);
+        let key = (linked.source.clone(), heap);
         if let Some(pipeline) = lock(&self.pipelines).get(&key) {
             return Ok(pipeline.clone());
         }
@@ -147,7 +148,17 @@ impl Device {
             },
             count: None,
         };
-        let entries: Vec<_> = (0..FIXED_BINDINGS + heap_bindings).map(entry).collect();
+        let buffers = FIXED_BINDINGS + heap.buffers;
+        let mirror = wgpu::BindGroupLayoutEntry {
+            ty: wgpu::BindingType::Texture {
+                sample_type: wgpu::TextureSampleType::Uint,
+                view_dimension: wgpu::TextureViewDimension::D2,
+                multisampled: false,
+            },
+            ..entry(buffers)
+        };
+        let entries: Vec<_> =
+            (0..buffers).map(entry).chain(heap.is_mirrored.then_some(mirror)).collect();
         let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label: None,
             entries: &entries,

@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::device::{Device, FIXED_BINDINGS};
+use super::device::Device;
 use super::heap::Word;
 use super::link::{Features, link};
+use super::memory::HeapMemory;
 use super::record::{Record, Tag, constants, record, tags};
 use super::{Packer, Stopwatch};
 use crate::film::TraceError;
@@ -22,8 +23,6 @@ const WORD_BYTES: u64 = size_of::<Word>() as u64;
 const STATUS_BYTES: u64 = 4 * (1 + RAY_COUNTERS as u64);
 /// The most words that one dispatch reads or writes.
 const BATCH_WORDS: usize = 1 << 21;
-/// The heap goes to the device in parts of this many words, so that it is never in memory three times.
-const UPLOAD_WORDS: usize = 1 << 20;
 /// The invocations that share one loop budget on drivers that have one.
 const BUDGET_GROUP: u32 = 16;
 
@@ -72,7 +71,7 @@ pub struct Kernel<'a> {
     /// A change takes effect at the next run.
     pub features: Features,
     compiled: Option<(Features, wgpu::ComputePipeline)>,
-    heap: Vec<wgpu::Buffer>,
+    heap: HeapMemory,
     transfer: Option<Transfer>,
     /// How many tasks the next dispatch gets.
     batch: usize,
@@ -102,24 +101,9 @@ impl<'a> Kernel<'a> {
         if let Some(refusal) = refusal {
             return Err(TraceError::Unable(refusal));
         }
-        let limits = device.handle.limits();
-        let shift = (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
-            / WORD_BYTES)
-            .ilog2()
-            .min(26);
-        let parts = heap.words().chunks(1 << shift);
-        let most =
-            (limits.max_storage_buffers_per_shader_stage as usize).saturating_sub(FIXED_BINDINGS);
-        if parts.len() > most || heap.words().len() > i32::MAX as usize {
-            let megabytes = (heap.words().len() as u64 * WORD_BYTES) >> 20;
-            return Err(TraceError::Unable(format!(
-                "the scene needs {megabytes} MB, more than this GPU can bind"
-            )));
-        }
-        let wide = device.handle.features().contains(wgpu::Features::SHADER_INT64);
-        features.generate(heap_source(parts.len(), shift, wide));
+        let heap = HeapMemory::upload(device, heap.words())?;
+        features.generate(heap.source(device));
         features.enable_if("HAS_LOOP_BUDGET", device.adapter.has_loop_budget());
-        let heap = parts.map(|words| upload(device, words)).collect::<Result<_, _>>()?;
         Ok(Self {
             device,
             entry,
@@ -135,11 +119,7 @@ impl<'a> Kernel<'a> {
 
     /// Replaces words near the start of the heap.
     pub fn write(&self, address: u32, words: &[Word]) {
-        self.device.queue.write_buffer(
-            &self.heap[0],
-            u64::from(address) * WORD_BYTES,
-            bytemuck::cast_slice(words),
-        );
+        self.heap.write(self.device, address as usize, words);
     }
 
     /// Makes sure that the pipeline fits the features.
@@ -149,7 +129,8 @@ impl<'a> Kernel<'a> {
         {
             return Ok(pipeline.clone());
         }
-        let pipeline = self.device.pipeline(link(&self.features, self.entry), self.heap.len())?;
+        let pipeline =
+            self.device.pipeline(link(&self.features, self.entry), self.heap.bindings())?;
         self.compiled = Some((self.features.clone(), pipeline.clone()));
         // Some drivers put off most of the work until the first dispatch.
         self.dispatch::<Word, Word>(&[], &mut Vec::new())?;
@@ -204,15 +185,12 @@ impl<'a> Kernel<'a> {
         device.queue.write_buffer(&transfer.requests, 0, bytemuck::cast_slice(tasks));
 
         let (_, pipeline) = self.compiled.as_ref().expect("a dispatch follows compilation");
-        let buffers =
-            [&transfer.requests, &transfer.results, &transfer.status].into_iter().chain(&self.heap);
-        let entry = |(binding, buffer): (u32, &'_ wgpu::Buffer)| (binding, buffer.clone());
-        let buffers: Vec<_> = (0..).zip(buffers).map(entry).collect();
-        let entries: Vec<_> = (buffers.iter())
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding: *binding,
-                resource: buffer.as_entire_binding(),
-            })
+        let fixed = [&transfer.requests, &transfer.results, &transfer.status];
+        let resources =
+            fixed.map(wgpu::Buffer::as_entire_binding).into_iter().chain(self.heap.resources());
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
             .collect();
         let layout = &pipeline.get_bind_group_layout(0);
         let bindings = device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -293,46 +271,4 @@ impl Transfer {
             readback: device.buffer(STATUS_BYTES + bytes, Usage::MAP_READ | Usage::COPY_DST),
         }
     }
-}
-
-fn upload(device: &Device, words: &[Word]) -> Result<wgpu::Buffer, TraceError> {
-    let buffer = device.buffer(size_of_val(words) as u64, Usage::STORAGE | Usage::COPY_DST);
-    device.check()?;
-    for (index, part) in words.chunks(UPLOAD_WORDS).enumerate() {
-        device.queue.write_buffer(
-            &buffer,
-            (index * UPLOAD_WORDS) as u64 * WORD_BYTES,
-            bytemuck::cast_slice(part),
-        );
-        device.queue.submit([]);
-        device.wait()?;
-    }
-    device.check().map(|()| buffer)
-}
-
-/// A `heap` function over some bindings of `1 << shift` words each. With `wide` it loads two 64-bit
-/// numbers instead of four 32-bit ones.
-fn heap_source(bindings: usize, shift: u32, wide: bool) -> String {
-    let (word, lanes) = match wide {
-        true => {
-            ("vec2<u64>", "vec4u(u32(word.x), u32(word.x >> 32u), u32(word.y), u32(word.y >> 32u))")
-        }
-        false => ("vec4u", "word"),
-    };
-    let declare = |part| {
-        let binding = FIXED_BINDINGS + part;
-        format!("@group(0) @binding({binding}) var<storage, read> heap_{part}: array<{word}>;\n")
-    };
-    let read = |part| match bindings {
-        1 => "word = heap_0[at];\n".into(),
-        _ => format!(
-            "if at >> {shift}u == {part}u {{ word = heap_{part}[at % {}u]; }}\n",
-            1_u32 << shift
-        ),
-    };
-    format!(
-        "{}fn heap(at: u32) -> vec4u {{\nvar word: {word};\n{}return {lanes};\n}}\n",
-        (0..bindings).map(declare).collect::<String>(),
-        (0..bindings).map(read).collect::<String>()
-    )
 }

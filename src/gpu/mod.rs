@@ -6,6 +6,7 @@ mod filter;
 pub mod heap;
 pub mod kernel;
 pub mod link;
+mod memory;
 pub mod pack;
 #[cfg(test)]
 mod path_proofs;

@@ -86,6 +86,7 @@ pub trait Record {
 }
 
 /// Declares a struct, and for WGSL the same struct, `fn load_<name>(at: u32)` and `<NAME>_WORDS`.
+/// `load_hot_<name>` reads it through `heap_hot`.
 macro_rules! record {
     ($(#[$doc:meta])* $visibility:vis struct $name:ident {
         $($(#[$field_doc:meta])* $field:ident: $type:ty,)*
@@ -212,11 +213,12 @@ pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> Strin
         used += count;
     }
     let (snake, words) = (snake_case(name), used.div_ceil(4));
-    let loads: String =
-        (0..words).map(|word| format!("let w{word} = heap(at + {word}u); ")).collect();
-    format!(
-        "struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n\
-         fn load_{snake}(at: u32) -> {name} {{ {loads}return {name}({values}); }}\n",
-        snake.to_uppercase()
-    )
+    let loader = |prefix: &str, read: &str| {
+        let loads: String =
+            (0..words).map(|word| format!("let w{word} = {read}(at + {word}u); ")).collect();
+        format!("fn {prefix}_{snake}(at: u32) -> {name} {{ {loads}return {name}({values}); }}\n")
+    };
+    format!("struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n", snake.to_uppercase())
+        + &loader("load", "heap")
+        + &loader("load_hot", "heap_hot")
 }
