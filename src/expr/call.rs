@@ -12,8 +12,9 @@ pub const MAX_REPEATS: f64 = (1 << 22) as f64;
 
 /// A pure leaf function with up to four results, written once in Rust and once in WGSL.
 ///
-/// The WGSL twin is `fn name(data: u32, a: f32, b: f32, ...) -> vec4f`, where `data` is the heap address of
-/// [`Routine::data`]. Calls through one `Arc`, or to one type without fields, are recognised as the same routine.
+/// The WGSL twin is `fn name(data: u32, a: f32, b: f32, ...) -> vec4f`, where `data` is the heap
+/// address of [`Routine::data`]. Calls through one `Arc`, or to one type without fields, are
+/// recognised as the same routine.
 pub trait Routine: Any + Debug + Send + Sync {
     /// The results for some arguments. Those that the routine does not have are 0.
     fn evaluate(&self, arguments: &[f64]) -> [f64; 4];
@@ -37,7 +38,8 @@ pub trait Routine: Any + Debug + Send + Sync {
     }
 }
 
-/// A question about the scene, answered by whoever evaluates the function. It takes two vectors in world space.
+/// A question about the scene, answered by whoever evaluates the function. It takes two vectors in
+/// world space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Query {
     /// Whether light passes from one point to another: 1 or 0, in the first result.
@@ -51,8 +53,9 @@ pub enum Query {
 pub enum Callee {
     Routine(Arc<dyn Routine>),
     Query(Query),
-    /// A loop. The arguments are the number of turns, the first state, and the values that the body captures. The body
-    /// takes the same list with the turn's index in front, and gives the next state. It holds no constants of its own.
+    /// A loop. The arguments are the number of turns, the first state, and the values that the body
+    /// captures. The body takes the same list with the turn's index in front, and gives the next
+    /// state. It holds no constants of its own.
     Repeat(Function),
 }
 

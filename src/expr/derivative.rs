@@ -1,12 +1,15 @@
-//! Differentiation as a transformation of the graph, so that both tracers get gradients by evaluating a function.
+//! Differentiation as a transformation of the graph, so that both tracers get gradients by
+//! evaluating a function.
 //!
-//! Arithmetic is differentiated by the chain rule, in forward mode. Calls are opaque and get a central difference.
+//! Arithmetic is differentiated by the chain rule, in forward mode. Calls are opaque and get a
+//! central difference.
 
 use super::function::needed_nodes;
 use super::graph::{Id, Node};
 use super::{Graph, Op, Scalar, Vector};
 
-/// Half the step of a central difference, in the units of the variable. Much less would drown in f32 rounding.
+/// Half the step of a central difference, in the units of the variable. Much less would drown in
+/// f32 rounding.
 const DIFFERENCE_STEP: f64 = 1.0 / 2048.0;
 
 impl<'g> Scalar<'g> {

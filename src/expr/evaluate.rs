@@ -42,7 +42,8 @@ impl Function {
         self.value(&point.to_array())
     }
 
-    /// The first `N` outputs, padded with zeros. Missing inputs are 0, and queries see an empty scene.
+    /// The first `N` outputs, padded with zeros. Missing inputs are 0, and queries see an empty
+    /// scene.
     pub fn values<const N: usize>(&self, inputs: &[f64]) -> [f64; N] {
         self.values_asking(inputs, &mut empty_scene)
     }

@@ -1,6 +1,7 @@
 //! A finished function: a tape of steps over numbered registers.
 //!
-//! The registers are the inputs, then the constants, then the results of each step in order. Each is written once.
+//! The registers are the inputs, then the constants, then the results of each step in order. Each
+//! is written once.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -37,7 +38,8 @@ impl Step {
     }
 }
 
-/// A function from some numbers to some numbers. Clones share it, and equality compares formulas and constants.
+/// A function from some numbers to some numbers. Clones share it, and equality compares formulas
+/// and constants.
 #[derive(Clone, Debug)]
 pub struct Function(Arc<Tape>);
 
@@ -145,7 +147,8 @@ impl Function {
         )
     }
 
-    /// The tape for what depends on a loop's `locals`, and the other nodes that it reads. Both become its inputs.
+    /// The tape for what depends on a loop's `locals`, and the other nodes that it reads. Both
+    /// become its inputs.
     pub(super) fn loop_body(nodes: &[Node], locals: &[Id], outputs: &[Id]) -> (Self, Vec<Id>) {
         let mut varies = vec![false; nodes.len()];
         for id in locals[0]..nodes.len() {
@@ -162,7 +165,8 @@ impl Function {
         (Self::schedule(tape, nodes, &inner, registers, outputs), captured)
     }
 
-    /// Appends a step for each of `order` that computes something. `registers` already places the others.
+    /// Appends a step for each of `order` that computes something. `registers` already places the
+    /// others.
     fn schedule(
         mut tape: Tape,
         nodes: &[Node],
@@ -200,7 +204,8 @@ impl Function {
     }
 }
 
-/// The nodes that `outputs` depend on, operands first, not looking behind those that `expand` refuses.
+/// The nodes that `outputs` depend on, operands first, not looking behind those that `expand`
+/// refuses.
 ///
 /// The order follows the formulas and not the graph's history, so equal formulas give equal tapes.
 pub(super) fn needed_nodes(nodes: &[Node], outputs: &[Id], expand: impl Fn(Id) -> bool) -> Vec<Id> {

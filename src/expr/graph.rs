@@ -12,7 +12,8 @@ use super::{
     Callee, Function, IntoScalar, IntoVector, Op, Query, Routine, Scalar, Step, Vector, evaluate,
 };
 
-/// Whole powers up to this one become products, which are faster and allow a negative base on any GPU.
+/// Whole powers up to this one become products, which are faster and allow a negative base on any
+/// GPU.
 const LARGEST_EXPANDED_POWER: f64 = 32.0;
 
 /// The position of a node in its graph.
@@ -66,7 +67,8 @@ impl Graph {
         Self::default()
     }
 
-    /// The number of nodes so far. Front ends limit it, since nested calls can double it with each line of a scene.
+    /// The number of nodes so far. Front ends limit it, since nested calls can double it with each
+    /// line of a scene.
     pub fn node_count(&self) -> usize {
         self.nodes.borrow().len()
     }
@@ -114,7 +116,8 @@ impl Graph {
             (Op::Add, [left, ..]) if is(left, 0.0) => b,
             (Op::Mul | Op::Div, [_, right, _]) if is(right, 1.0) => a,
             (Op::Mul, [left, ..]) if is(left, 1.0) => b,
-            // Untrue for an infinite factor, but it is what makes sparse transforms and derivatives cheap.
+            // Untrue for an infinite factor, but it is what makes sparse transforms and derivatives
+            // cheap.
             (Op::Mul, [left, right, _]) if is(left, 0.0) || is(right, 0.0) => self.constant(0.0),
             (Op::Pow, [_, Some(0.5), _]) => a.sqrt(),
             (Op::Pow, [_, Some(power), _])
@@ -157,10 +160,12 @@ impl Graph {
         Vector::from_slice(&self.call_any(Callee::Query(query), &[a.x, a.y, a.z, b.x, b.y, b.z]))
     }
 
-    /// Replaces `state` by `body(index, state)` for index = 0, 1, ... while index < `count`, and gives the last state.
+    /// Replaces `state` by `body(index, state)` for index = 0, 1, ... while index < `count`, and
+    /// gives the last state.
     ///
-    /// The body is written once and stays a loop on the GPU, so prefer this to a Rust loop around a large routine. It
-    /// may use any scalar from outside, but the scalars made inside must not escape.
+    /// The body is written once and stays a loop on the GPU, so prefer this to a Rust loop around a
+    /// large routine. It may use any scalar from outside, but the scalars made inside must not
+    /// escape.
     pub fn repeat<'g, const N: usize>(
         &'g self,
         count: impl IntoScalar<'g>,
@@ -238,7 +243,8 @@ impl Graph {
         })
     }
 
-    /// The function that computes `outputs` from the graph's inputs. A graph can be finished any number of times.
+    /// The function that computes `outputs` from the graph's inputs. A graph can be finished any
+    /// number of times.
     pub fn finish(&self, outputs: &[Scalar<'_>]) -> Function {
         Function::extract(&self.nodes(), self.input_count.get(), &ids(outputs))
     }

@@ -1,7 +1,8 @@
 //! Bounds on a function over a box of inputs, which show where an implicit surface cannot be.
 //!
-//! Bounds are rounded outwards. Wherever a result may be NaN they are [`Interval::EVERYTHING`], and they stay so through
-//! later operations, since `min`, `max` and comparisons can turn a NaN into any other operand.
+//! Bounds are rounded outwards. Wherever a result may be NaN they are [`Interval::EVERYTHING`], and
+//! they stay so through later operations, since `min`, `max` and comparisons can turn a NaN into
+//! any other operand.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -60,7 +61,8 @@ impl Interval {
         )
     }
 
-    /// Covers the error of the library's functions. The sign is kept, so a square root of a square stays defined.
+    /// Covers the error of the library's functions. The sign is kept, so a square root of a square
+    /// stays defined.
     fn rounded_outwards(self) -> Self {
         const ERROR: f64 = 4.0 * f64::EPSILON;
         Self::new(self.low - self.low.abs() * ERROR, self.high + self.high.abs() * ERROR)

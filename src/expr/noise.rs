@@ -9,7 +9,8 @@ use crate::pattern::{Generator, noise};
 
 /// Noise from 0 to 1 whose generator can still be changed after functions have been built on it.
 ///
-/// A scene may include a library of functions first and choose its generator later. Clones share the choice.
+/// A scene may include a library of functions first and choose its generator later. Clones share
+/// the choice.
 #[derive(Clone, Debug)]
 pub struct Noise(Arc<ChosenNoise>);
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Routine, Scalar};
 
-/// Rows of numbers, each valid from its key up to the next key. The first row also covers everything below.
+/// Rows of numbers, each valid from its key up to the next key. The first row also covers
+/// everything below.
 #[derive(Clone, Debug)]
 pub struct Table {
     /// Maps a number to the index of its row.
@@ -30,7 +31,8 @@ impl Table {
         }
     }
 
-    /// The last row whose key is at most `key`. To interpolate, store the key and a polynomial in each row.
+    /// The last row whose key is at most `key`. To interpolate, store the key and a polynomial in
+    /// each row.
     pub fn row<'g>(&self, key: Scalar<'g>) -> Vec<Scalar<'g>> {
         let graph = key.graph();
         let [index, ..] = graph.call(self.keys.clone(), &[key]);

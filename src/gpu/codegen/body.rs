@@ -178,7 +178,8 @@ impl<'a> Body<'a> {
     }
 }
 
-/// An operation in WGSL. Where the built-in differs from [`Op::apply`], `shaders/expr/op.wgsl` stands in.
+/// An operation in WGSL. Where the built-in differs from [`Op::apply`], `shaders/expr/op.wgsl`
+/// stands in.
 fn expression(op: Op, operands: &[String]) -> String {
     let call = |name: &str| format!("{name}({})", operands.join(", "));
     let infix = |sign: &str| operands.join(&format!(" {sign} "));

@@ -9,7 +9,8 @@ use super::relay::Relay;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
 /// The names and widths of consecutive inputs or outputs. In WGSL they are a struct, such as
-/// `ShaderInputs`, or just the field if there is only one. A field is an `f32`, a vector or an array.
+/// `ShaderInputs`, or just the field if there is only one. A field is an `f32`, a vector or an
+/// array.
 type Fields = &'static [(&'static str, usize)];
 
 /// One use of functions, with a call site of its own. Declare it with [`role!`].

@@ -1,9 +1,10 @@
-//! The solid where a function is at most 0, found by bisection with a bound on the function's slope.
+//! The solid where a function is at most 0, found by bisection with a bound on the function's
+//! slope.
 //!
-//! A stretch of the ray is dropped when the values at its ends are too large for the function to reach 0 in between.
-//! Hits lie on the grid of the bisection, up to `accuracy` behind the surface, and a bound that is too small leaves
-//! holes, both as in POV-Ray. Interval arithmetic adds a box that holds the whole solid; stretches outside it are dropped
-//! too, which changes no hit.
+//! A stretch of the ray is dropped when the values at its ends are too large for the function to
+//! reach 0 in between. Hits lie on the grid of the bisection, up to `accuracy` behind the surface,
+//! and a bound that is too small leaves holes, both as in POV-Ray. Interval arithmetic adds a box
+//! that holds the whole solid; stretches outside it are dropped too, which changes no hit.
 
 use glam::DVec3;
 
@@ -67,7 +68,8 @@ impl Isosurface {
         Self { field, level: 0.0, container, search, solid_bounds }
     }
 
-    /// A slope that `field` exceeds almost nowhere in the container, for scenes that leave the bound to the renderer.
+    /// A slope that `field` exceeds almost nowhere in the container, for scenes that leave the
+    /// bound to the renderer.
     pub fn estimate_gradient(field: &Function, container: &Container) -> f64 {
         const SAMPLES: usize = 4096;
         // Roberts' R3 sequence covers the box evenly without lining up with periodic functions.
@@ -201,7 +203,8 @@ impl Bisection<'_> {
 
 /// A box within `bounds` outside which `field` is positive.
 ///
-/// Each side moves in by branch and bound: the outermost box that may hold some of the solid is halved again and again.
+/// Each side moves in by branch and bound: the outermost box that may hold some of the solid is
+/// halved again and again.
 fn shrink(field: &Function, mut bounds: Bounds) -> Bounds {
     let range = |part: &Bounds| {
         field.range(&[0, 1, 2].map(|axis| Interval::new(part.min[axis], part.max[axis])))
@@ -211,7 +214,8 @@ fn shrink(field: &Function, mut bounds: Bounds) -> Bounds {
         let side = |part: &Bounds| if outwards > 0.0 { part.max[axis] } else { part.min[axis] };
         let by_reach =
             |a: &Bounds, b: &Bounds| (outwards * side(a)).total_cmp(&(outwards * side(b)));
-        // Relative sizes decide which axis is halved, so a flat container is cut as finely as a cube.
+        // Relative sizes decide which axis is halved, so a flat container is cut as finely as a
+        // cube.
         let weights = used / bounds.size().max(DVec3::splat(f64::MIN_POSITIVE))
             * (1.0 + 3.0 * DVec3::AXES[axis]);
         let mut candidates = vec![bounds];

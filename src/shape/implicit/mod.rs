@@ -1,6 +1,7 @@
 //! Shapes that are defined by a [`Function`](crate::expr::Function).
 //!
-//! Each is found the way its scene language finds it, because scenes are tuned to what that search sees and misses.
+//! Each is found the way its scene language finds it, because scenes are tuned to what that search
+//! sees and misses.
 
 mod container;
 mod isosurface;

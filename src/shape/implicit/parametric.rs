@@ -1,7 +1,8 @@
-//! A surface given by a function from (u, v) to a point. It has no inside, and a ray meets it at most once.
+//! A surface given by a function from (u, v) to a point. It has no inside, and a ray meets it at
+//! most once.
 //!
-//! The parameter rectangle is cut into a grid of cells with a tree of boxes over them. In each cell whose box the ray
-//! meets, the secant method solves for the point of the true surface.
+//! The parameter rectangle is cut into a grid of cells with a tree of boxes over them. In each cell
+//! whose box the ray meets, the secant method solves for the point of the true surface.
 
 use glam::{DMat2, DVec2, DVec3};
 
@@ -22,7 +23,8 @@ const LEAST_STEP: f64 = 5e-4;
 /// Each step may be this much of the one before, which tames it where the slope is infinite.
 const REACH_DECAY: f64 = 0.65;
 
-/// Hits must be this many times the accuracy beyond the ray's start, or its entry into the container.
+/// Hits must be this many times the accuracy beyond the ray's start, or its entry into the
+/// container.
 const START_GAP: f64 = 4.0;
 
 /// A hit's params are its (u, v).
@@ -37,7 +39,8 @@ pub struct Parametric {
     pub accuracy: f64,
     /// Each side has `1 << levels` cells.
     pub levels: u32,
-    /// A complete binary tree: node n has the children 2n and 2n + 1. The leaves are the cells in Morton order.
+    /// A complete binary tree: node n has the children 2n and 2n + 1. The leaves are the cells in
+    /// Morton order.
     pub boxes: Vec<Bounds>,
 }
 
@@ -90,7 +93,8 @@ impl Parametric {
         self.low + DVec2::new(every_other_bit(cell), every_other_bit(cell >> 1)) * self.cell_size()
     }
 
-    /// The box around 3 × 3 points of a cell, and how far the middle ones are from where a flat cell would have them.
+    /// The box around 3 × 3 points of a cell, and how far the middle ones are from where a flat
+    /// cell would have them.
     fn measure(&self, surface: &mut Evaluator, cell: usize) -> (Bounds, f64) {
         let (corner, half) = (self.cell_corner(cell), 0.5 * self.cell_size());
         let grid = [0.0, 1.0, 2.0]
@@ -123,7 +127,8 @@ impl Parametric {
                     / step[axis]
             });
             let jacobian = DMat2::from_cols(flatten(along_u), flatten(along_v));
-            // A little damping carries the step through poles and folds, where the Jacobian is singular.
+            // A little damping carries the step through poles and folds, where the Jacobian is
+            // singular.
             let gram = jacobian.transpose() * jacobian;
             let damped = gram
                 + DMat2::from_diagonal(1e-5 * DVec2::new(gram.x_axis.x, gram.y_axis.y) + 1e-30);
@@ -144,7 +149,8 @@ impl Parametric {
             if rests == 2 {
                 break;
             }
-            // Differences stay in the cell, since the function may be undefined outside its rectangle.
+            // Differences stay in the cell, since the function may be undefined outside its
+            // rectangle.
             let inwards = (0.5 - place).signum() * LEAST_STEP;
             step = DVec2::select(moved.abs().cmpgt(DVec2::splat(LEAST_STEP)), -moved, inwards);
             reach *= REACH_DECAY;

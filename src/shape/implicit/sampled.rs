@@ -1,6 +1,8 @@
-//! The solid where a function is negative, found by sampling it where the ray crosses the planes of a grid.
+//! The solid where a function is negative, found by sampling it where the ray crosses the planes of
+//! a grid.
 //!
-//! This is Polyray's `function`. Whatever lies between two samples of one sign is missed, as it is there.
+//! This is Polyray's `function`. Whatever lies between two samples of one sign is missed, as it is
+//! there.
 
 use glam::{DVec2, DVec3};
 
@@ -25,7 +27,8 @@ pub struct SampledSurface {
     pub gradient: Function,
     /// The march starts where the ray enters this box.
     pub region: Bounds,
-    /// The box that the sampling planes cut up. The march ends on leaving it; it need not match `region`.
+    /// The box that the sampling planes cut up. The march ends on leaving it; it need not match
+    /// `region`.
     pub grid: Bounds,
     /// The number of planes on each axis, at least 2.
     pub planes: [u32; 3],
@@ -65,7 +68,8 @@ impl Primitive for SampledSurface {
 
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let (entry, exit) = self.region.span(ray).filter(|&(_, exit)| exit > FIRST_SAMPLE)?;
-        // A march that starts beside the grid never leaves it, so it is ended one diagonal beyond the region.
+        // A march that starts beside the grid never leaves it, so it is ended one diagonal beyond
+        // the region.
         let end = before.min(exit + self.region.size().length() / ray.direction.length());
         let (spacing, cell_counts) = (self.spacing(), self.cell_counts());
         let mut field = self.field.evaluator();

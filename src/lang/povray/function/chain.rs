@@ -1,7 +1,8 @@
 //! Joining the operands of one level of precedence, with the fault that POV-Ray has in doing so.
 //!
-//! POV-Ray merges neighbouring constants while ignoring the operator in front of them, so `x-2*3+1` is x − (6 + 1), and
-//! `(1+2)/2*4` is 3 / (2 × 4). Scenes were tuned by eye against the result, so it is reproduced.
+//! POV-Ray merges neighbouring constants while ignoring the operator in front of them, so `x-2*3+1`
+//! is x − (6 + 1), and `(1+2)/2*4` is 3 / (2 × 4). Scenes were tuned by eye against the result, so
+//! it is reproduced.
 
 use crate::expr::Scalar;
 use crate::lang::povray::token::Token;

@@ -1,6 +1,7 @@
 //! The grammar inside `function { }`.
 //!
-//! From loosest to tightest: `|`, `&`, the comparisons, `+ -`, `* /`, one sign. There are no vectors or strings.
+//! From loosest to tightest: `|`, `&`, the comparisons, `+ -`, `* /`, one sign. There are no
+//! vectors or strings.
 
 use std::f64::consts::{LOG10_E, PI, TAU};
 
@@ -13,7 +14,8 @@ use crate::lang::povray::token::Token;
 use crate::lang::povray::value::Value;
 use crate::pattern::GREY_WEIGHTS;
 
-/// The most operations in one function. Calls are inlined, so a few nested declarations could fill any memory.
+/// The most operations in one function. Calls are inlined, so a few nested declarations could fill
+/// any memory.
 const MAX_OPERATIONS: usize = 1 << 20;
 
 /// The binary operators, loosest first.
@@ -54,7 +56,8 @@ impl<'g> Formula<'_, 'g> {
         parser.nested(|parser| self.chain(parser, 0))
     }
 
-    /// Reads a call's argument, which is merged wrongly only if it is among the first `faulty_count`.
+    /// Reads a call's argument, which is merged wrongly only if it is among the first
+    /// `faulty_count`.
     fn argument(self, parser: &mut Parser, index: usize, faulty_count: usize) -> Result<Term<'g>> {
         Formula { faulty: self.faulty && index < faulty_count, ..self }.whole(parser)
     }
@@ -88,7 +91,8 @@ impl<'g> Formula<'_, 'g> {
         self.operand(parser)
     }
 
-    /// The variable that the next token names. It is not looked up among the scene's names, which it hides.
+    /// The variable that the next token names. It is not looked up among the scene's names, which
+    /// it hides.
     fn variable_ahead(self, parser: &mut Parser) -> Result<Option<Scalar<'g>>> {
         let find = |token| {
             self.variables
@@ -143,7 +147,8 @@ impl<'g> Formula<'_, 'g> {
         Ok(parser.taken(Term { value: self.graph.constant(literal), form: Form::Literal }))
     }
 
-    /// Reads the arguments of a declared function, and the component that follows them if it gives a vector.
+    /// Reads the arguments of a declared function, and the component that follows them if it gives
+    /// a vector.
     fn call(self, parser: &mut Parser, function: &Function) -> Result<Term<'g>> {
         let arguments =
             parser.arguments(function, |parser, index| self.argument(parser, index, 1))?;
@@ -222,7 +227,8 @@ impl<'g> Formula<'_, 'g> {
         };
         let first = next_argument(parser, self.variables)?;
         let last = next_argument(parser, self.variables)?;
-        // The term becomes a function of its own, since it has to be read even if there are no turns.
+        // The term becomes a function of its own, since it has to be read even if there are no
+        // turns.
         let term_graph = Graph::new();
         let names = self.variables.iter().map(|(name, _)| *name).chain([counter]);
         let variables: Vec<_> =

@@ -1,8 +1,9 @@
 //! `function { }`: formulas that are evaluated while tracing.
 //!
-//! A function has its own grammar, which is lowered to the expression graph as it is read. A declared function is an
-//! [`expr::Function`](Function) with an input for each parameter and an output for each component. Calls from one to
-//! another are inlined, and a call in an ordinary expression evaluates it at once.
+//! A function has its own grammar, which is lowered to the expression graph as it is read. A
+//! declared function is an [`expr::Function`](Function) with an input for each parameter and an
+//! output for each component. Calls from one to another are inlined, and a call in an ordinary
+//! expression evaluates it at once.
 
 mod chain;
 mod formula;
@@ -61,7 +62,8 @@ impl Parser<'_> {
         Ok(function)
     }
 
-    /// Reads the arguments after the name of a function in an ordinary expression, and evaluates it.
+    /// Reads the arguments after the name of a function in an ordinary expression, and evaluates
+    /// it.
     pub fn call_function(&mut self, function: &Function) -> Result<Numeric> {
         let arguments = self.arguments(function, |parser, _| parser.float())?;
         Ok(Numeric {
@@ -121,7 +123,8 @@ impl Parser<'_> {
 
     /// Reads the name of a parameter or of a counter.
     fn variable_name(&mut self) -> Result<Token> {
-        // Directives may build the list, but a name must not be looked up: it may also be a macro or an array.
+        // Directives may build the list, but a name must not be looked up: it may also be a macro
+        // or an array.
         let token =
             if let Token::Name(_) = self.glance()? { self.next_raw() } else { self.next()? };
         match canonical(token) {

@@ -48,7 +48,8 @@ impl Parser<'_> {
                 Keyword::Evaluate => {
                     self.skip();
                     least_gradient = Some(self.then_comma(Self::float)?);
-                    // These steer how POV-Ray adapts the bound from ray to ray. Here it is measured once.
+                    // These steer how POV-Ray adapts the bound from ray to ray. Here it is measured
+                    // once.
                     self.then_comma(Self::float)?;
                     self.float()?;
                 }

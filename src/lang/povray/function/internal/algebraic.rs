@@ -1,4 +1,5 @@
-//! Polynomial surfaces, and plane curves that are extruded or revolved. The first argument scales the value.
+//! Polynomial surfaces, and plane curves that are extruded or revolved. The first argument scales
+//! the value.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -24,7 +25,8 @@ pub fn surface<'g>(
         4 => y2 * (b2 - cylinder) - (cylinder + 2.0 * b * y - b2).square(),
         5 => b * cylinder * y - sphere.square(),
         8 => b * boy(point),
-        // Crossed trough, cubic saddle, cushion (also called odd), devil's curve, Dupin cyclide, Enneper.
+        // Crossed trough, cubic saddle, cushion (also called odd), devil's curve, Dupin cyclide,
+        // Enneper.
         11 => x2 * z2 - y,
         12 => y.powi(3) - x.powi(3) + z,
         13 | 43 => {
@@ -60,7 +62,8 @@ pub fn surface<'g>(
         41 => y2 * (1.0 - y2 - z2) - 4.0 * x2 * sphere,
         42 => 6.0 * y * z - y.powi(3) - z.powi(3),
         44 => d * b2 * cylinder + c2 - (sphere + b2).square(),
-        // Paraboloid, parabolic torus, pillow, piriform, and the quartic paraboloid, saddle and cylinder.
+        // Paraboloid, parabolic torus, pillow, piriform, and the quartic paraboloid, saddle and
+        // cylinder.
         45 => y - cylinder,
         46 => (b2 + c2) * (x2 - z) - (b2 - c2) * y2 - (b2 - c2).square() - (x2 + y2 - z).square(),
         48 => x2.square() + y2.square() + z2.square() - sphere,
@@ -104,7 +107,8 @@ fn dupin_cyclide<'g>(point: Vector<'g>, [_, b, c, d, e, f, ..]: Arguments<'g>) -
         + f2.powi(4))
 }
 
-/// The last three of the `count` arguments say whether the curve is revolved, how far from the axis, and how tilted.
+/// The last three of the `count` arguments say whether the curve is revolved, how far from the
+/// axis, and how tilted.
 pub fn curve<'g>(
     number: usize,
     point: Vector<'g>,

@@ -1,4 +1,5 @@
-//! Noise, and the sums over its octaves that make landscapes (Musgrave, in *Texturing and Modeling*).
+//! Noise, and the sums over its octaves that make landscapes (Musgrave, in *Texturing and
+//! Modeling*).
 
 use super::Arguments;
 use crate::expr::{Noise, Scalar, Vector};
@@ -15,7 +16,8 @@ pub fn fractal<'g>(
         58 => ridge(point, arguments),
         59 => ridged(point, arguments),
         76 => noise.at(point),
-        // The number that stands for a `pattern` body, which has no pattern when a scene asks for it directly.
+        // The number that stands for a `pattern` body, which has no pattern when a scene asks for
+        // it directly.
         77 => point.graph().constant(0.0),
         78 => numbered_noise(point, arguments[0]),
         _ => return None,

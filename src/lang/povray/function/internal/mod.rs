@@ -1,7 +1,8 @@
-//! The numbered functions that `functions.inc` binds to names, written as formulas on the expression graph.
+//! The numbered functions that `functions.inc` binds to names, written as formulas on the
+//! expression graph.
 //!
-//! Each takes a point and then further arguments. Signs and oddities are POV-Ray's: many of the surfaces are positive
-//! inside, and a few are not the surface that they are named after.
+//! Each takes a point and then further arguments. Signs and oddities are POV-Ray's: many of the
+//! surfaces are positive inside, and a few are not the surface that they are named after.
 
 mod algebraic;
 mod fractal;
@@ -56,7 +57,8 @@ fn turned<'g>(x: Scalar<'g>, y: Scalar<'g>, angle: Scalar<'g>) -> (Scalar<'g>, S
     (x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos())
 }
 
-/// The length of (x, y) in a norm whose unit circle is a square for `shape` 0, a circle for 1 and a diamond for 2.
+/// The length of (x, y) in a norm whose unit circle is a square for `shape` 0, a circle for 1 and a
+/// diamond for 2.
 fn cross_section<'g>(x: Scalar<'g>, y: Scalar<'g>, shape: Scalar<'g>) -> Scalar<'g> {
     let larger = x.abs().max(y.abs());
     // Dividing by the larger first keeps high powers within the range of f32.

@@ -25,7 +25,8 @@ pub fn shape<'g>(
         }
         7 => d - c * ((-b * sphere).exp() + (-b * from_x(a)).exp()),
         9 => comma(point, a),
-        // The union, blend and intersection of three ellipsoids, and their blend with a ball taken out.
+        // The union, blend and intersection of three ellipsoids, and their blend with a ball taken
+        // out.
         10 => d - c * lobes().max_element(),
         19 => d - c * lobes().element_sum(),
         32 => d - c * lobes().min_element(),
@@ -34,7 +35,8 @@ pub fn shape<'g>(
         47 => radius(point).atan2(y),
         57 => point.length(),
         69 => x.atan2(z),
-        // Ellipsoid, revolved quartic, electron orbital, rounded box, sphere, field of spikes, superellipsoid, torus.
+        // Ellipsoid, revolved quartic, electron orbital, rounded box, sphere, field of spikes,
+        // superellipsoid, torus.
         17 => (point * Vector::new(a, b, c)).length(),
         51 => radius(point) - y.polynomial(&[a, b, c, d, e]).max(-5.0),
         53 => {

@@ -55,7 +55,8 @@ fn twisted_helix<'g>(
     cross_section(across - major, along, shape) - minor
 }
 
-/// The offset from the nearest centre of a honeycomb in the xy plane: towards the nearest side, and along it.
+/// The offset from the nearest centre of a honeycomb in the xy plane: towards the nearest side, and
+/// along it.
 fn hexagon_offset(point: Vector<'_>) -> (Scalar<'_>, Scalar<'_>) {
     let root3 = 3f64.sqrt();
     // The centres are two rectangular lattices, one shifted by half a period.
