@@ -110,7 +110,14 @@ fn blob_extend(stretch: ptr<function, BlobStretch>, component: BlobComponentReco
     (*stretch).steepness += abs(component.strength) * sqrt(a);
 }
 
-fn blob_extend_ring(stretch: ptr<function, BlobStretch>, component: BlobComponentRecord, line: Line, s: f32, clearance: f32, speed: f32) {
+fn blob_extend_ring(
+    stretch: ptr<function, BlobStretch>,
+    component: BlobComponentRecord,
+    line: Line,
+    s: f32,
+    clearance: f32,
+    speed: f32,
+) {
     let step = max(clearance, BLOB_RING_STEP) / speed;
     blob_end_stretch(stretch, s + step, false);
     if clearance >= BLOB_RING_STEP { return; }
@@ -118,7 +125,9 @@ fn blob_extend_ring(stretch: ptr<function, BlobStretch>, component: BlobComponen
     let last = blob_component_field(component, line_at(line, s + step));
     let slopes = line.direction * mat2x3f(first.xyz, last.xyz);
     let mean = (last.w - first.w) / step;
-    (*stretch).quartic.low += vec4f(first.w, slopes.x, (3.0 * mean - 2.0 * slopes.x - slopes.y) / step, (slopes.x + slopes.y - 2.0 * mean) / (step * step));
+    let square = (3.0 * mean - 2.0 * slopes.x - slopes.y) / step;
+    let cube = (slopes.x + slopes.y - 2.0 * mean) / (step * step);
+    (*stretch).quartic.low += vec4f(first.w, slopes.x, square, cube);
     (*stretch).steepness += abs(component.strength) * speed;
 }
 

@@ -6,7 +6,12 @@ fn height_at(field: HeightFieldRecord, vertex: vec2i) -> f32 {
 
 /// The heights at (0, 0), (1, 0), (0, 1) and (1, 1) of a cell.
 fn height_corners(field: HeightFieldRecord, cell: vec2i) -> vec4f {
-    return vec4f(height_at(field, cell), height_at(field, cell + vec2i(1, 0)), height_at(field, cell + vec2i(0, 1)), height_at(field, cell + 1));
+    return vec4f(
+        height_at(field, cell),
+        height_at(field, cell + vec2i(1, 0)),
+        height_at(field, cell + vec2i(0, 1)),
+        height_at(field, cell + vec2i(1, 1)),
+    );
 }
 
 /// The least and the greatest height in a block of a level above the cells.
@@ -68,7 +73,8 @@ fn height_cell_hit(field: HeightFieldRecord, line: Line, cell: vec2i, span: vec2
 fn height_field_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let field = load_height_field_record(data);
     var line = line_new(origin, direction, after, before, field.centre, 1.0);
-    line = line_within(line, line_span(line, field.centre, field.half_size + vec3f(0.0, 1e-3 * max(2.0 * field.half_size.y, 1.0), 0.0)));
+    let margin = vec3f(0.0, 1e-3 * max(2.0 * field.half_size.y, 1.0), 0.0);
+    line = line_within(line, line_span(line, field.centre, field.half_size + margin));
     if line.start >= line.end { return MISS; }
     let start = line.origin.xz * vec2f(field.cells);
     let velocity = line.direction.xz * vec2f(field.cells);
@@ -106,9 +112,11 @@ fn height_field_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, befo
             // Step through the nearer wall in whole numbers, so that rounding cannot stall the walk.
             let crossed = vec2(exits.x <= exits.y, exits.x > exits.y);
             s = leave;
-            let within = clamp(height_cell_at(field, start + s * velocity), select(first, cell, forward), select(cell, last, forward));
+            let reached = height_cell_at(field, start + s * velocity);
+            let within = clamp(reached, select(first, cell, forward), select(cell, last, forward));
             cell = select(within, select(first - 1, last + 1, forward), crossed);
-            level = min(u32(countTrailingZeros(select(walls.y, walls.x, crossed.x))) / HEIGHT_LEVEL_SHIFT, field.top_level);
+            let wall = select(walls.y, walls.x, crossed.x);
+            level = min(u32(countTrailingZeros(wall)) / HEIGHT_LEVEL_SHIFT, field.top_level);
             finished = hit.t < FAR || s >= line.end || any(vec2u(cell) >= field.cells);
         }
         continuing { break if finished; }
@@ -144,7 +152,8 @@ fn height_fan(field: HeightFieldRecord, vertex: vec2i, ring: bool, gain: f32) ->
     loop {
         let step = height_neighbour(ring, index);
         let neighbour = clamp(vertex + step, vec2i(0), vec2i(field.cells));
-        let spoke = vec3f(f32(step.x), gain * (height_at(field, neighbour) - height), f32(step.y)) * f32(all(neighbour == vertex + step));
+        let rise = gain * (height_at(field, neighbour) - height);
+        let spoke = select(vec3f(0.0), vec3f(f32(step.x), rise, f32(step.y)), all(neighbour == vertex + step));
         let normal = cross(spoke, previous);
         if normal.y > 0.0 { sum += vec4f(normalize(normal), 1.0); }
         previous = spoke;
@@ -175,7 +184,9 @@ fn height_smooth_normal(field: HeightFieldRecord, cell: vec2i, place: vec2f) -> 
     let back = mix(normals[2], normals[3], place.x);
     if !ring { return mix(front, back, place.y); }
     let first_half = place.x + place.y <= 1.0;
-    return mix(select(normals[1], normalize(front), first_half), select(normalize(back), normals[2], first_half), place.y) * per_unit;
+    let near = select(normals[1], normalize(front), first_half);
+    let far = select(normalize(back), normals[2], first_half);
+    return mix(near, far, place.y) * per_unit;
 }
 
 fn height_field_face(data: u32, hit: Hit) -> Face {
@@ -184,6 +195,8 @@ fn height_field_face(data: u32, hit: Hit) -> Face {
     let corners = height_corners(field, cell);
     let fall = select(corners.zy - corners.w, corners.x - corners.yz, hit.params.x + hit.params.y <= 1.0);
     var face = face_plain(vec3f(fall.x, 1.0, fall.y) * height_cells_per_unit(field) * field.flat_normal_y);
-    if HAS_SMOOTH_HEIGHTS && field.shading != HEIGHT_SHADING_FLAT { face.smooth_normal = height_smooth_normal(field, cell, hit.params); }
+    if HAS_SMOOTH_HEIGHTS && field.shading != HEIGHT_SHADING_FLAT {
+        face.smooth_normal = height_smooth_normal(field, cell, hit.params);
+    }
     return face;
 }

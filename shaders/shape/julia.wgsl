@@ -44,12 +44,19 @@ fn julia_advance(julia: JuliaRecord, orbit: Orbit, is_first: bool) -> Orbit {
     var next = orbit;
     if HAS_HYPERCOMPLEX && julia.hypercomplex {
         let halves = julia_halves(q);
-        next.last = julia_joined(complex_apply(julia.applied, halves[0], julia.exponent), complex_apply(julia.applied, halves[1], julia.exponent));
+        next.last = julia_joined(
+            complex_apply(julia.applied, halves[0], julia.exponent),
+            complex_apply(julia.applied, halves[1], julia.exponent),
+        );
         var factor = next.last;
         if julia.function == COMPLEX_FUNCTION_RECIPROCAL { factor = -julia_product(factor, factor); }
         if is_first || julia.function == COMPLEX_FUNCTION_CUBE { factor = q; }
         if julia.function == COMPLEX_FUNCTION_SQUARE { factor = 2.0 * q; }
-        next.derivatives = mat3x4f(julia_product(d[0], factor), julia_product(d[1], factor), julia_product(d[2], factor));
+        next.derivatives = mat3x4f(
+            julia_product(d[0], factor),
+            julia_product(d[1], factor),
+            julia_product(d[2], factor),
+        );
     } else {
         let cube = HAS_COMPLEX_FUNCTION_CUBE && julia.function == COMPLEX_FUNCTION_CUBE;
         let degree = select(2.0, 3.0, cube);
@@ -110,7 +117,9 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     var bisections = 0u;
     loop {
         let point = line_at(line, s);
-        let orbit = julia_orbit(julia, select(point, julia_surface_point(julia, point), ends.y < FAR), julia.escape_radius);
+        let bisecting = ends.y < FAR;
+        let tested = select(point, julia_surface_point(julia, point), bisecting);
+        let orbit = julia_orbit(julia, tested, julia.escape_radius);
         if ends.x == -FAR { from_outside = orbit.escaped; }
         ends = select(vec2f(ends.x, s), vec2f(s, ends.y), orbit.escaped == from_outside);
         if ends.y < FAR {

@@ -30,7 +30,8 @@ fn lathe_next_arc(cursor: ptr<function, vec2u>, ray: Elevation, start: f32, end:
             let along = lathe_magnitudes(ray.along + span * ray.drift);
             let reached = along * along + ray.miss * ray.miss;
             let ring = lathe_magnitudes(vec2f(node.low.x, node.high.x));
-            part = part_tree_step(cursor, node, span.x <= span.y && reached.x <= ring.y * ring.y && reached.y >= ring.x * ring.x);
+            let in_ring = reached.x <= ring.y * ring.y && reached.y >= ring.x * ring.x;
+            part = part_tree_step(cursor, node, span.x <= span.y && in_ring);
             continuing { break if part != 0u || (*cursor).x == (*cursor).y; }
         }
     }
@@ -65,7 +66,8 @@ fn lathe_offer_arc(line: ptr<function, Line>, nearest: ptr<function, Hit>, ray: 
         let rise = bezier_slice(arc.y - ray.height, low, low + width);
         // The line's place in its plane at the height of the arc, times its climb.
         let reach = heading.y * ray.along + heading.x * rise;
-        let factors = mat4x4f(heading.y * (radius - ray.miss), heading.y * (radius + ray.miss), reach, select(reach, vec4f(1.0), level));
+        let cofactor = select(reach, vec4f(1.0), level);
+        let factors = mat4x4f(heading.y * (radius - ray.miss), heading.y * (radius + ray.miss), reach, cofactor);
         let coefficients = bezier_product(factors[0], factors[1]) - bezier_product(factors[2], factors[3]);
         let first = coefficients[0] < vec4f(0.0);
         let second = coefficients[1] < vec4f(0.0);
@@ -82,7 +84,9 @@ fn lathe_offer_arc(line: ptr<function, Line>, nearest: ptr<function, Hit>, ray: 
                 let x = abs(found.x);
                 let half_chord = sqrt(max((x - ray.miss) * (x + ray.miss), 0.0));
                 let sideways = (vec2f(-half_chord, half_chord) - ray.along) / ray.drift;
-                var s = select(sideways.x, sideways.y, select(found.z * heading.y > 0.0, line_hit(*line, sideways.x, 0u).t == FAR, level));
+                // A level line meets the circle twice, and takes the second meeting if it is past the first.
+                let far_side = select(found.z * heading.y > 0.0, line_hit(*line, sideways.x, 0u).t == FAR, level);
+                var s = select(sideways.x, sideways.y, far_side);
                 if !level && abs(heading.y) * x >= half_chord * heading.x { s = found.y / ray.climb; }
                 if !level || x >= ray.miss { line_offer(line, nearest, s, part, low + width * place); }
             }
@@ -127,7 +131,8 @@ fn lathe_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let direction = arc_direction(arc, hit.params.x);
     let outward = away_from_axis(point) * select(1.0, -1.0, arc_at(arc, hit.params.x).x < 0.0);
     let place = mix(arc.places.x, arc.places.y, hit.params.x);
-    var face = face_with_uv(outward * direction.y - vec3f(0.0, direction.x, 0.0), vec2f(turn_fraction(point.xz), place / lathe.drawn_curves));
+    let uv = vec2f(turn_fraction(point.xz), place / lathe.drawn_curves);
+    var face = face_with_uv(outward * direction.y - vec3f(0.0, direction.x, 0.0), uv);
     face.error = ROOTS_RESOLUTION * max_element(lathe.half_size);
     return face;
 }

@@ -23,7 +23,8 @@ fn line_new(origin: vec3f, direction: vec3f, after: f32, before: f32, centre: ve
     let t_per_s = size * slowness;
     let s = vec3f(after - t_at_origin, min(before, LINE_FAR) - t_at_origin, t_at_origin) / t_per_s;
     let doubt = ROOTS_RESOLUTION * (1.0 + abs(s.z) + max_element(abs(centre)) / size);
-    return Line(origin + t_at_origin * direction, direction * t_per_s, s.x, s.y, doubt, t_at_origin, t_per_s, after, before);
+    let closest = origin + t_at_origin * direction;
+    return Line(closest, direction * t_per_s, s.x, s.y, doubt, t_at_origin, t_per_s, after, before);
 }
 
 /// The line for a shape in this box, cut to the box.

@@ -39,7 +39,8 @@ fn polynomial_field(polynomial: PolynomialRecord, point: vec3f) -> PolynomialFie
 
 fn polynomial_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let polynomial = load_polynomial_record(data);
-    let line = line_new((origin - polynomial.centre) / polynomial.size, direction / polynomial.size, after, before, vec3f(0.0), 1.0);
+    let place = (origin - polynomial.centre) / polynomial.size;
+    let line = line_new(place, direction / polynomial.size, after, before, vec3f(0.0), 1.0);
     if HAS_HIGH_DEGREES && polynomial.degree > 4u {
         return line_hit(line, polynomial_high_crossing(polynomial, line), 0u);
     }
@@ -51,7 +52,8 @@ fn polynomial_multiply(product: Quartic, term: TermRecord, index: f32, line: Lin
     let axis = polynomial_factor(term, index);
     let constant = select(1.0, dot(axis, line.origin), index < term.factor_ends.z);
     let rate = dot(axis, line.direction);
-    return Quartic(product.low * constant + vec4f(0.0, product.low.xyz) * rate, product.top * constant + product.low.w * rate);
+    let raised = vec4f(0.0, product.low.xyz);
+    return Quartic(product.low * constant + raised * rate, product.top * constant + product.low.w * rate);
 }
 
 fn polynomial_low_crossing(polynomial: PolynomialRecord, whole: Line) -> f32 {
@@ -71,7 +73,8 @@ fn polynomial_low_crossing(polynomial: PolynomialRecord, whole: Line) -> f32 {
     let line = line_within(whole, vec2f(-reach, reach));
     if line.start >= line.end { return ROOTS_NONE; }
     let at_start = quartic_probe(sum, line.start);
-    let noise = line.doubt * abs(at_start.y) + min(line.doubt, ROOTS_RESOLUTION) * quartic_probe(sizes, abs(line.start)).x;
+    let rounding = min(line.doubt, ROOTS_RESOLUTION) * quartic_probe(sizes, abs(line.start)).x;
+    let noise = line.doubt * abs(at_start.y) + rounding;
     return quartic_crossing(sum, roots_side(at_start, noise), line.start, line.end);
 }
 
@@ -134,7 +137,8 @@ fn polynomial_high_crossing(polynomial: PolynomialRecord, whole: Line) -> f32 {
             binomial *= f32(index + order + 1u) / f32(index + 1u);
         }
         let at_start = polynomial_probe(&derivative, degree, line.start);
-        let noise = select(0.0, line.doubt * (abs(at_start.y) + abs(derivative[0]) * pow(max(abs(line.start), 1.0), -f32(degree))), order == 0u);
+        let constant = abs(derivative[0]) * pow(max(abs(line.start), 1.0), -f32(degree));
+        let noise = select(0.0, line.doubt * (abs(at_start.y) + constant), order == 0u);
         var below = roots_side(at_start, noise) < 0.0;
         var start = line.start;
         let stops = count;

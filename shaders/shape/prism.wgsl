@@ -37,20 +37,26 @@ fn prism_offer_walls(prism: PrismRecord, line: ptr<function, Line>, nearest: ptr
     let base = select(1.0, origin.z, prism_is_conic(prism));
     let growth = select(0.0, direction.z, prism_is_conic(prism));
     let equation = cross(vec3f(origin.xy, base), vec3f(direction.xy, growth));
-    var shadow = mat3x2f(origin.xy, direction.xy, vec2f(between_caps.start, between_caps.end));
+    var shadow_origin = origin.xy;
+    var shadow_direction = direction.xy;
+    var span = vec2f(between_caps.start, between_caps.end);
     if prism_is_conic(prism) {
-        shadow = mat3x2f(-equation.z * equation.xy / dot(equation.xy, equation.xy), vec2f(-equation.y, equation.x), vec2f(-FAR, FAR));
+        shadow_origin = -equation.z * equation.xy / dot(equation.xy, equation.xy);
+        shadow_direction = vec2f(-equation.y, equation.x);
+        span = vec2f(-FAR, FAR);
     }
 
+    let slowness = reciprocal(vec3f(shadow_direction, 0.0));
     var cursor = prism.tree;
     loop {
-        let part = part_tree_next_on_ray(&cursor, vec3f(shadow[0], 0.0), reciprocal(vec3f(shadow[1], 0.0)), shadow[2].x, shadow[2].y);
+        let part = part_tree_next_on_ray(&cursor, vec3f(shadow_origin, 0.0), slowness, span.x, span.y);
         if part == 0u { break; }
         let arc = load_arc_record(part);
         let offsets = equation.x * arc.x + equation.y * arc.y + equation.z;
         // The stretches between the turns, and which of them change sign.
         let stops = vec4f(0.0, bezier_turns(offsets), 1.0);
-        let below = vec4f(offsets.x, bezier_probe(offsets, stops.y).x, bezier_probe(offsets, stops.z).x, offsets.w) < vec4f(0.0);
+        let at_turns = offsets * mat2x4f(bezier_weights(stops.y), bezier_weights(stops.z));
+        let below = vec4f(offsets.x, at_turns, offsets.w) < vec4f(0.0);
         var crossed = below.xyz != below.yzw;
         if !any(crossed) { continue; }
         loop {
@@ -78,12 +84,14 @@ fn prism_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
 
 fn prism_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let prism = load_prism_record(data);
-    return point.z + slack >= prism.bottom && point.z + slack < prism.top && prism_cover(prism, point, slack) == COVER_INSIDE;
+    let between_caps = point.z + slack >= prism.bottom && point.z + slack < prism.top;
+    return between_caps && prism_cover(prism, point, slack) == COVER_INSIDE;
 }
 
 fn prism_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let prism = load_prism_record(data);
-    if hit.part >= PRISM_BASE { return face_plain(vec3f(0.0, 0.0, select(1.0, prism.base_normal_z, hit.part == PRISM_BASE))); }
+    if hit.part == PRISM_BASE { return face_plain(vec3f(0.0, 0.0, prism.base_normal_z)); }
+    if hit.part == PRISM_CAP { return face_plain(vec3f(0.0, 0.0, 1.0)); }
     let arc = load_arc_record(hit.part);
     let right = arc_direction(arc, hit.params.x).yx * vec2f(1.0, -1.0);
     let across = select(right, -right, prism.wall_normal == WALL_NORMAL_LEFT);

@@ -15,7 +15,8 @@ fn sor_crossing(segment: SorSegmentRecord, whole: Line) -> f32 {
         dot(segment.radius_squared, bezier_acceleration_weights(fraction)) / 2.0,
         dot(segment.radius_squared, vec4f(-1.0, 3.0, -3.0, 1.0)),
     );
-    let radial = vec4f(dot(entry.xz, entry.xz), 2.0 * dot(entry.xz, line.direction.xz), dot(line.direction.xz, line.direction.xz), 0.0);
+    let drift = line.direction.xz;
+    let radial = vec4f(dot(entry.xz, entry.xz), 2.0 * dot(entry.xz, drift), dot(drift, drift), 0.0);
     let cubic = radial - profile * vec4f(1.0, rate, rate * rate, rate * rate * rate);
     let side = roots_side(cubic.xy, line.doubt * max(dot(line.direction, line.direction), abs(cubic.y)));
     return line.start + quartic_crossing(Quartic(cubic, 0.0), side, 0.0, line.end - line.start);
@@ -54,10 +55,12 @@ fn sor_inside(data: u32, point: vec3f, slack: f32) -> bool {
 fn sor_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let sor = load_sor_record(data);
     let u = turn_fraction(point.xz);
-    if hit.part == SOR_BASE { return face_with_uv(vec3f(0.0, -1.0, 0.0), vec2f(u, length(point.xz) / sor.cap_radii.x - 1.0)); }
-    if hit.part == SOR_CAP { return face_with_uv(vec3f(0.0, 1.0, 0.0), vec2f(u, 2.0 - length(point.xz) / sor.cap_radii.y)); }
+    let across = length(point.xz) / sor.cap_radii;
+    if hit.part == SOR_BASE { return face_with_uv(vec3f(0.0, -1.0, 0.0), vec2f(u, across.x - 1.0)); }
+    if hit.part == SOR_CAP { return face_with_uv(vec3f(0.0, 1.0, 0.0), vec2f(u, 2.0 - across.y)); }
     let segment = load_sor_segment_record(hit.part);
     let fraction = sor_fraction(segment, point.y);
     let widening = bezier_probe(segment.radius_squared, fraction).y / (segment.top - segment.bottom);
-    return face_with_uv(vec3f(point.x, -0.5 * widening, point.z), vec2f(u, mix(segment.v_range.x, segment.v_range.y, fraction)));
+    let v = mix(segment.v_range.x, segment.v_range.y, fraction);
+    return face_with_uv(vec3f(point.x, -0.5 * widening, point.z), vec2f(u, v));
 }

@@ -20,7 +20,10 @@ fn sweep_gap(balls: mat4x4f, place: f32) -> f32 {
 /// A bound on `sweep_gap`: its largest Bernstein coefficient.
 fn sweep_greatest_gap(balls: mat4x4f) -> f32 {
     let rows = transpose(balls);
-    let gap = bezier_product(rows[3], rows[3]) - bezier_product(rows[0], rows[0]) - bezier_product(rows[1], rows[1]) - bezier_product(rows[2], rows[2]);
+    let gap = bezier_product(rows[3], rows[3])
+        - bezier_product(rows[0], rows[0])
+        - bezier_product(rows[1], rows[1])
+        - bezier_product(rows[2], rows[2]);
     let greater = max(gap[0], gap[1]);
     return max(max_element(greater.xyz), greater.w);
 }
@@ -54,7 +57,15 @@ fn sweep_stationary(balls: mat4x4f, along: vec4f, towards: f32, low: f32, high: 
 }
 
 /// Offers where the line enters (`sign` −1) or leaves (+1) the ball at one place, if it does.
-fn sweep_offer_ball(line: ptr<function, Line>, nearest: ptr<function, Hit>, aside: mat4x4f, along: vec4f, sign: f32, part: u32, place: f32) {
+fn sweep_offer_ball(
+    line: ptr<function, Line>,
+    nearest: ptr<function, Hit>,
+    aside: mat4x4f,
+    along: vec4f,
+    sign: f32,
+    part: u32,
+    place: f32,
+) {
     let gap = sweep_gap(aside, min(place, 1.0));
     if place <= 1.0 && gap > 0.0 {
         let s = (dot(along, bezier_weights(place)) + sign * sqrt(gap)) / length((*line).direction);
@@ -128,7 +139,8 @@ fn sphere_sweep_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, befo
             sweep_offer_piece(&line, &nearest, part);
         }
         if nearest.t == FAR { break; }
-        if !sweep_covers(sweep.tree, line_at(line, line.end), 1.0 - SWEEP_COVERED_DEPTH, -sphere_sweep_error(sweep)) { break; }
+        let point = line_at(line, line.end);
+        if !sweep_covers(sweep.tree, point, 1.0 - SWEEP_COVERED_DEPTH, -sphere_sweep_error(sweep)) { break; }
     }
     return nearest;
 }

@@ -17,8 +17,10 @@ fn torus_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     let miss_squared = dot(closest, closest);
     let shell = vec2f(max(ring - padded, 0.0), ring + padded);
     let half_chords = sqrt(max(shell * shell - miss_squared, vec2f(0.0)));
-    line = line_within(line_within(line, half_chords.y * vec2f(-1.0, 1.0)), line_slab(closest.y, climb, -padded, padded));
-    line = line_within(line, select(vec2f(-FAR, FAR), half_chords.x * vec2f(1.0, -1.0), abs(vec2f(line.start, line.end)) < half_chords.xx));
+    line = line_within(line, half_chords.y * vec2f(-1.0, 1.0));
+    line = line_within(line, line_slab(closest.y, climb, -padded, padded));
+    let in_hole = abs(vec2f(line.start, line.end)) < half_chords.xx;
+    line = line_within(line, select(vec2f(-FAR, FAR), half_chords.x * vec2f(1.0, -1.0), in_hole));
     if line.start >= line.end { return MISS; }
 
     let shift = miss_squared - ring * ring - tube * tube;
@@ -30,7 +32,10 @@ fn torus_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     loop {
         let radial = walk.t * walk.t + shift;
         let y = closest.y + walk.t * climb;
-        let probe = vec2f(radial * radial + weight * (y - tube) * (y + tube), 4.0 * walk.t * radial + 2.0 * weight * y * climb);
+        let probe = vec2f(
+            radial * radial + weight * (y - tube) * (y + tube),
+            4.0 * walk.t * radial + 2.0 * weight * y * climb,
+        );
         if walk.side == 0.0 { walk.side = roots_side(probe, 2.0 * weight * tube * line.doubt); }
         walk = root_walk_feed(walk, probe);
         if HAS_SPINDLES && !walk.searching && walk.t < ROOTS_NONE {

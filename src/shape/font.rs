@@ -1,5 +1,6 @@
 //! TrueType fonts, read and set in a line by POV-Ray's rules. One unit is the em.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
@@ -59,10 +60,10 @@ impl Font {
         let (mut pen, mut previous) = (0.0, None);
         for character in text.chars() {
             let id = glyph_id(&map, character);
-            if !self.glyphs.contains_key(&id) {
-                self.glyphs.insert(id, read_glyph(&font, id, em)?);
-            }
-            let mut glyph = self.glyphs[&id].clone();
+            let mut glyph = match self.glyphs.entry(id) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(place) => place.insert(read_glyph(&font, id, em)?).clone(),
+            };
             if character == ' ' {
                 glyph.outline = Arc::new(Outline::new(&[]));
             }

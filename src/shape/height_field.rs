@@ -180,7 +180,8 @@ impl HeightField {
             let was_above = above.unwrap_or(if leaving { last > 0.0 } else { first > 0.0 });
             if to > from {
                 *above = Some(last > 0.0);
-                let s = from + (to - from) * (first / (first - last)).max(0.0).min(1.0);
+                let share = if first == last { 0.0 } else { first / (first - last) };
+                let s = from + (to - from) * share.clamp(0.0, 1.0);
                 if was_above != (last > 0.0)
                     && ray.at(s).y >= self.water_level
                     && let Some(hit) = line.hit(s, (cell.y * self.grid.cells.x + cell.x) as u32)

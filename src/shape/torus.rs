@@ -63,13 +63,15 @@ impl Primitive for Torus {
         let line = Line::new(ray, after, before, DVec3::ZERO, size);
         let (origin, climb) = (line.ray.origin / size, line.ray.direction.y / size);
 
-        // The torus lies in a ball and a slab; the margin keeps it clear of both.
+        // The torus lies in a slab, and in a shell between two balls; the margin keeps it clear of them.
         let padded = 1.01 * tube;
         let miss_squared = origin.length_squared();
-        let half_chord = ((ring + padded).powi(2) - miss_squared).max(0.0).sqrt();
-        let line = line
-            .within((-half_chord, half_chord))?
-            .within(slab(origin.y, climb, -padded, padded))?;
+        let [inner, outer] = [(ring - padded).max(0.0), ring + padded]
+            .map(|radius| (radius * radius - miss_squared).max(0.0).sqrt());
+        let line = line.within((-outer, outer))?.within(slab(origin.y, climb, -padded, padded))?;
+
+        let past_hole = |s: f64, wall: f64| if s.abs() < inner { wall } else { s };
+        let line = line.within((past_hole(line.start, inner), past_hole(line.end, -inner)))?;
 
         let shift = miss_squared - ring * ring - tube * tube;
         let weight = 4.0 * ring * ring;
