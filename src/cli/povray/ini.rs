@@ -208,6 +208,13 @@ fn split_word(text: &str) -> (String, &str) {
     let mut rest = text;
     while let Some(next) = rest.chars().next().filter(|c| !c.is_whitespace() && *c != ';') {
         rest = &rest[next.len_utf8()..];
+        // The name of a section may hold spaces.
+        if next == '['
+            && let Some((section, after)) = rest.split_once(']')
+        {
+            (word, rest) = (format!("{word}[{section}]"), after);
+            continue;
+        }
         // A quote without a partner is part of a name, as in `Bob's.pov`.
         match rest.split_once(next).filter(|_| next == '"' || next == '\'') {
             Some((quoted, after)) => (word, rest) = (word + quoted, after),
@@ -270,7 +277,7 @@ pub mod tests {
         let text = "+W1 +H2 # comment\r\n[Big, AA]\r\nWidth=3\r\n[other]\r\nHeight=4\r\n";
         std::fs::write(folder.path().join("sizes.ini"), text).unwrap();
         std::fs::write(folder.path().join("loop.ini"), "Include_Ini=loop").unwrap();
-        let mut ini = ini(&format!("+L'{}' 'sizes[big, aa]'", folder.path().display()));
+        let mut ini = ini(&format!("+L'{}' sizes[big, aa]", folder.path().display()));
         assert_eq!((ini.number("Width"), ini.number("Height")), (Some(3.0), Some(2.0)));
         assert!(ini.read("loop").unwrap_err().contains("without end"));
     }
