@@ -14,7 +14,6 @@ use crate::film::TraceError;
 /// An adapter that can run the kernels.
 #[derive(Clone, Debug)]
 pub struct Adapter {
-    pub instance: wgpu::Instance,
     pub handle: wgpu::Adapter,
     pub info: wgpu::AdapterInfo,
 }
@@ -44,11 +43,7 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
     let instance = wgpu::Instance::new(descriptor.with_env());
-    let describe = |handle: wgpu::Adapter| Adapter {
-        instance: instance.clone(),
-        info: handle.get_info(),
-        handle,
-    };
+    let describe = |handle: wgpu::Adapter| Adapter { info: handle.get_info(), handle };
     let mut adapters: Vec<_> = instance
         .enumerate_adapters(wgpu::Backends::all())
         .block_on()

@@ -87,6 +87,7 @@ impl Diagnostic {
     }
 
     /// Where it is wrong.
+    #[cfg(test)]
     pub fn span(&self) -> Span {
         self.0.span
     }

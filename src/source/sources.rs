@@ -221,11 +221,6 @@ impl Sources {
         text
     }
 
-    /// The name under which `file` was loaded.
-    pub fn name(&self, file: FileId) -> &str {
-        self.loaded.get(file.0 as usize).map_or("", |loaded| &loaded.name)
-    }
-
     /// The real path for the output file `name`, if the policy lets the scene write there.
     pub fn writable(&self, name: &str, span: Span) -> Result<PathBuf, Diagnostic> {
         let path = PathBuf::from(name.replace('\\', "/"));
@@ -285,6 +280,7 @@ impl Sources {
     }
 
     /// The warnings shown so far.
+    #[cfg(test)]
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -332,12 +328,7 @@ impl Sources {
         self.started = Instant::now();
     }
 
-    /// Every file that the scene tried to read, in order.
-    pub fn files_read(&self) -> &[PathBuf] {
-        &self.files_read
-    }
-
-    /// Those of [`Self::files_read`] that the scene did not write itself.
+    /// The files that the scene tried to read, apart from those that it wrote itself.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let is_own =
             |file: &PathBuf| file.canonicalize().is_ok_and(|real| self.written.contains(&real));
