@@ -21,7 +21,7 @@ use crate::pattern::wave::{Shaping, WRAP_MODULUS, Wave};
 #[derive(Debug)]
 pub enum Leaf {
     /// The raw value of a pattern that has no warps and contains no function or pigment.
-    Value(Pattern, Formulas),
+    Value(Box<Pattern>, Formulas),
     /// The warped point.
     Warp(Warp),
     /// Four of the five channels of an image, from the first or from the second on.
@@ -179,7 +179,7 @@ impl Formulas {
         let graph = warped.graph();
         let leaf = |kind: Kind| {
             let bare = Pattern { kind, warps: Default::default(), ..pattern.clone() };
-            call(Leaf::Value(bare, self.clone()), warped)[0]
+            call(Leaf::Value(Box::new(bare), self.clone()), warped)[0]
         };
         let wrap_above_one = |value: Scalar<'g>| value.gt(1.0).select(value.frac(), value);
         let raw = match &pattern.kind {

@@ -43,6 +43,7 @@ pub enum Paint {
 
 impl Pigment {
     /// A pigment that varies.
+    #[cfg(test)]
     pub fn new(pattern: Pattern, paint: Paint) -> Self {
         Patterned { pattern, paint }.into()
     }

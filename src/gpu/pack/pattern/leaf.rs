@@ -10,7 +10,6 @@ use crate::pattern::fractal::{Formula, Fractal};
 use crate::pattern::pavement::{Corner, Pavement};
 use crate::pattern::smooth::{Rings, wave_sources};
 use crate::pattern::tiling::{Edge, Layout, Tiling};
-use crate::scene::Pattern;
 use crate::scene::formula::Leaf;
 use crate::scene::pattern::{Kind, Slope};
 use crate::shape::Shape;
@@ -95,12 +94,13 @@ impl Packer {
     /// What a leaf's twin gets as its `data`.
     pub fn formula_leaf(&mut self, leaf: &Leaf) -> u32 {
         match leaf {
-            Leaf::Value(Pattern { kind: Kind::Object(solid), .. }, _)
-                if solid
-                    .program
-                    .pieces
-                    .iter()
-                    .any(|piece| matches!(piece.shape, Shape::Isosurface(_))) =>
+            Leaf::Value(pattern, _)
+                if let Kind::Object(solid) = &pattern.kind
+                    && solid
+                        .program
+                        .pieces
+                        .iter()
+                        .any(|piece| matches!(piece.shape, Shape::Isosurface(_))) =>
             {
                 self.refuse("an isosurface as the `object` pattern of a function")
             }
