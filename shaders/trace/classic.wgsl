@@ -157,7 +157,12 @@ fn classic_sound_medium() {
 
 /// Adds the sky, or the hit's own glow; pushes its rays, and starts on its lights.
 fn classic_shade_hit() {
-    let contact = classic_stretch.contact;
+    var contact = classic_stretch.contact;
+    if HAS_RESTARTS && surface.afresh {
+        classic_ray.weight = 1.0;
+        classic_ray.index = 1.0;
+        contact.point += surface.shift;
+    }
     classic_stretch.progress = STRETCH_LIGHTS;
     var flags = 0u;
     if contact.found.leaf == 0u {

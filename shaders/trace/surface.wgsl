@@ -11,6 +11,9 @@ struct Surface {
     emission: vec3f,
     coat_count: u32,
     shadow_filter: vec3f,
+    /// What the last shader said; see `ShaderOutputs`.
+    afresh: bool,
+    shift: vec3f,
     below: vec3f,
     free_path: vec3f,
 }
@@ -165,6 +168,10 @@ fn surface_add_shader(site: Site, member: Member, texture: TextureRecord) {
     if !site_is_lit(site) { return; }
     surface.ambient += member.share * outputs.ambient;
     surface.emission += member.share * outputs.emission;
+    if HAS_RESTARTS {
+        surface.afresh = outputs.afresh != 0.0;
+        surface.shift = outputs.shift;
+    }
     let normal = normalize_or(outputs.normal, surface.facing);
     var coat = coat_new(select(normal, -normal, dot(normal, site.direction) > 0.0), member.share);
     coat.albedo = member.share * outputs.diffuse;

@@ -26,6 +26,9 @@ pub struct Surface {
     pub free_path: DVec3,
     /// None for a shadow ray.
     pub coats: SmallVec<[Coat; 2]>,
+    /// What the last shader said; see [`ShaderOutputs`].
+    pub afresh: bool,
+    pub shift: DVec3,
     /// What a shadow ray keeps.
     pub shadow_filter: DVec3,
 }
@@ -324,6 +327,7 @@ impl Walker<'_> {
         }
         surface.ambient += shared(outputs.ambient);
         surface.emission += shared(outputs.emission);
+        (surface.afresh, surface.shift) = (outputs.afresh[0] != 0.0, outputs.shift.into());
         let normal = DVec3::from(outputs.normal).normalize_or(surface.facing);
         surface.coats.push(Coat {
             albedo: shared(outputs.diffuse),

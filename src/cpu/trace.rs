@@ -141,6 +141,10 @@ impl<'a> Walker<'a> {
 
     fn shade(&mut self, ray: &Ray, lineage: &Lineage, contact: &Contact) -> Seen {
         let surface = self.surface(ray, contact, Some(lineage));
+        let restarted =
+            surface.afresh.then(|| Lineage { weight: 1.0, index: 1.0, ..lineage.clone() });
+        let lineage = restarted.as_ref().unwrap_or(lineage);
+        let contact = &Contact { point: contact.point + surface.shift, ..*contact };
         let colour = surface.ambient
             + surface.emission
             + self.direct_light(ray, lineage, contact, &surface.coats);

@@ -114,6 +114,10 @@ flat_struct! {
         transmit_weight: 1,
         transmit_blur: 1,
         ior: 1,
+        /// 1 if its rays start as the eye's do, with full weight and in air; else 0.
+        afresh: 1,
+        /// If they do, the way from the hit to the point that they leave from, and that is lit.
+        shift: 3,
         /// What a shadow ray keeps.
         shadow_filter: 3,
     }

@@ -89,3 +89,16 @@ fn dither_lets_a_ray_through_both_sides_or_neither() {
         assert!((share - 0.25).abs() < 0.03, "{backend}: {share}");
     }
 }
+
+#[test]
+fn the_parts_of_a_blend_are_lit_where_a_checker_moves_them() {
+    let wall = |member: &str| {
+        format!(
+            "define matte texture {{ surface {{ ambient 0 diffuse 1 }} }} define part {member} light <4, 0, -3>
+             object {{ disc <4, 0, 0>, <0, 0, 1>, 9 texture {{ checker part, part translate <4, 0, 0> }} }}"
+        )
+    };
+    assert_reds(&wall("matte"), &[([4.0, 0.0], 1.0)], 1.5);
+    // Lit at the origin, from which the light is 3 up and 4 along.
+    assert_reds(&wall("texture { summed 1, matte }"), &[([4.0, 0.0], 0.6)], 1.5);
+}

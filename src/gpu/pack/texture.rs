@@ -133,12 +133,13 @@ impl Packer {
     }
 
     fn shader(&mut self, shader: &Shader) -> u32 {
-        let ShaderOutputs { specular, reflect, reflect_blur, transmit_blur, .. } =
+        let ShaderOutputs { specular, reflect, reflect_blur, transmit_blur, afresh, .. } =
             ShaderOutputs::from_fn(|index| index);
         let may_show = |colour: &[usize]| {
             colour.iter().any(|&index| shader.function.constant_output(index) != Some(0.0))
         };
         self.features.enable_if("HAS_GLOSS", may_show(&specular));
+        self.features.enable_if("HAS_RESTARTS", may_show(&afresh));
         self.features.enable_if("HAS_REFLECTION", may_show(&reflect));
         self.features.enable_if("HAS_BLUR", may_show(&reflect_blur) || may_show(&transmit_blur));
         self.function(&SHADER, &shader.function)

@@ -12,7 +12,7 @@ use super::light::LIGHTS;
 use super::object::Object;
 use super::parser::{Cursor, Parser};
 use crate::scene::Haze;
-use crate::source::{Diagnostic, Span, Text, limits};
+use crate::source::{Diagnostic, Severity, Span, Text, limits};
 
 /// The statements that set a number of the timeline.
 const TIMELINE: &[&str] = &["start_frame", "end_frame", "total_frames", "frame_time"];
@@ -44,7 +44,7 @@ impl Parser<'_> {
         let path = match self.sources.locate(name, &[], span) {
             Ok(path) => path,
             Err(missing) => {
-                self.sources.warn(missing.with_severity(crate::source::Severity::Warning));
+                self.sources.warn(missing.with_severity(Severity::Warning));
                 return Ok(());
             }
         };
@@ -78,10 +78,9 @@ impl Parser<'_> {
 
     fn keyword_statement(&mut self) -> Result<()> {
         let (start, word) = (self.span(), self.word());
-        let unknown = |parser: &Self| parser.unexpected("a statement");
         match word {
             "static" | "define" => return self.define(),
-            "" => return Err(unknown(self)),
+            "" => return Err(self.unexpected("a statement")),
             _ => self.advance(),
         };
         match word {
@@ -206,7 +205,7 @@ impl Parser<'_> {
     fn skip_statement(&mut self) -> Result<()> {
         let word = self.word();
         match word {
-            "{" => return self.skip_braces(),
+            "{" => return self.skip_between("{", "}"),
             "static" | "define" => _ = self.definition_head()?,
             "" => {}
             _ if self.peek_at(1).kind != Kind::Fixed("{") => _ = self.advance(),
@@ -220,16 +219,12 @@ impl Parser<'_> {
         self.eat("no_shadow");
         if self.peek_at(1).kind == Kind::Fixed("{") {
             self.advance();
-            self.skip_braces()
+            self.skip_between("{", "}")
         } else if word == "system" || self.eat("texture_map") {
             self.skip_between("(", ")")
         } else {
             self.list(Self::expression_or_condition).map(drop)
         }
-    }
-
-    fn skip_braces(&mut self) -> Result<()> {
-        self.skip_between("{", "}")
     }
 
     fn skip_between(&mut self, open: &str, close: &str) -> Result<()> {

@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::Result;
 use super::definitions::Definition;
 use super::parser::Parser;
+use crate::source::Diagnostic;
 
 /// What a scale factor of zero is taken to be.
 const FLATTEST_SCALE: f64 = 1e-6;
@@ -90,10 +91,7 @@ impl Parser<'_> {
             _ => self.transform_block(Transform::default())?,
         };
         if !(transform.backward.is_finite() && transform.as_traced().is_finite()) {
-            return Err(crate::source::Diagnostic::error(
-                self.since(start),
-                "this transform cannot be undone",
-            ));
+            return Err(Diagnostic::error(self.since(start), "this transform cannot be undone"));
         }
         Ok(Some(transform))
     }

@@ -21,6 +21,9 @@ const REACH: f64 = 10.0;
 /// An edge between faces whose normals have a greater cosine only divides a polygon, and is not drawn.
 const FLAT_COSINE: f64 = 1.0 - 1e-7;
 
+/// Ends of edges that are about this near are one point, as on the seam of a round shape.
+const WELD_DISTANCE: f64 = 1e-6;
+
 /// A corner of a triangle, in the world.
 #[derive(Clone, Copy)]
 pub struct Corner {
@@ -115,11 +118,11 @@ pub fn to_text(triangles: &[[Corner; 3]], in_full: bool) -> String {
 
 /// Paints the edges of polygons in white. With `hides`, triangles cover those behind them.
 pub fn paint_edges(triangles: &[[Corner; 3]], hides: bool, painter: &mut Painter) {
-    let mut edges: FxHashMap<[[u32; 3]; 2], ([DVec3; 2], DVec3)> = FxHashMap::default();
+    let mut edges: FxHashMap<[[i64; 3]; 2], ([DVec3; 2], DVec3)> = FxHashMap::default();
     for positions in triangles.iter().map(|corners| corners.map(|corner| corner.position)) {
         let normal = face_normal(positions);
         for ends in [0, 1, 2].map(|side| [positions[side], positions[(side + 1) % 3]]) {
-            let mut key = ends.map(|end| (end.as_vec3() + 0.0).to_array().map(f32::to_bits));
+            let mut key = ends.map(|end| (end / WELD_DISTANCE).round().as_i64vec3().to_array());
             key.sort_unstable();
             if edges
                 .insert(key, (ends, normal))

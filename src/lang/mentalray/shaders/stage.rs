@@ -124,6 +124,7 @@ impl Stage<'_> {
             transmit_blur: [look.transmit_blur.unwrap_or(zero)],
             ior: [look.ior.filter(|_| refracts).unwrap_or(one)],
             shadow_filter: shadow_filter.to_array(),
+            ..ShaderOutputs::from_fn(|_| zero)
         };
         let (reflects, transmits, needs) =
             (!is_black(look.reflect), !is_black(look.transmit), network.finish()?);

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use glam::{DVec3, DVec4};
 
+use super::builtin::{power, remainder};
 use super::noise::scatter;
 use super::random::RandomStreams;
 use super::{Constant, Expression, Form, Value};
@@ -319,8 +320,8 @@ fn binary<'g>(operator: &str, left: &Value<'g>, right: &Value<'g>) -> Option<Val
             "-" => Number(a - b),
             "*" => Number(a * b),
             "/" => Number(a / b),
-            "%" => Number(super::builtin::remainder(a, b)),
-            "^" => Number(super::builtin::power(a, b)),
+            "%" => Number(remainder(a, b)),
+            "^" => Number(power(a, b)),
             "<" => Truth(a.lt(b)),
             ">" => Truth(a.gt(b)),
             "<=" => Truth(a.le(b)),

@@ -190,7 +190,11 @@ impl Parser<'_> {
                         Form::Constant(constant) => {
                             return Ok(Expression::constant(constant.clone(), self.advance()));
                         }
-                        _ => return Ok((expression.clone(), self.advance()).0),
+                        _ => {
+                            let expression = expression.clone();
+                            self.advance();
+                            return Ok(expression);
+                        }
                     }
                 }
                 Some(_) if !self.skipping => return Err(self.unexpected("an expression")),

@@ -23,12 +23,14 @@ use std::rc::Rc;
 
 use glam::{DAffine3, DVec2};
 
+use self::patch::Patch;
 use super::expression::{Expression, Raster};
 use super::light::Light;
 use super::setup::ShadingFlags;
 use super::texture::Texture;
 use super::transform::Transform;
 use crate::math::Bounds;
+use crate::shape::Shape;
 use crate::source::Span;
 
 /// A node of the tree.
@@ -60,7 +62,7 @@ enum Body {
     Exact(Rc<Exact>),
     Field(Rc<LazyExact>),
     /// Triangles, even when ray traced.
-    Patch(Rc<patch::Patch>),
+    Patch(Rc<Patch>),
     Function(Expression),
     Hypertexture,
     Light(Rc<Light>),
@@ -72,7 +74,7 @@ enum Body {
 
 /// A shape that the scene traces as it is.
 struct Exact {
-    shape: crate::shape::Shape,
+    shape: Shape,
     object_from_shape: DAffine3,
     chart: Chart,
     /// The textures that a raw file names.

@@ -16,6 +16,7 @@ use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Context, Evaluator, Expression, Variables};
 use crate::lang::polyray::object::Chart;
 use crate::lang::polyray::setup::ShadingFlags;
+use crate::lang::polyray::transform::Transform;
 use crate::math::largest_stretch;
 use crate::scene::{self, Lobe, Shader, ShaderInputs, ShaderOutputs};
 
@@ -56,8 +57,13 @@ impl Textures {
         }
         let graph = Graph::new();
         let (mut writer, seen) = Writer::new(&graph, site, context);
-        let role =
-            Role { transmits: site.flags.contains(ShadingFlags::TRANSMIT), filters_shadows: true };
+        let role = Role {
+            transmits: site.flags.contains(ShadingFlags::TRANSMIT),
+            filters_shadows: true,
+            afresh: graph.constant(0.0),
+            shift: graph.constant_vector(DVec3::ZERO),
+            world_shift: None,
+        };
         let lowered = writer.body(texture, seen, role)?.texture;
         if !writer.evaluator.read_site {
             self.shared.insert(key, (texture.body.clone(), lowered.clone()));
@@ -68,11 +74,17 @@ impl Textures {
 
 /// The part that a member plays in the whole.
 #[derive(Clone, Copy)]
-struct Role {
+struct Role<'g> {
     /// Whether it sends a ray through the surface.
     transmits: bool,
     /// Whether shadow rays ask it, rather than the mix that it is in.
     filters_shadows: bool,
+    /// Whether it is part of a blend. Polyray shades such a part as if for a new ray, at the `W` that the blend was handed.
+    afresh: Scalar<'g>,
+    /// From the hit to that `W`.
+    shift: Vector<'g>,
+    /// From the hit to the present `W`, within a texture that moves it.
+    world_shift: Option<Vector<'g>>,
 }
 
 /// A lowered texture, with what those around it need to know.
@@ -121,7 +133,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         &mut self,
         texture: &Texture,
         seen: Variables<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Result<Written<'g>> {
         let (backward, outer_slack) = (texture.transform.backward, self.slack);
         self.slack = outer_slack * largest_stretch(&backward.matrix3);
@@ -135,9 +147,23 @@ impl<'g, 'c> Writer<'g, 'c> {
     }
 
     /// `seen.point` is already in the texture's frame. Some kinds take `W` there too.
-    fn body(&mut self, texture: &Texture, seen: Variables<'g>, role: Role) -> Result<Written<'g>> {
+    fn body(
+        &mut self,
+        texture: &Texture,
+        seen: Variables<'g>,
+        role: Role<'g>,
+    ) -> Result<Written<'g>> {
         let moved =
             Variables { world: seen.world.transform_point(&texture.transform.backward), ..seen };
+        let step = match texture.transform == Transform::default() {
+            true => self.evaluator.graph.constant_vector(DVec3::ZERO),
+            false => moved.world - seen.world,
+        };
+        let moving = |role: Role<'g>| Role {
+            world_shift: Some(role.world_shift.map_or(step, |earlier| earlier + step)),
+            ..role
+        };
+        let always = self.evaluator.graph.constant(1.0);
         match &*texture.body {
             Body::Special(surface) => {
                 let look = surface.special(&mut self.evaluator, moved)?;
@@ -154,16 +180,32 @@ impl<'g, 'c> Writer<'g, 'c> {
                     .map(|x| (x - self.slack - CHECKER_SLACK).ceil())
                     .element_sum()
                     .modulo(2.0);
-                self.choice(choice, members, moved, role)
+                self.choice(choice, members, moved, moving(role))
             }
-            Body::Hexagon(members) => self.choice(hexagon(seen.point), members, moved, role),
-            Body::Layered(layers) => self.layered(layers, seen, role),
+            Body::Hexagon(members) => {
+                self.choice(hexagon(seen.point), members, moved, moving(role))
+            }
+            Body::Layered(layers) => {
+                let role = self.in_blend(role, always);
+                self.layered(layers, seen, role)
+            }
             Body::Indexed(index, map) => {
                 let index = self.selector(index, moved)?;
                 self.indexed(index, map, seen, role)
             }
-            Body::Summed(terms) => self.summed(terms, moved, role),
+            Body::Summed(terms) => {
+                let role = self.in_blend(role, always);
+                self.summed(terms, moved, moving(role))
+            }
         }
+    }
+
+    /// The role of a member of a mix, wherever that `blends` it with others.
+    fn in_blend(&mut self, role: Role<'g>, blends: Scalar<'g>) -> Role<'g> {
+        self.evaluator.read_site |= role.world_shift.is_some();
+        let shift =
+            role.world_shift.map_or(role.shift, |shift| Vector::select(blends, shift, role.shift));
+        Role { afresh: blends.or(role.afresh), shift, ..role }
     }
 
     fn selector(&mut self, expression: &Expression, mut seen: Variables<'g>) -> Result<Scalar<'g>> {
@@ -171,7 +213,13 @@ impl<'g, 'c> Writer<'g, 'c> {
         self.evaluator.seeing(seen).number(expression)
     }
 
-    fn shader(&self, look: Look<'g>, lobe: Lobe, seen: Variables<'g>, role: Role) -> Written<'g> {
+    fn shader(
+        &self,
+        look: Look<'g>,
+        lobe: Lobe,
+        seen: Variables<'g>,
+        role: Role<'g>,
+    ) -> Written<'g> {
         let switch = |is_on: bool| f64::from(is_on);
         let lit = match self.flags.intersects(ShadingFlags::TURN_NORMAL | ShadingFlags::TWO_SIDED) {
             true => self.evaluator.graph.constant(1.0),
@@ -192,6 +240,8 @@ impl<'g, 'c> Writer<'g, 'c> {
             transmit: (look.transmission.product() * switch(role.transmits)).to_array(),
             transmit_weight: [look.transmission.scale * switch(role.transmits)],
             ior: [look.ior],
+            afresh: [role.afresh],
+            shift: role.shift.to_array(),
             shadow_filter: self.shadow_filter(look.transmission, role).to_array(),
             ..ShaderOutputs::from_fn(|_| self.evaluator.graph.constant(0.0))
         };
@@ -202,7 +252,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         }
     }
 
-    fn shadow_filter(&self, transmission: Term<'g>, role: Role) -> Vector<'g> {
+    fn shadow_filter(&self, transmission: Term<'g>, role: Role<'g>) -> Vector<'g> {
         transmission.product()
             * f64::from(role.filters_shadows && self.flags.contains(ShadingFlags::TRANSMIT))
     }
@@ -213,7 +263,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         choice: Scalar<'g>,
         members: &[Texture],
         seen: Variables<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Result<Written<'g>> {
         let (mut parts, mut transmission, mut normal) =
             (Vec::new(), Term::zero(choice.graph()), seen.normal);
@@ -224,14 +274,14 @@ impl<'g, 'c> Writer<'g, 'c> {
             normal = Vector::select(weight, member.normal, normal);
             parts.push((weight, member.texture));
         }
-        Ok(Written { texture: mixed(parts), transmission, normal })
+        Ok(Written { texture: scene::Texture::mix(parts).into(), transmission, normal })
     }
 
     fn layered(
         &mut self,
         layers: &[Texture],
         mut seen: Variables<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
         let (mut parts, mut through) =
@@ -241,7 +291,7 @@ impl<'g, 'c> Writer<'g, 'c> {
             let layer = self.member(
                 layer,
                 seen,
-                Role { transmits: role.transmits && is_bottom, filters_shadows: false },
+                Role { transmits: role.transmits && is_bottom, filters_shadows: false, ..role },
             )?;
             let shown = through.scale.gt(LEAST_LAYER).select(through.scale, 0.0);
             parts.push((
@@ -259,7 +309,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         &mut self,
         terms: &[(Expression, Texture)],
         mut seen: Variables<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
         // Polyray's sum for shadows starts from one and omits the last term, so even an opaque sum lets light through.
@@ -282,7 +332,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         index: Scalar<'g>,
         map: &[TextureSpan],
         seen: Variables<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Result<Written<'g>> {
         let graph = self.evaluator.graph;
         let (mut weighted, mut unmatched) = (Vec::new(), graph.constant(1.0));
@@ -299,7 +349,9 @@ impl<'g, 'c> Writer<'g, 'c> {
         let plain = Texture::default();
         let (mut parts, mut through) = (Vec::new(), Term::zero(graph));
         for (weight, member) in weighted.into_iter().chain([(unmatched, &plain)]) {
-            let member = self.member(member, seen, Role { filters_shadows: false, ..role })?;
+            let member_role =
+                Role { filters_shadows: false, ..self.in_blend(role, weight.lt(1.0)) };
+            let member = self.member(member, seen, member_role)?;
             through = through.plus(member.transmission, weight);
             parts.push((weight, member.texture));
         }
@@ -312,7 +364,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         mut parts: Vec<Part<'g>>,
         transmission: Term<'g>,
         normal: Vector<'g>,
-        role: Role,
+        role: Role<'g>,
     ) -> Written<'g> {
         let filter = self.shadow_filter(transmission, role);
         if filter.constant() != Some(DVec3::ZERO) {
@@ -323,7 +375,7 @@ impl<'g, 'c> Writer<'g, 'c> {
                 .for_each(|(weight, _)| *weight = self.is_shadow_ray.select(0.0, *weight));
             parts.push((self.is_shadow_ray, finished(outputs, Lobe::Phong)));
         }
-        Written { texture: mixed(parts), transmission, normal }
+        Written { texture: scene::Texture::mix(parts).into(), transmission, normal }
     }
 }
 
@@ -347,10 +399,6 @@ impl Texture {
 
 /// A member of a mix, after its weight.
 type Part<'g> = (Scalar<'g>, Arc<scene::Texture>);
-
-fn mixed(parts: Vec<Part>) -> Arc<scene::Texture> {
-    Arc::new(scene::Texture::mix(parts))
-}
 
 /// The texture with these outputs.
 pub fn finished(outputs: ShaderOutputs<Scalar>, lobe: Lobe) -> Arc<scene::Texture> {

@@ -9,9 +9,10 @@ pub use lower::{Site, Textures, finished, glow_by_distance};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::expression::Expression;
+use super::expression::{Constant, Expression};
 use super::transform::Transform;
 use crate::scene::Lobe;
+use crate::source::Span;
 
 /// The entries of `surface { ... }`.
 #[derive(Clone)]
@@ -82,8 +83,7 @@ impl Texture {
 /// The matte white of an object without a texture.
 impl Default for Texture {
     fn default() -> Self {
-        use super::expression::Constant;
-        let ambient = Expression::constant(Constant::Number(0.2), crate::source::Span::NONE);
+        let ambient = Expression::constant(Constant::Number(0.2), Span::NONE);
         Self::new(Body::Special(Surface {
             entries: [("ambient", vec![ambient])].into(),
             ..Surface::default()
