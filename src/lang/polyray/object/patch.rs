@@ -36,7 +36,7 @@ enum Surface {
 
 enum Basis {
     /// Takes (t³, t², t, 1) to the four weights.
-    Cubic(DMat4),
+    Cubic(Box<DMat4>),
     Spline {
         order: usize,
         knots: Vec<f64>,
@@ -50,8 +50,8 @@ impl Basis {
             Self::Spline { order, knots } => (*order, knots),
             Self::Cubic(matrix) => {
                 let (values, slopes) = (
-                    *matrix * DVec4::new(t * t * t, t * t, t, 1.0),
-                    *matrix * DVec4::new(3.0 * t * t, 2.0 * t, 1.0, 0.0),
+                    **matrix * DVec4::new(t * t * t, t * t, t, 1.0),
+                    **matrix * DVec4::new(3.0 * t * t, 2.0 * t, 1.0, 0.0),
                 );
                 return (0..4).map(|i| DVec2::new(values[i], slopes[i])).collect();
             }
@@ -165,7 +165,7 @@ impl Parser<'_> {
         let matrix =
             DMat4::from_cols_array_2d(&rows.map(|row| row.map(|entry| f64::from(entry) / divisor)));
         // Polyray transposes the matrix for v, which is harmless only for the symmetric Bézier basis.
-        let bases = [Basis::Cubic(matrix), Basis::Cubic(matrix.transpose())];
+        let bases = [matrix, matrix.transpose()].map(|matrix| Basis::Cubic(matrix.into()));
         Ok(Patch {
             surface: Surface::Tensor { bases, points, is_rational: false },
             steps,

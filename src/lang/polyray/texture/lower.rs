@@ -36,11 +36,14 @@ pub struct Site<'a> {
     pub reversed: bool,
 }
 
+/// A texture, and the flags and `reversed` of its [`Site`].
+type TextureKey = (*const Body, ShadingFlags, bool);
+
 /// Lowers textures, and shares the results among primitives where it can.
 #[derive(Default)]
 pub struct Textures {
     /// Each entry keeps its body alive, so that no other takes the address.
-    shared: FxHashMap<(*const Body, ShadingFlags, bool), (Rc<Body>, Arc<scene::Texture>)>,
+    shared: FxHashMap<TextureKey, (Rc<Body>, Arc<scene::Texture>)>,
 }
 
 impl Textures {

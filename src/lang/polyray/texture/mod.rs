@@ -35,8 +35,8 @@ enum Body {
     /// A plain surface is a special one whose entries are constants.
     Special(Surface),
     Noise(Surface),
-    Checker([Texture; 2]),
-    Hexagon([Texture; 3]),
+    Checker(Vec<Texture>),
+    Hexagon(Vec<Texture>),
     /// The first is on top.
     Layered(Vec<Texture>),
     Indexed(Expression, TextureMap),
@@ -70,8 +70,7 @@ impl Texture {
         let count = |texture: &Texture| texture.surface_count;
         let surface_count = match &body {
             Body::Special(_) | Body::Noise(_) => 1,
-            Body::Checker(members) => members.iter().map(count).sum(),
-            Body::Hexagon(members) => members.iter().map(count).sum(),
+            Body::Checker(members) | Body::Hexagon(members) => members.iter().map(count).sum(),
             Body::Layered(members) => 1 + members.iter().map(count).sum::<usize>(),
             Body::Indexed(_, map) => map.iter().flat_map(|span| &span.textures).map(count).sum(),
             Body::Summed(terms) => 1 + terms.iter().map(|(_, member)| count(member)).sum::<usize>(),

@@ -75,8 +75,8 @@ impl Parser<'_> {
             {
                 Some("special") => Body::Special(self.surface()?),
                 Some("noise") => Body::Noise(self.constant_surface(&["position"])?),
-                Some("checker") => Body::Checker([self.texture()?, self.next(Self::texture)?]),
-                Some("hexagon") => Body::Hexagon([
+                Some("checker") => Body::Checker(vec![self.texture()?, self.next(Self::texture)?]),
+                Some("hexagon") => Body::Hexagon(vec![
                     self.texture()?,
                     self.next(Self::texture)?,
                     self.next(Self::texture)?,
