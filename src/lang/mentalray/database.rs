@@ -97,6 +97,19 @@ impl Database {
         self.slots.iter().filter(|(_, element)| element.is_some()).map(|(name, _)| &**name)
     }
 
+    /// Every call that is a named shader or a material's surface.
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.slots.iter().filter_map(|(_, element)| match element.as_ref()? {
+            Element::Shader(call) => Some(&**call),
+            Element::Material(material)
+                if let Shader::Inline(call) = material.surface.last()? =>
+            {
+                Some(&**call)
+            }
+            _ => None,
+        })
+    }
+
     /// The error for a reference to something other than the `expected` kind of element.
     pub fn mismatch(&self, reference: Reference, expected: &str) -> Diagnostic {
         let found = match self.get(reference.id) {
@@ -303,6 +316,8 @@ pub struct Light {
     /// The shape, and the samples along u and v.
     pub area: Option<(Area, [u32; 2])>,
     pub visible: bool,
+    /// It has an `energy`, without which it sends no photons.
+    pub has_energy: bool,
 }
 
 /// The shape of an area light, centred on its origin.

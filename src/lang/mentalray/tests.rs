@@ -290,6 +290,24 @@ fn lights_fall_off_as_their_shaders_say() {
 }
 
 #[test]
+fn a_physical_surface_keeps_its_albedo_and_divides_direct_light_by_pi() {
+    let seen = |others: &str| {
+        let text = format!(
+            r#"{others} material m "dgs_material" ("diffuse" 1 1 1) end material {}
+               light l "mib_light_point" ("color" 1 1 1) end light instance lamp l end instance
+               instgroup root it lamp end instgroup render root eye opt"#,
+            squares("", "c m 0 1 2 3", "")
+        );
+        let scene = read_all(text.as_bytes()).unwrap().0.remove(0);
+        let albedo = look_down(&scene, 0.5, 0.4).unwrap().shading.diffuse[0];
+        assert!((albedo * scene.lights[0].colour.x - 1.0 / PI).abs() < 1e-12);
+        albedo
+    };
+    assert_eq!(seen(""), 1.0);
+    assert!(seen(r#"shader older "mib_illum_lambert" ()"#) < 1.0);
+}
+
+#[test]
 fn an_unknown_shader_warns_once_and_looks_matte() {
     let text = r#"link "absent.so" $include <base.mi>
         material "a" "acme_velvet" ("diffuse" 0 1 0) end material

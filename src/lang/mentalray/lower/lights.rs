@@ -33,12 +33,15 @@ pub fn lower<'s>(
 }
 
 fn light(stage: &Stage, placed: &PlacedLight, emitter: Emitter) -> Light {
-    let mut light = Light::point(placed.position(), DVec3::ONE);
+    let mut light = Light::point(placed.position(), DVec3::splat(stage.light_scale));
     match emitter.arriving.is_constant() {
-        true => light.colour = emitter.arriving.values(&[]).into(),
+        true => light.colour *= DVec3::from(emitter.arriving.values(&[])),
         false => light.modulation = Some(emitter.arriving),
     }
     light.shadow_floor = if stage.options.shadows { emitter.shadow_floor } else { 1.0 };
+    if !placed.light.has_energy {
+        (light.photons.reflection, light.photons.refraction) = (Some(false), Some(false));
+    }
     light.highlights = emitter.highlights;
     light.point_at = light.position + placed.direction().unwrap_or(DVec3::NEG_Z);
     if let Some(direction) = placed.direction().filter(|_| placed.is_directional()) {

@@ -65,7 +65,10 @@ impl<'s> Materials<'s> {
             Some((name, Some(Element::Shader(_)))) => only(Shader::Named(name)),
             Some((name, _)) => return Err(self.stage.database.mismatch(name, "a material")),
             None => {
-                let parameters = vec![("diffuse".to_owned(), Value::Numbers(vec![0.5]))];
+                let parameters = vec![(
+                    "diffuse".to_owned(),
+                    Value::Numbers(vec![0.5 * self.stage.light_scale]),
+                )];
                 only(Shader::Inline(Arc::new(Call {
                     shader: "mib_illum_lambert".to_owned(),
                     parameters,

@@ -55,7 +55,9 @@ pub fn lower(
         scene.atmosphere.sky.background = Rgbft::BLACK;
     }
     scene.rules = rules(&stage, &materials);
-    scene.indirect.photons = options.caustics && materials.caustics;
+    scene.indirect.photons = options.caustics
+        && materials.caustics
+        && stage.lights.iter().any(|placed| placed.light.has_energy);
     let gathers = options.final_gathering || options.global_illumination || options.gi;
     scene.indirect.diffuse = gathers.then(DiffuseBounces::default);
 

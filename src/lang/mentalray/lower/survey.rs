@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::database::{Area, Database, Element, Id, Instance, Object, Options, Reference};
 use super::super::parse::Render;
-use super::super::shaders::{PlacedLight, Stage};
+use super::super::shaders::{PlacedLight, Stage, light_scale};
 use super::Result;
 use crate::math::{Bounds, largest_stretch};
 use crate::source::{Diagnostic, Sources, limits};
@@ -93,6 +93,7 @@ impl<'d> Survey<'d, '_> {
         let (lights, ambient_light, images) =
             (survey.lights, Default::default(), Default::default());
         Ok(Stage {
+            light_scale: light_scale(database, options),
             database,
             options,
             camera,
@@ -155,19 +156,17 @@ impl<'d> Survey<'d, '_> {
     fn place(&mut self, reference: Reference, world_from_item: DAffine3) -> Result<()> {
         match self.database.get(reference.id) {
             Some(Element::Instance(instance))
-                if let Some((item, parent_from_item)) = instance.shown(self.options) =>
+                if let Some((item, parent_from_item)) = instance.shown(self.options)
+                    && self
+                        .summaries
+                        .get(&item.id)
+                        .copied()
+                        .flatten()
+                        .is_none_or(|summary| summary.placed > 0) =>
             {
-                if self
-                    .summaries
-                    .get(&item.id)
-                    .copied()
-                    .flatten()
-                    .is_none_or(|summary| summary.placed > 0)
-                {
-                    self.path.push(reference.id);
-                    self.place(item, world_from_item * parent_from_item)?;
-                    self.path.pop();
-                }
+                self.path.push(reference.id);
+                self.place(item, world_from_item * parent_from_item)?;
+                self.path.pop();
             }
             Some(Element::Group(members)) => {
                 members.iter().try_for_each(|&member| self.place(member, world_from_item))?

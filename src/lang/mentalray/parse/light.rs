@@ -20,6 +20,9 @@ impl Parser<'_> {
                 "origin" => light.origin = Some(self.tokens.vector()?),
                 "direction" => light.direction = Some(self.nonzero_vector()?),
                 "spread" => light.spread = Some(self.tokens.number()?),
+                "energy" => {
+                    light.has_energy = self.tokens.numbers()?.iter().any(|&energy| energy > 0.0)
+                }
                 "exponent" => light.exponent = self.tokens.number()?,
                 "visible" => light.visible = self.tokens.switch()?,
                 "rectangle" | "disc" | "sphere" | "cylinder" if !self.tokens.at_vector() => {
@@ -35,9 +38,10 @@ impl Parser<'_> {
                     }
                     self.tokens.skip_arguments()?;
                 }
-                "emitter" | "hardware" | "energy" | "photons" | "only" | "resolution"
-                | "samples" | "softness" | "file" | "bias" | "accuracy" | "merge" | "color"
-                | "alpha" => self.tokens.skip_arguments()?,
+                "emitter" | "hardware" | "photons" | "only" | "resolution" | "samples"
+                | "softness" | "file" | "bias" | "accuracy" | "merge" | "color" | "alpha" => {
+                    self.tokens.skip_arguments()?
+                }
                 _ => self.other_clause(&keyword, "light")?,
             }
         }

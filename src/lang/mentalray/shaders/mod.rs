@@ -15,9 +15,12 @@ mod rays;
 mod stage;
 mod textures;
 
+use std::f64::consts::FRAC_1_PI;
+
 pub use lights::{Emitter, PlacedLight};
 pub use stage::{Displacer, Stage};
 
+use super::database::{Call, Database, Options};
 use look::Look;
 use network::{Node, Role};
 
@@ -59,6 +62,21 @@ fn library<'g>(node: Node<'_, 'g>) -> Option<Look<'g>> {
     })
 }
 
+/// The factor that all of a scene's illumination models put on direct light, or the greatest if they differ.
+///
+/// Physical models divide direct light by π, but not indirect light. The tracers have one diffuse weight for both, so
+/// the common factor is moved from the surfaces to the lights, which leaves the true albedo on the surfaces.
+pub fn light_scale(database: &Database, options: &Options) -> f64 {
+    let scale = |call: &Call| match canonical_name(&call.shader).as_str() {
+        "maya_lambert" | "maya_phong" | "maya_blinn" => Some(1.0),
+        name if name.starts_with("mib_illum_") => Some(1.0),
+        name if name.starts_with("mia_material") => Some(options.light_scale),
+        name if name == "dgs_material" || name.ends_with("::matte") => Some(FRAC_1_PI),
+        _ => None,
+    };
+    database.calls().filter_map(scale).filter(|&scale| scale > 0.0).reduce(f64::max).unwrap_or(1.0)
+}
+
 /// Maya's shaders have two spellings: `adskMayaLambert` becomes the older `maya_lambert`.
 fn canonical_name(shader: &str) -> String {
     let without_signature = shader.split('(').next().unwrap_or(shader);
@@ -73,7 +91,10 @@ fn stand_in<'g>(node: Node<'_, 'g>) -> Look<'g> {
     let name =
         ["diffuse", "color", "tint"].into_iter().find(|name| node.has(name)).unwrap_or_default();
     let (look, what) = match node.role {
-        Role::Surface => (node.lit(node.colour(name, 0.5)), "a matte surface stands in for it"),
+        Role::Surface => (
+            node.lit(node.colour(name, 0.5) * node.network.stage.light_scale),
+            "a matte surface stands in for it",
+        ),
         Role::Value => (Look::plain(node.colour(name, 0.5)), "a plain colour stands in for it"),
         Role::Modifier(so_far) => (Look::plain(so_far), "it is left out"),
     };

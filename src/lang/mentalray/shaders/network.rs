@@ -13,7 +13,7 @@ use super::{Look, Stage};
 use crate::expr::{Graph, IntoVector, Scalar, Vector};
 use crate::source::{Diagnostic, Sources, Span};
 
-/// Shaders that feed one another. A circle of them reaches this at once.
+/// Shaders that feed one another in a row.
 const MAX_DEPTH: usize = 200;
 /// Shaders in one network; nested phenomena can double the number with each line.
 const MAX_CALLS: usize = 100_000;
@@ -90,7 +90,8 @@ type Scope = Option<usize>;
 #[derive(Default)]
 struct State<'g> {
     fault: Option<Diagnostic>,
-    depth: usize,
+    /// The calls whose results are being worked out, outermost first.
+    open: Vec<(*const Call, Scope)>,
     calls: usize,
     /// Each call of a phenomenon, and the scope that it was made in.
     phenomena: Vec<(&'g Call, Scope)>,
@@ -230,7 +231,8 @@ impl<'g> Node<'_, 'g> {
         {
             return look;
         }
-        if state.depth == MAX_DEPTH || state.calls == MAX_CALLS {
+        let is_circular = state.open.contains(&(key.0, key.1));
+        if is_circular || state.open.len() == MAX_DEPTH || state.calls == MAX_CALLS {
             let message =
                 format!("`{}` feeds itself, or is part of too large a network", self.call.shader);
             state.fault.get_or_insert(Diagnostic::error(self.call.span, message));
@@ -238,13 +240,14 @@ impl<'g> Node<'_, 'g> {
         if state.fault.is_some() {
             return Look::plain(self.network.grey(0.0));
         }
-        (state.depth, state.calls) = (state.depth + 1, state.calls + 1);
+        state.open.push((key.0, key.1));
+        state.calls += 1;
         drop(state);
         let look = super::library(self)
             .or_else(|| self.phenomenon())
             .unwrap_or_else(|| super::stand_in(self));
         let mut state = self.network.state.borrow_mut();
-        state.depth -= 1;
+        state.open.pop();
         state.results.insert(key, look);
         look
     }

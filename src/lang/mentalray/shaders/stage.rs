@@ -28,6 +28,8 @@ pub struct Stage<'d> {
     pub camera: &'d Camera,
     pub world_from_camera: DAffine3,
     pub lights: Vec<PlacedLight<'d>>,
+    /// Multiplies the lights, and divides what the surfaces take of them: see [`super::light_scale`].
+    pub light_scale: f64,
     /// A distance that leads out of the scene from anywhere in it.
     pub far: f64,
     /// The sum of the ambient lights that have been evaluated.
@@ -113,8 +115,8 @@ impl Stage<'_> {
             normal: point.normal.to_array(),
             ambient: look.ambient.to_array(),
             emission: look.colour.to_array(),
-            diffuse: look.diffuse.to_array(),
-            specular: look.specular.to_array(),
+            diffuse: (look.diffuse / self.light_scale).to_array(),
+            specular: (look.specular / self.light_scale).to_array(),
             lobe_size: [lobe_size],
             reflect: look.reflect.to_array(),
             reflect_weight: [look.reflect.max_element()],
