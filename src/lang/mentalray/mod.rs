@@ -16,7 +16,7 @@ mod tests;
 
 use std::path::Path;
 
-use lexer::{Kind, Tokens};
+use lexer::Tokens;
 use parse::{Parser, Render};
 
 use super::Options;
@@ -67,11 +67,6 @@ impl<'s> Reader<'s> {
         let render =
             self.render.ok_or_else(|| self.parser.tokens.unexpected("a `render` statement"))?;
         lower::lower(&self.parser.database, render, self.size, self.parser.tokens.sources)
-    }
-
-    /// Whether nothing follows the statements that have been read.
-    pub fn is_at_end(&self) -> bool {
-        self.parser.tokens.kind == Kind::End
     }
 
     /// The files and warnings so far.
