@@ -17,7 +17,8 @@ use crate::lang::Options;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
 use crate::scene::{
-    Finish, Layer, Normal, OpacityRule, Pigment, Rgbft, Scene, SkyBlend, Texture, WorkingSpace,
+    Finish, Interior, Layer, Normal, OpacityRule, Pigment, Placed, Rgbft, Scene, SkyBlend, Texture,
+    WorkingSpace,
 };
 use crate::shape::{Font, Isosurface};
 
@@ -37,6 +38,8 @@ pub struct Stage {
     pub mm_per_unit: f64,
     /// Whether `global_settings` asked for subsurface light.
     pub subsurface: bool,
+    /// Whether any finish reflects by Fresnel's law.
+    pub fresnel: bool,
     pub quality: Quality,
     pub default_camera: Option<CameraDraft>,
     /// Whether `#default` gave a texture, which a change of version then leaves alone.
@@ -68,6 +71,7 @@ impl Stage {
             noise: Noise::default(),
             mm_per_unit: 10.0,
             subsurface: false,
+            fresnel: false,
             quality: options.quality.map_or(Quality::FULL, Quality),
             default_camera: None,
             default_texture_stated: false,
@@ -173,8 +177,12 @@ impl Parser<'_> {
     pub fn into_scene(self) -> Scene {
         let (old, generator, default_camera) =
             (self.is_old_scene(), self.noise_generator(), self.standard_camera());
-        let Stage { mut scene, camera, gamma, mm_per_unit, subsurface, quality, .. } = self.stage;
+        let Stage { mut scene, camera, gamma, mm_per_unit, subsurface, fresnel, quality, .. } =
+            self.stage;
         scene.camera = camera.unwrap_or(default_camera).finish();
+        if fresnel {
+            fill_objects_round_camera(&mut scene);
+        }
         scene.rules.noise.generator = generator;
         scene.indirect.subsurface_scale_mm = subsurface.then_some(mm_per_unit);
         scene.settings.working_space = match gamma {
@@ -191,5 +199,15 @@ impl Parser<'_> {
             scene.rules.ambient_light = DVec3::ZERO;
         }
         scene
+    }
+}
+
+/// In POV-Ray every object has an interior, and a ray that is in any other gets no Fresnel reflection on leaving glass.
+/// So even a plain sky dome changes the picture, and must be known to the rays that start in it.
+fn fill_objects_round_camera(scene: &mut Scene) {
+    for object in &mut scene.objects {
+        if object.interior.is_none() && object.contains(scene.camera.location) {
+            object.interior = Some(Placed::new(Interior::default()));
+        }
     }
 }

@@ -63,6 +63,13 @@ fn equal_textures_are_stored_once() {
 }
 
 #[test]
+fn with_fresnel_reflection_a_sky_dome_counts_as_an_interior() {
+    let objects =
+        scene("sphere { 0, 99 } sphere { 5*z, 1 finish { reflection { 1 fresnel } } }").objects;
+    assert!(objects[0].interior.is_some() && objects[1].interior.is_none());
+}
+
+#[test]
 fn albedo_waits_for_the_size_of_its_lobe() {
     let objects = scene(
         "sphere { 0, 1 finish { phong albedo 0.5 phong_size 7 reflection { 0.3 fresnel } } }",
