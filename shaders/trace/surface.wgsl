@@ -102,7 +102,7 @@ fn surface_push_coat(coat: Coat) {
 fn member_moved(member: Member, transform: u32) -> Member {
     let inner_from_outer = load_transform(transform).matrix;
     let point = inner_from_outer * vec4f(member.point, 1.0);
-    let slack = member.slack * largest_stretch(inner_from_outer) + WORLD_PRECISION * 0.25 * max_element(abs(inner_from_outer[3]));
+    let slack = member.slack * largest_stretch(inner_from_outer);
     return Member(member.texture, member.share, point, slack, linear_part(inner_from_outer) * member.frame);
 }
 
