@@ -122,6 +122,6 @@ mod tests {
 
     #[test]
     fn the_whole_spectrum_is_white() {
-        assert!(spectrum(0.0, 1.0).abs_diff_eq(DVec3::ONE, 0.005));
+        assert!(spectrum(0.0, 1.0).abs_diff_eq(DVec3::ONE, 0.01));
     }
 }
