@@ -190,7 +190,12 @@ impl FilmFile {
         let mut stored = Ok(());
         let size = (self.area.columns.len() as u32, self.area.rows.len() as u32);
         let is_exposed = |top: u32| self.bands[(top / BAND_ROWS) as usize].passes > 0;
-        let read = self.pixels.read(size, &self.channels, is_exposed, |top, values| {
+        // The last band is read even if it is blank, to notice a file that was cut short.
+        let wanted = |top: u32| is_exposed(top) || top + BAND_ROWS >= size.1;
+        let read = self.pixels.read(size, &self.channels, wanted, |top, values| {
+            if !is_exposed(top) {
+                return;
+            }
             digest.update(bytemuck::cast_slice(&values));
             let band = (top / BAND_ROWS) as usize;
             if stored.is_ok() {
