@@ -23,7 +23,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import mitsuba as mi  # type: ignore[import-untyped, unused-ignore]
+import mitsuba as mi
 import numpy as np
 from numpy.typing import NDArray
 
@@ -101,7 +101,13 @@ def mitsuba_scene(side: int, sampler: str) -> Any:
     scene: dict[str, Any] = {
         "type": "scene",
         "integrator": {"type": "path"},
-        "sensor": {"type": "perspective", "fov": ANGLE_DEG, "to_world": view, "film": film, "sampler": {"type": sampler}},
+        "sensor": {
+            "type": "perspective",
+            "fov": ANGLE_DEG,
+            "to_world": view,
+            "film": film,
+            "sampler": {"type": sampler},
+        },
     }
     materials: dict[str, Callable[[Vector], dict[str, Any]]] = {
         "matte": lambda colour: {"bsdf": {"type": "diffuse", "reflectance": rgb(colour)}},
@@ -149,7 +155,10 @@ def race(name: str, render: Renderer, target: float) -> tuple[float, Picture]:
         mean = (first + second) / 2
         error = math.sqrt(np.mean((shown(first) - shown(second)) ** 2) / 2)
         seconds = max(min(first_seconds, second_seconds) - overhead, 1e-3)
-        print(f"{name}: {samples:5} samples, error {error:.4f}, {seconds:6.2f} s (+ {overhead:.2f} s to start)", flush=True)
+        print(
+            f"{name}: {samples:5} samples, error {error:.4f}, {seconds:6.2f} s (+ {overhead:.2f} s to start)",
+            flush=True,
+        )
         steps.append((error, seconds))
         samples *= 4  # Mitsuba's stratified samplers want squares
     errors, times = np.log(steps[::-1]).T
@@ -176,7 +185,9 @@ def main() -> int:
     theirs, their_picture = race("Mitsuba", partial(render_mitsuba, mitsuba_scene(args.side, args.sampler)), args.error)
 
     bias = our_picture.mean() / their_picture.mean() - 1
-    print(f"to an error of {args.error}: quartica {ours:.2f} s, Mitsuba {theirs:.2f} s, {theirs / ours:.2f} times as long")
+    print(
+        f"to an error of {args.error}: quartica {ours:.2f} s, Mitsuba {theirs:.2f} s, {theirs / ours:.2f} times as long"
+    )
     print(f"the pictures' means differ by {bias:+.2%}")
     return 0 if abs(bias) < 0.02 else 1
 

@@ -1,6 +1,6 @@
 // Path tracing: one invocation for each burst of a pixel's samples. Twin: `cpu::path::follow`.
 //
-// As in classic ray tracing there is one call of `world_hit` and one of `surface_evaluate`. The
+// As in classic ray tracing there is one call that finds a hit and one of `surface_evaluate`. The
 // outer loop turns once for each vertex, and starts the next sample as soon as a path ends, so that
 // no lane idles behind a long path. The inner loop runs that vertex's errands: the path's own ray,
 // shadow rays, and a probe. Lanes thus shade together.
@@ -137,7 +137,7 @@ fn path_run_errands(first: Search, first_skipped: f32) {
     var errand = ERRAND_PATH;
     path_onward.throughput = vec3f(0.0);
     loop {
-        let found = world_hit(search);
+        let found = path_hit(search);
         let for_shadow = HAS_SOURCES && errand == ERRAND_SHADOW;
         let distance = select(found.hit.t + skipped, AIR_MISS_DISTANCE, found.leaf == 0u);
         var needs_surface = errand == ERRAND_PATH;

@@ -25,7 +25,7 @@ pub struct Gathering<'a> {
 
 impl<'a> Gathering<'a> {
     /// What a scene gets if the user says nothing.
-    pub const BUDGET: Budget = Budget { samples: Some(96), noise: Some(0.02), time: None };
+    pub const BUDGET: Budget = Budget { samples: Some(64), noise: Some(0.02), time: None };
 
     /// `paths` must carry indirect light only, and have no time limit.
     pub fn new(paths: Progressive<'a>, filter: Box<dyn Filter + 'a>, size: [u32; 2]) -> Self {
@@ -48,10 +48,7 @@ impl<'a> Gathering<'a> {
         };
         let mut pixels: Vec<PathPixel> = window.pixels().map(recall).collect();
         while self.paths.advance(&window, &mut pixels, 0)? {}
-        // The scene's exposure is for the sum of both kinds of light.
-        let plain: Vec<_> =
-            pixels.iter().map(|pixel| PathPixel { colour: pixel.lit, ..*pixel }).collect();
-        let light = self.denoiser.denoise(&plain, window.columns.len())?;
+        let light = self.denoiser.denoise(&pixels, window.columns.len())?;
         let light = area.pixels().map(|(x, y)| light[window.index(x, y)]).collect();
         self.known = (window, pixels);
         Ok(light)

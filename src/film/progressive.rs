@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::bands::BAND_ROWS;
 use super::harvest::grey;
@@ -131,16 +131,18 @@ impl<'a> Progressive<'a> {
             self.pace.record(samples, started.elapsed());
             self.samples += samples as u64;
         }
-        self.respond(pixels);
         Ok(!bursts.is_empty())
     }
 
-    fn respond(&self, pixels: &mut [PathPixel]) {
-        if let Some(response) = &self.settings.response {
-            for pixel in pixels {
-                let light = (pixel.glow + pixel.lit).as_dvec3().to_array();
-                pixel.colour = DVec3::from(response.values(&light)).as_vec3();
-            }
+    /// Turns the pixels' light into their colour.
+    fn develop(&self, area: &Area, pixels: &mut [PathPixel]) {
+        let Settings { response, overlay, .. } = self.settings;
+        for (pixel, place) in pixels.iter_mut().zip(area.pixels()) {
+            let light = (pixel.glow + pixel.lit).as_dvec3().to_array();
+            let shown = response.as_ref().map_or(light, |response| response.values(&light));
+            let mut rgba = DVec3::from(shown).as_vec3().extend(pixel.alpha).to_array();
+            overlay.iter().for_each(|overlay| overlay.apply(place.into(), &mut rgba));
+            pixel.colour = Vec3::from_slice(&rgba);
         }
     }
 
@@ -189,8 +191,10 @@ fn tiles(area: &Area) -> impl Iterator<Item = Area> {
 impl Exposure for Progressive<'_> {
     fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
         self.width = strip.area.columns.len();
-        self.advance(&strip.area, bytemuck::cast_slice_mut(&mut strip.values), strip.passes)
-            .map(drop)
+        let pixels = bytemuck::cast_slice_mut(&mut strip.values);
+        self.advance(&strip.area, pixels, strip.passes)?;
+        self.develop(&strip.area, pixels);
+        Ok(())
     }
 
     fn completion(&self, _passes: u32, values: &[f32]) -> f32 {
@@ -218,8 +222,6 @@ impl Exposure for Progressive<'_> {
 #[cfg(test)]
 pub mod tests {
     use std::path::Path;
-
-    use glam::Vec3;
 
     use super::*;
     use crate::film::{Film, Harvest, TraceError};

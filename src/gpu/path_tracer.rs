@@ -38,7 +38,16 @@ impl<'a> GpuPathTracer<'a> {
     ) -> Result<Self, TraceError> {
         let photons = photon_map(device, scene, world)?;
         let (mut packer, packed) = Packer::scene(scene, world);
-        packer.transport(world, &packed, &transport, &photons, &luminaires(scene, world));
+        packer.transport(
+            world,
+            &packed,
+            &transport,
+            &photons,
+            &luminaires(scene, world, &transport),
+        );
+        if device.adapter.is_software() {
+            packer.prefer_sweep(world);
+        }
         Ok(Self {
             leaves: (0..world.leaves.len() as u32)
                 .map(|leaf| packed.leaf_address(world, leaf))

@@ -13,7 +13,7 @@ use crate::scene::luminaires::Aim;
 use crate::scene::{Camera, Contact, Flags, MAX_GENERATIONS, Search};
 
 /// From this level on, a weak path is likely to end, and is made stronger if it does not.
-pub const FIRST_ROULETTE_LEVEL: u32 = 4;
+pub const FIRST_ROULETTE_LEVEL: u32 = 3;
 /// After so many rays, even a path that has lost nothing may end.
 pub const LONG_PATH: u32 = 32;
 

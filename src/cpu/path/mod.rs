@@ -91,7 +91,10 @@ impl Path {
 }
 
 /// What the paths of a scene aim at.
-pub fn luminaires(scene: &Scene, world: &World) -> Luminaires {
+pub fn luminaires(scene: &Scene, world: &World, transport: &Transport) -> Luminaires {
+    if transport.bounces.count == 0 {
+        return Luminaires::of_sources(scene, world);
+    }
     let walker = Walker::new(scene, world, Random::new(0, 0, 0));
     let lineage = Lineage { level: 1, generation: 1, hidden: Default::default(), ..Lineage::EYE };
     Luminaires::new(scene, world, |way| walker.sky(&Ray::new(DVec3::ZERO, way), &lineage).colour)
@@ -103,7 +106,7 @@ impl<'a> CpuPathTracer<'a> {
         Self {
             classic: CpuTracer::new(scene, world),
             transport,
-            luminaires: luminaires(scene, world),
+            luminaires: luminaires(scene, world, &transport),
             photons: photons::map(scene, world),
         }
     }
@@ -111,9 +114,8 @@ impl<'a> CpuPathTracer<'a> {
     /// Leaves glowing objects and the sky to be found by chance. False if they were already.
     #[cfg(test)]
     pub fn stop_aiming(&mut self) -> bool {
-        let sources = std::mem::take(&mut self.luminaires.sources);
-        let old =
-            std::mem::replace(&mut self.luminaires, Luminaires { sources, ..Default::default() });
+        let sources = Luminaires::of_sources(self.classic.scene, self.classic.world);
+        let old = std::mem::replace(&mut self.luminaires, sources);
         old.sky.is_some() || !old.glows.is_empty()
     }
 

@@ -14,9 +14,13 @@ use crate::gpu::record::{Record, constants, record, tags};
 use crate::scene::luminaires::{Cluster, Glow, LightTree, Luminaires, ProxyKind, SkyMap};
 use crate::scene::photons::{Launch, Photon, PhotonMap, PhotonNode};
 use crate::scene::{Flags, Transport, World};
+use crate::shape::bvh::Node;
 
 /// A node of the photon map holds its first photon above so many bits of their number.
 const PHOTON_COUNT_BITS: u32 = 4;
+
+/// A sweep marks the nodes that a ray reaches in one number, and meets their leaves in no useful order.
+const MOST_SWEPT_NODES: usize = 24;
 
 tags! { for ProxyKind { Ball, Cube, Triangle } }
 
@@ -76,6 +80,7 @@ record! {
         photons: u32,
         photon_nodes: u32,
         photon_nodes_end: u32,
+        world_nodes: u32,
     }
 }
 
@@ -130,6 +135,9 @@ impl Packer {
         photons: &PhotonMap,
         luminaires: &Luminaires,
     ) {
+        if self.features.has("HAS_QUERIES") {
+            self.refuse("paths over surfaces that call `visible` or `trace`");
+        }
         let features = &mut self.features;
         let has_highlights = features.has("HAS_PHONG") || features.has("HAS_GLOSS");
         let switches = [
@@ -186,9 +194,21 @@ impl Packer {
             use_media: bounces.use_media,
             fixed_place: transport.fixed_place.unwrap_or_default().as_vec2(),
             has_fixed_place: transport.fixed_place.is_some(),
+            world_nodes: world.tree.nodes.len() as u32,
             ..self.photon_map(photons)
         };
         self.heap.set(TRANSPORT_ADDRESS, &record);
+    }
+
+    /// Has paths find their hits by `shaders/path/sweep.wgsl`, if that can serve this world.
+    pub fn prefer_sweep(&mut self, world: &World) {
+        let nodes = &world.tree.nodes;
+        let is_few = nodes.len() + world.unbounded.len().div_ceil(4) <= MOST_SWEPT_NODES;
+        let follows_parent =
+            |(index, node): (u32, &Node)| node.children.iter().all(|&child| child > index);
+        let is_plain = !self.features.has("HAS_GATES") && !self.features.has("HAS_FINE_TREES");
+        self.features
+            .set("HAS_FEW_LEAVES", is_few && is_plain && (0..).zip(nodes).all(follows_parent));
     }
 
     /// The tasks of `photons_main`.

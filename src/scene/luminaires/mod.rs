@@ -62,11 +62,16 @@ pub struct Aim {
 }
 
 impl Luminaires {
-    /// `sky` gives the colour of a ray that misses.
-    pub fn new(scene: &Scene, world: &World, sky: impl Fn(DVec3) -> DVec3 + Sync) -> Self {
+    /// Without glows or the sky, which is enough for paths that never bounce.
+    pub fn of_sources(scene: &Scene, world: &World) -> Self {
         let source = |&light: &u32| source_cluster(&world.lights[light as usize], scene);
         let source_tree =
             |set: &Vec<u32>| LightTree::new(&set.iter().map(source).collect::<Vec<_>>());
+        Self { sources: world.light_sets.iter().map(source_tree).collect(), ..Self::default() }
+    }
+
+    /// `sky` gives the colour of a ray that misses.
+    pub fn new(scene: &Scene, world: &World, sky: impl Fn(DVec3) -> DVec3 + Sync) -> Self {
         let mut found = Vec::new();
         for (index, leaf) in (0..).zip(&world.leaves) {
             if found.len() < MOST_GLOWS {
@@ -93,11 +98,11 @@ impl Luminaires {
         let backdrop = &scene.atmosphere.sky;
         let varies = backdrop.function.is_some() || !backdrop.pigments.is_empty();
         Self {
-            sources: world.light_sets.iter().map(source_tree).collect(),
             glows,
             glow_tree,
             glows_of_leaf,
             sky: varies.then(|| SkyMap::new(sky)).flatten(),
+            ..Self::of_sources(scene, world)
         }
     }
 
