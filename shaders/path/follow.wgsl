@@ -125,7 +125,7 @@ fn path_close() {
     let finite = all((bitcast<vec3u>(harvest.lit) & vec3u(0x7f800000u)) < bitcast<vec3u>(vec3f(HARVEST_LIMIT)));
     let lit = select(vec3f(0.0), harvest.lit, finite);
     harvest.lit_sum += lit;
-    harvest.square += optics_grey(lit) * optics_grey(lit);
+    harvest.square += dot(lit, lit) / 3.0;
     harvest.lit = vec3f(0.0);
     harvest.samples++;
 }

@@ -26,7 +26,7 @@ struct TreePick {
 fn cluster_importance(at: u32, outlook: Outlook) -> f32 {
     let cluster = load_cluster_record(at);
     let offset = cluster.centre - outlook.point;
-    let distance = max(length(offset), cluster.radius);
+    let distance = max(length(offset), CLUSTER_LEAST_DISTANCE * cluster.radius);
     let cosine = clamp((dot(outlook.normal, offset) + cluster.radius) / distance, CLUSTER_LEAST_COSINE, 1.0);
     return select(cosine, 1.0, is_black(outlook.normal)) * (cluster.steady + cluster.fading / (distance * distance)) + 1e-30;
 }

@@ -11,7 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::harvest::grey;
+use super::harvest::mean_square;
 use super::{Area, Exposure, Film, Halt, PathPixel, Strip, TraceError};
 
 /// Added to the albedo, so that black surfaces keep their light.
@@ -60,7 +60,7 @@ impl Cell {
     pub const NORMAL_STRICTNESS: f32 = 16.0;
     pub const ALBEDO_STRICTNESS: f32 = 2.0;
     /// Signals are alike if the square of their difference is within so many times its variance.
-    pub const NOISE_TOLERANCE: f32 = 3.0;
+    pub const NOISE_TOLERANCE: f32 = 5.0;
 
     fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
         let gap = |a: Vec4, b: Vec4| (a - b).truncate().length_squared();
@@ -116,7 +116,7 @@ impl Denoiser for Guided<'_> {
     fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError> {
         let albedo = |pixel: &PathPixel| pixel.albedo.max(Vec3::ZERO) + ALBEDO_FLOOR;
         let variance = |pixel: &PathPixel| {
-            pixel.variance() * (pixel.gain().max_element() / grey(albedo(pixel))).powi(2)
+            pixel.variance() * pixel.gain().max_element().powi(2) / mean_square(albedo(pixel))
         };
         let variances: Vec<f32> = pixels.par_iter().map(variance).collect();
         let cell = |(index, pixel): (usize, &PathPixel)| {

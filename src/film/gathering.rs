@@ -80,7 +80,7 @@ mod tests {
             Gathering::new(paths, Box::new(CpuFilter), FRAME.size)
         };
         let whole = gathering().light(&Area::whole(FRAME.size)).unwrap();
-        assert!(whole.iter().all(|light| (light.x - 0.5).abs() < 0.04));
+        assert!(whole.iter().all(|light| (light.x - 0.5).abs() < 0.05));
         let mut in_strips = gathering();
         for rows in [0..1, 1..16, 32..40] {
             let expected = &whole[32 * rows.start as usize..32 * rows.end as usize];

@@ -24,7 +24,7 @@ pub struct Burst {
 pub struct Harvest {
     /// What the eye sees of things that glow, which has no noise.
     pub glow: Vec3,
-    /// All other light, and the square of its grey.
+    /// All other light, and the mean of its channels' squares.
     pub lit: Vec3,
     pub square: f32,
     pub transparency: f32,
@@ -81,8 +81,8 @@ impl<T: PathTracer + ?Sized> PathTracer for &mut T {
     }
 }
 
-pub fn grey(colour: Vec3) -> f32 {
-    crate::pattern::grey(colour.as_dvec3()) as f32
+pub fn mean_square(colour: Vec3) -> f32 {
+    colour.length_squared() / 3.0
 }
 
 impl Burst {
@@ -112,7 +112,7 @@ impl Harvest {
         } else {
             Vec3::ZERO
         };
-        Self { lit, square: grey(lit).powi(2), ..self }
+        Self { lit, square: mean_square(lit), ..self }
     }
 }
 
@@ -169,11 +169,11 @@ impl PathPixel {
         self.colour = self.glow + self.lit;
     }
 
-    /// Of the grey of `lit`. It takes the samples for independent, so it errs on the high side.
+    /// Of `lit`, as the mean over its channels. It takes the samples for independent, so it errs on the high side.
     pub fn variance(&self) -> f32 {
         match self.samples {
             ..=1.0 => self.square,
-            samples => (self.square - grey(self.lit).powi(2)).max(0.0) / (samples - 1.0),
+            samples => (self.square - mean_square(self.lit)).max(0.0) / (samples - 1.0),
         }
     }
 

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use glam::{DVec3, Vec3};
 
 use super::bands::BAND_ROWS;
-use super::harvest::grey;
+use super::harvest::mean_square;
 use super::{Area, Burst, Exposure, Frame, Halt, Pace, PathPixel, PathTracer, Strip};
 use crate::scene::{Settings, WorkingSpace};
 
@@ -155,7 +155,8 @@ impl<'a> Progressive<'a> {
         };
         let squared_error = |(x, y)| {
             let pixel: &PathPixel = &pixels[area.index(x, y)];
-            let (shown, gain) = (grey(pixel.colour).max(DIMMEST), pixel.gain().max_element());
+            let (shown, gain) =
+                (mean_square(pixel.colour).sqrt().max(DIMMEST), pixel.gain().max_element());
             // Beyond white, noise matters only as far as it may bring a pixel back below.
             let slope = exponent * shown.powf(exponent - 1.0) / shown.max(1.0);
             (slope * gain).powi(2) * pixel.variance()

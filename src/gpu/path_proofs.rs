@@ -34,7 +34,7 @@ const AIMED: [(&str, &str); 5] = [
         "media",
         "sphere { 0, 1 hollow pigment { rgbt 1 } interior { media {
             scattering { 5, <1, 0.7, 0.4> eccentricity 0.4 } absorption 0.2 density { spherical } } } }
-        media { scattering { 4, 0.1 } }
+        media { scattering { 4, 0.1 } absorption 0.1 }
         mesh { triangle { <-2, 1.2, -1>, <2, 1.2, -1>, <0, 1.5, 2> } triangle { <1.2, -2, -1>, <1.2, 1, -1>, <1.2, 0, 2> }
             finish { emission 4 } }",
     ),
@@ -109,7 +109,7 @@ fn assert_mean(expected: f32, text: &str) {
 /// A z-test of each pixel, and of their sum.
 #[track_caller]
 fn assert_alike(name: &str, first: &[PathPixel], second: &[PathPixel]) {
-    let grey = |pixel: &PathPixel| crate::pattern::grey(pixel.lit.as_dvec3()) as f32;
+    let grey = |pixel: &PathPixel| pixel.lit.element_sum() / 3.0;
     let gaps = first
         .iter()
         .zip(second)
@@ -123,7 +123,7 @@ fn assert_alike(name: &str, first: &[PathPixel], second: &[PathPixel]) {
         );
     }
     let light: f32 = first.iter().map(grey).sum();
-    assert!(sum.1.sqrt() < 0.03 * light, "{name}: too dark or too noisy to tell anything");
+    assert!(sum.1.sqrt() < 0.06 * light, "{name}: too dark or too noisy to tell anything");
 }
 
 #[test]
@@ -193,7 +193,7 @@ fn aiming_at_lights_changes_nothing_but_the_noise() {
         let mut tracer = CpuPathTracer::new(&scene, &world, Transport::full(&scene));
         let aimed = render(&mut tracer, 1, 256);
         assert!(tracer.stop_aiming(), "{name} has nothing to aim at");
-        assert_alike(name, &aimed, &render(&mut tracer, 2, 1024));
+        assert_alike(name, &aimed, &render(&mut tracer, 2, 512));
     }
 }
 

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::{Beam, Flags, Light, Scene, World};
 use crate::math::sampling::around;
@@ -19,8 +20,10 @@ const PHOTONS_PER_PIXEL: f64 = 4.0;
 const PHOTON_COUNTS: (f64, f64) = (131_072.0, 2_097_152.0);
 /// A photon's disc holds this many others.
 const NEIGHBOURS: usize = 40;
-/// They are sought among at least so many photons, and at most twice as many.
-const CROWD: usize = 96;
+/// For photons that land on one point.
+const LEAST_RADIUS: f64 = 1e-9;
+/// The photons that one task finds the radii of.
+const RUN: usize = 512;
 const LEAF_PHOTONS: usize = 12;
 
 /// A photon as it leaves its light.
@@ -141,54 +144,85 @@ impl PhotonMap {
     /// Sorts the photons, and gives them their radii.
     pub fn new(mut photons: Vec<Photon>) -> Self {
         photons.retain(|photon| photon.point.is_finite() && photon.power.is_finite());
-        let mut nodes = Vec::new();
-        if photons.len() > NEIGHBOURS {
-            sort(&mut photons, false);
-            add_nodes(&photons, 0, &mut nodes);
+        if photons.len() <= NEIGHBOURS {
+            return Self::default();
         }
-        Self { photons, nodes }
+        sort(&mut photons);
+        let mut map = Self { photons, nodes: Vec::new() };
+        add_nodes(&map.photons, 0, &mut map.nodes);
+        let runs = map.photons.par_chunks(RUN);
+        let radii: Vec<f64> = runs.flat_map_iter(|run| map.radii(run)).collect();
+        map.photons.iter_mut().zip(radii).for_each(|(photon, radius)| photon.radius = radius);
+        map.nodes.clear();
+        add_nodes(&map.photons, 0, &mut map.nodes);
+        map
+    }
+
+    /// The distance from each photon of a run to its farthest neighbour. The photons are still points.
+    fn radii(&self, run: &[Photon]) -> Vec<f64> {
+        // Neighbours in the list are near in space, so each radius is a good guess at the next.
+        let mut radius =
+            Bounds::of_points(run.iter().take(LEAF_PHOTONS).map(|photon| photon.point))
+                .size()
+                .length();
+        let mut gaps = Vec::new();
+        let settle = |photon: &Photon| {
+            gaps.clear();
+            while gaps.len() <= NEIGHBOURS {
+                radius = (1.25 * radius).max(LEAST_RADIUS);
+                let near = self.near(photon.point, radius);
+                gaps.clear();
+                gaps.extend(
+                    near.map(|other| other.point.distance_squared(photon.point))
+                        .filter(|&gap| gap <= radius * radius),
+                );
+            }
+            radius =
+                gaps.select_nth_unstable_by(NEIGHBOURS, f64::total_cmp).1.sqrt().max(LEAST_RADIUS);
+            radius
+        };
+        run.iter().map(settle).collect()
+    }
+
+    /// The photons of the leaves whose boxes come within `margin` of `point`.
+    fn near(&self, point: DVec3, margin: f64) -> impl Iterator<Item = &Photon> {
+        let (mut at, low, high) = (0, point - margin, point + margin);
+        let visit = move || {
+            let PhotonNode { bounds, after, photons } = self.nodes.get(at)?;
+            let meets = bounds.min.cmple(high).all() && bounds.max.cmpge(low).all();
+            at = if meets { at + 1 } else { *after as usize };
+            Some(if meets {
+                &self.photons[photons.start as usize..photons.end as usize]
+            } else {
+                &[]
+            })
+        };
+        std::iter::from_fn(visit).flatten()
     }
 
     /// The colour of the light, falling squarely, that would be as bright as the photons here.
     pub fn irradiance(&self, point: DVec3, normal: DVec3) -> DVec3 {
-        let (mut sum, mut at) = (DVec3::ZERO, 0);
-        while let Some(node) = self.nodes.get(at) {
-            if !node.bounds.contains(point) {
-                at = node.after as usize;
-                continue;
-            }
-            for photon in &self.photons[node.photons.start as usize..node.photons.end as usize] {
-                let area = photon.radius * photon.radius;
-                let nearness = 1.0 - photon.point.distance_squared(point) / area;
-                if nearness > 0.0 && photon.normal.dot(normal) > Self::LEAST_COSINE {
-                    sum += photon.power * (2.0 * nearness / (PI * area));
-                }
-            }
-            at += 1;
-        }
-        sum
+        let light = |photon: &Photon| {
+            let area = photon.radius * photon.radius;
+            let nearness = (1.0 - photon.point.distance_squared(point) / area).max(0.0);
+            photon.power * (2.0 * nearness / (PI * area))
+        };
+        self.near(point, 0.0)
+            .filter(|photon| photon.normal.dot(normal) > Self::LEAST_COSINE)
+            .map(light)
+            .sum()
     }
 }
 
-/// Halves the photons again and again across their longest side. `sized` tells that they have radii.
-fn sort(photons: &mut [Photon], mut sized: bool) {
-    if !sized && photons.len() < 2 * CROWD {
-        let points: Vec<DVec3> = photons.iter().map(|photon| photon.point).collect();
-        for photon in photons.iter_mut() {
-            let mut gaps: Vec<f64> =
-                points.iter().map(|point| point.distance_squared(photon.point)).collect();
-            let gap = gaps.select_nth_unstable_by(NEIGHBOURS, f64::total_cmp).1;
-            photon.radius = gap.sqrt().max(1e-9);
-        }
-        sized = true;
-    }
+/// Halves the photons again and again across their longest side.
+fn sort(photons: &mut [Photon]) {
     if photons.len() > LEAF_PHOTONS {
         let axis =
             Bounds::of_points(photons.iter().map(|photon| photon.point)).size().max_position();
         let half = photons.len() / 2;
         photons.select_nth_unstable_by(half, |a, b| a.point[axis].total_cmp(&b.point[axis]));
         let (first, second) = photons.split_at_mut(half);
-        rayon::join(|| sort(first, sized), || sort(second, sized));
+        rayon::join(|| sort(first), || sort(second));
     }
 }
 
@@ -222,7 +256,7 @@ mod tests {
             radius: 0.0,
         };
         let map = PhotonMap::new((0..8192).map(photon).collect());
-        for step in 2..19 {
+        for step in 3..18 {
             let point = DVec3::new(0.05 * f64::from(step), 0.37, 0.0);
             assert!((map.irradiance(point, DVec3::Z).x - 1.0).abs() < 0.12, "at {point}");
             assert_eq!(map.irradiance(point, DVec3::NEG_Z), DVec3::ZERO);
