@@ -72,8 +72,9 @@ impl MeshEye {
                 Some(centre(column / strip, row * strip + column % strip))
             }
             MeshDistribution::Uv => {
-                let uv =
-                    DVec2::new(sample.place.x / width as f64, 1.0 - sample.place.y / height as f64);
+                // A pixel's ray is at its top left corner here, not at its centre.
+                let place = (sample.place - 0.5).max(DVec2::ZERO);
+                let uv = DVec2::new(place.x / width as f64, 1.0 - place.y / height as f64);
                 Some((
                     0,
                     self.unwrapped.as_ref()?.hit(&Ray::new(uv.extend(-1.0), DVec3::Z), 0.0, 2.0)?,
