@@ -36,18 +36,23 @@ fn denoise_main(@builtin(global_invocation_id) invocation: vec3u) {
     let centre = denoise_cell(request.x);
     var sum = vec4f(0.0);
     var total = 0.0;
+    var own_weight = DENOISE_LEAST_OWN_WEIGHT;
     for (var index = 0; index < 25; index++) {
         let tap = vec2i(index % 5, index / 5) - 2;
         let offset = tap * i32(request.w);
         // A negative place wraps round to a huge one.
         let at = vec2u(place + offset);
-        if all(at < request.yz) {
+        if all(at < request.yz) && any(tap != vec2i(0)) {
             let other = denoise_cell(at.y * request.y + at.x);
-            let weight = exp(-0.35 * f32(dot(tap, tap))) * denoise_likeness(centre, other, length(vec2f(offset)));
+            let likeness = denoise_likeness(centre, other, length(vec2f(offset)));
+            let weight = exp(-0.35 * f32(dot(tap, tap))) * likeness;
+            own_weight = max(own_weight, likeness);
             sum += other.signal * vec4f(vec3f(weight), weight * weight);
             total += weight;
         }
     }
+    sum += centre.signal * vec4f(vec3f(own_weight), own_weight * own_weight);
+    total += own_weight;
     results[task] = sum / vec4f(vec3f(total), total * total);
     dispatch_finish(task);
 }

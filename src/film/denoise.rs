@@ -62,6 +62,9 @@ impl Cell {
     /// Signals are alike if the square of their difference is within so many times its variance.
     pub const NOISE_TOLERANCE: f32 = 5.0;
 
+    /// A cell counts as much as its likest neighbour, so that a stray one gives way; but at least this.
+    pub const LEAST_OWN_WEIGHT: f32 = 0.2;
+
     fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
         let gap = |a: Vec4, b: Vec4| (a - b).truncate().length_squared();
         let noise = 3.0 * Self::NOISE_TOLERANCE * (self.signal.w + other.signal.w);
@@ -92,15 +95,19 @@ impl Filter for CpuFilter {
         stride: u32,
     ) -> Result<Vec<Vec4>, TraceError> {
         let filtered = |(index, centre): (usize, &Cell)| {
-            let (mut sum, mut total) = (Vec4::ZERO, 0.0);
-            for tap in square_of(2) {
+            let weighed = |cell: &Cell, weight: f32| {
+                cell.signal * Vec3::splat(weight).extend(weight * weight)
+            };
+            let (mut sum, mut total, mut own_weight) = (Vec4::ZERO, 0.0, Cell::LEAST_OWN_WEIGHT);
+            for tap in square_of(2).filter(|&tap| tap != IVec2::ZERO) {
                 let offset = tap * stride as i32;
                 let Some(other) = neighbour(cells, width, index, offset) else { continue };
                 let bell = (-0.35 * tap.length_squared() as f32).exp();
-                let weight = bell * centre.likeness(other, offset.as_vec2().length());
-                sum += other.signal * Vec3::splat(weight).extend(weight * weight);
-                total += weight;
+                let likeness = centre.likeness(other, offset.as_vec2().length());
+                (sum, total) = (sum + weighed(other, bell * likeness), total + bell * likeness);
+                own_weight = own_weight.max(likeness);
             }
+            (sum, total) = (sum + weighed(centre, own_weight), total + own_weight);
             sum / Vec3::splat(total).extend(total * total)
         };
         Ok(cells.par_iter().enumerate().map(filtered).collect())

@@ -136,6 +136,7 @@ impl HeapMemory {
             source += &format!(
                 "@group(0) @binding({}) var heap_mirror: texture_2d<u32>;\n\
                  fn heap(at: u32) -> vec4u {{\n\
+                 if HAS_HOT_HEAP {{ return heap_hot(at); }}\n\
                  return textureLoad(heap_mirror, vec2u(at & {}u, at >> {}u), 0);\n}}\n",
                 FIXED_BINDINGS + count,
                 MIRROR_SIDE - 1,

@@ -208,8 +208,13 @@ impl Packer {
         let follows_parent =
             |(index, node): (u32, &Node)| node.children.iter().all(|&child| child > index);
         let is_plain = !self.features.has("HAS_GATES") && !self.features.has("HAS_FINE_TREES");
-        self.features
-            .set("HAS_FEW_LEAVES", is_few && is_plain && (0..).zip(nodes).all(follows_parent));
+        let sweeps = is_few && is_plain && (0..).zip(nodes).all(follows_parent);
+        // Shared addresses pay most in the buffer, which is worth its slow compile for long runs of plain surfaces.
+        let prefers_mirror = ["HAS_PIGMENTS", "HAS_NORMALS", "HAS_INDIRECT_ONLY"]
+            .iter()
+            .any(|switch| self.features.has(switch));
+        self.features.set("HAS_FEW_LEAVES", sweeps);
+        self.features.set("HAS_HOT_HEAP", sweeps && !prefers_mirror);
     }
 
     /// The tasks of `photons_main`.
