@@ -146,7 +146,7 @@ def timed(render: Renderer, samples: int, seed: int) -> tuple[Picture, float]:
 
 def race(name: str, render: Renderer, target: float) -> tuple[float, Picture]:
     """The seconds that `render` needs to reach the target, and its last picture."""
-    render(4, 0)  # fills the caches of compiled code
+    render(1, 0)  # fills the caches of compiled code
     overhead = timed(render, 1, 0)[1]
     samples = 16
     steps: list[tuple[float, float]] = []
@@ -171,8 +171,8 @@ def main() -> int:
     parser.add_argument("--backend", choices=["gpu", "cpu"], default="gpu")
     parser.add_argument("--variant", default="llvm_ad_rgb", help="Mitsuba's")
     parser.add_argument("--sampler", default="multijitter", help="Mitsuba's")
-    parser.add_argument("--side", type=int, default=128, help="of the picture, in pixels")
-    parser.add_argument("--error", type=float, default=0.04, help="the RMS error to reach, as a share of white")
+    parser.add_argument("--side", type=int, default=96, help="of the picture, in pixels")
+    parser.add_argument("--error", type=float, default=0.02, help="the RMS error to reach, as a share of white")
     args = parser.parse_args()
     mi.set_variant(args.variant)
 

@@ -266,7 +266,7 @@ fn path_note_guides(contact: Contact, distance: f32) {
 fn path_survives() -> bool {
     if HAS_SUBSURFACE && burrow.walking { return true; }
     let most = select(0.95, 1.0, path_onward.generation < LONG_PATH);
-    let strength = max_element(abs(path_onward.throughput));
+    let strength = max_element(abs(path_onward.throughput)) / ROULETTE_THROUGHPUT;
     let survival = select(min(strength, most), most, path_onward.level < FIRST_ROULETTE_LEVEL && strength > 0.0);
     path_onward.throughput /= survival;
     return random_next_unit() < survival && path_onward.generation < MAX_GENERATIONS;

@@ -40,6 +40,12 @@ impl Budget {
     pub const MOST_SAMPLES: u32 = 1 << 24;
     const USUAL: Self = Self { samples: Some(1024), noise: Some(0.01), time: None };
 
+    /// Short bursts are only for deciding in good time when to stop.
+    fn least_burst(&self) -> u32 {
+        let is_fixed = self.samples.is_some() && self.noise.is_none() && self.time.is_none();
+        if is_fixed { BURSTS.1 } else { BURSTS.0 }
+    }
+
     fn most(&self) -> u32 {
         self.samples.unwrap_or(Self::MOST_SAMPLES).clamp(1, Self::MOST_SAMPLES)
     }
@@ -81,7 +87,7 @@ impl<'a> Progressive<'a> {
             frame,
             settings,
             budget: if budget == Budget::default() { Budget::USUAL } else { budget },
-            first_burst: if budget.time.is_some() { 1 } else { BURSTS.0 },
+            first_burst: if budget.time.is_some() { 1 } else { budget.least_burst() },
             cancelled,
             started: Instant::now(),
             pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
@@ -109,7 +115,9 @@ impl<'a> Progressive<'a> {
                 let first = state.samples;
                 let count = match first {
                     0 => self.first_burst,
-                    _ => (1 << first.ilog2() >> 2).clamp(BURSTS.0, BURSTS.1).min(first),
+                    _ => (1 << first.ilog2() >> 2)
+                        .clamp(self.budget.least_burst(), BURSTS.1)
+                        .min(first),
                 };
                 let count = count.min(self.budget.most() - first);
                 bursts.extend(tile.pixels().map(|(x, y)| Burst { x, y, first, count }));

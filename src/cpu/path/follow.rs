@@ -13,7 +13,9 @@ use crate::scene::luminaires::Aim;
 use crate::scene::{Camera, Contact, Flags, MAX_GENERATIONS, Search};
 
 /// From this level on, a weak path is likely to end, and is made stronger if it does not.
-pub const FIRST_ROULETTE_LEVEL: u32 = 3;
+pub const FIRST_ROULETTE_LEVEL: u32 = 2;
+/// What such a path is brought up to. Bringing it up to 1 makes fireflies that cost more than it saves.
+pub const ROULETTE_THROUGHPUT: f64 = 1.0 / 3.0;
 /// After so many rays, even a path that has lost nothing may end.
 pub const LONG_PATH: u32 = 32;
 
@@ -137,7 +139,7 @@ impl Follower<'_> {
     /// Russian roulette.
     fn survives(&mut self, path: &mut Path) -> bool {
         let most = if path.lineage.generation < LONG_PATH { 1.0 } else { 0.95 };
-        let strength = path.throughput.abs().max_element();
+        let strength = path.throughput.abs().max_element() / ROULETTE_THROUGHPUT;
         let early = path.lineage.level < FIRST_ROULETTE_LEVEL && strength > 0.0;
         let survival = if early { most } else { strength.min(most) };
         path.throughput /= survival;

@@ -27,7 +27,7 @@ use crate::scene::{Camera, EyeSample, Scene, Transport, World};
 
 pub use air::{LEAST_SCATTER_CHANCE, MEDIUM_STEPS};
 pub use burrow::BURROW_STEPS;
-pub use follow::{FIRST_ROULETTE_LEVEL, LONG_PATH};
+pub use follow::{FIRST_ROULETTE_LEVEL, LONG_PATH, ROULETTE_THROUGHPUT};
 pub use sharp::SPECTRAL_BANDS;
 pub use vertex::FEW_SOURCES;
 
