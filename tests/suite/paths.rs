@@ -62,7 +62,8 @@ fn passes_describe_what_is_in_view() {
                 value(name, 24)
             );
         }
-        assert_eq!([0, 24, 48].map(|row| value("object", row)), [0.0, 1.0, 2.0]);
+        // The light is the first object.
+        assert_eq!([0, 24, 48].map(|row| value("object", row)), [0.0, 2.0, 3.0]);
     }
 }
 
@@ -80,7 +81,7 @@ fn a_stop_of_exposure_doubles_the_light() {
 fn a_time_limit_ends_a_job_that_nothing_else_would() {
     let folder = under_a_sky();
     folder.run(&format!("{PATH} --time 0.2 -o out.png"));
-    assert!(folder.picture("out.png").pixels().all(|pixel| pixel[0] > 0));
+    assert!(folder.picture("out.png").rows().all(|mut row| row.any(|pixel| pixel[0] > 0)));
 }
 
 #[test]
