@@ -13,7 +13,7 @@ pub enum Texture {
     Layers(Vec<Layer>),
     Shader(Shader),
     /// The members that a pattern selects are each shaded in full, and their colours mixed.
-    Map(Pattern, BlendMap<Arc<Texture>>),
+    Map(Box<Pattern>, BlendMap<Arc<Texture>>),
     /// Likewise, with a function of [`ShaderInputs`] that gives one weight for each member.
     /// It has at most [`Self::MIX_WIDTH`]; see [`Self::mix`].
     Mix(Function, Vec<Arc<Texture>>),

@@ -42,7 +42,7 @@ fn follow(mut walker: Walker, launch: &Launch, mut path: Path) -> Option<Photon>
                 (contact.point, path.lineage.generation + 1);
             continue;
         }
-        if !has_met_target && !(is_target && leaf.filling == launch.filling) {
+        if !(has_met_target || is_target && leaf.filling == launch.filling) {
             return None;
         }
         let mut surface = walker.surface(&path.ray, &contact, Some(&path.lineage));

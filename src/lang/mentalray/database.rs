@@ -151,7 +151,8 @@ pub enum Value {
     /// A string, which may name an element.
     Text(String),
     Array(Vec<Value>),
-    Struct(Parameters),
+    /// A braced structure, which no known shader reads.
+    Struct,
     /// The result of a named shader, or the member of it that the string names.
     Connection(Reference, String),
     /// A parameter of the enclosing phenomenon.

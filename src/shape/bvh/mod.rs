@@ -92,26 +92,6 @@ impl Bvh {
         }
     }
 
-    /// Offers the items whose boxes may hold `point`.
-    pub fn at_point(&self, point: DVec3, mut visit: impl FnMut(u32)) {
-        let point = (point - self.origin).as_vec3();
-        let mut stack = smallvec::SmallVec::<[u32; 32]>::new();
-        stack.extend((!self.nodes.is_empty()).then_some(0));
-        while let Some(child) = stack.pop() {
-            if child & ITEM_BIT != 0 {
-                visit(child & !ITEM_BIT);
-                continue;
-            }
-            let node = &self.nodes[child as usize];
-            let holds = |lane: &usize| {
-                (0..3).all(|axis| {
-                    (node.min[axis][*lane]..=node.max[axis][*lane]).contains(&point[axis])
-                })
-            };
-            stack.extend((0..WIDTH).filter(holds).map(|lane| node.children[lane]));
-        }
-    }
-
     /// The most children that a walk ever has waiting.
     pub fn stack_need(&self) -> u32 {
         // Children come after their parents.

@@ -89,7 +89,8 @@ impl Parser<'_> {
         } else if self.tokens.accept("[")? {
             Value::Array(self.list("]", |parser| parser.value(depth + 1))?)
         } else if self.tokens.accept("{")? {
-            Value::Struct(self.parameters("}", depth + 1)?)
+            self.parameters("}", depth + 1)?;
+            Value::Struct
         } else if !self.tokens.accept("=")? {
             match self.tokens.kind {
                 Kind::String | Kind::Word => Value::Text(self.loose_name()?),

@@ -66,7 +66,7 @@ impl Parser<'_> {
                 self.error_since(start, "a pattern directly in a texture needs a `texture_map`");
             error.hint("to colour one texture with the pattern, put it in `pigment { }`")
         })?;
-        let mut texture = Texture::Map(pattern, map);
+        let mut texture = Texture::Map(Box::new(pattern), map);
         if !scales_depth {
             set_no_bump_scale(&mut texture);
         }
