@@ -142,7 +142,9 @@ def main() -> int:
             found = differences(ours[each.name], theirs[each.name], PIXEL_TOLERANCE if each.dress else TOLERANCE)
             if found:
                 wrong += 1
-                print(f"{include.name}: {each.name}: {len(found)} values differ, such as {found[0][0]} from {found[0][1]}")
+                print(
+                    f"{include.name}: {each.name}: {len(found)} values differ, such as {found[0][0]} from {found[0][1]}"
+                )
         total += len(each_probe)
     print(f"{total - wrong} of {total} names agree")
     return 1 if wrong else 0

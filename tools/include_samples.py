@@ -58,7 +58,11 @@ add(VALUE, "Interpolate", *(f"0.7, -1, 2, 3, 10, {power}" for power in (-2, 0, 1
 add(VALUE, "Mean", "Numbers_")
 add(f"#declare N = 7; {VALUE}", "Std_Dev", "Numbers_, 3")  # POV-Ray's own takes the count from a variable N.
 add("CALL List(StatisticsArray)", "GetStats", "Numbers_")
-add("CALL #for (Row_, 0, 2) Print(HistogramArray[Row_][0]) Print(HistogramArray[Row_][1]) #end", "Histogram", "Numbers_, 3")
+add(
+    "CALL #for (Row_, 0, 2) Print(HistogramArray[Row_][0]) Print(HistogramArray[Row_][1]) #end",
+    "Histogram",
+    "Numbers_, 3",
+)
 add(VALUE, "VSqr VZero VMin VMax VPerp_To_Vector", "U_", "V_", "<0, 0, 0>", "<1, 1, 2>", "<2, 1, 1>", "<1, 2, 1>")
 add(VALUE, "VPow VPow5D", "W_, 1.5")
 add(VALUE, "VWith_Len", "U_, 3")
