@@ -65,8 +65,8 @@ fn lighting_open_next(ray: Ray) -> bool {
     if HAS_AREA_LIGHTS && light.area != 0u { grid = load_area_record(light.area); }
     let spread = HAS_AREA_ILLUMINATION && grid.illumination && !lighting.in_medium;
     let points = select(1u, grid.counts.x * grid.counts.y, spread);
-    var chance = 0.0;
-    if HAS_GRAIN { chance = random_next_unit(); }
+    // Drawn whether or not there is grain, so that the twins jitter their area lights alike.
+    let chance = random_next_unit();
     var arriving: vec3f;
     var gain = vec3f(0.0);
     var point = 0u;
