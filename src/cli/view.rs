@@ -53,5 +53,9 @@ pub fn view(options: &ViewOptions) -> Result<(), Error> {
     job.frames_per_second = options.fps;
     options.light.apply(&mut job);
     options.device.apply(&mut job);
-    crate::viewer::view(&job, &Monitor::new(Console::listener(false)))
+    crate::viewer::view(&job, &Monitor::new(Console::listener(false)))?;
+    // The painter may be in the middle of a long call to the driver. Waiting would keep the user,
+    // and an ordinary exit would run the driver's destructors under it.
+    let _ = std::io::Write::flush(&mut std::io::stdout());
+    signal_hook::low_level::exit(0)
 }
