@@ -113,6 +113,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    process::hide_caught_panics();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
@@ -173,6 +174,9 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
 }
 
 fn render(options: &RenderOptions, watch: bool) -> Result<(), Error> {
+    if options.split.is_some() && options.shard.is_none() {
+        return Err(Error::Options("`--split` needs `--shard K/N`".into()));
+    }
     process::start_threads(options.device.threads);
     let stats_file = options.device.stats.as_deref();
     stats_file

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, value_parser};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, value_parser};
 
 use crate::film::{Budget, Classic, Denoise, Finishing, Part};
 use crate::picture::{Dither, Encoding};
-use crate::render::{Antialiasing, Backend, Integrator, Job, Language};
+use crate::render::{Antialiasing, Backend, Integrator, Job, Language, Split};
 use crate::source::{Policy, limits};
 
 /// How a scene is read.
@@ -117,6 +117,39 @@ impl DeviceOptions {
     }
 }
 
+/// Our own options among those of an original program: the arguments that begin with two dashes.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true, args_override_self = true, about = None, long_about = None)]
+pub struct OwnOptions {
+    #[command(flatten)]
+    pub device: DeviceOptions,
+    #[command(flatten)]
+    policy: PolicyOptions,
+}
+
+impl OwnOptions {
+    /// Takes ours out of the `arguments` of `program`, and gives the rest too.
+    pub fn among<'a>(
+        program: &'static str,
+        arguments: &'a [String],
+    ) -> Result<(OwnOptions, Vec<&'a str>), String> {
+        let (own, original): (Vec<_>, Vec<_>) =
+            arguments.iter().map(String::as_str).partition(|argument| argument.starts_with("--"));
+        let matches = Self::command().name(program).try_get_matches_from(own);
+        let own = matches.and_then(|matches| Self::from_arg_matches(&matches));
+        let complaint = |error: clap::Error| {
+            let text = error.to_string();
+            text.lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
+        };
+        Ok((own.map_err(complaint)?, original))
+    }
+
+    pub fn apply(&self, job: &mut Job) {
+        job.policy = self.policy.policy();
+        self.device.apply(job);
+    }
+}
+
 /// How the picture is stored.
 #[derive(Args)]
 #[command(next_help_heading = "File", about = None, long_about = None)]
@@ -215,6 +248,10 @@ pub struct RenderOptions {
     /// Render only part K of N, to an .exr file for `merge`
     #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Long jobs")]
     pub shard: Option<Part>,
+    /// What the shards share out [default: frames, or tiles if there are too few]
+    #[arg(long, value_name = "UNIT", help_heading = "Long jobs",
+        value_parser = choice(&[("frames", Split::Frames), ("tiles", Split::Tiles), ("samples", Split::Samples)]))]
+    pub split: Option<Split>,
     #[command(flatten)]
     light: LightOptions,
     #[command(flatten)]
@@ -234,6 +271,7 @@ impl RenderOptions {
             checkpoint_interval: self.checkpoint,
             resume: self.resume,
             shard: self.shard,
+            split: self.split.unwrap_or_default(),
             ..self.reading.job(&self.scene)
         };
         if let Some(Part { number, of }) = self.shard {

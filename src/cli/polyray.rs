@@ -4,10 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use super::console::{self, Console};
-use super::options::{DeviceOptions, PolicyOptions};
+use super::options::OwnOptions;
 use super::process;
 use crate::film::Area;
 use crate::lang::polyray::{Choices, Setting};
@@ -41,20 +39,6 @@ const IDLE_KEYS: &[&str] = &[
     "image_window", "maxscreenbuffer", "pallette", "pallette_start", "screen_window", "status", "warnings",
 ];
 
-#[derive(Parser)]
-#[command(
-    name = "polyray",
-    no_binary_name = true,
-    disable_help_flag = true,
-    args_override_self = true
-)]
-struct OwnOptions {
-    #[command(flatten)]
-    device: DeviceOptions,
-    #[command(flatten)]
-    policy: PolicyOptions,
-}
-
 /// Runs Polyray's command line `arguments`. Any failure has the status 1.
 pub fn main(arguments: &[OsString]) -> ExitCode {
     let arguments: Vec<String> =
@@ -75,12 +59,9 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
 }
 
 fn run(arguments: &[String]) -> Result<(), Error> {
-    let (own, original): (Vec<_>, Vec<_>) =
-        arguments.iter().map(String::as_str).partition(|argument| argument.starts_with("--"));
-    let own = OwnOptions::try_parse_from(own).map_err(|error| Error::Options(error.to_string()))?;
+    let (own, original) = OwnOptions::among("polyray", arguments).map_err(Error::Options)?;
     let (mut job, overrides) = understand(&original).map_err(Error::Options)?;
-    job.policy = own.policy.policy();
-    own.device.apply(&mut job);
+    own.apply(&mut job);
     let search_path = std::env::var("POLYRAY_PATH").unwrap_or_default();
     job.libraries = search_path
         .split([';', ' '])

@@ -1,4 +1,4 @@
-//! What belongs to the process rather than to a job: signals, and the pool of threads.
+//! What belongs to the process rather than to a job: signals, panics, and the pool of threads.
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -18,6 +18,16 @@ pub fn monitor(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
         flag::register(signal, monitor.cancelled.clone()).ok();
     }
     monitor
+}
+
+/// Keeps the text of a panic from the user if it is only wgpu's way to report a lost device.
+pub fn hide_caught_panics() {
+    let show = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::gpu::device::is_waiting() {
+            show(panic);
+        }
+    }));
 }
 
 /// Starts `count` threads for parallel work, or one for each core.

@@ -8,7 +8,8 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, value_parser};
 
 use super::options::{FileOptions, RenderOptions};
-use crate::render::{Destination, Error};
+use crate::film::Part;
+use crate::render::{Destination, Error, Job, Monitor};
 
 /// How often a task that is killed outright puts itself back in the queue.
 const MOST_RESTARTS: u32 = 3;
@@ -37,7 +38,11 @@ pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error
     }
     let job = options.render.job();
     job.language()?;
-    Destination::new(&job)?;
+    if Destination::new(&job)?.is_stream() {
+        return Err(Error::Options("`submit` writes to a file, not to a stream".into()));
+    }
+    // Better now than after a wait in the queue. Only the nodes need a denoiser.
+    Job { shard: Some(Part::WHOLE), ..job.clone() }.check_integrator(&Monitor::default())?;
     if !job.scene.is_file() {
         return Err(Error::Input(format!("cannot find the scene `{}`", job.scene.display())));
     }

@@ -1,5 +1,7 @@
 //! The plans that sample a grid: in every pixel, or only at edges.
 
+use std::ops::Range;
+
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
@@ -26,10 +28,16 @@ impl Contrast {
     }
 }
 
-/// The mean of `side` × `side` samples in each pixel.
-pub fn grid(sampler: &mut Sampler, area: &Area, side: u32) -> Result<Vec<Vec4>, Halt> {
-    let sums = grid_sums(sampler, &area.pixels().collect::<Vec<_>>(), side, 0.0)?;
-    Ok(sums.into_iter().map(|sum| sum / (side * side) as f32).collect())
+/// For each pixel, the mean of these `cells` of its grid of `side` × `side` samples.
+pub fn grid(
+    sampler: &mut Sampler,
+    area: &Area,
+    side: u32,
+    cells: Range<u32>,
+) -> Result<Vec<Vec4>, Halt> {
+    let count = cells.len() as f32;
+    let sums = grid_sums(sampler, &area.pixels().collect::<Vec<_>>(), side, cells, 0.0)?;
+    Ok(sums.into_iter().map(|sum| sum / count).collect())
 }
 
 /// Pixel centres, joined by a grid in each pixel whose centre differs from a neighbour's.
@@ -43,7 +51,7 @@ pub fn at_edges(
     side: u32,
     jitter: f32,
 ) -> Result<Vec<Vec4>, Halt> {
-    let widen = |range: &std::ops::Range<u32>| range.start.saturating_sub(1)..range.end + 1;
+    let widen = |range: &Range<u32>| range.start.saturating_sub(1)..range.end + 1;
     let apron =
         Area { columns: widen(&area.columns), rows: widen(&area.rows) }.within(sampler.frame.size);
     let centres = sampler.first_samples(&apron, Vec2::splat(0.5))?;
@@ -62,23 +70,25 @@ pub fn at_edges(
     };
     let edges: Vec<_> = area.pixels().filter(on_edge).collect();
     let mut colours: Vec<Vec4> = area.pixels().map(|(x, y)| centres[apron.index(x, y)]).collect();
-    for (&(x, y), sum) in edges.iter().zip(grid_sums(sampler, &edges, side, jitter)?) {
+    for (&(x, y), sum) in
+        edges.iter().zip(grid_sums(sampler, &edges, side, 0..side * side, jitter)?)
+    {
         let colour = &mut colours[area.index(x, y)];
         *colour = (*colour + sum) / (side * side + 1) as f32;
     }
     Ok(colours)
 }
 
-/// For each pixel, the sum of a sample in each of its cells, `jitter` being 1 to roam the whole cell.
+/// For each pixel, the sum of a sample in each of `cells`, `jitter` being 1 to roam the whole cell.
 fn grid_sums(
     sampler: &mut Sampler,
     pixels: &[(u32, u32)],
     side: u32,
+    cells: Range<u32>,
     jitter: f32,
 ) -> Result<Vec<Vec4>, Halt> {
-    let cells = side * side;
     let mut sums = Vec::with_capacity(pixels.len());
-    for group in pixels.chunks((BATCH / cells as usize).max(1)) {
+    for group in pixels.chunks((BATCH / cells.len()).max(1)) {
         let place = |x, y, cell: u32| {
             let centre =
                 (Vec2::new((cell % side) as f32, (cell / side) as f32) + 0.5) / side as f32;
@@ -86,12 +96,12 @@ fn grid_sums(
         };
         let points: Vec<_> = group
             .iter()
-            .flat_map(|&(x, y)| (0..cells).map(move |cell| place(x, y, cell)))
+            .flat_map(|&(x, y)| cells.clone().map(move |cell| place(x, y, cell)))
             .collect();
         sums.extend(
             sampler
                 .colours(&points)?
-                .chunks(cells as usize)
+                .chunks(cells.len())
                 .map(|colours| colours.iter().sum::<Vec4>()),
         );
     }

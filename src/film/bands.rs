@@ -33,6 +33,12 @@ impl Part {
     pub(crate) fn is_dealt(self, index: usize) -> bool {
         index % self.of as usize + 1 == self.number as usize
     }
+
+    /// This share of `count` items, when each share takes neighbours.
+    pub(crate) fn stretch_of(self, count: u32) -> Range<u32> {
+        let end_of = |number| (u64::from(count) * u64::from(number) / u64::from(self.of)) as u32;
+        end_of(self.number - 1)..end_of(self.number)
+    }
 }
 
 /// How far a band has come.
@@ -164,7 +170,7 @@ impl Film {
 
         let mut values = Vec::new();
         for band in bands.clone() {
-            values.extend_from_slice(&self.values(band, 0..self.rows_of(band).len())?);
+            values.extend_from_slice(&self.band(band)?);
         }
         self.bands[bands.clone()].iter_mut().for_each(|band| band.claimed = true);
         let rows = self.rows_of(first).start..self.rows_of(bands.end - 1).end;
@@ -206,6 +212,10 @@ impl Film {
 
     pub(super) fn progress(&self) -> impl Iterator<Item = Progress> {
         self.bands.iter().map(|band| band.progress)
+    }
+
+    pub(super) fn band(&self, band: usize) -> io::Result<Cow<'_, [f32]>> {
+        self.values(band, 0..self.rows_of(band).len())
     }
 
     pub(super) fn set_band(

@@ -1,5 +1,6 @@
 //! Classic ray tracing as an exposure: one pass, sampled as the scene's settings say.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use glam::{DVec3, Vec2, Vec4};
@@ -21,6 +22,8 @@ pub struct Classic<'a> {
     sampler: Sampler<'a>,
     settings: &'a Settings,
     gathering: Option<Gathering<'a>>,
+    /// The only samples of a plain grid to take, if shards share them.
+    pub cells: Option<Range<u32>>,
 }
 
 impl<'a> Classic<'a> {
@@ -37,7 +40,7 @@ impl<'a> Classic<'a> {
     ) -> Classic<'a> {
         let mut sampler = Sampler::new(tracer, frame, lens.map(Blur::from), cancelled);
         sampler.response = settings.response.as_ref();
-        Classic { sampler, settings, gathering: None }
+        Classic { sampler, settings, gathering: None, cells: None }
     }
 
     /// Adds indirect light to every pixel.
@@ -48,7 +51,7 @@ impl<'a> Classic<'a> {
     }
 
     fn colours(&mut self, area: &Area) -> Result<Vec<Vec4>, Halt> {
-        let Classic { sampler, settings, .. } = self;
+        let Classic { sampler, settings, cells, .. } = self;
         let working_gamma = match settings.working_space {
             WorkingSpace::Gamma(gamma) => gamma,
             _ => 2.2,
@@ -63,7 +66,8 @@ impl<'a> Classic<'a> {
                 SamplePlace::TopLeft => sampler.first_samples(area, Vec2::ZERO),
             },
             Antialias::Grid(side) => {
-                antialias::grid(sampler, area, side.clamp(1, Self::LARGEST_GRID))
+                let side = side.clamp(1, Self::LARGEST_GRID);
+                antialias::grid(sampler, area, side, cells.clone().unwrap_or(0..side * side))
             }
             Antialias::Neighbours { threshold, depth, jitter, gamma } => antialias::at_edges(
                 sampler,

@@ -6,6 +6,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader};
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -15,8 +16,9 @@ use super::{Area, Film, Finishing, Part, Print};
 use crate::picture::{Rounding, Tone, Transfer, atomic, openexr};
 use crate::source::limits;
 
-/// Raised whenever an older program would misread a newer file.
-const VERSION: u64 = 1;
+/// Raised whenever an older program would misread a newer file. A file states the oldest version
+/// that can hold it: 2 if it has only some samples of its pixels, and else 1.
+const NEWEST_VERSION: u64 = 2;
 /// More than any integrator keeps for a pixel.
 const MOST_CHANNELS: usize = 64;
 
@@ -39,8 +41,10 @@ pub struct Label {
     /// A digest of the options and of every file that this frame read.
     pub fingerprint: String,
     pub frame: FrameId,
-    /// The share of the frame's bands.
+    /// The share of the frame: of its bands, or of its samples.
     pub part: Part,
+    /// The samples that every pixel has, if those are what is shared.
+    pub samples: Option<Range<u32>>,
     pub tone: Tone,
     pub alpha: bool,
     pub finishing: Finishing,
@@ -57,10 +61,10 @@ impl Film {
     /// Writes the film to `path`, atomically.
     pub fn save(&self, label: &Label, path: &Path) -> io::Result<()> {
         let Area { columns, rows } = self.area();
-        let Label { job, fingerprint, frame, part, tone, alpha, finishing } = label;
+        let Label { job, fingerprint, frame, part, samples, tone, alpha, finishing } = label;
         let bands: Vec<Value> =
             self.progress().map(|band| json!([band.passes, band.completion.to_bits()])).collect();
-        let note = json!({
+        let mut note = json!({
             "job": job,
             "fingerprint": fingerprint,
             "frame": { "number": frame.number, "index": frame.index, "last": frame.is_last },
@@ -76,6 +80,10 @@ impl Film {
             "channels": self.channels(),
             "bands": bands,
         });
+        if let Some(samples) = samples {
+            note["samples"] = json!([samples.start, samples.end]);
+        }
+        let version = if samples.is_some() { 2 } else { 1 };
         let mut digest = digest_of(&note);
         for (top, _) in rows
             .clone()
@@ -88,7 +96,7 @@ impl Film {
             }
         }
         let sealed =
-            json!({ "version": VERSION, "digest": digest.finalize().to_string(), "film": note });
+            json!({ "version": version, "digest": digest.finalize().to_string(), "film": note });
         let size = (columns.len() as u32, rows.len() as u32);
         atomic::write(path, |out| {
             openexr::write(out, size, self.channels(), Some(&sealed.to_string()), |y, row| {
@@ -118,10 +126,10 @@ impl FilmFile {
             io::Error::other("it is a plain picture, not a shard or a checkpoint")
         })?;
         let sealed: Value = serde_json::from_str(&note).map_err(damaged)?;
-        if sealed["version"] != VERSION {
+        if !(1..=NEWEST_VERSION).any(|known| sealed["version"] == known) {
             let version = &sealed["version"];
             return Err(io::Error::other(format!(
-                "it is in format {version}, and this program reads format {VERSION}"
+                "it is in format {version}, and this program reads formats 1 to {NEWEST_VERSION}"
             )));
         }
         FilmFile::from_note(sealed, pixels).ok_or_else(|| damaged("its note makes no sense"))
@@ -150,6 +158,7 @@ impl FilmFile {
             part: pair(&note["part"])
                 .map(|[number, of]| Part { number, of })
                 .filter(|part| (1..=part.of).contains(&part.number))?,
+            samples: note.get("samples").map_or(Some(None), |samples| range(samples).map(Some))?,
             tone: Tone {
                 working: named_transfer(note["working"].as_str()?)?,
                 file: named_transfer(note["file"].as_str()?)?,
@@ -181,6 +190,28 @@ impl FilmFile {
 
     /// Copies the bands that have had a pass into `film`, which is of no use after an error.
     pub fn load_into(self, film: &mut Film) -> io::Result<()> {
+        self.read_into(film, Film::set_band)
+    }
+
+    /// Adds a shard to `film`, which holds the parts before it and is of no use after an error.
+    pub fn merge_into(self, film: &mut Film) -> io::Result<()> {
+        match self.label.samples.clone() {
+            Some(_) if !self.bands.iter().all(|band| band.passes > 0 && band.completion >= 1.0) => {
+                Err(io::Error::other("it is unfinished, and may be a checkpoint"))
+            }
+            Some(samples) if samples.start > 0 => self
+                .read_into(film, |film, band, values, progress| {
+                    film.blend_band(band, values, progress, &samples)
+                }),
+            _ => self.load_into(film),
+        }
+    }
+
+    fn read_into(
+        self,
+        film: &mut Film,
+        store: impl Fn(&mut Film, usize, &[f32], Progress) -> io::Result<()>,
+    ) -> io::Result<()> {
         if (self.size, &self.area, &self.channels[..])
             != (film.picture_size(), film.area(), film.channels())
         {
@@ -199,7 +230,7 @@ impl FilmFile {
             digest.update(bytemuck::cast_slice(&values));
             let band = (top / BAND_ROWS) as usize;
             if stored.is_ok() {
-                stored = film.set_band(band, &values, self.bands[band]);
+                stored = store(film, band, &values, self.bands[band]);
             }
         });
         read.map_err(damaged)?;
@@ -249,6 +280,7 @@ mod tests {
             fingerprint: "frame".into(),
             frame: FrameId { number: Some(-3), index: 2, is_last: true },
             part: Part::WHOLE,
+            samples: Some(3..8),
             tone: Tone {
                 working: Transfer::Power(2.2),
                 file: Transfer::Srgb,
@@ -283,6 +315,14 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         half_done(&folder.path().join("film"));
         assert_continues(&folder.path().join("film"));
+    }
+
+    #[test]
+    fn unfinished_samples_are_not_merged() {
+        let folder = tempfile::tempdir().unwrap();
+        half_done(&folder.path().join("film"));
+        let file = FilmFile::open(&folder.path().join("film")).unwrap();
+        assert!(file.merge_into(&mut blank()).unwrap_err().to_string().contains("unfinished"));
     }
 
     #[test]

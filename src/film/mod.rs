@@ -3,10 +3,12 @@
 //! A [`Film`] is cut into bands of rows, and an [`Exposure`] brings a [`Strip`] of bands forward by
 //! one pass. What a pass does to a pixel depends on the job and the pixel alone, never on the
 //! strip. So the picture is the same however the bands are shared among devices, machines and runs,
-//! and a checkpoint or a shard is just a film in which some bands are unfinished.
+//! and a checkpoint or a shard is just a film in which some bands are unfinished. A shard
+//! may instead hold a stretch of the samples of every pixel, and then merging takes their mean.
 
 mod antialias;
 mod bands;
+mod blending;
 mod classic;
 mod denoise;
 mod file;

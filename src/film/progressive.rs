@@ -3,6 +3,7 @@
 //! Tiles are fixed and decide from their own pixels at fixed counts, so only a time limit makes a
 //! picture depend on anything but its job.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -40,13 +41,19 @@ impl Budget {
     pub const MOST_SAMPLES: u32 = 1 << 24;
     const USUAL: Self = Self { samples: Some(1024), noise: Some(0.01), time: None };
 
+    /// Without any limit, the usual ones apply.
+    pub(crate) fn or_usual(self) -> Self {
+        if self == Self::default() { Self::USUAL } else { self }
+    }
+
     /// Short bursts are only for deciding in good time when to stop.
     fn least_burst(&self) -> u32 {
         let is_fixed = self.samples.is_some() && self.noise.is_none() && self.time.is_none();
         if is_fixed { BURSTS.1 } else { BURSTS.0 }
     }
 
-    fn most(&self) -> u32 {
+    /// The samples beyond which no pixel goes.
+    pub(crate) fn most(&self) -> u32 {
         self.samples.unwrap_or(Self::MOST_SAMPLES).clamp(1, Self::MOST_SAMPLES)
     }
 }
@@ -59,6 +66,8 @@ pub struct Progressive<'a> {
     budget: Budget,
     /// The samples of the first pass. With 1 a whole picture appears soonest.
     pub first_burst: u32,
+    /// The samples that a pixel may get, in order: all of the budget's, or a shard's share.
+    pub indices: Range<u32>,
     cancelled: &'a AtomicBool,
     started: Instant,
     pace: Pace,
@@ -86,7 +95,8 @@ impl<'a> Progressive<'a> {
             tracer,
             frame,
             settings,
-            budget: if budget == Budget::default() { Budget::USUAL } else { budget },
+            budget: budget.or_usual(),
+            indices: 0..budget.or_usual().most(),
             first_burst: if budget.time.is_some() { 1 } else { budget.least_burst() },
             cancelled,
             started: Instant::now(),
@@ -119,7 +129,8 @@ impl<'a> Progressive<'a> {
                         .clamp(self.budget.least_burst(), BURSTS.1)
                         .min(first),
                 };
-                let count = count.min(self.budget.most() - first);
+                let count = count.min(self.indices.len() as u32 - first);
+                let first = self.indices.start + first;
                 bursts.extend(tile.pixels().map(|(x, y)| Burst { x, y, first, count }));
             }
         }
@@ -182,13 +193,13 @@ impl<'a> Progressive<'a> {
             .time
             .filter(|_| samples > 0)
             .map(|time| self.started.elapsed().div_duration_f32(time));
-        let by_samples = samples as f32 / self.budget.most() as f32;
+        let by_samples = samples as f32 / self.indices.len() as f32;
         by_noise.into_iter().chain(by_time).chain([by_samples]).map(below_one).fold(0.0, f32::max)
     }
 }
 
 fn tiles(area: &Area) -> impl Iterator<Item = Area> {
-    let cut = |range: &std::ops::Range<u32>| {
+    let cut = |range: &Range<u32>| {
         let end = range.end;
         range.clone().step_by(TILE as usize).map(move |start| start..end.min(start + TILE))
     };

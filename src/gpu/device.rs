@@ -1,5 +1,6 @@
 //! Finding adapters, and an open device with the pipelines that it has compiled.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -33,6 +34,15 @@ pub struct Device {
 
 /// How many bindings come before the heap's; see `shaders/dispatch.wgsl`.
 pub const FIXED_BINDINGS: usize = 3;
+
+thread_local! {
+    static IS_WAITING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in [`Device::wait`], which turns a panic into an error.
+pub fn is_waiting() -> bool {
+    IS_WAITING.get()
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -211,8 +221,10 @@ impl Device {
     pub fn wait(&self) -> Result<(), TraceError> {
         // wgpu panics if the driver loses the device during the wait, which is just when that happens.
         let poll = AssertUnwindSafe(|| self.handle.poll(wgpu::PollType::wait_indefinitely()));
-        let outcome =
-            catch_unwind(poll).map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
+        IS_WAITING.set(true);
+        let outcome = catch_unwind(poll);
+        IS_WAITING.set(false);
+        let outcome = outcome.map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
         outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
     }
 }

@@ -96,6 +96,11 @@ impl Destination {
         Ok(destination)
     }
 
+    /// Whether it is standard output, a pipe or a device.
+    pub fn is_stream(&self) -> bool {
+        matches!(self.kind, Kind::Stream(_))
+    }
+
     /// Heeds what a frame's scene says about its file. Asking for an alpha channel overrules its kind of Targa.
     pub fn follow(&mut self, settings: &Settings) {
         if let Kind::Stream(encoding) | Kind::Pictures(encoding) = &mut self.kind {

@@ -95,15 +95,18 @@ impl Engine {
         let paths = |transport, budget| {
             Ok(Progressive::new(paths(transport)?, frame, &scene.settings, budget, cancelled))
         };
+        let share = job.shard_samples(scene).and_then(Result::ok);
         if job.integrator == Integrator::Path {
             let mut paths = paths(Transport::full(scene), job.budget)?;
             if job.is_live {
                 paths.first_burst = 1;
             }
+            paths.indices = share.unwrap_or(paths.indices);
             return Ok(Box::new(paths));
         }
-        let classic =
+        let mut classic =
             Classic::new(rays()?, frame, &scene.settings, scene.camera.lens.as_ref(), cancelled);
+        classic.cells = share;
         let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
         let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
         let gathering = Gathering::new(paths(transport, budget)?, self.filter(), frame.size);

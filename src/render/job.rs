@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::schedule::Schedule;
-use super::{Error, Integrator, Timeline};
+use super::{Error, Integrator, Split, Timeline};
 use crate::film::{Area, Budget, Finishing, Part};
 use crate::lang;
 use crate::picture::{Encoding, Rounding, Tone, Transfer};
@@ -93,6 +93,8 @@ pub struct Job {
     pub resume: bool,
     /// The share of the job to render, as a file for `merge`.
     pub(crate) shard: Option<Part>,
+    /// What the shards share out.
+    pub(crate) split: Split,
     /// The kind of file, if the extension should not decide.
     pub(crate) encoding: Option<Encoding>,
     /// Asks for each frame's triangles.
@@ -158,6 +160,7 @@ impl Job {
             checkpoint_interval: Duration::from_secs(60),
             resume: false,
             shard: None,
+            split: Split::default(),
             encoding: None,
             export: None,
             original: Original::default(),

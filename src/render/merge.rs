@@ -27,7 +27,7 @@ pub fn merge(
         let mut film =
             open(path)?.blank_film(&folder).map_err(|why| Error::writing(&folder, why))?;
         for shard in shards {
-            open(shard.path)?.load_into(&mut film).map_err(|why| unusable(shard.path, why))?;
+            open(shard.path)?.merge_into(&mut film).map_err(|why| unusable(shard.path, why))?;
         }
         if !film.is_finished() {
             return Err(Error::Input(format!(
@@ -53,7 +53,7 @@ fn unusable(path: &Path, why: impl std::fmt::Display) -> Error {
     Error::Input(format!("cannot merge `{}`: {why}", path.display()))
 }
 
-/// The shards of each frame, if every part of every frame is there once.
+/// The shards of each frame in order, if every part of every frame is there once.
 fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
     let mut frames: BTreeMap<usize, Vec<Shard>> = BTreeMap::new();
     let mut job = None;
@@ -72,6 +72,10 @@ fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
             {
                 return Err(of_another_job(other.path));
             }
+            if other.label.samples.is_some() != label.samples.is_some() {
+                let why = format!("it is split in another way than `{}`", other.path.display());
+                return Err(unusable(path, why));
+            }
             if other.label.part == label.part {
                 return Err(unusable(
                     path,
@@ -79,7 +83,8 @@ fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
                 ));
             }
         }
-        shards.push(Shard { path, label });
+        let place = shards.partition_point(|other| other.label.part.number < label.part.number);
+        shards.insert(place, Shard { path, label });
     }
 
     for (expected, (&index, shards)) in frames.iter().enumerate() {

@@ -16,6 +16,7 @@ mod oidn;
 mod reading;
 mod run;
 mod schedule;
+mod split;
 mod stats;
 mod watch;
 mod workers;
@@ -34,6 +35,7 @@ pub(crate) use monitor::Easel;
 pub use monitor::{Event, Monitor};
 pub(crate) use reading::{Shot, Shots};
 pub(crate) use schedule::Timeline;
+pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};
 
 use crate::source::Report;

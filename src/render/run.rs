@@ -8,8 +8,8 @@ use std::time::Instant;
 use super::engine::Engine;
 use super::reading::{Shot, Shots};
 use super::workers::{self, Checkpoints};
-use super::{Destination, Error, Event, Job, Monitor, Stats};
-use crate::film::{Area, Film, FilmFile, Label};
+use super::{Backend, Destination, Error, Event, Job, Monitor, Stats};
+use crate::film::{Area, Denoise, Film, FilmFile, Label};
 use crate::source::limits;
 
 impl Job {
@@ -112,11 +112,16 @@ struct Run<'a> {
 impl Run<'_> {
     fn frame(&mut self, shot: &Shot) -> Result<(), Error> {
         count(shot, &mut self.stats);
+        let samples = self.job.shard_samples(&shot.scene).transpose().unwrap_or_else(|why| {
+            self.monitor.note(format!("splitting by tiles instead of samples, since {why}"));
+            None
+        });
         let label = Label {
             job: self.digest.clone(),
             fingerprint: shot.fingerprint.clone(),
             frame: shot.slot.frame,
             part: shot.slot.part,
+            samples,
             tone: self.job.tone(&shot.scene.settings),
             alpha: shot.scene.settings.alpha,
             finishing: self.job.finishing,
@@ -158,7 +163,9 @@ impl Run<'_> {
         let folder = self.destination.scratch_folder();
         let mut film = Film::new(shot.size, area, self.job.integrator.channels(), &folder)
             .map_err(|why| Error::writing(&folder, why))?;
-        film.restrict_to(label.part);
+        if label.samples.is_none() {
+            film.restrict_to(label.part);
+        }
         if let Some(path) =
             self.destination.checkpoint().filter(|path| self.job.resume && path.exists())
         {
@@ -195,7 +202,15 @@ impl Run<'_> {
     fn finish(&self, film: &Film, label: &Label) -> Result<(), Error> {
         let denoise = label.finishing.denoise.filter(|_| self.job.shard.is_none());
         let engine = self.engines.first().unwrap_or(&Engine::Cpu);
-        let denoised = engine.denoised(film, denoise, &self.destination.scratch_folder())?;
+        let folder = self.destination.scratch_folder();
+        let denoised = match engine.denoised(film, denoise, &folder) {
+            // The filter is little work. If the device is lost, the next frame reopens it.
+            Err(error) if engine.backend() == Backend::Gpu && denoise == Some(Denoise::BuiltIn) => {
+                self.monitor.note(format!("{error}; denoising on the CPU"));
+                Engine::Cpu.denoised(film, denoise, &folder)
+            }
+            outcome => outcome,
+        }?;
         self.destination.write(denoised.as_ref().unwrap_or(film), label, self.monitor)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Error, Job};
+use super::{Error, Job, Split};
 use crate::film::{FrameId, Part};
 use crate::lang::Animation;
 
@@ -52,7 +52,7 @@ pub fn digits_for(last: i64) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slot {
     pub frame: FrameId,
-    /// The share of its bands.
+    /// The share of its bands or samples.
     pub part: Part,
 }
 
@@ -62,6 +62,7 @@ pub struct Schedule {
     step: usize,
     numbered: bool,
     shard: Part,
+    split: Split,
 }
 
 impl Schedule {
@@ -96,6 +97,7 @@ impl Schedule {
             step: job.original.timeline.map_or(1, |timeline| timeline.step.max(1)),
             numbered: is_animation && job.frame.is_none(),
             shard: job.shard.unwrap_or(Part::WHOLE),
+            split: job.split,
         })
     }
 
@@ -117,7 +119,7 @@ impl Schedule {
     /// This run's work on frame `number`, if it has any.
     ///
     /// Shards take whole frames in turn, which saves them reading the others. If there are fewer
-    /// frames than shards, they share the bands of each.
+    /// frames than shards, or the job asks for it, they share each frame.
     pub fn slot(&self, number: i64) -> Option<Slot> {
         let offset = number.abs_diff(*self.chosen.start()) as usize;
         if !self.chosen.contains(&number) || !offset.is_multiple_of(self.step) {
@@ -132,7 +134,7 @@ impl Schedule {
             index,
             is_last: index == last_index,
         };
-        if last_index + 1 < self.shard.of as usize {
+        if self.split != Split::Frames || last_index + 1 < self.shard.of as usize {
             return Some(Slot { frame, part: self.shard });
         }
         self.shard.is_dealt(index).then_some(Slot { frame, part: Part::WHOLE })

@@ -44,6 +44,14 @@ impl Folder {
         image::open(self.path(name)).unwrap_or_else(|why| panic!("{name}: {why}")).into_rgba8()
     }
 
+    /// The mean difference between two pictures, in levels.
+    pub fn distance(&self, first: &str, second: &str) -> f64 {
+        let (first, second) = (self.picture(first), self.picture(second));
+        assert_eq!(first.dimensions(), second.dimensions());
+        let gaps = first.iter().zip(second.iter()).map(|(a, b)| f64::from(a.abs_diff(*b)));
+        gaps.sum::<f64>() / first.len() as f64
+    }
+
     /// The names in the folder, sorted and joined by spaces.
     pub fn listing(&self) -> String {
         let entries = self.0.path().read_dir().unwrap();

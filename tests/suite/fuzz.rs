@@ -4,16 +4,16 @@
 //!
 //! | Variable | Meaning |
 //! | --- | --- |
-//! | `FUZZ_SECONDS` | Run each test for so long |
+//! | `FUZZ_SECONDS` | Run each test for so much processor time. It is the process's, so name one test |
 //! | `FUZZ_SEED` | Start from another seed |
-//! | `FUZZ_SCENES` | Mutate the scenes below this folder too |
+//! | `FUZZ_SCENES` | Mutate the scenes and images below this folder too, and look for includes in it |
 //! | `FUZZ_TRACE` | Also render each scene that reads, very small: `cpu` or `gpu` |
 //!
 //! Inputs that fail stay in `target/tmp/fuzz`; after an abort, the culprit is the one named `current`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use quartica::{Backend, Job, Monitor};
@@ -23,9 +23,12 @@ use crate::folder::Folder;
 const QUICK_RUNS: u64 = 300;
 /// Larger scenes are slow to read, and no richer in syntax.
 const LARGEST_SEED_BYTES: usize = 20_000;
-const PARSE_TIMEOUT: Duration = Duration::from_millis(300);
-/// A run that outlasts its time limit by this much has a loop that does not look at the clock.
+/// The work after which a run is cancelled: a scene may loop for ever, or have any number of frames.
+const ALLOWANCE: Duration = Duration::from_millis(300);
+/// A run that works so long after it is cancelled has a loop that does not look at the clock.
 const HANG: Duration = Duration::from_secs(30);
+/// A run that takes so long, however little it works, is stuck.
+const DEADLOCK: Duration = Duration::from_secs(3600);
 
 const AWKWARD_NUMBERS: [&str; 14] = [
     "0",
@@ -138,10 +141,52 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
 }
 
+fn more_seeds() -> Option<PathBuf> {
+    std::env::var_os("FUZZ_SCENES").map(PathBuf::from)
+}
+
 fn workshop(name: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("fuzz").join(name);
     fs::create_dir_all(&folder).unwrap();
     folder
+}
+
+/// Measures work, so that a busy machine neither shortens a hunt nor makes a run look hung.
+struct Stopwatch {
+    started: Instant,
+    processor_time: Option<Duration>,
+}
+
+impl Stopwatch {
+    fn start() -> Stopwatch {
+        Stopwatch { started: Instant::now(), processor_time: processor_time() }
+    }
+
+    /// The lesser of the process's processor time, which other tests add to, and the time that has passed.
+    fn worked(&self) -> Duration {
+        let used = processor_time().zip(self.processor_time).map(|(now, then)| now - then);
+        used.unwrap_or(Duration::MAX).min(self.started.elapsed())
+    }
+}
+
+/// User and system time so far, where Linux tells them: fields 14 and 15, in hundredths of a second.
+fn processor_time() -> Option<Duration> {
+    let status = fs::read_to_string("/proc/self/stat").ok()?;
+    let fields = status.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+    let ticks: u64 = fields.map(|field| field.parse::<u64>().ok()).sum::<Option<_>>()?;
+    Some(Duration::from_millis(10 * ticks))
+}
+
+/// Waits for a message, or for the senders to go, while at most `work` is done.
+fn receive<T>(receiver: &Receiver<T>, work: Duration) -> Result<T, RecvTimeoutError> {
+    let stopwatch = Stopwatch::start();
+    loop {
+        match receiver.recv_timeout(ALLOWANCE / 4) {
+            Err(RecvTimeoutError::Timeout)
+                if stopwatch.worked() < work && stopwatch.started.elapsed() < DEADLOCK => {}
+            outcome => return outcome,
+        }
+    }
 }
 
 /// Whether `job` succeeds, or nothing if it panics or hangs.
@@ -151,19 +196,19 @@ fn attempt(job: &Job) -> Option<bool> {
     let monitor = Monitor::new(move |_| {
         let _held = &alive;
     });
+    let allowance = if job.backend == Some(Backend::Gpu) { 10 * ALLOWANCE } else { ALLOWANCE };
     let (sender, outcome) = mpsc::channel();
     let (job, watchdog) = (job.clone(), monitor.clone());
     std::thread::spawn(move || {
         let result = if job.backend.is_some() { job.run(&monitor) } else { job.check(&monitor) };
         sender.send(result.is_ok())
     });
-    // An animation may have any number of frames, so the run as a whole needs a limit too.
-    let is_accepted = outcome.recv_timeout(10 * PARSE_TIMEOUT).or_else(|_| {
+    let is_accepted = receive(&outcome, allowance).or_else(|_| {
         watchdog.cancel();
-        outcome.recv_timeout(HANG)
+        receive(&outcome, HANG)
     });
     drop(watchdog);
-    is_accepted.ok().filter(|_| ended.recv_timeout(HANG) == Err(RecvTimeoutError::Disconnected))
+    is_accepted.ok().filter(|_| receive(&ended, HANG) == Err(RecvTimeoutError::Disconnected))
 }
 
 /// Reads `scene` again and again, each time after `mutate` has made a new `input`.
@@ -171,15 +216,15 @@ fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u
     let mut job = Job::new(scene);
     (job.output, job.size, job.policy.sandbox) = (None, Some([4, 3]), true);
     job.antialiasing = quartica::Antialiasing::Off;
-    job.policy.parse_timeout = Some(PARSE_TIMEOUT);
+    job.libraries.extend(more_seeds());
     job.backend = std::env::var("FUZZ_TRACE")
         .ok()
         .map(|name| if name == "gpu" { Backend::Gpu } else { Backend::Cpu });
 
-    let (started, seed) = (Instant::now(), setting("FUZZ_SEED").unwrap_or(0));
+    let (stopwatch, seed) = (Stopwatch::start(), setting("FUZZ_SEED").unwrap_or(0));
     let goes_on = |runs| {
         setting("FUZZ_SECONDS")
-            .map_or(runs < QUICK_RUNS, |limit| started.elapsed().as_secs() < limit)
+            .map_or(runs < QUICK_RUNS, |limit| stopwatch.worked().as_secs() < limit)
     };
     let (mut random, mut runs, mut accepted, mut failures) = (Random(seed), 0, 0, Vec::new());
     while goes_on(runs) {
@@ -196,7 +241,8 @@ fn fuzz(scene: &Path, input: &Path, mut mutate: impl FnMut(&mut Random) -> Vec<u
         }
         runs += 1;
     }
-    println!("{}: {runs} runs, {accepted} accepted, {} failed", input.display(), failures.len());
+    let (name, worked, failed) = (input.display(), stopwatch.worked(), failures.len());
+    println!("{name}: {runs} runs in {worked:.0?}, {accepted} accepted, {failed} failed");
     assert!(failures.is_empty(), "{failures:#?}");
     assert!(0 < accepted && accepted < runs, "the mutations are too wild or too tame");
 }
@@ -218,7 +264,7 @@ fn gather(folder: &Path, extension: &str, seeds: &mut Vec<Vec<u8>>) {
 fn fuzz_language(extension: &str) {
     let mut seeds = Vec::new();
     let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenes");
-    for folder in [own].into_iter().chain(std::env::var_os("FUZZ_SCENES").map(PathBuf::from)) {
+    for folder in [own].into_iter().chain(more_seeds()) {
         gather(&folder, extension, &mut seeds);
     }
     let scene = workshop(extension).join("current").with_extension(extension);
@@ -249,14 +295,32 @@ fn images() {
     let iff =
         b"FORM\0\0\0\0ILBMBMHD\0\0\0\x0c\0\x03\0\x02\0\0\0\0\x06\0\x01\0CAMG\0\0\0\x04\0\0\x08\0\
         CMAP\0\0\0\x06\0\0\0\xff\0\0BODY\0\0\0\x05\x01\xa0\0\xeb\x60";
-    let mut seeds = vec![mapped_targa.to_vec(), packed_targa.to_vec(), iff.to_vec()];
+    let text_pgm = b"P2 2 2 1000 0 500 1000 1 ";
+    let mut seeds = [&mapped_targa[..], packed_targa, iff, text_pgm].map(Vec::from).to_vec();
     let folder = Folder::new();
     for name in ["a.png", "a.tga", "a.jpg", "a.ppm", "a.bmp", "a.hdr", "a.exr", "a.gif"] {
-        folder.run(&format!("render ball.pov --size 9x5 -o {name}"));
+        let mut job = Job::new(folder.path("ball.pov"));
+        (job.output, job.size) = (Some(folder.path(name)), Some([9, 5]));
+        job.backend = Some(Backend::Cpu);
+        job.run(&Monitor::default()).unwrap();
         seeds.push(folder.read(name));
+    }
+    folder.picture("a.png").save(folder.path("a.tiff")).unwrap();
+    seeds.push(folder.read("a.tiff"));
+    for extension in ["tga", "png"] {
+        more_seeds().inspect(|folder| gather(folder, extension, &mut seeds));
     }
     let scene = workshop("images").join("scene.pov");
     let text = "height_field { tga \"current.tga\" pigment { image_map { tga \"current.tga\" interpolate 2 } } }";
     fs::write(&scene, text).unwrap();
     fuzz(&scene, &scene.with_file_name("current.tga"), |random| mutate_bytes(&seeds, random));
+}
+
+#[test]
+fn density_files() {
+    let seeds = [1, 2, 4].map(|depth| [&[0, 2, 0, 3, 0, 1][..], &vec![99; 6 * depth]].concat());
+    let scene = workshop("densities").join("scene.pov");
+    let text = "plane { -z, -1 pigment { density_file df3 \"current.df3\" interpolate 2 translate z / 2 } }";
+    fs::write(&scene, text).unwrap();
+    fuzz(&scene, &scene.with_file_name("current.df3"), |random| mutate_bytes(&seeds, random));
 }

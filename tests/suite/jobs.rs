@@ -71,6 +71,89 @@ fn shards_of_an_animation_take_frames_in_turn() {
     }
 }
 
+/// Renders `job` whole and in three shards, merges those to `joined.exr`, and gives the last shard's messages.
+fn whole_and_joined(folder: &Folder, job: &str, split: &str) -> String {
+    folder.run(&format!("render {job} -o whole.exr"));
+    let [.., messages] = [1, 2, 3].map(|part| {
+        folder.run(&format!("render {job} --shard {part}/3 --split {split} -o {part}.exr"))
+    });
+    folder.run("merge 3.exr 1.exr 2.exr -o joined.exr");
+    messages
+}
+
+/// Every number of an EXR file, channel by channel.
+fn numbers(folder: &Folder, name: &str) -> Vec<f32> {
+    let image = exr::prelude::read_first_flat_layer_from_file(folder.path(name)).unwrap();
+    let channels = image.layer_data.channel_data.list;
+    channels.iter().flat_map(|channel| channel.sample_data.values_as_f32()).collect()
+}
+
+#[test]
+fn shards_of_samples_add_up_to_the_whole() {
+    let folder = Folder::new();
+    // Ten and sixteen samples do not fall evenly to three shards.
+    for (how, samples) in [
+        ("--integrator path --samples 10 --passes", 4),
+        ("--integrator path --samples 10 --denoise", 4),
+        ("--integrator path --samples 10 --backend gpu", 4),
+        ("--antialias 4 --alpha", 6),
+    ] {
+        let job = format!("ball.pov --size 24x20 {how} --stats stats.json");
+        whole_and_joined(&folder, &job, "samples");
+        let stats: serde_json::Value = serde_json::from_slice(&folder.read("stats.json")).unwrap();
+        assert_eq!(stats["samples"], 24 * 20 * samples, "{how}");
+        let (whole, joined) = (numbers(&folder, "whole.exr"), numbers(&folder, "joined.exr"));
+        assert_eq!(whole.len(), joined.len());
+        for (whole, joined) in whole.into_iter().zip(joined) {
+            assert!((whole - joined).abs() < 1e-4 * whole.max(1.0), "{how}: {joined}, not {whole}");
+        }
+    }
+
+    let shard = "render ball.pov --size 24x20 --alpha --shard 2/3";
+    folder.run(&format!("{shard} --antialias 4 -o tiles.exr"));
+    folder.run(&format!("{shard} --antialias 5 --split samples -o other.exr"));
+    for (second, complaint) in [
+        ("", "part 2 of 3"),
+        ("3.exr", "same part"),
+        ("tiles.exr", "another way"),
+        ("other.exr", "same job"),
+    ] {
+        let messages = folder.expect(1, &format!("merge 1.exr {second} 3.exr -o wrong.png"));
+        assert!(messages.contains(complaint) && !folder.path("wrong.png").exists(), "{messages}");
+    }
+    assert!(folder.expect(2, "render ball.pov --split samples").contains("--shard"));
+}
+
+#[test]
+fn samples_that_would_not_add_up_are_split_by_tiles() {
+    let folder = Folder::new();
+    folder.write("lit.pov", format!("{BALL} global_settings {{ radiosity {{}} }}"));
+    for job in [
+        "ball.pov",
+        "ball.pov --integrator path --samples 2",
+        "ball.pov --integrator path --samples 32 --noise 0.05",
+        "lit.pov --antialias 2",
+    ] {
+        let messages = whole_and_joined(&folder, &format!("{job} --size 8x40"), "samples");
+        assert!(messages.contains("by tiles instead"), "{job}: {messages}");
+        assert_eq!(numbers(&folder, "joined.exr"), numbers(&folder, "whole.exr"), "{job}");
+    }
+}
+
+#[test]
+fn shards_can_share_every_frame_of_an_animation() {
+    for split in ["tiles", "samples"] {
+        let (folder, job) =
+            (Folder::new(), "render ball.pov --size 24x18 --frames 1..2 --antialias 2");
+        folder.run(job);
+        folder.run(&format!("{job} --shard 1/2 --split {split} -o a.exr"));
+        folder.run(&format!("{job} --shard 2/2 --split {split} -o b.exr"));
+        folder.run("merge a001.exr a002.exr b001.exr b002.exr -o joined.png");
+        assert!(folder.distance("joined001.png", "ball001.png") < 0.01);
+        assert!(folder.distance("joined002.png", "ball002.png") < 0.01);
+    }
+}
+
 #[test]
 fn a_cancelled_job_resumes_but_only_as_itself() {
     let folder = Folder::new();
@@ -176,6 +259,33 @@ fn films_of_format_1_are_still_read() {
     assert!(folder.expect(1, "merge 1.exr 2.exr -o flat.png").contains("format 9"));
 }
 
+/// Of each pixel's nine samples the last three are white. The first part has four, and the second five.
+#[test]
+fn films_of_format_2_are_still_read() {
+    let folder = Folder::new();
+    folder.write("1.exr", include_bytes!("../fixtures/film-format-2-part-1.exr"));
+    folder.write("2.exr", include_bytes!("../fixtures/film-format-2-part-2.exr"));
+    folder.run("merge 2.exr 1.exr -o stripes.exr");
+    let picture = numbers(&folder, "stripes.exr");
+    assert!(
+        picture.len() == 3 * 4 * 20 && picture.iter().all(|value| (value - 1.0 / 3.0).abs() < 1e-6)
+    );
+}
+
+#[test]
+fn a_job_that_cannot_work_is_not_submitted() {
+    let folder = Folder::new();
+    for (options, complaint) in [
+        ("--time 5", "--integrator path"),
+        ("--integrator path --passes", ".exr"),
+        ("-o -", "to a file"),
+        ("--shard 1/2", "--shards"),
+    ] {
+        let messages = folder.expect(2, &format!("submit ball.pov --print {options}"));
+        assert!(messages.contains(complaint), "{messages}");
+    }
+}
+
 /// `tools/slurm-trial` runs the real Slurm; here a stand-in for `sbatch` runs each task at once.
 #[cfg(unix)]
 #[test]
@@ -184,7 +294,7 @@ fn the_submitted_script_renders_and_merges() {
 
     let folder = Folder::new();
     let sbatch = r#"#!/bin/sh
-        echo "$*" >> calls; script=$(cat)
+        script=$(cat); echo "$* $script" >> calls
         case "$*" in *--array=1-3*) tasks='1 2 3' ;; *) tasks=0 ;; esac
         for task in $tasks; do SLURM_ARRAY_TASK_ID=$task sh -c "$script" >&2 || exit; done
         echo '17;cluster'"#;
@@ -193,17 +303,20 @@ fn the_submitted_script_renders_and_merges() {
         .unwrap();
     let search = format!("{}:{}", folder.path("bin").display(), std::env::var("PATH").unwrap());
 
-    let options = "ball.pov --size 40x40 --clock -0.5 --bits 16 --strict";
-    let mut submit = folder.command(&format!("submit {options} --shards 3 -o"));
+    let options = "ball.pov --size 40x40 --clock -0.5 --bits 16 --strict --antialias 2";
+    let mut submit = folder.command(&format!("submit {options} --shards 3 --split samples -o"));
     messages(
         0,
         &submit.args(["it's $HOME.png", "--", "--time=5"]).env("PATH", search).output().unwrap(),
     );
     folder.run(&format!("render {options}"));
-    assert_eq!(folder.read("it's $HOME.png"), folder.read("ball.png"));
+    assert!(folder.distance("it's $HOME.png", "ball.png") < 0.01);
+    assert_eq!(folder.read("it's $HOME.png")[24], 16, "the bits of the PNG file");
     let calls = String::from_utf8(folder.read("calls")).unwrap();
     assert!(
-        calls.contains("--dependency=afterok:17 ") && calls.matches("--time=5").count() == 2,
+        calls.contains("--split=samples")
+            && calls.contains("--dependency=afterok:17 ")
+            && calls.matches("--time=5").count() == 2,
         "{calls}"
     );
 }

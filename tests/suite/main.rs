@@ -4,6 +4,8 @@ mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]
 mod desktop;
+#[cfg(target_os = "linux")]
+mod driver_faults;
 mod folder;
 mod fuzz;
 mod includes;

@@ -12,13 +12,6 @@ fn under_a_sky() -> Folder {
     folder
 }
 
-/// The mean difference between two pictures, in levels.
-fn distance(folder: &Folder, first: &str, second: &str) -> f64 {
-    let (first, second) = (folder.picture(first), folder.picture(second));
-    let gaps = first.iter().zip(second.iter()).map(|(a, b)| f64::from(a.abs_diff(*b)));
-    gaps.sum::<f64>() / first.len() as f64
-}
-
 #[test]
 fn denoised_shards_merge_into_the_denoised_whole() {
     let folder = under_a_sky();
@@ -37,7 +30,7 @@ fn denoising_brings_few_samples_nearer_to_many() {
     folder.run(&format!("{PATH} --backend gpu --samples 4 -o few.png"));
     folder.run(&format!("{PATH} --backend gpu --samples 4 -o clean.png --denoise"));
     assert!(
-        distance(&folder, "clean.png", "many.png") < 0.8 * distance(&folder, "few.png", "many.png")
+        folder.distance("clean.png", "many.png") < 0.8 * folder.distance("few.png", "many.png")
     );
 }
 

@@ -14,11 +14,9 @@ use std::io::{Read, Write};
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use clap::Parser;
-
 use self::ini::Ini;
 use self::streams::{Streams, console};
-use super::options::{DeviceOptions, PolicyOptions};
+use super::options::OwnOptions;
 use super::process;
 use crate::picture::atomic;
 use crate::render::{Error, Job, Monitor};
@@ -43,20 +41,6 @@ Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quarti
 
 /// POV-Ray's exit status after Ctrl-C.
 const USER_ABORT: u8 = 2;
-
-#[derive(Parser)]
-#[command(
-    name = "povray",
-    no_binary_name = true,
-    disable_help_flag = true,
-    args_override_self = true
-)]
-struct OwnOptions {
-    #[command(flatten)]
-    device: DeviceOptions,
-    #[command(flatten)]
-    policy: PolicyOptions,
-}
 
 /// Runs POV-Ray's command line `arguments`, and gives POV-Ray's exit status.
 pub fn main(arguments: &[OsString]) -> ExitCode {
@@ -90,15 +74,12 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
 }
 
 fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
-    let (own, povray): (Vec<_>, Vec<_>) =
-        arguments.iter().partition(|argument| argument.starts_with("--"));
-    let own = OwnOptions::try_parse_from(own).map_err(|error| error.to_string())?;
+    let (own, povray) = OwnOptions::among("povray", arguments)?;
     let mut ini = Ini::of_system()?;
     povray.into_iter().try_for_each(|argument| ini.read(argument))?;
 
     let mut job = plan::job(&ini)?;
-    job.policy = own.policy.policy();
-    own.device.apply(&mut job);
+    own.apply(&mut job);
     if job.scene == std::path::Path::new(plan::STANDARD_STREAM) {
         let text = job.original.text.insert(Vec::new());
         std::io::stdin()

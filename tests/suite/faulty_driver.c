@@ -1,16 +1,18 @@
 // A Vulkan driver that passes every call on to a real one, but makes one of them fail.
-// See tools/fault-trial. It needs no Vulkan headers: the calls that it wraps take only
+// See driver_faults.rs. It needs no Vulkan headers: the calls that it wraps take only
 // handles, pointers and whole numbers, which all travel as machine words.
 //
 //     REAL_DRIVER   the real driver's library
 //     FAULT_CALL    vkQueueSubmit, vkWaitSemaphores or vkAllocateMemory
 //     FAULT_FROM    the first and the last of its calls that fail, counted from 1
 //     FAULT_UNTIL
+//     FAULT_AFTER   calls are counted only while this file exists
 
 #include <dlfcn.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { OUT_OF_DEVICE_MEMORY = -2, DEVICE_LOST = -4 };
 
@@ -26,6 +28,9 @@ static void *real(const char *name) {
 }
 
 static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d) {
+    if (access(getenv("FAULT_AFTER"), F_OK) != 0) {
+        return real_call(a, b, c, d);
+    }
     long number = ++calls;
     if (number < atol(getenv("FAULT_FROM")) || number > atol(getenv("FAULT_UNTIL"))) {
         return real_call(a, b, c, d);

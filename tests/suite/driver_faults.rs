@@ -1,0 +1,195 @@
+//! A lost device and exhausted GPU memory, injected below wgpu by `faulty_driver.c`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+use crate::folder::{BALL, Folder, messages};
+
+/// Two strips or more, with a checkpoint after the first.
+const JOB: &str = "render ball.pov --size 256x192 --antialias off --checkpoint 0";
+const FOR_EVER: u32 = u32::MAX;
+
+/// Which of the driver's calls fail.
+#[derive(Clone, Copy)]
+struct Fault {
+    call: &'static str,
+    /// Counted from 1.
+    from: u32,
+    until: u32,
+    /// Whether counting starts only once a part of the picture is saved.
+    is_midway: bool,
+}
+
+impl Fault {
+    fn once(call: &'static str, number: u32) -> Fault {
+        Fault { call, from: number, until: number, is_midway: false }
+    }
+
+    fn lasting(call: &'static str, from: u32) -> Fault {
+        Fault { until: FOR_EVER, ..Fault::once(call, from) }
+    }
+
+    fn midway(self) -> Fault {
+        Fault { is_midway: true, ..self }
+    }
+}
+
+/// A folder with the faulty driver, and with `sound.png` as the real one renders it.
+struct Bench {
+    folder: Folder,
+    real_manifest: PathBuf,
+    real_library: PathBuf,
+}
+
+/// The drivers that Vulkan's loader would try, lavapipe first.
+fn manifests() -> Vec<PathBuf> {
+    let listed = |folder: &str| Path::new(folder).read_dir().into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = match std::env::var_os("VK_DRIVER_FILES") {
+        Some(paths) => std::env::split_paths(&paths).collect(),
+        None => (listed("/usr/share/vulkan/icd.d").chain(listed("/etc/vulkan/icd.d")))
+            .map(|entry| entry.path())
+            .collect(),
+    };
+    paths.sort_by_key(|path| !path.to_string_lossy().contains("lvp"));
+    paths
+}
+
+fn with_drivers(folder: &Folder, manifests: &[&Path], options: &str) -> Command {
+    let mut command = folder.command(&format!("{JOB} {options}"));
+    command.env("VK_DRIVER_FILES", std::env::join_paths(manifests).unwrap());
+    command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_ADAPTER");
+    command
+}
+
+impl Bench {
+    fn new() -> Bench {
+        let folder = Folder::new();
+        folder.write("faulty.c", include_str!("faulty_driver.c"));
+        let mut compile = folder.command_for("cc", "-shared -fPIC -o faulty.so faulty.c -ldl");
+        messages(0, &compile.output().unwrap());
+
+        let works = |manifest: &PathBuf| {
+            let mut render = with_drivers(&folder, &[manifest], "--backend gpu -o sound.png");
+            render.output().unwrap().status.success()
+        };
+        let real_manifest = manifests().into_iter().find(works).expect("a Vulkan driver");
+        let mut manifest: Value =
+            serde_json::from_slice(&std::fs::read(&real_manifest).unwrap()).unwrap();
+        let library = &mut manifest["ICD"]["library_path"];
+        // A bare name is on the system's path, and any other is relative to its manifest.
+        let real_library = match library.as_str().unwrap() {
+            name if name.contains('/') => real_manifest.parent().unwrap().join(name),
+            name => name.into(),
+        };
+        *library = folder.path("faulty.so").to_str().into();
+        folder.write("faulty.json", manifest.to_string());
+        Bench { folder, real_manifest, real_library }
+    }
+
+    /// Renders over an older `ball.png`.
+    fn run(&self, fault: Fault, options: &str) -> Output {
+        self.folder.write("ball.png", "older");
+        let faulty = self.folder.path("faulty.json");
+        let count = if options.contains("--adapter all") { 2 } else { 1 };
+        let mut command =
+            with_drivers(&self.folder, &[&*faulty, &*self.real_manifest][..count], options);
+        command.env("REAL_DRIVER", &self.real_library).env("FAULT_CALL", fault.call);
+        command.env("FAULT_FROM", fault.from.to_string());
+        command.env("FAULT_UNTIL", fault.until.to_string());
+        command.env("FAULT_AFTER", if fault.is_midway { "ball.png.checkpoint" } else { "." });
+        command.output().unwrap()
+    }
+
+    /// Renders, checks that that ends with `status` and shows no panic, and gives the messages.
+    #[track_caller]
+    fn expect(&self, status: i32, fault: Fault, options: &str) -> String {
+        let messages = messages(status, &self.run(fault, options));
+        assert!(!messages.contains("panicked"), "{messages}");
+        messages
+    }
+
+    #[track_caller]
+    fn assert_same_picture(&self) {
+        assert!(self.folder.read("ball.png") == self.folder.read("sound.png"));
+    }
+
+    /// The back ends may part at a few edges.
+    #[track_caller]
+    fn assert_like_picture(&self) {
+        assert!(self.folder.distance("ball.png", "sound.png") < 0.1);
+    }
+}
+
+#[test]
+fn a_lost_device_is_reopened_and_the_picture_is_the_same() {
+    let bench = Bench::new();
+    for call in ["vkQueueSubmit", "vkWaitSemaphores"] {
+        for fault in [Fault::once(call, 1), Fault::once(call, 1).midway()] {
+            let messages = bench.expect(0, fault, "--backend gpu");
+            assert!(messages.contains("opened again"), "{call}: {messages}");
+            bench.assert_same_picture();
+        }
+    }
+}
+
+#[test]
+fn a_device_that_stays_lost_leaves_the_rest_to_the_cpu_or_to_a_later_run() {
+    let (bench, fault) = (Bench::new(), Fault::lasting("vkQueueSubmit", 1).midway());
+    assert!(bench.expect(0, fault, "").contains("going on with the CPU"));
+    bench.assert_like_picture();
+
+    assert!(bench.expect(3, fault, "--backend gpu").contains("ready to resume"));
+    assert_eq!(bench.folder.read("ball.png"), b"older");
+    let no_fault = Fault::once("vkQueueSubmit", 0);
+    assert!(bench.expect(0, no_fault, "--backend gpu --resume").contains("resuming"));
+    bench.assert_same_picture();
+}
+
+#[test]
+fn exhausted_gpu_memory_moves_the_job_to_the_cpu_or_destroys_nothing() {
+    let bench = Bench::new();
+    // A large picture out of sight needs more memory than a device starts with.
+    image::GrayImage::new(3000, 3000).save(bench.folder.path("large.png")).unwrap();
+    let unseen = "sphere { -9 * y, 1 pigment { image_map { png \"large.png\" } } }";
+    bench.folder.write("ball.pov", format!("{BALL}{unseen}"));
+
+    let mut complaint = String::new();
+    for fault in (1..).map(|number| Fault::lasting("vkAllocateMemory", number)) {
+        let output = bench.run(fault, "--backend gpu");
+        if output.status.success() {
+            break;
+        }
+        complaint = messages(3, &output);
+        assert!(complaint.contains("memory") && !complaint.contains("panicked"), "{complaint}");
+        assert_eq!(bench.folder.read("ball.png"), b"older");
+        assert!(bench.expect(0, fault, "").contains("CPU"));
+        bench.assert_like_picture();
+    }
+    assert!(complaint.contains("run out of memory"), "no fault came after opening: {complaint}");
+}
+
+#[test]
+fn a_device_that_is_lost_while_denoising_costs_no_frame() {
+    let bench = Bench::new();
+    let job = "--backend gpu --size 16x12 --integrator path --samples 2 --denoise --frames 1..2";
+    bench.folder.run(&format!("{JOB} {job} -o sound.png"));
+    let strikes_the_filter = |number| {
+        bench
+            .expect(0, Fault::once("vkWaitSemaphores", number), job)
+            .contains("denoising on the CPU")
+    };
+    assert!((1..20).any(strikes_the_filter));
+    assert!(bench.folder.distance("ball001.png", "sound001.png") < 0.1);
+    assert!(bench.folder.distance("ball002.png", "sound002.png") < 0.1);
+}
+
+/// The faulty driver and the real one make two adapters.
+#[test]
+fn another_gpu_takes_over_from_one_that_is_lost() {
+    let bench = Bench::new();
+    let messages = bench.expect(0, Fault::lasting("vkQueueSubmit", 1), "--adapter all");
+    assert!(messages.contains("was lost"), "{messages}");
+    bench.assert_same_picture();
+}
