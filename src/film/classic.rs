@@ -114,7 +114,7 @@ impl Exposure for Classic<'_> {
             let pixels = rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y]));
             pixels
                 .zip(strip.values.chunks_mut(4))
-                .for_each(|(pixel, rgba)| overlay.apply(pixel, rgba));
+                .for_each(|(pixel, rgba)| overlay.apply(pixel, self.sampler.frame.size, rgba));
         }
         Ok(())
     }

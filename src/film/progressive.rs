@@ -160,7 +160,9 @@ impl<'a> Progressive<'a> {
             let light = (pixel.glow + pixel.lit).as_dvec3().to_array();
             let shown = response.as_ref().map_or(light, |response| response.values(&light));
             let mut rgba = DVec3::from(shown).as_vec3().extend(pixel.alpha).to_array();
-            overlay.iter().for_each(|overlay| overlay.apply(place.into(), &mut rgba));
+            overlay
+                .iter()
+                .for_each(|overlay| overlay.apply(place.into(), self.frame.size, &mut rgba));
             pixel.colour = Vec3::from_slice(&rgba);
         }
     }

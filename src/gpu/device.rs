@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pollster::FutureExt;
@@ -17,6 +18,8 @@ use crate::film::TraceError;
 pub struct Adapter {
     pub handle: wgpu::Adapter,
     pub info: wgpu::AdapterInfo,
+    /// The adapter can present only to surfaces of this instance.
+    pub instance: wgpu::Instance,
 }
 
 #[derive(Debug)]
@@ -30,6 +33,7 @@ pub struct Device {
     pipelines: Mutex<FxHashMap<(String, HeapBindings), wgpu::ComputePipeline>>,
     /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
     trouble: Arc<Mutex<Option<TraceError>>>,
+    is_lost: Arc<AtomicBool>,
 }
 
 /// How many bindings come before the heap's; see `shaders/dispatch.wgsl`.
@@ -53,7 +57,11 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
     let instance = wgpu::Instance::new(descriptor.with_env());
-    let describe = |handle: wgpu::Adapter| Adapter { info: handle.get_info(), handle };
+    let describe = |handle: wgpu::Adapter| Adapter {
+        info: handle.get_info(),
+        handle,
+        instance: instance.clone(),
+    };
     let mut adapters: Vec<_> = instance
         .enumerate_adapters(wgpu::Backends::all())
         .block_on()
@@ -106,7 +114,10 @@ impl Adapter {
                 other => format!("the GPU reported an error: {other}"),
             }));
         }));
+        let is_lost = Arc::<AtomicBool>::default();
+        let loss = is_lost.clone();
         handle.set_device_lost_callback(move |_, reason| {
+            loss.store(true, Ordering::Relaxed);
             *lock(&on_loss) = Some(TraceError::DeviceLost(reason))
         });
         Ok(Device {
@@ -116,6 +127,7 @@ impl Adapter {
             stopwatch: None,
             pipelines: Mutex::default(),
             trouble,
+            is_lost,
         })
     }
 }
@@ -129,6 +141,11 @@ impl Device {
         // A lost device first shows as invalid objects, and tells the real cause only when polled.
         let waited = self.wait();
         lock(&self.trouble).take().map_or(waited, Err)
+    }
+
+    /// Whether it has gone for good. Unlike [`Self::check`], any thread may ask, and ask again.
+    pub fn is_lost(&self) -> bool {
+        self.is_lost.load(Ordering::Relaxed)
     }
 
     /// The pipeline of a linked kernel whose heap is bound in this way.

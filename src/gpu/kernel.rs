@@ -4,6 +4,7 @@
 //! dispatch that reports a fault is discarded and run again with more room, or the job is refused:
 //! a result is never silently wrong.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use bytemuck::Pod;
@@ -80,6 +81,30 @@ pub struct Kernel<'a> {
     pub rays: u64,
 }
 
+/// A list of tasks or results that stays on the device.
+#[derive(Clone, Copy)]
+pub struct Resident<'b> {
+    pub buffer: &'b wgpu::Buffer,
+    /// How many items of the buffer come before the list.
+    pub first: usize,
+    /// The size of an item.
+    pub words: usize,
+}
+
+/// Where a dispatch gets its tasks, and leaves its results.
+enum Route<'r> {
+    /// The results go to `keep`, unless there is a fault.
+    Host {
+        tasks: &'r [u8],
+        result_bytes: u64,
+        keep: &'r mut dyn FnMut(&[u8]),
+    },
+    Device {
+        tasks: Resident<'r>,
+        results: Resident<'r>,
+    },
+}
+
 /// The buffers that carry one dispatch's tasks and results.
 struct Transfer {
     words: usize,
@@ -133,25 +158,59 @@ impl<'a> Kernel<'a> {
             self.device.pipeline(link(&self.features, self.entry), self.heap.bindings())?;
         self.compiled = Some((self.features.clone(), pipeline.clone()));
         // Some drivers put off most of the work until the first dispatch.
-        self.dispatch::<Word, Word>(&[], &mut Vec::new())?;
+        self.dispatch(0, 0, Route::Host { tasks: &[], result_bytes: 0, keep: &mut |_| () })?;
         Ok(pipeline)
     }
 
     /// Runs each task. Tasks and results are whole numbers of words.
     pub fn run<Task: Pod, Outcome: Pod>(
         &mut self,
-        mut tasks: &[Task],
+        tasks: &[Task],
     ) -> Result<Vec<Outcome>, TraceError> {
+        let words = size_of::<Task>().max(size_of::<Outcome>()) / size_of::<Word>();
+        let mut outcomes = Vec::with_capacity(tasks.len());
+        self.in_batches(tasks.len(), words, |kernel, batch| {
+            let route = Route::Host {
+                tasks: bytemuck::cast_slice(&tasks[batch.clone()]),
+                result_bytes: (batch.len() * size_of::<Outcome>()) as u64,
+                keep: &mut |bytes| outcomes.extend_from_slice(bytemuck::cast_slice(bytes)),
+            };
+            kernel.dispatch(batch.len(), words, route)
+        })?;
+        Ok(outcomes)
+    }
+
+    /// Runs `count` tasks that are on the device, and leaves their results there. Only the status is read back.
+    pub fn run_resident(
+        &mut self,
+        count: usize,
+        tasks: Resident,
+        results: Resident,
+    ) -> Result<(), TraceError> {
+        let words = tasks.words.max(results.words);
+        self.in_batches(count, words, |kernel, batch| {
+            let [tasks, results] =
+                [tasks, results].map(|list| Resident { first: list.first + batch.start, ..list });
+            kernel.dispatch(batch.len(), words, Route::Device { tasks, results })
+        })
+    }
+
+    /// Hands `count` tasks, of up to `words` words in or out, to `dispatch` until each has run without a fault.
+    fn in_batches(
+        &mut self,
+        count: usize,
+        words: usize,
+        mut dispatch: impl FnMut(&mut Self, Range<usize>) -> Result<u32, TraceError>,
+    ) -> Result<(), TraceError> {
         let target =
             Duration::from_millis(if self.device.adapter.is_software() { 250 } else { 50 });
-        let most = BATCH_WORDS / (size_of::<Task>().max(size_of::<Outcome>()) / size_of::<Word>());
-        let mut outcomes = Vec::with_capacity(tasks.len());
-        while !tasks.is_empty() {
+        let mut done = 0;
+        while done < count {
             self.compile()?;
-            let (batch, rest) =
-                tasks.split_at(self.batch.min(most / self.spacing as usize).min(tasks.len()));
+            let most = self.batch.min(BATCH_WORDS / words / self.spacing as usize);
+            let batch = done..count.min(done + most);
             let started = Instant::now();
-            let faults = self.dispatch(batch, &mut outcomes)?;
+            let faults = dispatch(self, batch.clone())?;
             if faults != 0 {
                 self.make_room(faults)?;
                 continue;
@@ -163,26 +222,20 @@ impl<'a> Kernel<'a> {
                     .clamp(16 * WORKGROUP_SIZE as usize, 2 * self.batch)
                     .min(BATCH_WORDS);
             }
-            tasks = rest;
+            done = batch.end;
         }
-        Ok(outcomes)
+        Ok(())
     }
 
-    /// Appends the results of one dispatch, unless it has faults, whose bits it gives.
-    fn dispatch<Task: Pod, Outcome: Pod>(
-        &mut self,
-        tasks: &[Task],
-        outcomes: &mut Vec<Outcome>,
-    ) -> Result<u32, TraceError> {
-        let (device, result_bytes) = (self.device, (tasks.len() * size_of::<Outcome>()) as u64);
-        let words = size_of_val(tasks).max(result_bytes as usize) / size_of::<Word>();
-        let record = Dispatch { tasks: tasks.len() as u32, spacing: self.spacing, seven: 7 };
+    /// Makes one dispatch of `count` tasks, and gives the bits of its faults.
+    fn dispatch(&mut self, count: usize, words: usize, route: Route) -> Result<u32, TraceError> {
+        let (device, words) = (self.device, count * words);
+        let record = Dispatch { tasks: count as u32, spacing: self.spacing, seven: 7 };
         self.write(Dispatch::ADDRESS, &record.words());
         self.transfer.take_if(|transfer| transfer.words < words);
         let transfer = self
             .transfer
             .get_or_insert_with(|| Transfer::new(device, words.next_power_of_two().max(1 << 16)));
-        device.queue.write_buffer(&transfer.requests, 0, bytemuck::cast_slice(tasks));
 
         let (_, pipeline) = self.compiled.as_ref().expect("a dispatch follows compilation");
         let fixed = [&transfer.requests, &transfer.results, &transfer.status];
@@ -199,8 +252,15 @@ impl<'a> Kernel<'a> {
             entries: &entries,
         });
 
-        let stopwatch = device.stopwatch.as_ref().filter(|_| !tasks.is_empty());
+        let stopwatch = device.stopwatch.as_ref().filter(|_| count > 0);
         let mut encoder = device.handle.create_command_encoder(&Default::default());
+        match route {
+            Route::Host { tasks, .. } => device.queue.write_buffer(&transfer.requests, 0, tasks),
+            Route::Device { tasks, .. } => {
+                let (from, bytes) = (tasks.bytes(tasks.first), tasks.bytes(count));
+                encoder.copy_buffer_to_buffer(tasks.buffer, from, &transfer.requests, 0, bytes);
+            }
+        }
         encoder.clear_buffer(&transfer.status, 0, None);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: None,
@@ -215,13 +275,15 @@ impl<'a> Kernel<'a> {
         );
         drop(pass);
         encoder.copy_buffer_to_buffer(&transfer.status, 0, &transfer.readback, 0, STATUS_BYTES);
-        encoder.copy_buffer_to_buffer(
-            &transfer.results,
-            0,
-            &transfer.readback,
-            STATUS_BYTES,
-            result_bytes,
-        );
+        let (destination, offset, bytes, result_bytes) = match route {
+            Route::Host { result_bytes, .. } => {
+                (&transfer.readback, STATUS_BYTES, result_bytes, result_bytes)
+            }
+            Route::Device { results, .. } => {
+                (results.buffer, results.bytes(results.first), results.bytes(count), 0)
+            }
+        };
+        encoder.copy_buffer_to_buffer(&transfer.results, 0, destination, offset, bytes);
         device.queue.submit([encoder.finish()]);
         stopwatch.map_or(Ok(()), |stopwatch| stopwatch.add_lap(device))?;
 
@@ -230,7 +292,9 @@ impl<'a> Kernel<'a> {
             let status: &[u32] = bytemuck::cast_slice(status);
             if status[0] == 0 {
                 self.rays += status[1..].iter().copied().map(u64::from).sum::<u64>();
-                outcomes.extend_from_slice(bytemuck::cast_slice(results));
+                if let Route::Host { keep, .. } = route {
+                    keep(results);
+                }
             }
             status[0]
         })
@@ -257,6 +321,12 @@ impl<'a> Kernel<'a> {
             self.features.raise(constant, (4 * capacity).min(limit));
         }
         Ok(())
+    }
+}
+
+impl Resident<'_> {
+    fn bytes(&self, items: usize) -> u64 {
+        (items * self.words) as u64 * WORD_BYTES
     }
 }
 

@@ -15,11 +15,11 @@ use crate::scene::photons::{Launch, Photon, PhotonMap};
 use crate::scene::{Camera, Scene, Transport, World};
 
 /// What `path_main` gives for a burst.
-type Outcome = [[f32; 4]; 5];
+pub(super) type Outcome = [[f32; 4]; 5];
 
 pub struct GpuPathTracer<'a> {
     /// Holds the camera and the kernel.
-    rig: GpuTracer<'a>,
+    pub(super) rig: GpuTracer<'a>,
     world: &'a World,
     transport: Transport,
     /// The leaves' addresses, which rise.

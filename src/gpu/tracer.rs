@@ -68,9 +68,14 @@ impl<'a> GpuTracer<'a> {
         frame: &Frame,
         tasks: &[Task],
     ) -> Result<Vec<Outcome>, TraceError> {
+        self.kernel_for(frame).run(tasks)
+    }
+
+    /// The kernel, ready for tasks of this frame.
+    pub(super) fn kernel_for(&mut self, frame: &Frame) -> &mut Kernel<'a> {
         let view = View::new(&self.eye.camera, self.scene, self.anchor, frame, self.insides_count);
         self.kernel.write(VIEW_ADDRESS, &view.words());
-        self.kernel.run(tasks)
+        &mut self.kernel
     }
 }
 

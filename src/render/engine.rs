@@ -1,5 +1,7 @@
 //! The devices of a job: choosing them, and what happens when one fails.
 
+use std::sync::Arc;
+
 use super::reading::Shot;
 use super::workers::Worker;
 use super::{Backend, Error, Job, Monitor, adapters};
@@ -10,7 +12,8 @@ use crate::gpu::{self, Adapter, Device, GpuTracer, Stopwatch};
 /// One device.
 pub enum Engine {
     Cpu,
-    Gpu(Box<Device>),
+    /// A window may share it.
+    Gpu(Arc<Device>),
 }
 
 impl Engine {
@@ -46,6 +49,11 @@ impl Engine {
             Engine::Cpu => Backend::Cpu,
             Engine::Gpu(_) => Backend::Gpu,
         }
+    }
+
+    pub fn device(&self) -> Option<&Arc<Device>> {
+        let Engine::Gpu(device) = self else { return None };
+        Some(device)
     }
 
     pub fn name(&self) -> String {
@@ -99,7 +107,7 @@ impl Engine {
 
 impl From<Device> for Engine {
     fn from(device: Device) -> Self {
-        Engine::Gpu(Box::new(device))
+        Engine::Gpu(Arc::new(device))
     }
 }
 

@@ -25,9 +25,12 @@ impl Overlay {
         *pixel = (colour * (1.0 - colour.w)).with_w(0.0) + *pixel * colour.w;
     }
 
-    /// Paints over the red, green, blue and opacity of a pixel, which becomes opaque.
-    pub fn apply(&self, [x, y]: [u32; 2], rgba: &mut [f32]) {
-        let paint = self.pixels[y as usize * self.width + x as usize];
+    /// Paints over the red, green, blue and opacity of a pixel, which becomes opaque. The paint is stretched over a
+    /// picture of another size, such as the viewer's.
+    pub fn apply(&self, [x, y]: [u32; 2], [width, height]: [u32; 2], rgba: &mut [f32]) {
+        let column = x as usize * self.width / width as usize;
+        let row = y as usize * (self.pixels.len() / self.width) / height as usize;
+        let paint = self.pixels[row * self.width + column];
         if paint != Vec4::W {
             let below = Vec3::from_slice(rgba).clamp(Vec3::ZERO, Vec3::ONE);
             (paint.truncate() + paint.w * below).extend(1.0).write_to_slice(rgba);

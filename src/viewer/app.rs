@@ -10,7 +10,7 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::WindowId;
 
-use super::bitmap::{Bitmap, Rect, Sprite};
+use super::bitmap::{Image, Rect, Sprite};
 use super::controls::{Command, Controls, KEY_LIST};
 use super::loader::Loader;
 use super::overlay::{Corner, Overlay, Panel};
@@ -19,6 +19,7 @@ use super::rig::Rig;
 use super::screen::Screen;
 use super::{News, pick};
 use crate::film::{Denoise, Finishing};
+use crate::gpu::Print;
 use crate::lang;
 use crate::render::{Error, Integrator, Job, Shot};
 use crate::scene::Camera;
@@ -58,7 +59,7 @@ pub struct App<'j> {
     rig: Option<Rig>,
     style: Style,
 
-    picture: Option<Arc<Bitmap>>,
+    picture: Option<Print>,
     progress: Progress,
     /// The last remark, and when it goes.
     remark: Option<(String, Instant)>,
@@ -306,19 +307,26 @@ impl<'j> App<'j> {
     }
 
     fn redraw(&mut self) -> Result<(), String> {
+        // The painter finds out about the loss when it next uses the device, and opens it again.
+        if self.picture.take_if(|print| print.device.is_lost()).is_some() {
+            self.repaint(false);
+        }
+        let (panels, rect) = (self.panels(), self.rect());
+        let Some(screen) = &mut self.screen else { return Ok(()) };
+        let picture = self.picture.clone().map(|print| Sprite { image: Image::Print(print), rect });
+        let overlay = self.overlay.sprites(panels, screen.size(), screen.window.scale_factor());
+        screen.draw(picture.into_iter().chain(overlay).collect())
+    }
+
+    /// Not a part of redrawing, since the title of a hidden window is seen too.
+    fn retitle(&mut self) {
         let name = self.job.scene.file_name().unwrap_or_default().display();
         let frame = self.frame().map_or(String::new(), |frame| format!(", frame {frame}"));
-        let (title, panels, rect) =
-            (format!("{name}{frame} ({}) - quartica", self.state()), self.panels(), self.rect());
-        let Some(screen) = &mut self.screen else { return Ok(()) };
-        let picture = self.picture.clone().map(|bitmap| Sprite { bitmap, rect });
-        let overlay = self.overlay.sprites(panels, screen.size(), screen.window.scale_factor());
-        screen.draw(&picture.into_iter().chain(overlay).collect::<Vec<_>>())?;
-        if title != self.title {
+        let title = format!("{name}{frame} ({}) - quartica", self.state());
+        if let Some(screen) = self.screen.as_ref().filter(|_| title != self.title) {
             screen.window.set_title(&title);
             self.title = title;
         }
-        Ok(())
     }
 
     /// Moves the camera while a key is held, and returns when to do so again.
@@ -357,10 +365,6 @@ impl ApplicationHandler<News> for App<'_> {
         self.repaint(false);
     }
 
-    fn suspended(&mut self, _: &ActiveEventLoop) {
-        self.screen = None;
-    }
-
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.screen = None;
     }
@@ -391,6 +395,13 @@ impl ApplicationHandler<News> for App<'_> {
             News::Painted(progress, picture) => {
                 self.progress = progress;
                 self.picture = picture.or(self.picture.take());
+            }
+            News::Offer(device, answer) => {
+                match self.screen.as_mut().map(|screen| screen.attach(device)) {
+                    Some(Ok(device)) => _ = answer.send(device),
+                    Some(Err(why)) => self.fail(event_loop, Error::Device(why)),
+                    None => {}
+                }
             }
             News::Remark(remark) => self.say(remark),
             News::Failed(error) => self.fail(event_loop, error),
@@ -425,6 +436,7 @@ impl ApplicationHandler<News> for App<'_> {
         if self.remark.take_if(|(_, until)| *until <= now).is_some() {
             self.request_redraw();
         }
+        self.retitle();
         let alarms = [self.fly(now), self.play(now), self.remark.as_ref().map(|(_, until)| *until)];
         event_loop.set_control_flow(
             alarms.into_iter().flatten().min().map_or(ControlFlow::Wait, ControlFlow::WaitUntil),

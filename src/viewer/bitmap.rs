@@ -1,8 +1,12 @@
 //! Pixels for the screen, and where they go in the window.
 
+use std::io;
 use std::sync::Arc;
 
 use glam::{DVec2, UVec2};
+
+use crate::gpu::Print;
+use crate::picture::{Pixel, Raster};
 
 /// Pixels from the top left; those for the screen are encoded, premultiplied red, green, blue and alpha.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,18 +20,16 @@ impl<P: Copy> Bitmap<P> {
     pub fn filled(size: UVec2, colour: P) -> Self {
         Self { size, pixels: vec![colour; size.x as usize * size.y as usize] }
     }
+}
 
-    /// A copy of another size, in which each pixel is the nearest old one.
-    pub fn resized(&self, size: UVec2) -> Self {
-        let nearest = |at: u32, new: u32, old: u32| {
-            ((2 * u64::from(at) + 1) * u64::from(old) / (2 * u64::from(new))) as usize
-        };
-        let columns: Vec<usize> = (0..size.x).map(|x| nearest(x, size.x, self.size.x)).collect();
-        let row = |y| &self.pixels[nearest(y, size.y, self.size.y) * self.size.x as usize..];
-        Self {
-            size,
-            pixels: (0..size.y).map(row).flat_map(|row| columns.iter().map(|&x| row[x])).collect(),
-        }
+impl Raster for Bitmap<Pixel> {
+    fn size(&self) -> (u32, u32) {
+        self.size.into()
+    }
+
+    fn read_row(&self, row: u32, pixels: &mut [Pixel]) -> io::Result<()> {
+        pixels.copy_from_slice(&self.pixels[row as usize * pixels.len()..][..pixels.len()]);
+        Ok(())
     }
 }
 
@@ -53,10 +55,19 @@ impl Rect {
     }
 }
 
-/// A bitmap, stretched over a rectangle.
+/// Levels for the screen.
+#[derive(Clone)]
+pub enum Image {
+    /// On the host, to be uploaded.
+    Bitmap(Arc<Bitmap>),
+    /// On the GPU already.
+    Print(Print),
+}
+
+/// An image, stretched over a rectangle.
 #[derive(Clone)]
 pub struct Sprite {
-    pub bitmap: Arc<Bitmap>,
+    pub image: Image,
     pub rect: Rect,
 }
 

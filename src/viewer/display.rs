@@ -9,11 +9,10 @@ use winit::event::{ElementState, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
-use super::bitmap::{Bitmap, Rect, Sprite};
-use super::plate::Plate;
+use super::bitmap::{Bitmap, Image, Rect, Sprite};
 use super::screen::Screen;
-use crate::film::{Finishing, Strip};
-use crate::picture::Tone;
+use crate::film::Strip;
+use crate::picture::{Quantiser, Tone};
 use crate::render::{Easel, Monitor};
 
 /// A larger picture is shown with only some of its rows and columns.
@@ -24,35 +23,47 @@ enum Signal {
     Done,
 }
 
-/// The picture so far, shared between the job and the window.
+/// The picture so far.
+struct Preview {
+    bitmap: Arc<Bitmap>,
+    /// The step between the picture's pixels that it holds.
+    step: u32,
+    quantiser: Quantiser,
+}
+
+/// What the job and the window share.
 struct Board {
-    /// With the step between the picture's pixels that it holds.
-    plate: Mutex<Option<(Plate, u32)>>,
+    preview: Mutex<Option<Preview>>,
     window: EventLoopProxy<Signal>,
 }
 
 impl Board {
-    fn plate(&self) -> MutexGuard<'_, Option<(Plate, u32)>> {
-        self.plate.lock().unwrap_or_else(PoisonError::into_inner)
+    fn preview(&self) -> MutexGuard<'_, Option<Preview>> {
+        self.preview.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Easel for Board {
     fn begin(&self, size: [u32; 2], tone: Tone) {
         let step = size[0].max(size[1]).div_ceil(LONGEST_SIDE_PX);
-        *self.plate() = Some((
-            Plate::new(size.map(|side| side.div_ceil(step)).into(), tone, Finishing::default()),
-            step,
-        ));
+        let black = Bitmap::filled(size.map(|side| side.div_ceil(step)).into(), [0, 0, 0, u8::MAX]);
+        let quantiser = Quantiser::new(tone, 8, None);
+        *self.preview() = Some(Preview { bitmap: Arc::new(black), step, quantiser });
         self.window.send_event(Signal::Changed).ok();
     }
 
     fn paint(&self, strip: &Strip) {
-        let Some((plate, step)) = &mut *self.plate() else { return };
-        let column = strip.area.columns.start.div_ceil(*step);
-        let skipped = (column * *step - strip.area.columns.start) as usize;
-        for (row, pixels) in strip.colours().filter(|(row, _)| row.is_multiple_of(*step)) {
-            plate.set_row(row / *step, column, pixels.skip(skipped).step_by(*step as usize));
+        let Some(Preview { bitmap, step, quantiser }) = &mut *self.preview() else { return };
+        let (bitmap, step, mut levels) = (Arc::make_mut(bitmap), *step, Vec::new());
+        let column = strip.area.columns.start.div_ceil(step);
+        let skipped = (column * step - strip.area.columns.start) as usize;
+        for (row, pixels) in strip.colours().filter(|(row, _)| row.is_multiple_of(step)) {
+            let pixels: Vec<_> = pixels.skip(skipped).step_by(step as usize).collect();
+            quantiser.row(row, &pixels, &mut levels);
+            let shown = &mut bitmap.pixels[(row / step * bitmap.size.x + column) as usize..];
+            for (pixel, &[red, green, blue, _]) in shown.iter_mut().zip(&levels) {
+                *pixel = [red as u8, green as u8, blue as u8, u8::MAX];
+            }
         }
         self.window.send_event(Signal::Changed).ok();
     }
@@ -68,7 +79,7 @@ pub fn display<T: Send>(
     work: impl FnOnce(&Monitor) -> T + Send,
 ) -> T {
     let Ok(event_loop) = EventLoop::with_user_event().build() else { return work(monitor) };
-    let board = Arc::new(Board { plate: Mutex::default(), window: event_loop.create_proxy() });
+    let board = Arc::new(Board { preview: Mutex::default(), window: event_loop.create_proxy() });
     let monitor = monitor.with_easel(board.clone());
     thread::scope(|scope| {
         let worker = scope.spawn(|| {
@@ -99,8 +110,8 @@ struct Spectator<'a> {
 }
 
 impl Spectator<'_> {
-    fn bitmap(&self) -> Option<Bitmap> {
-        self.board.plate().as_ref().map(|(plate, _)| plate.bitmap.clone())
+    fn bitmap(&self) -> Option<Arc<Bitmap>> {
+        self.board.preview().as_ref().map(|preview| preview.bitmap.clone())
     }
 
     fn give_up(&self, event_loop: &ActiveEventLoop, why: &str) {
@@ -114,7 +125,9 @@ impl ApplicationHandler<Signal> for Spectator<'_> {
     fn resumed(&mut self, _: &ActiveEventLoop) {}
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.screen = None;
+        if let Some(screen) = self.screen.take() {
+            screen.close();
+        }
     }
 
     fn user_event(&mut self, event_loop: &ActiveEventLoop, signal: Signal) {
@@ -122,13 +135,11 @@ impl ApplicationHandler<Signal> for Spectator<'_> {
             _ if event_loop.exiting() => {}
             (Signal::Changed, Some(screen)) => screen.window.request_redraw(),
             (Signal::Changed, None) => {
-                match Screen::open(
-                    event_loop,
-                    self.title,
-                    self.bitmap().map_or(UVec2::ONE, |bitmap| bitmap.size),
-                ) {
-                    Ok(screen) => self.screen = Some(screen),
-                    Err(why) => self.give_up(event_loop, &why),
+                let size = self.bitmap().map_or(UVec2::ONE, |bitmap| bitmap.size);
+                let opened = Screen::open(event_loop, self.title, size);
+                if let Err(why) = opened.and_then(|screen| self.screen.insert(screen).attach(None))
+                {
+                    self.give_up(event_loop, &why);
                 }
             }
             (Signal::Done, Some(screen)) if self.lingers && !self.monitor.is_cancelled() => {
@@ -145,7 +156,7 @@ impl ApplicationHandler<Signal> for Spectator<'_> {
                 if let (Some(bitmap), Some(screen)) = (self.bitmap(), &mut self.screen) =>
             {
                 let rect = Rect::fitted(bitmap.size, screen.size());
-                if let Err(why) = screen.draw(&[Sprite { bitmap: Arc::new(bitmap), rect }]) {
+                if let Err(why) = screen.draw(vec![Sprite { image: Image::Bitmap(bitmap), rect }]) {
                     self.give_up(event_loop, &why);
                 }
             }

@@ -1,32 +1,33 @@
 //! The window: a live view of a scene, and POV-Ray's display of a picture as it forms.
 //!
-//! Three threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`studio`]
+//! Four threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`studio`]
 //! traces what it was last asked for, coarsely first. The main thread ([`app`]) only turns input into requests and
-//! puts the [`News`] of the other two on the [`screen`]. All three sleep when there is nothing to do.
+//! passes the [`News`] of those two to the [`screen`], whose own thread draws. All sleep when there is nothing to do.
 
 mod app;
 mod bitmap;
+mod canvas;
 mod controls;
 mod display;
 mod loader;
 mod overlay;
 mod painter;
 mod pick;
-mod plate;
 mod rig;
 mod screen;
+mod strips;
 mod studio;
 mod tracers;
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use winit::event_loop::{EventLoop, EventLoopProxy};
 
 pub use display::display;
 
-use crate::render::{Error, Event, Job, Monitor, Shot};
+use crate::gpu::{Darkroom, Device, Print};
+use crate::render::{Engine, Error, Event, Job, Monitor, Shot};
 use app::App;
-use bitmap::Bitmap;
 use loader::Loader;
 use painter::{Painter, Progress};
 
@@ -36,7 +37,9 @@ enum News {
     Reading,
     Read(Result<Arc<Shot>, Error>),
     /// How far the painter is with a request, and the picture if it has changed.
-    Painted(Progress, Option<Arc<Bitmap>>),
+    Painted(Progress, Option<Print>),
+    /// The tracer's device, if it has one. The answer is the device that the window draws with.
+    Offer(Option<Arc<Device>>, mpsc::Sender<Arc<Device>>),
     /// A remark to show for a while.
     Remark(String),
     /// No device can trace anything.
@@ -50,6 +53,13 @@ struct Courier(EventLoopProxy<News>);
 impl Courier {
     fn send(&self, news: News) {
         self.0.send_event(news).ok();
+    }
+
+    /// Offers the engine's device to the window, and makes a darkroom on the one that it takes. `None` if it has closed.
+    fn darkroom(&self, engine: &Engine) -> Option<Darkroom> {
+        let (answer, device) = mpsc::channel();
+        self.send(News::Offer(engine.device().cloned(), answer));
+        device.recv().ok().map(Darkroom::new)
     }
 }
 

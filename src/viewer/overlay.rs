@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{UVec2, uvec2};
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
-use super::bitmap::{Bitmap, Rect, Sprite};
+use super::bitmap::{Bitmap, Image, Rect, Sprite};
 
 const NEUTRAL: [u8; 4] = [0, 0, 0, 176];
 const ALARM: [u8; 4] = [112, 8, 8, 236];
@@ -88,7 +88,7 @@ impl Panel {
             Corner::TopRight => uvec2(far.x, margin.y),
             Corner::BottomLeft => uvec2(margin.x, far.y),
         };
-        Some(Sprite { bitmap: Arc::new(bitmap), rect: Rect { corner, size } })
+        Some(Sprite { image: Image::Bitmap(Arc::new(bitmap)), rect: Rect { corner, size } })
     }
 }
 

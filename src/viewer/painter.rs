@@ -7,7 +7,7 @@ use std::time::Duration;
 use glam::UVec2;
 
 use super::Courier;
-use super::studio::Studio;
+use super::studio;
 use crate::film::Finishing;
 use crate::render::{Error, Integrator, Job, Monitor, Shot};
 use crate::scene::Camera;
@@ -78,8 +78,8 @@ impl Painter {
     pub fn start(job: &Job, monitor: &Monitor, courier: &Courier) -> Result<Painter, Error> {
         let (sender, orders) = mpsc::channel();
         let interruption = monitor.detached();
-        let studio = Studio::new(job.clone(), interruption.clone(), courier.clone(), orders);
-        super::spawn("painter", move || studio.serve())?;
+        let (job, monitor, courier) = (job.clone(), interruption.clone(), courier.clone());
+        super::spawn("painter", move || studio::serve(job, monitor, courier, orders))?;
         Ok(Painter { orders: sender, interruption, requests: 0, last: Default::default() })
     }
 

@@ -1,60 +1,75 @@
-//! A window, and the GPU pipeline that puts bitmaps in it.
+//! A window, and the thread that draws in it.
 //!
-//! It has a device of its own, so a long dispatch or a compilation on the tracer's never holds up a redraw.
+//! A redraw waits its turn on a device that is also tracing. So it is left to a thread, and input is never held up.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use glam::{UVec2, uvec2};
-use wgpu::CurrentSurfaceTexture;
-use wgpu::util::DeviceExt;
 use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
-use super::bitmap::{Bitmap, Sprite};
+use super::bitmap::Sprite;
+use super::canvas::{Canvas, Surface};
+use crate::gpu::{self, Device};
 
-/// Around the picture.
-const SURROUND: wgpu::Color = wgpu::Color { r: 0.12, g: 0.12, b: 0.12, a: 1.0 };
 /// The share of the monitor that a new window may take.
 const LARGEST_SHARE: f64 = 0.9;
+/// The window gives up when it has lost so many surfaces in a row without showing anything.
+const MOST_LOSSES: u32 = 8;
+const PAUSE_PER_LOSS: Duration = Duration::from_millis(50);
 
 /// A window that shows sprites.
 pub struct Screen {
     pub window: Arc<Window>,
-    instance: wgpu::Instance,
-    /// `None` after the surface or its device has been lost, until the next redraw makes new ones.
-    canvas: Option<Canvas>,
+    /// What it draws with. Until there is one, nothing is drawn.
+    device: Option<Arc<Device>>,
+    orders: Sender<Order>,
+    /// A message for each surface that is lost; an error if another is not worth trying.
+    losses: Receiver<Result<(), String>>,
+    presenter: JoinHandle<()>,
 }
 
-/// All that goes when a surface or a device is lost.
-struct Canvas {
-    surface: wgpu::Surface<'static>,
-    configuration: wgpu::SurfaceConfiguration,
-    is_configured: bool,
-    device: wgpu::Device,
-    queue: wgpu::Queue,
-    pipeline: wgpu::RenderPipeline,
-    sampler: wgpu::Sampler,
-    /// The bitmaps of the last redraw, which are already on the GPU.
-    uploaded: Vec<(Arc<Bitmap>, wgpu::BindGroup)>,
+enum Order {
+    Use(Surface),
+    /// In a window of this size.
+    Draw(UVec2, Vec<Sprite>),
 }
 
 impl Screen {
     /// Opens a window for a picture of this size.
     pub fn open(event_loop: &ActiveEventLoop, title: &str, size: UVec2) -> Result<Self, String> {
+        let cannot = |why: &dyn std::fmt::Display| format!("cannot open a window: {why}");
         let attributes = Window::default_attributes()
             .with_title(title)
             .with_inner_size(within_monitor(event_loop, size));
-        let window = Arc::new(
-            event_loop
-                .create_window(attributes)
-                .map_err(|why| format!("cannot open a window: {why}"))?,
-        );
-        let display = Box::new(event_loop.owned_display_handle());
-        let instance = wgpu::Instance::new(
-            wgpu::InstanceDescriptor::new_with_display_handle_from_env(display),
-        );
-        Ok(Self { canvas: Some(Canvas::new(&instance, &window)?), window, instance })
+        let window = Arc::new(event_loop.create_window(attributes).map_err(|why| cannot(&why))?);
+        let ((orders, inbox), (outbox, losses)) = (mpsc::channel(), mpsc::channel());
+        let shared = window.clone();
+        let presenter = thread::Builder::new()
+            .name("presenter".into())
+            .stack_size(crate::source::limits::STACK_BYTES)
+            .spawn(move || present(&shared, &inbox, &outbox))
+            .map_err(|why| cannot(&why))?;
+        Ok(Self { window, device: None, orders, losses, presenter })
+    }
+
+    /// Makes a new surface, and returns the device that draws on it: the one that is offered if that can present, else
+    /// the one so far, else a new one.
+    pub fn attach(&mut self, offer: Option<Arc<Device>>) -> Result<Arc<Device>, String> {
+        let known = offer.into_iter().chain(self.device.take()).filter(|device| !device.is_lost());
+        let new = std::iter::once_with(gpu::adapters).flatten();
+        let surface = (known.chain(new.filter_map(|adapter| adapter.open().ok().map(Arc::new))))
+            .find_map(|device| Surface::new(device, &self.window))
+            .ok_or("cannot draw in the window: no GPU adapter can present to it")?;
+        let device = self.device.insert(surface.device.clone()).clone();
+        self.orders.send(Order::Use(surface)).ok();
+        self.window.request_redraw();
+        Ok(device)
     }
 
     /// Asks for the window to fit a picture of this size.
@@ -68,32 +83,49 @@ impl Screen {
         uvec2(size.width, size.height)
     }
 
-    /// Shows sprites, the last on top.
-    pub fn draw(&mut self, sprites: &[Sprite]) -> Result<(), String> {
-        let size = self.size();
-        if size.min_element() == 0 {
-            return Ok(());
+    /// Has sprites shown, the last on top, unless newer ones come before the device is free.
+    pub fn draw(&mut self, sprites: Vec<Sprite>) -> Result<(), String> {
+        // Some systems make surfaces only on this thread.
+        if let Some(loss) = self.losses.try_iter().last() {
+            loss?;
+            self.attach(None)?;
         }
-        let canvas = match &mut self.canvas {
-            Some(canvas) => canvas,
-            lost => lost.insert(Canvas::new(&self.instance, &self.window)?),
-        };
-        canvas.configure(size);
-        match canvas.surface.get_current_texture() {
-            CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => {
-                canvas.paint(&frame.texture, sprites);
-                self.window.pre_present_notify();
-                canvas.queue.present(frame);
-                return Ok(());
-            }
-            // The window is redrawn when it is uncovered.
-            CurrentSurfaceTexture::Occluded => return Ok(()),
-            CurrentSurfaceTexture::Timeout => {}
-            CurrentSurfaceTexture::Outdated => canvas.is_configured = false,
-            CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => self.canvas = None,
-        }
-        self.window.request_redraw();
+        self.orders.send(Order::Draw(self.size(), sprites)).ok();
         Ok(())
+    }
+
+    /// Closes the window, and waits until the driver is no longer in use for it.
+    pub fn close(self) {
+        drop(self.orders);
+        self.presenter.join().ok();
+    }
+}
+
+/// Draws the newest sprites, until the screen goes.
+fn present(window: &Window, orders: &Receiver<Order>, losses: &Sender<Result<(), String>>) {
+    let (mut canvas, mut losses_in_a_row) = (None, 0);
+    while let Ok(first) = orders.recv() {
+        let mut newest = None;
+        for order in [first].into_iter().chain(orders.try_iter()) {
+            match order {
+                Order::Use(surface) => canvas = Some(Canvas::new(surface)),
+                Order::Draw(size, sprites) => newest = Some((size, sprites)),
+            }
+        }
+        let (Some(target), Some((size, sprites))) = (&mut canvas, newest) else { continue };
+        // wgpu panics at some failures of a driver.
+        let drawn = catch_unwind(AssertUnwindSafe(|| target.draw(window, size, &sprites)));
+        let Err(why) = drawn.unwrap_or_else(|_| Err("the driver gave up".into())) else {
+            losses_in_a_row = 0;
+            continue;
+        };
+        thread::sleep(losses_in_a_row * PAUSE_PER_LOSS);
+        (canvas, losses_in_a_row) = (None, losses_in_a_row + 1);
+        let is_hopeless = losses_in_a_row >= MOST_LOSSES;
+        let loss =
+            if is_hopeless { Err(format!("cannot draw in the window: {why}")) } else { Ok(()) };
+        losses.send(loss).ok();
+        window.request_redraw();
     }
 }
 
@@ -108,161 +140,4 @@ fn within_monitor(event_loop: &ActiveEventLoop, size: UVec2) -> LogicalSize<f64>
         .filter(|&fits| fits > 0.0)
         .map_or(1.0, |fits| (LARGEST_SHARE * fits).min(1.0));
     LogicalSize::from((size.as_dvec2() * scale).round().max(glam::DVec2::ONE).to_array())
-}
-
-impl Canvas {
-    fn new(instance: &wgpu::Instance, window: &Arc<Window>) -> Result<Self, String> {
-        let cannot = |why: &dyn std::fmt::Display| format!("cannot draw in the window: {why}");
-        let surface = instance.create_surface(window.clone()).map_err(|why| cannot(&why))?;
-        let options = wgpu::RequestAdapterOptions {
-            compatible_surface: Some(&surface),
-            ..Default::default()
-        };
-        let adapter =
-            pollster::block_on(instance.request_adapter(&options)).map_err(|why| cannot(&why))?;
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|why| cannot(&why))?;
-        // A window that goes away in the middle of a redraw is no reason to panic; the next redraw starts afresh.
-        device.on_uncaptured_error(Arc::new(drop));
-
-        let mut configuration =
-            surface.get_default_config(&adapter, 1, 1).ok_or_else(|| cannot(&"no format fits"))?;
-        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        let formats = surface.get_capabilities(&adapter).formats;
-        configuration.format = plain
-            .into_iter()
-            .find(|format| formats.contains(format))
-            .unwrap_or(configuration.format);
-        configuration.view_formats = vec![configuration.format.remove_srgb_suffix()];
-        configuration.present_mode = wgpu::PresentMode::AutoVsync;
-
-        let module = device.create_shader_module(wgpu::include_wgsl!("present.wgsl"));
-        let target = wgpu::ColorTargetState {
-            format: configuration.view_formats[0],
-            blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            write_mask: wgpu::ColorWrites::ALL,
-        };
-        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("present"),
-            layout: None,
-            vertex: wgpu::VertexState {
-                module: &module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module: &module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(target)],
-            }),
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        });
-        let linear = wgpu::FilterMode::Linear;
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: linear,
-            min_filter: linear,
-            ..Default::default()
-        });
-        Ok(Self {
-            surface,
-            configuration,
-            is_configured: false,
-            device,
-            queue,
-            pipeline,
-            sampler,
-            uploaded: Vec::new(),
-        })
-    }
-
-    fn configure(&mut self, size: UVec2) {
-        let size = size.min(UVec2::splat(self.device.limits().max_texture_dimension_2d));
-        if !self.is_configured || uvec2(self.configuration.width, self.configuration.height) != size
-        {
-            [self.configuration.width, self.configuration.height] = size.to_array();
-            self.surface.configure(&self.device, &self.configuration);
-            self.is_configured = true;
-        }
-    }
-
-    fn paint(&mut self, frame: &wgpu::Texture, sprites: &[Sprite]) {
-        let upload = |Sprite { bitmap, .. }: &Sprite| {
-            let known = self.uploaded.iter().find(|(known, _)| Arc::ptr_eq(known, bitmap));
-            known.cloned().unwrap_or_else(|| (bitmap.clone(), self.upload(bitmap)))
-        };
-        self.uploaded = sprites.iter().map(upload).collect();
-
-        let format = Some(self.configuration.view_formats[0]);
-        let view = frame.create_view(&wgpu::TextureViewDescriptor { format, ..Default::default() });
-        let ops =
-            wgpu::Operations { load: wgpu::LoadOp::Clear(SURROUND), store: wgpu::StoreOp::Store };
-        let attachments = [Some(wgpu::RenderPassColorAttachment {
-            view: &view,
-            depth_slice: None,
-            resolve_target: None,
-            ops,
-        })];
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &attachments,
-            ..Default::default()
-        });
-        pass.set_pipeline(&self.pipeline);
-        for (Sprite { rect, .. }, (_, bindings)) in sprites.iter().zip(&self.uploaded) {
-            let (corner, size) = (rect.corner.as_vec2(), rect.size.as_vec2());
-            pass.set_viewport(corner.x, corner.y, size.x, size.y, 0.0, 1.0);
-            pass.set_bind_group(0, bindings, &[]);
-            pass.draw(0..3, 0..1);
-        }
-        drop(pass);
-        self.queue.submit([encoder.finish()]);
-    }
-
-    fn upload(&self, bitmap: &Bitmap) -> wgpu::BindGroup {
-        let descriptor = wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d {
-                width: bitmap.size.x,
-                height: bitmap.size.y,
-                depth_or_array_layers: 1,
-            },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8Unorm,
-            usage: wgpu::TextureUsages::TEXTURE_BINDING,
-            view_formats: &[],
-            texture_binding_view_dimension: None,
-        };
-        let texture = self.device.create_texture_with_data(
-            &self.queue,
-            &descriptor,
-            Default::default(),
-            bitmap.pixels.as_flattened(),
-        );
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &self.pipeline.get_bind_group_layout(0),
-            entries: &[
-                wgpu::BindGroupEntry {
-                    binding: 0,
-                    resource: wgpu::BindingResource::TextureView(
-                        &texture.create_view(&Default::default()),
-                    ),
-                },
-                wgpu::BindGroupEntry {
-                    binding: 1,
-                    resource: wgpu::BindingResource::Sampler(&self.sampler),
-                },
-            ],
-        })
-    }
 }

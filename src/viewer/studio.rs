@@ -1,5 +1,5 @@
 //! The thread that traces: a coarse picture at once, finer ones while the camera rests, and then the same film that
-//! `render` would make.
+//! `render` would make. All of them go on a plate, on the window's device.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -8,12 +8,14 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
+use super::bitmap::Bitmap;
 use super::painter::{Order, Phase, Progress, Request, Ticket};
-use super::plate::Plate;
+use super::strips::{advance, blank, no_room, upload};
 use super::tracers::{Care, Tracers};
 use super::{Courier, News};
-use crate::film::{Area, Exposure, Film, Halt, Pace, Strip, TraceError};
-use crate::picture::{Encoding, Format};
+use crate::film::{Film, Pace, Strip, TraceError};
+use crate::gpu::{Darkroom, Plate};
+use crate::picture::{Encoding, Format, Raster};
 use crate::render::{Engine, Error, Job, Monitor, Shot, numbered};
 
 /// The time for a coarse picture, which sets the rate of frames while the camera moves.
@@ -28,7 +30,7 @@ const STRIP_TIME: Duration = Duration::from_millis(100);
 const TRACING_PER_DENOISING: u32 = 3;
 
 /// The state of the thread.
-pub struct Studio {
+struct Studio {
     /// With the integrator and the finishing of the present request.
     job: Job,
     monitor: Monitor,
@@ -36,6 +38,7 @@ pub struct Studio {
     orders: Receiver<Order>,
     /// The newest request that has not been begun.
     waiting: Option<Ticket>,
+    darkroom: Darkroom,
     plate: Option<Plate>,
     /// The film on the plate, once every row of it has been traced.
     film: Option<Film>,
@@ -47,42 +50,47 @@ pub struct Studio {
     sketch_pace: Pace,
 }
 
-impl Studio {
-    /// `monitor` is cancelled whenever a new request is on its way.
-    pub fn new(job: Job, monitor: Monitor, courier: Courier, orders: Receiver<Order>) -> Self {
-        Self {
-            job,
-            monitor,
-            courier,
-            orders,
-            waiting: None,
-            plate: None,
-            film: None,
-            next_denoising: None,
-            progress: Progress::default(),
-            started: Instant::now(),
-            sketch_pace: Pace::new(
-                FIRST_SKETCH_PIXELS,
-                LEAST_SKETCH_PIXELS..=usize::MAX,
-                SKETCH_TIME,
-            ),
-        }
-    }
+/// Opens the device, and paints until the window closes. `monitor` is cancelled whenever a new request is on its way.
+pub fn serve(job: Job, monitor: Monitor, courier: Courier, orders: Receiver<Order>) {
+    let engine = match Engine::open(&job, &monitor) {
+        Ok(mut engines) => engines.swap_remove(0),
+        Err(error) => return courier.send(News::Failed(error)),
+    };
+    let Some(darkroom) = courier.darkroom(&engine) else { return };
+    let mut studio = Studio {
+        job,
+        monitor,
+        courier,
+        orders,
+        waiting: None,
+        darkroom,
+        plate: None,
+        film: None,
+        next_denoising: None,
+        progress: Progress::default(),
+        started: Instant::now(),
+        sketch_pace: Pace::new(FIRST_SKETCH_PIXELS, LEAST_SKETCH_PIXELS..=usize::MAX, SKETCH_TIME),
+    };
+    studio.serve(engine);
+}
 
-    /// Opens the device, and paints until the window closes.
-    pub fn serve(mut self) {
-        let mut engine = match Engine::open(&self.job, &self.monitor) {
-            Ok(mut engines) => engines.swap_remove(0),
-            Err(error) => return self.courier.send(News::Failed(error)),
-        };
+impl Studio {
+    fn serve(&mut self, mut engine: Engine) {
         let mut persists = false;
         while let Some(shot) = self.next_shot(&engine) {
             self.progress.adapter = engine.name();
-            let Err((error, ticket)) = self.paint_all(&mut Tracers::new(&engine, &shot)) else {
+            let painted = self.paint_all(&mut Tracers::new(&engine, &shot, &self.darkroom.device));
+            let Err((error, ticket)) = painted else {
                 persists = false;
                 continue;
             };
-            match engine.recover(&self.job, &error, persists) {
+            let is_window_lost = self.darkroom.device.is_lost();
+            let remedy = engine.recover(&self.job, &error, persists);
+            if is_window_lost {
+                let Some(darkroom) = self.courier.darkroom(&engine) else { return };
+                (self.darkroom, self.plate) = (darkroom, None);
+            }
+            match remedy.or((is_window_lost && !persists).then(|| "trying again".into())) {
                 Some(remedy) => {
                     self.monitor.note(format!("{error}; {remedy}"));
                     self.waiting.get_or_insert(ticket);
@@ -127,7 +135,6 @@ impl Studio {
                 request.style.finishing = finishing
             }
             Order::Refinish(finishing) => {
-                self.plate.iter_mut().for_each(|plate| plate.set_finishing(finishing));
                 if std::mem::replace(&mut self.job.finishing, finishing).denoise
                     != finishing.denoise
                 {
@@ -141,9 +148,13 @@ impl Studio {
 
     /// Serves the requests for one shot. A failure hands back its request.
     fn paint_all(&mut self, tracers: &mut Tracers) -> Result<(), (TraceError, Ticket)> {
-        while self.next_shot(tracers.engine).is_some_and(|shot| std::ptr::eq(&*shot, tracers.shot))
-            && let Some((number, request)) = self.waiting.take()
+        while self
+            .next_shot(tracers.engine())
+            .is_some_and(|shot| std::ptr::eq(&*shot, tracers.shot()))
+            && let Some((number, mut request)) = self.waiting.take()
         {
+            request.size =
+                shrunk(request.size, Plate::most_pixels(&self.darkroom.device, request.size));
             (self.job.integrator, self.job.finishing) =
                 (request.style.integrator, request.style.finishing);
             (self.progress.request, self.started) = (number, Instant::now());
@@ -157,7 +168,8 @@ impl Studio {
     fn paint(&mut self, tracers: &mut Tracers, request: &Request) -> Result<(), TraceError> {
         let coarse = shrunk(request.size, self.sketch_pace.amount());
         self.sketch(tracers, request, coarse)?;
-        if self.listen(tracers.engine, if request.is_moving { REST_TIME } else { Duration::ZERO }) {
+        if self.listen(tracers.engine(), if request.is_moving { REST_TIME } else { Duration::ZERO })
+        {
             return Ok(());
         }
         // Each rough picture costs a quarter of the next, so together they add little to the full one.
@@ -166,14 +178,15 @@ impl Studio {
             .rev()
             .map(|halvings| (request.size >> halvings).max(UVec2::ONE));
         for size in sizes.filter(|size| 2 * size.x > 3 * coarse.x) {
-            if !self.refine(tracers, request, size, Care::Rough)? {
+            if !self.refine_sketch(tracers, request, size)? {
                 return Ok(());
             }
         }
-        if self.refine(tracers, request, request.size, Care::Full)? {
+        if self.expose(tracers, request)? {
             if self.job.finishing.denoise.is_some() {
-                self.show_film(tracers.engine);
+                self.show_film(tracers.engine());
             }
+            self.darkroom.check()?;
             self.report(Phase::Finished, true);
         }
         Ok(())
@@ -186,54 +199,69 @@ impl Studio {
         request: &Request,
         size: UVec2,
     ) -> Result<(), TraceError> {
-        let (was_ready, never) = (self.announce(tracers, Care::Rough), Default::default());
-        let mut exposure =
-            tracers.exposure(&self.job, &request.camera, size, Care::Rough, &never)?;
-        let tone = self.job.tone(&request.shot.scene.settings);
-        let (mut film, mut plate) = (self.blank(size)?, Plate::new(size, tone, self.job.finishing));
-        while advance(&mut film, &mut *exposure, usize::MAX)?.is_some() {}
-        plate.copy(&film).map_err(no_room)?;
+        let was_ready = self.announce(tracers, Care::Rough);
+        let plate = Plate::new(&self.darkroom, size, self.job.tone(&request.shot.scene.settings));
+        tracers.sketch(&self.job, &request.camera, &plate, 0..size.y)?;
+        self.darkroom.check()?;
+        let pixels = size.element_product();
         if was_ready {
-            self.sketch_pace.record(size.element_product() as usize, self.started.elapsed());
+            self.sketch_pace.record(pixels as usize, self.started.elapsed());
         }
         self.plate = Some(plate);
-        self.progress = Progress {
-            size,
-            samples: exposure.samples(),
-            completion: 0.0,
-            ..self.progress.clone()
-        };
+        self.progress =
+            Progress { size, samples: pixels.into(), completion: 0.0, ..self.progress.clone() };
         self.report(Phase::Tracing, true);
         Ok(())
     }
 
-    /// Paints a film over the plate, strip by strip, and tells whether it got to the end.
-    fn refine(
+    /// Stretches the plate for a finer picture to be painted over it, and gives the pace for that.
+    fn enlarge(&mut self, size: UVec2) -> Pace {
+        (self.progress.size, self.plate) =
+            (size, self.plate.take().map(|plate| plate.resized(size)));
+        Pace::new(self.sketch_pace.amount(), 1..=1 << 22, STRIP_TIME)
+    }
+
+    /// Paints a larger sketch over the plate, strip by strip, and tells whether it got to the end.
+    fn refine_sketch(
         &mut self,
         tracers: &mut Tracers,
         request: &Request,
         size: UVec2,
-        care: Care,
     ) -> Result<bool, TraceError> {
-        self.announce(tracers, care);
-        let (engine, cancelled) = (tracers.engine, self.monitor.cancelled.clone());
-        let mut exposure = tracers.exposure(&self.job, &request.camera, size, care, &cancelled)?;
-        let mut pace = Pace::new(self.sketch_pace.amount(), 1..=1 << 22, STRIP_TIME);
-        let (mut unshown, mut is_finished) = (Some(self.blank(size)?), false);
-        (self.progress.size, self.plate) =
-            (size, self.plate.take().map(|plate| plate.resized(size)));
-        while !is_finished {
-            let (started, Some(film)) = (Instant::now(), unshown.as_mut().or(self.film.as_mut()))
-            else {
-                break;
-            };
+        let (mut pace, mut top) = (self.enlarge(size), 0);
+        while let Some(plate) = self.plate.as_ref().filter(|_| top < size.y) {
+            let (started, height) = (Instant::now(), (pace.amount() as u32).div_ceil(size.x));
+            let rows = top..size.y.min(top + height);
+            tracers.sketch(&self.job, &request.camera, plate, rows.clone())?;
+            pace.record(rows.len() * size.x as usize, started.elapsed());
+            (top, self.progress.samples) = (rows.end, (rows.end * size.x).into());
+            self.report(Phase::Tracing, true);
+            if self.listen(tracers.engine(), Duration::ZERO) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Paints the film that `render` would make over the plate, and tells whether it got to the end.
+    fn expose(&mut self, tracers: &mut Tracers, request: &Request) -> Result<bool, TraceError> {
+        self.announce(tracers, Care::Full);
+        let (engine, cancelled, size) =
+            (tracers.engine(), self.monitor.cancelled.clone(), request.size);
+        let mut exposure =
+            tracers.exposure(&self.job, &request.camera, size, Care::Full, &cancelled)?;
+        let (mut pace, mut is_finished) = (self.enlarge(size), false);
+        let mut unshown = Some(blank(&self.job, size, 0..size.y)?);
+        self.report(Phase::Tracing, false);
+        while !is_finished && let Some(film) = unshown.as_mut().or(self.film.as_mut()) {
+            let started = Instant::now();
             if let Some(strip) = advance(film, &mut *exposure, pace.amount())? {
                 pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
                 is_finished = film.is_finished();
-                self.progress.samples = exposure.samples();
-                self.progress.completion = if care == Care::Full { film.completion() } else { 0.0 };
+                (self.progress.samples, self.progress.completion) =
+                    (exposure.samples(), film.completion());
                 // The first pass runs from the top to the bottom.
-                if care == Care::Full && strip.passes == 0 && strip.area.rows.end == size.y {
+                if strip.passes == 0 && strip.area.rows.end == size.y {
                     self.film = unshown.take();
                 }
                 self.show_strip(engine, &strip, is_finished);
@@ -261,35 +289,28 @@ impl Studio {
             denoises && !is_last && self.next_denoising.is_none_or(|due| due <= Instant::now());
         if is_due {
             self.show_film(engine);
-        } else if let Some(plate) = self.plate.as_mut().filter(|_| !denoises) {
-            strip.colours().for_each(|(row, pixels)| plate.set_row(row, 0, pixels));
+        } else if let Some(plate) = self.plate.as_ref().filter(|_| !denoises) {
+            upload(strip, plate);
         }
         self.report(Phase::Tracing, is_due || !denoises);
     }
 
     /// Puts the whole film on the plate, denoised if that is asked for.
     fn show_film(&mut self, engine: &Engine) {
-        let (started, Some(film), Some(plate)) = (Instant::now(), &self.film, &mut self.plate)
-        else {
+        let (started, Some(film), Some(plate)) = (Instant::now(), &self.film, &self.plate) else {
             return;
         };
         let denoised = engine.denoised(film, self.job.finishing.denoise, &std::env::temp_dir());
         let denoised =
             denoised.inspect_err(|error| self.monitor.note(error.to_string())).ok().flatten();
-        if let Err(why) = plate.copy(denoised.as_ref().unwrap_or(film)) {
-            self.monitor.note(no_room(why).to_string());
+        let (film, mut pixels) =
+            (denoised.as_ref().unwrap_or(film), Bitmap::filled(plate.size, [0.0; 4]).pixels);
+        let mut rows = (0..).zip(pixels.chunks_mut(plate.size.x as usize));
+        match rows.try_for_each(|(y, row)| film.read_row(y, row)) {
+            Ok(()) => plate.write(0, &pixels),
+            Err(why) => self.monitor.note(no_room(why).to_string()),
         }
         self.next_denoising = Some(Instant::now() + TRACING_PER_DENOISING * started.elapsed());
-    }
-
-    fn blank(&self, size: UVec2) -> Result<Film, TraceError> {
-        Film::new(
-            size.into(),
-            Area::whole(size.into()),
-            self.job.integrator.channels(),
-            &std::env::temp_dir(),
-        )
-        .map_err(no_room)
     }
 
     fn report(&mut self, phase: Phase, with_picture: bool) {
@@ -302,7 +323,7 @@ impl Studio {
             .plate
             .as_ref()
             .filter(|_| with_picture)
-            .map(|plate| Arc::new(plate.bitmap.clone()));
+            .map(|plate| plate.develop(self.job.finishing));
         self.courier.send(News::Painted(self.progress.clone(), picture));
     }
 
@@ -318,34 +339,16 @@ impl Studio {
             .find(|path| !path.exists())
             .unwrap_or(name);
         let encoding = Encoding::for_path(&path).unwrap_or(Encoding::new(Format::Png));
-        encoding.save(plate, plate.tone, &path).map_err(|why| Error::writing(&path, why))?;
+        let mut pixels = plate.read().map_err(|why| Error::writing(&path, why))?;
+        self.job.finishing.apply(plate.tone.working, &mut pixels);
+        let picture = Bitmap { size: plate.size, pixels };
+        encoding.save(&picture, plate.tone, &path).map_err(|why| Error::writing(&path, why))?;
         Ok(format!("saved {}", path.display()))
     }
-}
-
-/// Adds a pass to the next strip of a film, unless the film is finished or the pass is cut short.
-fn advance(
-    film: &mut Film,
-    exposure: &mut dyn Exposure,
-    pixels: usize,
-) -> Result<Option<Strip>, TraceError> {
-    let Some(mut strip) = film.claim(pixels).map_err(no_room)? else { return Ok(None) };
-    match exposure.expose(&mut strip) {
-        Ok(()) => film.store(&strip, exposure).map(|()| Some(strip)).map_err(no_room),
-        Err(Halt::Failed(error)) => Err(error),
-        Err(Halt::Cancelled) => {
-            film.release(&strip);
-            Ok(None)
-        }
-    }
-}
-
-fn no_room(why: std::io::Error) -> TraceError {
-    TraceError::Unable(format!("cannot keep the picture: {why}"))
 }
 
 /// A size of the same shape with at most about so many pixels.
 fn shrunk(size: UVec2, pixels: usize) -> UVec2 {
     let scale = (pixels as f64 / f64::from(size.element_product())).sqrt().min(1.0);
-    (size.as_dvec2() * scale).ceil().as_uvec2().min(size)
+    (size.as_dvec2() * scale).as_uvec2().clamp(UVec2::ONE, size)
 }

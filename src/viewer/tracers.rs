@@ -1,10 +1,14 @@
 //! The tracers of one shot. Each is made when it is first needed, and then follows the camera without repacking.
 
+use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use glam::UVec2;
 
+use super::strips::{advance, blank, upload};
 use crate::film::{Budget, Classic, Exposure, Frame, PathTracer, Steerable, TraceError, Tracer};
+use crate::gpu::{Device, GpuPathTracer, GpuTracer, Plate, Sketcher};
 use crate::render::{Engine, Integrator, Job, Shot};
 use crate::scene::{Antialias, Camera, Settings, Transport};
 
@@ -19,28 +23,59 @@ pub enum Care {
     Full,
 }
 
+/// A tracer on the window's device, or one whose pixels must be uploaded.
+enum Kept<Near, Far: ?Sized> {
+    Near(Box<Near>),
+    Far(Box<Far>),
+}
+
+type Rays<'a> = Kept<GpuTracer<'a>, dyn Steerable + 'a>;
+type Paths<'a> = Kept<GpuPathTracer<'a>, dyn PathTracer + 'a>;
+
+/// What tracers are made from.
+#[derive(Clone, Copy)]
+struct Maker<'a> {
+    engine: &'a Engine,
+    shot: &'a Shot,
+    /// The engine's device, if the window draws with it too.
+    shared: Option<&'a Device>,
+}
+
 /// A shot on a device.
 pub struct Tracers<'a> {
-    pub engine: &'a Engine,
-    pub shot: &'a Shot,
+    maker: Maker<'a>,
     rough_settings: Settings,
-    rays: Option<Box<dyn Steerable + 'a>>,
+    rays: Option<Rays<'a>>,
     /// The two integrators follow different paths, so this says whose they are.
-    paths: Option<(Integrator, Box<dyn PathTracer + 'a>)>,
+    paths: Option<(Integrator, Paths<'a>)>,
+    sketcher: Option<Sketcher<'a>>,
 }
 
 impl<'a> Tracers<'a> {
-    /// Nothing is packed yet.
-    pub fn new(engine: &'a Engine, shot: &'a Shot) -> Self {
-        let rough_settings =
-            Settings { antialias: Some(Antialias::Off), ..shot.scene.settings.clone() };
-        Self { engine, shot, rough_settings, rays: None, paths: None }
+    /// Nothing is packed yet. The plates will be on `window`.
+    pub fn new(engine: &'a Engine, shot: &'a Shot, window: &Arc<Device>) -> Self {
+        let shared = engine.device().filter(|device| Arc::ptr_eq(device, window)).map(Arc::as_ref);
+        let rough_settings = Settings {
+            antialias: Some(Antialias::Off),
+            overlay: None,
+            ..shot.scene.settings.clone()
+        };
+        let maker = Maker { engine, shot, shared };
+        Self { maker, rough_settings, rays: None, paths: None, sketcher: None }
+    }
+
+    pub fn engine(&self) -> &'a Engine {
+        self.maker.engine
+    }
+
+    pub fn shot(&self) -> &'a Shot {
+        self.maker.shot
     }
 
     /// Whether such a picture can start without packing or compiling.
     pub fn is_ready(&self, integrator: Integrator, care: Care) -> bool {
         let has_paths = self.paths.as_ref().is_some_and(|(owner, _)| *owner == integrator);
-        let gathers = || care == Care::Full && Transport::indirect(&self.shot.scene).is_some();
+        let gathers = || care == Care::Full && Transport::indirect(&self.shot().scene).is_some();
         match integrator {
             Integrator::Path => has_paths,
             Integrator::Classic => self.rays.is_some() && (has_paths || !gathers()),
@@ -49,11 +84,39 @@ impl<'a> Tracers<'a> {
 
     /// Whether a full picture takes many times as long as a rough one before it shows anything new in most rows.
     pub fn is_slow(&self, integrator: Integrator) -> bool {
-        let scene = &self.shot.scene;
+        let scene = &self.shot().scene;
         let samples_densely = matches!(scene.settings.antialias, Some(Antialias::Grid(2..)))
             || scene.camera.lens.is_some();
         integrator == Integrator::Classic
             && (samples_densely || Transport::indirect(scene).is_some())
+    }
+
+    /// Replaces rows of a plate by a rough picture through `camera`.
+    pub fn sketch(
+        &mut self,
+        job: &Job,
+        camera: &Camera,
+        plate: &Plate,
+        rows: Range<u32>,
+    ) -> Result<()> {
+        let (maker, scene) = (self.maker, &self.shot().scene);
+        if let Some(device) = maker.shared {
+            let sketcher = kept(&mut self.sketcher, || Sketcher::new(device, &scene.settings))?;
+            if job.integrator == Integrator::Path {
+                let transport = Transport::full(scene);
+                if let Kept::Near(tracer) = maker.paths(&mut self.paths, job, transport, camera)? {
+                    return sketcher.paths(tracer, job.seed, plate, rows);
+                }
+            } else if let Kept::Near(tracer) = maker.rays(&mut self.rays, camera)? {
+                return sketcher.rays(tracer, job.seed, plate, rows);
+            }
+        }
+        let (never, mut film) = (AtomicBool::new(false), blank(job, plate.size, rows)?);
+        let mut exposure = self.exposure(job, camera, plate.size, Care::Rough, &never)?;
+        while let Some(strip) = advance(&mut film, &mut *exposure, usize::MAX)? {
+            upload(&strip, plate);
+        }
+        Ok(())
     }
 
     /// The exposure of a picture through `camera`, with the job's integrator.
@@ -65,44 +128,128 @@ impl<'a> Tracers<'a> {
         care: Care,
         cancelled: &'t AtomicBool,
     ) -> Result<Box<dyn Exposure + 't>> {
-        let (engine, shot, frame) =
-            (self.engine, self.shot, Frame { size: size.into(), seed: job.seed });
+        let (maker, frame) = (self.maker, Frame { size: size.into(), seed: job.seed });
         let (rays, paths) = (&mut self.rays, &mut self.paths);
         let rays = move || -> Result<Box<dyn Tracer + 't>> {
-            let tracer = rays.take().map_or_else(|| engine.tracer(shot), Ok)?;
-            let tracer = &mut **{ rays }.insert(tracer);
-            tracer.aim(camera)?;
-            Ok(Box::new(tracer))
+            let slot = rays;
+            Ok(Box::new(maker.rays(slot, camera)?.tracer()))
         };
         let paths = move |transport| -> Result<Box<dyn PathTracer + 't>> {
-            let kept = paths.take().filter(|(owner, _)| *owner == job.integrator);
-            let tracer =
-                kept.map_or_else(|| engine.path_tracer(shot, transport), |(_, tracer)| Ok(tracer))?;
-            let tracer = &mut *{ paths }.insert((job.integrator, tracer)).1;
-            tracer.aim(camera)?;
-            Ok(Box::new(tracer))
+            let slot = paths;
+            Ok(Box::new(maker.paths(slot, job, transport, camera)?.tracer()))
         };
         let budget = match (job.integrator, care) {
             (Integrator::Classic, Care::Rough) => {
-                return Ok(Box::new(Classic::new(
-                    rays()?,
-                    frame,
-                    &self.rough_settings,
-                    None,
-                    cancelled,
-                )));
+                let settings = &self.rough_settings;
+                return Ok(Box::new(Classic::new(rays()?, frame, settings, None, cancelled)));
             }
             (Integrator::Classic, Care::Full) => Budget { time: None, ..job.budget },
             (Integrator::Path, Care::Rough) => Budget { samples: Some(1), ..Budget::default() },
             (Integrator::Path, Care::Full) => job.budget,
         };
-        engine.exposure_over(
-            rays,
-            paths,
-            &Job { budget, ..job.clone() },
-            &shot.scene,
-            frame,
-            cancelled,
-        )
+        let job = Job { budget, ..job.clone() };
+        maker.engine.exposure_over(rays, paths, &job, &maker.shot.scene, frame, cancelled)
+    }
+}
+
+impl<'a> Maker<'a> {
+    /// The classic tracer in `slot`, looking through `camera`.
+    fn rays<'s>(self, slot: &'s mut Option<Rays<'a>>, camera: &Camera) -> Result<&'s mut Rays<'a>> {
+        let Shot { scene, world, .. } = self.shot;
+        let rays = kept(slot, || match self.shared {
+            Some(device) => GpuTracer::new(device, scene, world).map(Box::new).map(Kept::Near),
+            None => self.engine.tracer(self.shot).map(Kept::Far),
+        })?;
+        rays.tracer().aim(camera).map(|()| rays)
+    }
+
+    /// Likewise the path tracer, for the job's integrator.
+    fn paths<'s>(
+        self,
+        slot: &'s mut Option<(Integrator, Paths<'a>)>,
+        job: &Job,
+        transport: Transport,
+        camera: &Camera,
+    ) -> Result<&'s mut Paths<'a>> {
+        let Shot { scene, world, .. } = self.shot;
+        slot.take_if(|(owner, _)| *owner != job.integrator);
+        let make = || match self.shared {
+            Some(device) => {
+                GpuPathTracer::new(device, scene, world, transport).map(Box::new).map(Kept::Near)
+            }
+            None => self.engine.path_tracer(self.shot, transport).map(Kept::Far),
+        };
+        let (_, paths) = kept(slot, || Ok((job.integrator, make()?)))?;
+        paths.tracer().aim(camera).map(|()| paths)
+    }
+}
+
+impl<'a> Rays<'a> {
+    fn tracer(&mut self) -> &mut (dyn Steerable + 'a) {
+        match self {
+            Kept::Near(tracer) => &mut **tracer,
+            Kept::Far(tracer) => &mut **tracer,
+        }
+    }
+}
+
+impl<'a> Paths<'a> {
+    fn tracer(&mut self) -> &mut (dyn PathTracer + 'a) {
+        match self {
+            Kept::Near(tracer) => &mut **tracer,
+            Kept::Far(tracer) => &mut **tracer,
+        }
+    }
+}
+
+/// What is in `slot`, which is made if there is nothing.
+fn kept<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
+    match slot {
+        Some(known) => Ok(known),
+        None => Ok(slot.insert(make()?)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::uvec2;
+
+    use super::*;
+    use crate::gpu::{Darkroom, device};
+    use crate::render::{Monitor, Shots};
+
+    const FISHEYE: &str = "camera { fisheye location -3 * z } light_source { <3, 5, -5> rgb 1 }
+        sphere { y / 2, 1 pigment { rgb <1, 0.4, 0.1> } finish { ambient 0.3 } } background { rgb z }";
+
+    #[test]
+    fn a_sketch_on_the_device_equals_one_through_the_film() {
+        let folder = tempfile::tempdir().unwrap();
+        let fisheye = folder.path().join("fisheye.pov");
+        std::fs::write(&fisheye, FISHEYE).unwrap();
+        let [engine, other] =
+            [(); 2].map(|()| Engine::from(device::for_tests().adapter.open().unwrap()));
+        let darkrooms =
+            [&engine, &other].map(|engine| Darkroom::new(engine.device().unwrap().clone()));
+        // The terrace has a response, and the host makes a fisheye's rays.
+        let cases = [
+            ("scenes/terrace.mi".into(), Integrator::Classic),
+            ("scenes/terrace.mi".into(), Integrator::Path),
+            (fisheye, Integrator::Classic),
+        ];
+        for (scene, integrator) in cases {
+            let job = Job { integrator, ..Job::new(scene) };
+            let shot = Shots::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
+            let [direct, uploaded] = darkrooms.each_ref().map(|darkroom| {
+                let plate = Plate::new(darkroom, uvec2(101, 75), job.tone(&shot.scene.settings));
+                let mut tracers = Tracers::new(&engine, &shot, &darkroom.device);
+                for rows in [9..75, 0..9] {
+                    tracers.sketch(&job, &shot.scene.camera, &plate, rows).unwrap();
+                }
+                plate.read().unwrap().concat()
+            });
+            assert!(uploaded.chunks(4).filter(|pixel| pixel[0] > 0.05).count() > 100);
+            let gaps = direct.iter().zip(uploaded).map(|(a, b)| (a - b).abs());
+            assert_eq!(gaps.filter(|gap| !(0.0..1e-3).contains(gap)).count(), 0, "{:?}", job.scene);
+        }
     }
 }

@@ -123,10 +123,18 @@ impl<'f> Window<'f> {
         wait_until("the window shows the picture", || self.shows(picture));
     }
 
-    /// Presses a key, and checks that the program then ends well.
+    /// Waits until the window shows this picture, level for level.
     #[track_caller]
-    pub fn close_with(mut self, key: &str) {
-        self.xdotool(&format!("key {key}"));
+    pub fn wait_for_exactly(&self, picture: &RgbaImage) {
+        wait_until("the window equals the picture", || {
+            self.screenshot(picture.width(), picture.height()) == *picture
+        });
+    }
+
+    /// Gives xdotool these words, and checks that the program then ends well.
+    #[track_caller]
+    pub fn close_with(mut self, words: &str) {
+        self.xdotool(words);
         wait_until("the program ends", || self.program.0.try_wait().unwrap().is_some());
         assert_eq!(self.program.0.wait().unwrap().code(), Some(0));
     }

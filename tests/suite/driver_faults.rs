@@ -1,10 +1,8 @@
 //! A lost device and exhausted GPU memory, injected below wgpu by `faulty_driver.c`.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Output;
 
-use serde_json::Value;
-
+use crate::driver::{Driver, NEVER};
 use crate::folder::{BALL, Folder, messages};
 
 /// Two strips or more, with a checkpoint after the first.
@@ -36,69 +34,36 @@ impl Fault {
     }
 }
 
-/// A folder with the faulty driver, and with `sound.png` as the real one renders it.
-struct Bench {
-    folder: Folder,
-    real_manifest: PathBuf,
-    real_library: PathBuf,
+/// A folder with the faulty driver, and with `sound.png` as it renders that when nothing fails.
+struct Bench<'f> {
+    folder: &'f Folder,
+    driver: Driver<'f>,
 }
 
-/// The drivers that Vulkan's loader would try, lavapipe first.
-fn manifests() -> Vec<PathBuf> {
-    let listed = |folder: &str| Path::new(folder).read_dir().into_iter().flatten().flatten();
-    let mut paths: Vec<PathBuf> = match std::env::var_os("VK_DRIVER_FILES") {
-        Some(paths) => std::env::split_paths(&paths).collect(),
-        None => (listed("/usr/share/vulkan/icd.d").chain(listed("/etc/vulkan/icd.d")))
-            .map(|entry| entry.path())
-            .collect(),
-    };
-    paths.sort_by_key(|path| !path.to_string_lossy().contains("lvp"));
-    paths
-}
+impl<'f> Bench<'f> {
+    fn new(folder: &'f Folder) -> Self {
+        let bench = Bench { folder, driver: Driver::new(folder) };
+        bench.render_soundly("--backend gpu");
+        bench
+    }
 
-fn with_drivers(folder: &Folder, manifests: &[&Path], options: &str) -> Command {
-    let mut command = folder.command(&format!("{JOB} {options}"));
-    command.env("VK_DRIVER_FILES", std::env::join_paths(manifests).unwrap());
-    command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_ADAPTER");
-    command
-}
-
-impl Bench {
-    fn new() -> Bench {
-        let folder = Folder::new();
-        folder.write("faulty.c", include_str!("faulty_driver.c"));
-        let mut compile = folder.command_for("cc", "-shared -fPIC -o faulty.so faulty.c -ldl");
-        messages(0, &compile.output().unwrap());
-
-        let works = |manifest: &PathBuf| {
-            let mut render = with_drivers(&folder, &[manifest], "--backend gpu -o sound.png");
-            render.output().unwrap().status.success()
-        };
-        let real_manifest = manifests().into_iter().find(works).expect("a Vulkan driver");
-        let mut manifest: Value =
-            serde_json::from_slice(&std::fs::read(&real_manifest).unwrap()).unwrap();
-        let library = &mut manifest["ICD"]["library_path"];
-        // A bare name is on the system's path, and any other is relative to its manifest.
-        let real_library = match library.as_str().unwrap() {
-            name if name.contains('/') => real_manifest.parent().unwrap().join(name),
-            name => name.into(),
-        };
-        *library = folder.path("faulty.so").to_str().into();
-        folder.write("faulty.json", manifest.to_string());
-        Bench { folder, real_manifest, real_library }
+    fn render_soundly(&self, options: &str) {
+        let arguments = format!("{JOB} {options} -o sound.png");
+        messages(0, &self.driver.command(&arguments, "vkQueueSubmit", NEVER).output().unwrap());
     }
 
     /// Renders over an older `ball.png`.
     fn run(&self, fault: Fault, options: &str) -> Output {
         self.folder.write("ball.png", "older");
-        let faulty = self.folder.path("faulty.json");
-        let count = if options.contains("--adapter all") { 2 } else { 1 };
         let mut command =
-            with_drivers(&self.folder, &[&*faulty, &*self.real_manifest][..count], options);
-        command.env("REAL_DRIVER", &self.real_library).env("FAULT_CALL", fault.call);
-        command.env("FAULT_FROM", fault.from.to_string());
-        command.env("FAULT_UNTIL", fault.until.to_string());
-        command.env("FAULT_AFTER", if fault.is_midway { "ball.png.checkpoint" } else { "." });
+            self.driver.command(&format!("{JOB} {options}"), fault.call, fault.from..=fault.until);
+        command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_ADAPTER");
+        if options.contains("--adapter all") {
+            self.driver.add_sound_adapter(&mut command);
+        }
+        if fault.is_midway {
+            command.env("FAULT_AFTER", "ball.png.checkpoint");
+        }
         command.output().unwrap()
     }
 
@@ -124,7 +89,8 @@ impl Bench {
 
 #[test]
 fn a_lost_device_is_reopened_and_the_picture_is_the_same() {
-    let bench = Bench::new();
+    let folder = Folder::new();
+    let bench = Bench::new(&folder);
     for call in ["vkQueueSubmit", "vkWaitSemaphores"] {
         for fault in [Fault::once(call, 1), Fault::once(call, 1).midway()] {
             let messages = bench.expect(0, fault, "--backend gpu");
@@ -136,7 +102,8 @@ fn a_lost_device_is_reopened_and_the_picture_is_the_same() {
 
 #[test]
 fn a_device_that_stays_lost_leaves_the_rest_to_the_cpu_or_to_a_later_run() {
-    let (bench, fault) = (Bench::new(), Fault::lasting("vkQueueSubmit", 1).midway());
+    let folder = Folder::new();
+    let (bench, fault) = (Bench::new(&folder), Fault::lasting("vkQueueSubmit", 1).midway());
     assert!(bench.expect(0, fault, "").contains("going on with the CPU"));
     bench.assert_like_picture();
 
@@ -149,7 +116,8 @@ fn a_device_that_stays_lost_leaves_the_rest_to_the_cpu_or_to_a_later_run() {
 
 #[test]
 fn exhausted_gpu_memory_moves_the_job_to_the_cpu_or_destroys_nothing() {
-    let bench = Bench::new();
+    let folder = Folder::new();
+    let bench = Bench::new(&folder);
     // A large picture out of sight needs more memory than a device starts with.
     image::GrayImage::new(3000, 3000).save(bench.folder.path("large.png")).unwrap();
     let unseen = "sphere { -9 * y, 1 pigment { image_map { png \"large.png\" } } }";
@@ -172,9 +140,10 @@ fn exhausted_gpu_memory_moves_the_job_to_the_cpu_or_destroys_nothing() {
 
 #[test]
 fn a_device_that_is_lost_while_denoising_costs_no_frame() {
-    let bench = Bench::new();
+    let folder = Folder::new();
+    let bench = Bench::new(&folder);
     let job = "--backend gpu --size 16x12 --integrator path --samples 2 --denoise --frames 1..2";
-    bench.folder.run(&format!("{JOB} {job} -o sound.png"));
+    bench.render_soundly(job);
     let strikes_the_filter = |number| {
         bench
             .expect(0, Fault::once("vkWaitSemaphores", number), job)
@@ -188,7 +157,8 @@ fn a_device_that_is_lost_while_denoising_costs_no_frame() {
 /// The faulty driver and the real one make two adapters.
 #[test]
 fn another_gpu_takes_over_from_one_that_is_lost() {
-    let bench = Bench::new();
+    let folder = Folder::new();
+    let bench = Bench::new(&folder);
     let messages = bench.expect(0, Fault::lasting("vkQueueSubmit", 1), "--adapter all");
     assert!(messages.contains("was lost"), "{messages}");
     bench.assert_same_picture();

@@ -1,15 +1,18 @@
 // A Vulkan driver that passes every call on to a real one, but makes one of them fail.
-// See driver_faults.rs. It needs no Vulkan headers: the calls that it wraps take only
+// See driver.rs. It needs no Vulkan headers: the calls that it wraps take only
 // handles, pointers and whole numbers, which all travel as machine words.
 //
 //     REAL_DRIVER   the real driver's library
-//     FAULT_CALL    vkQueueSubmit, vkWaitSemaphores or vkAllocateMemory
+//     FAULT_CALL    a call with at most six arguments, such as vkQueueSubmit or vkAllocateMemory
 //     FAULT_FROM    the first and the last of its calls that fail, counted from 1
 //     FAULT_UNTIL
-//     FAULT_AFTER   calls are counted only while this file exists
+//     FAULT_AFTER   optional. Calls are counted only while this file exists.
+//     FAULT_FILE    optional. If this file holds a number, the next call removes it and gives that
+//                   result. While it is empty, calls hang.
 
 #include <dlfcn.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,7 +20,7 @@
 enum { OUT_OF_DEVICE_MEMORY = -2, DEVICE_LOST = -4 };
 
 typedef void *(*Lookup)(void *owner, const char *name);
-typedef int32_t (*Call)(uintptr_t, uintptr_t, uintptr_t, uintptr_t);
+typedef int32_t (*Call)(uintptr_t, uintptr_t, uintptr_t, uintptr_t, uintptr_t, uintptr_t);
 
 static Lookup real_device_lookup;
 static Call real_call;
@@ -27,23 +30,36 @@ static void *real(const char *name) {
     return dlsym(dlopen(getenv("REAL_DRIVER"), RTLD_NOW), name);
 }
 
-static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d) {
-    if (access(getenv("FAULT_AFTER"), F_OK) != 0) {
-        return real_call(a, b, c, d);
+// The result that FAULT_FILE asks for, or 0.
+static int32_t ordered_fault(void) {
+    const char *name = getenv("FAULT_FILE");
+    for (FILE *file; name && (file = fopen(name, "r")); usleep(10000)) {
+        int result, found = fscanf(file, "%d", &result);
+        fclose(file);
+        if (found == 1) {
+            return unlink(name) == 0 ? result : 0;
+        }
+    }
+    return 0;
+}
+
+static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d, uintptr_t e, uintptr_t f) {
+    if (getenv("FAULT_AFTER") && access(getenv("FAULT_AFTER"), F_OK) != 0) {
+        return real_call(a, b, c, d, e, f);
     }
     long number = ++calls;
     if (number < atol(getenv("FAULT_FROM")) || number > atol(getenv("FAULT_UNTIL"))) {
-        return real_call(a, b, c, d);
+        int32_t fault = ordered_fault();
+        return fault ? fault : real_call(a, b, c, d, e, f);
     }
     if (strcmp(getenv("FAULT_CALL"), "vkWaitSemaphores") == 0) {
         // A lost device has stopped, so let the real one finish before its memory is freed.
-        real_call(a, b, c, d);
+        real_call(a, b, c, d, e, f);
     }
     return strcmp(getenv("FAULT_CALL"), "vkAllocateMemory") == 0 ? OUT_OF_DEVICE_MEMORY : DEVICE_LOST;
 }
 
-static void *device_lookup(void *device, const char *name) {
-    void *found = real_device_lookup(device, name);
+static void *wrapped(const char *name, void *found) {
     if (!found || strcmp(name, getenv("FAULT_CALL")) != 0) {
         return found;
     }
@@ -51,10 +67,14 @@ static void *device_lookup(void *device, const char *name) {
     return faulty_call;
 }
 
+static void *device_lookup(void *device, const char *name) {
+    return wrapped(name, real_device_lookup(device, name));
+}
+
 void *vk_icdGetInstanceProcAddr(void *instance, const char *name) {
     void *found = ((Lookup)real("vk_icdGetInstanceProcAddr"))(instance, name);
     if (!found || strcmp(name, "vkGetDeviceProcAddr") != 0) {
-        return found;
+        return wrapped(name, found);
     }
     real_device_lookup = (Lookup)found;
     return device_lookup;

@@ -5,6 +5,8 @@ mod degenerate;
 #[cfg(target_os = "linux")]
 mod desktop;
 #[cfg(target_os = "linux")]
+mod driver;
+#[cfg(target_os = "linux")]
 mod driver_faults;
 mod folder;
 mod fuzz;
