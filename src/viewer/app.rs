@@ -373,11 +373,8 @@ impl ApplicationHandler<News> for App<'_> {
         match news {
             News::Reading => (self.is_reading, self.remark) = (true, None),
             News::Read(Ok(shot)) => {
-                if let Some(screen) = self
-                    .screen
-                    .as_ref()
-                    .filter(|_| self.shot.is_none() && self.shape() != shot.size.into())
-                {
+                let is_misfit = self.shot.is_none() && self.shape() != shot.size.into();
+                if let Some(screen) = self.screen.as_mut().filter(|_| is_misfit) {
                     screen.fit(event_loop, shot.size.into());
                 }
                 (self.shot, self.fault, self.is_reading) = (Some(shot), None, false);
@@ -410,6 +407,7 @@ impl ApplicationHandler<News> for App<'_> {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        self.screen.iter_mut().for_each(|screen| screen.observe(&event));
         match event {
             WindowEvent::RedrawRequested => {
                 if let Err(why) = self.redraw() {

@@ -151,6 +151,7 @@ impl ApplicationHandler<Signal> for Spectator<'_> {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        self.screen.iter_mut().for_each(|screen| screen.observe(&event));
         match event {
             WindowEvent::RedrawRequested
                 if let (Some(bitmap), Some(screen)) = (self.bitmap(), &mut self.screen) =>

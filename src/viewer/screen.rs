@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use glam::{UVec2, uvec2};
 use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
@@ -26,6 +27,8 @@ const PAUSE_PER_LOSS: Duration = Duration::from_millis(50);
 /// A window that shows sprites.
 pub struct Screen {
     pub window: Arc<Window>,
+    /// As last reported. winit panics if it is asked about a window that has been destroyed.
+    size: UVec2,
     /// What it draws with. Until there is one, nothing is drawn.
     device: Option<Arc<Device>>,
     orders: Sender<Order>,
@@ -55,7 +58,8 @@ impl Screen {
             .stack_size(crate::source::limits::STACK_BYTES)
             .spawn(move || present(&shared, &inbox, &outbox))
             .map_err(|why| cannot(&why))?;
-        Ok(Self { window, device: None, orders, losses, presenter })
+        let size = UVec2::from(<[u32; 2]>::from(window.inner_size()));
+        Ok(Self { window, size, device: None, orders, losses, presenter })
     }
 
     /// Makes a new surface, and returns the device that draws on it: the one that is offered if that can present, else
@@ -73,14 +77,22 @@ impl Screen {
     }
 
     /// Asks for the window to fit a picture of this size.
-    pub fn fit(&self, event_loop: &ActiveEventLoop, size: UVec2) {
-        _ = self.window.request_inner_size(within_monitor(event_loop, size));
+    pub fn fit(&mut self, event_loop: &ActiveEventLoop, size: UVec2) {
+        if let Some(size) = self.window.request_inner_size(within_monitor(event_loop, size)) {
+            self.observe(&WindowEvent::Resized(size));
+        }
+    }
+
+    /// Must be shown each of the window's events.
+    pub fn observe(&mut self, event: &WindowEvent) {
+        if let WindowEvent::Resized(size) = event {
+            self.size = uvec2(size.width, size.height);
+        }
     }
 
     /// The size in physical pixels; zero while the window is minimised.
     pub fn size(&self) -> UVec2 {
-        let size = self.window.inner_size();
-        uvec2(size.width, size.height)
+        self.size
     }
 
     /// Has sprites shown, the last on top, unless newer ones come before the device is free.

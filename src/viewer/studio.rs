@@ -48,6 +48,8 @@ struct Studio {
     started: Instant,
     /// The pixels that fit in [`SKETCH_TIME`].
     sketch_pace: Pace,
+    /// Whether the device has been mended, and has finished no picture since.
+    is_on_probation: bool,
 }
 
 /// Opens the device, and paints until the window closes. `monitor` is cancelled whenever a new request is on its way.
@@ -70,21 +72,21 @@ pub fn serve(job: Job, monitor: Monitor, courier: Courier, orders: Receiver<Orde
         progress: Progress::default(),
         started: Instant::now(),
         sketch_pace: Pace::new(FIRST_SKETCH_PIXELS, LEAST_SKETCH_PIXELS..=usize::MAX, SKETCH_TIME),
+        is_on_probation: false,
     };
     studio.serve(engine);
 }
 
 impl Studio {
     fn serve(&mut self, mut engine: Engine) {
-        let mut persists = false;
         while let Some(shot) = self.next_shot(&engine) {
             self.progress.adapter = engine.name();
             let painted = self.paint_all(&mut Tracers::new(&engine, &shot, &self.darkroom.device));
             let Err((error, ticket)) = painted else {
-                persists = false;
+                self.is_on_probation = false;
                 continue;
             };
-            let is_window_lost = self.darkroom.device.is_lost();
+            let (is_window_lost, persists) = (self.darkroom.device.is_lost(), self.is_on_probation);
             let remedy = engine.recover(&self.job, &error, persists);
             if is_window_lost {
                 let Some(darkroom) = self.courier.darkroom(&engine) else { return };
@@ -97,7 +99,7 @@ impl Studio {
                 }
                 None => self.report(Phase::Failed(format!("error: {error}")), false),
             }
-            persists = self.waiting.is_some();
+            self.is_on_probation = self.waiting.is_some();
         }
     }
 
@@ -187,6 +189,7 @@ impl Studio {
                 self.show_film(tracers.engine());
             }
             self.darkroom.check()?;
+            self.is_on_probation = false;
             self.report(Phase::Finished, true);
         }
         Ok(())

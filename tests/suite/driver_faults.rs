@@ -123,19 +123,20 @@ fn exhausted_gpu_memory_moves_the_job_to_the_cpu_or_destroys_nothing() {
     let unseen = "sphere { -9 * y, 1 pigment { image_map { png \"large.png\" } } }";
     bench.folder.write("ball.pov", format!("{BALL}{unseen}"));
 
-    let mut complaint = String::new();
+    let mut came_after_opening = false;
     for fault in (1..).map(|number| Fault::lasting("vkAllocateMemory", number)) {
         let output = bench.run(fault, "--backend gpu");
         if output.status.success() {
             break;
         }
-        complaint = messages(3, &output);
+        let complaint = messages(3, &output);
+        came_after_opening |= complaint.contains("run out of memory");
         assert!(complaint.contains("memory") && !complaint.contains("panicked"), "{complaint}");
         assert_eq!(bench.folder.read("ball.png"), b"older");
         assert!(bench.expect(0, fault, "").contains("CPU"));
         bench.assert_like_picture();
     }
-    assert!(complaint.contains("run out of memory"), "no fault came after opening: {complaint}");
+    assert!(came_after_opening);
 }
 
 #[test]
