@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use bytemuck::Zeroable;
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
 use super::sampler::{BATCH, Sampler};
-use super::{Area, Halt};
+use super::{Area, Halt, Sample};
 
 /// The test of whether two samples differ enough to call for more.
 #[derive(Clone, Copy, Debug)]
@@ -58,18 +59,24 @@ pub fn at_edges(
     let perceived: Vec<Vec4> =
         centres.par_iter().map(|colour| contrast.perceived(*colour)).collect();
 
+    let (width, last) = (apron.columns.len(), (apron.columns.end - 1, apron.rows.end - 1));
     let on_edge = |&(x, y): &(u32, u32)| {
-        let own = perceived[apron.index(x, y)];
-        [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)].into_iter().any(
-            |(x, y)| {
-                apron.columns.contains(&x)
-                    && apron.rows.contains(&y)
-                    && contrast.differ(own, perceived[apron.index(x, y)])
-            },
-        )
+        let at = apron.index(x, y);
+        // At the picture's rim, a pixel stands in for its missing neighbour.
+        let neighbours = [
+            at - usize::from(x > apron.columns.start),
+            at + usize::from(x < last.0),
+            at - usize::from(y > apron.rows.start) * width,
+            at + usize::from(y < last.1) * width,
+        ];
+        neighbours
+            .iter()
+            .any(|&other| other != at && contrast.differ(perceived[at], perceived[other]))
     };
-    let edges: Vec<_> = area.pixels().filter(on_edge).collect();
-    let mut colours: Vec<Vec4> = area.pixels().map(|(x, y)| centres[apron.index(x, y)]).collect();
+    let edges_of = |stripe: Area| stripe.by_columns().filter(on_edge).collect::<Vec<_>>();
+    let edges = area.stripes().map(edges_of).collect::<Vec<_>>().concat();
+    let row = |y| &centres[apron.index(area.columns.start, y)..][..area.columns.len()];
+    let mut colours = area.rows.clone().map(row).collect::<Vec<_>>().concat();
     for (&(x, y), sum) in
         edges.iter().zip(grid_sums(sampler, &edges, side, 0..side * side, jitter)?)
     {
@@ -87,23 +94,19 @@ fn grid_sums(
     cells: Range<u32>,
     jitter: f32,
 ) -> Result<Vec<Vec4>, Halt> {
+    let centre = |cell| (Vec2::new((cell % side) as f32, (cell / side) as f32) + 0.5) / side as f32;
+    let centres: Vec<_> = cells.map(|cell| (1 + cell, centre(cell))).collect();
+    let (frame, count) = (sampler.frame, centres.len());
     let mut sums = Vec::with_capacity(pixels.len());
-    for group in pixels.chunks((BATCH / cells.len()).max(1)) {
-        let place = |x, y, cell: u32| {
-            let centre =
-                (Vec2::new((cell % side) as f32, (cell / side) as f32) + 0.5) / side as f32;
-            sampler.jittered(sampler.point(x, y, 1 + cell, centre), jitter / side as f32)
-        };
-        let points: Vec<_> = group
-            .iter()
-            .flat_map(|&(x, y)| cells.clone().map(move |cell| place(x, y, cell)))
-            .collect();
-        sums.extend(
-            sampler
-                .colours(&points)?
-                .chunks(cells.len())
-                .map(|colours| colours.iter().sum::<Vec4>()),
-        );
+    for group in pixels.chunks((BATCH / count).max(1)) {
+        let mut points = vec![Sample::zeroed(); group.len() * count];
+        points.par_chunks_mut(count).zip(group).for_each(|(points, &(x, y))| {
+            for (point, &(index, centre)) in points.iter_mut().zip(&centres) {
+                *point = frame.jittered(frame.point(x, y, index, centre), jitter / side as f32);
+            }
+        });
+        let colours = sampler.colours(&points)?;
+        sums.par_extend(colours.par_chunks(count).map(|colours| colours.iter().sum::<Vec4>()));
     }
     Ok(sums)
 }

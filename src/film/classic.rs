@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use glam::{DVec3, Vec2, Vec4};
 
@@ -121,6 +122,11 @@ impl Exposure for Classic<'_> {
 
     fn completion(&self, _passes: u32, _values: &[f32]) -> f32 {
         1.0
+    }
+
+    /// A short strip's lists stay in the cache. But a filter has to trace a margin around each.
+    fn strip_time(&self) -> Duration {
+        Duration::from_millis(if self.gathering.is_some() { 1000 } else { 100 })
     }
 
     fn samples(&self) -> u64 {

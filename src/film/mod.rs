@@ -22,6 +22,9 @@ mod sampler;
 mod subdivide;
 
 use std::ops::Range;
+use std::time::Duration;
+
+use rayon::prelude::*;
 
 #[cfg(test)]
 pub use bands::tests as testing;
@@ -37,6 +40,9 @@ pub use harvest::{Burst, Harvest, PathPixel, PathTracer};
 pub use pace::Pace;
 pub use progressive::{Budget, Progressive};
 pub use sample::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
+
+/// The unit in which the host shares its work on samples among threads.
+const STRIPE_ROWS: u32 = 4;
 
 /// A rectangle of pixels, counted from the top left.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,6 +66,26 @@ impl Area {
     /// Each pixel as (column, row), in reading order.
     fn pixels(&self) -> impl Iterator<Item = (u32, u32)> {
         self.rows.clone().flat_map(|y| self.columns.clone().map(move |x| (x, y)))
+    }
+
+    /// Its stripes of [`STRIPE_ROWS`] rows, from the top.
+    fn stripes(&self) -> impl IndexedParallelIterator<Item = Area> {
+        let Area { columns, rows } = self.clone();
+        let stripe = move |top: u32| Area {
+            columns: columns.clone(),
+            rows: top..rows.end.min(top + STRIPE_ROWS),
+        };
+        self.rows.clone().into_par_iter().step_by(STRIPE_ROWS as usize).map(stripe)
+    }
+
+    /// How many pixels a whole stripe has, or 1 if none.
+    fn stripe_size(&self) -> usize {
+        (STRIPE_ROWS as usize * self.columns.len()).max(1)
+    }
+
+    /// Each pixel, down one column after another. In a stripe, the lanes of a GPU then get a compact patch.
+    fn by_columns(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.columns.clone().flat_map(move |x| self.rows.clone().map(move |y| (x, y)))
     }
 
     /// The position of a pixel in reading order.
@@ -90,6 +116,11 @@ pub trait Exposure {
 
     /// How near to finished a band is that holds `values` after `passes` passes; 1 ends it.
     fn completion(&self, passes: u32, values: &[f32]) -> f32;
+
+    /// About how long a strip should take.
+    fn strip_time(&self) -> Duration {
+        Duration::from_secs(1)
+    }
 
     /// The eye rays traced so far.
     fn samples(&self) -> u64;

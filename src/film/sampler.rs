@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bytemuck::Zeroable;
 use glam::{DVec4, Vec2, Vec4};
 use rayon::prelude::*;
 
@@ -75,31 +76,6 @@ impl<'a> Sampler<'a> {
         self.tracer.rays()
     }
 
-    /// Sample number `index` of the pixel (x, y), at `offset` from its top left corner.
-    pub fn point(&self, x: u32, y: u32, index: u32, offset: Vec2) -> Sample {
-        // Plans that sample corners reach one column beyond the picture.
-        let pixel = y.wrapping_mul(self.frame.size[0] + 1).wrapping_add(x);
-        Sample { x: x as f32 + offset.x, y: y as f32 + offset.y, pixel, index }
-    }
-
-    /// `point`, moved at random within a square of side `side_px`.
-    pub fn jittered(&self, point: Sample, side_px: f32) -> Sample {
-        let shift = (self.random(point) - 0.5) * side_px;
-        Sample { x: point.x + shift.x, y: point.y + shift.y, ..point }
-    }
-
-    /// A place in the unit square that depends on the seed and on which sample `point` is.
-    fn random(&self, point: Sample) -> Vec2 {
-        // The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
-        let key = u64::from(point.pixel) << 32 | u64::from(point.index);
-        let mut bits =
-            key.wrapping_add((u64::from(self.frame.seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        bits ^= bits >> 31;
-        Vec2::new(f32::from(bits as u16), f32::from((bits >> 32) as u16)) / 65_536.0
-    }
-
     /// One sample in each pixel, at an `offset` from its top left corner that is the same in every call.
     pub fn first_samples(&mut self, area: &Area, offset: Vec2) -> Result<Vec<Vec4>, Halt> {
         let (mut colours, mut new) = (Vec::new(), area.clone());
@@ -111,8 +87,19 @@ impl<'a> Sampler<'a> {
             colours = known_colours[known.index(area.columns.start, area.rows.start)..].to_vec();
             new.rows.start = known.rows.end;
         }
-        let points: Vec<_> = new.pixels().map(|(x, y)| self.point(x, y, 0, offset)).collect();
-        colours.append(&mut self.colours(&points)?);
+        let (frame, size) = (self.frame, new.stripe_size());
+        let mut points = vec![Sample::zeroed(); new.columns.len() * new.rows.len()];
+        points.par_chunks_mut(size).zip(new.stripes()).for_each(|(points, stripe)| {
+            let place = |(at, (x, y))| points[at] = frame.point(x, y, 0, offset);
+            stripe.by_columns().enumerate().for_each(place);
+        });
+        let mut found = self.colours(&points)?;
+        found.par_chunks_mut(size).zip(new.stripes()).for_each(|(found, stripe)| {
+            let by_columns = found.to_vec();
+            let place = |(at, (x, y))| found[stripe.index(x, y)] = by_columns[at];
+            stripe.by_columns().enumerate().for_each(place);
+        });
+        colours.append(&mut found);
 
         let top = area.rows.end.saturating_sub(SHARED_ROWS).max(area.rows.start);
         let last_rows = Area { columns: area.columns.clone(), rows: top..area.rows.end };
@@ -143,7 +130,7 @@ impl<'a> Sampler<'a> {
                     ray.rgb = response.values(&ray.rgb.map(f64::from)).map(|value| value as f32)
                 });
             }
-            colours.extend(light.into_iter().map(colour_of));
+            colours.par_extend(light.into_par_iter().with_min_len(1 << 13).map(colour_of));
             self.pace.record(batch.len(), started.elapsed());
             self.samples += batch.len() as u64;
             samples = rest;
@@ -178,7 +165,34 @@ impl<'a> Sampler<'a> {
     fn lens_ray(&self, point: Sample, ray: u32, blur: Blur) -> Sample {
         let sample =
             Sample { index: point.index.wrapping_mul(blur.most).wrapping_add(ray), ..point };
-        if blur.covers_pixel { self.jittered(sample, 1.0) } else { sample }
+        if blur.covers_pixel { self.frame.jittered(sample, 1.0) } else { sample }
+    }
+}
+
+impl Frame {
+    /// Sample number `index` of the pixel (x, y), at `offset` from its top left corner.
+    pub(super) fn point(&self, x: u32, y: u32, index: u32, offset: Vec2) -> Sample {
+        // Plans that sample corners reach one column beyond the picture.
+        let pixel = y.wrapping_mul(self.size[0] + 1).wrapping_add(x);
+        Sample { x: x as f32 + offset.x, y: y as f32 + offset.y, pixel, index }
+    }
+
+    /// `point`, moved at random within a square of side `side_px`.
+    pub(super) fn jittered(&self, point: Sample, side_px: f32) -> Sample {
+        let shift = (self.random(point) - 0.5) * side_px;
+        Sample { x: point.x + shift.x, y: point.y + shift.y, ..point }
+    }
+
+    /// A place in the unit square that depends on the seed and on which sample `point` is.
+    fn random(&self, point: Sample) -> Vec2 {
+        // The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
+        let key = u64::from(point.pixel) << 32 | u64::from(point.index);
+        let mut bits =
+            key.wrapping_add((u64::from(self.seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^= bits >> 31;
+        Vec2::new(f32::from(bits as u16), f32::from((bits >> 32) as u16)) / 65_536.0
     }
 }
 

@@ -125,13 +125,13 @@ impl Subdivision {
     fn sample(&self, sampler: &Sampler, place: UVec2) -> Sample {
         let side = 1 << self.splits;
         let (pixel, within) = (place / side, place % side);
-        let point = sampler.point(
+        let point = sampler.frame.point(
             pixel.x,
             pixel.y,
             within.y * side + within.x,
             within.as_vec2() / side as f32,
         );
-        sampler.jittered(point, self.jitter_px)
+        sampler.frame.jittered(point, self.jitter_px)
     }
 }
 

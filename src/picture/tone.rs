@@ -86,10 +86,41 @@ pub struct Quantiser {
     tone: Tone,
     top_level: f64,
     dither: Option<Dither>,
-    /// For 8 bits, the least value of each level from 1 up; a search is quicker than two powers.
-    steps: Option<Box<[f64; 255]>>,
+    /// For 8 bits; a table is quicker than two powers.
+    steps: Option<Steps>,
     /// The errors that the last row handed down, with a margin of one pixel on each side.
     errors: Vec<[f64; 4]>,
+}
+
+/// The ladder of 256 levels.
+struct Steps {
+    /// The least value of each level from 1 up.
+    least: [f64; 255],
+    /// By the leading bits of a value in 0..=1 as an f32, a level that is not too high.
+    guesses: Vec<u8>,
+}
+
+impl Steps {
+    /// The bits of an f32 that a guess ignores.
+    const FINE_BITS: u32 = 16;
+
+    fn new(least: [f64; 255]) -> Steps {
+        // A value may have been rounded up to its f32.
+        let lowest = |bits: u32| f64::from(f32::from_bits(bits << Self::FINE_BITS).next_down());
+        let guess = |bits| least.partition_point(|step| *step <= lowest(bits)) as u8;
+        Steps { least, guesses: (0..=1_f32.to_bits() >> Self::FINE_BITS).map(guess).collect() }
+    }
+
+    fn level(&self, value: f64) -> u16 {
+        let bits = if value > 0.0 { (value as f32).min(1.0).to_bits() } else { 0 };
+        let mut level = usize::from(self.guesses[(bits >> Self::FINE_BITS) as usize]);
+        // One step is common and hard to foresee, so it takes no branch.
+        level += usize::from(level < 255 && self.least[level] <= value);
+        while level < 255 && self.least[level] <= value {
+            level += 1;
+        }
+        level as u16
+    }
 }
 
 impl Quantiser {
@@ -99,7 +130,7 @@ impl Quantiser {
             let level = below as f64 + if tone.rounding == Rounding::Nearest { 0.5 } else { 1.0 };
             tone.file.convert(tone.working, level / 255.0)
         };
-        let steps = (bits == 8).then(|| Box::new(std::array::from_fn(step)));
+        let steps = (bits == 8).then(|| Steps::new(std::array::from_fn(step)));
         Quantiser {
             tone,
             top_level: f64::from((1u32 << bits) - 1),
@@ -138,7 +169,7 @@ impl Quantiser {
 
     fn level(&self, channel: usize, value: f64) -> u16 {
         match (&self.steps, self.tone.rounding) {
-            (Some(steps), _) if channel < 3 => steps.partition_point(|step| *step <= value) as u16,
+            (Some(steps), _) if channel < 3 => steps.level(value),
             (_, Rounding::Nearest) => (self.exact_level(channel, value) + 0.5) as u16,
             (_, Rounding::Down) => self.exact_level(channel, value) as u16,
         }

@@ -150,7 +150,7 @@ impl<'a> Shop<'a> {
         let no_room = |why| {
             Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")))
         };
-        let mut pace = Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1));
+        let mut pace = Pace::new(1 << 15, 1..=1 << 19, exposure.strip_time());
         while !self.closed.load(Ordering::Relaxed) && !self.desk().film.is_finished() {
             if self.monitor.is_cancelled() {
                 return Err(Stop::Job(Error::Interrupted));
