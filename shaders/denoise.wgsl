@@ -31,7 +31,7 @@ fn denoise_likeness(own: DenoiseCell, other: DenoiseCell, distance_px: f32) -> f
 fn denoise_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);
     if task == NO_TASK { return; }
-    let request = requests[task];
+    let request = dispatch_request(task);
     let place = vec2i(vec2u(request.x % request.y, request.x / request.y));
     let centre = denoise_cell(request.x);
     var sum = vec4f(0.0);
@@ -53,6 +53,6 @@ fn denoise_main(@builtin(global_invocation_id) invocation: vec3u) {
     }
     sum += centre.signal * vec4f(vec3f(own_weight), own_weight * own_weight);
     total += own_weight;
-    results[task] = sum / vec4f(vec3f(total), total * total);
-    dispatch_finish(task);
+    dispatch_result(task, sum / vec4f(vec3f(total), total * total));
+    dispatch_finish();
 }

@@ -4,10 +4,13 @@
 /// The type of the constants that Rust's `tags!` generates.
 alias Tag = u32;
 
-@group(0) @binding(3) var<storage, read> heap_0: array<vec4u>;
+@group(0) @binding(4) var<storage, read> heap_0: array<vec4u>;
 
-/// For inner loops and constant addresses: on software adapters it runs faster than `heap`, and compiles
-/// far slower. `gpu::memory` replaces both with versions that suit the adapter and the heap's size.
+/// Whether lanes may as well load from addresses of their own.
+const HEAP_IS_UNIFORM = false;
+
+/// For inner loops and constant addresses: where the heap has a mirror, it runs faster than `heap` and
+/// compiles far slower. `gpu::memory` replaces both with versions that suit the adapter and the heap's size.
 fn heap_hot(at: u32) -> vec4u {
     return heap_0[at];
 }

@@ -4,7 +4,7 @@
 fn response_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);
     if task == NO_TASK { return; }
-    let pixel = bitcast<vec4f>(requests[task]);
-    results[task] = vec4f(response_function(heap(RESPONSE_LINK_ADDRESS).x, pixel.rgb), pixel.a);
-    dispatch_finish(task);
+    let pixel = bitcast<vec4f>(dispatch_request(task));
+    dispatch_result(task, vec4f(response_function(heap(RESPONSE_LINK_ADDRESS).x, pixel.rgb), pixel.a));
+    dispatch_finish();
 }

@@ -28,7 +28,20 @@ fn reciprocal(v: vec3f) -> vec3f {
 /// The unit vector along `v`, of whatever size; `otherwise` if it has no direction.
 fn normalize_or(v: vec3f, otherwise: vec3f) -> vec3f {
     let size = max_element(abs(v));
-    return select(otherwise, normalize(v / size), size > 1e-37 && size < 1e37);
+    let tame = v * (1.0 / size);
+    return select(otherwise, tame * inverseSqrt(dot(tame, tame)), size > 1e-37 && size < 1e37);
+}
+
+/// The nearest whole numbers, for magnitudes below 2²². A sum with 1.5 × 2²³ has them in its lowest
+/// bits. lavapipe's own conversion takes sixty instructions for each.
+fn nearest_whole(v: vec3f) -> vec3i {
+    return bitcast<vec3i>(v + 12582912.0) - 0x4b400000;
+}
+
+/// The cell of the unit lattice that holds a point, up to a multiple of 2²².
+fn lattice_cell(point: vec3f) -> vec3i {
+    let corner = floor(point);
+    return nearest_whole(corner - 0x1p22f * trunc(corner * 0x1p-22f));
 }
 
 /// Some drivers' `acos` and `asin` are good to three digits only.

@@ -80,8 +80,8 @@ fn march_sound(insides: Insides, point: vec3f, emission: ptr<function, vec3f>) -
 fn path_march(insides: Insides, distance: f32, glows: bool) -> bool {
     var varies = false;
     if HAS_DENSITIES {
-        varies = HAS_SCENE_MEDIA && interior_of(air().filling).varies;
-        for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) { varies = varies || interior_of(insides[slot]).varies; }
+        varies = HAS_SCENE_MEDIA && interior_of(SCENE_MEDIA_FILLING).varies;
+        for (var rest = insides; rest[0] != 0u; rest = insides_older(rest)) { varies |= interior_of(insides_newest(rest)).varies; }
     }
     let steps = select(1u, MEDIUM_STEPS, varies);
     let length = distance / f32(steps);

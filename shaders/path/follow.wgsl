@@ -68,7 +68,7 @@ fn path_search(any_opaque: bool) -> Search {
 
 fn path_site(contact: Contact, direction: vec3f, distance: f32, level: f32) -> Site {
     var site = Site(contact, direction, distance, level, 1.0);
-    if HAS_FRESNEL && HAS_INTERIORS { site.index_ratio = insides_fresnel_ratio(path.insides, leaf_at(contact.found.leaf).filling); }
+    if HAS_FRESNEL && HAS_INTERIORS { site.index_ratio = insides_fresnel_ratio(path.insides, contact.leaf.filling); }
     return site;
 }
 
@@ -87,20 +87,20 @@ fn path_main(@builtin(global_invocation_id) invocation: vec3u) {
         path_run_errands(search, skipped);
         goes_on = path_survives();
         if !goes_on { path_close(); }
-        continuing { break if harvest.samples == requests[request].w; }
+        continuing { break if harvest.samples == dispatch_request(request).w; }
     }
-    results[5u * task] = vec4f(harvest.lit_sum, harvest.square);
-    results[5u * task + 1u] = vec4f(harvest.glow, harvest.transparency);
-    results[5u * task + 2u] = vec4f(harvest.albedo, harvest.depth);
-    results[5u * task + 3u] = vec4f(harvest.normal, 0.0);
+    dispatch_result(5u * task, vec4f(harvest.lit_sum, harvest.square));
+    dispatch_result(5u * task + 1u, vec4f(harvest.glow, harvest.transparency));
+    dispatch_result(5u * task + 2u, vec4f(harvest.albedo, harvest.depth));
+    dispatch_result(5u * task + 3u, vec4f(harvest.normal, 0.0));
     // In halves, which floats hold exactly.
-    results[5u * task + 4u] = vec4f(vec2f(harvest.first >> vec2u(16u)), vec2f(harvest.first & vec2u(0xffffu)));
-    dispatch_finish(task);
+    dispatch_result(5u * task + 4u, vec4f(vec2f(harvest.first >> vec2u(16u)), vec2f(harvest.first & vec2u(0xffffu))));
+    dispatch_finish();
 }
 
 /// Starts the next sample of the burst at `request`, and gives the search for its eye ray.
 fn path_begin(request: u32, skipped: ptr<function, f32>) -> Search {
-    let burst = requests[request];
+    let burst = dispatch_request(request);
     let pixel = burst.y * u32(view().size.x) + burst.x;
     let index = burst.z + harvest.samples;
     sobol_start(view().seed, pixel, index);
@@ -109,7 +109,7 @@ fn path_begin(request: u32, skipped: ptr<function, f32>) -> Search {
     if HAS_INDIRECT_ONLY && transport().has_fixed_place { place = transport().fixed_place; }
     eye_place = vec2f(burst.xy) + place;
     var eye = eye_ray(eye_place, pixel, index);
-    if HAS_HOST_RAYS { eye = EyeRay(bitcast<vec3f>(requests[request + 1u].xyz), bitcast<vec3f>(requests[request + 2u].xyz), 0.0); }
+    if HAS_HOST_RAYS { eye = EyeRay(bitcast<vec3f>(dispatch_request(request + 1u).xyz), bitcast<vec3f>(dispatch_request(request + 2u).xyz), 0.0); }
     path = path_new(eye.origin, eye.direction, insides_at_eye());
     if HAS_HOST_RAYS && is_black(eye.direction) {
         path = path_new(eye.origin, vec3f(1.0, 0.0, 0.0), path.insides);
@@ -137,7 +137,7 @@ fn path_run_errands(first: Search, first_skipped: f32) {
     var errand = ERRAND_PATH;
     path_onward.throughput = vec3f(0.0);
     loop {
-        let found = path_hit(search);
+        let found = world_hit(search);
         let for_shadow = HAS_SOURCES && errand == ERRAND_SHADOW;
         let distance = select(found.hit.t + skipped, AIR_MISS_DISTANCE, found.leaf == 0u);
         var needs_surface = errand == ERRAND_PATH;
@@ -181,7 +181,7 @@ fn path_meet(contact: Contact, distance: f32, is_probe: bool) -> u32 {
         if !surfaced { return ERRAND_DONE; }
     }
     if hit && (HAS_TRANSPARENCY || !is_probe) {
-        lobes = lobes_new(leaf_has(leaf_at(contact.found.leaf), LEAF_TWO_SIDED) && !surfaced, HAS_INDIRECT_ONLY);
+        lobes = lobes_new(leaf_has(contact.leaf, LEAF_TWO_SIDED) && !surfaced, HAS_INDIRECT_ONLY);
         if path.bounces == 0u && !surfaced { path_note_guides(contact, distance); }
     }
     var in_medium = false;

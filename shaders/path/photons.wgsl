@@ -6,22 +6,19 @@
 fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);
     if task == NO_TASK { return; }
-    let first = requests[3u * task];
-    let second = requests[3u * task + 1u];
-    let third = requests[3u * task + 2u];
-    var insides: Insides;
-    if HAS_INTERIORS {
-        for (var slot = 0u; slot < min(INSIDES_CAPACITY, heap_lane(third.y, 0u)); slot++) { insides[slot] = heap_lane(third.y, 1u + slot); }
-    }
+    let first = dispatch_request(3u * task);
+    let second = dispatch_request(3u * task + 1u);
+    let third = dispatch_request(3u * task + 2u);
+    let insides = insides_load(third.y, 1u, heap_lane(third.y, 0u));
     path = path_new(bitcast<vec3f>(first.xyz), bitcast<vec3f>(second.xyz), insides);
     sobol_start(0u, 0u, third.z);
     random_start(0u, 0u, third.z);
     var rest: Outlook;
     let power = photons_follow(first.w, third.x, &rest) * bitcast<f32>(second.w);
-    results[3u * task] = vec4f(rest.point, 0.0);
-    results[3u * task + 1u] = vec4f(rest.normal, 0.0);
-    results[3u * task + 2u] = vec4f(power, 0.0);
-    dispatch_finish(task);
+    dispatch_result(3u * task, vec4f(rest.point, 0.0));
+    dispatch_result(3u * task + 1u, vec4f(rest.normal, 0.0));
+    dispatch_result(3u * task + 2u, vec4f(power, 0.0));
+    dispatch_finish();
 }
 
 /// Follows `path` from the light `at` by way of the object that has this filling.

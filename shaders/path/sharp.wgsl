@@ -10,12 +10,12 @@ struct Beyond {
 
 fn path_beyond(contact: Contact, distance: f32) -> Beyond {
     var beyond = Beyond(path.insides, 1.0, 1.0, vec3f(1.0), 1.0);
-    let leaf = leaf_at(contact.found.leaf);
+    let leaf = contact.leaf;
     if HAS_INTERIORS && !leaf_has(leaf, LEAF_OPAQUE) {
         let interior = interior_of(leaf.filling);
         beyond.insides = insides_cross(path.insides, leaf.filling);
-        let near = interior_of(path.insides[0]);
-        let far = interior_of(beyond.insides[0]);
+        let near = interior_of(insides_newest(path.insides));
+        let far = interior_of(insides_newest(beyond.insides));
         // A driver's division need not give exactly 1 for equal numbers.
         beyond.index_ratio = select(near.ior / far.ior, 1.0, near.ior == far.ior);
         if HAS_DISPERSION && near.dispersion != far.dispersion { beyond.dispersion_ratio = near.dispersion / far.dispersion; }

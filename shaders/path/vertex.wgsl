@@ -32,7 +32,7 @@ fn vertex_leave(direction: vec3f) -> vec3f {
 
 /// Takes up the vertex at the end of the path's ray, and settles `path_onward`.
 fn vertex_open(contact: Contact, distance: f32, in_medium: bool, surfaced: bool) {
-    let leaf = leaf_at(contact.found.leaf);
+    let leaf = contact.leaf;
     vertex.lights = stage().global_lights;
     if HAS_LIGHT_SETS && contact.found.leaf != 0u { vertex.lights = load_material(leaf.material).lights; }
     vertex.outlook = Outlook(contact.point, select(surface.facing, vec3f(0.0), lobes.rough.y > 0.0));

@@ -8,7 +8,7 @@ fn block_modulo(whole: f32, period: f32) -> f32 {
 }
 
 fn block_checker(point: vec3f, tie: f32) -> f32 {
-    let cell = vec3i(floor(point + tie));
+    let cell = lattice_cell(point + tie);
     return f32((cell.x ^ cell.y ^ cell.z) & 1);
 }
 

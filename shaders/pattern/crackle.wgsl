@@ -1,15 +1,13 @@
 // Cellular noise. Twin: `pattern::crackle`.
-//
-// Word h of the table holds the jitter that follows from a last round at h, and then the hash of h.
 
-fn cell_word(table: u32, hash: u32, coordinate: i32) -> u32 {
-    return table + ((hash ^ u32(coordinate)) & (HASH_PERIOD - 1u));
+/// One round of the hash: the jitter if that is the last, and then the hash.
+fn cell_word(hash: u32, coordinate: i32) -> vec4u {
+    return table_cells((hash ^ u32(coordinate)) & (HASH_PERIOD - 1u));
 }
 
 /// A point of the unit cube for each cell.
-fn cell_jitter(table: u32, cell: vec3i) -> vec3f {
-    let along_x = heap_hot(cell_word(table, 0u, cell.x)).w;
-    return heap_hot_vector(cell_word(table, heap_hot(cell_word(table, along_x, cell.y)).w, cell.z)).xyz;
+fn cell_jitter(cell: vec3i) -> vec3f {
+    return bitcast<vec3f>(cell_word(cell_word(cell_word(0u, cell.x).w, cell.y).w, cell.z).xyz);
 }
 
 struct CrackleSearch {
@@ -39,7 +37,7 @@ fn crackle_step(metric: f32, coordinate: f32, index: i32) -> CrackleStep {
     let cells = ((index + 1) / 2) * select(-1, 1, ((index & 1) == 1) == (inside > 0.5));
     let offset = f32(cells) - inside;
     let gap = crackle_power(metric, max(0.0, max(offset, -offset - 1.0)));
-    return CrackleStep(i32(floor(coordinate)) + cells, offset, select(0.0, gap, metric > 0.0));
+    return CrackleStep(lattice_cell(vec3f(coordinate)).x + cells, offset, select(0.0, gap, metric > 0.0));
 }
 
 fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
@@ -49,15 +47,15 @@ fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
     for (var i = 0; i < 5; i++) {
         let x = crackle_step(crackle.metric, point.x, i);
         if x.gap >= limit { break; }
-        let hash_x = heap_hot(cell_word(crackle.table, 0u, x.cell)).w;
+        let hash_x = cell_word(0u, x.cell).w;
         for (var j = 0; j < select(3, 5, i < 3); j++) {
             let y = crackle_step(crackle.metric, point.y, j);
             if x.gap + y.gap >= limit { break; }
-            let hash_xy = heap_hot(cell_word(crackle.table, hash_x, y.cell)).w;
+            let hash_xy = cell_word(hash_x, y.cell).w;
             for (var k = 0; k < select(3, 5, max(i, j) < 3); k++) {
                 let z = crackle_step(crackle.metric, point.z, k);
                 if x.gap + y.gap + z.gap >= limit { break; }
-                let jitter = heap_hot_vector(cell_word(crackle.table, hash_xy, z.cell)).xyz;
+                let jitter = bitcast<vec3f>(cell_word(hash_xy, z.cell).xyz);
                 let offset = vec3f(x.offset, y.offset, z.offset) + jitter;
                 let distance = crackle_power(crackle.metric, offset.x) + crackle_power(crackle.metric, offset.y)
                     + crackle_power(crackle.metric, offset.z);

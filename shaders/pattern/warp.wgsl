@@ -11,7 +11,7 @@ fn warp_repeat(at: u32, point: vec3f, slack: f32) -> vec3f {
 fn warp_black_hole(at: u32, point: vec3f) -> vec3f {
     let hole = load_black_hole_record(at);
     let copy = select(vec3f(), floor(point / hole.period), hole.period > vec3f(0.0));
-    let offset = point - (hole.centre + copy * hole.period + hole.scatter * cell_jitter(hole.table, vec3i(copy)));
+    let offset = point - (hole.centre + copy * hole.period + hole.scatter * cell_jitter(vec3i(copy)));
     let depth = 1.0 - length(offset) / hole.radius;
     let pull = min(hole.strength * power(depth, hole.falloff), 1.0);
     return point + offset * select(0.0, hole.sense * pull, depth > 0.0);

@@ -1,13 +1,24 @@
 // The fillings that a ray is in. Twins: `scene::interior` and `cpu::trace::Insides`.
+// A filling is known by a handle; see `gpu::pack::interior`.
 
 const INSIDES_CAPACITY = 1u;
+/// The size of a handle: 8, 16 or 32.
+const INSIDES_BITS = 8u;
+const INSIDES_WORDS = (INSIDES_CAPACITY * INSIDES_BITS + 31u) / 32u;
+const INSIDES_MASK = 0xffffffffu >> (32u - INSIDES_BITS);
+/// The lowest bit of each handle in a word.
+const INSIDES_ONES = 0xffffffffu / INSIDES_MASK;
 
-/// The addresses of fillings, the newest first, padded with 0.
-alias Insides = array<u32, INSIDES_CAPACITY>;
+/// One long number of handles, the newest lowest, padded with 0.
+alias Insides = array<u32, INSIDES_WORDS>;
 
-/// With the address 0, that of the air.
+fn filling_at(filling: u32) -> FillingRecord {
+    return fetch_filling_record(stage().fillings + (filling >> 1u));
+}
+
+/// With the handle 0, that of the air.
 fn interior_of(filling: u32) -> InteriorRecord {
-    return load_interior_record(select(load_filling_record(filling).interior, stage().air, filling == 0u));
+    return fetch_interior_record(filling_at(filling).interior);
 }
 
 fn interior_fade(interior: InteriorRecord, distance: f32) -> vec3f {
@@ -20,51 +31,84 @@ fn interior_fade(interior: InteriorRecord, distance: f32) -> vec3f {
     return fade;
 }
 
+/// 0 if there is none.
+fn insides_newest(insides: Insides) -> u32 {
+    return insides[0] & INSIDES_MASK;
+}
+
+/// All but the newest.
+fn insides_older(insides: Insides) -> Insides {
+    var older: Insides;
+    for (var word = 0u; word < INSIDES_WORDS; word++) {
+        let next = select(0u, insides[min(word + 1u, INSIDES_WORDS - 1u)], word + 1u < INSIDES_WORDS);
+        older[word] = (insides[word] >> (INSIDES_BITS - 1u) >> 1u) | (next << (32u - INSIDES_BITS));
+    }
+    return older;
+}
+
+/// The list with a newer member. If there is no room, the oldest is lost.
+fn insides_with(insides: Insides, filling: u32) -> Insides {
+    var longer: Insides;
+    var carried = filling;
+    for (var word = 0u; word < INSIDES_WORDS; word++) {
+        longer[word] = (insides[word] << (INSIDES_BITS - 1u) << 1u) | carried;
+        carried = insides[word] >> (32u - INSIDES_BITS);
+    }
+    return longer;
+}
+
+/// 0 if a word lacks the filling. Otherwise its lowest bit is the highest of that handle.
+fn insides_find(word: u32, filling: u32) -> u32 {
+    let differences = word ^ (filling * INSIDES_ONES);
+    return (differences - INSIDES_ONES) & ~differences & (INSIDES_ONES << (INSIDES_BITS - 1u));
+}
+
 fn insides_hold(insides: Insides, filling: u32) -> bool {
-    var holds = false;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) { holds = holds || insides[slot] == filling; }
-    return holds;
+    var found = 0u;
+    for (var word = 0u; word < INSIDES_WORDS; word++) { found |= insides_find(insides[word], filling); }
+    return found != 0u;
 }
 
 /// The list after entering the filling, or leaving it if the ray is in it already.
 fn insides_cross(insides: Insides, filling: u32) -> Insides {
     let leaving = insides_hold(insides, filling);
-    if !leaving && insides[INSIDES_CAPACITY - 1u] != 0u { dispatch_fault(FAULT_INSIDES); }
-    var crossed: Insides;
+    if !leaving && insides[INSIDES_WORDS - 1u] >> (32u - INSIDES_BITS) != 0u { dispatch_fault(FAULT_INSIDES); }
+    let older = insides_older(insides);
+    var crossed = insides_with(insides, filling);
     var passed = false;
-    var newer = filling;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        passed = passed || insides[slot] == filling;
-        let older = select(0u, insides[min(slot + 1u, INSIDES_CAPACITY - 1u)], slot + 1u < INSIDES_CAPACITY);
-        crossed[slot] = select(newer, select(insides[slot], older, passed), leaving);
-        newer = insides[slot];
+    for (var word = 0u; word < INSIDES_WORDS; word++) {
+        let found = insides_find(insides[word], filling);
+        let newer_bits = select(((found & (0u - found)) >> (INSIDES_BITS - 1u)) - 1u, 0u, passed);
+        crossed[word] = select(crossed[word], (insides[word] & newer_bits) | (older[word] & ~newer_bits), leaving);
+        passed = passed || found != 0u;
     }
     return crossed;
 }
 
 fn insides_are_hollow(insides: Insides) -> bool {
-    var hollow = true;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        if insides[slot] != 0u { hollow = hollow && load_filling_record(insides[slot]).hollow; }
-    }
-    return hollow;
+    var handles = 0u;
+    for (var word = 0u; word < INSIDES_WORDS; word++) { handles |= insides[word]; }
+    return (handles & INSIDES_ONES) == 0u;
 }
 
 /// The ratio of indices that Fresnel reflection uses at the surface of `filling`.
 fn insides_fresnel_ratio(insides: Insides, filling: u32) -> f32 {
     let own = interior_of(filling).ior;
-    let top = interior_of(insides[0]).ior;
-    let alone = insides[min(1u, INSIDES_CAPACITY - 1u)] == 0u;
+    let top = interior_of(insides_newest(insides)).ior;
+    let alone = insides_older(insides)[0] == 0u;
     return select(own / top, select(top, 1.0, alone) / own, insides_hold(insides, filling));
+}
+
+/// The `count` handles from lane `first` of a list on, which has the newest first.
+fn insides_load(list: u32, first: u32, count: u32) -> Insides {
+    var insides: Insides;
+    if HAS_INTERIORS {
+        for (var left = count; left > 0u; left--) { insides = insides_with(insides, heap_lane(list, first + left - 1u)); }
+    }
+    return insides;
 }
 
 /// Those of the camera.
 fn insides_at_eye() -> Insides {
-    var insides: Insides;
-    if HAS_INTERIORS {
-        for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-            insides[slot] = select(0u, heap_lane(view().insides, slot), slot < view().insides_count);
-        }
-    }
-    return insides;
+    return insides_load(view().insides, 0u, view().insides_count);
 }

@@ -26,6 +26,7 @@ struct Found {
 /// Normals are unit vectors in the world, on the side that the shape gives.
 struct Contact {
     found: Found,
+    leaf: LeafRecord,
     point: vec3f,
     /// How far rounding may have moved `point`.
     slack: f32,
@@ -44,6 +45,10 @@ fn leaf_at(piece: u32) -> LeafRecord {
     return load_leaf_record(piece + PIECE_RECORD_WORDS);
 }
 
+fn leaf_fetch(piece: u32) -> LeafRecord {
+    return fetch_leaf_record(piece + PIECE_RECORD_WORDS);
+}
+
 fn leaf_has(leaf: LeafRecord, flags: u32) -> bool {
     return (leaf.flags & flags) != 0u;
 }
@@ -56,51 +61,70 @@ fn world_slack(search: Search, t: f32, piece: PieceRecord) -> f32 {
     return WORLD_PRECISION * (max_element(abs(search.origin)) + abs(t) + piece.reach);
 }
 
+/// The best hit so far, and the distance within which another is wanted: -FAR once any will do.
+struct Quest {
+    nearest: Found,
+    before: f32,
+}
+
 fn world_hit(search: Search) -> Found {
     dispatch_rays++;
-    var nearest = Found(0u, MISS);
-    var before = search.before;
+    var quest = Quest(Found(0u, MISS), search.before);
+    if HAS_FLOOR { world_try_floor(&quest, search, stage().floors.x); }
+    if HAS_SECOND_FLOOR { world_try_floor(&quest, search, stage().floors.y); }
     var walk = bvh_begin(stage().tree, search.origin, search.direction, search.after, BVH_WORLD);
-    var unbounded_tried = 0u;
-    // A leaf whose hit CSG rejects stays for another turn, which looks further along the ray.
-    var at = BVH_NONE;
-    var after = search.after;
     loop {
-        if !HAS_CHECKS || at == BVH_NONE {
-            after = search.after;
-            if HAS_UNBOUNDED && unbounded_tried < stage().unbounded_count {
-                at = heap_lane(stage().unbounded, unbounded_tried);
-                unbounded_tried++;
-            } else {
-                at = bvh_next(&walk, before);
-            }
-            if at == BVH_NONE { break; }
-        }
-        let piece = load_piece_record(at);
-        var hit = MISS;
-        if HAS_GATES { after = max(after, world_gate(search, at)); }
-        if world_sees(search, at) && (!HAS_GATES || after < before) {
-            hit = piece_hit(piece, search.origin, search.direction, after, before);
-        }
-        let candidate = at;
-        at = BVH_NONE;
-        if hit.t < before && hit.t > after {
-            let leaf = leaf_at(candidate);
-            if HAS_CHECKS && leaf.check != 0u {
-                let point = search.origin + hit.t * search.direction;
-                if !solid_passes(leaf.check, point, world_slack(search, hit.t, piece)) {
-                    at = candidate;
-                    // Past the error of a root that the shape finds anew each time.
-                    after = hit.t + abs(hit.t) * 2e-7;
-                    continue;
+        let course = packet_first(walk.course);
+        if (course == walk.course) & (walk.entry != 0u) {
+            loop {
+                let offer = bvh_step(&walk, course, quest.before);
+                if offer.is_met && world_sees(search, offer.item) {
+                    world_accept(&quest, search, Found(offer.item, leaf_hit(search, offer.item, quest.before)));
                 }
+                continuing { break if offer.is_last | (quest.before == -FAR); }
             }
-            nearest = Found(candidate, hit);
-            before = hit.t;
-            if search.any_opaque && (!HAS_TRANSPARENCY || leaf_has(leaf, LEAF_OPAQUE)) { break; }
+        }
+        continuing { break if course == walk.course; }
+    }
+    return quest.nearest;
+}
+
+fn world_accept(quest: ptr<function, Quest>, search: Search, found: Found) {
+    let settles = search.any_opaque & (!HAS_TRANSPARENCY | leaf_has(leaf_at(found.leaf), LEAF_OPAQUE));
+    if found.hit.t < quest.before { *quest = Quest(found, select(found.hit.t, -FAR, settles)); }
+}
+
+/// Tries a plane that has no check and no gate.
+fn world_try_floor(quest: ptr<function, Quest>, search: Search, at: u32) {
+    let piece = load_piece_record(at);
+    let local = piece_ray(piece, search);
+    var hit = plane_hit(piece.data, local[0], local[1], search.after, quest.before);
+    hit.t = select(FAR, hit.t, world_sees(search, at));
+    world_accept(quest, search, Found(at, hit));
+}
+
+/// The first hit on a leaf that CSG keeps.
+fn leaf_hit(search: Search, at: u32, before: f32) -> Hit {
+    let piece = load_piece_record(at);
+    var after = search.after;
+    var hit = MISS;
+    if HAS_GATES { after = max(after, world_gate(search, at)); }
+    if !HAS_GATES || after < before {
+        let local = piece_ray(piece, search);
+        loop {
+            hit = shape_hit(piece.kind, piece.data, local[0], local[1], after, before);
+            if !(hit.t > after) { hit.t = FAR; }
+            var is_rejected = false;
+            if HAS_CHECKS && hit.t < before && leaf_at(at).check != 0u {
+                let point = search.origin + hit.t * search.direction;
+                is_rejected = !solid_passes(leaf_at(at).check, point, world_slack(search, hit.t, piece));
+                // Past the error of a root that the shape finds anew each time.
+                after = hit.t + abs(hit.t) * 2e-7;
+            }
+            continuing { break if !is_rejected; }
         }
     }
-    return nearest;
+    return hit;
 }
 
 fn world_sees(search: Search, at: u32) -> bool {
@@ -147,18 +171,27 @@ fn world_lot(search: Search, seed: u32) -> f32 {
     return random_unit(random_hash(random_hash(random_hash(bits + heading.x) + heading.y) + heading.z));
 }
 
-fn piece_hit(piece: PieceRecord, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
-    var local_origin = origin;
-    var local_direction = direction;
+/// The origin and the direction of a ray in the frame of a piece's data.
+fn piece_ray(piece: PieceRecord, search: Search) -> mat2x3f {
+    var ray = mat2x3f(search.origin, search.direction);
     if HAS_TRANSFORMS && piece.transform != 0u {
         let local_from_world = load_transform(piece.transform).matrix;
-        local_origin = local_from_world * vec4f(origin, 1.0);
-        local_direction = linear_part(local_from_world) * direction;
+        ray = mat2x3f(local_from_world * vec4f(search.origin, 1.0), linear_part(local_from_world) * search.direction);
     }
-    return shape_hit(piece.kind, piece.data, local_origin, local_direction, after, before);
+    return ray;
 }
 
 fn world_contact(search: Search, found: Found) -> Contact {
+    var contact: Contact;
+    loop {
+        let leaf = packet_first(found.leaf);
+        if leaf == found.leaf { contact = leaf_contact(search, Found(leaf, found.hit)); }
+        continuing { break if leaf == found.leaf; }
+    }
+    return contact;
+}
+
+fn leaf_contact(search: Search, found: Found) -> Contact {
     let piece = load_piece_record(found.leaf);
     let point = search.origin + found.hit.t * search.direction;
     var local = point;
@@ -174,6 +207,7 @@ fn world_contact(search: Search, found: Found) -> Contact {
     let face_normal = side * normalize(outward);
     return Contact(
         found,
+        leaf_at(found.leaf),
         point,
         world_slack(search, found.hit.t, piece) + face.error / length(outward),
         local,

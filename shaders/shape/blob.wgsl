@@ -131,6 +131,28 @@ fn blob_extend_ring(
     (*stretch).steepness += abs(component.strength) * speed;
 }
 
+/// Adds the components among `nodes` that matter to the stretch from `s` on. Gives the nodes that
+/// hold all which the rest of the line can meet, so that each walk is shorter than the last.
+fn blob_gather(stretch: ptr<function, BlobStretch>, nodes: vec2u, line: Line, slowness: vec3f, s: f32) -> vec2u {
+    var cursor = nodes;
+    var ahead = vec2u(0xffffffffu, 0u);
+    if cursor.x < cursor.y {
+        loop {
+            let at = packet_least(cursor.x);
+            let node = load_part_node_record(at);
+            let span = part_tree_span(node, line.origin, slowness);
+            let entry = max(span.x, s);
+            let is_ahead = (cursor.x == at) & (entry <= min(span.y, line.end));
+            let is_wanted = is_ahead & (entry <= (*stretch).end);
+            let part = part_tree_step(&cursor, at, node, is_wanted);
+            if is_ahead & (!is_wanted | (part != 0u)) { ahead = vec2u(min(ahead.x, at), node.skip); }
+            if part != 0u { blob_extend(stretch, load_blob_component_record(node.part), line, s); }
+            continuing { break if cursor.x >= cursor.y; }
+        }
+    }
+    return ahead;
+}
+
 /// Moves a root of the cubic steps onto the true surface, unless the line only grazes that.
 fn blob_polish(blob: BlobRecord, line: Line, root: f32, steepness: f32) -> f32 {
     var s = root;
@@ -150,14 +172,10 @@ fn blob_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32)
     // The side is carried from stretch to stretch, so that no root falls between two.
     var side = 0.0;
     var s = line.start;
+    var ahead = blob.tree;
     while s < line.end {
         var stretch = BlobStretch(Quartic(vec4f(-blob.threshold, 0.0, 0.0, 0.0), 0.0), line.end, false, 0.0);
-        var cursor = blob.tree;
-        loop {
-            let part = part_tree_next_on_ray(&cursor, line.origin, slowness, s, stretch.end);
-            if part == 0u { break; }
-            blob_extend(&stretch, load_blob_component_record(part), line, s);
-        }
+        ahead = blob_gather(&stretch, ahead, line, slowness, s);
         if side == 0.0 { side = roots_side(stretch.quartic.low.xy, 2.0 * stretch.steepness * line.doubt); }
         var step = ROOTS_NONE;
         if stretch.steepness > 0.0 { step = quartic_crossing(stretch.quartic, side, 0.0, stretch.end - s); }

@@ -1,4 +1,8 @@
-// Walks a four-wide tree, yielding one item at a time. Twin: `shape::bvh`; layout: `gpu::pack::bvh`.
+// Walks a four-wide tree, one child at a time. Twin: `shape::bvh`; layout: `gpu::pack::bvh`.
+//
+// The order of a node's children depends only on the octant that a ray heads into (as in Ylitie,
+// Karras and Laine 2017), so a node waits on the stack as one number. The rays of a packet that
+// share a `course` walk together, and each meets its items just as it would alone.
 
 const BVH_WORLD_STACK = 1u;
 const BVH_NESTED_STACK = 1u;
@@ -7,6 +11,7 @@ const BVH_NESTED_STACK = 1u;
 const BVH_WORLD = 0u;
 const BVH_NESTED = BVH_WORLD_STACK;
 
+/// Each entry is a node's offset, above four bits for the children that are still to be visited.
 var<private> bvh_stack: array<u32, BVH_WORLD_STACK + BVH_NESTED_STACK>;
 
 struct Walk {
@@ -17,10 +22,20 @@ struct Walk {
     inverse: vec3f,
     after: f32,
     coarse: bool,
-    /// The child to visit next; BVH_NONE to take one from the stack.
-    next: u32,
+    /// The tree's address above a bit for each axis along which the ray runs backwards.
+    course: u32,
+    /// The present node, as on the stack.
+    entry: u32,
     top: u32,
-    bottom: u32,
+    /// How many of the nodes on the stack have children that this ray meets.
+    owed: u32,
+}
+
+/// What a step came to. A packet shares `item`, which means something only to a ray that meets its box.
+struct Offer {
+    item: u32,
+    is_met: bool,
+    is_last: bool,
 }
 
 fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) -> Walk {
@@ -28,44 +43,53 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let start = (origin - tree.origin) * tree.scale;
     let inverse = reciprocal(direction * tree.scale);
     let margin = sign(inverse) * (abs(origin) + abs(tree.origin)) * tree.scale * 5e-7;
-    let root = select(at + TREE_WORDS, BVH_NONE, at == 0u);
-    return Walk(-(start + margin) * inverse, -(start - margin) * inverse, inverse, after, tree.coarse, root, bottom, bottom);
+    let octant = select(dot(vec3u(inverse < vec3f(0.0)), vec3u(1u, 2u, 4u)), 0u, HAS_FIXED_ORDER);
+    let shifts = mat2x3f(-(start + margin) * inverse, -(start - margin) * inverse);
+    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, tree.entry, packet_spread(bottom), 0u);
 }
 
-/// The next item whose box the ray may meet before `before`, roughly from near to far; BVH_NONE at the end.
-fn bvh_next(walk: ptr<function, Walk>, before: f32) -> u32 {
-    var child = walk.next;
-    var top = walk.top;
-    loop {
-        if child < BVH_ITEM_BIT {
-            var children = heap_hot(child);
-            let near = bvh_enter(walk, child, before);
-            children = select(children, vec4u(BVH_NONE), near == vec4f(FAR));
-            children = bvh_sorted(children, near);
-            if children.y != BVH_NONE {
-                if children.z != BVH_NONE {
-                    if children.w != BVH_NONE { bvh_stack[top] = children.w; top++; }
-                    bvh_stack[top] = children.z;
-                    top++;
-                }
-                bvh_stack[top] = children.y;
-                top++;
-            }
-            child = children.x;
-        }
-        if child == BVH_NONE && top > walk.bottom {
-            top--;
-            child = bvh_stack[top];
-        }
-        continuing { break if child >= BVH_ITEM_BIT; }
+/// Takes the nearest child that a ray of the packet still wants. A node is entered, and an item offered.
+/// `course` is the walk's own, as the packet shares it. In an empty tree, `entry` is 0 and no step may be taken.
+fn bvh_step(walk: ptr<function, Walk>, course: u32, before: f32) -> Offer {
+    let nodes = (course >> 3u) + TREE_WORDS;
+    let waiting = bvh_stack[walk.top - 1u];
+    let present = packet_bits(walk.entry);
+    let is_spent = (present & 15u) == 0u;
+    let wanted = select(present, packet_bits(waiting), is_spent);
+    let entry = select(walk.entry, waiting, is_spent);
+    walk.top -= u32(is_spent);
+    walk.owed -= u32(is_spent & ((waiting & 15u) != 0u));
+
+    // If the rays that wanted a node have all ended, this takes any child, and no ray meets it.
+    let children = heap_hot(nodes + (wanted >> 4u));
+    let slot = bvh_first_slot(children, wanted & 15u, course & 7u);
+    let pair = select(children.xy, children.zw, slot >= 2u);
+    let child = select(pair.x, pair.y, (slot & 1u) != 0u) & BVH_CHILD_BITS;
+    let met = entry & (1u << slot);
+    walk.entry = entry ^ met;
+
+    if packet_spread(child) < BVH_ITEM_BIT {
+        bvh_stack[walk.top] = walk.entry;
+        walk.top += u32((wanted & 15u & ~(1u << slot)) != 0u);
+        walk.owed += min(walk.entry & 15u, 1u);
+        var bits = bvh_enter(walk, nodes + (child & ~BVH_LIST_BIT), before);
+        if HAS_UNBOUNDED_LISTS { bits |= select(0u, 15u, child >= BVH_LIST_BIT); }
+        walk.entry = (child << 4u) | select(0u, bits, met != 0u);
     }
-    walk.top = top;
-    walk.next = BVH_NONE;
-    return select(child & ~BVH_ITEM_BIT, BVH_NONE, child == BVH_NONE);
+    return Offer(child ^ BVH_ITEM_BIT, select(0u, child, met != 0u) >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.owed) == 0u);
 }
 
-/// Where the ray enters each child of a node; FAR for those that it misses.
-fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
+/// The nearest of the `wanted` children. They lie in two pairs; the first three carry the axes
+/// along which the pairs, and the members of each, are sorted.
+fn bvh_first_slot(children: vec4u, wanted: u32, octant: u32) -> u32 {
+    let backwards = (vec3u(octant) >> (children.xyz >> vec3u(BVH_AXIS_SHIFT))) & vec3u(1u);
+    let is_second = select((wanted & 3u) == 0u, wanted >= 4u, backwards.x != 0u);
+    let pair = select(wanted & 3u, wanted >> 2u, is_second);
+    return select(0u, 2u, is_second) + select(pair >> 1u, select(backwards.y, backwards.z, is_second), pair == 3u);
+}
+
+/// A bit for each child of a node that the ray meets.
+fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> u32 {
     // The sides by which the ray enters and leaves. An unused child's are inside out.
     var entry: mat3x4f;
     var exit: mat3x4f;
@@ -74,15 +98,15 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
         let x = heap_hot(node + 1u);
         let y = heap_hot(node + 2u);
         let z = heap_hot(node + 3u);
-        let first = select(vec3u(0u), vec3u(16u), backwards);
+        let first = select(vec3u(16u), vec3u(0u), backwards);
         let second = 16u - first;
         entry = mat3x4f(bvh_steps(x, first.x), bvh_steps(y, first.y), bvh_steps(z, first.z));
         exit = mat3x4f(bvh_steps(x, second.x), bvh_steps(y, second.y), bvh_steps(z, second.z));
     } else if HAS_FINE_TREES {
-        let first = node + vec3u(1u, 2u, 3u) + select(vec3u(0u), vec3u(3u), backwards);
-        let second = node + vec3u(1u, 2u, 3u) + select(vec3u(3u), vec3u(0u), backwards);
-        entry = mat3x4f(heap_hot_vector(first.x), heap_hot_vector(first.y), heap_hot_vector(first.z));
-        exit = mat3x4f(heap_hot_vector(second.x), heap_hot_vector(second.y), heap_hot_vector(second.z));
+        let low = mat3x4f(heap_hot_vector(node + 1u), heap_hot_vector(node + 2u), heap_hot_vector(node + 3u));
+        let high = mat3x4f(heap_hot_vector(node + 4u), heap_hot_vector(node + 5u), heap_hot_vector(node + 6u));
+        entry = mat3x4f(select(low[0], high[0], backwards.x), select(low[1], high[1], backwards.y), select(low[2], high[2], backwards.z));
+        exit = mat3x4f(select(high[0], low[0], backwards.x), select(high[1], low[1], backwards.y), select(high[2], low[2], backwards.z));
     }
     var near = max(vec4f(walk.after), fma(entry[0], walk.inverse.xxxx, walk.near_shift.xxxx));
     var far = min(vec4f(before), fma(exit[0], walk.inverse.xxxx, walk.far_shift.xxxx));
@@ -90,23 +114,12 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> vec4f {
     far = min(far, fma(exit[1], walk.inverse.yyyy, walk.far_shift.yyyy));
     near = max(near, fma(entry[2], walk.inverse.zzzz, walk.near_shift.zzzz));
     far = min(far, fma(exit[2], walk.inverse.zzzz, walk.far_shift.zzzz));
-    return select(vec4f(FAR), near, near <= far);
+    let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), near <= far);
+    return bits.x | bits.y | bits.z | bits.w;
 }
 
-/// One half of each lane, by way of signed numbers, which processors convert in one instruction.
+/// One half of each lane, as the upper half of a signed number, which processors convert in one
+/// instruction. What lies below it is less than a step.
 fn bvh_steps(pairs: vec4u, shift: u32) -> vec4f {
-    return vec4f(vec4i((pairs >> vec4u(shift)) & vec4u(0xffffu)));
-}
-
-/// Orders the children by distance, with a network of five exchanges.
-fn bvh_sorted(children: vec4u, near: vec4f) -> vec4u {
-    var keys = near;
-    var values = children;
-    var exchange = keys.xxzz > keys.yyww;
-    keys = select(keys, keys.yxwz, exchange);
-    values = select(values, values.yxwz, exchange);
-    exchange = keys.xyxy > keys.zwzw;
-    keys = select(keys, keys.zwxy, exchange);
-    values = select(values, values.zwxy, exchange);
-    return select(values, values.xzyw, keys.y > keys.z);
+    return vec4f(bitcast<vec4i>(pairs << vec4u(shift)));
 }

@@ -23,7 +23,7 @@ fn height_range(field: HeightFieldRecord, level: u32, block: vec2u) -> vec2f {
 
 /// The cell that holds a place, given in cells.
 fn height_cell_at(field: HeightFieldRecord, place: vec2f) -> vec2i {
-    return vec2i(clamp(place, vec2f(0.0), vec2f(field.cells - 1u)));
+    return nearest_whole(vec3f(floor(clamp(place, vec2f(0.0), vec2f(vec2i(field.cells) - 1))), 0.0)).xy;
 }
 
 /// The height within a cell, which is split along the diagonal from (1, 0) to (0, 1).

@@ -10,15 +10,22 @@ fn mesh_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32)
     var nearest = MISS;
     var walk = bvh_begin(mesh.tree, origin, direction, after, BVH_NESTED);
     loop {
-        let limit = min(before, nearest.t);
-        let face = bvh_next(&walk, limit);
-        if face == BVH_NONE { break; }
-        let corners = mesh_corners(mesh, face);
-        let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, after, limit);
-        if HAS_ONE_SIDED_MESHES {
-            if mesh.one_sided != 0u && dot(cross(corners[2] - corners[0], corners[1] - corners[0]), direction) >= 0.0 { continue; }
+        let course = packet_first(walk.course);
+        if (course == walk.course) & (walk.entry != 0u) {
+            loop {
+                let limit = min(before, nearest.t);
+                let offer = bvh_step(&walk, course, limit);
+                if offer.is_met {
+                    let corners = mesh_corners(mesh, offer.item);
+                    let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, after, limit);
+                    let is_culled = HAS_ONE_SIDED_MESHES && mesh.one_sided != 0u
+                        && dot(cross(corners[2] - corners[0], corners[1] - corners[0]), direction) >= 0.0;
+                    if hit.t < FAR && !is_culled { nearest = Hit(hit.t, offer.item, hit.params); }
+                }
+                continuing { break if offer.is_last; }
+            }
         }
-        if hit.t < FAR { nearest = Hit(hit.t, face, hit.params); }
+        continuing { break if course == walk.course; }
     }
     return nearest;
 }

@@ -112,7 +112,9 @@ fn normal_perturb(root: u32, outer_normal: vec3f, outer: Probe) -> vec3f {
     var probe = outer;
     var normal = outer_normal;
     loop {
-        let bumps = load_bumps_record(at);
+        let shared_at = select(at, packet_first(at), HAS_RELIEF_KIND_MAP);
+        if HAS_PACKETS && shared_at != at { continue; }
+        let bumps = load_bumps_record(shared_at);
         let pattern = load_pattern_record(bumps.pattern);
         probe = pattern_warp(NORMAL_PARTS, pattern, probe);
         normal = normal_inward(bumps, normal);

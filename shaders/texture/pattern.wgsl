@@ -106,7 +106,7 @@ fn pattern_leaf(parts: u32, pattern: PatternRecord, probe: Probe) -> f32 {
         case PATTERN_KIND_RADIAL: { return smooth_radial(point); }
         case PATTERN_KIND_RINGS: { if pattern_needs(parts, PART_RINGS) { return smooth_rings(data, point).w; } }
         case PATTERN_KIND_QUILTED: { return dot(abs(smooth_quilt_tilt(heap_vector(data).xy, point, tie)), vec3f(1.0 / 3.0)); }
-        case PATTERN_KIND_CELLS: { return cell_jitter(data, vec3i(floor(point + tie))).x; }
+        case PATTERN_KIND_CELLS: { return cell_jitter(lattice_cell(point + tie)).x; }
         case PATTERN_KIND_CHECKER: { return block_checker(point, tie); }
         case PATTERN_KIND_BRICK: { return block_brick(heap_vector(data), point, tie); }
         case PATTERN_KIND_HEXAGON: { return block_hexagon(point); }

@@ -52,7 +52,10 @@ fn pigment_walk(parts: u32, root: u32, outer: Probe) -> Rgbft {
     var is_resumed = false;
     var inner_grey = 0.0;
     loop {
-        let pigment = load_pigment_record(at);
+        // Only a nest or a medium can make the lanes of a packet part.
+        let shared_at = select(at, packet_first(at), nests || HAS_MEDIA);
+        if HAS_PACKETS && shared_at != at { continue; }
+        let pigment = load_pigment_record(shared_at);
         let pattern = load_pattern_record(pigment.pattern);
         if !is_resumed {
             probe = pattern_warp(parts, pattern, probe);

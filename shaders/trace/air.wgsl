@@ -30,9 +30,7 @@ fn air_transmittance(origin: vec3f, direction: vec3f, distance: f32) -> vec3f {
 
 /// The scene's own media, as a filling that every ray is in.
 fn air_media() -> Insides {
-    var fillings: Insides;
-    fillings[0] = air().filling;
-    return fillings;
+    return insides_with(Insides(), SCENE_MEDIA_FILLING);
 }
 
 fn air_fogs(origin: vec3f, direction: vec3f, distance: f32) -> Veil {

@@ -54,7 +54,7 @@ fn area_unpack(packed: u32) -> vec2u {
 
 fn area_accept(kept: vec3f) {
     if HAS_ADAPTIVE_AREAS && area.weight == 0.0 {
-        let steps = vec3u(clamp(kept * AREA_STEPS + 0.5, vec3f(0.0), vec3f(1023.0)));
+        let steps = vec3u(nearest_whole(clamp(kept * AREA_STEPS, vec3f(0.0), vec3f(1023.0))));
         area_points[area.point] = steps.x | (steps.y << 10u) | (steps.z << 20u);
         area_known[area.point / 32u] |= 1u << (area.point % 32u);
     } else {
@@ -64,8 +64,7 @@ fn area_accept(kept: vec3f) {
 }
 
 /// Goes on to the next point that needs a shadow ray, and gives its offset. False at the end.
-fn area_advance(offset: ptr<function, vec3f>) -> bool {
-    let grid = load_area_record(area.at);
+fn area_advance(grid: AreaRecord, offset: ptr<function, vec3f>) -> bool {
     var asking = false;
     var index = vec2f(0.0);
     if HAS_FULL_AREAS && grid.weights != 0u {

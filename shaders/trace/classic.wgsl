@@ -31,18 +31,18 @@ fn classic_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);
     if task == NO_TASK { return; }
     let at = task * select(1u, 3u, HAS_HOST_RAYS);
-    let request = requests[at];
+    let request = dispatch_request(at);
     eye_place = bitcast<vec2f>(request.xy);
     random_start(view().seed, request.z, request.w);
     var eye = eye_ray(eye_place, request.z, request.w);
-    if HAS_HOST_RAYS { eye = EyeRay(bitcast<vec3f>(requests[at + 1u].xyz), bitcast<vec3f>(requests[at + 2u].xyz), 0.0); }
+    if HAS_HOST_RAYS { eye = EyeRay(bitcast<vec3f>(dispatch_request(at + 1u).xyz), bitcast<vec3f>(dispatch_request(at + 2u).xyz), 0.0); }
     if is_black(eye.direction) {
         classic_sum.w = 1.0;
     } else {
         classic_trace(eye);
     }
-    results[task] = classic_sum;
-    dispatch_finish(task);
+    dispatch_result(task, classic_sum);
+    dispatch_finish();
 }
 
 fn classic_trace(eye: EyeRay) {
@@ -51,20 +51,25 @@ fn classic_trace(eye: EyeRay) {
     var skipped = eye.skipped;
     var for_shadow = false;
     loop {
+        // The rays of a packet are alike if its lanes keep in step: light by light, and the deepest first.
+        let place = select(0xffffffffu - ray_count, lighting.light, for_shadow);
+        let is_waiting = packet_least(place) != place;
+        var diverted = false;
+        if !HAS_MEDIA && !HAS_QUERIES { surface_forget(); }
+        if is_waiting { continue; }
         let found = world_hit(search);
         let distance = found.hit.t + skipped;
         var contact: Contact;
         if found.leaf != 0u && (!for_shadow || shadow_needs_surface(search, found)) {
             contact = world_contact(search, found);
             var site = Site(contact, search.direction, distance, select(f32(classic_ray.level), -1.0, for_shadow), 1.0);
-            if HAS_FRESNEL && HAS_INTERIORS { site.index_ratio = insides_fresnel_ratio(classic_ray.insides, leaf_at(found.leaf).filling); }
+            if HAS_FRESNEL && HAS_INTERIORS { site.index_ratio = insides_fresnel_ratio(classic_ray.insides, contact.leaf.filling); }
             if HAS_QUERIES { query_is_open = !for_shadow; }
             surface_evaluate(site);
             if HAS_QUERIES { query_is_open = false; }
         }
 
         // Whether a function's question has decided what the next search is.
-        var diverted = false;
         if HAS_QUERIES && !for_shadow { diverted = query_begin(&search, skipped); }
         let sighting = HAS_QUERIES && query_is_sighting;
         var asking = false;
@@ -80,7 +85,7 @@ fn classic_trace(eye: EyeRay) {
         skipped = 0.0;
         for_shadow = asking || (!diverted && !sighting && classic_advance(&search));
         if HAS_QUERIES && !diverted && !for_shadow { diverted = query_finish(&search, &skipped); }
-        continuing { break if !for_shadow && !diverted && !classic_next_ray(&search); }
+        continuing { break if !is_waiting && !for_shadow && !diverted && !classic_next_ray(&search); }
     }
 }
 
@@ -95,6 +100,17 @@ fn classic_begin_stretch(contact: Contact, distance: f32) {
     if HAS_AIR && !classic_ray.blind && insides_are_hollow(classic_ray.insides) {
         if HAS_FOG { classic_veil(air_fogs(classic_ray.origin, classic_ray.direction, distance)); }
         classic_stretch.progress = STRETCH_SCENE_MEDIA;
+        if !HAS_MEDIA { classic_rainbows(); }
+    }
+    // With nothing to wait for, the driver can see that the contact need not outlive this turn.
+    if !HAS_MEDIA { classic_shade_hit(); }
+}
+
+fn classic_rainbows() {
+    if HAS_RAINBOWS {
+        let clarity = classic_ray.clarity;
+        classic_veil(air_rainbows(classic_ray.direction, classic_stretch.distance));
+        classic_ray.clarity = clarity;
     }
 }
 
@@ -103,8 +119,8 @@ fn classic_advance(search: ptr<function, Search>) -> bool {
     var asking = false;
     loop {
         let sounding = HAS_MEDIA && classic_stretch.walking;
-        if HAS_AIR && !sounding && classic_stretch.progress < STRETCH_HIT { classic_begin_air(); }
-        if !(HAS_MEDIA && classic_stretch.walking) && classic_stretch.progress == STRETCH_HIT { classic_shade_hit(); }
+        if HAS_MEDIA && !sounding && classic_stretch.progress < STRETCH_HIT { classic_begin_air(); }
+        if HAS_MEDIA && !classic_stretch.walking && classic_stretch.progress == STRETCH_HIT { classic_shade_hit(); }
         if HAS_MEDIA && classic_stretch.walking && !lighting.in_medium { classic_sound_medium(); }
         asking = lighting_advance(classic_ray, search);
         if HAS_MEDIA && classic_stretch.walking && !asking {
@@ -112,7 +128,7 @@ fn classic_advance(search: ptr<function, Search>) -> bool {
             classic_stretch.walking = media_resume(Particles(media.here.glow + lighting.sum, media.here.loss));
             if !classic_stretch.walking { classic_veil(Veil(exp(-media.depth), media.glow)); }
         }
-        continuing { break if !HAS_AIR || asking || classic_stretch.progress == STRETCH_LIGHTS; }
+        continuing { break if !HAS_MEDIA || asking || classic_stretch.progress == STRETCH_LIGHTS; }
     }
     if !asking { classic_sum += vec4f(classic_ray.throughput * lighting.sum, 0.0); }
     return asking;
@@ -120,8 +136,8 @@ fn classic_advance(search: ptr<function, Search>) -> bool {
 
 fn classic_lights() -> u32 {
     var lights = stage().global_lights;
-    let leaf = classic_stretch.contact.found.leaf;
-    if HAS_LIGHT_SETS && leaf != 0u { lights = load_material(leaf_at(leaf).material).lights; }
+    let contact = classic_stretch.contact;
+    if HAS_LIGHT_SETS && contact.found.leaf != 0u { lights = fetch_material(contact.leaf.material).lights; }
     return lights;
 }
 
@@ -131,11 +147,7 @@ fn classic_begin_air() {
     var fillings = air_media();
     var wanted = HAS_SCENE_MEDIA;
     if classic_stretch.progress == STRETCH_INTERIOR_MEDIA {
-        if HAS_RAINBOWS {
-            let veil = air_rainbows(ray.direction, classic_stretch.distance);
-            classic_veil(veil);
-            classic_ray.clarity = ray.clarity;
-        }
+        classic_rainbows();
         fillings = ray.insides;
         wanted = classic_stretch.contact.found.leaf != 0u;
     }
@@ -172,7 +184,7 @@ fn classic_shade_hit() {
         if HAS_HAZE { classic_veil(air_haze(classic_stretch.distance)); }
         classic_sum += vec4f(classic_ray.throughput * (surface.ambient + surface.emission), 0.0);
         if HAS_CHILD_RAYS && surface.coat_count > 0u { spawn_rays(classic_ray, contact, classic_stretch.distance); }
-        flags = leaf_at(contact.found.leaf).flags;
+        flags = contact.leaf.flags;
     }
     lighting_begin(classic_lights(), false, contact.point, contact.face_normal * contact.slack, flags);
     if contact.found.leaf == 0u || surface.coat_count == 0u { lighting.count = 0u; }

@@ -4,12 +4,12 @@ fn layers_add(site: Site, member: Member, count: u32) {
     let lit = site_is_lit(site);
     let top = surface.coat_count;
     var caustics = 0.0;
-    if HAS_CAUSTICS && !lit { caustics = interior_of(leaf_at(site.contact.found.leaf).filling).caustics; }
+    if HAS_CAUSTICS && !lit { caustics = interior_of(site.contact.leaf.filling).caustics; }
     var probe = site_probe(site, member);
     var through = vec3f(1.0);
     var index = 0u;
     loop {
-        let layer = load_layer_record(member.texture + TEXTURE_RECORD_WORDS + index * LAYER_RECORD_WORDS);
+        let layer = load_layer_record(member.texture + TEXTURE_RECORD_WORDS + packet_first(index) * LAYER_RECORD_WORDS);
         var normal = site_facing(site);
         if HAS_NORMALS && layer.normal != 0u && (lit || caustics != 0.0) {
             normal = layers_perturb(layer.normal, normal, member.frame, probe);

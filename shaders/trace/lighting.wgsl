@@ -25,37 +25,56 @@ fn lighting_begin(lights: u32, in_medium: bool, point: vec3f, clearance: vec3f, 
 
 /// Takes in the result of the last shadow ray.
 fn lighting_accept(kept: vec3f) {
-    if HAS_AREA_LIGHTS && area.at != 0u {
+    if HAS_AREA_LIGHTS && lighting_in_area() {
         area_accept(kept);
     } else {
         lighting.sum += lighting.gain * kept;
     }
 }
 
+/// Whether it is in the middle of an area light.
+fn lighting_in_area() -> bool {
+    return HAS_AREA_LIGHTS && area.at != 0u;
+}
+
+fn lighting_has_more() -> bool {
+    return (lighting.next < lighting.count) | lighting_in_area();
+}
+
 /// Goes on to the next shadow ray, and puts it in `search`. False when `lighting.sum` is complete.
 fn lighting_advance(ray: Ray, search: ptr<function, Search>) -> bool {
     var asking = false;
-    var offset = vec3f(0.0);
-    loop {
-        if HAS_AREA_LIGHTS && area.at != 0u {
-            asking = area_advance(&offset);
-            if !asking { lighting.sum += lighting.gain * area.mean; }
+    if lighting_has_more() {
+        loop {
+            let wanted = select(light_in_set(lighting.lights, lighting.next), lighting.light, lighting_in_area());
+            let at = packet_least(wanted);
+            if at == wanted { asking = lighting_step(ray, at, search); }
+            continuing { break if asking | !lighting_has_more(); }
         }
-        if !asking && lighting.next < lighting.count { asking = lighting_open_next(ray); }
-        continuing { break if asking || (lighting.next == lighting.count && !(HAS_AREA_LIGHTS && area.at != 0u)); }
+    }
+    return asking;
+}
+
+/// Takes up a light, or goes on with its area. True if that has put a shadow ray in `search`.
+fn lighting_step(ray: Ray, at: u32, search: ptr<function, Search>) -> bool {
+    var asking = false;
+    var offset = vec3f(0.0);
+    if !lighting_in_area() { asking = lighting_open(ray, at); }
+    if HAS_AREA_LIGHTS && lighting_in_area() {
+        asking = area_advance(load_area_record(load_light_record(at).area), &offset);
+        if !asking { lighting.sum += lighting.gain * area.mean; }
     }
     if asking {
-        let way = light_way_from(lighting.light, lighting.point, offset);
+        let way = light_way_from(at, lighting.point, offset);
         let origin = lighting.point + select(-1.0, 1.0, dot(way.direction, lighting.clearance) > 0.0) * lighting.clearance;
-        *search = shadow_begin(lighting.light, origin, way, ray.insides);
+        *search = shadow_begin(at, origin, way, ray.insides);
         if HAS_PHOTONS { shadow.collects = !lighting.in_medium && (lighting.flags & LEAF_NO_PHOTON_COLLECTION) == 0u; }
     }
     return asking;
 }
 
 /// Takes up the next light. True if it needs one shadow ray to its centre.
-fn lighting_open_next(ray: Ray) -> bool {
-    let at = light_in_set(lighting.lights, lighting.next);
+fn lighting_open(ray: Ray, at: u32) -> bool {
     let light = load_light_record(at);
     lighting.next++;
     lighting.light = at;

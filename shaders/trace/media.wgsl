@@ -64,8 +64,8 @@ var<private> media_spans: array<MediaSpan, MEDIA_SPANS>;
 /// The address of the sampling of the first medium with the most intervals; 0 if there is no medium.
 fn media_sampling(fillings: Insides) -> u32 {
     var best = 0u;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        let own = interior_of(fillings[slot]).sampling;
+    for (var rest = fillings; rest[0] != 0u; rest = insides_older(rest)) {
+        let own = interior_of(insides_newest(rest)).sampling;
         if own != 0u && (best == 0u || load_sampling_record(own).intervals >= load_sampling_record(best).intervals) { best = own; }
     }
     return best;
@@ -74,13 +74,12 @@ fn media_sampling(fillings: Insides) -> u32 {
 /// The particles at a point, without what lights add; and in `scattering`, the factor on that.
 fn media_particles(fillings: Insides, point: vec3f, scattering: ptr<function, vec3f>) -> Particles {
     var here: Particles;
-    var list = fillings;
-    for (var slot = 0u; slot < INSIDES_CAPACITY && list[slot] != 0u; slot++) {
-        let interior = interior_of(list[slot]);
+    for (var rest = fillings; rest[0] != 0u; rest = insides_older(rest)) {
+        let interior = interior_of(insides_newest(rest));
         for (var index = 0u; index < interior.medium_count; index++) {
             let medium = load_medium_record(interior.media + index * MEDIUM_RECORD_WORDS);
             var density = vec3f(1.0);
-            if HAS_DENSITIES { density = media_density(medium, load_filling_record(list[slot]).transform, point); }
+            if HAS_DENSITIES { density = media_density(medium, filling_at(insides_newest(rest)).transform, point); }
             here.loss += density * medium.loss;
             here.glow += density * medium.emission;
             *scattering += density * medium.scattering;
@@ -107,11 +106,10 @@ fn media_response(cosine: f32) -> vec3f {
 }
 
 fn media_mean_phase(fillings: Insides, cosine: f32) -> f32 {
-    var list = fillings;
     var sum = 0.0;
     var count = 0u;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        let interior = interior_of(list[slot]);
+    for (var rest = fillings; rest[0] != 0u; rest = insides_older(rest)) {
+        let interior = interior_of(insides_newest(rest));
         count += interior.medium_count;
         for (var index = 0u; index < interior.medium_count; index++) {
             sum += media_phase(load_medium_record(interior.media + index * MEDIUM_RECORD_WORDS), cosine);
@@ -181,9 +179,10 @@ fn media_begin(fillings: Insides, origin: vec3f, direction: vec3f, distance: f32
     media.distance = distance;
     var scatters = false;
     var varies = false;
-    for (var slot = 0u; slot < INSIDES_CAPACITY; slot++) {
-        scatters = scatters || interior_of(fillings[slot]).scatters;
-        varies = varies || interior_of(fillings[slot]).varies;
+    for (var rest = fillings; rest[0] != 0u; rest = insides_older(rest)) {
+        let interior = interior_of(insides_newest(rest));
+        scatters |= interior.scatters;
+        varies |= interior.varies;
     }
     media.lights = select(0u, lights, scatters);
 

@@ -31,14 +31,14 @@ fn shadow_begin(light: u32, origin: vec3f, way: Way, insides: Insides) -> Search
 
 /// Whether what a shadow ray found needs its textures evaluated.
 fn shadow_needs_surface(search: Search, found: Found) -> bool {
-    let leaf = leaf_at(found.leaf);
+    let leaf = leaf_fetch(found.leaf);
     if HAS_PHOTONS && shadow.collects && leaf_has_all(leaf, load_light_record(shadow.light).photon_refraction | LEAF_PHOTON_TARGET) {
         return false;
     }
     return HAS_TRANSPARENCY && search.portal == 0u && !leaf_has(leaf, LEAF_OPAQUE);
 }
 
-/// Takes in the result of a stretch. True if `search` is now the next one; otherwise
+/// Takes in the result of a stretch, with a contact if that needs its surface. True if `search` is now the next one; otherwise
 /// `shadow.kept` is final.
 fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact) -> bool {
     let margin = stage().shadow_min_distance;
@@ -56,9 +56,9 @@ fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact
     var goes_on = false;
     if found.leaf != 0u {
         var kept = vec3f(0.0);
-        if HAS_TRANSPARENCY && shadow_needs_surface(*search, found) {
+        if HAS_TRANSPARENCY && contact.found.leaf != 0u {
             kept = shadow.kept * surface.shadow_filter;
-            if HAS_INTERIORS { kept *= shadow_cross(*search, found); }
+            if HAS_INTERIORS { kept *= shadow_cross(*search, contact); }
             goes_on = element_sum(abs(kept)) >= SHADOW_DARK;
             search.origin = contact_leave(contact, search.direction);
             search.before -= found.hit.t;
@@ -71,8 +71,9 @@ fn shadow_continue(search: ptr<function, Search>, found: Found, contact: Contact
 }
 
 /// Crosses into or out of a leaf's filling, and gives what the stretch up to there kept.
-fn shadow_cross(search: Search, found: Found) -> vec3f {
-    let filling = leaf_at(found.leaf).filling;
+fn shadow_cross(search: Search, contact: Contact) -> vec3f {
+    let found = contact.found;
+    let filling = contact.leaf.filling;
     let interior = interior_of(filling);
     var kept = vec3f(1.0);
     if HAS_INTERIOR_FADING && interior.fade_power > 0.0 && insides_hold(shadow.insides, filling) {

@@ -33,11 +33,16 @@ fn ray_first(origin: vec3f, direction: vec3f, hidden: u32, insides: Insides) -> 
     return Ray(origin, direction, vec3f(1.0), 1.0, 1.0, 0u, 0u, false, 1.0, hidden, insides, 1.0, 0.0);
 }
 
+/// `gpu::stacks` may replace this.
+fn ray_stack_set(index: u32, value: Ray) {
+    ray_stack[index] = value;
+}
+
 fn ray_push(ray: Ray) {
     if ray_count == RAY_CAPACITY {
         dispatch_fault(FAULT_RAYS);
     } else {
-        ray_stack[ray_count] = ray;
+        ray_stack_set(ray_count, ray);
         ray_count++;
     }
 }
@@ -114,15 +119,15 @@ fn spawn_transmitted(ray: Ray, contact: Contact, distance: f32, coat: Coat, mirr
     child.clarity = ray.clarity * min(abs(optics_grey(coat.transmit.colour)), 1.0);
     child.level = ray.level;
     if HAS_INTERIORS {
-        let filling = leaf_at(contact.found.leaf).filling;
+        let filling = contact.leaf.filling;
         let interior = interior_of(filling);
         let leaving = insides_hold(ray.insides, filling);
         let fade = interior.refraction * select(vec3f(1.0), interior_fade(interior, distance), leaving);
         child.throughput *= fade;
         child.clarity *= optics_grey(fade);
         child.insides = insides_cross(ray.insides, filling);
-        let near = interior_of(ray.insides[0]);
-        let far = interior_of(child.insides[0]);
+        let near = interior_of(insides_newest(ray.insides));
+        let far = interior_of(insides_newest(child.insides));
         let disperses = HAS_DISPERSION && near.dispersion != far.dispersion;
         if HAS_DISPERSION && disperses && ray.band == 0.0 {
             let bands = select(far.dispersion_samples, max(near.dispersion_samples, far.dispersion_samples), leaving);

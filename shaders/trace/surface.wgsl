@@ -74,33 +74,57 @@ fn surface_evaluate(site: Site) {
         } else {
             member = wardrobe_next(&wardrobe, site);
         }
-        if member.share != 0.0 { surface_add_texture(site, member); }
+        if member.share != 0.0 {
+            let wanted = member.texture;
+            loop {
+                member.texture = packet_first(wanted);
+                let is_served = member.texture == wanted;
+                if is_served { surface_add_texture(site, member); }
+                continuing { break if is_served; }
+            }
+        }
         continuing {
             break if !(HAS_TEXTURE_TREES && surface_member_count > 0u) && !wardrobe_has_more(wardrobe);
         }
     }
 }
 
+/// Clears all that lighting does not read, so that the driver need not keep it during shadow rays.
+fn surface_forget() {
+    surface = Surface(vec3f(), vec3f(), vec3f(), surface.coat_count, vec3f(), false, vec3f(), vec3f(), vec3f());
+    if COAT_CAPACITY == 1u {
+        surface_coats[0].reflect = Spawn();
+        surface_coats[0].transmit = Spawn();
+        surface_coats[0].share = 0.0;
+    }
+}
+
+/// `gpu::stacks` may replace this and the next.
+fn surface_members_set(index: u32, value: Member) {
+    surface_members[index] = value;
+}
+
+fn surface_coats_set(index: u32, value: Coat) {
+    surface_coats[index] = value;
+}
+
 fn surface_push_member(member: Member) {
     if surface_member_count == MEMBER_CAPACITY {
         dispatch_fault(FAULT_MEMBERS);
     } else if member.share != 0.0 {
-        surface_members[surface_member_count] = member;
+        surface_members_set(surface_member_count, member);
         surface_member_count++;
     }
 }
 
 fn surface_push_coat(coat: Coat) {
-    if surface.coat_count == COAT_CAPACITY {
-        dispatch_fault(FAULT_COATS);
-    } else {
-        surface_coats[surface.coat_count] = coat;
-        surface.coat_count++;
-    }
+    if surface.coat_count == COAT_CAPACITY { dispatch_fault(FAULT_COATS); }
+    surface_coats_set(surface.coat_count, coat);
+    surface.coat_count = min(surface.coat_count + 1u, COAT_CAPACITY);
 }
 
 fn member_moved(member: Member, transform: u32) -> Member {
-    let inner_from_outer = load_transform(transform).matrix;
+    let inner_from_outer = fetch_transform(transform).matrix;
     let point = inner_from_outer * vec4f(member.point, 1.0);
     let slack = member.slack * largest_stretch(inner_from_outer);
     return Member(member.texture, member.share, point, slack, linear_part(inner_from_outer) * member.frame);
@@ -150,7 +174,7 @@ fn surface_shader_inputs(site: Site, member: Member) -> ShaderInputs {
     var inputs: ShaderInputs;
     inputs.point = member.point;
     inputs.world = site.contact.point + stage().anchor;
-    inputs.local = site.contact.local + load_material(leaf_at(site.contact.found.leaf).material).data_origin;
+    inputs.local = site.contact.local + fetch_material(site.contact.leaf.material).data_origin;
     inputs.normal = site.contact.normal;
     inputs.face_normal = site.contact.face_normal;
     inputs.incident = site.direction;

@@ -14,8 +14,8 @@ struct Wardrobe {
 const WARDROBE_COUNTING = 0xffffffffu;
 
 fn wardrobe_open(site: Site) -> Wardrobe {
-    let at = leaf_at(site.contact.found.leaf).material;
-    let material = load_material(at);
+    let at = site.contact.leaf.material;
+    let material = fetch_material(at);
     // A material begins with its front dress.
     var wardrobe = Wardrobe(at, 0u, HAS_PALETTES && material.palette != 0u, 0u, 0u);
     if HAS_CUTAWAYS && material.lender_count != 0u { wardrobe.lenders = WARDROBE_COUNTING; }
@@ -32,8 +32,8 @@ fn wardrobe_has_more(wardrobe: Wardrobe) -> bool {
 /// The next texture; its share may be 0.
 fn wardrobe_next(wardrobe: ptr<function, Wardrobe>, site: Site) -> Member {
     let contact = site.contact;
-    let leaf = leaf_at(contact.found.leaf);
-    let material = load_material(leaf.material);
+    let leaf = contact.leaf;
+    let material = fetch_material(leaf.material);
     var at = wardrobe.dress;
     var share = 1.0;
     if HAS_CUTAWAYS && wardrobe.lenders != 0u {
@@ -53,7 +53,7 @@ fn wardrobe_next(wardrobe: ptr<function, Wardrobe>, site: Site) -> Member {
         wardrobe.cursor = slot.next;
     }
 
-    let dress = load_dress_record(at);
+    let dress = fetch_dress_record(at);
     var member = Member(dress.texture, share, contact.point, contact.slack, IDENTITY_3);
     if HAS_UV_MAPPING && leaf_has(leaf, LEAF_UV_MAPPED) {
         member.point = vec3f(contact.uv, 0.0);

@@ -36,9 +36,6 @@ pub struct Device {
     is_lost: Arc<AtomicBool>,
 }
 
-/// How many bindings come before the heap's; see `shaders/dispatch.wgsl`.
-pub const FIXED_BINDINGS: usize = 3;
-
 thread_local! {
     static IS_WAITING: Cell<bool> = const { Cell::new(false) };
 }
@@ -94,10 +91,13 @@ impl Adapter {
     }
 
     pub fn open(&self) -> Result<Device, TraceError> {
-        // A software adapter pays for each number that it loads, whatever its size: 64-bit loads
-        // take a third off lavapipe's tracing time. Hardware loads a whole word at once.
-        let wanted =
-            if self.is_software() { wgpu::Features::SHADER_INT64 } else { wgpu::Features::empty() };
+        super::link::prepare();
+        // A software adapter pays for each number that each lane loads, whatever its size. So there
+        // we load 64 bits at a time, and share addresses. Hardware loads a whole word at once.
+        let wanted = match self.is_software() {
+            true => wgpu::Features::SHADER_INT64 | wgpu::Features::SUBGROUP,
+            false => wgpu::Features::empty(),
+        };
         let descriptor = wgpu::DeviceDescriptor {
             required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: self.handle.limits(),
@@ -158,29 +158,13 @@ impl Device {
         if let Some(pipeline) = lock(&self.pipelines).get(&key) {
             return Ok(pipeline.clone());
         }
-        let entry = |binding: usize| wgpu::BindGroupLayoutEntry {
-            binding: binding as u32,
+        let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
             visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage {
-                    read_only: !(1..FIXED_BINDINGS).contains(&binding),
-                },
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
+            ty,
             count: None,
         };
-        let buffers = FIXED_BINDINGS + heap.buffers;
-        let mirror = wgpu::BindGroupLayoutEntry {
-            ty: wgpu::BindingType::Texture {
-                sample_type: wgpu::TextureSampleType::Uint,
-                view_dimension: wgpu::TextureViewDimension::D2,
-                multisampled: false,
-            },
-            ..entry(buffers)
-        };
-        let entries: Vec<_> =
-            (0..buffers).map(entry).chain(heap.is_mirrored.then_some(mirror)).collect();
+        let entries: Vec<_> = (0..).zip(heap.types()).map(entry).collect();
         let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label: None,
             entries: &entries,
@@ -205,6 +189,11 @@ impl Device {
         self.check()?;
         lock(&self.pipelines).insert(key, pipeline.clone());
         Ok(pipeline)
+    }
+
+    /// Whether kernels can run their lanes as packets; see `shaders/packet.wgsl`.
+    pub fn has_packets(&self) -> bool {
+        self.handle.features().contains(wgpu::Features::SUBGROUP) && !self.adapter.has_loop_budget()
     }
 
     pub fn buffer(&self, bytes: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {

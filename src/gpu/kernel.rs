@@ -15,15 +15,17 @@ use super::heap::Word;
 use super::link::{Features, link};
 use super::memory::HeapMemory;
 use super::record::{Record, Tag, constants, record, tags};
-use super::{Packer, Stopwatch};
+use super::{Packer, Stopwatch, stacks};
 use crate::film::TraceError;
 
 const WORKGROUP_SIZE: u32 = 64;
-const RAY_COUNTERS: u32 = 1023;
+const RAY_COUNTERS: u32 = 1022;
 const WORD_BYTES: u64 = size_of::<Word>() as u64;
-const STATUS_BYTES: u64 = 4 * (1 + RAY_COUNTERS as u64);
+const STATUS_BYTES: u64 = 4 * (2 + RAY_COUNTERS as u64);
 /// The most words that one dispatch reads or writes.
 const BATCH_WORDS: usize = 1 << 21;
+/// Likewise on a software adapter, which gains nothing by more, and pays for each page that it touches.
+const SOFTWARE_BATCH_WORDS: usize = 1 << 16;
 /// The invocations that share one loop budget on drivers that have one.
 const BUDGET_GROUP: u32 = 16;
 
@@ -122,11 +124,13 @@ impl<'a> Kernel<'a> {
         packer: Packer,
         entry: &'static str,
     ) -> Result<Self, TraceError> {
-        let Packer { heap, mut features, refusal, .. } = packer;
+        let Packer { heap, mut features, refusal, likes_packets, .. } = packer;
         if let Some(refusal) = refusal {
             return Err(TraceError::Unable(refusal));
         }
-        let heap = HeapMemory::upload(device, heap.words())?;
+        features.set("HAS_PACKETS", likes_packets && device.has_packets());
+        let heap = HeapMemory::upload(device, heap.words(), features.has("HAS_PACKETS"))?;
+        features.set("HAS_TASK_QUEUE", device.has_packets());
         features.generate(heap.source(device));
         features.enable_if("HAS_LOOP_BUDGET", device.adapter.has_loop_budget());
         Ok(Self {
@@ -154,8 +158,11 @@ impl<'a> Kernel<'a> {
         {
             return Ok(pipeline.clone());
         }
-        let pipeline =
-            self.device.pipeline(link(&self.features, self.entry), self.heap.bindings())?;
+        let mut features = self.features.clone();
+        if self.device.adapter.is_software() {
+            features.generate(stacks::setters(&features));
+        }
+        let pipeline = self.device.pipeline(link(&features, self.entry), self.heap.bindings())?;
         self.compiled = Some((self.features.clone(), pipeline.clone()));
         // Some drivers put off most of the work until the first dispatch.
         self.dispatch(0, 0, Route::Host { tasks: &[], result_bytes: 0, keep: &mut |_| () })?;
@@ -202,12 +209,14 @@ impl<'a> Kernel<'a> {
         words: usize,
         mut dispatch: impl FnMut(&mut Self, Range<usize>) -> Result<u32, TraceError>,
     ) -> Result<(), TraceError> {
-        let target =
-            Duration::from_millis(if self.device.adapter.is_software() { 250 } else { 50 });
+        let (target, most_words) = match self.device.adapter.is_software() {
+            true => (Duration::from_millis(250), SOFTWARE_BATCH_WORDS),
+            false => (Duration::from_millis(50), BATCH_WORDS),
+        };
         let mut done = 0;
         while done < count {
             self.compile()?;
-            let most = self.batch.min(BATCH_WORDS / words / self.spacing as usize);
+            let most = self.batch.min(most_words / words / self.spacing as usize);
             let batch = done..count.min(done + most);
             let started = Instant::now();
             let faults = dispatch(self, batch.clone())?;
@@ -220,7 +229,7 @@ impl<'a> Kernel<'a> {
             if fitting > self.batch as f64 || batch.len() == self.batch {
                 self.batch = (fitting as usize)
                     .clamp(16 * WORKGROUP_SIZE as usize, 2 * self.batch)
-                    .min(BATCH_WORDS);
+                    .min(most_words);
             }
             done = batch.end;
         }
@@ -268,11 +277,9 @@ impl<'a> Kernel<'a> {
         });
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &bindings, &[]);
-        pass.dispatch_workgroups(
-            (record.tasks * self.spacing).div_ceil(WORKGROUP_SIZE).max(1),
-            1,
-            1,
-        );
+        let needed = (record.tasks * self.spacing).div_ceil(WORKGROUP_SIZE).max(1);
+        let spare = if self.features.has("HAS_TASK_QUEUE") { needed / 2 } else { 0 };
+        pass.dispatch_workgroups(needed + spare, 1, 1);
         drop(pass);
         encoder.copy_buffer_to_buffer(&transfer.status, 0, &transfer.readback, 0, STATUS_BYTES);
         let (destination, offset, bytes, result_bytes) = match route {
@@ -291,7 +298,7 @@ impl<'a> Kernel<'a> {
             let (status, results) = bytes.split_at(STATUS_BYTES as usize);
             let status: &[u32] = bytemuck::cast_slice(status);
             if status[0] == 0 {
-                self.rays += status[1..].iter().copied().map(u64::from).sum::<u64>();
+                self.rays += status[2..].iter().copied().map(u64::from).sum::<u64>();
                 if let Route::Host { keep, .. } = route {
                     keep(results);
                 }

@@ -33,6 +33,15 @@ static LIBRARY: LazyLock<Vec<(&str, Cow<str>)>> = LazyLock::new(|| {
     files.chain(generated).collect()
 });
 
+/// The library's declarations, by name.
+static DECLARATIONS: LazyLock<FxHashMap<&str, Declaration>> =
+    LazyLock::new(|| LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect());
+
+/// Reads the library in the background, so that the first [`link`] need not.
+pub fn prepare() {
+    rayon::spawn(|| _ = LazyLock::force(&DECLARATIONS));
+}
+
 /// What a scene needs of the shaders. Scenes with equal features share a kernel.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Features {
@@ -118,14 +127,13 @@ pub fn link(features: &Features, entry: &str) -> Linked {
         .map(|(name, value)| format!("const {name} = {value}u;\n"))
         .collect();
     let functions = features.structures.source();
-    let library = LIBRARY.iter().map(|(file, text)| (*file, text.as_ref()));
     let generated = features
         .generated
         .iter()
         .chain([&capacities, &functions])
         .map(|text| ("(generated)", text.as_str()));
-    let declarations: FxHashMap<_, _> =
-        library.chain(generated).flat_map(|(file, text)| split(file, text)).collect();
+    let mut declarations = DECLARATIONS.clone();
+    declarations.extend(generated.flat_map(|(file, text)| split(file, text)));
 
     let tag_switches =
         features.tags.iter().map(|path| format!("HAS_{}", snake_case(path).to_uppercase()));
@@ -169,7 +177,9 @@ impl Linked {
         })?;
         let info = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
-            naga::valid::Capabilities::default() | naga::valid::Capabilities::SHADER_INT64,
+            naga::valid::Capabilities::default()
+                | naga::valid::Capabilities::SHADER_INT64
+                | naga::valid::Capabilities::SUBGROUP,
         )
         .validate(&module)
         .map_err(|error| {

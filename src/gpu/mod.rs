@@ -15,7 +15,9 @@ mod path_tracer;
 mod plate;
 pub mod record;
 mod sketcher;
+mod stacks;
 mod stopwatch;
+mod tables;
 mod tracer;
 
 pub use darkroom::Darkroom;

@@ -14,6 +14,9 @@ use crate::math::sobol::Sobol;
 use crate::scene::photons::{Launch, Photon, PhotonMap};
 use crate::scene::{Camera, Scene, Transport, World};
 
+/// Paths go in packets through a world's tree of at most so many nodes.
+const MOST_PACKET_NODES: usize = 24;
+
 /// What `path_main` gives for a burst.
 pub(super) type Outcome = [[f32; 4]; 5];
 
@@ -45,9 +48,9 @@ impl<'a> GpuPathTracer<'a> {
             &photons,
             &luminaires(scene, world, &transport),
         );
-        if device.adapter.is_software() {
-            packer.prefer_sweep(world);
-        }
+        // Bounced rays go every way, so a packet visits most of a tree, in no order that suits all.
+        packer.likes_packets = world.tree.nodes.len() <= MOST_PACKET_NODES;
+        packer.features.set("HAS_FIXED_ORDER", packer.likes_packets && device.has_packets());
         Ok(Self {
             leaves: (0..world.leaves.len() as u32)
                 .map(|leaf| packed.leaf_address(world, leaf))

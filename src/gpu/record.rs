@@ -8,8 +8,6 @@ use smallvec::SmallVec;
 
 use super::heap::Word;
 
-pub type Lanes = SmallVec<[u32; 32]>;
-
 /// Generates some WGSL declarations. [`record!`], [`tags!`] and [`constants!`] register one each.
 pub struct Declarations(pub fn() -> String);
 
@@ -22,7 +20,8 @@ pub trait Field {
     /// Whether the lanes are floats.
     const FLOAT: bool;
 
-    fn write(&self, lanes: &mut Lanes);
+    /// Fills its [`Self::LANES`] lanes.
+    fn write(&self, lanes: &mut [u32]);
 }
 
 macro_rules! fields {
@@ -32,8 +31,8 @@ macro_rules! fields {
             const LANES: usize = $lanes;
             const FLOAT: bool = $float;
 
-            fn write(&self, lanes: &mut Lanes) {
-                lanes.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(self)));
+            fn write(&self, lanes: &mut [u32]) {
+                lanes.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(self)));
             }
         }
     )*};
@@ -55,8 +54,8 @@ impl Field for bool {
     const LANES: usize = 1;
     const FLOAT: bool = false;
 
-    fn write(&self, lanes: &mut Lanes) {
-        lanes.push(u32::from(*self));
+    fn write(&self, lanes: &mut [u32]) {
+        lanes[0] = u32::from(*self);
     }
 }
 
@@ -66,8 +65,8 @@ impl Field for Affine3A {
     const LANES: usize = 12;
     const FLOAT: bool = true;
 
-    fn write(&self, lanes: &mut Lanes) {
-        lanes.extend(self.to_cols_array().map(f32::to_bits));
+    fn write(&self, lanes: &mut [u32]) {
+        lanes.copy_from_slice(&self.to_cols_array().map(f32::to_bits));
     }
 }
 
@@ -76,17 +75,18 @@ pub trait Record {
     /// Its size in heap words.
     const WORDS: u32;
 
-    fn lanes(&self) -> Lanes;
+    fn write(&self, lanes: &mut [u32]);
 
     fn words(&self) -> SmallVec<[Word; 8]> {
-        let mut lanes = self.lanes();
-        lanes.resize(4 * Self::WORDS as usize, 0);
-        SmallVec::from_slice(lanes.as_chunks().0)
+        let mut words = smallvec::smallvec![[0; 4]; Self::WORDS as usize];
+        self.write(<[Word]>::as_flattened_mut(&mut words));
+        words
     }
 }
 
 /// Declares a struct, and for WGSL the same struct, `fn load_<name>(at: u32)` and `<NAME>_WORDS`.
-/// `load_hot_<name>` reads it through `heap_hot`.
+/// `load_hot_<name>` reads it through `heap_hot`. `fetch_<name>` is for an address that the lanes
+/// of a packet are likely, but not known, to share.
 macro_rules! record {
     ($(#[$doc:meta])* $visibility:vis struct $name:ident {
         $($(#[$field_doc:meta])* $field:ident: $type:ty,)*
@@ -98,15 +98,17 @@ macro_rules! record {
         }
 
         const _: () = {
-            use $crate::gpu::record::{Declarations, Field, Lanes, Record, declare_record};
+            use $crate::gpu::record::{Declarations, Field, Record, declare_record};
 
             impl Record for $name {
                 const WORDS: u32 = (0 $(+ <$type>::LANES)*).div_ceil(4) as u32;
 
-                fn lanes(&self) -> Lanes {
-                    let mut lanes = Lanes::new();
-                    $(Field::write(&self.$field, &mut lanes);)*
-                    lanes
+                fn write(&self, lanes: &mut [u32]) {
+                    $(
+                        let (own, lanes) = lanes.split_at_mut(<$type>::LANES);
+                        Field::write(&self.$field, own);
+                    )*
+                    lanes.fill(0);
                 }
             }
 
@@ -221,4 +223,10 @@ pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> Strin
     format!("struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n", snake.to_uppercase())
         + &loader("load", "heap")
         + &loader("load_hot", "heap_hot")
+        + &format!(
+            "fn fetch_{snake}(wanted: u32) -> {name} {{ var record: {name}; \
+             if HAS_PACKETS && !HEAP_IS_UNIFORM {{ loop {{ let at = packet_first(wanted); \
+             if at == wanted {{ record = load_{snake}(at); }} continuing {{ break if at == wanted; }} }} }} \
+             else {{ record = load_{snake}(wanted); }} return record; }}\n"
+        )
 }

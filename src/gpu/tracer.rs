@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::heap::{Word, float_word};
 use super::kernel::Kernel;
+use super::pack::interior::PackedFillings;
 use super::pack::stage::{EYE_INSIDES_ADDRESS, MAX_EYE_INSIDES, VIEW_ADDRESS, View};
-use super::pack::world::{PackedFillings, PackedWorld};
+use super::pack::world::PackedWorld;
 use super::record::Record;
 use super::{Device, Packer};
 use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
@@ -27,7 +28,9 @@ pub struct GpuTracer<'a> {
 impl<'a> GpuTracer<'a> {
     /// Packs the scene, uploads it and compiles its kernel.
     pub fn new(device: &'a Device, scene: &'a Scene, world: &'a World) -> Result<Self, TraceError> {
-        Self::with_entry(device, scene, world, Packer::scene(scene, world), "classic_main")
+        let (mut packer, packed) = Packer::scene(scene, world);
+        packer.likes_packets = true;
+        Self::with_entry(device, scene, world, (packer, packed), "classic_main")
     }
 
     /// Likewise for a scene that is packed already, and any kernel that starts from the camera.
@@ -104,7 +107,7 @@ impl Steerable for GpuTracer<'_> {
         self.eye = Eye::new(camera, self.scene.rules.noise);
         let fillings = self.world.fillings_at(camera.location).into_iter().rev();
         let mut insides: Vec<_> =
-            fillings.filter_map(|index| self.fillings.address(index)).collect();
+            fillings.filter_map(|index| self.fillings.handle(self.world, index)).collect();
         self.insides_count = insides.len();
         if self.insides_count > MAX_EYE_INSIDES {
             return Err(TraceError::Unable(format!(

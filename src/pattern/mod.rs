@@ -20,7 +20,7 @@ pub mod wave;
 
 use std::f64::consts::TAU;
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 pub use noise::{Generator, Octaves};
 
@@ -33,11 +33,6 @@ pub const GREY_WEIGHTS: DVec3 = DVec3::new(0.297, 0.589, 0.114);
 /// The brightness of a colour.
 pub fn grey(rgb: DVec3) -> f64 {
     rgb.dot(GREY_WEIGHTS)
-}
-
-/// The most that `matrix` can enlarge the largest coordinate of a vector.
-pub fn norm_of_rows(matrix: &DMat3) -> f64 {
-    (matrix.x_axis.abs() + matrix.y_axis.abs() + matrix.z_axis.abs()).max_element()
 }
 
 /// The part of `value` above its floor, which is never negative.

@@ -2,7 +2,8 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use crate::pattern::{Generator, norm_of_rows};
+use crate::math::largest_stretch;
+use crate::pattern::Generator;
 
 /// The choices that hold for every pattern of a scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,7 +58,7 @@ impl Probe {
     pub fn transformed(&self, inner_from_outer: &DAffine3) -> Self {
         Self {
             point: inner_from_outer.transform_point3(self.point),
-            slack: self.slack * norm_of_rows(&inner_from_outer.matrix3),
+            slack: self.slack * largest_stretch(&inner_from_outer.matrix3),
             ..*self
         }
     }

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::probe::Probe;
-use crate::pattern::norm_of_rows;
+use crate::math::largest_stretch;
 use crate::pattern::warp::{BlackHole, Mapping, Repeat, Turbulence, unfold_cube};
 
 /// One step from the outer space towards the pattern's.
@@ -30,7 +30,7 @@ impl Warp {
     pub fn apply(&self, at: &mut Probe) {
         at.point = match self {
             Self::Affine(inner_from_outer) => {
-                at.slack *= norm_of_rows(&inner_from_outer.matrix3);
+                at.slack *= largest_stretch(&inner_from_outer.matrix3);
                 inner_from_outer.transform_point3(at.point)
             }
             Self::Turbulence(turbulence) => turbulence.apply(at.point),

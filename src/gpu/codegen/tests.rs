@@ -18,14 +18,14 @@ const ENTRY: &str = "
 fn trial_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);
     if task == NO_TASK { return; }
-    let point = bitcast<vec3f>(requests[task].xyz);
+    let point = bitcast<vec3f>(dispatch_request(task).xyz);
     if HAS_WIDE {
-        let outputs = wide_function(requests[task].w, point);
-        results[task] = vec4f(outputs.first + outputs.second, 0.0);
+        let outputs = wide_function(dispatch_request(task).w, point);
+        dispatch_result(task, vec4f(outputs.first + outputs.second, 0.0));
     } else {
-        results[task] = vec4f(trial_function(requests[task].w, point));
+        dispatch_result(task, vec4f(trial_function(dispatch_request(task).w, point)));
     }
-    dispatch_finish(task);
+    dispatch_finish();
 }";
 
 fn packer() -> Packer {

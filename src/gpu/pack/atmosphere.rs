@@ -33,8 +33,6 @@ record! {
         haze_colour: Vec3,
         haze_factor: f32,
         haze_start: f32,
-        /// Holds the scene's own media.
-        filling: u32,
     }
 }
 
@@ -117,7 +115,6 @@ impl Packer {
             haze_colour: air.haze.map_or(Vec3::ZERO, |haze| haze.colour.as_vec3()),
             haze_factor: air.haze.map_or(1.0, |haze| haze.factor as f32),
             haze_start: air.haze.map_or(0.0, |haze| haze.start as f32),
-            filling: self.scene_media(&air.media),
         };
         self.heap.push(&record)
     }

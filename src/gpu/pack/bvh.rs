@@ -6,76 +6,114 @@
 use glam::{DVec3, Vec3, Vec4};
 
 use super::Packer;
-use crate::gpu::heap::float_word;
+use crate::gpu::heap::{Word, float_word};
 use crate::gpu::record::{constants, record};
 use crate::shape::bvh::{Bvh, ITEM_BIT, NO_CHILD, Node, WIDTH};
 
-constants! { BVH_ITEM_BIT = ITEM_BIT, BVH_NONE = NO_CHILD }
+/// A packed child is an axis, a bit that marks an item, and that item or else a node's offset.
+const AXIS_SHIFT: u32 = 30;
+const PACKED_ITEM_BIT: u32 = 1 << 29;
+/// Marks a node that has no boxes, and whose children every ray meets.
+const LIST_BIT: u32 = 1 << 28;
+/// An axis along which no ray runs backwards.
+const NO_AXIS: u32 = 3;
+/// The shader keeps four bits beside an offset.
+const MOST_WORDS: usize = 1 << 28;
+
+constants! {
+    BVH_AXIS_SHIFT = AXIS_SHIFT,
+    BVH_CHILD_BITS = (1_u32 << AXIS_SHIFT) - 1,
+    BVH_ITEM_BIT = PACKED_ITEM_BIT,
+    BVH_LIST_BIT = LIST_BIT,
+}
 
 /// The steps that span a tree's box, with a few to spare for rounding.
 const GRID_STEPS: f32 = 65_520.0;
-const GRID_MARGIN: f32 = 4.0;
+/// The shader reads a step as the upper half of a signed number.
+const STEP_UNITS: f32 = 65_536.0;
 
 record! {
-    /// The root node follows.
+    /// A word follows whose children are three for the unbounded items, and the root.
+    /// Then come any lists of further unbounded items, and the nodes.
     struct Tree {
         /// `(point − origin) × scale` is in the units of the nodes' boxes.
         origin: Vec3,
         coarse: bool,
         scale: Vec3,
+        /// A bit for each child that the first word has.
+        entry: u32,
     }
 }
 
 impl Packer {
     /// Packs a tree for rays in a frame whose origin is at `frame_origin`. `item` gives the number,
-    /// below 2³¹, that a walk yields for each item. An empty tree has the address 0.
+    /// below 2²⁹, that a walk yields for each item. Every walk first yields the `unbounded` ones.
     ///
     /// `nested` is true for a tree that is walked during the walk of the world's.
     pub fn tree(
         &mut self,
         tree: &Bvh,
+        unbounded: &[u32],
         frame_origin: DVec3,
         nested: bool,
         item: impl Fn(u32) -> u32,
     ) -> u32 {
-        if tree.nodes.is_empty() {
-            return 0;
-        }
         // Rounded up, so that similar scenes share a kernel.
-        let need = (tree.stack_need() + 1).next_multiple_of(16);
+        let need = (tree.depth() + 1).next_multiple_of(8);
         self.features.raise(if nested { "BVH_NESTED_STACK" } else { "BVH_WORLD_STACK" }, need);
+        let mut is_too_large = false;
+        let mut marked = |index| {
+            is_too_large |= item(index) >= PACKED_ITEM_BIT;
+            item(index) | PACKED_ITEM_BIT
+        };
 
         let size = tree.bounds.size().as_vec3();
         let scale = GRID_STEPS / size.max(Vec3::splat(size.max_element() * 1e-3 + 1e-20));
-        let corner = (tree.bounds.min - tree.origin).as_vec3() - GRID_MARGIN / scale;
-        let coarse = fits_grid(tree, scale.recip().max_element());
-        self.features.enable(if coarse { "HAS_COARSE_TREES" } else { "HAS_FINE_TREES" });
-        let shift = (tree.origin - frame_origin).as_vec3();
-        let address = self.heap.push(&match coarse {
-            true => Tree {
-                origin: (tree.origin + corner.as_dvec3() - frame_origin).as_vec3(),
-                coarse,
-                scale,
-            },
-            false => Tree { origin: shift, coarse, scale: Vec3::ONE },
+        let centre = (tree.bounds.centre() - tree.origin).as_vec3();
+        let is_empty = tree.nodes.is_empty();
+        let coarse = !is_empty && fits_grid(tree, scale.recip().max_element());
+        self.features.enable_if("HAS_COARSE_TREES", coarse);
+        self.features.enable_if("HAS_FINE_TREES", !coarse && !is_empty);
+        let (origin, scale_to_boxes) = match coarse {
+            true => (tree.origin + centre.as_dvec3(), scale * STEP_UNITS),
+            false => (tree.origin, Vec3::ONE),
+        };
+        let address = self.heap.push(&Tree {
+            origin: (origin - frame_origin).as_vec3(),
+            coarse,
+            scale: scale_to_boxes,
+            entry: ((1 << unbounded.len().min(WIDTH - 1)) - 1)
+                | u32::from(!is_empty) << (WIDTH - 1),
         });
 
-        let (first, node_words) = (self.heap.next(), if coarse { 4 } else { 7 });
+        let start = self.heap.next();
+        let mut lists = lists(&unbounded.iter().map(|&index| marked(index)).collect::<Vec<_>>());
+        self.features.enable_if("HAS_UNBOUNDED_LISTS", lists.len() > 1);
+        // A node of four words then lies in one line of a cache.
+        let root = (start + lists.len() as u32).next_multiple_of(4) - start;
+        lists[0][WIDTH - 1] = root;
+        lists.resize(root as usize, [0; 4]);
+        self.heap.extend(lists.iter().map(|list| list.map(|child| child | NO_AXIS << AXIS_SHIFT)));
+
+        let node_words = if coarse { 4 } else { 7 };
         for node in &tree.nodes {
-            let children = node.children.map(|child| match child {
-                NO_CHILD => child,
-                _ if child & ITEM_BIT != 0 => item(child & !ITEM_BIT) | ITEM_BIT,
-                _ => first + child * node_words,
+            let (node, axes) = paired(node);
+            let children = std::array::from_fn(|lane| {
+                let child = match node.children[lane] {
+                    NO_CHILD => 0,
+                    child if child & ITEM_BIT == 0 => root + child * node_words,
+                    child => marked(child & !ITEM_BIT),
+                };
+                child | axes[lane] << AXIS_SHIFT
             });
             self.heap.extend([children]);
             if coarse {
                 self.heap.extend([0, 1, 2].map(|axis| {
-                    let steps = |side: Vec4| (side - corner[axis]) * scale[axis];
+                    let steps = |side: Vec4| (side - centre[axis]) * scale[axis];
                     // The casts saturate, which leaves an unused child inside out.
-                    let (low, high) = (steps(node.min[axis]) - 0.5, steps(node.max[axis]) + 1.5);
-                    std::array::from_fn(|lane| {
-                        u32::from(low[lane] as u16) | u32::from(high[lane] as u16) << 16
-                    })
+                    let (low, high) = (steps(node.min[axis]) - 0.5, steps(node.max[axis]) + 0.5);
+                    let half = |steps: f32| u32::from((steps + 32_768.0) as u16 ^ 0x8000);
+                    std::array::from_fn(|lane| half(low[lane]) | half(high[lane] + 1.0) << 16)
                 }));
             } else {
                 let finite =
@@ -83,8 +121,54 @@ impl Packer {
                 self.heap.extend(node.min.iter().chain(&node.max).map(finite));
             }
         }
-        address
+        is_too_large |=
+            (self.heap.next() - start) as usize >= MOST_WORDS || address >= PACKED_ITEM_BIT;
+        if is_too_large {
+            self.refuse("more than 8 GiB of shapes, or a tree of 4 GiB")
+        } else {
+            address
+        }
     }
+}
+
+/// Words that hold the items: three lanes of the first, and all of the others. The last lane in use
+/// leads on to the next word, and the last item is repeated to fill its own.
+fn lists(mut items: &[u32]) -> Vec<Word> {
+    let mut words = Vec::new();
+    loop {
+        let room = if words.is_empty() { WIDTH - 1 } else { WIDTH };
+        let mut word: Word =
+            std::array::from_fn(|lane| items.get(lane).or(items.last()).copied().unwrap_or(0));
+        if items.len() <= room {
+            words.push(word);
+            return words;
+        }
+        word[room - 1] = LIST_BIT | (words.len() as u32 + 1);
+        words.push(word);
+        items = &items[room - 1..];
+    }
+}
+
+/// The node with its children in two pairs, and the axes along which the pairs, the members of the
+/// first and those of the second are sorted.
+fn paired(node: &Node) -> (Node, [u32; WIDTH]) {
+    let centres: [Vec3; WIDTH] = std::array::from_fn(|lane| {
+        // An unused child lies with the first.
+        let (min, max) = node.child_box(if node.children[lane] == NO_CHILD { 0 } else { lane });
+        min + max
+    });
+    let sort = |lanes: &mut [usize]| {
+        let places = || lanes.iter().map(|&lane| centres[lane]);
+        let spread = places().fold(Vec3::MIN, Vec3::max) - places().fold(Vec3::MAX, Vec3::min);
+        let axis = spread.max_position();
+        lanes.sort_unstable_by(|&a, &b| centres[a][axis].total_cmp(&centres[b][axis]));
+        axis as u32
+    };
+    let mut order = [0, 1, 2, 3];
+    let axes = [sort(&mut order), sort(&mut order[..2]), sort(&mut order[2..]), 0];
+    let arrange = |sides: Vec4| Vec4::from(order.map(|lane| sides[lane]));
+    let children = order.map(|lane| node.children[lane]);
+    (Node { min: node.min.map(arrange), max: node.max.map(arrange), children }, axes)
 }
 
 /// Whether nearly all items are larger than a step, so that rounding their boxes costs little.

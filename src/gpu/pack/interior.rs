@@ -3,8 +3,8 @@
 use glam::{DVec3, Vec3};
 
 use super::Packer;
-use crate::gpu::record::{record, tags};
-use crate::scene::{Filling, Interior, Medium, MediumMethod, Phase};
+use crate::gpu::record::{constants, record, tags};
+use crate::scene::{Filling, Interior, Medium, MediumMethod, Phase, Scene, World};
 
 tags! { for MediumMethod { Random, Even, Adaptive } }
 
@@ -19,11 +19,10 @@ tags! {
 }
 
 record! {
-    pub struct FillingRecord {
+    struct FillingRecord {
         interior: u32,
         /// From the shaders' world to the frame of the media.
         transform: u32,
-        hollow: bool,
     }
 }
 
@@ -72,19 +71,56 @@ record! {
     }
 }
 
+/// How shaders know the fillings: by twice their place in a list, plus one if they are not hollow.
+/// The air's place is 0, and that of the scene's own media is 1.
+#[derive(Clone, Copy, Debug)]
+pub struct PackedFillings {
+    pub list: u32,
+    /// False if rays need not know what they are in.
+    is_complete: bool,
+}
+
+constants! { SCENE_MEDIA_FILLING = 2 }
+
+impl PackedFillings {
+    pub fn handle(self, world: &World, index: u32) -> Option<u32> {
+        self.is_complete
+            .then(|| 2 * (index + 2) + u32::from(!world.fillings[index as usize].hollow))
+    }
+}
+
 impl Packer {
-    pub(super) fn filling(&mut self, filling: &Filling) -> FillingRecord {
+    pub(super) fn fillings(&mut self, scene: &Scene, world: &World) -> PackedFillings {
+        // Photons tell their targets apart by filling.
+        let is_complete = scene.atmosphere.fills_space()
+            || scene.indirect.photons
+            || world.fillings.iter().any(|filling| filling.interior.is_some());
+        let air = FillingRecord { interior: self.interior(Interior::air()), transform: 0 };
+        let mut records = vec![air, self.scene_media(&scene.atmosphere.media)];
+        if self.features.enable_if("HAS_INTERIORS", is_complete) {
+            records.extend(world.fillings.iter().map(|filling| self.filling(filling)));
+            let (bits, capacity) = match 2 * records.len() {
+                ..=0x100 => (8, 12),
+                0x101..=0x1_0000 => (16, 6),
+                _ => (32, 4),
+            };
+            self.features.raise("INSIDES_BITS", bits);
+            self.features.raise("INSIDES_CAPACITY", capacity);
+        }
+        PackedFillings { list: self.heap.push_all(records), is_complete }
+    }
+
+    fn filling(&mut self, filling: &Filling) -> FillingRecord {
         let interior = filling.interior();
         let has_media = self.features.enable_if("HAS_INTERIOR_MEDIA", !interior.media.is_empty());
         let transform = filling.interior_from_world.matrix() * self.world_from_anchored();
         FillingRecord {
             interior: self.once(interior, |packer| packer.interior(interior)),
             transform: if has_media { self.transform(&transform) } else { 0 },
-            hollow: filling.hollow,
         }
     }
 
-    pub(super) fn interior(&mut self, interior: &Interior) -> u32 {
+    fn interior(&mut self, interior: &Interior) -> u32 {
         self.features.enable_if("HAS_DISPERSION", interior.dispersion != 1.0);
         self.features.enable_if("HAS_INTERIOR_FADING", interior.fade_distance != 0.0);
         self.features.enable_if("HAS_CAUSTICS", interior.caustics != 0.0);
@@ -104,14 +140,12 @@ impl Packer {
     }
 
     /// The scene's own media, as a filling.
-    pub(super) fn scene_media(&mut self, media: &[Medium]) -> u32 {
+    fn scene_media(&mut self, media: &[Medium]) -> FillingRecord {
         let record = self.media(media);
-        let filling = FillingRecord {
+        FillingRecord {
             interior: self.heap.push(&record),
             transform: self.transform(&self.world_from_anchored()),
-            hollow: true,
-        };
-        self.heap.push(&filling)
+        }
     }
 
     /// An interior with nothing but these media.

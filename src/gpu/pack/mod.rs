@@ -7,7 +7,7 @@ mod curved;
 pub mod function;
 mod height_field;
 mod implicit;
-mod interior;
+pub mod interior;
 mod light;
 mod mesh;
 mod pattern;
@@ -49,6 +49,8 @@ pub struct Packer {
     subsurface_scale_mm: Option<f64>,
     /// Something in the scene that the shaders cannot do.
     pub refusal: Option<String>,
+    /// Whether neighbouring tasks are alike enough to run as packets, on a device that has those.
+    pub likes_packets: bool,
     textures: pattern::TextureMemory,
     shared: FxHashMap<(TypeId, usize), u32>,
 }

@@ -22,11 +22,11 @@ const ENTRY: &str = "
 fn follow(@builtin(global_invocation_id) id: vec3u) {
     let task = dispatch_task(id.x);
     if task == NO_TASK { return; }
-    let kind = requests[3u * task].w;
-    let data = requests[3u * task + 1u].w;
-    let origin = bitcast<vec3f>(requests[3u * task].xyz);
-    let direction = bitcast<vec3f>(requests[3u * task + 1u].xyz);
-    let point = bitcast<vec3f>(requests[3u * task + 2u].xyz);
+    let kind = dispatch_request(3u * task).w;
+    let data = dispatch_request(3u * task + 1u).w;
+    let origin = bitcast<vec3f>(dispatch_request(3u * task).xyz);
+    let direction = bitcast<vec3f>(dispatch_request(3u * task + 1u).xyz);
+    let point = bitcast<vec3f>(dispatch_request(3u * task + 2u).xyz);
     var distances = vec4f(FAR);
     var first = MISS;
     var after = 0.0;
@@ -38,11 +38,11 @@ fn follow(@builtin(global_invocation_id) id: vec3u) {
     }
     var face = face_plain(vec3f(0.0));
     if first.t < FAR { face = shape_face(kind, data, origin + first.t * direction, first); }
-    results[4u * task] = distances;
-    results[4u * task + 1u] = vec4f(face.normal, face.uv.x);
-    results[4u * task + 2u] = vec4f(face.smooth_normal, face.uv.y);
-    results[4u * task + 3u] = vec4f(f32(shape_inside(kind, data, point, 0.0)));
-    dispatch_finish(task);
+    dispatch_result(4u * task, distances);
+    dispatch_result(4u * task + 1u, vec4f(face.normal, face.uv.x));
+    dispatch_result(4u * task + 2u, vec4f(face.smooth_normal, face.uv.y));
+    dispatch_result(4u * task + 3u, vec4f(f32(shape_inside(kind, data, point, 0.0))));
+    dispatch_finish();
 }";
 
 fn shapes() -> Vec<(&'static str, Shape)> {

@@ -1,6 +1,6 @@
 //! A whole scene: the records at fixed addresses, from which shaders find everything else.
 
-use glam::{DVec2, DVec3, Vec2, Vec3};
+use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 
 use super::Packer;
 use super::transport::TransportRecord;
@@ -9,8 +9,8 @@ use crate::film::Frame;
 use crate::gpu::kernel::Dispatch;
 use crate::gpu::record::{Record, constants, record};
 use crate::scene::{
-    Aperture, Camera, DepthLimit, Eye, EyeSample, Interior, Iridescence, LENS_STEPS,
-    MAX_GENERATIONS, MediumRule, OpacityRule, Projection, Scene, Search, World,
+    Aperture, Camera, DepthLimit, Eye, EyeSample, Iridescence, LENS_STEPS, MAX_GENERATIONS,
+    MediumRule, OpacityRule, Projection, Scene, Search, World,
 };
 
 pub const VIEW_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
@@ -35,8 +35,7 @@ record! {
     struct Stage {
         anchor: Vec3,
         tree: u32,
-        unbounded: u32,
-        unbounded_count: u32,
+        floors: UVec2,
         lights: u32,
         global_lights: u32,
         bailout: f32,
@@ -49,8 +48,7 @@ record! {
         atmosphere: u32,
         wavelengths: Vec3,
         film_turbulence: u32,
-        /// The interior outside every object.
-        air: u32,
+        fillings: u32,
     }
 }
 
@@ -97,14 +95,13 @@ impl Packer {
         packer.heap.push_lanes([0; MAX_EYE_INSIDES]);
         packer.noise_settings(rules.noise);
 
-        // Photons tell their targets apart by filling.
-        let has_photons = packer.features.enable_if("HAS_PHOTONS", scene.indirect.photons);
-        let packed = packer.world(world, scene.atmosphere.fills_space() || has_photons);
+        packer.features.enable_if("HAS_PHOTONS", scene.indirect.photons);
+        let fillings = packer.fillings(scene, world);
+        let packed = packer.world(world, fillings);
         let stage = Stage {
             anchor: packer.anchor.as_vec3(),
             tree: packed.tree,
-            unbounded: packed.unbounded,
-            unbounded_count: world.unbounded.len() as u32,
+            floors: packed.floors,
             lights: packed.lights.first,
             global_lights: packed.light_sets[0],
             bailout: rules.bailout as f32,
@@ -121,7 +118,7 @@ impl Packer {
             } else {
                 0
             },
-            air: packer.interior(Interior::air()),
+            fillings: fillings.list,
         };
         packer.heap.set(STAGE_ADDRESS, &stage);
         packer.size_stacks(scene);
@@ -146,9 +143,6 @@ impl Packer {
                 "RAY_CAPACITY",
                 (scene.rules.max_level * coats.min(2) + coats).next_multiple_of(8).min(32) + bands,
             );
-        }
-        if features.has("HAS_INTERIORS") {
-            features.raise("INSIDES_CAPACITY", 4);
         }
         if features.has("HAS_TEXTURE_TREES") {
             features.raise("MEMBER_CAPACITY", 8);

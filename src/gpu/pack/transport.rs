@@ -14,13 +14,9 @@ use crate::gpu::record::{Record, constants, record, tags};
 use crate::scene::luminaires::{Cluster, Glow, LightTree, Luminaires, ProxyKind, SkyMap};
 use crate::scene::photons::{Launch, Photon, PhotonMap, PhotonNode};
 use crate::scene::{Flags, Transport, World};
-use crate::shape::bvh::Node;
 
 /// A node of the photon map holds its first photon above so many bits of their number.
 const PHOTON_COUNT_BITS: u32 = 4;
-
-/// A sweep marks the nodes that a ray reaches in one number, and meets their leaves in no useful order.
-const MOST_SWEPT_NODES: usize = 24;
 
 tags! { for ProxyKind { Ball, Cube, Triangle } }
 
@@ -82,7 +78,6 @@ record! {
         photons: u32,
         photon_nodes: u32,
         photon_nodes_end: u32,
-        world_nodes: u32,
     }
 }
 
@@ -196,26 +191,9 @@ impl Packer {
             use_media: bounces.use_media,
             fixed_place: transport.fixed_place.unwrap_or_default().as_vec2(),
             has_fixed_place: transport.fixed_place.is_some(),
-            world_nodes: world.tree.nodes.len() as u32,
             ..self.photon_map(photons)
         };
         self.heap.set(TRANSPORT_ADDRESS, &record);
-    }
-
-    /// Has paths find their hits by `shaders/path/sweep.wgsl`, if that can serve this world.
-    pub fn prefer_sweep(&mut self, world: &World) {
-        let nodes = &world.tree.nodes;
-        let is_few = nodes.len() + world.unbounded.len().div_ceil(4) <= MOST_SWEPT_NODES;
-        let follows_parent =
-            |(index, node): (u32, &Node)| node.children.iter().all(|&child| child > index);
-        let is_plain = !self.features.has("HAS_GATES") && !self.features.has("HAS_FINE_TREES");
-        let sweeps = is_few && is_plain && (0..).zip(nodes).all(follows_parent);
-        // Shared addresses pay most in the buffer, which is worth its slow compile for long runs of plain surfaces.
-        let prefers_mirror = ["HAS_PIGMENTS", "HAS_NORMALS", "HAS_INDIRECT_ONLY"]
-            .iter()
-            .any(|switch| self.features.has(switch));
-        self.features.set("HAS_FEW_LEAVES", sweeps);
-        self.features.set("HAS_HOT_HEAP", sweeps && !prefers_mirror);
     }
 
     /// The tasks of `photons_main`.
@@ -225,7 +203,7 @@ impl Packer {
         packed: &PackedWorld,
         launches: &[Launch],
     ) -> Vec<[Word; 3]> {
-        let filling = |index| packed.fillings.address(index).unwrap_or(0);
+        let filling = |index| packed.fillings.handle(world, index).unwrap_or(0);
         let mut insides = Vec::new();
         for light in &world.lights {
             let fillings = world.fillings_at(light.position);

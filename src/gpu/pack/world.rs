@@ -1,13 +1,14 @@
 //! Leaves and their materials, for `shaders/scene/world.wgsl` and `shaders/trace/wardrobe.wgsl`.
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, UVec2, Vec3};
 
 use super::Packer;
-use super::interior::FillingRecord;
+use super::interior::PackedFillings;
 use super::light::PackedLights;
 use super::solid::PieceRecord;
 use super::texture::likely_coats;
 use crate::gpu::record::{Record, constants, record};
+use crate::scene::solid::NO_CHECK;
 use crate::scene::{Dress, Flags, Leaf, Rarities, Window, World};
 use crate::shape::Shape;
 
@@ -90,16 +91,13 @@ record! {
 /// Where a world's parts went.
 pub struct PackedWorld {
     pub tree: u32,
-    pub unbounded: u32,
+    /// Up to two plain planes, which are not in the tree.
+    pub floors: UVec2,
     pub lights: PackedLights,
     pub light_sets: Vec<u32>,
     pub fillings: PackedFillings,
     pieces: Vec<u32>,
 }
-
-/// The first filling's address, if rays need to know what they are in.
-#[derive(Clone, Copy, Debug)]
-pub struct PackedFillings(Option<u32>);
 
 impl PackedWorld {
     /// Shaders know a leaf by the address of its piece.
@@ -108,31 +106,17 @@ impl PackedWorld {
     }
 }
 
-impl PackedFillings {
-    pub fn address(self, index: u32) -> Option<u32> {
-        Some(self.0? + index * FillingRecord::WORDS)
-    }
-}
-
 impl Packer {
-    pub(super) fn world(&mut self, world: &World, needs_fillings: bool) -> PackedWorld {
+    pub(super) fn world(&mut self, world: &World, fillings: PackedFillings) -> PackedWorld {
         let lights = self.lights(&world.lights);
         self.features.enable_if("HAS_LIGHT_SETS", world.light_sets.len() > 1);
         self.features.enable_if("HAS_CHECKS", !world.program.checks.is_empty());
-        self.features.enable_if("HAS_UNBOUNDED", !world.unbounded.is_empty());
-        let has_interiors =
-            needs_fillings || world.fillings.iter().any(|filling| filling.interior.is_some());
-        let fillings = self.features.enable_if("HAS_INTERIORS", has_interiors).then(|| {
-            let records: Vec<_> =
-                world.fillings.iter().map(|filling| self.filling(filling)).collect();
-            self.heap.push_all(records)
-        });
         let mut packed = PackedWorld {
             tree: 0,
-            unbounded: 0,
+            floors: UVec2::ZERO,
             lights,
             light_sets: world.light_sets.iter().map(|set| self.light_set(lights, set)).collect(),
-            fillings: PackedFillings(fillings),
+            fillings,
             pieces: Vec::with_capacity(world.program.pieces.len()),
         };
 
@@ -150,13 +134,25 @@ impl Packer {
                 flags: self.leaf_flags(leaf, &world.piece(leaf).shape),
                 check: program.check(leaf.check),
                 material: self.material(leaf, &world.piece(leaf).shape, &packed),
-                filling: packed.fillings.address(leaf.filling).unwrap_or(0),
+                filling: fillings.handle(world, leaf.filling).unwrap_or(0),
             };
             self.heap.set(packed.pieces[leaf.piece as usize] + PieceRecord::WORDS, &record);
         }
         let address = |leaf: u32| packed.pieces[world.leaves[leaf as usize].piece as usize];
-        packed.unbounded = self.heap.push_lanes(world.unbounded.iter().copied().map(address));
-        packed.tree = self.tree(&world.tree, self.anchor, false, address);
+        // Most scenes stand on a plane, and testing that costs far less than a step of the walk.
+        let is_floor = |&mut index: &mut u32| {
+            let leaf = &world.leaves[index as usize];
+            matches!(world.piece(leaf).shape, Shape::Plane(_))
+                && leaf.check == NO_CHECK
+                && leaf.rarities.is_none()
+                && !leaf.flags.contains(Flags::GATED)
+        };
+        let mut unbounded = world.unbounded.clone();
+        for (lane, leaf) in unbounded.extract_if(.., is_floor).take(2).enumerate() {
+            self.features.enable(["HAS_FLOOR", "HAS_SECOND_FLOOR"][lane]);
+            packed.floors[lane] = address(leaf);
+        }
+        packed.tree = self.tree(&world.tree, &unbounded, self.anchor, false, address);
         packed
     }
 

@@ -1,4 +1,4 @@
-//! Top-down building by the binned surface area heuristic (Wald 2007), in parallel.
+//! Top-down building by the surface area heuristic, binned (Wald 2007) and in parallel for large trees.
 
 use glam::{DVec3, Vec3A, Vec4};
 use rayon::prelude::*;
@@ -7,6 +7,8 @@ use super::{Bvh, ITEM_BIT, MAX_DEPTH, NO_CHILD, Node, WIDTH};
 use crate::math::Bounds;
 
 const BINS: usize = 16;
+/// A tree of at most so many varied items is worth a search of every cut.
+const THOROUGH_ITEMS: usize = 1 << 13;
 /// Fewer items than this are not worth another thread.
 const PARALLEL_ITEMS: usize = 8192;
 /// From this depth on ranges are halved, which brings any count of items to an end in time.
@@ -48,13 +50,23 @@ impl Item {
     }
 }
 
+/// How a range is cut in two.
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    /// At the cheapest place along any axis, or between the large items and the small.
+    Thorough,
+    /// At the cheapest of a few places along the longest axis.
+    Binned,
+    Halved,
+}
+
 /// Some items and the box around them.
 struct Range<'a> {
     items: &'a mut [Item],
     extent: Extent,
 }
 
-pub fn build(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
+pub fn build(count: usize, are_varied: bool, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
     let usable = |index| Some(bounds_of(index)).filter(|b| b.is_finite() && !b.is_empty());
     let origin = typical_centre((0..count).step_by(count / 64 + 1).filter_map(usable));
     let item = |index| {
@@ -73,7 +85,9 @@ pub fn build(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
         let range = Range::new(&mut items);
         let (min, max) = (range.extent.min.as_dvec3(), range.extent.max.as_dvec3());
         tree.bounds = Bounds { min: min + origin, max: max + origin };
-        add_node(range, 0, &mut tree.nodes);
+        let is_thorough = are_varied && range.items.len() <= THOROUGH_ITEMS;
+        let method = if is_thorough { Method::Thorough } else { Method::Binned };
+        add_node(range, method, 0, &mut tree.nodes);
     }
     tree
 }
@@ -88,9 +102,9 @@ fn typical_centre(boxes: impl Iterator<Item = Bounds>) -> DVec3 {
 }
 
 /// Appends the node for `range`, then its descendants.
-fn add_node(range: Range, depth: usize, nodes: &mut Vec<Node>) {
+fn add_node(range: Range, method: Method, depth: usize, nodes: &mut Vec<Node>) {
     let parallel = range.items.len() >= PARALLEL_ITEMS && depth < 2;
-    let parts = partition(range, depth >= BALANCED_DEPTH);
+    let parts = partition(range, if depth >= BALANCED_DEPTH { Method::Halved } else { method });
     let at = nodes.len();
     let mut node = Node {
         min: [Vec4::INFINITY; 3],
@@ -112,7 +126,7 @@ fn add_node(range: Range, depth: usize, nodes: &mut Vec<Node>) {
     if parallel {
         let subtree = |(lane, part)| {
             let mut subtree = Vec::new();
-            add_node(part, depth + 1, &mut subtree);
+            add_node(part, method, depth + 1, &mut subtree);
             (lane, subtree)
         };
         for (lane, subtree) in inner.into_vec().into_par_iter().map(subtree).collect::<Vec<_>>() {
@@ -124,14 +138,14 @@ fn add_node(range: Range, depth: usize, nodes: &mut Vec<Node>) {
     } else {
         for (lane, part) in inner {
             node.children[lane] = nodes.len() as u32;
-            add_node(part, depth + 1, nodes);
+            add_node(part, method, depth + 1, nodes);
         }
     }
     nodes[at] = node;
 }
 
 /// Cuts a range into up to four, always splitting the part that costs most.
-fn partition(range: Range, balanced: bool) -> smallvec::SmallVec<[Range; WIDTH]> {
+fn partition(range: Range, method: Method) -> smallvec::SmallVec<[Range; WIDTH]> {
     if range.items.len() <= WIDTH {
         return range.items.chunks_mut(1).map(Range::new).collect();
     }
@@ -140,14 +154,15 @@ fn partition(range: Range, balanced: bool) -> smallvec::SmallVec<[Range; WIDTH]>
     while parts.len() < WIDTH {
         // A part that would fill a node of its own is better left whole.
         let cost = |part: &Range| match part.items.len() {
-            count if balanced => (true, count as f32),
+            count if method == Method::Halved => (true, count as f32),
             1 => (false, -1.0),
+            _ if method == Method::Thorough => (false, part.extent.half_area()),
             count => (count > WIDTH, part.extent.half_area() * count as f32),
         };
         let dearest = (1..parts.len())
             .fold(0, |best, i| if cost(&parts[i]) > cost(&parts[best]) { i } else { best });
         let part: Range = parts.swap_remove(dearest);
-        parts.extend(part.split(balanced));
+        parts.extend(part.split(method));
     }
     parts
 }
@@ -158,14 +173,16 @@ impl<'a> Range<'a> {
         Self { items, extent }
     }
 
-    fn split(self, balanced: bool) -> [Self; 2] {
+    fn split(self, method: Method) -> [Self; 2] {
         let point = |item: &Item| Extent { min: item.centre(), max: item.centre() };
         let centres = self.items.iter().map(point).fold(Extent::EMPTY, Extent::union);
         let size = centres.max - centres.min;
         let axis = size.max_position();
         let count = self.items.len();
         let scale = BINS as f32 / size[axis];
-        let left = if balanced || count <= 2 * WIDTH || !scale.is_finite() {
+        let left = if method == Method::Thorough {
+            sort_for_best_cut(self.items)
+        } else if method == Method::Halved || count <= 2 * WIDTH || !scale.is_finite() {
             // Whole nodes' worth on the left, so that the lowest nodes are full.
             let left = if (WIDTH + 1..=2 * WIDTH).contains(&count) { WIDTH } else { count / 2 };
             let along = |item: &Item| item.min[axis] + item.max[axis];
@@ -188,6 +205,37 @@ impl<'a> Range<'a> {
         let (left, right) = self.items.split_at_mut(left);
         [Self::new(left), Self::new(right)]
     }
+}
+
+/// Puts the items in the order that has the cheapest cut, and gives the number before that.
+fn sort_for_best_cut(items: &mut [Item]) -> usize {
+    const BY_SIZE: usize = 3;
+    let sort = |items: &mut [Item], order: usize| {
+        let key = |item: &Item| match order {
+            BY_SIZE => item.extent().half_area(),
+            axis => item.min[axis] + item.max[axis],
+        };
+        items.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)).then(a.index.cmp(&b.index)));
+    };
+    let grow = |(extent, count): &mut (Extent, f32), item: &Item| {
+        (*extent, *count) = (extent.union(item.extent()), *count + 1.0);
+        Some(extent.half_area() * *count)
+    };
+    let count = items.len();
+    // Among equal costs, as of items in one place, the most even cut wins.
+    let mut best = ((f32::INFINITY, 0), 0, count / 2);
+    for order in 0..=BY_SIZE {
+        sort(items, order);
+        let rights: Vec<f32> = items.iter().rev().scan((Extent::EMPTY, 0.0), grow).collect();
+        for (cut, left) in (1..count).zip(items.iter().scan((Extent::EMPTY, 0.0), grow)) {
+            let cost = (left + rights[count - cut - 1], cut.abs_diff(count - cut));
+            if cost < best.0 {
+                best = (cost, order, cut);
+            }
+        }
+    }
+    sort(items, best.1);
+    best.2
 }
 
 /// The first bin of the right side.

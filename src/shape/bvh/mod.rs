@@ -37,7 +37,12 @@ pub struct Bvh {
 impl Bvh {
     /// Builds the tree over items `0..count`, leaving out those whose box is empty or not finite.
     pub fn new(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Self {
-        build::build(count, bounds_of)
+        build::build(count, false, bounds_of)
+    }
+
+    /// Likewise for items of very different sizes, such as a scene's objects, which repay more care.
+    pub fn of_varied(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Self {
+        build::build(count, true, bounds_of)
     }
 
     /// Offers the items whose boxes the ray may meet between the two distances, roughly from near
@@ -92,17 +97,15 @@ impl Bvh {
         }
     }
 
-    /// The most children that a walk ever has waiting.
-    pub fn stack_need(&self) -> u32 {
+    /// The most nodes on the way from the root to an item.
+    pub fn depth(&self) -> u32 {
         // Children come after their parents.
-        let mut needs = vec![0; self.nodes.len()];
+        let mut depths = vec![0_u8; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            let used = node.children.iter().filter(|&&child| child != NO_CHILD);
-            let below = used.clone().filter(|&&child| child & ITEM_BIT == 0);
-            let deepest = below.map(|&child| needs[child as usize]).max().unwrap_or(0);
-            needs[index] = used.count() as u32 - 1 + deepest;
+            let below = node.children.iter().filter(|&&child| child & ITEM_BIT == 0);
+            depths[index] = 1 + below.map(|&child| depths[child as usize]).max().unwrap_or(0);
         }
-        needs.first().copied().unwrap_or(0)
+        depths.first().copied().unwrap_or(0).into()
     }
 }
 
@@ -158,11 +161,14 @@ mod tests {
     fn a_walk_offers_every_box_that_the_ray_meets() {
         let mut random = Random::new(1, 0, 0);
         let mut vector = || DVec3::from([(); 3].map(|()| random.next_unit() - 0.5));
-        for (scale, shift) in [(1e-4, 0.0), (1.0, 1e7), (1e6, 0.0)] {
+        let places = [(1e-4, 0.0), (1.0, 1e7), (1e6, 0.0)];
+        for ((scale, shift), are_varied) in
+            places.into_iter().flat_map(|at| [(at, false), (at, true)])
+        {
             let boxes: Vec<_> = (0..500)
                 .map(|_| Bounds::around(vector() * scale + shift, vector() * 0.1 * scale))
                 .collect();
-            let tree = Bvh::new(boxes.len(), |item| boxes[item]);
+            let tree = build::build(boxes.len(), are_varied, |item| boxes[item]);
             let mut met = 0;
             for _ in 0..200 {
                 let direction = vector().normalize();

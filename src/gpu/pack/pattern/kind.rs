@@ -136,7 +136,7 @@ impl Packer {
                 PART_RINGS,
             ),
             Kind::Quilted(quilt) => (Tag::Quilted, self.numbers(&quilt.controls), 0),
-            Kind::Cells => (Tag::Cells, self.cell_table(), 0),
+            Kind::Cells => (Tag::Cells, 0, 0),
             Kind::Crackle(crackle) => (Tag::Crackle, self.crackle(crackle), PART_CRACKLE),
             Kind::Checker => (Tag::Checker, 0, 0),
             Kind::Brick(brick) => {

@@ -1,24 +1,14 @@
-//! The tables of noise, and its sums over octaves.
+//! Noise, and its sums over octaves.
 
-use glam::{DVec3, DVec4, Vec3};
+use glam::{DVec3, Vec3};
 
 use crate::gpu::Packer;
-use crate::gpu::heap::Word;
-use crate::gpu::record::{Record, constants, record};
+use crate::gpu::record::{Record, record};
 use crate::pattern::crackle::Crackle;
-use crate::pattern::noise::{self, lattice_corner};
-use crate::pattern::tables::{self, GRADIENT_PERIOD, GRADIENTS, HASH_PERIOD, PERMUTATION, UNIFORM};
 use crate::pattern::{Generator, Octaves};
-
-constants! {
-    HASH_PERIOD = tables::HASH_PERIOD,
-    LATTICE_SHIFT = noise::LATTICE_SHIFT,
-    GRADIENT_SHIFT = noise::GRADIENT_SHIFT as u32,
-}
 
 record! {
     struct GeneratorRecord {
-        tables: u32,
         is_gradient: bool,
         /// With `bias`, takes the blend of the corners to [0, 1].
         gain: f32,
@@ -47,7 +37,6 @@ record! {
 
 record! {
     struct VectorSeriesRecord {
-        tables: u32,
         count: u32,
         lambda: f32,
         omega: f32,
@@ -60,7 +49,6 @@ record! {
 
 record! {
     struct CrackleRecord {
-        table: u32,
         metric: f32,
         /// How many of the least distances matter.
         rank: u32,
@@ -108,62 +96,12 @@ impl SeriesRecord {
     }
 }
 
-/// Four numbers from -1 to 1, for `unpack2x16snorm`.
-fn snorm_lanes(numbers: DVec4) -> [u32; 2] {
-    let [a, b, c, d] = numbers
-        .to_array()
-        .map(|number| u32::from((number * f64::from(i16::MAX)).round() as i16 as u16));
-    [a | b << 16, c | d << 16]
-}
-
-/// The layout that `noise.wgsl` describes, from the value and slopes of each corner and channel, and the hash.
-fn noise_tables(corner: impl Fn(usize, usize) -> DVec4, hash: impl Fn(usize) -> u16) -> Vec<Word> {
-    let word = |[x, y]: [u32; 2], [z, w]: [u32; 2]| [x, y, z, w];
-    let channel = |index, channel| snorm_lanes(corner(index, channel));
-    let first = (0..HASH_PERIOD).map(|index| word(channel(index, 0), channel(index, 1)));
-    let hashes = |index: usize| [index, (index + 1) % HASH_PERIOD].map(|index| hash(index).into());
-    first.chain((0..HASH_PERIOD).map(|index| word(channel(index, 2), hashes(index)))).collect()
-}
-
 impl Packer {
-    fn lattice_tables(&mut self) -> u32 {
-        self.once(&*PERMUTATION, |packer| {
-            let corner = |index: usize, channel| {
-                lattice_corner(PERMUTATION[index].into(), channel) * DVec4::new(0.5, 1.0, 1.0, 1.0)
-            };
-            packer.heap.extend(noise_tables(corner, |index| PERMUTATION[index]))
-        })
-    }
-
-    fn gradient_tables(&mut self) -> u32 {
-        self.features.enable("HAS_GRADIENT_NOISE");
-        self.once(&*GRADIENTS, |packer| {
-            let corner =
-                |index: usize, _| DVec4::from((0.0, GRADIENTS.directions[index % GRADIENT_PERIOD]));
-            packer
-                .heap
-                .extend(noise_tables(corner, |index| GRADIENTS.shuffle[index % GRADIENT_PERIOD]))
-        })
-    }
-
-    /// For `cell_jitter`.
-    pub(super) fn cell_table(&mut self) -> u32 {
-        self.once(&*UNIFORM, |packer| {
-            packer.heap.extend(PERMUTATION.iter().map(|&hash| {
-                let [x, y, z] = DVec3::from_slice(&UNIFORM[hash.into()..])
-                    .as_vec3()
-                    .to_array()
-                    .map(f32::to_bits);
-                [x, y, z, hash.into()]
-            }))
-        })
-    }
-
     fn generator_record(&mut self, generator: Generator) -> GeneratorRecord {
-        let is_gradient = generator == Generator::Perlin;
-        let tables = if is_gradient { self.gradient_tables() } else { self.lattice_tables() };
+        let is_gradient =
+            self.features.enable_if("HAS_GRADIENT_NOISE", generator == Generator::Perlin);
         let (gain, bias) = generator.gain_and_bias();
-        GeneratorRecord { tables, is_gradient, gain: gain as f32, bias: bias as f32 }
+        GeneratorRecord { is_gradient, gain: gain as f32, bias: bias as f32 }
     }
 
     /// For `load_generator_record` and `noise_value`.
@@ -193,14 +131,7 @@ impl Packer {
         folds: bool,
     ) -> u32 {
         let (lambda, omega, amount) = (lambda as f32, omega as f32, amount.as_vec3());
-        let record = VectorSeriesRecord {
-            tables: self.lattice_tables(),
-            count,
-            lambda,
-            omega,
-            amount,
-            folds,
-        };
+        let record = VectorSeriesRecord { count, lambda, omega, amount, folds };
         self.heap.intern(&record)
     }
 
@@ -208,7 +139,6 @@ impl Packer {
     pub(super) fn crackle(&mut self, crackle: &Crackle) -> u32 {
         self.features.enable_if("HAS_CRACKLE_METRICS", crackle.metric != 2.0);
         let record = CrackleRecord {
-            table: self.cell_table(),
             metric: crackle.metric as f32,
             rank: crackle.rank() as u32,
             offset_power: crackle.offset.powf(crackle.metric) as f32,

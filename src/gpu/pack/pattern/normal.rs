@@ -5,9 +5,9 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::Needs;
 use crate::gpu::Packer;
 use crate::gpu::record::{record, tags};
+use crate::math::largest_stretch;
 use crate::pattern::Octaves;
 use crate::pattern::crackle::Crackle;
-use crate::pattern::norm_of_rows;
 use crate::scene::normal::{Bumps, Relief};
 use crate::scene::pattern::Kind;
 use crate::scene::{Normal, Pattern};
@@ -81,7 +81,7 @@ impl Packer {
         let mut linear = bumps.pattern.warps.pattern_from_outer();
         if bumps.scales_depth {
             // Only the direction of the normal matters, so the size of the matrix does not.
-            linear /= norm_of_rows(&linear);
+            linear /= largest_stretch(&linear);
         }
         if !self
             .features

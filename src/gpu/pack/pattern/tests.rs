@@ -20,16 +20,16 @@ const ENTRY: &str = "
 fn probe_layers(@builtin(global_invocation_id) id: vec3u) {
     let task = dispatch_task(id.x);
     if task == NO_TASK { return; }
-    let first = requests[2u * task];
-    let second = requests[2u * task + 1u];
+    let first = dispatch_request(2u * task);
+    let second = dispatch_request(2u * task + 1u);
     let point = bitcast<vec3f>(first.xyz);
     var normal = bitcast<vec3f>(second.xyz);
     let probe = Probe(point, 0.0, point.yx, point, normal, vec3f(0.0, 0.0, 1.0));
     let colour = pigment_colour(first.w, probe);
     if second.w != 0u { normal = normal_perturb(second.w, normal, probe); }
-    results[2u * task] = vec4f(colour.rgb, colour.filtered);
-    results[2u * task + 1u] = vec4f(normal, colour.transmit);
-    dispatch_finish(task);
+    dispatch_result(2u * task, vec4f(colour.rgb, colour.filtered));
+    dispatch_result(2u * task + 1u, vec4f(normal, colour.transmit));
+    dispatch_finish();
 }";
 
 fn compare(name: &str) {

@@ -47,7 +47,6 @@ record! {
         falloff: f32,
         /// -1 if it pushes, else 1.
         sense: f32,
-        table: u32,
     }
 }
 
@@ -137,7 +136,6 @@ impl Packer {
             scatter: hole.scatter.as_vec3(),
             falloff: hole.falloff as f32,
             sense: if hole.inverse { -1.0 } else { 1.0 },
-            table: self.cell_table(),
         };
         self.heap.intern(&record)
     }
