@@ -7,6 +7,7 @@ mod atmosphere;
 pub mod blend;
 mod camera;
 pub mod colour;
+mod confine;
 mod eye;
 mod finish;
 mod flatten;

@@ -7,6 +7,8 @@
 //! The same steps filter hits. A hit on a child of a merge or an intersection must pass a
 //! [`Check`]: its parent's steps, with the child's own left out.
 
+use std::iter::successors;
+
 use glam::DVec3;
 
 use crate::math::{Bounds, Placement, Ray, largest_stretch};
@@ -148,6 +150,29 @@ impl Program {
             check = current.next;
         }
         true
+    }
+
+    /// Pieces that a point must be inside (true) or outside to pass a chain of checks. There may be more.
+    pub(super) fn demands(&self, first: u32) -> impl Iterator<Item = (&Piece, bool)> {
+        let check_at = |index: u32| self.checks.get(index as usize);
+        successors(check_at(first), move |check| check_at(check.next)).flat_map(move |check| {
+            // The step, if one of its answers is fatal, and the other answer.
+            let hurdle = move |at: u32| {
+                let at = if at == check.skip_from { check.skip_to } else { at };
+                let step = self.steps.get(at as usize)?;
+                let is_fatal = |next| next == check.fail && next != check.skip_from;
+                let is_hurdle = is_fatal(step.yes) != is_fatal(step.no);
+                (at != check.pass && at != check.fail && is_hurdle)
+                    .then(|| (step, is_fatal(step.no)))
+            };
+            let onward = move |&(step, answer): &(&Step, bool)| {
+                hurdle(if answer { step.yes } else { step.no })
+            };
+            successors(hurdle(check.start), onward).filter_map(|(step, answer)| match step.test {
+                Test::Piece(index) => Some((&self.pieces[index as usize], answer)),
+                Test::Box(_) => None,
+            })
+        })
     }
 
     fn run(&self, check: &Check, point: DVec3, slack: f64) -> bool {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
+use super::confine::visible_bounds;
 use super::flatten::Flattener;
-use super::solid::{Piece, Program};
+use super::solid::{NO_CHECK, Piece, Program};
 use super::{Body, Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
 use crate::math::{Bounds, Placement, Ray, random};
 use crate::shape::bvh::Bvh;
@@ -185,13 +186,22 @@ impl World {
                 mesh.tree();
             }
         }
+        let World { leaves, program, .. } = &mut world;
+        // A gate's box has a meaning of its own.
+        let is_loose = |leaf: &&mut Leaf| {
+            !leaf.bounds.is_finite() && leaf.check != NO_CHECK && !leaf.flags.contains(Flags::GATED)
+        };
+        for leaf in leaves.iter_mut().filter(is_loose) {
+            let visible = visible_bounds(program, &program.pieces[leaf.piece as usize], leaf.check);
+            leaf.bounds = leaf.bounds.intersection(&visible.unwrap_or(Bounds::EVERYTHING));
+        }
         let leaves = &world.leaves;
         let endless = |&leaf: &u32| {
             let bounds = &leaves[leaf as usize].bounds;
             !bounds.is_finite() && !bounds.is_empty()
         };
         world.unbounded = (0..leaves.len() as u32).filter(endless).collect();
-        world.tree = Bvh::new(leaves.len(), |leaf| leaves[leaf].bounds);
+        world.tree = Bvh::of_varied(leaves.len(), |leaf| leaves[leaf].bounds);
         Ok(world)
     }
 

@@ -30,11 +30,11 @@ impl Quadric {
         }
     }
 
-    fn value(&self, point: DVec3) -> f64 {
+    pub fn value(&self, point: DVec3) -> f64 {
         point.dot(self.half_gradient(point) + self.linear) + self.constant
     }
 
-    fn half_gradient(&self, point: DVec3) -> DVec3 {
+    pub fn half_gradient(&self, point: DVec3) -> DVec3 {
         self.square * point + self.linear
     }
 
