@@ -72,6 +72,11 @@ fn element_sum(v: vec3f) -> f32 {
     return v.x + v.y + v.z;
 }
 
+/// By its bits, since a compiler may take every number to be finite.
+fn is_finite(x: f32) -> bool {
+    return (bitcast<u32>(x) & 0x7f800000u) != 0x7f800000u;
+}
+
 fn is_black(colour: vec3f) -> bool {
     return all(colour == vec3f(0.0));
 }

@@ -45,11 +45,13 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let margin = sign(inverse) * (abs(origin) + abs(tree.origin)) * tree.scale * 5e-7;
     let octant = select(dot(vec3u(inverse < vec3f(0.0)), vec3u(1u, 2u, 4u)), 0u, HAS_FIXED_ORDER);
     let shifts = mat2x3f(-(start + margin) * inverse, -(start - margin) * inverse);
-    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, tree.entry, packet_spread(bottom), 0u);
+    // An undefined ray would meet every box.
+    let entry = select(0u, tree.entry, is_finite(element_sum(origin + direction)));
+    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, entry, packet_spread(bottom), 0u);
 }
 
 /// Takes the nearest child that a ray of the packet still wants. A node is entered, and an item offered.
-/// `course` is the walk's own, as the packet shares it. In an empty tree, `entry` is 0 and no step may be taken.
+/// `course` is the walk's own, as the packet shares it. If `entry` is 0 from the start, no step may be taken.
 fn bvh_step(walk: ptr<function, Walk>, course: u32, before: f32) -> Offer {
     let nodes = (course >> 3u) + TREE_WORDS;
     let waiting = bvh_stack[walk.top - 1u];

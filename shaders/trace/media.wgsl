@@ -193,7 +193,7 @@ fn media_begin(fillings: Insides, origin: vec3f, direction: vec3f, distance: f32
         piece = media_piece(piece.end);
         pieces++;
         total_weight += media_piece_weight(piece);
-        continuing { break if piece.end >= distance; }
+        continuing { break if piece.end >= distance || !is_finite(piece.end + distance); }
     }
     let total = max(media.sampling.intervals, pieces);
     media.spare = select(total - pieces, 0u, pieces == 1u && !piece.lit && !varies);
@@ -224,7 +224,7 @@ fn media_piece(start: f32) -> MediaPiece {
                     if reach.x <= lit_end { lit_end = max(lit_end, reach.y); } else { next_beam = min(next_beam, reach.x); }
                 }
             }
-            continuing { break if lit_end == reached || lit_end >= media.distance; }
+            continuing { break if lit_end == reached || lit_end >= media.distance || !is_finite(lit_end); }
         }
     }
     return MediaPiece(select(next_beam, lit_end, lit_end > start), lit_end > start);

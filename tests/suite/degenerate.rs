@@ -78,8 +78,12 @@ fn render(folder: &Folder, frames: &[String]) {
     let case = |(number, text)| format!("#if (frame_number = {number})\n{text}\n#end\n");
     let cases: String = frames.iter().enumerate().map(case).collect();
     folder.write("all.pov", format!("{BALL}{PRELUDE}{cases}"));
+    render_frames(folder, frames.len());
+}
+
+fn render_frames(folder: &Folder, count: usize) {
     for backend in ["cpu", "gpu"] {
-        let last = frames.len() - 1;
+        let last = count - 1;
         let job = format!(
             "render all.pov --size 8x6 --antialias off --frames 0..{last} --backend {backend}"
         );
@@ -127,4 +131,15 @@ fn surfaces() {
 fn views() {
     let folder = Folder::new();
     render(&folder, &accepted(&folder, VIEWS, str::to_owned));
+}
+
+/// So far from its tree, a ray is blurred over every box, even those of unused children.
+#[test]
+fn a_speck_far_away() {
+    let scene = "camera { orthographic location -5 * z right 1e-9 * x up 1e-9 * y }
+        light_source { 2e9 * <1, 1, -1> rgb 1 } plane { -z, 0 pigment { rgb 1 } }
+        sphere { 1e9 * <1, 1, -1> + 200 * x, 1 }";
+    let folder = Folder::new();
+    folder.write("all.pov", scene);
+    render_frames(&folder, 1);
 }

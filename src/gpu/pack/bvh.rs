@@ -95,12 +95,16 @@ impl Packer {
         lists.resize(root as usize, [0; 4]);
         self.heap.extend(lists.iter().map(|list| list.map(|child| child | NO_AXIS << AXIS_SHIFT)));
 
+        // Rounding or an undefined ray may meet even an unused child, which must then lead to no node.
+        let mut children = tree.nodes.iter().flat_map(|node| node.children);
+        let any_item = children.find(|&child| child != NO_CHILD && child & ITEM_BIT != 0);
+        let filler = any_item.map_or(0, |child| marked(child & !ITEM_BIT));
         let node_words = if coarse { 4 } else { 7 };
         for node in &tree.nodes {
             let (node, axes) = paired(node);
             let children = std::array::from_fn(|lane| {
                 let child = match node.children[lane] {
-                    NO_CHILD => 0,
+                    NO_CHILD => filler,
                     child if child & ITEM_BIT == 0 => root + child * node_words,
                     child => marked(child & !ITEM_BIT),
                 };
