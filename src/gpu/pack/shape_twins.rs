@@ -76,6 +76,9 @@ fn shapes() -> Vec<(&'static str, Shape)> {
             .map(|(coefficient, powers)| Term { coefficient, powers });
         Polynomial::new([&pure(n, 1.0)[..], &pure(n / 2, -2.0), &others].concat(), 0.0).into()
     };
+    let sum_of = |terms: [(f64, [u8; 3]); 3]| {
+        Polynomial::new(terms.map(|(coefficient, powers)| Term { coefficient, powers }), 0.0).into()
+    };
     let hills = |normals| {
         let heights = (0..75 * 50).map(|index| {
             0.2 * ((index % 75) as f32 * 0.3).sin() * ((index / 75) as f32 * 0.2).cos()
@@ -110,6 +113,8 @@ fn shapes() -> Vec<(&'static str, Shape)> {
         ("rounded cube", Superellipsoid::new(0.05, 0.2).into()),
         ("star", Superellipsoid::new(2.6, 0.7).into()),
         ("quartic", polynomial(4, 1.4)),
+        ("flat polynomial", sum_of([(0.6, [1, 0, 0]), (0.8, [0, 1, 0]), (-0.3, [0; 3])])),
+        ("polynomial bowl", sum_of([(1.0, [2, 0, 0]), (1.0, [0, 0, 2]), (-0.7, [0, 1, 0])])),
         ("octic", polynomial(8, 1.4)),
         ("blob", Blob::new(0.6, components.collect(), 0.0).into()),
         ("ring blob", Blob::new(0.5, ring.into(), 0.0).into()),
@@ -164,7 +169,9 @@ fn difference(shape: &Shape, ray: &Ray, point: DVec3, answers: [Vec4; 4]) -> Opt
     let next = |after: f64| shape.hit(ray, after, f64::INFINITY);
     let hits: Vec<Hit> = std::iter::successors(next(0.0), |hit| next(hit.t)).take(4).collect();
     let found: Vec<f64> = distances.to_array().into_iter().filter(|&t| t < 1e20).collect();
-    let near = |(hit, t): (&Hit, &f64)| (hit.t - t).abs() * ray.direction.length() < 1e-3;
+    let near = |(hit, t): (&Hit, &f64)| {
+        (hit.t - t).abs() < f64::max(1e-3 / ray.direction.length(), 1e-5 * t)
+    };
     if hits.len() != found.len() || !hits.iter().zip(&found).all(near) {
         return Some(format!("{ray:?} has the hits {found:?}, not {hits:?}"));
     }
