@@ -1,6 +1,6 @@
 // A stack of layers, from the top down. Twin: `cpu::surface::add_layers`.
 
-fn layers_add(site: Site, member: Member, count: u32) {
+fn layers_add(site: Site, member: Member, texture: TextureRecord) {
     let lit = site_is_lit(site);
     let top = surface.coat_count;
     var caustics = 0.0;
@@ -22,14 +22,18 @@ fn layers_add(site: Site, member: Member, count: u32) {
             var coat = coat_new(normal, member.share);
             coat.top = index == 0u;
             passed *= layers_apply_finish(site, layer.finish, colour, through, &coat);
-            surface_push_coat(coat);
+            if HAS_JOINED_LAYERS && extractBits(texture.data, index, 1u) != 0u {
+                surface_coats[surface.coat_count - 1u].albedo += coat.albedo;
+            } else {
+                surface_push_coat(coat);
+            }
         } else if HAS_CAUSTICS && caustics != 0.0 {
             passed *= 1.0 + power(abs(dot(normal, site.direction)), caustics);
         }
         through *= passed;
         through = select(through, vec3f(0.0), abs(optics_grey(through)) <= stage().bailout);
         index++;
-        continuing { break if !HAS_LAYERS || index == count || is_black(through); }
+        continuing { break if !HAS_LAYERS || index == texture.count || is_black(through); }
     }
     if HAS_TRANSPARENCY {
         surface.shadow_filter += member.share * through;

@@ -135,7 +135,7 @@ fn surface_add_texture(site: Site, member: Member) {
     var child = member;
     child.texture = texture.inner;
     switch texture.kind {
-        case TEXTURE_KIND_LAYERS: { layers_add(site, member, texture.count); }
+        case TEXTURE_KIND_LAYERS: { layers_add(site, member, texture); }
         case TEXTURE_KIND_SHADER: { surface_add_shader(site, member, texture); }
         case TEXTURE_KIND_MAP: {
             let selection = texture_map_select(texture.data, site_probe(site, member));

@@ -40,6 +40,24 @@ fn diffuse_light_follows_the_cosine_and_fades() {
 }
 
 #[test]
+fn each_layer_is_lit_by_its_own_finish() {
+    let layer = |red: f64, passed: f64, finish: &str| {
+        format!("texture {{ pigment {{ rgb {red} transmit {passed} }} finish {{ {finish} }} }}")
+    };
+    // The cosine is 0.8. The GPU joins the two lowest layers in one coat, and the two highest.
+    let layers = [
+        layer(1.0, 0.0, "diffuse 1 brilliance 3"),
+        layer(0.2, 0.5, "diffuse 1 brilliance 3 phong 0.5 phong_size 2"),
+        layer(0.4, 0.75, "diffuse 0.5"),
+        layer(0.9, 0.8, "diffuse 0.5"),
+    ];
+    let lowest = (0.5 * 0.2 + 0.5) * 0.8_f64.powi(3) + 0.5 * 0.8_f64.powi(2);
+    let expected = (0.2 * 0.9 + 0.8 * 0.25 * 0.4) * 0.5 * 0.8 + 0.8 * 0.75 * lowest;
+    let light = "light_source { <3, 0, -4> rgb 1 }";
+    expect_red(expected, &format!("{light} plane {{ -z, 0 {} }}", layers.concat()));
+}
+
+#[test]
 fn a_glass_ball_filters_a_shadow_twice() {
     let ball = "sphere { <1.5, 0, -2>, 0.5 pigment { rgbf <0.5, 1, 1, 1> } }";
     expect_red(

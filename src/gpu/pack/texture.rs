@@ -15,7 +15,7 @@ tags! { for Lobe { Phong, Blinn, Gaussian, Reitz, Cook, Ward, Torrance } }
 
 tags! {
     enum TextureKind {
-        /// `count` layers follow, the top one first.
+        /// `count` layers follow, the top one first. `data` has a bit for each that joins the coat above it.
         Layers,
         /// `data` is the function and `inner` the lobe.
         Shader,
@@ -148,8 +148,9 @@ impl Packer {
     fn layers(&mut self, layers: &[Layer]) -> u32 {
         self.features.enable_if("HAS_LAYERS", layers.len() > 1);
         let kind = self.tag(TextureKind::Layers);
-        let mut words =
-            TextureRecord { kind, count: layers.len() as u32, data: 0, inner: 0 }.words();
+        let data = joined_layers(layers);
+        self.features.enable_if("HAS_JOINED_LAYERS", data != 0);
+        let mut words = TextureRecord { kind, count: layers.len() as u32, data, inner: 0 }.words();
         for layer in layers.iter().rev() {
             let (colour, pigment) = match &layer.pigment {
                 Pigment::Plain(colour) => (*colour, 0),
@@ -234,12 +235,31 @@ impl Packer {
     }
 }
 
+/// A bit for each layer, from the top, that only scatters light, and just as the layer above does. One coat then
+/// serves both. Most woods and stones become a single coat, which needs no array and no loop for each light.
+fn joined_layers(layers: &[Layer]) -> u32 {
+    let diffusion = |layer: &Layer| {
+        let Finish { diffuse, back_diffuse, brilliance, crand, fresnel, .. } = *layer.finish;
+        let is_plain = layer.normal.is_none()
+            && [crand, fresnel, layer.finish.iridescence.amount] == [0.0; 3]
+            && layer.finish.subsurface.is_none();
+        is_plain.then_some([diffuse, back_diffuse, brilliance])
+    };
+    let joins = |[lower, upper]: &[Layer; 2]| {
+        let Finish { phong, specular, reflection, .. } = &*lower.finish;
+        let is_dull = *phong == 0.0 && *specular == 0.0 && reflection.is_black();
+        is_dull && diffusion(lower).is_some() && diffusion(lower) == diffusion(upper)
+    };
+    let pairs = (1..u32::BITS).zip(layers.array_windows().rev());
+    pairs.map(|(place, pair)| u32::from(joins(pair)) << place).sum()
+}
+
 /// How many coats a hit on the texture usually has at most. The kernel reports the exceptions.
 pub(super) fn likely_coats(texture: &Texture) -> u32 {
     let most =
         || texture.members().into_iter().map(|member| likely_coats(member)).max().unwrap_or(1);
     match texture {
-        Texture::Layers(layers) => layers.len() as u32,
+        Texture::Layers(layers) => layers.len() as u32 - joined_layers(layers).count_ones(),
         Texture::Map(pattern, _) if pattern.shaping.frequency == 0.0 => most(),
         Texture::Map(..) | Texture::Mix(..) => (2 * most()).min(16),
         _ => most(),
