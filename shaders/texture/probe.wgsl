@@ -39,5 +39,5 @@ fn rgbft_add(sum: Rgbft, weight: f32, colour: Rgbft) -> Rgbft {
 }
 
 fn rgbft_grey(colour: Rgbft) -> f32 {
-    return dot(colour.rgb, vec3f(0.297, 0.589, 0.114));
+    return optics_grey(colour.rgb);
 }

@@ -3,8 +3,7 @@
 use glam::DVec3;
 
 use super::trace::{Lineage, Seen, Walker};
-use crate::math::Ray;
-use crate::pattern::grey;
+use crate::math::{Ray, grey};
 use crate::scene::{Flags, Probe, Rgbft, ShaderInputs, SkyBlend};
 
 impl Walker<'_> {

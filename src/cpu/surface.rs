@@ -6,8 +6,7 @@ use smallvec::SmallVec;
 use super::coat::{Coat, Film, Spawn};
 use super::optics;
 use super::trace::{Lineage, Walker};
-use crate::math::Ray;
-use crate::pattern::grey;
+use crate::math::{Ray, grey};
 use crate::pattern::noise::turbulence;
 use crate::scene::{
     Contact, Dress, Finish, Flags, Iridescence, Layer, Leaf, OpacityRule, Probe, Rgbft, Shader,

@@ -6,9 +6,8 @@ use smallvec::SmallVec;
 
 use super::coat::{Coat, Spawn};
 use super::optics;
-use crate::math::Ray;
 use crate::math::random::{Random, hash};
-use crate::pattern::grey;
+use crate::math::{Ray, grey};
 use crate::scene::{
     Camera, Contact, DepthLimit, Flags, Interior, MAX_GENERATIONS, MediumRule, Scene, Search, World,
 };

@@ -43,6 +43,14 @@ impl Ray {
     }
 }
 
+/// What red, green and blue add to the brightness of a colour, as POV-Ray has it.
+pub const GREY_WEIGHTS: DVec3 = DVec3::new(0.297, 0.589, 0.114);
+
+/// The brightness of a colour.
+pub fn grey(rgb: DVec3) -> f64 {
+    rgb.dot(GREY_WEIGHTS)
+}
+
 /// Rises from 0 at `low` to 1 at `high` along the S-curve `3x² − 2x³`. If `high` is not above
 /// `low`, it is a step at `high`.
 pub fn ease_between(low: f64, high: f64, value: f64) -> f64 {

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+use super::BOUNDARY_EPSILON;
 use super::density::catmull_rom;
 use super::raster::Raster;
 use super::warp::Wrapping;
-use super::{BOUNDARY_EPSILON, grey};
+use crate::math::grey;
 
 /// How an image is read between the centres of its texels.
 #[derive(Clone, Copy, Debug, PartialEq)]

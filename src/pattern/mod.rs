@@ -27,14 +27,6 @@ pub use noise::{Generator, Octaves};
 /// A point this close below a cell boundary belongs to the cell above it.
 pub const BOUNDARY_EPSILON: f64 = 1e-10;
 
-/// What red, green and blue add to the brightness of a colour.
-pub const GREY_WEIGHTS: DVec3 = DVec3::new(0.297, 0.589, 0.114);
-
-/// The brightness of a colour.
-pub fn grey(rgb: DVec3) -> f64 {
-    rgb.dot(GREY_WEIGHTS)
-}
-
 /// The part of `value` above its floor, which is never negative.
 pub fn frac(value: f64) -> f64 {
     value - value.floor()

@@ -1,6 +1,9 @@
 //! From a scene's numbers to a file's levels.
 
+use glam::Vec3;
+
 use super::Transfer;
+use crate::math::GREY_WEIGHTS;
 
 /// Red, green and blue in the scene's own numbers, premultiplied, and alpha.
 pub type Pixel = [f32; 4];
@@ -69,9 +72,9 @@ impl Dither {
     }
 }
 
-/// The brightness of a colour, with POV-Ray's weights.
-pub fn grey([r, g, b, _]: Pixel) -> f32 {
-    0.297 * r + 0.589 * g + 0.114 * b
+/// The brightness of a pixel.
+pub fn grey(pixel: Pixel) -> f32 {
+    Vec3::from_slice(&pixel).dot(GREY_WEIGHTS.as_vec3())
 }
 
 /// The pixel with its colour divided by alpha. Light on glass raises alpha, so that it stays visible.

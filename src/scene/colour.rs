@@ -40,7 +40,7 @@ impl Rgbft {
 
     /// The brightness of `rgb`.
     pub fn grey(self) -> f64 {
-        crate::pattern::grey(self.rgb)
+        crate::math::grey(self.rgb)
     }
 
     /// Whether no light passes.

@@ -13,7 +13,7 @@ use super::pigment::{Paint, Patterned, Pigment};
 use super::warp::Warp;
 use super::{BlendMap, NoiseSettings, Probe};
 use crate::expr::{Interval, Noise, Routine, Scalar, Table, Vector};
-use crate::pattern::GREY_WEIGHTS;
+use crate::math::GREY_WEIGHTS;
 use crate::pattern::image::{Channel, ImageMap};
 use crate::pattern::wave::{Shaping, WRAP_MODULUS, Wave};
 

@@ -6,9 +6,8 @@ use super::lobes::Lobes;
 use super::vertex::Vertex;
 use super::{Follower, Path};
 use crate::cpu::surface::Surface;
-use crate::math::Ray;
 use crate::math::sampling::share_of;
-use crate::pattern::grey;
+use crate::math::{Ray, grey};
 use crate::scene::luminaires::Aim;
 use crate::scene::{Camera, Contact, Flags, MAX_GENERATIONS, Search};
 

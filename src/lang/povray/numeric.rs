@@ -83,7 +83,7 @@ impl Numeric {
 
     /// The brightness of the first three components taken as a colour.
     pub fn grey(&self) -> f64 {
-        0.297 * self.parts[0] + 0.589 * self.parts[1] + 0.114 * self.parts[2]
+        crate::math::grey(DVec3::from_slice(&self.parts))
     }
 
     /// The first two components.

@@ -6,7 +6,7 @@ use super::pigment::Rgbft;
 use crate::gpu::Packer;
 use crate::gpu::heap::float_word;
 use crate::gpu::record::{record, tags};
-use crate::pattern::GREY_WEIGHTS;
+use crate::math::GREY_WEIGHTS;
 use crate::pattern::density::{DensityGrid, VoxelFilter};
 use crate::pattern::image::{Channel, ImageMap, Interpolation};
 use crate::pattern::raster::Texels;

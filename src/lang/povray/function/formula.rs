@@ -12,7 +12,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::Value;
-use crate::pattern::GREY_WEIGHTS;
+use crate::math::GREY_WEIGHTS;
 
 /// The most operations in one function. Calls are inlined, so a few nested declarations could fill
 /// any memory.

@@ -5,6 +5,7 @@ use glam::DVec3;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::version::Version;
+use crate::math::grey;
 use crate::picture::{Image, Layout, Samples, Transfer};
 use crate::scene::{Body, Object};
 use crate::shape::{HeightField, HeightGrid, HeightNormals};
@@ -25,7 +26,7 @@ fn pixel_steps(image: &Image, gamma: Option<Transfer>, column: usize, row: usize
         (Layout::Packed555, _) | (_, Samples::U8(_)) => {
             256.0 * (255.0 * red).round() + (255.0 * green).round()
         }
-        _ => ((STEPS - 1.0) * (0.297 * red + 0.589 * green + 0.114 * blue)).trunc(),
+        _ => ((STEPS - 1.0) * grey(DVec3::new(red, green, blue))).trunc(),
     }
     .clamp(0.0, STEPS - 1.0)
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
-use crate::pattern::GREY_WEIGHTS;
+use crate::math::GREY_WEIGHTS;
 use crate::pattern::density::DensityGrid;
 use crate::pattern::image::{Channel, ImageMap, Interpolation};
 use crate::pattern::raster::{Raster, Texels};
