@@ -114,6 +114,7 @@ enum Command {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     process::hide_caught_panics();
+    crate::gpu::llvm::allow_tuning();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {

@@ -83,15 +83,21 @@ impl Adapter {
         self.info.device_type == wgpu::DeviceType::Cpu
     }
 
+    pub fn is_lavapipe(&self) -> bool {
+        self.info.name.contains("llvmpipe")
+    }
+
     /// Whether the driver may end loops early without a word, as lavapipe did before Mesa 25.
     pub fn has_loop_budget(&self) -> bool {
         let major = |text: &str| text.strip_prefix("Mesa ")?.split('.').next()?.parse::<u32>().ok();
-        self.info.name.contains("llvmpipe")
-            && major(&self.info.driver_info).is_none_or(|major| major < 25)
+        self.is_lavapipe() && major(&self.info.driver_info).is_none_or(|major| major < 25)
     }
 
     pub fn open(&self) -> Result<Device, TraceError> {
         super::link::prepare();
+        if self.is_lavapipe() {
+            super::llvm::tune();
+        }
         // A software adapter pays for each number that each lane loads, whatever its size. So there
         // we load 64 bits at a time, and share addresses. Hardware loads a whole word at once.
         let wanted = match self.is_software() {

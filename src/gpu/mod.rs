@@ -7,6 +7,7 @@ mod filter;
 pub mod heap;
 pub mod kernel;
 pub mod link;
+pub mod llvm;
 mod memory;
 pub mod pack;
 #[cfg(test)]
