@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::trace::{Insides, Lineage, Seen, Walker};
+use super::trace::{Lineage, Seen, Walker};
 use crate::math::{Ray, ease_between};
 use crate::pattern::noise::turbulence;
-use crate::scene::{Contact, Fog, Rainbow, Rgbft};
+use crate::scene::{Contact, Fog, Insides, Rainbow, Rgbft};
 
 /// How far a ray that misses goes through the air.
 pub const MISS_DISTANCE: f64 = 2e10;

@@ -4,10 +4,10 @@ use glam::DVec3;
 use smallvec::SmallVec;
 
 use super::coat::Coat;
-use super::trace::{Insides, Lineage, Walker};
+use super::trace::{Lineage, Walker};
 use crate::math::Ray;
 use crate::math::random::{hash, unit};
-use crate::scene::{Area, Contact, Flags, Light};
+use crate::scene::{Area, Contact, Flags, Insides, Light};
 
 /// Corners of an area light whose colours differ by more than this make their cell divide.
 const AREA_CONTRAST: f64 = 0.1;

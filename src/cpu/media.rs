@@ -7,9 +7,9 @@ use glam::DVec3;
 use smallvec::SmallVec;
 
 use super::lighting::Receiver;
-use super::trace::{Insides, Lineage, Seen, Walker};
+use super::trace::{Lineage, Seen, Walker};
 use crate::math::{Placement, Ray};
-use crate::scene::{Medium, MediumMethod, MediumSampling, Probe};
+use crate::scene::{Insides, Medium, MediumMethod, MediumSampling, Probe};
 
 /// Media that are integrated together, each with its `medium_from_world`.
 pub type Media<'a> = Vec<(&'a Medium, &'a Placement)>;

@@ -16,13 +16,12 @@ mod trace;
 
 use std::sync::LazyLock;
 
-use glam::DVec2;
 use rayon::prelude::*;
 
 use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
 use crate::math::random::Random;
-use crate::scene::{Camera, Eye, EyeSample, Flags, Scene, World};
-use trace::{Insides, Lineage, Seen, Walker};
+use crate::scene::{Camera, Eye, EyeSample, Flags, Scene, Surroundings, World};
+use trace::{Lineage, Seen, Walker};
 
 /// Enough for the deepest recursion that a scene may ask for. Only the part in use takes memory.
 const STACK_BYTES: usize = 64 << 20;
@@ -41,26 +40,19 @@ pub struct CpuTracer<'a> {
     scene: &'a Scene,
     world: &'a World,
     eye: Eye,
-    /// What the camera is in.
-    insides: Insides,
+    surroundings: Surroundings<'a>,
     rays: u64,
 }
 
 impl<'a> CpuTracer<'a> {
     pub fn new(scene: &'a Scene, world: &'a World) -> Self {
         let eye = Eye::new(&scene.camera, scene.rules.noise);
-        Self {
-            scene,
-            world,
-            eye,
-            insides: world.fillings_at(scene.camera.location).into(),
-            rays: 0,
-        }
+        Self { scene, world, eye, surroundings: Surroundings::new(world, &scene.camera), rays: 0 }
     }
 
     /// One sample's colour, and how many rays that took.
     fn trace_sample(&self, frame: &Frame, sample: &Sample) -> (Radiance, u64) {
-        let place = DVec2::new(sample.x.into(), sample.y.into());
+        let place = sample.place();
         let random = Random::new(frame.seed, sample.pixel, sample.index);
         let mut walker = Walker::new(self.scene, self.world, random);
         walker.screen = [place.x, place.y, frame.size[0].into(), frame.size[1].into()];
@@ -70,8 +62,8 @@ impl<'a> CpuTracer<'a> {
             pixel: sample.pixel,
             index: sample.index,
         });
-        let lineage =
-            Lineage { insides: self.insides.clone(), hidden: Flags::NO_IMAGE, ..Lineage::EYE };
+        let insides = self.surroundings.at(place, frame.size);
+        let lineage = Lineage { insides, hidden: Flags::NO_IMAGE, ..Lineage::EYE };
         let seen =
             ray.map_or(Seen::CLEAR, |ray| walker.trace_eye(&ray, &lineage, &self.eye.camera));
         (
@@ -106,7 +98,7 @@ impl Tracer for CpuTracer<'_> {
 impl Steerable for CpuTracer<'_> {
     fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
         self.eye.camera = camera.clone();
-        self.insides = self.world.fillings_at(camera.location).into();
+        self.surroundings = Surroundings::new(self.world, camera);
         Ok(())
     }
 }

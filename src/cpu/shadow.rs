@@ -3,9 +3,9 @@
 use glam::DVec3;
 
 use super::lighting::Receiver;
-use super::trace::{Insides, Walker, cross};
+use super::trace::{Walker, cross};
 use crate::math::Ray;
-use crate::scene::{Flags, Search};
+use crate::scene::{Flags, Insides, Search};
 
 /// Less light than this, summed over the channels, is none.
 const DARK: f64 = 1e-4;

@@ -2,18 +2,15 @@
 //! Twins: `shaders/trace/{classic,spawn}.wgsl`.
 
 use glam::DVec3;
-use smallvec::SmallVec;
 
 use super::coat::{Coat, Spawn};
 use super::optics;
 use crate::math::random::{Random, hash};
 use crate::math::{Ray, grey};
 use crate::scene::{
-    Camera, Contact, DepthLimit, Flags, Interior, MAX_GENERATIONS, MediumRule, Scene, Search, World,
+    Camera, Contact, DepthLimit, Flags, Insides, Interior, MAX_GENERATIONS, MediumRule, Scene,
+    Search, World,
 };
-
-/// The fillings that a ray is in, the newest last.
-pub type Insides = SmallVec<[u32; 4]>;
 
 /// Follows the rays of one sample.
 pub struct Walker<'a> {

@@ -1,6 +1,7 @@
 //! What the film asks of a tracer.
 
 use bytemuck::{Pod, Zeroable};
+use glam::DVec2;
 
 use crate::scene::Camera;
 
@@ -15,6 +16,12 @@ pub struct Sample {
     pub pixel: u32,
     /// Counts the samples of a pixel. It also picks the place on the lens.
     pub index: u32,
+}
+
+impl Sample {
+    pub fn place(&self) -> DVec2 {
+        DVec2::new(self.x.into(), self.y.into())
+    }
 }
 
 /// What one eye ray saw, in the scene's working space.

@@ -89,19 +89,22 @@ impl<'a> GpuPathTracer<'a> {
             burst.indices().map(move |first| Burst { first, count: 1, ..burst })
         };
         let singles: Vec<Burst> = bursts.iter().flat_map(singles).collect();
+        let transport = &self.transport;
+        let place_of = |at: usize| {
+            let burst = singles[at];
+            let sobol = Sobol::new(frame.seed, burst.pixel(frame), burst.first);
+            burst.place(transport, sobol.pair(Decision::Pixel as u32))
+        };
         if !self.rig.needs_host_rays() {
-            return self.rig.run(frame, &singles);
+            return self.rig.run(frame, &singles, place_of);
         }
-        let (transport, host_ray) = (&self.transport, self.rig.host_rays(frame));
-        let task = move |burst: &Burst| {
-            let chance = Sobol::new(frame.seed, burst.pixel(frame), burst.first)
-                .pair(Decision::Pixel as u32);
-            let [origin, direction] =
-                host_ray(burst.place(transport, chance), burst.pixel(frame), burst.first);
+        let host_ray = self.rig.host_rays(frame);
+        let task = move |(at, burst): (usize, &Burst)| {
+            let [origin, direction] = host_ray(place_of(at), burst.pixel(frame), burst.first);
             [bytemuck::cast(*burst), origin, direction]
         };
-        let tasks: Vec<[Word; 3]> = singles.par_iter().map(task).collect();
-        self.rig.run(frame, &tasks)
+        let tasks: Vec<[Word; 3]> = singles.par_iter().enumerate().map(task).collect();
+        self.rig.run(frame, &tasks, place_of)
     }
 }
 
@@ -109,8 +112,11 @@ impl PathTracer for GpuPathTracer<'_> {
     fn trace(&mut self, frame: &Frame, bursts: &[Burst]) -> Result<Vec<Harvest>, TraceError> {
         /// Bounds the memory that single samples take.
         const SPLIT_BURSTS: usize = 1 << 13;
-        if !self.rig.needs_host_rays() && !self.has_loop_budget {
-            let outcomes = self.rig.run(frame, bursts)?;
+        if !self.rig.needs_host_rays()
+            && self.rig.surroundings.are_uniform()
+            && !self.has_loop_budget
+        {
+            let outcomes = self.rig.kernel_for(frame).run(bursts)?;
             return Ok(outcomes.into_iter().map(|outcome| self.harvest(outcome)).collect());
         }
         let mut sums = Vec::with_capacity(bursts.len());

@@ -1,5 +1,7 @@
 //! The classic integrator on a device.
 
+use std::collections::BTreeMap;
+
 use bytemuck::Pod;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -12,7 +14,7 @@ use super::pack::world::PackedWorld;
 use super::record::Record;
 use super::{Device, Packer};
 use crate::film::{Frame, Radiance, Sample, Steerable, TraceError, Tracer};
-use crate::scene::{Camera, Eye, EyeSample, Scene, World};
+use crate::scene::{Camera, Eye, EyeSample, Insides, Scene, Surroundings, World};
 
 pub struct GpuTracer<'a> {
     scene: &'a Scene,
@@ -21,7 +23,8 @@ pub struct GpuTracer<'a> {
     anchor: DVec3,
     fillings: PackedFillings,
     eye: Eye,
-    /// How many fillings the camera is in.
+    pub(super) surroundings: Surroundings<'a>,
+    /// How many fillings the kernel's rays start in.
     insides_count: usize,
 }
 
@@ -43,7 +46,9 @@ impl<'a> GpuTracer<'a> {
     ) -> Result<Self, TraceError> {
         let (anchor, eye) = (packer.anchor, Eye::new(&Camera::default(), scene.rules.noise));
         let kernel = Kernel::new(device, packer, entry)?;
-        let mut tracer = Self { scene, world, kernel, anchor, fillings, eye, insides_count: 0 };
+        let surroundings = Surroundings::new(world, &scene.camera);
+        let mut tracer =
+            Self { scene, world, kernel, anchor, fillings, eye, surroundings, insides_count: 0 };
         tracer.aim(&scene.camera)?;
         Ok(tracer)
     }
@@ -66,12 +71,51 @@ impl<'a> GpuTracer<'a> {
         }
     }
 
+    /// Runs the tasks, those that start in the same fillings together. `place_of` finds one in the picture, by its index.
     pub(super) fn run<Task: Pod, Outcome: Pod>(
         &mut self,
         frame: &Frame,
         tasks: &[Task],
+        place_of: impl Fn(usize) -> DVec2 + Sync,
     ) -> Result<Vec<Outcome>, TraceError> {
-        self.kernel_for(frame).run(tasks)
+        if self.surroundings.are_uniform() {
+            return self.kernel_for(frame).run(tasks);
+        }
+        let surroundings = &self.surroundings;
+        let start_of = |index| surroundings.at(place_of(index), frame.size);
+        let starts: Vec<Insides> = (0..tasks.len()).into_par_iter().map(start_of).collect();
+        let mut groups = BTreeMap::<&Insides, Vec<usize>>::new();
+        for (index, fillings) in starts.iter().enumerate() {
+            groups.entry(fillings).or_default().push(index);
+        }
+        let mut outcomes = vec![Outcome::zeroed(); tasks.len()];
+        for (fillings, members) in groups {
+            self.start_in(fillings)?;
+            let chosen: Vec<Task> = members.iter().map(|&index| tasks[index]).collect();
+            for (index, outcome) in members.into_iter().zip(self.kernel_for(frame).run(&chosen)?) {
+                outcomes[index] = outcome;
+            }
+        }
+        self.start_in(&self.surroundings.central.clone()).map(|()| outcomes)
+    }
+
+    /// Makes the kernel's eye rays start in these fillings.
+    fn start_in(&mut self, fillings: &[u32]) -> Result<(), TraceError> {
+        let handle = |&index| self.fillings.handle(self.world, index);
+        let mut insides: Vec<_> = fillings.iter().rev().filter_map(handle).collect();
+        self.insides_count = insides.len();
+        if self.insides_count > MAX_EYE_INSIDES {
+            return Err(TraceError::Unable(format!(
+                "the camera is inside more than {MAX_EYE_INSIDES} objects"
+            )));
+        }
+        if self.insides_count > 0 {
+            let room = (self.insides_count + 2).next_power_of_two().min(MAX_EYE_INSIDES);
+            self.kernel.features.raise("INSIDES_CAPACITY", room as u32);
+        }
+        insides.resize(MAX_EYE_INSIDES, 0);
+        self.kernel.write(EYE_INSIDES_ADDRESS, insides.as_chunks().0);
+        Ok(())
     }
 
     /// The kernel, ready for tasks of this frame.
@@ -84,17 +128,17 @@ impl<'a> GpuTracer<'a> {
 
 impl Tracer for GpuTracer<'_> {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
+        let place_of = |at: usize| samples[at].place();
         if !self.needs_host_rays() {
-            return self.run(frame, samples);
+            return self.run(frame, samples, place_of);
         }
         let host_ray = self.host_rays(frame);
         let task = move |sample: &Sample| {
-            let place = DVec2::new(sample.x.into(), sample.y.into());
-            let [origin, direction] = host_ray(place, sample.pixel, sample.index);
+            let [origin, direction] = host_ray(sample.place(), sample.pixel, sample.index);
             [bytemuck::cast(*sample), origin, direction]
         };
         let tasks: Vec<[Word; 3]> = samples.par_iter().map(task).collect();
-        self.run(frame, &tasks)
+        self.run(frame, &tasks, place_of)
     }
 
     fn rays(&self) -> u64 {
@@ -105,25 +149,9 @@ impl Tracer for GpuTracer<'_> {
 impl Steerable for GpuTracer<'_> {
     fn aim(&mut self, camera: &Camera) -> Result<(), TraceError> {
         self.eye = Eye::new(camera, self.scene.rules.noise);
-        let fillings = self.world.fillings_at(camera.location).into_iter().rev();
-        let mut insides: Vec<_> =
-            fillings.filter_map(|index| self.fillings.handle(self.world, index)).collect();
-        self.insides_count = insides.len();
-        if self.insides_count > MAX_EYE_INSIDES {
-            return Err(TraceError::Unable(format!(
-                "the camera is inside more than {MAX_EYE_INSIDES} objects"
-            )));
-        }
-        insides.resize(MAX_EYE_INSIDES, 0);
-        self.kernel.write(EYE_INSIDES_ADDRESS, insides.as_chunks().0);
-
+        self.surroundings = Surroundings::new(self.world, camera);
+        self.start_in(&self.surroundings.central.clone())?;
         let features = &mut self.kernel.features;
-        if self.insides_count > 0 {
-            features.raise(
-                "INSIDES_CAPACITY",
-                (self.insides_count + 2).next_power_of_two().min(MAX_EYE_INSIDES) as u32,
-            );
-        }
         features.set("HAS_HOST_RAYS", !View::serves(camera));
         features.set("HAS_LENS", camera.lens.is_some());
         self.kernel.compile().map(drop)

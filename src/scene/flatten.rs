@@ -4,8 +4,9 @@
 use std::sync::Arc;
 
 use super::solid::{Check, INSIDE, NO_CHECK, OUTSIDE, Piece, Program, Region};
+use super::surroundings::Container;
 use super::window::Window;
-use super::world::{Container, Dress, Filling, Leaf, Rarities, World};
+use super::world::{Dress, Filling, Leaf, Rarities, World};
 use super::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture};
 use crate::math::{Bounds, Placement};
 use crate::shape::Shape;
@@ -248,7 +249,7 @@ impl Flattener {
         if context.free && (filling.interior.is_some() || (self.has_air && !filling.hollow)) {
             let mut object = object.clone();
             object.transform(&context.world_from_parent.matrix());
-            self.world.containers.push(Container { object, filling: index });
+            self.world.containers.push(Container::new(object, index));
         }
         self.world.fillings.push(filling);
         index

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::confine::visible_bounds;
 use super::flatten::Flattener;
 use super::solid::{NO_CHECK, Piece, Program};
+use super::surroundings::Container;
 use super::{Body, Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
 use crate::math::{Bounds, Placement, Ray, random};
 use crate::shape::bvh::Bvh;
@@ -83,13 +84,6 @@ pub struct Filling {
     pub interior: Option<Arc<Interior>>,
     pub interior_from_world: Placement,
     pub hollow: bool,
-}
-
-/// An object whose filling matters to a ray that starts inside it.
-#[derive(Debug)]
-pub(super) struct Container {
-    pub object: Object,
-    pub filling: u32,
 }
 
 /// Which hits a ray wants.

@@ -102,6 +102,36 @@ fn fog_and_media_dim_by_beers_law() {
 }
 
 #[test]
+fn each_orthographic_ray_starts_in_its_own_interiors() {
+    let murk = |loss: f64| {
+        format!("hollow pigment {{ rgbt 1 }} interior {{ media {{ absorption {loss} }} }}")
+    };
+    // The lower row starts under water, and the right column in a cloud that is 2 deep.
+    let scene = format!(
+        "camera {{ orthographic location <0, 0.5, -5> right 4 * x up 4 * y }}
+        plane {{ y, 0 {} }} box {{ <0.5, -9, -6>, <9, 9, -3> {} }} plane {{ -z, 0 hollow texture {{ Lamp }} }}",
+        murk(0.2),
+        murk(0.1)
+    );
+    let folder = Folder::new();
+    folder.write("scene.pov", format!("{STAGE}{scene}"));
+    for backend in ["cpu", "gpu"] {
+        // Paths start all over a pixel, of which each murk covers three quarters.
+        for (light, share) in [("--antialias off", 1.0), ("--integrator path --samples 4096", 0.75)]
+        {
+            let call =
+                format!("render scene.pov -o out.hdr --size 2x2 {light} --backend {backend}");
+            messages(0, &folder.command(&call).output().unwrap());
+            let picture = image::open(folder.path("out.hdr")).unwrap().into_rgb32f();
+            let [cloud, water] = [0.2_f32, 1.0].map(|depth| 1.0 - share + share * (-depth).exp());
+            for (pixel, kept) in picture.pixels().zip([1.0, cloud, water, cloud * water]) {
+                assert!((pixel[0] - kept).abs() < 0.02, "{call}: {picture:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn csg_nests_to_a_depth_of_five_hundred() {
     // Each level cuts a little more off the front; the lamp's brightness tells where that ends.
     let scene = "#declare Block = box { -1, 1 }

@@ -15,7 +15,7 @@ mod vertex;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::trace::{Insides, Lineage, Walker};
+use super::trace::{Lineage, Walker};
 use super::{CpuTracer, threads};
 use crate::film::{Burst, Frame, Harvest, PathTracer, Steerable, TraceError};
 use crate::math::Ray;
@@ -23,7 +23,7 @@ use crate::math::random::Random;
 use crate::math::sobol::Sobol;
 use crate::scene::luminaires::{Luminaires, Outlook};
 use crate::scene::photons::PhotonMap;
-use crate::scene::{Camera, EyeSample, Scene, Transport, World};
+use crate::scene::{Camera, EyeSample, Insides, Scene, Transport, World};
 
 pub use air::{LEAST_SCATTER_CHANCE, MEDIUM_STEPS};
 pub use burrow::BURROW_STEPS;
@@ -121,7 +121,7 @@ impl<'a> CpuPathTracer<'a> {
 
     /// One sample, and how many rays it took.
     fn trace_sample(&self, frame: &Frame, burst: &Burst, index: u32) -> (Harvest, u64) {
-        let CpuTracer { scene, world, eye, insides, .. } = &self.classic;
+        let CpuTracer { scene, world, eye, surroundings, .. } = &self.classic;
         let pixel = burst.pixel(frame);
         let sobol = Sobol::new(frame.seed, pixel, index);
         let place = burst.place(&self.transport, sobol.pair(Decision::Pixel as u32));
@@ -130,8 +130,9 @@ impl<'a> CpuPathTracer<'a> {
         let Self { transport, luminaires, photons, .. } = self;
         let mut follower =
             Follower { walker, transport, luminaires, photons, harvest: Harvest::default() };
+        let insides = surroundings.at(place, frame.size);
         match eye.ray(EyeSample { place, size: frame.size, pixel, index }) {
-            Some(ray) => follower.follow(Path::new(ray, insides.clone(), sobol), &eye.camera),
+            Some(ray) => follower.follow(Path::new(ray, insides, sobol), &eye.camera),
             None => follower.harvest.transparency = 1.0,
         }
         (follower.harvest.closed(), follower.walker.rays)

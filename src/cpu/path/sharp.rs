@@ -7,8 +7,8 @@ use super::{Decision, Path};
 use crate::cpu::coat::Coat;
 use crate::cpu::optics;
 use crate::cpu::surface::Surface;
-use crate::cpu::trace::{Insides, Walker, cross};
-use crate::scene::{Contact, Flags, MediumRule};
+use crate::cpu::trace::{Walker, cross};
+use crate::scene::{Contact, Flags, Insides, MediumRule};
 
 /// Dispersion gives a path one of so many parts of the spectrum.
 pub const SPECTRAL_BANDS: u32 = 64;

@@ -1,0 +1,84 @@
+//! What eye rays start in.
+
+use std::sync::OnceLock;
+
+use glam::{DVec2, DVec3};
+use smallvec::SmallVec;
+
+use super::flatten::region_of;
+use super::{Camera, Object, Projection, World};
+use crate::math::Bounds;
+
+/// The fillings that a ray is in, the newest last.
+pub type Insides = SmallVec<[u32; 4]>;
+
+/// An object whose filling matters to a ray that starts inside it.
+#[derive(Debug)]
+pub(super) struct Container {
+    pub object: Object,
+    pub filling: u32,
+    /// Around its inside. Only orthographic cameras ask.
+    bounds: OnceLock<Bounds>,
+}
+
+/// The fillings around a camera. An orthographic one starts its rays all over a rectangle, which may lie partly under
+/// water or in a cloud.
+pub struct Surroundings<'a> {
+    /// Those at the camera's location.
+    pub central: Insides,
+    /// The containers that may meet the rectangle.
+    crossing: Vec<&'a Container>,
+    /// Its top left corner, and its sides from there.
+    corner: DVec3,
+    sides: [DVec3; 2],
+}
+
+impl Container {
+    pub fn new(object: Object, filling: u32) -> Self {
+        Self { object, filling, bounds: OnceLock::new() }
+    }
+
+    fn bounds(&self) -> &Bounds {
+        self.bounds.get_or_init(|| region_of(&self.object).1.holds_in)
+    }
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(world: &'a World, camera: &Camera) -> Self {
+        let Camera { location, right, up, .. } = *camera;
+        let (around, normal) =
+            (Bounds::around(location, 0.5 * (right.abs() + up.abs())), right.cross(up));
+        let may_cross = |container: &&Container| {
+            let near = container.bounds().intersection(&around);
+            let height = (near.centre() - location).dot(normal).abs();
+            !near.is_empty()
+                && height <= (0.5 * near.size()).dot(normal.abs()) + 1e-9 * normal.length()
+        };
+        let crossing = match camera.projection {
+            Projection::Orthographic => world.containers.iter().filter(may_cross).collect(),
+            _ => Vec::new(),
+        };
+        Self {
+            central: world.fillings_at(location).into(),
+            crossing,
+            corner: location + 0.5 * (up - right),
+            sides: [right, -up],
+        }
+    }
+
+    /// Whether all rays start in [`Self::central`].
+    pub fn are_uniform(&self) -> bool {
+        self.crossing.is_empty()
+    }
+
+    /// For the ray of a place in a picture, in pixels from its top left corner.
+    pub fn at(&self, place: DVec2, size: [u32; 2]) -> Insides {
+        if self.are_uniform() {
+            return self.central.clone();
+        }
+        let share = place / DVec2::from(size.map(f64::from));
+        let point = self.corner + share.x * self.sides[0] + share.y * self.sides[1];
+        let holds = |c: &&&Container| c.bounds().contains(point) && c.object.contains(point);
+        self.crossing.iter().filter(holds).map(|container| container.filling).collect()
+    }
+}
