@@ -7,7 +7,7 @@ use super::solid::{Check, INSIDE, NO_CHECK, OUTSIDE, Piece, Program, Region};
 use super::surroundings::Container;
 use super::window::Window;
 use super::world::{Dress, Filling, Leaf, Rarities, World};
-use super::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture};
+use super::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture, extent};
 use crate::math::{Bounds, Placement};
 use crate::shape::Shape;
 
@@ -87,8 +87,9 @@ impl Context {
         }
     }
 
-    fn dress(&self, texture: &Placed<Texture>) -> Dress {
-        let moves = !self.flags.contains(Flags::UV_MAPPED);
+    /// A texture moves with the CSG above its `owner` even if that is uv-mapped.
+    fn dress(&self, texture: &Placed<Texture>, owner: &Object) -> Dress {
+        let moves = !owner.flags.contains(Flags::UV_MAPPED);
         let uniform = texture.value.is_uniform();
         let texture_from_world = match (uniform, moves) {
             (true, _) => Placement::IDENTITY,
@@ -213,11 +214,11 @@ impl Flattener {
         context.hollow = object.hollow.unwrap_or(context.hollow);
         context.double_illuminate = context.double_illuminate.or(object.double_illuminate);
         if let Some(texture) = &object.texture {
-            context.front = Some(context.dress(texture));
+            context.front = Some(context.dress(texture, object));
             context.default_front = object.flags.contains(Flags::DEFAULT_TEXTURE);
         }
         if let Some(texture) = &object.interior_texture {
-            context.back = Some(context.dress(texture));
+            context.back = Some(context.dress(texture, object));
         }
         if object.interior.is_some() || context.filling.is_none() {
             context.filling = Some(self.add_filling(object, context));
@@ -248,7 +249,7 @@ impl Flattener {
         };
         if context.free && (filling.interior.is_some() || (self.has_air && !filling.hollow)) {
             let mut object = object.clone();
-            object.transform(&context.world_from_parent.matrix());
+            extent::transform(&mut object, &context.world_from_parent.matrix());
             self.world.containers.push(Container::new(object, index));
         }
         self.world.fillings.push(filling);
@@ -360,7 +361,8 @@ impl Flattener {
             }
             let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
             self.bare_leaves.extend(bare.then_some(self.world.leaves.len()));
-            let lend = |texture: &Arc<Texture>| context.dress(&Placed::new(texture.clone()));
+            let lend =
+                |texture: &Arc<Texture>| context.dress(&Placed::new(texture.clone()), object);
             let chance = object.extras().chance;
             let rarities = (context.back.is_some()
                 || !palette.is_empty()

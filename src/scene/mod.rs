@@ -8,6 +8,7 @@ pub mod blend;
 mod camera;
 pub mod colour;
 mod confine;
+pub mod extent;
 mod eye;
 mod finish;
 mod flatten;

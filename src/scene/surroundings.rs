@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::flatten::region_of;
-use super::{Camera, Object, Projection, World};
+use super::extent::extent;
+use super::{Body, Camera, Csg, Object, Projection, World};
 use crate::math::Bounds;
 
 /// The fillings that a ray is in, the newest last.
@@ -15,9 +15,9 @@ pub type Insides = SmallVec<[u32; 4]>;
 /// An object whose filling matters to a ray that starts inside it.
 #[derive(Debug)]
 pub(super) struct Container {
-    pub object: Object,
+    object: Object,
     pub filling: u32,
-    /// Around its inside. Only orthographic cameras ask.
+    /// Its nominal box. Only orthographic cameras ask.
     bounds: OnceLock<Bounds>,
 }
 
@@ -39,7 +39,26 @@ impl Container {
     }
 
     fn bounds(&self) -> &Bounds {
-        self.bounds.get_or_init(|| region_of(&self.object).1.holds_in)
+        self.bounds.get_or_init(|| extent(&self.object))
+    }
+
+    pub fn holds(&self, point: DVec3) -> bool {
+        holds(&self.object, point)
+    }
+}
+
+/// The inside of a disc, a height field or an inverted shape has no end, but counts only within the object's box.
+/// Otherwise any disc that faces away would keep the fog from the camera.
+fn holds(object: &Object, point: DVec3) -> bool {
+    let extras = object.extras();
+    match &object.body {
+        Body::Group(Csg::Union, parts)
+            if !object.inverse && extras.clips.is_empty() && extras.bounds.is_empty() =>
+        {
+            let local = object.parent_from_body.inverse().matrix().transform_point3(point);
+            parts.iter().any(|part| holds(part, local))
+        }
+        _ => object.contains(point) && extent(object).contains(point),
     }
 }
 
@@ -78,7 +97,7 @@ impl<'a> Surroundings<'a> {
         }
         let share = place / DVec2::from(size.map(f64::from));
         let point = self.corner + share.x * self.sides[0] + share.y * self.sides[1];
-        let holds = |c: &&&Container| c.bounds().contains(point) && c.object.contains(point);
+        let holds = |c: &&&Container| c.bounds().contains(point) && c.holds(point);
         self.crossing.iter().filter(holds).map(|container| container.filling).collect()
     }
 }

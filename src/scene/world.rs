@@ -214,7 +214,7 @@ impl World {
 
     /// The fillings that a ray starting at `point` is in.
     pub fn fillings_at(&self, point: DVec3) -> Vec<u32> {
-        self.containers.iter().filter(|c| c.object.contains(point)).map(|c| c.filling).collect()
+        self.containers.iter().filter(|c| c.holds(point)).map(|c| c.filling).collect()
     }
 
     /// The leaf that the ray hits, and where. The ray's direction is a unit vector.

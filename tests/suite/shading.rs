@@ -102,6 +102,24 @@ fn fog_and_media_dim_by_beers_law() {
 }
 
 #[test]
+fn the_camera_is_in_an_object_only_within_its_box() {
+    let foggy = "fog { distance 10 rgb 0 } plane { -z, 0 hollow texture { Lamp } }";
+    for (object, keeps_fog_out) in [
+        ("disc { <3, 0, -1>, z, 1 }", false),
+        ("sphere { 3 * x, 1 inverse }", false),
+        ("union { disc { <3, 0, -1>, z, 1 } sphere { <-3, 0, -9>, 1 } rotate 90 * z }", false),
+        ("union { sphere { 0, 9 } sphere { 20 * x, 1 } translate -2 * z }", true),
+        ("box { -9, 9 clipped_by { sphere { 9 * x, 1 inverse } } }", true),
+        ("plane { z, 1 }", true),
+    ] {
+        expect_red(
+            if keeps_fog_out { 1.0 } else { (-0.5_f64).exp() },
+            &format!("{foggy} {object}"),
+        );
+    }
+}
+
+#[test]
 fn each_orthographic_ray_starts_in_its_own_interiors() {
     let murk = |loss: f64| {
         format!("hollow pigment {{ rgbt 1 }} interior {{ media {{ absorption {loss} }} }}")
@@ -129,6 +147,19 @@ fn each_orthographic_ray_starts_in_its_own_interiors() {
             }
         }
     }
+}
+
+#[test]
+fn a_texture_moves_with_its_object_unless_that_itself_is_uv_mapped() {
+    // A plane's u is the world's x, which is 0.
+    let ramp = "pigment { gradient x color_map { [0 rgb 0] [1 rgb 1] } translate -0.25 } finish { emission 1 }";
+    expect_red(0.25, &format!("plane {{ -z, 0 uv_mapping {ramp} translate -0.5 * x }}"));
+    expect_red(
+        0.75,
+        &format!(
+            "merge {{ plane {{ -z, 0 {ramp} }} sphere {{ 9, 1 }} uv_mapping translate -0.5 * x }}"
+        ),
+    );
 }
 
 #[test]

@@ -10,7 +10,7 @@ use glam::DAffine3;
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::quality::Quality;
-use crate::scene::{self, Area, AreaLayout, Beam, Body, Csg, Flags, Light, LightPhotons};
+use crate::scene::{self, Area, AreaLayout, Beam, Body, Csg, Flags, Light, LightPhotons, extent};
 use crate::source::Span;
 
 /// The most points along one side of an area light.
@@ -173,7 +173,7 @@ impl Parser<'_> {
         self.skip();
         self.braced(|parser| {
             let mut object = parser.required_object()?;
-            super::extent::transform(&mut object, placement);
+            extent::transform(&mut object, placement);
             parser.modifiers(&mut object)?;
             Ok(object)
         })

@@ -3,7 +3,6 @@
 mod basic;
 mod blob;
 mod curved;
-mod extent;
 mod height_field;
 mod implicit;
 mod light;
@@ -22,7 +21,7 @@ use super::keyword::Keyword::{self, *};
 use super::parser::{Parser, Result};
 use super::token::Token;
 use super::value::declared;
-use crate::scene::{self, Body, Csg, Flags, Lighting, Placed};
+use crate::scene::{self, Body, Csg, Flags, Lighting, Placed, extent};
 use crate::shape::Shape;
 use crate::source::{Span, limits};
 

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::extent;
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::texture::{self, keep_transformations};
-use crate::scene::{self, Flags, Lighting, Placed};
+use crate::scene::{self, Flags, Lighting, Placed, extent};
 
 impl Parser<'_> {
     /// Reads modifiers up to an object's closing brace.

@@ -5,13 +5,12 @@ use std::rc::Rc;
 
 use glam::DVec3;
 
-use super::extent;
 use crate::lang::povray::growth::Growth;
 use crate::lang::povray::parser::{Named, Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
 use crate::math::{Bounds, Ray};
-use crate::scene::{Body, Object, Rules, Search, Solid, World};
+use crate::scene::{Body, Object, Rules, Search, Solid, World, extent};
 
 /// An object with a name. What queries need is built when the first one comes, since scenes ask thousands.
 pub struct DeclaredObject {

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4};
 
-use super::extent;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::math::Bounds;
 use crate::math::bezier::{Bezier, Point};
-use crate::scene::Object;
+use crate::scene::{Object, extent};
 use crate::shape::{Lathe, LatheInside, Outline, Prism, Sor, SphereSweep, WallNormal};
 use crate::source::Span;
 

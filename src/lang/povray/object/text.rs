@@ -4,12 +4,11 @@ use std::collections::hash_map::Entry;
 
 use glam::{DAffine3, DVec3};
 
-use super::extent;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::transform::rotation;
 use crate::math::Bounds;
-use crate::scene::{Csg, Object};
+use crate::scene::{Csg, Object, extent};
 use crate::shape::{Charset, Font, Prism};
 use crate::source::{Diagnostic, Span};
 

@@ -1,13 +1,13 @@
-//! The boxes that `min_extent` and `max_extent` report.
+//! The nominal boxes of objects, which POV-Ray's `min_extent` and `max_extent` report.
 //!
-//! Scenes place things by these boxes, so they must be POV-Ray's and not the tight ones. Most shapes report their own
-//! box under their total transform. A CSG, a mesh and a few others box their box anew at every step, so that it grows;
-//! those keep it in `nominal_bounds`, in the parent's frame.
+//! Scenes place things by these boxes, and they decide what a camera is in, so they must be POV-Ray's and not the tight
+//! ones. Most shapes report their own box under their total transform. A CSG, a mesh and a few others box their box anew
+//! at every step, so that it grows; those keep it in `nominal_bounds`, in the parent's frame.
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
+use super::{Body, Csg, Object};
 use crate::math::{Bounds, similarity_scale};
-use crate::scene::{Body, Csg, Object};
 use crate::shape::{Quadric, Shape};
 
 /// The box of whatever has no end.
@@ -61,7 +61,10 @@ pub fn reported(object: &Object) -> Bounds {
 /// At a closing brace the bounds' box, and then the clips', replaces the object's own if it is smaller.
 pub fn limit(object: &mut Object) {
     let extras = object.extras();
-    let overlap = |limits: &[Object]| limits.iter().map(extent).reduce(|a, b| a.intersection(&b));
+    let overlap = |limits: &[Object]| {
+        let enclosing = limits.iter().filter(|limit| !limit.inverse);
+        enclosing.map(extent).reduce(|a, b| a.intersection(&b))
+    };
     let clipped = overlap(&extras.clips).map(|clips| {
         clips.intersection(&quadric_within(object, cut_overlap(&extras.clips)).unwrap_or(clips))
     });
