@@ -75,7 +75,9 @@ impl Eye {
         let round = |place: DVec2, angle: f64| {
             let outward = place.normalize_or(DVec2::X);
             let direction = angle.cos() * e + angle.sin() * (outward.x * r + outward.y * p);
-            from_location(direction, place.to_angle(), angle).filter(|_| place.length() <= 1.0)
+            // POV-Ray's azimuth, which a camera's normal reads, jumps at the bottom of the picture.
+            let azimuth = (place.to_angle() + 0.5 * PI).rem_euclid(TAU) - 0.5 * PI;
+            from_location(direction, azimuth, angle).filter(|_| place.length() <= 1.0)
         };
         match &self.camera.projection {
             Projection::Perspective | Projection::Mesh(_) => {
@@ -177,4 +179,25 @@ fn bokeh_points(pigment: &Pigment, noise: NoiseSettings) -> Vec<DVec2> {
     let mut random = Random::new(0, 0, 0);
     let kept = (0..1 << 20).map(place).filter(|&place| density(place) > peak * random.next_unit());
     kept.take(BOKEH_POINTS).map(|place| 2.0 * place - 1.0).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fisheyes_azimuth_jumps_only_at_the_bottom() {
+        let camera = Camera {
+            projection: Projection::Fisheye { angle: PI },
+            right: DVec3::X,
+            up: DVec3::Y,
+            ..Camera::default()
+        };
+        let eye = Eye::new(&camera, NoiseSettings::default());
+        for (u, v, eighths) in
+            [(0.2, -0.2, -1.0), (0.2, 0.2, 1.0), (-0.2, 0.2, 3.0), (-0.2, -0.2, 5.0)]
+        {
+            assert!((eye.project(u, v).unwrap().1.x - eighths * TAU / 8.0).abs() < 1e-12);
+        }
+    }
 }
