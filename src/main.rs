@@ -1,7 +1,7 @@
 //! The `quartica` program.
 
-/// Reading a scene and compiling a kernel are mostly small allocations, which this makes cheaper. It replaces `malloc`
-/// too, so the driver's compiler gains as well. The library leaves the choice to the program that uses it.
+/// Reading a scene and translating a kernel are mostly small allocations, which this makes cheaper. Drivers keep the
+/// system's `malloc`.
 #[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
