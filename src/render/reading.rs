@@ -104,10 +104,13 @@ impl Iterator for Shots {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.receiver.recv_timeout(POLL) {
-                Ok(shot) => return Some(shot),
-                Err(RecvTimeoutError::Timeout) if self.shared.monitor.is_cancelled() => {
+                // Frames may come so fast that no wait ever times out.
+                Ok(Ok(_)) | Err(RecvTimeoutError::Timeout)
+                    if self.shared.monitor.is_cancelled() =>
+                {
                     return Some(Err(Error::Interrupted));
                 }
+                Ok(shot) => return Some(shot),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     self.reader
@@ -287,5 +290,21 @@ impl From<Diagnostic> for Stop {
 impl From<Error> for Stop {
     fn from(error: Error) -> Stop {
         Stop::Job(error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cancelling_ends_an_animation_of_quick_frames() {
+        let mut job = Job::new("endless.pi");
+        job.original.text = Some(b"start_frame 0 end_frame 2000000000".to_vec());
+        let monitor = Monitor::default();
+        let mut shots = Shots::start(&job, &monitor).unwrap();
+        assert!(shots.next().unwrap().is_ok());
+        monitor.cancel();
+        assert!(matches!(shots.next(), Some(Err(Error::Interrupted))));
     }
 }
