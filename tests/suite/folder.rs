@@ -87,6 +87,14 @@ impl Folder {
     }
 }
 
+/// Whether a run made its picture. Only an old lavapipe may refuse one, rather than draw it wrong.
+#[track_caller]
+pub fn was_drawn(output: &Output) -> bool {
+    let is_refused = String::from_utf8_lossy(&output.stderr).contains("budget of loop turns");
+    messages(if is_refused { 3 } else { 0 }, output);
+    !is_refused
+}
+
 /// The messages of a run that must have ended with `status`.
 #[track_caller]
 pub fn messages(status: i32, output: &Output) -> String {

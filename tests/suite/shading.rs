@@ -1,6 +1,6 @@
 //! Single pixels against closed forms, on both back ends.
 
-use crate::folder::{Folder, messages};
+use crate::folder::{Folder, messages, was_drawn};
 
 /// An orthographic eye ray along +z through the origin, in linear light.
 const STAGE: &str = "#version 3.7;
@@ -18,13 +18,9 @@ fn expect_red(expected: f64, scene: &str) {
     for backend in ["cpu", "gpu"] {
         let call =
             format!("render scene.pov -o out.hdr --size 1x1 --antialias off --backend {backend}");
-        let output = folder.command(&call).output().unwrap();
-        if String::from_utf8_lossy(&output.stderr).contains("budget of loop turns") {
-            // An old lavapipe may refuse a scene, as long as it draws nothing wrong.
-            messages(3, &output);
+        if !was_drawn(&folder.command(&call).output().unwrap()) {
             continue;
         }
-        messages(0, &output);
         let red = f64::from(image::open(folder.path("out.hdr")).unwrap().into_rgb32f()[(0, 0)][0]);
         assert!(
             (red - expected).abs() <= 0.01 * expected + 1e-6,

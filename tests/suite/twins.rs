@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use image::RgbaImage;
 
-use crate::folder::{Folder, messages};
+use crate::folder::{Folder, was_drawn};
 
 /// Pixels that differ by more than this many levels count as different.
 const LEVELS: u8 = 8;
@@ -24,15 +24,14 @@ fn scenes_in(folder: &str) -> Vec<PathBuf> {
     scenes
 }
 
-fn render(scene: &Path, backend: &str) -> RgbaImage {
+fn render(scene: &Path, backend: &str) -> Option<RgbaImage> {
     let folder = Folder::new();
     let mut command = folder
         .command(&format!("render -o out.png --size 96x72 --antialias off --backend {backend}"));
     if std::fs::read(scene).unwrap().windows(6).any(|word| word == b"_frame") {
         command.args(["--frame", "1"]);
     }
-    messages(0, &command.arg(scene).output().unwrap());
-    folder.picture("out.png")
+    was_drawn(&command.arg(scene).output().unwrap()).then(|| folder.picture("out.png"))
 }
 
 /// How the pictures differ, if they do by more than rounding explains.
@@ -55,7 +54,7 @@ pub fn difference(first: &RgbaImage, second: &RgbaImage) -> Option<String> {
 fn compare_all(folder: &str) {
     let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let compare = |scene: &PathBuf| {
-        let (cpu, gpu) = (render(scene, "cpu"), render(scene, "gpu"));
+        let (cpu, gpu) = (render(scene, "cpu").unwrap(), render(scene, "gpu")?);
         assert!(
             cpu.pixels().any(|pixel| pixel != cpu.get_pixel(0, 0)),
             "{} is blank",
