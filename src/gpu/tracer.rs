@@ -46,7 +46,7 @@ impl<'a> GpuTracer<'a> {
     ) -> Result<Self, TraceError> {
         let (anchor, eye) = (packer.anchor, Eye::new(&Camera::default(), scene.rules.noise));
         let kernel = Kernel::new(device, packer, entry)?;
-        let surroundings = Surroundings::new(world, &scene.camera);
+        let surroundings = Surroundings::default();
         let mut tracer =
             Self { scene, world, kernel, anchor, fillings, eye, surroundings, insides_count: 0 };
         tracer.aim(&scene.camera)?;

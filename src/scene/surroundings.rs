@@ -23,6 +23,7 @@ pub(super) struct Container {
 
 /// The fillings around a camera. An orthographic one starts its rays all over a rectangle, which may lie partly under
 /// water or in a cloud.
+#[derive(Default)]
 pub struct Surroundings<'a> {
     /// Those at the camera's location.
     pub central: Insides,
