@@ -31,7 +31,10 @@ fn render(scene: &Path, backend: &str) -> Option<RgbaImage> {
     if std::fs::read(scene).unwrap().windows(6).any(|word| word == b"_frame") {
         command.args(["--frame", "1"]);
     }
-    was_drawn(&command.arg(scene).output().unwrap()).then(|| folder.picture("out.png"))
+    let is_drawn = was_drawn(&command.arg(scene).output().unwrap());
+    // Only the README's scene is too heavy for an old lavapipe.
+    assert!(is_drawn || scene.ends_with("scenes/quartics.pov"), "{} was refused", scene.display());
+    is_drawn.then(|| folder.picture("out.png"))
 }
 
 /// How the pictures differ, if they do by more than rounding explains.

@@ -169,8 +169,11 @@ fn difference(shape: &Shape, ray: &Ray, point: DVec3, answers: [Vec4; 4]) -> Opt
     let next = |after: f64| shape.hit(ray, after, f64::INFINITY);
     let hits: Vec<Hit> = std::iter::successors(next(0.0), |hit| next(hit.t)).take(4).collect();
     let found: Vec<f64> = distances.to_array().into_iter().filter(|&t| t < 1e20).collect();
+    // Only a plane is met thousands of units away, where f32 has no thousandths.
+    let is_flat = matches!(shape, Shape::Polynomial(polynomial) if polynomial.degree == 1);
     let near = |(hit, t): (&Hit, &f64)| {
-        (hit.t - t).abs() < f64::max(1e-3 / ray.direction.length(), 1e-5 * t)
+        let error = (hit.t - t).abs();
+        error * ray.direction.length() < 1e-3 || (is_flat && error < 1e-5 * hit.t)
     };
     if hits.len() != found.len() || !hits.iter().zip(&found).all(near) {
         return Some(format!("{ray:?} has the hits {found:?}, not {hits:?}"));
