@@ -18,10 +18,13 @@
 
 mod cli;
 mod cpu;
+mod export;
 mod expr;
 mod film;
 mod gpu;
+mod integrator;
 mod lang;
+mod lights;
 mod math;
 mod pattern;
 mod picture;
@@ -30,10 +33,12 @@ mod scene;
 mod shape;
 mod source;
 mod viewer;
+mod world;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use film::{Budget, Denoise, Finishing};
+pub use film::{Denoise, Finishing};
+pub use integrator::Budget;
 pub use render::{
     Antialiasing, Backend, Error, Event, Integrator, Job, Language, Monitor, Seconds, Stats,
 };

@@ -72,7 +72,7 @@ fn element_sum(v: vec3f) -> f32 {
     return v.x + v.y + v.z;
 }
 
-/// By its bits, since a compiler may take every number to be finite.
+/// Tests the bits, since a compiler may assume that every number is finite.
 fn is_finite(x: f32) -> bool {
     return (bitcast<u32>(x) & 0x7f800000u) != 0x7f800000u;
 }

@@ -81,7 +81,8 @@ fn root_walk_feed(walk: RootWalk, probe: vec2f) -> RootWalk {
     next.steps++;
     next.returning = falling && value <= 0.0;
     let closing = next.returning || (falling && walk.side * bend > 0.0 && newton < end);
-    // A step back from far away keeps few digits, and one that overshoots ends the search. So it goes nine tenths at most.
+    // A step back from far away keeps few digits, and one that overshoots ends the search. So it goes nine tenths at
+    // most.
     let least = max(walk.start, walk.t - 0.9 * abs(walk.t) - 1.0);
     next.t = select(end, max(newton, least), closing);
     if walk.returning && value >= 0.0 {

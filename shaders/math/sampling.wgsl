@@ -13,9 +13,9 @@ fn sampling_around(axis: vec3f, drop: f32, turn: f32) -> vec3f {
     return (1.0 - drop) * axis + sqrt(max(drop * (2.0 - drop), 0.0)) * across;
 }
 
-fn sampling_lobe(axis: vec3f, spread: f32, chance: vec2f) -> vec3f {
-    let sine_squared = spread * chance.x / (1.0 + (spread - 1.0) * chance.x);
-    return sampling_around(axis, sine_squared / (1.0 + sqrt(max(1.0 - sine_squared, 0.0))), chance.y);
+fn sampling_lobe(axis: vec3f, spread: f32, u: vec2f) -> vec3f {
+    let sine_squared = spread * u.x / (1.0 + (spread - 1.0) * u.x);
+    return sampling_around(axis, sine_squared / (1.0 + sqrt(max(1.0 - sine_squared, 0.0))), u.y);
 }
 
 fn sampling_lobe_pdf(axis: vec3f, spread: f32, direction: vec3f) -> f32 {
@@ -25,23 +25,23 @@ fn sampling_lobe_pdf(axis: vec3f, spread: f32, direction: vec3f) -> f32 {
     return select(0.0, spread * cosine / (PI * root * root), cosine > 0.0);
 }
 
-fn sampling_phase(axis: vec3f, lean: f32, chance: vec2f) -> vec3f {
-    let root = 1.0 + lean - 2.0 * lean * chance.x;
-    let drop = 2.0 * chance.x * (1.0 - lean) * (1.0 - lean) * (1.0 + lean - lean * chance.x) / (root * root);
-    return sampling_around(axis, drop, chance.y);
+fn sampling_phase(axis: vec3f, g: f32, u: vec2f) -> vec3f {
+    let root = 1.0 + g - 2.0 * g * u.x;
+    let drop = 2.0 * u.x * (1.0 - g) * (1.0 - g) * (1.0 + g - g * u.x) / (root * root);
+    return sampling_around(axis, drop, u.y);
 }
 
-fn sampling_phase_pdf(lean: f32, cosine: f32) -> f32 {
-    return (1.0 - lean * lean) / (4.0 * PI * power(1.0 + lean * lean - 2.0 * lean * cosine, 1.5));
+fn sampling_phase_pdf(g: f32, cosine: f32) -> f32 {
+    return (1.0 - g * g) / (4.0 * PI * power(1.0 + g * g - 2.0 * g * cosine, 1.5));
 }
 
-fn sampling_share(own: f32, other: f32) -> f32 {
+fn sampling_mis_weight(own: f32, other: f32) -> f32 {
     let ratio = min(other / own, 1e18);
     return 1.0 / (1.0 + ratio * ratio);
 }
 
-fn sampling_choose(chance: ptr<function, f32>, probability: f32) -> bool {
-    let chosen = *chance < probability;
-    *chance = min((*chance - select(probability, 0.0, chosen)) / select(1.0 - probability, probability, chosen), BELOW_ONE);
+fn sampling_choose(u: ptr<function, f32>, probability: f32) -> bool {
+    let chosen = *u < probability;
+    *u = min((*u - select(probability, 0.0, chosen)) / select(1.0 - probability, probability, chosen), BELOW_ONE);
     return chosen;
 }

@@ -1,74 +1,76 @@
 // Fog and media along a path's ray. Twin: `cpu::path::air`.
 
-/// A place in a medium at which a path scatters.
-struct Mote {
+/// A point in a medium at which a path scatters.
+struct MediumInteraction {
     point: vec3f,
     conserved: vec3f,
-    /// Whose media give its phase function.
-    fillings: Insides,
-    lean: f32,
+    /// The volumes whose media give its phase function.
+    volumes: VolumeStack,
+    g: f32,
 }
 
 struct MarchStep {
     start: f32,
-    kept: vec3f,
-    loss: vec3f,
+    transmittance: vec3f,
+    sigma_t: vec3f,
     scattering: vec3f,
     in_object: bool,
     weight: f32,
 }
 
-var<private> mote: Mote;
+var<private> medium_interaction: MediumInteraction;
 
-fn mote_phase(cosine: f32) -> f32 {
-    return media_mean_phase(mote.fillings, cosine);
+fn medium_interaction_phase(cosine: f32) -> f32 {
+    return media_mean_phase(medium_interaction.volumes, cosine);
 }
 
-/// The integral over `length` of what is left after each distance.
-fn march_reach(loss: vec3f, length: f32) -> vec3f {
-    let depth = loss * length;
-    return select(length * (1.0 - 0.5 * depth), (1.0 - exp(-min(depth, vec3f(80.0)))) / loss, abs(depth) > vec3f(0.004));
+/// The integral of the transmittance over a homogeneous segment of this `length`.
+fn march_transmittance_integral(sigma_t: vec3f, length: f32) -> vec3f {
+    let depth = sigma_t * length;
+    return select(
+        length * (1.0 - 0.5 * depth), (1.0 - exp(-min(depth, vec3f(80.0)))) / sigma_t, abs(depth) > vec3f(0.004),
+    );
 }
 
-fn path_feels_air() -> bool {
+fn path_uses_media() -> bool {
     return !HAS_INDIRECT_ONLY || path.bounces == 0u || transport().use_media;
 }
 
-fn path_veil(veil: Veil, is_path: bool) {
-    if path_feels_air() {
-        path_see(veil.glow, f32(is_path));
-        path.throughput *= veil.kept;
+fn path_attenuate(attenuation: Attenuation, is_path: bool) {
+    if path_uses_media() {
+        path_add_emitted(attenuation.in_scatter, f32(is_path));
+        path.throughput *= attenuation.transmittance;
     }
 }
 
-/// Dims the path by the air over `distance`. True if it stops short at `mote`.
+/// Attenuates the path by fog and media over `distance`. True if it scatters on the way, at `medium_interaction`.
 fn path_cross_air(hit: bool, distance: f32, is_path: bool) -> bool {
     var scatters = false;
-    if path_feels_air() && insides_are_hollow(path.insides) {
-        if HAS_FOG { path_veil(air_fogs(path.origin, path.direction, distance), is_path); }
-        if HAS_RAINBOWS && path.bounces == 0u { path_veil(air_rainbows(path.direction, distance), is_path); }
+    if path_uses_media() && volume_stack_is_hollow(path.volume_stack) {
+        if HAS_FOG { path_attenuate(air_fogs(path.origin, path.direction, distance), is_path); }
+        if HAS_RAINBOWS && path.bounces == 0u { path_attenuate(air_rainbows(path.direction, distance), is_path); }
         if HAS_MEDIA {
-            var insides: Insides;
-            if HAS_INTERIOR_MEDIA && hit { insides = path.insides; }
-            if HAS_SCENE_MEDIA || media_sampling(insides) != 0u {
-                scatters = path_march(insides, distance, is_path && (path.bounces > 0u || !HAS_INDIRECT_ONLY));
+            var volume_stack: VolumeStack;
+            if HAS_INTERIOR_MEDIA && hit { volume_stack = path.volume_stack; }
+            if HAS_SCENE_MEDIA || media_sampling(volume_stack) != 0u {
+                scatters = path_march(volume_stack, distance, is_path && (path.bounces > 0u || !HAS_INDIRECT_ONLY));
             }
         }
     }
     return scatters;
 }
 
-/// The coefficients of the scene's media and those of `insides` at a point; `emission` gets their glow.
-fn march_sound(insides: Insides, point: vec3f, emission: ptr<function, vec3f>) -> MarchStep {
+/// The coefficients of the scene's media and those of `volume_stack` at a point; `emission` gets what they emit.
+fn march_coefficients(volume_stack: VolumeStack, point: vec3f, emission: ptr<function, vec3f>) -> MarchStep {
     var step: MarchStep;
     var in_object = !HAS_SCENE_MEDIA;
     loop {
-        var fillings = insides;
-        if HAS_SCENE_MEDIA && !in_object { fillings = air_media(); }
+        var volumes = volume_stack;
+        if HAS_SCENE_MEDIA && !in_object { volumes = air_media(); }
         var scattering = vec3f(0.0);
-        let particles = media_particles(fillings, point, &scattering);
-        *emission += particles.glow;
-        step.loss += particles.loss;
+        let coefficients = media_coefficients(volumes, point, &scattering);
+        *emission += coefficients.emitted;
+        step.sigma_t += coefficients.sigma_t;
         step.scattering += scattering;
         step.in_object = in_object && !is_black(scattering);
         in_object = !in_object;
@@ -77,60 +79,66 @@ fn march_sound(insides: Insides, point: vec3f, emission: ptr<function, vec3f>) -
     return step;
 }
 
-fn path_march(insides: Insides, distance: f32, glows: bool) -> bool {
+fn path_march(volume_stack: VolumeStack, distance: f32, gathers: bool) -> bool {
     var varies = false;
     if HAS_DENSITIES {
-        varies = HAS_SCENE_MEDIA && interior_of(SCENE_MEDIA_FILLING).varies;
-        for (var rest = insides; rest[0] != 0u; rest = insides_older(rest)) { varies |= interior_of(insides_newest(rest)).varies; }
+        varies = HAS_SCENE_MEDIA && interior_of(SCENE_MEDIA_VOLUME).varies;
+        for (var rest = volume_stack; rest[0] != 0u; rest = volume_stack_pop(rest)) {
+            varies |= interior_of(volume_stack_top(rest)).varies;
+        }
     }
     let steps = select(1u, MEDIUM_STEPS, varies);
     let length = distance / f32(steps);
     let jitter = random_next_unit();
-    var kept = vec3f(1.0);
-    var glow = vec3f(0.0);
+    var transmittance = vec3f(1.0);
+    var emitted = vec3f(0.0);
     var candidate: MarchStep;
     var total = 0.0;
     var index = 0u;
     loop {
         var emission = vec3f(0.0);
-        var step = march_sound(insides, path.origin + (f32(index) + jitter) * length * path.direction, &emission);
-        let seen = kept * march_reach(step.loss, length);
+        var step =
+            march_coefficients(volume_stack, path.origin + (f32(index) + jitter) * length * path.direction, &emission);
+        let seen = transmittance * march_transmittance_integral(step.sigma_t, length);
         step.start = f32(index) * length;
-        step.kept = kept;
+        step.transmittance = transmittance;
         step.weight = lobes_strength(seen * step.scattering);
         total += step.weight;
         if HAS_SCATTERING && random_next_unit() * total < step.weight { candidate = step; }
-        glow += seen * emission;
-        kept *= exp(-min(step.loss * length, vec3f(80.0)));
+        emitted += seen * emission;
+        transmittance *= exp(-min(step.sigma_t * length, vec3f(80.0)));
         index++;
         continuing { break if index == steps; }
     }
-    if glows { path_gather(glow, 1.0); }
+    if gathers { path_add_reflected(emitted, 1.0); }
 
     var probability = 0.0;
     var scatters = false;
-    if HAS_SCATTERING && glows && total > 0.0 {
-        let left = max_element(kept);
-        let least = select(0.0, LEAST_SCATTER_CHANCE, path.bounces == 0u);
-        let chance = path_chance(DECISION_MEDIUM);
-        probability = clamp(total / (total + left), least, 1.0 - LEAST_SCATTER_CHANCE * min(left, 1.0));
-        scatters = chance.x < probability;
-        if scatters { kept = march_scatter(candidate, insides, length, chance.y) * (total / candidate.weight); }
+    if HAS_SCATTERING && gathers && total > 0.0 {
+        let left = max_element(transmittance);
+        let least = select(0.0, LEAST_SCATTER_PROBABILITY, path.bounces == 0u);
+        let u = path_sample_2d(DECISION_MEDIUM);
+        probability = clamp(total / (total + left), least, 1.0 - LEAST_SCATTER_PROBABILITY * min(left, 1.0));
+        scatters = u.x < probability;
+        if scatters {
+            transmittance = march_scatter(candidate, volume_stack, length, u.y) * (total / candidate.weight);
+        }
     }
-    path.throughput *= kept / select(1.0 - probability, probability, scatters);
+    path.throughput *= transmittance / select(1.0 - probability, probability, scatters);
     return scatters;
 }
 
-/// Puts `mote` within a step, and gives what it scatters over the density of that place.
-fn march_scatter(step: MarchStep, insides: Insides, length: f32, chance: f32) -> vec3f {
-    let clearest = min_element(select(vec3f(FAR), step.loss, step.scattering != vec3f(0.0)));
-    let span = march_reach(vec3f(clearest), length).x;
-    let into = select(chance * length, -log(1.0 - chance * span * clearest) / clearest, abs(clearest * length) > 0.004);
-    mote.point = path.origin + (step.start + into) * path.direction;
-    mote.conserved = saturate(step.loss / max(step.scattering, vec3f(1e-30)));
-    mote.fillings = insides;
-    if HAS_SCENE_MEDIA && !step.in_object { mote.fillings = air_media(); }
-    let ratio = power(mote_phase(1.0) / mote_phase(-1.0), 1.0 / 3.0);
-    mote.lean = clamp((ratio - 1.0) / (ratio + 1.0), -0.99, 0.99);
-    return step.kept * step.scattering * exp(min(clearest - step.loss, vec3f(0.0)) * into) * span;
+/// Samples the position of `medium_interaction` within a step. Gives the scattering coefficient times the transmittance
+/// up to there, divided by the pdf of that position.
+fn march_scatter(step: MarchStep, volume_stack: VolumeStack, length: f32, u: f32) -> vec3f {
+    let clearest = min_element(select(vec3f(FAR), step.sigma_t, step.scattering != vec3f(0.0)));
+    let span = march_transmittance_integral(vec3f(clearest), length).x;
+    let into = select(u * length, -log(1.0 - u * span * clearest) / clearest, abs(clearest * length) > 0.004);
+    medium_interaction.point = path.origin + (step.start + into) * path.direction;
+    medium_interaction.conserved = saturate(step.sigma_t / max(step.scattering, vec3f(1e-30)));
+    medium_interaction.volumes = volume_stack;
+    if HAS_SCENE_MEDIA && !step.in_object { medium_interaction.volumes = air_media(); }
+    let ratio = power(medium_interaction_phase(1.0) / medium_interaction_phase(-1.0), 1.0 / 3.0);
+    medium_interaction.g = clamp((ratio - 1.0) / (ratio + 1.0), -0.99, 0.99);
+    return step.transmittance * step.scattering * exp(min(clearest - step.sigma_t, vec3f(0.0)) * into) * span;
 }

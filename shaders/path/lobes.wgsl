@@ -1,10 +1,10 @@
-// The ways in which `surface` scatters, weighed for sampling. Twin: `cpu::path::lobes`.
+// Importance sampling of the BSDFs of `surface`, as a mixture of lobes. Twin: `cpu::path::lobes`.
 
 struct Lobes {
     normal: vec3f,
     rough: vec4f,
     spreads: vec2f,
-    sharp: f32,
+    specular: f32,
     below: f32,
     albedo: vec3f,
     scale: f32,
@@ -16,60 +16,62 @@ fn lobes_strength(colour: vec3f) -> f32 {
     return max_element(abs(colour));
 }
 
-/// The square of the roughness that is most like a lobe, and about how much light it reflects.
-fn lobes_likeness(kind: Tag, size: f32) -> vec2f {
-    var likeness = vec2f(1.0) * 2.0 / (size + 1.0);
+/// The squared roughness of the sampling lobe that best fits a highlight, and an estimate of the highlight's albedo.
+fn lobes_fit(kind: Tag, size: f32) -> vec2f {
+    var fit = vec2f(1.0) * 2.0 / (size + 1.0);
     switch kind {
-        case LOBE_BLINN: { likeness = vec2f(1.0, 4.0) * 2.0 / (size + 2.0); }
-        case LOBE_GAUSSIAN: { likeness = vec2f(1.0, 4.0) * size * size / log(2.0); }
-        case LOBE_REITZ: { likeness = vec2f(1.0, 4.0) * size; }
-        case LOBE_COOK, LOBE_WARD, LOBE_TORRANCE: { likeness = vec2f(size, 1.0 / PI); }
+        case LOBE_BLINN: { fit = vec2f(1.0, 4.0) * 2.0 / (size + 2.0); }
+        case LOBE_GAUSSIAN: { fit = vec2f(1.0, 4.0) * size * size / log(2.0); }
+        case LOBE_REITZ: { fit = vec2f(1.0, 4.0) * size; }
+        case LOBE_COOK, LOBE_WARD, LOBE_TORRANCE: { fit = vec2f(size, 1.0 / PI); }
         default: {}
     }
-    return vec2f(clamp(likeness.x, 1e-8, 1.0), min(likeness.y, 2.0));
+    return vec2f(clamp(fit.x, 1e-8, 1.0), min(fit.y, 2.0));
 }
 
-fn lobes_add_highlight(sum: ptr<function, Lobes>, coat: Coat, kind: Tag, amount: f32, size: f32) {
-    let likeness = lobes_likeness(kind, size);
-    let colour = coat.sheen * (1.0 + coat.tint) * amount * likeness.y;
+fn lobes_add_highlight(sum: ptr<function, Lobes>, bsdf: Bsdf, kind: Tag, amount: f32, size: f32) {
+    let fit = lobes_fit(kind, size);
+    let colour = bsdf.sheen * (1.0 + bsdf.tint) * amount * fit.y;
     let strength = lobes_strength(colour);
     let slots = select(vec2f(0.0, strength), vec2f(strength, 0.0), kind == LOBE_PHONG);
     sum.rough += vec4f(0.0, 0.0, slots);
-    sum.spreads += slots * likeness.x;
-    sum.normal += strength * coat.normal;
+    sum.spreads += slots * fit.x;
+    sum.normal += strength * bsdf.normal;
     sum.albedo += colour;
 }
 
 fn lobes_new(two_sided: bool, as_written: bool) -> Lobes {
     var sum: Lobes;
-    var sharp = vec3f(0.0);
+    var specular = vec3f(0.0);
     if HAS_SUBSURFACE {
         sum.below = lobes_strength(surface.below);
         sum.albedo = surface.below;
     }
     var index = 0u;
     loop {
-        let coat = surface_coats[index];
-        if index < surface.coat_count {
-            var diffuse = coat.albedo;
-            if HAS_BRILLIANCE && !as_written { diffuse *= 2.0 / (max(coat.brilliance, 0.0) + 1.0); }
-            sum.rough += vec4f(lobes_strength(diffuse) * abs(vec2f(coat.front, select(coat.back, coat.front, two_sided))), 0.0, 0.0);
-            sum.albedo += diffuse * (coat.front + coat.back);
-            if HAS_PHONG && !as_written { lobes_add_highlight(&sum, coat, LOBE_PHONG, coat.phong, coat.phong_size); }
-            if HAS_GLOSS && !as_written { lobes_add_highlight(&sum, coat, coat.lobe, coat.gloss, coat.gloss_size); }
+        let bsdf = surface_bsdfs[index];
+        if index < surface.bsdf_count {
+            var diffuse = bsdf.albedo;
+            if HAS_BRILLIANCE && !as_written { diffuse *= 2.0 / (max(bsdf.brilliance, 0.0) + 1.0); }
+            sum.rough += vec4f(
+                lobes_strength(diffuse) * abs(vec2f(bsdf.front, select(bsdf.back, bsdf.front, two_sided))), 0.0, 0.0,
+            );
+            sum.albedo += diffuse * (bsdf.front + bsdf.back);
+            if HAS_PHONG && !as_written { lobes_add_highlight(&sum, bsdf, LOBE_PHONG, bsdf.phong, bsdf.phong_size); }
+            if HAS_GLOSS && !as_written { lobes_add_highlight(&sum, bsdf, bsdf.lobe, bsdf.gloss, bsdf.gloss_size); }
             if HAS_CHILD_RAYS {
-                sum.sharp += lobes_strength(coat.reflect.colour) + lobes_strength(coat.transmit.colour);
-                sharp += coat.reflect.colour + coat.transmit.colour;
+                sum.specular += lobes_strength(bsdf.reflect.colour) + lobes_strength(bsdf.transmit.colour);
+                specular += bsdf.reflect.colour + bsdf.transmit.colour;
             }
         }
         index++;
-        continuing { break if COAT_CAPACITY == 1u || index >= surface.coat_count; }
+        continuing { break if BSDF_CAPACITY == 1u || index >= surface.bsdf_count; }
     }
     if HAS_HIGHLIGHTS {
         sum.spreads = select(vec2f(1.0), sum.spreads / sum.rough.zw, sum.rough.zw > vec2f(0.0));
         sum.normal = normalize_or(sum.normal, surface.facing);
     }
-    sum.scale = select(1.0 / max(max_element(sum.albedo + sharp), 1.0), 1.0, as_written);
+    sum.scale = select(1.0 / max(max_element(sum.albedo + specular), 1.0), 1.0, as_written);
     return sum;
 }
 
@@ -78,12 +80,12 @@ fn lobes_rough() -> f32 {
 }
 
 fn lobes_total() -> f32 {
-    return lobes_rough() + lobes.below + lobes.sharp;
+    return lobes_rough() + lobes.below + lobes.specular;
 }
 
-fn lobes_sample(direction: vec3f, chance: vec2f) -> vec3f {
+fn lobes_sample(direction: vec3f, u: vec2f) -> vec3f {
     let weights = lobes.rough;
-    var left = chance.x;
+    var left = u.x;
     var axis = surface.facing;
     var spread = 1.0;
     var is_half = false;
@@ -95,7 +97,7 @@ fn lobes_sample(direction: vec3f, chance: vec2f) -> vec3f {
             spread = select(lobes.spreads.x, lobes.spreads.y, is_half);
         }
     }
-    let way = sampling_lobe(axis, spread, vec2f(left, chance.y));
+    let way = sampling_lobe(axis, spread, vec2f(left, u.y));
     return normalize(select(way, reflect(direction, way), is_half));
 }
 

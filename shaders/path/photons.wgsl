@@ -1,5 +1,5 @@
-// Following photons from the lights, and finding their light again.
-// Twins: `cpu::path::photons` and `scene::photons`.
+// Photon mapping (Jensen 1996): tracing photons from the lights, and estimating radiance from the map. Twins:
+// `cpu::path::photons` and `lights::photons`.
 
 /// One invocation for each launch. A photon that is lost has no power.
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -9,11 +9,11 @@ fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     let first = dispatch_request(3u * task);
     let second = dispatch_request(3u * task + 1u);
     let third = dispatch_request(3u * task + 2u);
-    let insides = insides_load(third.y, 1u, heap_lane(third.y, 0u));
-    path = path_new(bitcast<vec3f>(first.xyz), bitcast<vec3f>(second.xyz), insides);
+    let volume_stack = volume_stack_load(third.y, 1u, heap_lane(third.y, 0u));
+    path = path_new(bitcast<vec3f>(first.xyz), bitcast<vec3f>(second.xyz), volume_stack);
     sobol_start(0u, 0u, third.z);
     random_start(0u, 0u, third.z);
-    var rest: Outlook;
+    var rest: LightSampleContext;
     let power = photons_follow(first.w, third.x, &rest) * bitcast<f32>(second.w);
     dispatch_result(3u * task, vec4f(rest.point, 0.0));
     dispatch_result(3u * task + 1u, vec4f(rest.normal, 0.0));
@@ -21,52 +21,59 @@ fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     dispatch_finish();
 }
 
-/// Follows `path` from the light `at` by way of the object that has this filling.
-/// Gives the photon's power for each unit of its measure.
-fn photons_follow(at: u32, filling: u32, rest: ptr<function, Outlook>) -> vec3f {
+/// Traces the photon in `path` from the light `at`. It counts only if it first meets the object with this volume. Gives
+/// its power for each unit of the solid angle or area that it was launched into.
+fn photons_follow(at: u32, volume: u32, rest: ptr<function, LightSampleContext>) -> vec3f {
     let light = load_light_record(at);
     let launch = path;
     var length = 0.0;
     var has_met_target = false;
     var power = vec3f(0.0);
-    while path.level < stage().max_level && path.generation < PHOTON_MOST_TURNS {
-        let search = Search(path.origin, path.direction, stage().min_distance, stage().max_distance, 0u, 0u, false);
+    while path.level < scene().max_level && path.generation < PHOTON_MOST_TURNS {
+        let search = Search(path.origin, path.direction, scene().min_distance, scene().max_distance, 0u, 0u, false);
         let found = world_hit(search);
-        if found.leaf == 0u { break; }
-        let leaf = leaf_at(found.leaf);
-        let contact = world_contact(search, found);
+        if found.primitive == 0u { break; }
+        let primitive = primitive_at(found.primitive);
+        let interaction = world_interaction(search, found);
         length += found.hit.t;
-        if !has_met_target && !leaf_has(leaf, LEAF_PHOTON_TARGET) && leaf_has(leaf, LEAF_PHOTON_PASS_THROUGH | LEAF_NO_SHADOW) {
-            path.origin = contact_leave(contact, path.direction);
+        if !has_met_target && !primitive_has(primitive, PRIMITIVE_PHOTON_TARGET)
+            && primitive_has(primitive, PRIMITIVE_PHOTON_PASS_THROUGH | PRIMITIVE_NO_SHADOW) {
+            path.origin = interaction_spawn_origin(interaction, path.direction);
             path.generation++;
             continue;
         }
-        if !has_met_target && !(leaf_has(leaf, LEAF_PHOTON_TARGET) && leaf.filling == filling) { break; }
-        surface_evaluate(path_site(contact, path.direction, found.hit.t, f32(path.level)));
-        for (var index = 0u; index < surface.coat_count; index++) {
-            surface_coats[index].reflect.colour *= f32(leaf_has_all(leaf, light.photon_reflection));
-            surface_coats[index].transmit.colour *= f32(leaf_has_all(leaf, light.photon_refraction) || has_met_target);
+        if !has_met_target && !(primitive_has(primitive, PRIMITIVE_PHOTON_TARGET) && primitive.volume == volume) {
+            break;
+        }
+        surface_evaluate(path_shading_point(interaction, path.direction, found.hit.t, f32(path.level)));
+        for (var index = 0u; index < surface.bsdf_count; index++) {
+            surface_bsdfs[index].reflect.colour *= f32(primitive_has_all(primitive, light.photon_reflection));
+            surface_bsdfs[index].transmit.colour *=
+                f32(primitive_has_all(primitive, light.photon_refraction) || has_met_target);
         }
         lobes = lobes_new(false, true);
-        let collects = has_met_target && lobes.rough.x > 0.0 && !leaf_has(leaf, LEAF_NO_PHOTON_COLLECTION);
-        let resting = select(0.0, lobes.rough.x / (lobes.rough.x + lobes.sharp), collects);
+        let collects =
+            has_met_target && lobes.rough.x > 0.0 && !primitive_has(primitive, PRIMITIVE_NO_PHOTON_COLLECTION);
+        let resting = select(0.0, lobes.rough.x / (lobes.rough.x + lobes.specular), collects);
         var left = random_next_unit();
         let turn = random_next_unit();
         if sampling_choose(&left, resting) {
-            let arriving = light_arriving(at, launch.origin + length * launch.direction, Way(-launch.direction, length));
+            let arriving = light_arriving(
+                at, launch.origin + length * launch.direction, LightDirection(-launch.direction, length),
+            );
             power = path.throughput * arriving * select(length * length, 1.0, light.parallel) / resting;
-            *rest = Outlook(contact.point, surface.facing);
+            *rest = LightSampleContext(interaction.point, surface.facing);
             break;
         }
-        if lobes.sharp == 0.0 { break; }
-        path = path_turned_sharply(contact, found.hit.t, vec2f(left * lobes.sharp, turn));
-        path.throughput *= lobes.sharp / (1.0 - resting);
+        if lobes.specular == 0.0 { break; }
+        path = path_sample_specular(interaction, found.hit.t, vec2f(left * lobes.specular, turn));
+        path.throughput *= lobes.specular / (1.0 - resting);
         has_met_target = true;
     }
     return power;
 }
 
-/// What the photons around `point` add to a ray that sees `surface` there.
+/// The radiance that the photons around `point` reflect off `surface`.
 fn photons_light(point: vec3f) -> vec3f {
     var sum = vec3f(0.0);
     var at = transport().photon_nodes;
@@ -75,7 +82,9 @@ fn photons_light(point: vec3f) -> vec3f {
         let inside = all(point >= node.low) && all(point <= node.high);
         at = select(node.after, at + PHOTON_NODE_RECORD_WORDS, inside);
         for (var index = 0u; index < select(0u, node.photons & PHOTON_COUNT_MASK, inside); index++) {
-            let photon = load_photon_record(transport().photons + ((node.photons >> PHOTON_COUNT_BITS) + index) * PHOTON_RECORD_WORDS);
+            let photon = load_photon_record(
+                transport().photons + ((node.photons >> PHOTON_COUNT_BITS) + index) * PHOTON_RECORD_WORDS
+            );
             let offset = photon.point - point;
             let nearness = 1.0 - dot(offset, offset) * photon.sharpness;
             if nearness > 0.0 && dot(unpack4x8snorm(photon.normal).xyz, surface.facing) > PHOTON_LEAST_COSINE {
@@ -84,6 +93,8 @@ fn photons_light(point: vec3f) -> vec3f {
         }
     }
     var albedo = vec3f(0.0);
-    for (var index = 0u; index < surface.coat_count; index++) { albedo += surface_coats[index].albedo * surface_coats[index].front; }
+    for (var index = 0u; index < surface.bsdf_count; index++) {
+        albedo += surface_bsdfs[index].albedo * surface_bsdfs[index].front;
+    }
     return albedo * sum;
 }

@@ -1,22 +1,23 @@
-// Where a path scatters: the light that it looks for there, and its bounce. Twin: `cpu::path::vertex`.
+// A vertex of a path: next-event estimation, and sampling the next direction. Twin: `cpu::path::vertex`.
 
 struct Vertex {
-    outlook: Outlook,
+    light_context: LightSampleContext,
     face_normal: vec3f,
     slack: f32,
     flags: u32,
-    /// Whether it is `mote` rather than a point of `surface`.
+    /// Whether it is `medium_interaction` rather than a point of `surface`.
     in_medium: bool,
     /// The light set, how many shadow rays are still due, and whether each source gets one.
     lights: u32,
     sources_left: u32,
     takes_all: bool,
-    /// What the source whose shadow is being found adds if there is none, and its weight.
-    gain: vec3f,
-    gain_share: f32,
-    may_aim: bool,
-    /// What the probe is aimed at.
-    aim: u32,
+    /// The unshadowed contribution of the source whose shadow ray is being traced, and one over the probability of its
+    /// choice.
+    contribution: vec3f,
+    contribution_weight: f32,
+    samples_emitters: bool,
+    /// The emitter that the emitter ray was sampled towards.
+    emitter: u32,
 }
 
 var<private> vertex: Vertex;
@@ -25,25 +26,27 @@ fn vertex_in_medium() -> bool {
     return HAS_SCATTERING && vertex.in_medium;
 }
 
-/// Where a ray starts that leaves the vertex.
+/// The origin of a ray that leaves the vertex, offset to clear the surface.
 fn vertex_leave(direction: vec3f) -> vec3f {
-    return vertex.outlook.point + vertex.face_normal * select(-vertex.slack, vertex.slack, dot(direction, vertex.face_normal) > 0.0);
+    return vertex.light_context.point
+        + vertex.face_normal * select(-vertex.slack, vertex.slack, dot(direction, vertex.face_normal) > 0.0);
 }
 
-/// Takes up the vertex at the end of the path's ray, and settles `path_onward`.
-fn vertex_open(contact: Contact, distance: f32, in_medium: bool, surfaced: bool) {
-    let leaf = contact.leaf;
-    vertex.lights = stage().global_lights;
-    if HAS_LIGHT_SETS && contact.found.leaf != 0u { vertex.lights = load_material(leaf.material).lights; }
-    vertex.outlook = Outlook(contact.point, select(surface.facing, vec3f(0.0), lobes.rough.y > 0.0));
-    vertex.face_normal = contact.face_normal;
-    vertex.slack = contact.slack;
-    vertex.flags = leaf.flags & ~select(0u, LEAF_TWO_SIDED, surfaced);
+/// Begins the vertex at the end of the path's ray: plans its shadow rays, and samples `path_onward`.
+fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool, surfaced: bool) {
+    let primitive = interaction.primitive;
+    vertex.lights = scene().global_lights;
+    if HAS_LIGHT_SETS && interaction.found.primitive != 0u { vertex.lights = load_material(primitive.material).lights; }
+    vertex.light_context =
+        LightSampleContext(interaction.point, select(surface.facing, vec3f(0.0), lobes.rough.y > 0.0));
+    vertex.face_normal = interaction.face_normal;
+    vertex.slack = interaction.slack;
+    vertex.flags = primitive.flags & ~select(0u, PRIMITIVE_TWO_SIDED, surfaced);
     vertex.in_medium = in_medium;
     if HAS_SCATTERING && in_medium {
-        vertex.outlook = Outlook(mote.point, vec3f(0.0));
+        vertex.light_context = LightSampleContext(medium_interaction.point, vec3f(0.0));
         vertex.slack = 0.0;
-        vertex.flags = LEAF_NO_PHOTON_COLLECTION;
+        vertex.flags = PRIMITIVE_NO_PHOTON_COLLECTION;
         lobes = Lobes(vec3f(0.0), vec4f(1.0, 0.0, 0.0, 0.0), vec2f(1.0), 0.0, 0.0, vec3f(0.0), 1.0);
     }
 
@@ -55,99 +58,107 @@ fn vertex_open(contact: Contact, distance: f32, in_medium: bool, surfaced: bool)
     vertex.takes_all = path.bounces == 0u && count <= FEW_SOURCES;
     let is_ours = surfaced || path.bounces > 0u || !HAS_INDIRECT_ONLY;
     vertex.sources_left = select(0u, select(min(count, 1u), count, vertex.takes_all), lit && is_ours);
-    vertex.may_aim = lit && may_bounce;
-    if HAS_PHOTONS && lit && vertex_collects() { path_gather(photons_light(contact.point), 1.0); }
+    vertex.samples_emitters = lit && may_bounce;
+    if HAS_PHOTONS && lit && vertex_collects() { path_add_reflected(photons_light(interaction.point), 1.0); }
 
-    var chance = path_chance(DECISION_BOUNCE);
-    var left = chance.x;
+    var u = path_sample_2d(DECISION_BOUNCE);
+    var left = u.x;
     let total = lobes_total();
     if total == 0.0 { return; }
     if !(HAS_CHILD_RAYS || HAS_SUBSURFACE) || sampling_choose(&left, lobes_rough() / total) {
-        vertex_bounce(vec2f(left, chance.y));
-    } else if HAS_SUBSURFACE && sampling_choose(&left, lobes.below / (lobes.below + lobes.sharp)) {
-        path_onward = burrow_enter(contact, vec2f(left, chance.y));
+        vertex_bounce(vec2f(left, u.y));
+    } else if HAS_SUBSURFACE && sampling_choose(&left, lobes.below / (lobes.below + lobes.specular)) {
+        path_onward = subsurface_enter(interaction, vec2f(left, u.y));
         path_onward.throughput *= lobes.scale * surface.below * total / lobes.below;
     } else if HAS_CHILD_RAYS {
-        path_onward = path_turned_sharply(contact, distance, vec2f(left * lobes.sharp, chance.y));
+        path_onward = path_sample_specular(interaction, distance, vec2f(left * lobes.specular, u.y));
         path_onward.throughput *= select(0.0, lobes.scale * total, path_onward.level < transport().max_level);
     }
 }
 
 fn vertex_collects() -> bool {
-    return path.bounces == 0u && (vertex.flags & LEAF_NO_PHOTON_COLLECTION) == 0u;
+    return path.bounces == 0u && (vertex.flags & PRIMITIVE_NO_PHOTON_COLLECTION) == 0u;
 }
 
-fn vertex_bounce(chance: vec2f) {
-    var onward = lobes_sample(path.direction, chance);
-    if HAS_SCATTERING && vertex.in_medium { onward = sampling_phase(path.direction, mote.lean, chance); }
+fn vertex_bounce(u: vec2f) {
+    var onward = lobes_sample(path.direction, u);
+    if HAS_SCATTERING && vertex.in_medium { onward = sampling_phase(path.direction, medium_interaction.g, u); }
     let pdf = vertex_pdf(onward);
-    path_onward = path_bounced(vertex_leave(onward), onward, select(vec3f(0.0), vertex_scattering(onward) / pdf, pdf > 0.0));
-    path_onward.rival = vertex.outlook;
-    path_onward.rival_pdf = pdf;
+    path_onward =
+        path_bounced(vertex_leave(onward), onward, select(vec3f(0.0), vertex_scattering(onward) / pdf, pdf > 0.0));
+    path_onward.previous = vertex.light_context;
+    path_onward.previous_pdf = pdf;
 }
 
 fn vertex_pdf(onward: vec3f) -> f32 {
     var pdf = lobes_pdf(path.direction, onward);
-    if HAS_SCATTERING && vertex.in_medium { pdf = sampling_phase_pdf(mote.lean, dot(path.direction, onward)); }
+    if HAS_SCATTERING && vertex.in_medium {
+        pdf = sampling_phase_pdf(medium_interaction.g, dot(path.direction, onward));
+    }
     return pdf;
 }
 
-/// What a white source from `to_light` adds to the path's ray.
-fn vertex_respond(to_light: vec3f, highlights: bool, chance: f32, matte: bool) -> vec3f {
-    if HAS_SCATTERING && vertex.in_medium { return vec3f(mote_phase(dot(path.direction, to_light))); }
-    let two_sided = (vertex.flags & LEAF_TWO_SIDED) != 0u;
+/// Evaluates the BSDFs or the phase function: the radiance that a white source in the direction `to_light` adds to the
+/// ray.
+fn vertex_eval(to_light: vec3f, highlights: bool, u: f32, matte: bool) -> vec3f {
+    if HAS_SCATTERING && vertex.in_medium { return vec3f(medium_interaction_phase(dot(path.direction, to_light))); }
+    let two_sided = (vertex.flags & PRIMITIVE_TWO_SIDED) != 0u;
     var response = vec3f(0.0);
     var index = 0u;
     loop {
-        let coat = surface_coats[index];
+        let bsdf = surface_bsdfs[index];
         if matte {
-            let cosine = dot(to_light, select(surface.facing, coat.normal, transport().use_normal));
-            response += coat.albedo * abs(cosine) * select(coat.back, coat.front, cosine > 0.0 || two_sided);
+            let cosine = dot(to_light, select(surface.facing, bsdf.normal, transport().use_normal));
+            response += bsdf.albedo * abs(cosine) * select(bsdf.back, bsdf.front, cosine > 0.0 || two_sided);
         } else {
-            response += coat_respond(coat, path.direction, to_light, two_sided, highlights, chance);
+            response += bsdf_eval(bsdf, path.direction, to_light, two_sided, highlights, u);
         }
         index++;
-        continuing { break if COAT_CAPACITY == 1u || index >= surface.coat_count; }
+        continuing { break if BSDF_CAPACITY == 1u || index >= surface.bsdf_count; }
     }
     return response;
 }
 
-/// The share of the radiance from `onward`, for each unit of solid angle, that goes back along the path.
+/// The BSDF times the cosine, or the phase function, for light that arrives from `onward`.
 fn vertex_scattering(onward: vec3f) -> vec3f {
-    let response = vertex_respond(onward, true, 0.0, HAS_INDIRECT_ONLY);
-    if HAS_SCATTERING && vertex.in_medium { return response * mote.conserved / (4.0 * PI); }
+    let response = vertex_eval(onward, true, 0.0, HAS_INDIRECT_ONLY);
+    if HAS_SCATTERING && vertex.in_medium { return response * medium_interaction.conserved / (4.0 * PI); }
     let crosses = dot(vertex.face_normal, onward) * dot(vertex.face_normal, path.direction) > 0.0;
     var scale = select(lobes.scale / PI, 0.0, (dot(surface.facing, onward) > 0.0) == crosses);
     if HAS_INDIRECT_ONLY { scale *= transport().brightness; }
     return path_greyed(response) * scale;
 }
 
-/// Goes on to the next shadow ray, which it puts in `search`, or to the probe, which replaces `path`.
-fn vertex_next_errand(search: ptr<function, Search>) -> u32 {
-    var errand = ERRAND_DONE;
+/// Goes on to the next shadow ray, which it puts in `search`, or to the emitter ray, which replaces `path`.
+fn vertex_next_ray(search: ptr<function, Search>) -> u32 {
+    var ray_kind = RAY_KIND_NONE;
     if HAS_SOURCES && vertex.sources_left > 0u {
         loop {
             vertex.sources_left--;
-            if vertex_open_source(search) { errand = ERRAND_SHADOW; }
-            continuing { break if errand == ERRAND_SHADOW || vertex.sources_left == 0u; }
+            if vertex_add_source(search) { ray_kind = RAY_KIND_SHADOW; }
+            continuing { break if ray_kind == RAY_KIND_SHADOW || vertex.sources_left == 0u; }
         }
     }
-    if HAS_AIMS && errand == ERRAND_DONE && vertex.may_aim {
-        let aim = luminaires_aim(vertex.outlook, path_chance(DECISION_PICKS).y, path_chance(DECISION_ON_GLOW));
-        let factor = vertex_scattering(aim.direction) * sampling_share(aim.pdf, vertex_pdf(aim.direction)) / aim.pdf;
-        path = path_bounced(vertex_leave(aim.direction), aim.direction, factor);
-        vertex.aim = aim.glow;
-        if aim.pdf > 0.0 && !is_black(factor) { errand = ERRAND_PROBE; }
+    if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_NONE && vertex.samples_emitters {
+        let light_sample = luminaires_sample(
+            vertex.light_context, path_sample_2d(DECISION_PICKS).y, path_sample_2d(DECISION_ON_EMITTER),
+        );
+        let factor = vertex_scattering(light_sample.direction)
+            * sampling_mis_weight(light_sample.pdf, vertex_pdf(light_sample.direction)) / light_sample.pdf;
+        path = path_bounced(vertex_leave(light_sample.direction), light_sample.direction, factor);
+        vertex.emitter = light_sample.emitter;
+        if light_sample.pdf > 0.0 && !is_black(factor) { ray_kind = RAY_KIND_EMITTER; }
     }
-    return errand;
+    return ray_kind;
 }
 
-/// Takes up a source. True if it needs the shadow ray that is now in `search`.
-fn vertex_open_source(search: ptr<function, Search>) -> bool {
-    let point = vertex.outlook.point;
+/// Picks the next light source and evaluates its unshadowed light. True if it needs a shadow ray, which is then in
+/// `search`.
+fn vertex_add_source(search: ptr<function, Search>) -> bool {
+    let point = vertex.light_context.point;
     var picked = TreePick(light_in_set(vertex.lights, vertex.sources_left), 1.0);
     if HAS_SOURCE_TREES && !vertex.takes_all {
-        picked = luminaires_pick_source(vertex.lights, vertex.outlook, path_chance(DECISION_PICKS).x);
+        picked = luminaires_pick_source(vertex.lights, vertex.light_context, path_sample_2d(DECISION_PICKS).x);
     }
     let at = picked.position;
     let light = load_light_record(at);
@@ -156,20 +167,23 @@ fn vertex_open_source(search: ptr<function, Search>) -> bool {
     var shadow_way = way;
     if HAS_AREA_LIGHTS && light.area != 0u && !plain {
         let area = load_area_record(light.area);
-        shadow_way = light_way_from(at, point, area_offset(area, area_index_at(area, path_chance(DECISION_ON_SOURCE)), way.direction));
+        shadow_way = light_way_from(
+            at, point, area_offset(area, area_index_at(area, path_sample_2d(DECISION_ON_SOURCE)), way.direction),
+        );
         if area.illumination { way = shadow_way; }
     }
-    var chance = 0.0;
-    if HAS_GRAIN { chance = random_next_unit(); }
+    var u = 0.0;
+    if HAS_GRAIN { u = random_next_unit(); }
     let highlights = !plain && (!HAS_SHADOW_FLOORS || light.highlights);
-    vertex.gain = vertex_respond(way.direction, highlights, chance, false) * light_arriving(at, point, way);
-    vertex.gain_share = 1.0 / picked.probability;
-    if is_black(vertex.gain) || (vertex_in_medium() && !light.media_interaction) { return false; }
-    if HAS_SHADOW_FLOORS && ((light.shadow_floor >= 1.0 && !light.has_portal) || (vertex.flags & LEAF_UNSHADOWED) != 0u) {
-        path_gather(vertex.gain, vertex.gain_share);
+    vertex.contribution = vertex_eval(way.direction, highlights, u, false) * light_arriving(at, point, way);
+    vertex.contribution_weight = 1.0 / picked.probability;
+    if is_black(vertex.contribution) || (vertex_in_medium() && !light.media_interaction) { return false; }
+    if HAS_SHADOW_FLOORS
+        && ((light.shadow_floor >= 1.0 && !light.has_portal) || (vertex.flags & PRIMITIVE_UNSHADOWED) != 0u) {
+        path_add_reflected(vertex.contribution, vertex.contribution_weight);
         return false;
     }
-    *search = shadow_begin(at, vertex_leave(shadow_way.direction), shadow_way, path.insides);
+    *search = shadow_begin(at, vertex_leave(shadow_way.direction), shadow_way, path.volume_stack);
     shadow.collects = vertex_collects();
     return true;
 }

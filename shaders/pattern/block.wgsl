@@ -45,6 +45,7 @@ fn block_triangular(point: vec3f) -> f32 {
 fn block_brick(brick: vec4f, point: vec3f, tie: f32) -> f32 {
     let bricks = (point + brick.w + tie) / brick.xyz;
     let stagger = select(0.5, 0.0, fract(0.5 * bricks.y) <= 0.5);
-    // A tie too small for f32, as on uv coordinates, still goes to the brick.
+    // A point that lies on the mortar's edge belongs to the brick, even where the slack is too small for f32, as with
+    // uv coordinates.
     return f32(all(fract(bricks + vec3f(stagger, 0.0, 0.5 - stagger)) >= brick.w / brick.xyz));
 }

@@ -1,6 +1,7 @@
-// Cellular noise. Twin: `pattern::crackle`.
+// Cellular noise (Worley 1996). Twin: `pattern::crackle`.
 
-/// One round of the hash: the jitter if that is the last, and then the hash.
+/// One round of the cell's hash. The word holds the cell's jitter, which counts after the last round, and then the
+/// hash.
 fn cell_word(hash: u32, coordinate: i32) -> vec4u {
     return table_cells((hash ^ u32(coordinate)) & (HASH_PERIOD - 1u));
 }
@@ -61,7 +62,8 @@ fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
                     + crackle_power(crackle.metric, offset.z);
                 found.nearest = select(found.nearest, point + offset, distance < found.least.x);
                 found.least = min(found.least, max(vec3f(distance), vec3f(0.0, found.least.xy)));
-                limit = select(select(found.least.x, found.least.y, crackle.rank == 2u), found.least.z, crackle.rank == 3u);
+                limit =
+                    select(select(found.least.x, found.least.y, crackle.rank == 2u), found.least.z, crackle.rank == 3u);
             }
         }
     }

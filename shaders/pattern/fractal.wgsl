@@ -31,7 +31,9 @@ fn fractal_value(at: u32, point: vec2f) -> f32 {
         } else {
             var raised = fractal_multiply(w, w);
             if HAS_FRACTAL_EXPONENTS {
-                for (var exponent = 2u; exponent < fractal.exponent; exponent++) { raised = fractal_multiply(raised, w); }
+                for (var exponent = 2u; exponent < fractal.exponent; exponent++) {
+                    raised = fractal_multiply(raised, w);
+                }
             }
             w = raised + c;
             escaped = dot(w, w) > 4.0;

@@ -97,7 +97,8 @@ fn image_bump(at: u32, amount: f32, normal: vec3f, point: vec3f, slack: f32) -> 
             break if index == 3;
         }
     }
-    let bump = normalize(vec3f(amount * (heights.y - heights.z), 2.0, amount * (2.0 * heights.x - heights.y - heights.z)));
+    let bump =
+        normalize(vec3f(amount * (heights.y - heights.z), 2.0, amount * (2.0 * heights.x - heights.y - heights.z)));
     let is_upright = length(normal.xz) < 1e-6 * abs(normal.y);
     let across = select(normalize(vec3f(-normal.z, 0.0, normal.x)), vec3f(1.0, 0.0, 0.0), is_upright);
     let up = select(normal, vec3f(0.0, select(-1.0, 1.0, abs(normal.y - 1.0) < 1e-6), 0.0), is_upright);

@@ -1,4 +1,4 @@
-// Smooth noise and its sums over octaves. Twin: `pattern::noise`.
+// Lattice and gradient noise (Perlin 1985) and its sums over octaves. Twin: `pattern::noise`.
 
 /// Lattice noise joins a hash and a coordinate by exclusive or, and gradient noise by addition.
 fn noise_stir(adds: bool, hash: u32, coordinate: u32) -> u32 {
@@ -19,7 +19,11 @@ fn noise_plane(lanes: vec2u, offset: vec3f) -> f32 {
 /// The three channels of a corner. The driver drops the loads of those that are not used.
 fn noise_corner(is_gradient: bool, index: u32, offset: vec3f) -> vec3f {
     let rest = table_lattice_rest(index);
-    return vec3f(noise_plane(noise_word(is_gradient, index).xy, offset), noise_plane(rest.xy, offset), noise_plane(rest.zw, offset));
+    return vec3f(
+        noise_plane(noise_word(is_gradient, index).xy, offset),
+        noise_plane(rest.xy, offset),
+        noise_plane(rest.zw, offset),
+    );
 }
 
 /// The blend of the eight corners around a point.

@@ -3,7 +3,11 @@
 // The heap holds the walls that leave each vertex of one block, as a bit for each spoke.
 
 fn pavement_norm(style: u32, vector: vec2f) -> f32 {
-    return select(select(max(vector.x, vector.y), vector.x + vector.y, style == CORNER_CUT), length(vector), style == CORNER_ROUND);
+    return select(
+        select(max(vector.x, vector.y), vector.x + vector.y, style == CORNER_CUT),
+        length(vector),
+        style == CORNER_ROUND,
+    );
 }
 
 fn pavement_is_convex(walls: u32) -> bool {
@@ -19,7 +23,9 @@ fn pavement_square_corner(pavement: PavementRecord, offset: vec2f, walls: u32) -
         return 1.0 - 2.0 * pavement_norm(pavement.interior, offset);
     }
     let is_turning = pavement_is_convex(walls) && max(offset.x, offset.y) < 0.5;
-    return select(f32(walls & 1u) * (1.0 - 2.0 * offset.y), pavement_norm(pavement.exterior, 1.0 - 2.0 * offset), is_turning);
+    return select(
+        f32(walls & 1u) * (1.0 - 2.0 * offset.y), pavement_norm(pavement.exterior, 1.0 - 2.0 * offset), is_turning,
+    );
 }
 
 fn pavement_triangle_corner(pavement: PavementRecord, offset: vec2f, walls: u32) -> f32 {

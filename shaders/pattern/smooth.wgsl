@@ -42,7 +42,8 @@ fn smooth_rings(at: u32, point: vec3f) -> vec4f {
         let source = heap_vector(rings.sources + index);
         let offset = point - source.xyz;
         let radius = max(length(offset), 1e-20);
-        sum += vec4f(offset / radius, rings.gain) * (sin_turns(rings.frequency * source.w * radius + rings.phase) / source.w);
+        sum += vec4f(offset / radius, rings.gain)
+            * (sin_turns(rings.frequency * source.w * radius + rings.phase) / source.w);
     }
     return sum / max(f32(rings.count), 1.0) + vec4f(0.0, 0.0, 0.0, 0.5);
 }

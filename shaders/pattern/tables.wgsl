@@ -1,5 +1,5 @@
-// The constant tables of noise, each of HASH_PERIOD words. Host: `gpu::tables`. On software adapters
-// `gpu::memory` replaces these functions with ones that read uniform buffers.
+// The constant tables of noise, each of HASH_PERIOD words. Host: `gpu::pack::tables`. On software adapters
+// `gpu::runtime::memory` replaces these functions with ones that read uniform buffers.
 //
 // Loads are what noise costs, so word h holds what follows from a last round of the hash at h, and
 // a corner's value and slopes have 16 bits each.

@@ -26,11 +26,15 @@ fn warp_unwrap(wrapping: u32, radius: f32, point: vec3f) -> vec3f {
     switch wrapping {
         case WRAPPING_KIND_CYLINDER: { return select(vec3f(around, point.y, from_axis), singular, from_axis == 0.0); }
         case WRAPPING_KIND_SPHERE: {
-            return select(vec3f(around, 0.5 + atan2(point.y, from_axis) / PI, length(point)), singular, all(point == vec3f()));
+            return select(
+                vec3f(around, 0.5 + atan2(point.y, from_axis) / PI, length(point)), singular, all(point == vec3f()),
+            );
         }
         case WRAPPING_KIND_TORUS: {
             let section = vec2f(from_axis - radius, point.y);
-            return select(vec3f(around, 0.5 + atan2(section.y, section.x) / TAU, length(section)), singular, from_axis == 0.0);
+            return select(
+                vec3f(around, 0.5 + atan2(section.y, section.x) / TAU, length(section)), singular, from_axis == 0.0,
+            );
         }
         default: {}
     }

@@ -1,7 +1,7 @@
 // Light sources. Twin: `scene::light`.
 
-/// From a point towards a light.
-struct Way {
+/// The unit direction and the distance from a point to a light.
+struct LightDirection {
     direction: vec3f,
     distance: f32,
 }
@@ -9,26 +9,26 @@ struct Way {
 /// The light with this index in a light set.
 fn light_in_set(list: u32, index: u32) -> u32 {
     if HAS_LIGHT_SETS { return heap_lane(list, 1u + index); }
-    return stage().lights + index * LIGHT_RECORD_WORDS;
+    return scene().lights + index * LIGHT_RECORD_WORDS;
 }
 
 fn light_set_size(list: u32) -> u32 {
     return heap(list).x;
 }
 
-fn light_way_from(at: u32, point: vec3f, offset: vec3f) -> Way {
+fn light_way_from(at: u32, point: vec3f, offset: vec3f) -> LightDirection {
     let light = load_light_record(at);
     let to_light = light.position + offset - point;
     if HAS_PARALLEL_LIGHTS && light.parallel {
-        let direction = normalize(offset - light.axis * light.aim_distance);
-        return Way(direction, dot(to_light, direction));
+        let direction = normalize(offset - light.axis * light.point_at_distance);
+        return LightDirection(direction, dot(to_light, direction));
     }
     let distance = length(to_light);
-    return Way(select(vec3f(0.0, 1.0, 0.0), to_light / distance, distance > 0.0), distance);
+    return LightDirection(select(vec3f(0.0, 1.0, 0.0), to_light / distance, distance > 0.0), distance);
 }
 
-/// The colour that reaches `point` by the given way if nothing is in between.
-fn light_arriving(at: u32, point: vec3f, way: Way) -> vec3f {
+/// The colour that reaches `point` from the given direction if nothing is in between.
+fn light_arriving(at: u32, point: vec3f, way: LightDirection) -> vec3f {
     let light = load_light_record(at);
     var colour = light.colour;
     if HAS_BEAMS { colour *= light_beam_strength(at, point, way); }
@@ -36,12 +36,12 @@ fn light_arriving(at: u32, point: vec3f, way: Way) -> vec3f {
         colour *= 2.0 / (1.0 + power(abs(way.distance) / light.fade_distance, light.fade_power));
     }
     if HAS_LIGHT_FUNCTIONS && light.modulation != 0u {
-        colour *= modulation_function(light.modulation, ModulationInputs(point + stage().anchor, way.direction));
+        colour *= modulation_function(light.modulation, ModulationInputs(point + scene().anchor, way.direction));
     }
     return colour;
 }
 
-fn light_beam_strength(at: u32, point: vec3f, way: Way) -> f32 {
+fn light_beam_strength(at: u32, point: vec3f, way: LightDirection) -> f32 {
     let light = load_light_record(at);
     var strength = 1.0;
     switch light.beam {
@@ -88,9 +88,9 @@ fn light_reach(at: u32, origin: vec3f, direction: vec3f, distance: f32) -> vec2f
     return vec2f(max(max(span.x, in_front.x), 0.0), min(min(span.y, in_front.y), distance));
 }
 
-fn area_index_at(area: AreaRecord, chance: vec2f) -> vec2f {
+fn area_index_at(area: AreaRecord, u: vec2f) -> vec2f {
     let margin = select(0.0, 0.5, area.jitter);
-    return chance * (vec2f(area.counts) - 1.0 + 2.0 * margin) - margin;
+    return u * (vec2f(area.counts) - 1.0 + 2.0 * margin) - margin;
 }
 
 /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.

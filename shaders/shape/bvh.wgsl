@@ -31,7 +31,7 @@ struct Walk {
     owed: u32,
 }
 
-/// What a step came to. A packet shares `item`, which means something only to a ray that meets its box.
+/// The result of one step of the traversal. A packet shares `item`, which matters only to the rays that meet its box.
 struct Offer {
     item: u32,
     is_met: bool,
@@ -47,7 +47,9 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let shifts = mat2x3f(-(start + margin) * inverse, -(start - margin) * inverse);
     // An undefined ray would meet every box.
     let entry = select(0u, tree.entry, is_finite(element_sum(origin + direction)));
-    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, entry, packet_spread(bottom), 0u);
+    return Walk(
+        shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, entry, packet_spread(bottom), 0u,
+    );
 }
 
 /// Takes the nearest child that a ray of the packet still wants. A node is entered, and an item offered.
@@ -78,7 +80,9 @@ fn bvh_step(walk: ptr<function, Walk>, course: u32, before: f32) -> Offer {
         if HAS_UNBOUNDED_LISTS { bits |= select(0u, 15u, child >= BVH_LIST_BIT); }
         walk.entry = (child << 4u) | select(0u, bits, met != 0u);
     }
-    return Offer(child ^ BVH_ITEM_BIT, select(0u, child, met != 0u) >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.owed) == 0u);
+    return Offer(
+        child ^ BVH_ITEM_BIT, select(0u, child, met != 0u) >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.owed) == 0u,
+    );
 }
 
 /// The nearest of the `wanted` children. They lie in two pairs; the first three carry the axes
@@ -107,8 +111,16 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> u32 {
     } else if HAS_FINE_TREES {
         let low = mat3x4f(heap_hot_vector(node + 1u), heap_hot_vector(node + 2u), heap_hot_vector(node + 3u));
         let high = mat3x4f(heap_hot_vector(node + 4u), heap_hot_vector(node + 5u), heap_hot_vector(node + 6u));
-        entry = mat3x4f(select(low[0], high[0], backwards.x), select(low[1], high[1], backwards.y), select(low[2], high[2], backwards.z));
-        exit = mat3x4f(select(high[0], low[0], backwards.x), select(high[1], low[1], backwards.y), select(high[2], low[2], backwards.z));
+        entry = mat3x4f(
+            select(low[0], high[0], backwards.x),
+            select(low[1], high[1], backwards.y),
+            select(low[2], high[2], backwards.z),
+        );
+        exit = mat3x4f(
+            select(high[0], low[0], backwards.x),
+            select(high[1], low[1], backwards.y),
+            select(high[2], low[2], backwards.z),
+        );
     }
     var near = max(vec4f(walk.after), fma(entry[0], walk.inverse.xxxx, walk.near_shift.xxxx));
     var far = min(vec4f(before), fma(exit[0], walk.inverse.xxxx, walk.far_shift.xxxx));

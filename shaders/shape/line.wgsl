@@ -6,7 +6,7 @@ struct Line {
     /// The stretch in which hits are wanted; nothing is left unless `start < end`.
     start: f32,
     end: f32,
-    /// How far rounding may have moved the point at `start`; zero if no surface can be there.
+    /// A bound on the rounding error of the point at `start`; zero if no surface can be there.
     doubt: f32,
     t_at_origin: f32,
     t_per_s: f32,

@@ -8,7 +8,9 @@ fn plane_distance(height: f32, normal: vec3f, direction: vec3f) -> f32 {
 
 fn plane_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let plane = load_plane_record(data);
-    return hit_between(plane_distance(dot(plane.normal, origin) - plane.offset, plane.normal, direction), 0u, after, before);
+    return hit_between(
+        plane_distance(dot(plane.normal, origin) - plane.offset, plane.normal, direction), 0u, after, before,
+    );
 }
 
 fn plane_inside(data: u32, point: vec3f, slack: f32) -> bool {

@@ -1,5 +1,5 @@
-// What every primitive answers, in its own frame. Twin: `shape::Primitive`.
-// `data` is the address of a shape's record. A ray's direction need not be a unit vector.
+// What every shape answers, in its own frame. Twin: `shape::Geometry`. `data` is the address of a shape's record. A
+// ray's direction need not be a unit vector.
 
 struct Hit {
     /// FAR for a miss.
@@ -20,12 +20,12 @@ struct Face {
     error: f32,
 }
 
-/// One share of the object's palette at a hit.
+/// One texture of the object's palette, with its weight at a hit.
 struct Slot {
     /// NO_INDEX for the object's own texture.
     index: u32,
     weight: f32,
-    /// The cursor that gives the next share; 0 after the last.
+    /// The cursor that gives the next slot; 0 after the last.
     next: u32,
 }
 

@@ -14,10 +14,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-
 use self::console::Console;
 use self::options::{FileOptions, RenderOptions, SceneOptions};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
 use crate::picture::atomic;
 use crate::render::{self, Destination, Error, Job, Stats};
 
@@ -114,7 +114,7 @@ enum Command {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     process::hide_caught_panics();
-    crate::gpu::llvm::allow_tuning();
+    crate::gpu::lavapipe::llvm::allow_tuning();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {

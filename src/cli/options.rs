@@ -7,7 +7,9 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, value_parser};
 
-use crate::film::{Budget, Classic, Denoise, Finishing, Part};
+use crate::film::{Denoise, Finishing, Part};
+use crate::integrator::Budget;
+use crate::integrator::ClassicIntegrator;
 use crate::picture::{Dither, Encoding};
 use crate::render::{Antialiasing, Backend, Integrator, Job, Language, Split};
 use crate::source::{Policy, limits};
@@ -362,9 +364,10 @@ pub fn antialiasing(text: &str) -> Result<Antialiasing, String> {
     match (text, text.parse()) {
         ("off", _) => Ok(Antialiasing::Off),
         ("scene", _) => Ok(Antialiasing::Scene),
-        (_, Ok(side @ 1..=Classic::LARGEST_GRID)) => Ok(Antialiasing::Grid(side)),
-        _ => {
-            Err(format!("expected `off`, `scene` or a number from 1 to {}", Classic::LARGEST_GRID))
-        }
+        (_, Ok(side @ 1..=ClassicIntegrator::LARGEST_GRID)) => Ok(Antialiasing::Grid(side)),
+        _ => Err(format!(
+            "expected `off`, `scene` or a number from 1 to {}",
+            ClassicIntegrator::LARGEST_GRID
+        )),
     }
 }

@@ -24,7 +24,7 @@ pub fn monitor(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
 pub fn hide_caught_panics() {
     let show = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::gpu::device::is_waiting() {
+        if !crate::gpu::runtime::device::is_waiting() {
             show(panic);
         }
     }));

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use super::{Area, Exposure};
+use super::Area;
 use crate::picture::{Pixel, Raster};
 
 /// The height of a band, and of a block of an EXR file.
@@ -16,25 +16,25 @@ const MEMORY_BYTES: usize = 1 << 30;
 /// Shards take this many runs of bands each: enough to even out their work, few enough to be long.
 const RUNS_PER_PART: usize = 8;
 
-/// One of the shares into which a job is cut.
+/// One of the parts into which a job is cut, for one shard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Part {
-    /// Which share, from 1.
+    /// Which part, from 1.
     pub number: u32,
     /// How many there are.
     pub of: u32,
 }
 
 impl Part {
-    /// The share that is everything.
+    /// The part that is the whole job.
     pub const WHOLE: Part = Part { number: 1, of: 1 };
 
-    /// Whether item `index` falls to this share when items are dealt out in turn.
+    /// Whether item `index` falls to this part when items are dealt out in turn.
     pub(crate) fn is_dealt(self, index: usize) -> bool {
         index % self.of as usize + 1 == self.number as usize
     }
 
-    /// This share of `count` items, when each share takes neighbours.
+    /// This part's range of `count` items, when each part takes consecutive ones.
     pub(crate) fn stretch_of(self, count: u32) -> Range<u32> {
         let end_of = |number| (u64::from(count) * u64::from(number) / u64::from(self.of)) as u32;
         end_of(self.number - 1)..end_of(self.number)
@@ -54,13 +54,13 @@ struct Band {
     progress: Progress,
     /// Whether it belongs to the film's part.
     owned: bool,
-    /// Whether an exposure is at work on it.
+    /// Whether an integrator is at work on it.
     claimed: bool,
     /// Empty before the first pass, and if the film is on disk.
     values: Vec<f32>,
 }
 
-/// Neighbouring bands that have had equally many passes, lent out for the next.
+/// Neighbouring bands that have had equally many passes, handed to an integrator for the next.
 pub struct Strip {
     /// The pixels. The first row is a whole number of bands below the film's first.
     pub area: Area,
@@ -152,7 +152,7 @@ impl Film {
         self.bands.iter().all(|band| band.progress.passes == 0)
     }
 
-    /// Lends out the bands that lag most: at least one, and at most about `pixels` pixels.
+    /// Hands out the bands that lag most: at least one, and at most about `pixels` pixels.
     pub fn claim(&mut self, pixels: usize) -> io::Result<Option<Strip>> {
         let waiting = |band: &Band| band.owned && !band.claimed && band.progress.completion < 1.0;
         let lagging = self.bands.iter().enumerate().filter(|(_, band)| waiting(band));
@@ -187,8 +187,12 @@ impl Film {
         self.bands[strip.bands.clone()].iter_mut().for_each(|band| band.claimed = false);
     }
 
-    /// Takes back a strip to which `exposure` has added a pass.
-    pub fn store(&mut self, strip: &Strip, exposure: &dyn Exposure) -> io::Result<()> {
+    /// Takes back a strip that has had another pass. `completion` judges each band by its passes and its values.
+    pub fn store(
+        &mut self,
+        strip: &Strip,
+        completion: impl Fn(u32, &[f32]) -> f32,
+    ) -> io::Result<()> {
         self.release(strip);
         let passes = strip.passes + 1;
         for (band, values) in
@@ -197,7 +201,7 @@ impl Film {
             self.set_band(
                 band,
                 values,
-                Progress { passes, completion: exposure.completion(passes, values).min(1.0) },
+                Progress { passes, completion: completion(passes, values).min(1.0) },
             )?;
         }
         Ok(())
@@ -237,14 +241,14 @@ impl Film {
     }
 
     fn values(&self, band: usize, rows: Range<usize>) -> io::Result<Cow<'_, [f32]>> {
-        let exposed = self.bands[band].progress.passes > 0;
-        if exposed && self.spill.is_none() {
+        let has_samples = self.bands[band].progress.passes > 0;
+        if has_samples && self.spill.is_none() {
             return Ok(self.bands[band].values
                 [rows.start * self.row_len()..rows.end * self.row_len()]
                 .into());
         }
         let mut values = vec![0.0; rows.len() * self.row_len()];
-        if let Some(mut file) = self.spill.as_ref().filter(|_| exposed) {
+        if let Some(mut file) = self.spill.as_ref().filter(|_| has_samples) {
             file.seek(self.offset(band, rows.start))?;
             file.read_exact(bytemuck::cast_slice_mut(&mut values))?;
         }
@@ -287,31 +291,17 @@ impl Raster for Film {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::film::Halt;
 
-    /// An exposure of two passes, each of which adds a pixel's column and row to it.
-    pub struct Counting;
-
-    impl Exposure for Counting {
-        fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-            for (values, (x, y)) in strip.values.chunks_mut(4).zip(strip.area.pixels()) {
-                values[0] += x as f32;
-                values[1] += y as f32;
-            }
-            Ok(())
+    /// One of two passes, each of which adds a pixel's column and row to it.
+    pub fn count(strip: &mut Strip) {
+        for (values, (x, y)) in strip.values.chunks_mut(4).zip(strip.area.pixels()) {
+            values[0] += x as f32;
+            values[1] += y as f32;
         }
+    }
 
-        fn completion(&self, passes: u32, _: &[f32]) -> f32 {
-            passes as f32 / 2.0
-        }
-
-        fn samples(&self) -> u64 {
-            0
-        }
-
-        fn rays(&self) -> u64 {
-            0
-        }
+    pub fn completion(passes: u32, _: &[f32]) -> f32 {
+        passes as f32 / 2.0
     }
 
     /// A blank film for part of a small picture.
@@ -324,12 +314,12 @@ pub mod tests {
     pub fn advance(film: &mut Film, strips: usize) {
         for _ in 0..strips {
             let Some(mut strip) = film.claim(1).unwrap() else { return };
-            Counting.expose(&mut strip).unwrap();
-            film.store(&strip, &Counting).unwrap();
+            count(&mut strip);
+            film.store(&strip, completion).unwrap();
         }
     }
 
-    /// Checks that `film` has had both passes of [`Counting`].
+    /// Checks that `film` has had both passes of [`count`].
     pub fn assert_finished(film: &Film) {
         assert!(film.is_finished());
         for (x, y) in Area::whole(film.size).pixels() {

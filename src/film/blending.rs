@@ -36,7 +36,7 @@ fn joined(earlier: &PathPixel, later: &PathPixel) -> PathPixel {
     PathPixel { samples, object: earlier.object, label: earlier.label, ..means[0] }
 }
 
-/// Moves `means` towards `others`, which stand for `share` of all samples.
+/// Moves `means` towards `others`, which stand for the fraction `share` of all samples.
 fn mix(means: &mut [f32], others: &[f32], share: f32) {
     means.iter_mut().zip(others).for_each(|(mean, other)| *mean += share * (other - *mean));
 }

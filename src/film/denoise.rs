@@ -1,8 +1,8 @@
-//! The built-in denoiser. Its filter's twin is `shaders/denoise.wgsl`.
+//! The built-in denoiser. Its filter's twin is `shaders/film/denoise.wgsl`.
 //!
-//! It is an edge-avoiding à-trous filter steered by variance (Schied and others 2017). It works on
-//! the light that falls on surfaces: what glows is set aside and the albedo is divided out, so
-//! textures come back untouched. Albedo and normal are those of what mirrors and glass show.
+//! It is an edge-avoiding à-trous filter steered by variance (Schied and others 2017). It works on the light that falls
+//! on surfaces: emission is set aside and the albedo is divided out, so textures come back untouched. Albedo and normal
+//! are those of what mirrors and glass show.
 
 use std::io;
 use std::path::Path;
@@ -11,8 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::harvest::mean_square;
-use super::{Area, Exposure, Film, Halt, PathPixel, Strip, TraceError};
+use super::{Area, Film, PathPixel, Strip, TraceError, mean_square};
 
 /// Added to the albedo, so that black surfaces keep their light.
 const ALBEDO_FLOOR: f32 = 0.02;
@@ -62,7 +61,8 @@ impl Cell {
     /// Signals are alike if the square of their difference is within so many times its variance.
     pub const NOISE_TOLERANCE: f32 = 5.0;
 
-    /// A cell counts as much as its likest neighbour, so that a stray one gives way; but at least this.
+    /// A cell's own weight is that of its most similar neighbour, so that an outlier is replaced; but it is at least
+    /// this.
     pub const LEAST_OWN_WEIGHT: f32 = 0.2;
 
     fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
@@ -131,7 +131,7 @@ impl Denoiser for Guided<'_> {
             let around =
                 square_of(1).filter_map(|offset| neighbour(&variances, width, index, offset));
             let variance = 0.5 * variances[index] + around.sum::<f32>() / 18.0;
-            // Of the two sides, the gentler is on the same surface.
+            // The smaller difference in depth is the one on the same surface.
             let step = |offset| {
                 neighbour(pixels, width, index, offset)
                     .map(|other| (other.depth - pixel.depth).abs())
@@ -157,45 +157,6 @@ impl Denoiser for Guided<'_> {
     }
 }
 
-/// Copies a film in one pass, with new colours.
-struct Denoising<'a> {
-    source: &'a Film,
-    denoiser: &'a mut dyn Denoiser,
-}
-
-impl Exposure for Denoising<'_> {
-    fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-        let (Area { columns, rows }, all) = (&strip.area, &self.source.area().rows);
-        let top = rows.start.saturating_sub(APRON_ROWS).max(all.start);
-        let mut pixels: Vec<PathPixel> = Vec::new();
-        for y in top..(rows.end + APRON_ROWS).min(all.end) {
-            let row = self.source.row(y).map_err(|why| TraceError::Unable(why.to_string()))?;
-            pixels.extend_from_slice(bytemuck::cast_slice(&row));
-        }
-        let colours = self.denoiser.denoise(&pixels, columns.len())?;
-        let clean =
-            pixels.into_iter().zip(colours).map(|(pixel, colour)| PathPixel { colour, ..pixel });
-        let clean = clean.skip((rows.start - top) as usize * columns.len());
-        bytemuck::cast_slice_mut(&mut strip.values)
-            .iter_mut()
-            .zip(clean)
-            .for_each(|(slot, pixel)| *slot = pixel);
-        Ok(())
-    }
-
-    fn completion(&self, _passes: u32, _values: &[f32]) -> f32 {
-        1.0
-    }
-
-    fn samples(&self) -> u64 {
-        0
-    }
-
-    fn rays(&self) -> u64 {
-        0
-    }
-}
-
 impl Film {
     /// Whether its pixels are [`PathPixel`]s.
     pub fn is_path_traced(&self) -> bool {
@@ -209,21 +170,39 @@ impl Film {
         }
         let mut film =
             Film::new(self.picture_size(), self.area().clone(), self.channels().into(), folder)?;
-        let mut denoising = Denoising { source: self, denoiser };
         while let Some(mut strip) = film.claim(PART_PIXELS)? {
-            if let Err(Halt::Failed(error)) = denoising.expose(&mut strip) {
-                return Err(io::Error::other(error.to_string()));
-            }
-            film.store(&strip, &denoising)?;
+            self.denoise_strip(denoiser, &mut strip)?;
+            film.store(&strip, |_, _| 1.0)?;
         }
         Ok(film)
+    }
+
+    /// Fills a strip of another film with our pixels, in their new colours.
+    fn denoise_strip(&self, denoiser: &mut dyn Denoiser, strip: &mut Strip) -> io::Result<()> {
+        let (Area { columns, rows }, all) = (&strip.area, &self.area().rows);
+        let top = rows.start.saturating_sub(APRON_ROWS).max(all.start);
+        let mut pixels: Vec<PathPixel> = Vec::new();
+        for y in top..(rows.end + APRON_ROWS).min(all.end) {
+            pixels.extend_from_slice(bytemuck::cast_slice(&self.row(y)?));
+        }
+        let colours = denoiser
+            .denoise(&pixels, columns.len())
+            .map_err(|why| io::Error::other(why.to_string()))?;
+        let clean =
+            pixels.into_iter().zip(colours).map(|(pixel, colour)| PathPixel { colour, ..pixel });
+        let clean = clean.skip((rows.start - top) as usize * columns.len());
+        bytemuck::cast_slice_mut(&mut strip.values)
+            .iter_mut()
+            .zip(clean)
+            .for_each(|(slot, pixel)| *slot = pixel);
+        Ok(())
     }
 }
 
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::film::Harvest;
+    use crate::film::SampleSums;
     use crate::math::random::Random;
 
     pub const SIDE: usize = 32;
@@ -242,7 +221,8 @@ pub mod tests {
                 let lit =
                     albedo * light * 2.0 * Random::new(0, index as u32, sample).next_unit() as f32;
                 pixel.add(
-                    &Harvest { lit, albedo, normal, depth: 3.0, ..Harvest::default() }.closed(),
+                    &SampleSums { lit, albedo, normal, depth: 3.0, ..SampleSums::default() }
+                        .finished(),
                     1,
                 );
             }

@@ -11,8 +11,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::bands::{BAND_ROWS, Progress};
-use super::{Area, Film, Finishing, Part, Print};
+use super::bands::Progress;
+use super::{Area, BAND_ROWS, Film, FinishedFilm, Finishing, Part};
 use crate::picture::{Rounding, Tone, Transfer, atomic, openexr};
 use crate::source::limits;
 
@@ -33,7 +33,7 @@ pub struct FrameId {
     pub is_last: bool,
 }
 
-/// Whose film it is, and what it takes to make a picture of it.
+/// Which job and frame a film belongs to, and what it takes to make a picture of it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Label {
     /// A digest of the options and the scene file, which all frames share.
@@ -41,7 +41,7 @@ pub struct Label {
     /// A digest of the options and of every file that this frame read.
     pub fingerprint: String,
     pub frame: FrameId,
-    /// The share of the frame: of its bands, or of its samples.
+    /// The part of the frame: of its bands, or of its samples.
     pub part: Part,
     /// The samples that every pixel has, if those are what is shared.
     pub samples: Option<Range<u32>>,
@@ -52,8 +52,8 @@ pub struct Label {
 
 impl Label {
     /// The picture of the film that it labels.
-    pub fn print<'a>(&self, film: &'a Film) -> Print<'a> {
-        Print { film, finishing: self.finishing, working: self.tone.working }
+    pub fn finished<'a>(&self, film: &'a Film) -> FinishedFilm<'a> {
+        FinishedFilm { film, finishing: self.finishing, working: self.tone.working }
     }
 }
 
@@ -220,11 +220,11 @@ impl FilmFile {
         let mut digest = digest_of(&self.sealed["film"]);
         let mut stored = Ok(());
         let size = (self.area.columns.len() as u32, self.area.rows.len() as u32);
-        let is_exposed = |top: u32| self.bands[(top / BAND_ROWS) as usize].passes > 0;
+        let has_samples = |top: u32| self.bands[(top / BAND_ROWS) as usize].passes > 0;
         // The last band is read even if it is blank, to notice a file that was cut short.
-        let wanted = |top: u32| is_exposed(top) || top + BAND_ROWS >= size.1;
+        let wanted = |top: u32| has_samples(top) || top + BAND_ROWS >= size.1;
         let read = self.pixels.read(size, &self.channels, wanted, |top, values| {
-            if !is_exposed(top) {
+            if !has_samples(top) {
                 return;
             }
             digest.update(bytemuck::cast_slice(&values));

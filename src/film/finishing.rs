@@ -31,7 +31,7 @@ pub struct Finishing {
 }
 
 /// A film as its picture shows it.
-pub struct Print<'a> {
+pub struct FinishedFilm<'a> {
     pub film: &'a Film,
     pub finishing: Finishing,
     /// The curve from the film's numbers to light.
@@ -89,7 +89,7 @@ fn filmic(light: DVec3) -> DVec3 {
     (leak.inverse() * (1.0 - 1.0 / (1.0 + odds))).clamp(DVec3::ZERO, DVec3::ONE)
 }
 
-impl Raster for Print<'_> {
+impl Raster for FinishedFilm<'_> {
     fn size(&self) -> (u32, u32) {
         self.film.size()
     }

@@ -1,32 +1,22 @@
-//! The WGSL tracer: packing a scene, linking a kernel for it, and running that on a device.
+//! The GPU back end: packing a scene, linking a megakernel for it, and running that on a device.
 
-pub mod codegen;
-mod darkroom;
-pub mod device;
-mod filter;
-pub mod heap;
-pub mod kernel;
-pub mod link;
-pub mod llvm;
-mod memory;
+mod film;
+pub mod lavapipe;
 pub mod pack;
+mod path;
 #[cfg(test)]
 mod path_proofs;
-mod path_tracer;
-mod plate;
-pub mod record;
-mod sketcher;
-mod stacks;
-mod stopwatch;
-mod tables;
-mod tracer;
+pub mod runtime;
+mod view;
+pub mod wgsl;
+mod whitted;
 
-pub use darkroom::Darkroom;
-pub use device::{Adapter, Device, adapters};
-pub use filter::GpuFilter;
+pub use film::filter::GpuFilter;
+pub use film::framebuffer::{DisplayTexture, Framebuffer};
+pub use film::passes::FramebufferPasses;
+pub use film::previewer::Previewer;
 pub use pack::Packer;
-pub use path_tracer::GpuPathTracer;
-pub use plate::{Plate, Print};
-pub use sketcher::Sketcher;
-pub use stopwatch::Stopwatch;
-pub use tracer::GpuTracer;
+pub use path::GpuPathTracer;
+pub use runtime::device::{Adapter, Device, adapters};
+pub use runtime::stopwatch::Stopwatch;
+pub use whitted::GpuWhittedTracer;

@@ -1,16 +1,19 @@
-//! Both path tracers against closed forms, against paths that aim at nothing, and against each other.
+//! Both path tracers against closed forms, against paths without emitter sampling, and against each other.
 
 use std::path::Path;
 
 use glam::Vec3;
 
 use super::GpuPathTracer;
-use super::device::for_tests;
+use super::runtime::device::for_tests;
 use crate::cpu::path::CpuPathTracer;
-use crate::film::{Burst, Frame, Harvest, PathPixel, PathTracer};
+use crate::film::{PathPixel, SampleSums};
+use crate::integrator::{Frame, PathTracer, SampleBatch};
 use crate::lang::{Options, povray};
-use crate::scene::{Scene, Transport, World};
+use crate::lights::Transport;
+use crate::scene::Scene;
 use crate::source::Sources;
+use crate::world::World;
 
 const SIDE: u32 = 6;
 const STAGE: &str = "#version 3.7;
@@ -21,8 +24,8 @@ camera { location <0, 0, -3> right x up y angle 30 look_at 0 }
 #declare Wall = plane { -z, -1 finish { diffuse 0.7 } hollow }
 ";
 
-/// Scenes that can be found both with and without aiming.
-const AIMED: [(&str, &str); 5] = [
+/// Scenes whose light can be found both with and without emitter sampling.
+const EMITTERS: [(&str, &str); 5] = [
     (
         "rough lobes",
         "sphere { 0, 0.7 finish { diffuse 0.2 phong 2 phong_size 12 specular 1 roughness 0.03 brilliance 2 } }
@@ -69,25 +72,29 @@ fn read(text: &str) -> (Scene, World) {
 
 /// The picture, with all its light counted as noisy.
 fn render(tracer: &mut dyn PathTracer, seed: u32, samples: u32) -> Vec<PathPixel> {
-    let burst = |task| Burst {
+    let sample_batch = |task| SampleBatch {
         x: task / samples % SIDE,
         y: task / samples / SIDE,
         first: task % samples,
         count: 1,
     };
-    let bursts: Vec<Burst> = (0..SIDE * SIDE * samples).map(burst).collect();
-    let harvests = tracer.trace(&Frame { size: [SIDE; 2], seed }, &bursts).unwrap();
-    let mean = |harvests: &[Harvest]| {
+    let sample_batches: Vec<SampleBatch> = (0..SIDE * SIDE * samples).map(sample_batch).collect();
+    let all_sums = tracer.trace(&Frame { size: [SIDE; 2], seed }, &sample_batches).unwrap();
+    let mean = |all_sums: &[SampleSums]| {
         let mut pixel = PathPixel::default();
-        for harvest in harvests {
+        for sample_sums in all_sums {
             pixel.add(
-                &Harvest { lit: harvest.lit + harvest.glow, ..Harvest::default() }.closed(),
+                &SampleSums {
+                    lit: sample_sums.lit + sample_sums.emission,
+                    ..SampleSums::default()
+                }
+                .finished(),
                 1,
             );
         }
         pixel
     };
-    harvests.chunks(samples as usize).map(mean).collect()
+    all_sums.chunks(samples as usize).map(mean).collect()
 }
 
 #[track_caller]
@@ -187,13 +194,13 @@ fn photons_from_a_flat_mirror_are_a_second_light() {
 }
 
 #[test]
-fn aiming_at_lights_changes_nothing_but_the_noise() {
-    for (name, text) in AIMED {
+fn sampling_emitters_changes_nothing_but_the_noise() {
+    for (name, text) in EMITTERS {
         let (scene, world) = read(text);
         let mut tracer = CpuPathTracer::new(&scene, &world, Transport::full(&scene));
-        let aimed = render(&mut tracer, 1, 256);
-        assert!(tracer.stop_aiming(), "{name} has nothing to aim at");
-        assert_alike(name, &aimed, &render(&mut tracer, 2, 512));
+        let sampled = render(&mut tracer, 1, 256);
+        assert!(tracer.disable_emitter_sampling(), "{name} has no emitter to sample");
+        assert_alike(name, &sampled, &render(&mut tracer, 2, 512));
     }
 }
 
@@ -203,7 +210,7 @@ fn the_gpu_agrees_with_the_cpu() {
         light_source { <2, 2, -2> rgb 1 area_light x, y, 3, 3 jitter spotlight point_at 0 }
         light_source { <-2, 0, -1> rgb 2 fade_distance 1 fade_power 2 media_attenuation on }
         cone { -0.5 * y, 0.5, 0.5 * y, 0 pigment { rgbf <1, 0.6, 0.3, 0.5> } finish { diffuse 0.5, 0.3 phong 1 } }";
-    for (name, text) in AIMED.into_iter().chain([("sources", sources)]) {
+    for (name, text) in EMITTERS.into_iter().chain([("sources", sources)]) {
         let (scene, world) = read(text);
         let transport = Transport::full(&scene);
         let cpu = render(&mut CpuPathTracer::new(&scene, &world, transport), 1, 256);

@@ -17,9 +17,9 @@ pub fn around(axis: DVec3, drop: f64, turn: f64) -> DVec3 {
 
 /// A direction by Trowbridge and Reitz's distribution times the cosine, where `spread` is the square
 /// of the roughness. A spread of 1 gives Lambert's cosine law.
-pub fn lobe_sample(axis: DVec3, spread: f64, chance: DVec2) -> DVec3 {
-    let sine_squared = spread * chance.x / (1.0 + (spread - 1.0) * chance.x);
-    around(axis, sine_squared / (1.0 + (1.0 - sine_squared).sqrt()), chance.y)
+pub fn lobe_sample(axis: DVec3, spread: f64, u: DVec2) -> DVec3 {
+    let sine_squared = spread * u.x / (1.0 + (spread - 1.0) * u.x);
+    around(axis, sine_squared / (1.0 + (1.0 - sine_squared).sqrt()), u.y)
 }
 
 pub fn lobe_pdf(axis: DVec3, spread: f64, direction: DVec3) -> f64 {
@@ -28,30 +28,29 @@ pub fn lobe_pdf(axis: DVec3, spread: f64, direction: DVec3) -> f64 {
     if cosine > 0.0 { spread * cosine / (PI * root * root) } else { 0.0 }
 }
 
-/// A direction by Henyey and Greenstein's phase function, whose mean cosine with `axis` is `lean`.
-pub fn phase_sample(axis: DVec3, lean: f64, chance: DVec2) -> DVec3 {
+/// A direction by Henyey and Greenstein's phase function, whose mean cosine with `axis` is `g`.
+pub fn phase_sample(axis: DVec3, g: f64, u: DVec2) -> DVec3 {
     // The usual inverse, rearranged so that it does not divide by a lean of 0.
-    let root = 1.0 + lean - 2.0 * lean * chance.x;
-    let drop =
-        2.0 * chance.x * (1.0 - lean).powi(2) * (1.0 + lean - lean * chance.x) / (root * root);
-    around(axis, drop, chance.y)
+    let root = 1.0 + g - 2.0 * g * u.x;
+    let drop = 2.0 * u.x * (1.0 - g).powi(2) * (1.0 + g - g * u.x) / (root * root);
+    around(axis, drop, u.y)
 }
 
-pub fn phase_pdf(lean: f64, cosine: f64) -> f64 {
-    (1.0 - lean * lean) / (4.0 * PI * (1.0 + lean * lean - 2.0 * lean * cosine).powf(1.5))
+pub fn phase_pdf(g: f64, cosine: f64) -> f64 {
+    (1.0 - g * g) / (4.0 * PI * (1.0 + g * g - 2.0 * g * cosine).powf(1.5))
 }
 
 /// The weight of a sample of density `own` that another strategy has the density `other` of finding
 /// (Veach's power heuristic).
-pub fn share_of(own: f64, other: f64) -> f64 {
+pub fn mis_weight(own: f64, other: f64) -> f64 {
     1.0 / (1.0 + (other / own).powi(2))
 }
 
-/// Whether `chance` falls below `probability`. It is then stretched, to serve another choice.
-pub fn choose(chance: &mut f64, probability: f64) -> bool {
-    let chosen = *chance < probability;
+/// Whether `u` falls below `probability`. It is then stretched, to serve another choice.
+pub fn choose(u: &mut f64, probability: f64) -> bool {
+    let chosen = *u < probability;
     let (start, width) = if chosen { (0.0, probability) } else { (probability, 1.0 - probability) };
-    *chance = ((*chance - start) / width).min(BELOW_ONE);
+    *u = ((*u - start) / width).min(BELOW_ONE);
     chosen
 }
 
@@ -110,11 +109,8 @@ pub mod tests {
 
     #[test]
     fn phases_follow_their_density() {
-        for lean in [-0.5, 0.0, 0.8] {
-            assert_follows(
-                |u| Some(phase_sample(AXIS, lean, u)),
-                |way| phase_pdf(lean, way.dot(AXIS)),
-            );
+        for g in [-0.5, 0.0, 0.8] {
+            assert_follows(|u| Some(phase_sample(AXIS, g, u)), |way| phase_pdf(g, way.dot(AXIS)));
         }
     }
 

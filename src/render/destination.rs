@@ -205,9 +205,11 @@ impl Destination {
             (_, None) => return Ok(()),
             (_, Some(encoding)) if file == Path::new(STANDARD_OUTPUT) => {
                 let mut out = BufWriter::new(io::stdout().lock());
-                encoding.write(&label.print(film), label.tone, &mut out).and_then(|()| out.flush())
+                encoding
+                    .write(&label.finished(film), label.tone, &mut out)
+                    .and_then(|()| out.flush())
             }
-            (_, Some(encoding)) => encoding.save(&label.print(film), label.tone, file),
+            (_, Some(encoding)) => encoding.save(&label.finished(film), label.tone, file),
         };
         written.map_err(|why| Error::writing(file, why))?;
         self.record(label)?;
@@ -238,7 +240,7 @@ impl Destination {
             return Ok(None);
         };
         encoding
-            .save(&label.print(film), label.tone, &file)
+            .save(&label.finished(film), label.tone, &file)
             .map_err(|why| Error::writing(&file, why))?;
         Ok(Some(file))
     }

@@ -1,58 +1,47 @@
 //! A scene's geometry as a file of triangles: Wavefront OBJ, binary STL or binary PLY.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
-use super::reading::Shots;
+use super::reading::FrameReader;
 use super::run::on_deep_stack;
 use super::{Error, Job, Monitor, numbered};
+use crate::export::write::{face_count, writer_for};
 use crate::picture::atomic;
-use crate::shape::tessellate::Triangles;
 
 /// How a scene becomes triangles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Export {
-    /// See [`crate::scene::tessellate::tessellate`].
+    /// See [`crate::export::tessellate`].
     pub resolution: Option<u32>,
     /// Negates z, which takes a left-handed scene to a right-handed program unmirrored.
     pub flip_z: bool,
 }
 
-type Writer = fn(&mut dyn Write, &[Triangles]) -> io::Result<()>;
-
 /// Writes each frame of a job to `output`, numbered if there are several.
 pub fn export(job: &Job, export: Export, output: &Path, monitor: &Monitor) -> Result<(), Error> {
-    let write: Writer = match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("obj") => write_obj,
-        Some("stl") => write_stl,
-        Some("ply") => write_ply,
-        _ => {
-            return Err(Error::Options(format!(
-                "`{}` must end in .obj, .stl or .ply",
-                output.display()
-            )));
-        }
-    };
+    let write = writer_for(output).ok_or_else(|| {
+        Error::Options(format!("`{}` must end in .obj, .stl or .ply", output.display()))
+    })?;
     atomic::check(output).map_err(|why| Error::writing(output, why))?;
     let job = Job { export: Some(export), ..job.clone() };
     on_deep_stack(|| {
-        Shots::start(&job, monitor)?.try_for_each(|shot| {
-            let mut shot = shot?;
+        FrameReader::start(&job, monitor)?.try_for_each(|loaded| {
+            let mut loaded = loaded?;
             if export.flip_z {
                 let mirror = DAffine3::from_scale(DVec3::new(1.0, 1.0, -1.0));
-                shot.parts.iter_mut().for_each(|part| part.transform(&mirror));
+                loaded.parts.iter_mut().for_each(|part| part.transform(&mirror));
             }
-            let file = shot
+            let file = loaded
                 .slot
                 .frame
                 .number
-                .map_or(output.into(), |number| numbered(output, number, shot.digits));
-            atomic::write(&file, |out| write(out, &shot.parts))
+                .map_or(output.into(), |number| numbered(output, number, loaded.digits));
+            atomic::write(&file, |out| write(out, &loaded.parts))
                 .map_err(|why| Error::writing(&file, why))?;
-            let closed = shot.parts.iter().filter(|part| part.is_watertight()).count();
-            let (faces, parts) = (face_count(&shot.parts), shot.parts.len());
+            let closed = loaded.parts.iter().filter(|part| part.is_watertight()).count();
+            let (faces, parts) = (face_count(&loaded.parts), loaded.parts.len());
             monitor.note(format!(
                 "{}: triangles {faces}, parts {parts}, watertight {closed}",
                 file.display()
@@ -62,69 +51,12 @@ pub fn export(job: &Job, export: Export, output: &Path, monitor: &Monitor) -> Re
     })
 }
 
-fn face_count(parts: &[Triangles]) -> usize {
-    parts.iter().map(|part| part.faces.len()).sum()
-}
-
-/// Each part with the number of vertices before it.
-fn with_offsets(parts: &[Triangles]) -> impl Iterator<Item = (&Triangles, u32)> {
-    parts.iter().scan(0, |next, part| {
-        Some((part, std::mem::replace(next, *next + part.positions.len() as u32)))
-    })
-}
-
-fn write_vector(out: &mut dyn Write, vector: DVec3) -> io::Result<()> {
-    out.write_all(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())
-}
-
-fn write_obj(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
-    for (number, (part, offset)) in (1..).zip(with_offsets(parts)) {
-        writeln!(out, "o part{number}")?;
-        for position in part.positions.iter().map(|position| position.as_vec3()) {
-            writeln!(out, "v {} {} {}", position.x, position.y, position.z)?;
-        }
-        for [a, b, c] in part.faces.iter().map(|face| face.map(|index| offset + index + 1)) {
-            writeln!(out, "f {a} {b} {c}")?;
-        }
-    }
-    Ok(())
-}
-
-fn write_stl(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
-    write!(out, "{:80}", "quartica")?;
-    out.write_all(&(face_count(parts) as u32).to_le_bytes())?;
-    for [a, b, c] in parts.iter().flat_map(Triangles::corners) {
-        let normal = (b - a).cross(c - a).normalize_or_zero();
-        [normal, a, b, c].into_iter().try_for_each(|vector| write_vector(out, vector))?;
-        out.write_all(&[0; 2])?;
-    }
-    Ok(())
-}
-
-fn write_ply(out: &mut dyn Write, parts: &[Triangles]) -> io::Result<()> {
-    let positions = || parts.iter().flat_map(|part| &part.positions);
-    writeln!(out, "ply\nformat binary_little_endian 1.0\nelement vertex {}", positions().count())?;
-    writeln!(out, "property float x\nproperty float y\nproperty float z")?;
-    writeln!(
-        out,
-        "element face {}\nproperty list uchar int vertex_indices\nend_header",
-        face_count(parts)
-    )?;
-    positions().try_for_each(|&position| write_vector(out, position))?;
-    for (part, offset) in with_offsets(parts) {
-        for face in &part.faces {
-            out.write_all(&[3])?;
-            out.write_all(face.map(|index| (offset + index).to_le_bytes()).as_flattened())?;
-        }
-    }
-    Ok(())
-}
-
 #[cfg(test)]
 mod tests {
     use std::f64::consts::PI;
 
     use super::*;
+    use crate::shape::tessellate::Triangles;
 
     fn vector(bytes: &[u8]) -> DVec3 {
         let floats = bytes.as_chunks().0;

@@ -4,15 +4,17 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use super::oidn::OpenImageDenoise;
-use super::{Engine, Error, Job, Monitor, Shot};
+use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::path::CpuPathTracer;
-use crate::film::{
-    Budget, Classic, CpuFilter, Denoise, Denoiser, Exposure, Film, Filter, Frame, Gathering,
-    Guided, PathPixel, PathTracer, Progressive, TraceError, Tracer,
-};
+use crate::film::{CpuFilter, Denoise, Denoiser, Film, Filter, Guided, PathPixel, TraceError};
 use crate::gpu::{GpuFilter, GpuPathTracer};
+use crate::integrator::{
+    Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
+    Tracer,
+};
+use crate::lights::Transport;
 use crate::picture::{Encoding, Format};
-use crate::scene::{Scene, Transport};
+use crate::scene::Scene;
 
 /// How light is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,22 +70,22 @@ impl Job {
     }
 }
 
-impl Engine {
-    /// Prepares `shot` for the job's integrator.
-    pub(super) fn exposure<'a>(
+impl RenderDevice {
+    /// Prepares `loaded` for the job's integrator.
+    pub(super) fn image_integrator<'a>(
         &'a self,
         job: &Job,
-        shot: &'a Shot,
+        loaded: &'a LoadedFrame,
         cancelled: &'a AtomicBool,
-    ) -> Result<Box<dyn Exposure + 'a>, TraceError> {
-        let (scene, frame) = (&shot.scene, Frame { size: shot.size, seed: job.seed });
-        let rays = || Ok(self.tracer(shot)? as Box<dyn Tracer>);
-        let paths = |transport| self.path_tracer(shot, transport);
-        self.exposure_over(rays, paths, job, scene, frame, cancelled)
+    ) -> Result<Box<dyn ImageIntegrator + 'a>, TraceError> {
+        let (scene, frame) = (&loaded.scene, Frame { size: loaded.size, seed: job.seed });
+        let rays = || Ok(self.tracer(loaded)? as Box<dyn Tracer>);
+        let paths = |transport| self.path_tracer(loaded, transport);
+        self.integrator_over(rays, paths, job, scene, frame, cancelled)
     }
 
     /// The job's integrator, over whichever of the two tracers it needs.
-    pub fn exposure_over<'a>(
+    pub fn integrator_over<'a>(
         &'a self,
         rays: impl FnOnce() -> Result<Box<dyn Tracer + 'a>, TraceError>,
         paths: impl FnOnce(Transport) -> Result<Box<dyn PathTracer + 'a>, TraceError>,
@@ -91,21 +93,26 @@ impl Engine {
         scene: &'a Scene,
         frame: Frame,
         cancelled: &'a AtomicBool,
-    ) -> Result<Box<dyn Exposure + 'a>, TraceError> {
+    ) -> Result<Box<dyn ImageIntegrator + 'a>, TraceError> {
         let paths = |transport, budget| {
-            Ok(Progressive::new(paths(transport)?, frame, &scene.settings, budget, cancelled))
+            Ok(PathIntegrator::new(paths(transport)?, frame, &scene.settings, budget, cancelled))
         };
         let share = job.shard_samples(scene).and_then(Result::ok);
         if job.integrator == Integrator::Path {
             let mut paths = paths(Transport::full(scene), job.budget)?;
             if job.is_live {
-                paths.first_burst = 1;
+                paths.first_sample_batch = 1;
             }
             paths.indices = share.unwrap_or(paths.indices);
             return Ok(Box::new(paths));
         }
-        let mut classic =
-            Classic::new(rays()?, frame, &scene.settings, scene.camera.lens.as_ref(), cancelled);
+        let mut classic = ClassicIntegrator::new(
+            rays()?,
+            frame,
+            &scene.settings,
+            scene.camera.lens.as_ref(),
+            cancelled,
+        );
         classic.cells = share;
         let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
         let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
@@ -113,24 +120,26 @@ impl Engine {
         Ok(Box::new(classic.with_indirect_light(gathering)))
     }
 
-    /// Prepares `shot` for path tracing.
+    /// Prepares `loaded` for path tracing.
     pub fn path_tracer<'a>(
         &'a self,
-        shot: &'a Shot,
+        loaded: &'a LoadedFrame,
         transport: Transport,
     ) -> Result<Box<dyn PathTracer + 'a>, TraceError> {
         Ok(match self {
-            Engine::Cpu => Box::new(CpuPathTracer::new(&shot.scene, &shot.world, transport)),
-            Engine::Gpu(device) => {
-                Box::new(GpuPathTracer::new(device, &shot.scene, &shot.world, transport)?)
+            RenderDevice::Cpu => {
+                Box::new(CpuPathTracer::new(&loaded.scene, &loaded.world, transport))
+            }
+            RenderDevice::Gpu(device) => {
+                Box::new(GpuPathTracer::new(device, &loaded.scene, &loaded.world, transport)?)
             }
         })
     }
 
     fn filter(&self) -> Box<dyn Filter + '_> {
         match self {
-            Engine::Cpu => Box::new(CpuFilter),
-            Engine::Gpu(device) => Box::new(GpuFilter::new(device)),
+            RenderDevice::Cpu => Box::new(CpuFilter),
+            RenderDevice::Gpu(device) => Box::new(GpuFilter::new(device)),
         }
     }
 

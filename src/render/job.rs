@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::schedule::Schedule;
 use super::{Error, Integrator, Split, Timeline};
-use crate::film::{Area, Budget, Finishing, Part};
+use crate::film::{Area, Finishing, Part};
+use crate::integrator::Budget;
 use crate::lang;
 use crate::picture::{Encoding, Rounding, Tone, Transfer};
 use crate::scene::{Antialias, Quantise, Settings, WorkingSpace};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::schedule::digits_for;
-use super::{Destination, Engine, Error, Monitor};
+use super::{Destination, Error, Monitor, RenderDevice};
 use crate::film::{FilmFile, Label};
 
 struct Shard<'a> {
@@ -39,7 +39,7 @@ pub fn merge(
             return Err(Error::Interrupted);
         }
         destination.begin(label, digits)?;
-        let denoised = Engine::Cpu.denoised(&film, label.finishing.denoise, &folder)?;
+        let denoised = RenderDevice::Cpu.denoised(&film, label.finishing.denoise, &folder)?;
         destination.write(denoised.as_ref().unwrap_or(&film), label, monitor)?;
     }
     destination.finish(monitor)

@@ -6,7 +6,6 @@
 
 mod adapters;
 mod destination;
-mod engine;
 mod export;
 mod integrator;
 mod job;
@@ -14,6 +13,7 @@ mod merge;
 mod monitor;
 mod oidn;
 mod reading;
+mod render_device;
 mod run;
 mod schedule;
 mod split;
@@ -26,14 +26,14 @@ use std::path::Path;
 
 pub(crate) use adapters::describe_adapters;
 pub(crate) use destination::{Destination, numbered};
-pub(crate) use engine::Engine;
 pub(crate) use export::{Export, export};
 pub use integrator::Integrator;
 pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use merge::merge;
-pub(crate) use monitor::Easel;
+pub(crate) use monitor::LiveDisplay;
 pub use monitor::{Event, Monitor};
-pub(crate) use reading::{Shot, Shots};
+pub(crate) use reading::{FrameReader, LoadedFrame};
+pub(crate) use render_device::RenderDevice;
 pub(crate) use schedule::Timeline;
 pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};

@@ -32,7 +32,7 @@ pub enum Event {
 }
 
 /// Something that shows pictures as they form.
-pub trait Easel: Send + Sync {
+pub trait LiveDisplay: Send + Sync {
     /// Starts a blank picture.
     fn begin(&self, size: [u32; 2], tone: Tone);
 
@@ -45,13 +45,13 @@ pub trait Easel: Send + Sync {
 pub struct Monitor {
     listener: Arc<dyn Fn(Event) + Send + Sync>,
     pub(crate) cancelled: Arc<AtomicBool>,
-    pub(super) easel: Option<Arc<dyn Easel>>,
+    pub(super) live_display: Option<Arc<dyn LiveDisplay>>,
 }
 
 impl Monitor {
     /// Passes each event to `listener`, on whichever thread it arises.
     pub fn new(listener: impl Fn(Event) + Send + Sync + 'static) -> Monitor {
-        Monitor { listener: Arc::new(listener), cancelled: Arc::default(), easel: None }
+        Monitor { listener: Arc::new(listener), cancelled: Arc::default(), live_display: None }
     }
 
     /// Asks the job to save what it has and end with [`super::Error::Interrupted`].
@@ -64,9 +64,9 @@ impl Monitor {
         Monitor { cancelled: Arc::default(), ..self.clone() }
     }
 
-    /// The same monitor, with pictures going to `easel`.
-    pub(crate) fn with_easel(&self, easel: Arc<dyn Easel>) -> Monitor {
-        Monitor { easel: Some(easel), ..self.clone() }
+    /// The same monitor, with pictures going to `live_display`.
+    pub(crate) fn with_live_display(&self, live_display: Arc<dyn LiveDisplay>) -> Monitor {
+        Monitor { live_display: Some(live_display), ..self.clone() }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

@@ -84,7 +84,10 @@ impl Denoiser for OpenImageDenoise {
         let image = |field: fn(&PathPixel) -> Vec3| pixels.iter().map(field).collect::<Vec<_>>();
         let mut images = [
             (c"color", image(|pixel| pixel.colour.max(Vec3::ZERO))),
-            (c"albedo", image(|pixel| (pixel.albedo + pixel.glow).clamp(Vec3::ZERO, Vec3::ONE))),
+            (
+                c"albedo",
+                image(|pixel| (pixel.albedo + pixel.emission).clamp(Vec3::ZERO, Vec3::ONE)),
+            ),
             (c"normal", image(|pixel| pixel.normal.normalize_or_zero())),
             (c"output", image(|_| Vec3::ZERO)),
         ];

@@ -10,17 +10,19 @@ use std::time::{Duration, Instant};
 
 use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor, Timeline};
-use crate::lang::{self, Options};
-use crate::scene::tessellate::{Tessellation, tessellate};
-use crate::scene::{Scene, World};
+use crate::export::{Tessellation, tessellate};
+use crate::lang;
+use crate::lang::Options;
+use crate::scene::Scene;
 use crate::shape::tessellate::Triangles;
 use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
+use crate::world::World;
 
 /// How soon a wait for the reader notices that the job is cancelled.
 const POLL: Duration = Duration::from_millis(50);
 
 /// One frame, read and ready to trace.
-pub struct Shot {
+pub struct LoadedFrame {
     /// The scene, with the job's choices put over its settings.
     pub scene: Scene,
     pub world: World,
@@ -40,8 +42,8 @@ pub struct Shot {
 }
 
 /// The frames of a job, in order. Dropping it stops the reader.
-pub struct Shots {
-    receiver: Receiver<Result<Shot, Error>>,
+pub struct FrameReader {
+    receiver: Receiver<Result<LoadedFrame, Error>>,
     reader: Option<JoinHandle<()>>,
     shared: Arc<Shared>,
 }
@@ -60,9 +62,9 @@ impl Shared {
     }
 }
 
-impl Shots {
+impl FrameReader {
     /// Begins to read.
-    pub fn start(job: &Job, monitor: &Monitor) -> Result<Shots, Error> {
+    pub fn start(job: &Job, monitor: &Monitor) -> Result<FrameReader, Error> {
         let language = job.language()?;
         let shared = Arc::new(Shared {
             monitor: monitor.clone(),
@@ -84,7 +86,7 @@ impl Shots {
             });
         let thread =
             thread.map_err(|why| Error::Device(format!("cannot start a thread: {why}")))?;
-        Ok(Shots { receiver, reader: Some(thread), shared })
+        Ok(FrameReader { receiver, reader: Some(thread), shared })
     }
 
     /// The files that the frames so far have tried to read, even if one of them failed.
@@ -98,8 +100,8 @@ impl Shots {
     }
 }
 
-impl Iterator for Shots {
-    type Item = Result<Shot, Error>;
+impl Iterator for FrameReader {
+    type Item = Result<LoadedFrame, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -110,7 +112,7 @@ impl Iterator for Shots {
                 {
                     return Some(Err(Error::Interrupted));
                 }
-                Ok(shot) => return Some(shot),
+                Ok(loaded) => return Some(loaded),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     self.reader
@@ -123,7 +125,7 @@ impl Iterator for Shots {
     }
 }
 
-impl Drop for Shots {
+impl Drop for FrameReader {
     fn drop(&mut self) {
         self.shared.abandoned.store(true, Ordering::Relaxed);
     }
@@ -132,7 +134,7 @@ impl Drop for Shots {
 struct Reader {
     job: Job,
     shared: Arc<Shared>,
-    sender: SyncSender<Result<Shot, Error>>,
+    sender: SyncSender<Result<LoadedFrame, Error>>,
     /// When work on the present frame began.
     started: Instant,
 }
@@ -252,7 +254,7 @@ impl Reader {
         sources.check_strict()?;
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
-        let shot = Shot {
+        let loaded = LoadedFrame {
             world: World::new(&scene)?,
             scene,
             parts,
@@ -268,7 +270,7 @@ impl Reader {
             build_time: self.started.elapsed() - parse_time,
         };
         self.shared.note_files(sources);
-        self.sender.send(Ok(shot)).map_err(|_| Error::Interrupted)?;
+        self.sender.send(Ok(loaded)).map_err(|_| Error::Interrupted)?;
         self.started = Instant::now();
         sources.restart_clock();
         Ok(())
@@ -302,9 +304,9 @@ mod tests {
         let mut job = Job::new("endless.pi");
         job.original.text = Some(b"start_frame 0 end_frame 2000000000".to_vec());
         let monitor = Monitor::default();
-        let mut shots = Shots::start(&job, &monitor).unwrap();
-        assert!(shots.next().unwrap().is_ok());
+        let mut frame_reader = FrameReader::start(&job, &monitor).unwrap();
+        assert!(frame_reader.next().unwrap().is_ok());
         monitor.cancel();
-        assert!(matches!(shots.next(), Some(Err(Error::Interrupted))));
+        assert!(matches!(frame_reader.next(), Some(Err(Error::Interrupted))));
     }
 }

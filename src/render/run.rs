@@ -5,8 +5,8 @@ use std::path::Path;
 use std::thread;
 use std::time::Instant;
 
-use super::engine::Engine;
-use super::reading::{Shot, Shots};
+use super::reading::{FrameReader, LoadedFrame};
+use super::render_device::RenderDevice;
 use super::workers::{self, Checkpoints};
 use super::{Backend, Destination, Error, Event, Job, Monitor, Stats};
 use crate::film::{Area, Denoise, Film, FilmFile, Label};
@@ -19,37 +19,49 @@ impl Job {
             let started = Instant::now();
             self.size.map_or(Ok(()), limits::check_picture).map_err(Error::Options)?;
             let destination = Destination::new(self)?;
-            let mut shots = Shots::start(self, monitor)?;
-            let mut engines = Engine::open(self, monitor)?;
-            let mut stats =
-                self.run_on(&mut shots, &mut engines, destination, monitor, &mut |_| {})?;
+            let mut frame_reader = FrameReader::start(self, monitor)?;
+            let mut render_devices = RenderDevice::open(self, monitor)?;
+            let mut stats = self.run_on(
+                &mut frame_reader,
+                &mut render_devices,
+                destination,
+                monitor,
+                &mut |_| {},
+            )?;
             stats.seconds.total = started.elapsed().as_secs_f64();
             Ok(stats)
         })
     }
 
-    /// Renders `shots` on devices that are open, and shows each to `announce` first.
+    /// Renders `frame_reader` on devices that are open, and shows each to `announce` first.
     pub(super) fn run_on(
         &self,
-        shots: &mut Shots,
-        engines: &mut [Engine],
+        frame_reader: &mut FrameReader,
+        render_devices: &mut [RenderDevice],
         destination: Destination,
         monitor: &Monitor,
-        announce: &mut dyn FnMut(&Shot),
+        announce: &mut dyn FnMut(&LoadedFrame),
     ) -> Result<Stats, Error> {
         self.check_integrator(monitor)?;
         let (started, digest) = (Instant::now(), self.shard_digest());
-        let mut run =
-            Run { job: self, monitor, destination, engines, stats: Stats::default(), digest };
-        for shot in &mut *shots {
-            run.frame(&shot.inspect(&mut *announce)?)?;
+        let mut run = Run {
+            job: self,
+            monitor,
+            destination,
+            render_devices,
+            stats: Stats::default(),
+            digest,
+        };
+        for loaded in &mut *frame_reader {
+            run.frame(&loaded.inspect(&mut *announce)?)?;
         }
         run.destination.finish(monitor)?;
         let mut stats = run.stats;
-        stats.backend = run.engines.first().map(Engine::backend);
-        stats.seconds.kernels = run.engines.iter().map(Engine::kernel_seconds).sum();
-        stats.adapter = run.engines.iter().map(Engine::name).collect::<Vec<_>>().join(", ");
-        stats.warnings = shots.warnings();
+        stats.backend = run.render_devices.first().map(RenderDevice::backend);
+        stats.seconds.kernels = run.render_devices.iter().map(RenderDevice::kernel_seconds).sum();
+        stats.adapter =
+            run.render_devices.iter().map(RenderDevice::name).collect::<Vec<_>>().join(", ");
+        stats.warnings = frame_reader.warnings();
         stats.seconds.total = started.elapsed().as_secs_f64();
         Ok(stats)
     }
@@ -58,11 +70,11 @@ impl Job {
     pub fn check(&self, monitor: &Monitor) -> Result<Stats, Error> {
         on_deep_stack(|| {
             let (started, mut stats) = (Instant::now(), Stats::default());
-            let mut shots = Shots::start(self, monitor)?;
-            for shot in &mut shots {
-                count(&shot?, &mut stats);
+            let mut frame_reader = FrameReader::start(self, monitor)?;
+            for loaded in &mut frame_reader {
+                count(&loaded?, &mut stats);
             }
-            stats.warnings = shots.warnings();
+            stats.warnings = frame_reader.warnings();
             stats.seconds.total = started.elapsed().as_secs_f64();
             Ok(stats)
         })
@@ -93,50 +105,54 @@ pub(super) fn on_deep_stack<T: Send>(
     })
 }
 
-fn count(shot: &Shot, stats: &mut Stats) {
+fn count(loaded: &LoadedFrame, stats: &mut Stats) {
     stats.frames += 1;
-    stats.primitives = stats.primitives.max(shot.world.primitive_count());
-    stats.seconds.parse += shot.parse_time.as_secs_f64();
-    stats.seconds.build += shot.build_time.as_secs_f64();
+    stats.primitives = stats.primitives.max(loaded.world.primitive_count());
+    stats.seconds.parse += loaded.parse_time.as_secs_f64();
+    stats.seconds.build += loaded.build_time.as_secs_f64();
 }
 
 struct Run<'a> {
     job: &'a Job,
     monitor: &'a Monitor,
     destination: Destination,
-    engines: &'a mut [Engine],
+    render_devices: &'a mut [RenderDevice],
     stats: Stats,
     digest: String,
 }
 
 impl Run<'_> {
-    fn frame(&mut self, shot: &Shot) -> Result<(), Error> {
-        count(shot, &mut self.stats);
-        let samples = self.job.shard_samples(&shot.scene).transpose().unwrap_or_else(|why| {
+    fn frame(&mut self, loaded: &LoadedFrame) -> Result<(), Error> {
+        count(loaded, &mut self.stats);
+        let samples = self.job.shard_samples(&loaded.scene).transpose().unwrap_or_else(|why| {
             self.monitor.note(format!("splitting by tiles instead of samples, since {why}"));
             None
         });
         let label = Label {
             job: self.digest.clone(),
-            fingerprint: shot.fingerprint.clone(),
-            frame: shot.slot.frame,
-            part: shot.slot.part,
+            fingerprint: loaded.fingerprint.clone(),
+            frame: loaded.slot.frame,
+            part: loaded.slot.part,
             samples,
-            tone: self.job.tone(&shot.scene.settings),
-            alpha: shot.scene.settings.alpha,
+            tone: self.job.tone(&loaded.scene.settings),
+            alpha: loaded.scene.settings.alpha,
             finishing: self.job.finishing,
         };
-        self.destination.follow(&shot.scene.settings);
-        self.destination.begin(&label, shot.digits)?;
-        if let Some(file) = self.destination.finished_file(&label, &shot.files_read) {
+        self.destination.follow(&loaded.scene.settings);
+        self.destination.begin(&label, loaded.digits)?;
+        if let Some(file) = self.destination.finished_file(&label, &loaded.files_read) {
             self.monitor.note(format!("keeping `{}`, which is finished", file.display()));
             return self.destination.record(&label);
         }
 
-        let mut film = self.film(shot, &label)?;
-        self.monitor.tell(Event::Tracing { frame: label.frame.number, size: shot.size });
-        self.monitor.easel.iter().for_each(|easel| easel.begin(shot.size, label.tone));
-        let outcome = self.trace(shot, &label, &mut film).and_then(|()| self.finish(&film, &label));
+        let mut film = self.film(loaded, &label)?;
+        self.monitor.tell(Event::Tracing { frame: label.frame.number, size: loaded.size });
+        self.monitor
+            .live_display
+            .iter()
+            .for_each(|live_display| live_display.begin(loaded.size, label.tone));
+        let outcome =
+            self.trace(loaded, &label, &mut film).and_then(|()| self.finish(&film, &label));
         if outcome.is_err()
             && self.job.rescues
             && !film.is_blank()
@@ -148,20 +164,20 @@ impl Run<'_> {
     }
 
     /// A blank film, or the one that an earlier run left.
-    fn film(&self, shot: &Shot, label: &Label) -> Result<Film, Error> {
+    fn film(&self, loaded: &LoadedFrame, label: &Label) -> Result<Film, Error> {
         let area = self
             .job
             .original
             .region
             .as_ref()
-            .map_or(Area::whole(shot.size), |region| region.within(shot.size));
+            .map_or(Area::whole(loaded.size), |region| region.within(loaded.size));
         if area.columns.is_empty() || area.rows.is_empty() {
             return Err(Error::Options(
                 "the region to render holds no pixel of the picture".into(),
             ));
         }
         let folder = self.destination.scratch_folder();
-        let mut film = Film::new(shot.size, area, self.job.integrator.channels(), &folder)
+        let mut film = Film::new(loaded.size, area, self.job.integrator.channels(), &folder)
             .map_err(|why| Error::writing(&folder, why))?;
         if label.samples.is_none() {
             film.restrict_to(label.part);
@@ -180,17 +196,17 @@ impl Run<'_> {
         Ok(film)
     }
 
-    fn trace(&mut self, shot: &Shot, label: &Label, film: &mut Film) -> Result<(), Error> {
+    fn trace(&mut self, loaded: &LoadedFrame, label: &Label, film: &mut Film) -> Result<(), Error> {
         let started = Instant::now();
         let save =
             |film: &Film| save_checkpoint(film, label, self.destination.checkpoint().as_deref());
         let checkpoints = Checkpoints { interval: self.job.checkpoint_interval, save: &save };
         let mut workers: Vec<_> = self
-            .engines
+            .render_devices
             .iter_mut()
-            .map(|engine| engine.worker(self.job, shot, self.monitor))
+            .map(|render_device| render_device.worker(self.job, loaded, self.monitor))
             .collect();
-        let tally = workers::expose(film, &mut workers, checkpoints, self.monitor)?;
+        let tally = workers::integrate(film, &mut workers, checkpoints, self.monitor)?;
         self.stats.samples += tally.samples;
         self.stats.rays += tally.rays;
         self.stats.seconds.compile += tally.preparing.as_secs_f64();
@@ -201,13 +217,15 @@ impl Run<'_> {
     /// Writes a finished film. A shard keeps its noise until it is merged.
     fn finish(&self, film: &Film, label: &Label) -> Result<(), Error> {
         let denoise = label.finishing.denoise.filter(|_| self.job.shard.is_none());
-        let engine = self.engines.first().unwrap_or(&Engine::Cpu);
+        let render_device = self.render_devices.first().unwrap_or(&RenderDevice::Cpu);
         let folder = self.destination.scratch_folder();
-        let denoised = match engine.denoised(film, denoise, &folder) {
+        let denoised = match render_device.denoised(film, denoise, &folder) {
             // The filter is little work. If the device is lost, the next frame reopens it.
-            Err(error) if engine.backend() == Backend::Gpu && denoise == Some(Denoise::BuiltIn) => {
+            Err(error)
+                if render_device.backend() == Backend::Gpu && denoise == Some(Denoise::BuiltIn) =>
+            {
                 self.monitor.note(format!("{error}; denoising on the CPU"));
-                Engine::Cpu.denoised(film, denoise, &folder)
+                RenderDevice::Cpu.denoised(film, denoise, &folder)
             }
             outcome => outcome,
         }?;

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Integrator, Job};
-use crate::film::{Budget, Classic};
-use crate::scene::{Antialias, Scene, Transport};
+use crate::integrator::{Budget, ClassicIntegrator};
+use crate::lights::Transport;
+use crate::scene::{Antialias, Scene};
 
 /// The unit of work that is dealt to shards.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,7 +46,9 @@ impl Job {
             _ if Transport::indirect(scene).is_some() => {
                 Err("the scene's indirect light is filtered")
             }
-            (_, Some(Antialias::Grid(side))) => Ok(side.clamp(1, Classic::LARGEST_GRID).pow(2)),
+            (_, Some(Antialias::Grid(side))) => {
+                Ok(side.clamp(1, ClassicIntegrator::LARGEST_GRID).pow(2))
+            }
             _ => Err("pixels have no fixed grid of them; give `--antialias N`"),
         }
     }

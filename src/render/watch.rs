@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, SystemTime};
 
 use super::run::on_deep_stack;
-use super::{Destination, Engine, Error, Job, Monitor, Shots, Stats};
+use super::{Destination, Error, FrameReader, Job, Monitor, RenderDevice, Stats};
 use crate::source::{SETTLING_TIME, Watcher};
 
 /// How soon a wait notices that the job is cancelled.
@@ -34,20 +34,20 @@ impl Job {
         })
         .map_err(Error::Device)?;
         watcher.include(&self.scene);
-        let mut engines = Engine::open(self, monitor)?;
+        let mut render_devices = RenderDevice::open(self, monitor)?;
         while !monitor.is_cancelled() {
             one_run.cancelled.store(false, Ordering::Relaxed);
             changes.try_iter().for_each(drop);
             let started = SystemTime::now();
-            let mut shots = Shots::start(&job, &one_run)?;
+            let mut frame_reader = FrameReader::start(&job, &one_run)?;
             let outcome = passing_on(monitor, &one_run, || {
                 job.run_on(
-                    &mut shots,
-                    &mut engines,
+                    &mut frame_reader,
+                    &mut render_devices,
                     Destination::new(&job)?,
                     &one_run,
-                    &mut |shot| {
-                        watcher.follow(&shot.files_read, started, false);
+                    &mut |loaded| {
+                        watcher.follow(&loaded.files_read, started, false);
                     },
                 )
             });
@@ -55,7 +55,7 @@ impl Job {
                 Err(Error::Interrupted) => {}
                 outcome => {
                     watcher.follow(
-                        &shots.files_read(),
+                        &frame_reader.files_read(),
                         started,
                         matches!(outcome, Err(Error::Scene(_))),
                     );

@@ -6,7 +6,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Error, Event, Monitor};
-use crate::film::{Exposure, Film, Halt, Pace, TraceError};
+use crate::film::{Film, TraceError};
+use crate::integrator::{Halt, ImageIntegrator, Pace};
 use crate::source::limits;
 
 /// How often in a row a device may fail without finishing a strip.
@@ -19,7 +20,7 @@ const CHECKPOINT_SHARE: u32 = 10;
 /// A device at work on one frame.
 pub trait Worker: Send {
     /// Prepares the frame for tracing.
-    fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError>;
+    fn image_integrator(&mut self) -> Result<Box<dyn ImageIntegrator + '_>, TraceError>;
 
     /// Tries to make the next exposure succeed, and says how. `persists` tells that this did not help before.
     fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String>;
@@ -40,15 +41,15 @@ pub struct Checkpoints<'a> {
     pub save: &'a (dyn Fn(&Film) -> Result<(), Error> + Sync),
 }
 
-struct Desk<'a> {
+struct SchedulerState<'a> {
     film: &'a mut Film,
     last_checkpoint: Instant,
     wait_for_checkpoint: Duration,
     tally: Tally,
 }
 
-struct Shop<'a> {
-    desk: Mutex<Desk<'a>>,
+struct Scheduler<'a> {
+    state: Mutex<SchedulerState<'a>>,
     checkpoints: Checkpoints<'a>,
     monitor: &'a Monitor,
     /// Set when going on is pointless for every worker.
@@ -62,27 +63,31 @@ enum Stop {
 }
 
 /// Finishes `film`. A worker that fails for good leaves its share to the others.
-pub fn expose(
+pub fn integrate(
     film: &mut Film,
     workers: &mut [impl Worker],
     checkpoints: Checkpoints,
     monitor: &Monitor,
 ) -> Result<Tally, Error> {
-    let desk = Desk {
+    let state = SchedulerState {
         film,
         last_checkpoint: Instant::now(),
         wait_for_checkpoint: checkpoints.interval,
         tally: Tally::default(),
     };
-    let shop =
-        Shop { desk: Mutex::new(desk), checkpoints, monitor, closed: AtomicBool::new(false) };
+    let scheduler = Scheduler {
+        state: Mutex::new(state),
+        checkpoints,
+        monitor,
+        closed: AtomicBool::new(false),
+    };
     let outcomes: Vec<Result<(), Error>> = match workers {
-        [only] => vec![shop.employ(only)],
+        [only] => vec![scheduler.run_worker(only)],
         several => thread::scope(|scope| {
             let start = |worker| {
                 thread::Builder::new()
                     .stack_size(limits::WORKER_STACK_BYTES)
-                    .spawn_scoped(scope, || shop.employ(worker))
+                    .spawn_scoped(scope, || scheduler.run_worker(worker))
             };
             let threads: Vec<_> = several.iter_mut().map(start).collect();
             let join = |thread: std::io::Result<thread::ScopedJoinHandle<_>>| match thread {
@@ -94,9 +99,9 @@ pub fn expose(
             threads.into_iter().map(join).collect()
         }),
     };
-    let desk = shop.desk();
+    let state = scheduler.state();
     let mut errors = outcomes.into_iter().filter_map(Result::err);
-    if !desk.film.is_finished() {
+    if !state.film.is_finished() {
         return Err(errors
             .min_by_key(|error| matches!(error, Error::Device(_)))
             .unwrap_or(Error::Interrupted));
@@ -104,18 +109,18 @@ pub fn expose(
     if let Some(error) = errors.find(|error| matches!(error, Error::Device(_))) {
         monitor.note(format!("one device dropped out: {error}"));
     }
-    Ok(desk.tally)
+    Ok(state.tally)
 }
 
-impl<'a> Shop<'a> {
-    fn desk(&self) -> MutexGuard<'_, Desk<'a>> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+impl<'a> Scheduler<'a> {
+    fn state(&self) -> MutexGuard<'_, SchedulerState<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn employ(&self, worker: &mut impl Worker) -> Result<(), Error> {
+    fn run_worker(&self, worker: &mut impl Worker) -> Result<(), Error> {
         let mut failures = 0;
         loop {
-            let error = match self.shift(worker, &mut failures) {
+            let error = match self.run_integrator(worker, &mut failures) {
                 Ok(()) => return Ok(()),
                 Err(Stop::Device(error)) => error,
                 Err(Stop::Job(error)) => {
@@ -134,34 +139,38 @@ impl<'a> Shop<'a> {
     }
 
     /// Works with one exposure until the film is finished or something goes wrong.
-    fn shift(&self, worker: &mut impl Worker, failures: &mut u32) -> Result<(), Stop> {
+    fn run_integrator(&self, worker: &mut impl Worker, failures: &mut u32) -> Result<(), Stop> {
         let started = Instant::now();
-        let mut exposure = worker.exposure().map_err(Stop::Device)?;
+        let mut image_integrator = worker.image_integrator().map_err(Stop::Device)?;
         let preparing = started.elapsed();
-        let outcome = self.take_strips(&mut *exposure, failures);
-        let tally = &mut self.desk().tally;
-        tally.samples += exposure.samples();
-        tally.rays += exposure.rays();
+        let outcome = self.take_strips(&mut *image_integrator, failures);
+        let tally = &mut self.state().tally;
+        tally.samples += image_integrator.samples();
+        tally.rays += image_integrator.rays();
         tally.preparing = tally.preparing.max(preparing);
         outcome
     }
 
-    fn take_strips(&self, exposure: &mut dyn Exposure, failures: &mut u32) -> Result<(), Stop> {
+    fn take_strips(
+        &self,
+        image_integrator: &mut dyn ImageIntegrator,
+        failures: &mut u32,
+    ) -> Result<(), Stop> {
         let no_room = |why| {
             Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")))
         };
-        let mut pace = Pace::new(1 << 15, 1..=1 << 19, exposure.strip_time());
-        while !self.closed.load(Ordering::Relaxed) && !self.desk().film.is_finished() {
+        let mut pace = Pace::new(1 << 15, 1..=1 << 19, image_integrator.strip_time());
+        while !self.closed.load(Ordering::Relaxed) && !self.state().film.is_finished() {
             if self.monitor.is_cancelled() {
                 return Err(Stop::Job(Error::Interrupted));
             }
-            let Some(mut strip) = self.desk().film.claim(pace.amount()).map_err(no_room)? else {
+            let Some(mut strip) = self.state().film.claim(pace.amount()).map_err(no_room)? else {
                 thread::sleep(REST);
                 continue;
             };
             let started = Instant::now();
-            if let Err(halt) = exposure.expose(&mut strip) {
-                self.desk().film.release(&strip);
+            if let Err(halt) = image_integrator.integrate(&mut strip) {
+                self.state().film.release(&strip);
                 return Err(match halt {
                     Halt::Cancelled => Stop::Job(Error::Interrupted),
                     Halt::Failed(error) => Stop::Device(error),
@@ -169,28 +178,31 @@ impl<'a> Shop<'a> {
             }
             pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
             *failures = 0;
-            self.monitor.easel.iter().for_each(|easel| easel.paint(&strip));
+            self.monitor.live_display.iter().for_each(|live_display| live_display.paint(&strip));
 
-            let mut desk = self.desk();
-            desk.film.store(&strip, exposure).map_err(no_room)?;
-            self.monitor.tell(Event::Progress(desk.film.completion()));
-            self.checkpoint_if_due(&mut desk);
+            let mut state = self.state();
+            state
+                .film
+                .store(&strip, |passes, values| image_integrator.completion(passes, values))
+                .map_err(no_room)?;
+            self.monitor.tell(Event::Progress(state.film.completion()));
+            self.checkpoint_if_due(&mut state);
         }
         Ok(())
     }
 
     /// A checkpoint that fails does not stop the job, whose own file may be far smaller.
-    fn checkpoint_if_due(&self, desk: &mut Desk) {
-        if desk.last_checkpoint.elapsed() < desk.wait_for_checkpoint || desk.film.is_finished() {
+    fn checkpoint_if_due(&self, state: &mut SchedulerState) {
+        if state.last_checkpoint.elapsed() < state.wait_for_checkpoint || state.film.is_finished() {
             return;
         }
         let started = Instant::now();
-        if let Err(error) = (self.checkpoints.save)(desk.film) {
+        if let Err(error) = (self.checkpoints.save)(state.film) {
             self.monitor.note(format!("{error}; going on without this checkpoint"));
         }
-        desk.wait_for_checkpoint =
+        state.wait_for_checkpoint =
             self.checkpoints.interval.max(CHECKPOINT_SHARE * started.elapsed());
-        desk.last_checkpoint = Instant::now();
+        state.last_checkpoint = Instant::now();
     }
 }
 
@@ -200,7 +212,8 @@ mod tests {
 
     use super::*;
     use crate::film::Strip;
-    use crate::film::testing::{Counting, assert_finished, blank};
+    use crate::film::testing::{assert_finished, blank};
+    use crate::integrator::testing::Counting;
 
     /// A device whose calls fail as `script` says, after spoiling their strip.
     struct Faulty {
@@ -208,9 +221,9 @@ mod tests {
         reopened: u32,
     }
 
-    impl Exposure for &mut Faulty {
-        fn expose(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-            Counting.expose(strip)?;
+    impl ImageIntegrator for &mut Faulty {
+        fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
+            Counting.integrate(strip)?;
             self.script.pop().flatten().map_or(Ok(()), |error| Err(error.into()))
         }
 
@@ -228,7 +241,7 @@ mod tests {
     }
 
     impl Worker for Faulty {
-        fn exposure(&mut self) -> Result<Box<dyn Exposure + '_>, TraceError> {
+        fn image_integrator(&mut self) -> Result<Box<dyn ImageIntegrator + '_>, TraceError> {
             Ok(Box::new(self))
         }
 
@@ -252,7 +265,7 @@ mod tests {
     }
 
     fn run(film: &mut Film, workers: &mut [Faulty]) -> Result<Tally, Error> {
-        expose(
+        integrate(
             film,
             workers,
             Checkpoints { interval: Duration::MAX, save: &|_| Ok(()) },
@@ -305,7 +318,7 @@ mod tests {
             save: &|_| Err(Error::Output("no space".into())),
         };
         let mut film = blank();
-        expose(&mut film, &mut [faulty(vec![])], checkpoints, &monitor).unwrap();
+        integrate(&mut film, &mut [faulty(vec![])], checkpoints, &monitor).unwrap();
         assert_finished(&film);
         assert!(notes.lock().unwrap().contains("no space"));
     }

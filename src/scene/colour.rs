@@ -9,9 +9,9 @@ use glam::DVec3;
 pub struct Rgbft {
     /// Red, green and blue.
     pub rgb: DVec3,
-    /// The share that passes and is tinted by `rgb`.
+    /// The fraction that passes and is tinted by `rgb`.
     pub filter: f64,
-    /// The share that passes unchanged.
+    /// The fraction that passes unchanged.
     pub transmit: f64,
 }
 
@@ -75,6 +75,25 @@ impl Mul<f64> for Rgbft {
             rgb: self.rgb * factor,
             filter: self.filter * factor,
             transmit: self.transmit * factor,
+        }
+    }
+}
+
+/// What a ray sees.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Seen {
+    pub colour: DVec3,
+    pub transparency: f64,
+}
+
+impl Seen {
+    pub const CLEAR: Self = Self { colour: DVec3::ZERO, transparency: 1.0 };
+
+    /// As seen through something that keeps `transmittance` of it and adds `in_scatter`.
+    pub fn through(self, transmittance: DVec3, in_scatter: DVec3) -> Self {
+        Self {
+            colour: self.colour * transmittance + in_scatter,
+            transparency: self.transparency * crate::math::grey(transmittance),
         }
     }
 }

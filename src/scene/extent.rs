@@ -1,8 +1,8 @@
 //! The nominal boxes of objects, which POV-Ray's `min_extent` and `max_extent` report.
 //!
 //! Scenes place things by these boxes, and they decide what a camera is in, so they must be POV-Ray's and not the tight
-//! ones. Most shapes report their own box under their total transform. A CSG, a mesh and a few others box their box anew
-//! at every step, so that it grows; those keep it in `nominal_bounds`, in the parent's frame.
+//! ones. Most shapes report their own box under their total transform. A CSG, a mesh and a few others box their box
+//! anew at every step, so that it grows; those keep it in `nominal_bounds`, in the parent's frame.
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 

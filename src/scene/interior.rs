@@ -54,7 +54,7 @@ pub struct MediumSampling {
     pub method: MediumMethod,
     pub intervals: u32,
     pub samples: u32,
-    /// The share of the intervals that goes to lit stretches.
+    /// The fraction of the intervals that goes to lit stretches.
     pub ratio: f64,
     pub jitter: f64,
     pub refine_levels: u32,

@@ -23,7 +23,7 @@ pub struct Light {
     pub fade_distance: f64,
     pub fade_power: f64,
     pub area: Option<Area>,
-    /// The share of the light that arrives whatever is in the way; at 1 no shadow ray is sent.
+    /// The fraction of the light that arrives whatever is in the way; at 1 no shadow ray is sent.
     pub shadow_floor: f64,
     pub highlights: bool,
     /// Whether it lights media.
@@ -233,7 +233,7 @@ impl Area {
                     (0..count).map(move |i| (f64::from(i), weight(i) / f64::from(count - 1)))
                 };
                 let row = |(j, weight): (f64, f64)| {
-                    side(self.counts[0]).map(move |(i, share)| ([i, j], weight * share))
+                    side(self.counts[0]).map(move |(i, fraction)| ([i, j], weight * fraction))
                 };
                 Some(side(self.counts[1]).flat_map(row).collect())
             }
@@ -266,9 +266,9 @@ impl Area {
     }
 
     /// A fractional index anywhere on the grid, for a place in the unit square.
-    pub fn index_at(&self, chance: DVec2) -> [f64; 2] {
+    pub fn index_at(&self, u: DVec2) -> [f64; 2] {
         let margin = if self.jitter { 0.5 } else { 0.0 };
-        (chance * (DVec2::from(self.counts.map(f64::from)) - 1.0 + 2.0 * margin) - margin).into()
+        (u * (DVec2::from(self.counts.map(f64::from)) - 1.0 + 2.0 * margin) - margin).into()
     }
 
     /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.

@@ -1,7 +1,7 @@
 //! The tree of objects that a front end builds.
 //!
 //! Children are shared and transforms are lazy, so copying or moving an object of any size is
-//! cheap. [`super::World`] resolves what the tree leaves implicit: frames and inheritance.
+//! cheap. `world` resolves what the tree leaves implicit: frames and inheritance.
 
 use std::sync::Arc;
 
@@ -70,8 +70,8 @@ pub struct Extras {
     pub stand_in: Option<Box<Object>>,
     /// A box that hides whatever a ray meets before entering it, but nothing beyond its far side.
     pub gate: Option<Bounds>,
-    /// For a primitive, the share of rays that find it; the others pass by.
-    pub chance: Option<f64>,
+    /// For a primitive, the fraction of rays that find it; the others pass by.
+    pub hit_probability: Option<f64>,
     /// The textures that a mesh's faces or a blob's parts refer to, in the *body's* frame.
     pub palette: Vec<Arc<Texture>>,
     pub lighting: Option<Lighting>,
@@ -119,7 +119,7 @@ bitflags::bitflags! {
         const PHOTON_REFRACTION = 1 << 9;
         const PHOTON_PASS_THROUGH = 1 << 10;
         const NO_PHOTON_COLLECTION = 1 << 11;
-        /// Set on the leaves below an [`Extras::gate`]: their boxes hide nearer hits.
+        /// Set on the primitives below an [`Extras::gate`]: their boxes hide nearer hits.
         const GATED = 1 << 20;
     }
 }
@@ -156,7 +156,7 @@ impl Object {
             bounds: Vec::new(),
             stand_in: None,
             gate: None,
-            chance: None,
+            hit_probability: None,
             palette: Vec::new(),
             lighting: None,
             nominal_bounds: None,
@@ -168,7 +168,7 @@ impl Object {
         Arc::make_mut(self.extras.get_or_insert_default())
     }
 
-    /// Whether a point of the parent's frame is inside. For many points, use a [`super::Solid`].
+    /// Whether a point of the parent's frame is inside. For many points, use `world::solid_of`.
     pub fn contains(&self, point: DVec3) -> bool {
         self.contains_as(point, false)
     }

@@ -2,7 +2,7 @@
 
 use glam::{DVec4, Vec3, Vec4};
 
-/// For each pixel, the light that all its coats of paint add, and the share of the picture that shows through them.
+/// For each pixel, the light that all its layers of paint add, and the fraction of the picture that shows through them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Overlay {
     width: usize,
@@ -18,7 +18,7 @@ impl Overlay {
         Self { width: width as usize, pixels: vec![Vec4::W; width as usize * height as usize] }
     }
 
-    /// Adds a coat to a pixel. The colour's fourth component is its transparency.
+    /// Adds a layer of paint to a pixel. The colour's fourth component is its transparency.
     pub fn paint(&mut self, [x, y]: [u32; 2], colour: DVec4) {
         let (pixel, colour) =
             (&mut self.pixels[y as usize * self.width + x as usize], colour.as_vec4());

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::roots::{self, Piece, Probe};
 use crate::math::{Bounds, Ray};
 
@@ -85,7 +85,7 @@ impl Barrel {
     }
 }
 
-impl Primitive for Barrel {
+impl Geometry for Barrel {
     fn bounds(&self) -> Bounds {
         let overhang = if self.ends == BarrelEnds::Round { self.end_radii } else { DVec2::ZERO };
         let bulges = (0.0..=self.height).contains(&self.arc_centre.y);

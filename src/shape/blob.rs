@@ -9,7 +9,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
 use super::part_tree::PartTree;
-use super::{Hit, NO_INDEX, Primitive, SlotWeights};
+use super::{Geometry, Hit, NO_INDEX, SlotWeights};
 use crate::math::roots::{self, Probe};
 use crate::math::{Bounds, Ray};
 
@@ -309,7 +309,7 @@ impl Blob {
     }
 }
 
-impl Primitive for Blob {
+impl Geometry for Blob {
     fn bounds(&self) -> Bounds {
         self.bounds
     }

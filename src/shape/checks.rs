@@ -2,24 +2,24 @@
 
 use glam::DVec3;
 
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::random::Random;
 use crate::math::{Bounds, Ray};
 
 /// All the hits of a ray, in order.
-pub fn crossings(shape: &dyn Primitive, ray: &Ray) -> Vec<Hit> {
+pub fn crossings(shape: &dyn Geometry, ray: &Ray) -> Vec<Hit> {
     let next = |after: f64| shape.hit(ray, after, f64::INFINITY);
     std::iter::successors(next(0.0), |hit| next(hit.t)).take(100).collect()
 }
 
 /// Checks a bounded solid with [`assert_solid_in`].
-pub fn assert_solid(shape: &dyn Primitive) {
+pub fn assert_solid(shape: &dyn Geometry) {
     assert_solid_in(shape, &shape.bounds());
 }
 
 /// Sends rays through `region`, from near and far and along the axes. Their hits must lie in the
 /// bounds, alternate between entries and exits as the normals say, and part inside from outside.
-pub fn assert_solid_in(shape: &dyn Primitive, region: &Bounds) {
+pub fn assert_solid_in(shape: &dyn Geometry, region: &Bounds) {
     let mut random = Random::new(1, 0, 0);
     let mut unit_cube = || DVec3::new(random.next_unit(), random.next_unit(), random.next_unit());
     let size = region.size().length();

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Disc, Hit, Primitive, Shape};
+use super::{Disc, Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray, similarity_scale};
 
 const SIDE: u32 = 0;
@@ -27,7 +27,7 @@ impl Cone {
     }
 }
 
-impl Primitive for Cone {
+impl Geometry for Cone {
     fn bounds(&self) -> Bounds {
         let (normal, ..) = self.frame();
         let end = |centre, radius| Disc { centre, normal, radius, hole_radius: 0.0 }.bounds();

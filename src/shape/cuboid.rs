@@ -2,14 +2,14 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::{Hit, Primitive, Shape};
+use super::{Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray};
 
 /// A hit's part is the face: +x, +y, +z, −x, −y, −z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cuboid(pub Bounds);
 
-impl Primitive for Cuboid {
+impl Geometry for Cuboid {
     fn bounds(&self) -> Bounds {
         self.0
     }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Hit, Plane, Primitive, Shape};
+use super::{Geometry, Hit, Plane, Shape};
 use crate::math::{Bounds, Ray, similarity_scale};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,7 +20,7 @@ impl Disc {
     }
 }
 
-impl Primitive for Disc {
+impl Geometry for Disc {
     fn bounds(&self) -> Bounds {
         let reach = (1.0 - self.normal * self.normal).max(DVec3::ZERO).map(f64::sqrt);
         Bounds::around(self.centre, self.radius * reach)

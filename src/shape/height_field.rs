@@ -10,7 +10,7 @@ use std::sync::Arc;
 use glam::{DMat3, DVec2, DVec3, IVec2, Vec3Swizzles};
 
 use super::line::Line;
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::{Bounds, Ray};
 
 /// A block is 2 to this power blocks, or cells, of the level below on a side.
@@ -194,7 +194,7 @@ impl HeightField {
     }
 }
 
-impl Primitive for HeightField {
+impl Geometry for HeightField {
     fn bounds(&self) -> Bounds {
         let [low, high] =
             self.grid.range(self.grid.levels.len() as i32, IVec2::ZERO).map(f64::from);

@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
-use super::{Hit, Primitive, Sphere};
+use super::{Geometry, Hit, Sphere};
 use crate::math::complex::{self, ComplexFunction};
 use crate::math::{Bounds, Ray};
 
@@ -163,7 +163,7 @@ impl Julia {
     }
 }
 
-impl Primitive for Julia {
+impl Geometry for Julia {
     fn bounds(&self) -> Bounds {
         Bounds::around(DVec3::ZERO, DVec3::splat(self.escape_radius()))
     }

@@ -11,7 +11,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::Line;
 use super::outline::{Cover, Outline};
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::bezier::Bezier;
 use crate::math::roots::{self, Probe};
 use crate::math::{Bounds, Ray};
@@ -164,7 +164,7 @@ impl Lathe {
     }
 }
 
-impl Primitive for Lathe {
+impl Geometry for Lathe {
     fn bounds(&self) -> Bounds {
         let Bounds { min, max } = self.outline.bounds;
         let radius = max.x.max(-min.x);

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::bvh::Bvh;
-use super::{Hit, Primitive, SlotWeights, triangle};
+use super::{Geometry, Hit, SlotWeights, triangle};
 use crate::math::{Bounds, Ray};
 
 /// In place of an index: a flat face, a face without uv, or the object's own texture.
@@ -82,7 +82,7 @@ impl Mesh {
     }
 }
 
-impl Primitive for Mesh {
+impl Geometry for Mesh {
     fn bounds(&self) -> Bounds {
         self.bounds
     }

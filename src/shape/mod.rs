@@ -10,6 +10,7 @@ pub mod bvh;
 #[cfg(test)]
 mod checks;
 mod cone;
+pub mod csg;
 mod cuboid;
 mod disc;
 mod font;
@@ -93,7 +94,7 @@ impl Hit {
 pub type SlotWeights = SmallVec<[(u32, f64); 4]>;
 
 /// What every shape can do. Points and rays are in the shape's own frame.
-pub trait Primitive {
+pub trait Geometry {
     /// A box around the surface.
     fn bounds(&self) -> Bounds;
 
@@ -145,7 +146,7 @@ pub trait Primitive {
 /// Declares [`Shape`]. Large primitives sit behind an `Arc`, so a shape is cheap to clone.
 macro_rules! shapes {
     (inline: $($small:ident),*; shared: $($large:ident),* $(,)?) => {
-        /// Any primitive. It dereferences to [`Primitive`], and each one converts with `into`.
+        /// Any primitive. It dereferences to [`Geometry`], and each one converts with `into`.
         #[derive(Clone, Debug)]
         pub enum Shape {
             $($small($small),)*
@@ -163,7 +164,7 @@ macro_rules! shapes {
         }
 
         impl std::ops::Deref for Shape {
-            type Target = dyn Primitive;
+            type Target = dyn Geometry;
 
             fn deref(&self) -> &Self::Target {
                 match self {

@@ -5,13 +5,13 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::Line;
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::{Bounds, Ray, roots};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Paraboloid;
 
-impl Primitive for Paraboloid {
+impl Geometry for Paraboloid {
     fn bounds(&self) -> Bounds {
         Bounds::new(DVec3::new(-1.0, -1.0, 0.0), DVec3::ONE)
     }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Hit, Primitive, Shape};
+use super::{Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray};
 
 /// The points with `normal · p <= distance`; `normal` is a unit vector.
@@ -28,7 +28,7 @@ impl Plane {
     }
 }
 
-impl Primitive for Plane {
+impl Geometry for Plane {
     fn bounds(&self) -> Bounds {
         self.inside_bounds().intersection(&self.flipped().inside_bounds())
     }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::{Hit, Plane, Primitive, Shape};
+use super::{Geometry, Hit, Plane, Shape};
 use crate::math::{Bounds, Ray};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +44,7 @@ impl Polygon {
     }
 }
 
-impl Primitive for Polygon {
+impl Geometry for Polygon {
     fn bounds(&self) -> Bounds {
         let [u, v, _] = self.axes;
         Bounds::of_points(self.edges.iter().map(|[a, _]| self.origin + a.x * u + a.y * v))

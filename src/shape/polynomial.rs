@@ -6,9 +6,8 @@ use glam::{DMat3, DVec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::line::Line;
-use super::{Hit, Primitive};
-use crate::math::roots;
-use crate::math::{Bounds, Ray};
+use super::{Geometry, Hit};
+use crate::math::{Bounds, Ray, roots};
 
 /// One monomial: the coefficient times x, y and z to their powers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,7 +146,7 @@ impl Polynomial {
     }
 }
 
-impl Primitive for Polynomial {
+impl Geometry for Polynomial {
     fn bounds(&self) -> Bounds {
         Bounds::EVERYTHING
     }

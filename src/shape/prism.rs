@@ -7,7 +7,7 @@ use glam::{DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
 use super::outline::{Cover, Outline};
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::{Bounds, Ray};
 
 /// The parts that are not arcs of the outline.
@@ -101,7 +101,7 @@ impl Prism {
     }
 }
 
-impl Primitive for Prism {
+impl Geometry for Prism {
     fn bounds(&self) -> Bounds {
         let Bounds { min, max } = self.outline.bounds;
         if self.outline.arcs.is_empty() {

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::{Hit, Primitive, Shape, Sphere};
+use super::{Geometry, Hit, Shape, Sphere};
 use crate::math::{Bounds, Ray};
 
 /// `p · (square p) + 2 linear · p + constant`, with `square` symmetric.
@@ -60,7 +60,7 @@ impl From<Sphere> for Quadric {
     }
 }
 
-impl Primitive for Quadric {
+impl Geometry for Quadric {
     fn bounds(&self) -> Bounds {
         self.ellipsoid_bounds().unwrap_or(Bounds::EVERYTHING)
     }

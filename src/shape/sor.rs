@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
 use super::part_tree::PartTree;
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::bezier::Bezier;
 use crate::math::{Bounds, Ray, roots};
 
@@ -93,7 +93,7 @@ impl Sor {
     }
 }
 
-impl Primitive for Sor {
+impl Geometry for Sor {
     fn bounds(&self) -> Bounds {
         self.bounds
     }

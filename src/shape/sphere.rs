@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Hit, Primitive, Shape};
+use super::{Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray, similarity_scale};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +28,7 @@ impl Sphere {
     }
 }
 
-impl Primitive for Sphere {
+impl Geometry for Sphere {
     fn bounds(&self) -> Bounds {
         Bounds::around(self.centre, DVec3::splat(self.radius))
     }

@@ -8,7 +8,7 @@ use glam::{DVec3, DVec4};
 
 use super::line::Line;
 use super::part_tree::PartTree;
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::bezier::Bezier;
 use crate::math::roots::{self, Probe};
 use crate::math::{Bounds, Ray};
@@ -189,7 +189,7 @@ impl SphereSweep {
     }
 }
 
-impl Primitive for SphereSweep {
+impl Geometry for SphereSweep {
     fn bounds(&self) -> Bounds {
         self.bounds
     }

@@ -5,7 +5,7 @@
 use glam::{DVec2, DVec3};
 
 use super::line::Line;
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::roots::{self, Piece, Probe};
 use crate::math::{Bounds, Ray};
 
@@ -42,7 +42,7 @@ impl Superellipsoid {
     }
 }
 
-impl Primitive for Superellipsoid {
+impl Geometry for Superellipsoid {
     fn bounds(&self) -> Bounds {
         Bounds::around(DVec3::ZERO, DVec3::ONE)
     }

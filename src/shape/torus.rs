@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
-use super::{Hit, Primitive};
+use super::{Geometry, Hit};
 use crate::math::roots::{self, Piece, Probe};
 use crate::math::{Bounds, Ray};
 
@@ -51,7 +51,7 @@ impl Torus {
     }
 }
 
-impl Primitive for Torus {
+impl Geometry for Torus {
     fn bounds(&self) -> Bounds {
         let outer = self.major_radius + self.minor_radius;
         Bounds::around(DVec3::ZERO, DVec3::new(outer, self.minor_radius, outer))

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Hit, Primitive, Shape};
+use super::{Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray};
 
 /// How far, in barycentric units, a triangle reaches past its edges, so that neighbours leave no
@@ -45,7 +45,7 @@ where
     a * u + b * v + c * w
 }
 
-impl Primitive for Triangle {
+impl Geometry for Triangle {
     fn bounds(&self) -> Bounds {
         Bounds::of_points(self.corners)
     }

@@ -19,9 +19,9 @@ use super::rig::Rig;
 use super::screen::Screen;
 use super::{News, pick};
 use crate::film::{Denoise, Finishing};
-use crate::gpu::Print;
+use crate::gpu::DisplayTexture;
 use crate::lang;
-use crate::render::{Error, Integrator, Job, Shot};
+use crate::render::{Error, Integrator, Job, LoadedFrame};
 use crate::scene::Camera;
 
 const REMARK_TIME: Duration = Duration::from_secs(8);
@@ -51,7 +51,7 @@ pub struct App<'j> {
     title: String,
 
     /// The last scene that was read without a fault.
-    shot: Option<Arc<Shot>>,
+    loaded: Option<Arc<LoadedFrame>>,
     is_reading: bool,
     /// Why the files as they are now cannot be shown.
     fault: Option<String>,
@@ -59,7 +59,7 @@ pub struct App<'j> {
     rig: Option<Rig>,
     style: Style,
 
-    picture: Option<Print>,
+    picture: Option<DisplayTexture>,
     progress: Progress,
     /// The last remark, and when it goes.
     remark: Option<(String, Instant)>,
@@ -82,7 +82,7 @@ impl<'j> App<'j> {
             overlay: Overlay::default(),
             detail: Detail::Everything,
             title: String::new(),
-            shot: None,
+            loaded: None,
             is_reading: true,
             fault: None,
             rig: None,
@@ -108,7 +108,7 @@ impl<'j> App<'j> {
 
     /// The size that the scene, or the user, gives the picture.
     fn shape(&self) -> UVec2 {
-        let size = self.shot.as_ref().map(|shot| shot.size).or(self.job.size);
+        let size = self.loaded.as_ref().map(|loaded| loaded.size).or(self.job.size);
         size.map_or(lang::Options::DEFAULT_SIZE.into(), UVec2::from)
     }
 
@@ -117,26 +117,28 @@ impl<'j> App<'j> {
         Rect::fitted(self.shape(), self.screen.as_ref().map_or(UVec2::ZERO, Screen::size))
     }
 
-    fn camera(&self, shot: &Shot) -> Camera {
-        self.rig.map_or_else(|| shot.scene.camera.clone(), |rig| rig.holding(&shot.scene.camera))
+    fn camera(&self, loaded: &LoadedFrame) -> Camera {
+        self.rig
+            .map_or_else(|| loaded.scene.camera.clone(), |rig| rig.holding(&loaded.scene.camera))
     }
 
     /// Asks for the picture as things now stand.
     fn repaint(&mut self, is_moving: bool) {
         // A minimised window keeps the picture that it had.
         let is_visible = self.screen.as_ref().is_some_and(|screen| screen.size().min_element() > 0);
-        if let Some(shot) = self.shot.clone().filter(|_| is_visible) {
-            let (camera, size) = (self.camera(&shot), self.rect().size);
-            self.painter.paint(Request { shot, camera, size, style: self.style, is_moving });
+        if let Some(loaded) = self.loaded.clone().filter(|_| is_visible) {
+            let (camera, size) = (self.camera(&loaded), self.rect().size);
+            self.painter.paint(Request { loaded, camera, size, style: self.style, is_moving });
         }
     }
 
-    fn steer(&mut self, movement: impl FnOnce(&mut Rig, &Shot)) {
-        let Some(shot) = &self.shot else { return };
-        let camera = &shot.scene.camera;
+    fn steer(&mut self, movement: impl FnOnce(&mut Rig, &LoadedFrame)) {
+        let Some(loaded) = &self.loaded else { return };
+        let camera = &loaded.scene.camera;
         movement(
-            self.rig.get_or_insert_with(|| Rig::new(camera, pick::subject_distance(shot, camera))),
-            shot,
+            self.rig
+                .get_or_insert_with(|| Rig::new(camera, pick::subject_distance(loaded, camera))),
+            loaded,
         );
         self.repaint(true);
     }
@@ -153,7 +155,9 @@ impl<'j> App<'j> {
             Command::Pan(drag) => return self.steer(|rig, _| rig.pan(drag / height)),
             Command::Look(drag) => return self.steer(|rig, _| rig.look(drag / height)),
             Command::Zoom(factor) => return self.steer(|rig, _| rig.zoom(factor)),
-            Command::FrameAll => return self.steer(|rig, shot| rig.frame(&pick::everything(shot))),
+            Command::FrameAll => {
+                return self.steer(|rig, loaded| rig.frame(&pick::everything(loaded)));
+            }
             Command::SceneCamera => {
                 self.rig = None;
                 self.repaint(false);
@@ -217,22 +221,22 @@ impl<'j> App<'j> {
     }
 
     fn frame(&self) -> Option<i64> {
-        self.shot.as_ref()?.slot.frame.number
+        self.loaded.as_ref()?.slot.frame.number
     }
 
     /// Says what is at a place of the window, there and on standard output, and returns the point.
     fn name(&mut self, place: DVec2) -> Option<DVec3> {
-        let shot = self.shot.clone()?;
-        let found = pick::object_at(&shot, &self.camera(&shot), self.rect().share_of(place)?);
+        let loaded = self.loaded.clone()?;
+        let found = pick::object_at(&loaded, &self.camera(&loaded), self.rect().share_of(place)?);
         let text = found
-            .map_or("the background".into(), |(leaf, point)| pick::describe(&shot, leaf, point));
+            .map_or("the background".into(), |(leaf, point)| pick::describe(&loaded, leaf, point));
         print(&text);
         self.say(text);
         found.map(|(_, point)| point)
     }
 
     fn print_camera(&mut self) {
-        let Some(camera) = self.shot.as_ref().map(|shot| self.camera(shot)) else { return };
+        let Some(camera) = self.loaded.as_ref().map(|loaded| self.camera(loaded)) else { return };
         let Some(text) = camera.to_text() else {
             return self.say("this kind of camera cannot be printed");
         };
@@ -313,7 +317,8 @@ impl<'j> App<'j> {
         }
         let (panels, rect) = (self.panels(), self.rect());
         let Some(screen) = &mut self.screen else { return Ok(()) };
-        let picture = self.picture.clone().map(|print| Sprite { image: Image::Print(print), rect });
+        let picture =
+            self.picture.clone().map(|print| Sprite { image: Image::DisplayTexture(print), rect });
         let overlay = self.overlay.sprites(panels, screen.size(), screen.window.scale_factor());
         screen.draw(picture.into_iter().chain(overlay).collect())
     }
@@ -372,12 +377,12 @@ impl ApplicationHandler<News> for App<'_> {
     fn user_event(&mut self, event_loop: &ActiveEventLoop, news: News) {
         match news {
             News::Reading => (self.is_reading, self.remark) = (true, None),
-            News::Read(Ok(shot)) => {
-                let is_misfit = self.shot.is_none() && self.shape() != shot.size.into();
+            News::Read(Ok(loaded)) => {
+                let is_misfit = self.loaded.is_none() && self.shape() != loaded.size.into();
                 if let Some(screen) = self.screen.as_mut().filter(|_| is_misfit) {
-                    screen.fit(event_loop, shot.size.into());
+                    screen.fit(event_loop, loaded.size.into());
                 }
-                (self.shot, self.fault, self.is_reading) = (Some(shot), None, false);
+                (self.loaded, self.fault, self.is_reading) = (Some(loaded), None, false);
                 self.repaint(false);
             }
             News::Read(Err(error)) => {
@@ -417,7 +422,7 @@ impl ApplicationHandler<News> for App<'_> {
             WindowEvent::Resized(_)
             | WindowEvent::ScaleFactorChanged { .. }
             | WindowEvent::Occluded(false) => {
-                if !self.painter.was_asked_for(self.shot.as_ref(), self.rect().size) {
+                if !self.painter.was_asked_for(self.loaded.as_ref(), self.rect().size) {
                     self.repaint(true);
                 }
                 self.request_redraw();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, UVec2};
 
-use crate::gpu::Print;
+use crate::gpu::DisplayTexture;
 use crate::picture::{Pixel, Raster};
 
 /// Pixels from the top left; those for the screen are encoded, premultiplied red, green, blue and alpha.
@@ -61,7 +61,7 @@ pub enum Image {
     /// On the host, to be uploaded.
     Bitmap(Arc<Bitmap>),
     /// On the GPU already.
-    Print(Print),
+    DisplayTexture(DisplayTexture),
 }
 
 /// An image, stretched over a rectangle.

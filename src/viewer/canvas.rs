@@ -9,7 +9,7 @@ use wgpu::{CurrentSurfaceTexture, ErrorFilter};
 use winit::window::Window;
 
 use super::bitmap::{Bitmap, Image, Sprite};
-use crate::gpu::{Device, Print};
+use crate::gpu::{Device, DisplayTexture};
 
 /// Around the picture.
 const SURROUND: wgpu::Color = wgpu::Color { r: 0.12, g: 0.12, b: 0.12, a: 1.0 };
@@ -142,9 +142,11 @@ impl Canvas {
         pass.set_pipeline(&self.pipeline);
         for Sprite { image, rect } in sprites {
             let texture = match image {
-                Image::Print(print) if Arc::ptr_eq(&print.device, &device) => print.texture.clone(),
+                Image::DisplayTexture(print) if Arc::ptr_eq(&print.device, &device) => {
+                    print.texture.clone()
+                }
                 // A new one is on its way.
-                Image::Print(_) => continue,
+                Image::DisplayTexture(_) => continue,
                 Image::Bitmap(bitmap) => {
                     let known = old.iter().find(|(known, _)| Arc::ptr_eq(known, bitmap));
                     let texture =
@@ -190,7 +192,7 @@ fn guarded<T>(device: &Device, work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 fn upload(device: &Device, bitmap: &Bitmap) -> wgpu::TextureView {
-    let descriptor = Print::descriptor(bitmap.size, wgpu::TextureUsages::COPY_DST);
+    let descriptor = DisplayTexture::descriptor(bitmap.size, wgpu::TextureUsages::COPY_DST);
     let (order, bytes) = (Default::default(), bitmap.pixels.as_flattened());
     let texture = device.handle.create_texture_with_data(&device.queue, &descriptor, order, bytes);
     texture.create_view(&Default::default())

@@ -13,7 +13,7 @@ use super::bitmap::{Bitmap, Image, Rect, Sprite};
 use super::screen::Screen;
 use crate::film::Strip;
 use crate::picture::{Quantiser, Tone};
-use crate::render::{Easel, Monitor};
+use crate::render::{LiveDisplay, Monitor};
 
 /// A larger picture is shown with only some of its rows and columns.
 const LONGEST_SIDE_PX: u32 = 2048;
@@ -43,7 +43,7 @@ impl Board {
     }
 }
 
-impl Easel for Board {
+impl LiveDisplay for Board {
     fn begin(&self, size: [u32; 2], tone: Tone) {
         let step = size[0].max(size[1]).div_ceil(LONGEST_SIDE_PX);
         let black = Bitmap::filled(size.map(|side| side.div_ceil(step)).into(), [0, 0, 0, u8::MAX]);
@@ -80,7 +80,7 @@ pub fn display<T: Send>(
 ) -> T {
     let Ok(event_loop) = EventLoop::with_user_event().build() else { return work(monitor) };
     let board = Arc::new(Board { preview: Mutex::default(), window: event_loop.create_proxy() });
-    let monitor = monitor.with_easel(board.clone());
+    let monitor = monitor.with_live_display(board.clone());
     thread::scope(|scope| {
         let worker = scope.spawn(|| {
             let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&monitor)));

@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::SystemTime;
 
-use super::{Courier, News};
-use crate::render::{Error, Job, Monitor, Shot, Shots};
+use super::{EventProxy, News};
+use crate::render::{Error, FrameReader, Job, LoadedFrame, Monitor};
 use crate::source::{SETTLING_TIME, Watcher};
 
 enum Order {
@@ -20,7 +20,7 @@ pub struct Loader(Sender<Order>);
 
 impl Loader {
     /// Begins to read and to watch.
-    pub fn start(job: &Job, monitor: &Monitor, courier: &Courier) -> Result<Loader, Error> {
+    pub fn start(job: &Job, monitor: &Monitor, proxy: &EventProxy) -> Result<Loader, Error> {
         let (sender, orders) = mpsc::channel();
         let monitor = monitor.detached();
         let (alarm, outdated) = (sender.clone(), monitor.clone());
@@ -29,14 +29,8 @@ impl Loader {
             alarm.send(Order::Reread).ok();
         });
         let (job, watcher) = (job.clone(), watcher.map_err(Error::Device)?);
-        let reading = Reading {
-            frame: job.frame,
-            job,
-            monitor,
-            courier: courier.clone(),
-            watcher,
-            ahead: None,
-        };
+        let reading =
+            Reading { frame: job.frame, job, monitor, proxy: proxy.clone(), watcher, ahead: None };
         super::spawn("loader", move || reading.serve(&orders))?;
         Ok(Loader(sender))
     }
@@ -50,12 +44,12 @@ impl Loader {
 struct Reading {
     job: Job,
     monitor: Monitor,
-    courier: Courier,
+    proxy: EventProxy,
     watcher: Watcher,
     /// The frame that is shown, in an animation.
     frame: Option<i64>,
     /// The frames after it, and when their files were first read.
-    ahead: Option<(Shots, SystemTime)>,
+    ahead: Option<(FrameReader, SystemTime)>,
 }
 
 impl Reading {
@@ -80,7 +74,7 @@ impl Reading {
     }
 
     fn show(&mut self, frame: Option<i64>) {
-        self.courier.send(News::Reading);
+        self.proxy.send(News::Reading);
         let mut outcome = self.read(frame);
         // The animation has ended, or an edit has made it shorter.
         if frame.is_some() && matches!(outcome, Err(Error::Options(_))) {
@@ -89,28 +83,31 @@ impl Reading {
         match outcome {
             Err(Error::Interrupted) => self.frame = frame,
             outcome => {
-                self.frame = outcome.as_ref().map_or(frame, |shot| shot.slot.frame.number);
-                self.courier.send(News::Read(outcome.map(Arc::new)));
+                self.frame = outcome.as_ref().map_or(frame, |loaded| loaded.slot.frame.number);
+                self.proxy.send(News::Read(outcome.map(Arc::new)));
             }
         }
     }
 
     /// The next of the frames ahead, or else the first from `frame` on.
-    fn read(&mut self, frame: Option<i64>) -> Result<Shot, Error> {
-        let (mut shots, started) = match self.ahead.take() {
+    fn read(&mut self, frame: Option<i64>) -> Result<LoadedFrame, Error> {
+        let (mut frame_reader, started) = match self.ahead.take() {
             Some(ahead) => ahead,
             None => {
                 let started = SystemTime::now();
                 self.watcher.include(&self.job.scene);
-                (Shots::start(&self.job.onwards_from(frame), &self.monitor)?, started)
+                (FrameReader::start(&self.job.onwards_from(frame), &self.monitor)?, started)
             }
         };
-        let outcome = shots.next().unwrap_or(Err(Error::Options("the scene has no frame".into())));
+        let outcome =
+            frame_reader.next().unwrap_or(Err(Error::Options("the scene has no frame".into())));
         if !matches!(outcome, Err(Error::Interrupted)) {
-            self.watcher.follow(&shots.files_read(), started, outcome.is_err());
+            self.watcher.follow(&frame_reader.files_read(), started, outcome.is_err());
         }
-        self.ahead =
-            outcome.as_ref().is_ok_and(|shot| !shot.slot.frame.is_last).then_some((shots, started));
+        self.ahead = outcome
+            .as_ref()
+            .is_ok_and(|loaded| !loaded.slot.frame.is_last)
+            .then_some((frame_reader, started));
         outcome
     }
 }

@@ -1,8 +1,9 @@
 //! The window: a live view of a scene, and POV-Ray's display of a picture as it forms.
 //!
-//! Four threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The [`studio`]
-//! traces what it was last asked for, coarsely first. The main thread ([`app`]) only turns input into requests and
-//! passes the [`News`] of those two to the [`screen`], whose own thread draws. All sleep when there is nothing to do.
+//! Four threads keep the view responsive. The [`loader`] reads the scene whenever its files change. The
+//! [`render_thread`] traces what it was last asked for, coarsely first. The main thread ([`app`]) only turns input into
+//! requests and passes the [`News`] of those two to the [`screen`], whose own thread draws. All sleep when there is
+//! nothing to do.
 
 mod app;
 mod bitmap;
@@ -13,10 +14,10 @@ mod loader;
 mod overlay;
 mod painter;
 mod pick;
+mod render_thread;
 mod rig;
 mod screen;
 mod strips;
-mod studio;
 mod tracers;
 
 use std::sync::{Arc, mpsc};
@@ -25,8 +26,8 @@ use winit::event_loop::{EventLoop, EventLoopProxy};
 
 pub use display::display;
 
-use crate::gpu::{Darkroom, Device, Print};
-use crate::render::{Engine, Error, Event, Job, Monitor, Shot};
+use crate::gpu::{Device, DisplayTexture, FramebufferPasses};
+use crate::render::{Error, Event, Job, LoadedFrame, Monitor, RenderDevice};
 use app::App;
 use loader::Loader;
 use painter::{Painter, Progress};
@@ -35,9 +36,9 @@ use painter::{Painter, Progress};
 enum News {
     /// The scene is being read.
     Reading,
-    Read(Result<Arc<Shot>, Error>),
+    Read(Result<Arc<LoadedFrame>, Error>),
     /// How far the painter is with a request, and the picture if it has changed.
-    Painted(Progress, Option<Print>),
+    Painted(Progress, Option<DisplayTexture>),
     /// The tracer's device, if it has one. The answer is the device that the window draws with.
     Offer(Option<Arc<Device>>, mpsc::Sender<Arc<Device>>),
     /// A remark to show for a while.
@@ -48,18 +49,18 @@ enum News {
 
 /// The way to the window from another thread. News for a window that has closed is dropped.
 #[derive(Clone)]
-struct Courier(EventLoopProxy<News>);
+struct EventProxy(EventLoopProxy<News>);
 
-impl Courier {
+impl EventProxy {
     fn send(&self, news: News) {
         self.0.send_event(news).ok();
     }
 
-    /// Offers the engine's device to the window, and makes a darkroom on the one that it takes. `None` if it has closed.
-    fn darkroom(&self, engine: &Engine) -> Option<Darkroom> {
+    /// Offers the tracer's device to the window, and compiles passes on the one that it takes. `None` if it has closed.
+    fn passes(&self, render_device: &RenderDevice) -> Option<FramebufferPasses> {
         let (answer, device) = mpsc::channel();
-        self.send(News::Offer(engine.device().cloned(), answer));
-        device.recv().ok().map(Darkroom::new)
+        self.send(News::Offer(render_device.device().cloned(), answer));
+        device.recv().ok().map(FramebufferPasses::new)
     }
 }
 
@@ -78,8 +79,8 @@ pub fn view(job: &Job, monitor: &Monitor) -> Result<(), Error> {
                 .into(),
         )
     })?;
-    let courier = Courier(event_loop.create_proxy());
-    let (echo, console) = (courier.clone(), monitor.clone());
+    let proxy = EventProxy(event_loop.create_proxy());
+    let (echo, console) = (proxy.clone(), monitor.clone());
     let relay = Monitor::new(move |event| {
         match &event {
             Event::Warning(report) => {
@@ -92,8 +93,8 @@ pub fn view(job: &Job, monitor: &Monitor) -> Result<(), Error> {
         }
         console.tell(event);
     });
-    let loader = Loader::start(job, &relay, &courier)?;
-    let mut app = App::new(job, loader, Painter::start(job, &relay, &courier)?);
+    let loader = Loader::start(job, &relay, &proxy)?;
+    let mut app = App::new(job, loader, Painter::start(job, &relay, &proxy)?);
     event_loop
         .run_app(&mut app)
         .map_err(|why| Error::Device(format!("the window failed: {why}")))?;

@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use glam::UVec2;
 
-use super::Courier;
-use super::studio;
+use super::{EventProxy, render_thread};
 use crate::film::Finishing;
-use crate::render::{Error, Integrator, Job, Monitor, Shot};
+use crate::render::{Error, Integrator, Job, LoadedFrame, Monitor};
 use crate::scene::Camera;
 
 /// How light is traced and shown.
@@ -21,7 +20,7 @@ pub struct Style {
 
 /// A picture to make.
 pub struct Request {
-    pub shot: Arc<Shot>,
+    pub loaded: Arc<LoadedFrame>,
     pub camera: Camera,
     pub size: UVec2,
     pub style: Style,
@@ -70,23 +69,23 @@ pub struct Painter {
     /// Cancelled to cut a strip short when a new request is waiting.
     interruption: Monitor,
     requests: u64,
-    last: (Weak<Shot>, UVec2),
+    last: (Weak<LoadedFrame>, UVec2),
 }
 
 impl Painter {
     /// Begins to open the device.
-    pub fn start(job: &Job, monitor: &Monitor, courier: &Courier) -> Result<Painter, Error> {
+    pub fn start(job: &Job, monitor: &Monitor, proxy: &EventProxy) -> Result<Painter, Error> {
         let (sender, orders) = mpsc::channel();
         let interruption = monitor.detached();
-        let (job, monitor, courier) = (job.clone(), interruption.clone(), courier.clone());
-        super::spawn("painter", move || studio::serve(job, monitor, courier, orders))?;
+        let (job, monitor, proxy) = (job.clone(), interruption.clone(), proxy.clone());
+        super::spawn("painter", move || render_thread::serve(job, monitor, proxy, orders))?;
         Ok(Painter { orders: sender, interruption, requests: 0, last: Default::default() })
     }
 
     /// Drops the present picture for this one.
     pub fn paint(&mut self, request: Request) {
         self.requests += 1;
-        self.last = (Arc::downgrade(&request.shot), request.size);
+        self.last = (Arc::downgrade(&request.loaded), request.size);
         self.interruption.cancel();
         self.orders.send(Order::Paint((self.requests, Box::new(request)))).ok();
     }
@@ -106,8 +105,9 @@ impl Painter {
         self.requests
     }
 
-    /// Whether the last request was for this shot at this size.
-    pub fn was_asked_for(&self, shot: Option<&Arc<Shot>>, size: UVec2) -> bool {
-        shot.is_some_and(|shot| std::ptr::eq(self.last.0.as_ptr(), &**shot)) && self.last.1 == size
+    /// Whether the last request was for this loaded frame at this size.
+    pub fn was_asked_for(&self, loaded: Option<&Arc<LoadedFrame>>, size: UVec2) -> bool {
+        loaded.is_some_and(|loaded| std::ptr::eq(self.last.0.as_ptr(), &**loaded))
+            && self.last.1 == size
     }
 }

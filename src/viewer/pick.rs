@@ -3,27 +3,32 @@
 use glam::{DVec2, DVec3, dvec2};
 
 use crate::math::Bounds;
-use crate::render::Shot;
-use crate::scene::{Camera, Eye, EyeSample, Flags, Leaf, Search};
+use crate::render::LoadedFrame;
+use crate::scene::{Camera, Flags};
+use crate::world::{Eye, EyeSample, Primitive, Search};
 
 /// The longest quotation of the statement that made an object.
 const QUOTE_CHARS: usize = 60;
 
 /// The object at a place of the picture, and the point on it. The place runs from 0 to 1, from the top left.
-pub fn object_at<'s>(shot: &'s Shot, camera: &Camera, place: DVec2) -> Option<(&'s Leaf, DVec3)> {
-    let pinhole = Eye::new(&Camera { lens: None, ..camera.clone() }, shot.scene.rules.noise);
-    let place = place * glam::UVec2::from(shot.size).as_dvec2();
-    let ray = pinhole.ray(EyeSample { place, size: shot.size, pixel: 0, index: 0 })?;
-    let search = Search::between(camera.near.max(shot.scene.rules.min_distance), camera.far);
-    let (leaf, hit) = shot.world.hit(&ray, Search { hidden: Flags::NO_IMAGE, ..search })?;
-    Some((&shot.world.leaves[leaf as usize], ray.at(hit.t)))
+pub fn object_at<'s>(
+    loaded: &'s LoadedFrame,
+    camera: &Camera,
+    place: DVec2,
+) -> Option<(&'s Primitive, DVec3)> {
+    let pinhole = Eye::new(&Camera { lens: None, ..camera.clone() }, loaded.scene.rules.noise);
+    let place = place * glam::UVec2::from(loaded.size).as_dvec2();
+    let ray = pinhole.ray(EyeSample { place, size: loaded.size, pixel: 0, index: 0 })?;
+    let search = Search::between(camera.near.max(loaded.scene.rules.min_distance), camera.far);
+    let (primitive, hit) = loaded.world.hit(&ray, Search { hidden: Flags::NO_IMAGE, ..search })?;
+    Some((&loaded.world.primitives[primitive as usize], ray.at(hit.t)))
 }
 
 /// The object's kind, the place that made it and the text there, and the point.
-pub fn describe(shot: &Shot, leaf: &Leaf, point: DVec3) -> String {
-    let kind = shot.world.piece(leaf).shape.name();
+pub fn describe(loaded: &LoadedFrame, primitive: &Primitive, point: DVec3) -> String {
+    let kind = loaded.world.instance(primitive).shape.name();
     let [x, y, z] = point.to_array().map(|value| (value * 1e4).round() / 1e4 + 0.0);
-    match shot.texts.quote(leaf.span) {
+    match loaded.texts.quote(primitive.span) {
         Some((place, line)) => {
             let quote: String = line.trim().chars().take(QUOTE_CHARS).collect();
             format!("{kind} from {place}, hit at <{x}, {y}, {z}>\n{quote}")
@@ -33,25 +38,30 @@ pub fn describe(shot: &Shot, leaf: &Leaf, point: DVec3) -> String {
 }
 
 /// How far away the subject is: what the middle of the picture shows, or else whatever is nearest the middle.
-pub fn subject_distance(shot: &Shot, camera: &Camera) -> f64 {
+pub fn subject_distance(loaded: &LoadedFrame, camera: &Camera) -> f64 {
     let mut places: Vec<DVec2> = (0..81)
         .map(|index| dvec2(f64::from(index % 9 - 4), f64::from(index / 9 - 4)) / 10.0)
         .collect();
     places.sort_by(|a, b| a.length().total_cmp(&b.length()));
     let seen = places
         .into_iter()
-        .find_map(|offset| object_at(shot, camera, offset + 0.5))
+        .find_map(|offset| object_at(loaded, camera, offset + 0.5))
         .map(|(_, point)| point);
-    let distance = seen.unwrap_or_else(|| everything(shot).centre()).distance(camera.location);
+    let distance = seen.unwrap_or_else(|| everything(loaded).centre()).distance(camera.location);
     if distance.is_normal() { distance } else { 1.0 }
 }
 
 /// A box around all visible objects, apart from endless ones and those, like a dome of sky, around the scene's camera.
-pub fn everything(shot: &Shot) -> Bounds {
-    let shown = shot.world.leaves.iter().filter(|leaf| !leaf.flags.contains(Flags::NO_IMAGE));
-    let boxes =
-        shown.map(|leaf| leaf.bounds).filter(|bounds| bounds.is_finite() && !bounds.is_empty());
-    let ahead = boxes.clone().filter(|bounds| !bounds.contains(shot.scene.camera.location));
+pub fn everything(loaded: &LoadedFrame) -> Bounds {
+    let shown = loaded
+        .world
+        .primitives
+        .iter()
+        .filter(|primitive| !primitive.flags.contains(Flags::NO_IMAGE));
+    let boxes = shown
+        .map(|primitive| primitive.bounds)
+        .filter(|bounds| bounds.is_finite() && !bounds.is_empty());
+    let ahead = boxes.clone().filter(|bounds| !bounds.contains(loaded.scene.camera.location));
     let union = |a: Bounds, b: Bounds| a.union(&b);
     ahead.reduce(union).or_else(|| boxes.reduce(union)).unwrap_or(Bounds::of_points([]))
 }

@@ -1,4 +1,5 @@
-//! The tracers of one shot. Each is made when it is first needed, and then follows the camera without repacking.
+//! The tracers of one loaded frame. Each is made when it is first needed, and then follows the camera without
+//! repacking.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,10 +8,14 @@ use std::sync::atomic::AtomicBool;
 use glam::UVec2;
 
 use super::strips::{advance, blank, upload};
-use crate::film::{Budget, Classic, Exposure, Frame, PathTracer, Steerable, TraceError, Tracer};
-use crate::gpu::{Device, GpuPathTracer, GpuTracer, Plate, Sketcher};
-use crate::render::{Engine, Integrator, Job, Shot};
-use crate::scene::{Antialias, Camera, Settings, Transport};
+use crate::film::TraceError;
+use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, Previewer};
+use crate::integrator::{
+    Budget, ClassicIntegrator, Frame, ImageIntegrator, PathTracer, Steerable, Tracer,
+};
+use crate::lights::Transport;
+use crate::render::{Integrator, Job, LoadedFrame, RenderDevice};
+use crate::scene::{Antialias, Camera, Settings};
 
 type Result<T> = std::result::Result<T, TraceError>;
 
@@ -29,53 +34,58 @@ enum Kept<Near, Far: ?Sized> {
     Far(Box<Far>),
 }
 
-type Rays<'a> = Kept<GpuTracer<'a>, dyn Steerable + 'a>;
+type Rays<'a> = Kept<GpuWhittedTracer<'a>, dyn Steerable + 'a>;
 type Paths<'a> = Kept<GpuPathTracer<'a>, dyn PathTracer + 'a>;
 
 /// What tracers are made from.
 #[derive(Clone, Copy)]
 struct Maker<'a> {
-    engine: &'a Engine,
-    shot: &'a Shot,
-    /// The engine's device, if the window draws with it too.
+    render_device: &'a RenderDevice,
+    loaded: &'a LoadedFrame,
+    /// The render device's device, if the window draws with it too.
     shared: Option<&'a Device>,
 }
 
-/// A shot on a device.
+/// A loaded frame on a device.
 pub struct Tracers<'a> {
     maker: Maker<'a>,
     rough_settings: Settings,
     rays: Option<Rays<'a>>,
     /// The two integrators follow different paths, so this says whose they are.
     paths: Option<(Integrator, Paths<'a>)>,
-    sketcher: Option<Sketcher<'a>>,
+    previewer: Option<Previewer<'a>>,
 }
 
 impl<'a> Tracers<'a> {
-    /// Nothing is packed yet. The plates will be on `window`.
-    pub fn new(engine: &'a Engine, shot: &'a Shot, window: &Arc<Device>) -> Self {
-        let shared = engine.device().filter(|device| Arc::ptr_eq(device, window)).map(Arc::as_ref);
+    /// Nothing is packed yet. The framebuffers will be on `window`.
+    pub fn new(
+        render_device: &'a RenderDevice,
+        loaded: &'a LoadedFrame,
+        window: &Arc<Device>,
+    ) -> Self {
+        let shared =
+            render_device.device().filter(|device| Arc::ptr_eq(device, window)).map(Arc::as_ref);
         let rough_settings = Settings {
             antialias: Some(Antialias::Off),
             overlay: None,
-            ..shot.scene.settings.clone()
+            ..loaded.scene.settings.clone()
         };
-        let maker = Maker { engine, shot, shared };
-        Self { maker, rough_settings, rays: None, paths: None, sketcher: None }
+        let maker = Maker { render_device, loaded, shared };
+        Self { maker, rough_settings, rays: None, paths: None, previewer: None }
     }
 
-    pub fn engine(&self) -> &'a Engine {
-        self.maker.engine
+    pub fn render_device(&self) -> &'a RenderDevice {
+        self.maker.render_device
     }
 
-    pub fn shot(&self) -> &'a Shot {
-        self.maker.shot
+    pub fn loaded(&self) -> &'a LoadedFrame {
+        self.maker.loaded
     }
 
     /// Whether such a picture can start without packing or compiling.
     pub fn is_ready(&self, integrator: Integrator, care: Care) -> bool {
         let has_paths = self.paths.as_ref().is_some_and(|(owner, _)| *owner == integrator);
-        let gathers = || care == Care::Full && Transport::indirect(&self.shot().scene).is_some();
+        let gathers = || care == Care::Full && Transport::indirect(&self.loaded().scene).is_some();
         match integrator {
             Integrator::Path => has_paths,
             Integrator::Classic => self.rays.is_some() && (has_paths || !gathers()),
@@ -84,50 +94,51 @@ impl<'a> Tracers<'a> {
 
     /// Whether a full picture takes many times as long as a rough one before it shows anything new in most rows.
     pub fn is_slow(&self, integrator: Integrator) -> bool {
-        let scene = &self.shot().scene;
+        let scene = &self.loaded().scene;
         let samples_densely = matches!(scene.settings.antialias, Some(Antialias::Grid(2..)))
             || scene.camera.lens.is_some();
         integrator == Integrator::Classic
             && (samples_densely || Transport::indirect(scene).is_some())
     }
 
-    /// Replaces rows of a plate by a rough picture through `camera`.
-    pub fn sketch(
+    /// Replaces rows of a framebuffer by a rough picture through `camera`.
+    pub fn preview(
         &mut self,
         job: &Job,
         camera: &Camera,
-        plate: &Plate,
+        framebuffer: &Framebuffer,
         rows: Range<u32>,
     ) -> Result<()> {
-        let (maker, scene) = (self.maker, &self.shot().scene);
+        let (maker, scene) = (self.maker, &self.loaded().scene);
         if let Some(device) = maker.shared {
-            let sketcher = kept(&mut self.sketcher, || Sketcher::new(device, &scene.settings))?;
+            let previewer = kept(&mut self.previewer, || Previewer::new(device, &scene.settings))?;
             if job.integrator == Integrator::Path {
                 let transport = Transport::full(scene);
                 if let Kept::Near(tracer) = maker.paths(&mut self.paths, job, transport, camera)? {
-                    return sketcher.paths(tracer, job.seed, plate, rows);
+                    return previewer.paths(tracer, job.seed, framebuffer, rows);
                 }
             } else if let Kept::Near(tracer) = maker.rays(&mut self.rays, camera)? {
-                return sketcher.rays(tracer, job.seed, plate, rows);
+                return previewer.rays(tracer, job.seed, framebuffer, rows);
             }
         }
-        let (never, mut film) = (AtomicBool::new(false), blank(job, plate.size, rows)?);
-        let mut exposure = self.exposure(job, camera, plate.size, Care::Rough, &never)?;
-        while let Some(strip) = advance(&mut film, &mut *exposure, usize::MAX)? {
-            upload(&strip, plate);
+        let (never, mut film) = (AtomicBool::new(false), blank(job, framebuffer.size, rows)?);
+        let mut image_integrator =
+            self.image_integrator(job, camera, framebuffer.size, Care::Rough, &never)?;
+        while let Some(strip) = advance(&mut film, &mut *image_integrator, usize::MAX)? {
+            upload(&strip, framebuffer);
         }
         Ok(())
     }
 
     /// The exposure of a picture through `camera`, with the job's integrator.
-    pub fn exposure<'t>(
+    pub fn image_integrator<'t>(
         &'t mut self,
         job: &Job,
         camera: &Camera,
         size: UVec2,
         care: Care,
         cancelled: &'t AtomicBool,
-    ) -> Result<Box<dyn Exposure + 't>> {
+    ) -> Result<Box<dyn ImageIntegrator + 't>> {
         let (maker, frame) = (self.maker, Frame { size: size.into(), seed: job.seed });
         let (rays, paths) = (&mut self.rays, &mut self.paths);
         let rays = move || -> Result<Box<dyn Tracer + 't>> {
@@ -141,26 +152,41 @@ impl<'a> Tracers<'a> {
         let budget = match (job.integrator, care) {
             (Integrator::Classic, Care::Rough) => {
                 let settings = &self.rough_settings;
-                return Ok(Box::new(Classic::new(rays()?, frame, settings, None, cancelled)));
+                return Ok(Box::new(ClassicIntegrator::new(
+                    rays()?,
+                    frame,
+                    settings,
+                    None,
+                    cancelled,
+                )));
             }
             (Integrator::Classic, Care::Full) => Budget { time: None, ..job.budget },
             (Integrator::Path, Care::Rough) => Budget { samples: Some(1), ..Budget::default() },
             (Integrator::Path, Care::Full) => job.budget,
         };
         let job = Job { budget, ..job.clone() };
-        maker.engine.exposure_over(rays, paths, &job, &maker.shot.scene, frame, cancelled)
+        maker.render_device.integrator_over(
+            rays,
+            paths,
+            &job,
+            &maker.loaded.scene,
+            frame,
+            cancelled,
+        )
     }
 }
 
 impl<'a> Maker<'a> {
     /// The classic tracer in `slot`, looking through `camera`.
     fn rays<'s>(self, slot: &'s mut Option<Rays<'a>>, camera: &Camera) -> Result<&'s mut Rays<'a>> {
-        let Shot { scene, world, .. } = self.shot;
+        let LoadedFrame { scene, world, .. } = self.loaded;
         let rays = kept(slot, || match self.shared {
-            Some(device) => GpuTracer::new(device, scene, world).map(Box::new).map(Kept::Near),
-            None => self.engine.tracer(self.shot).map(Kept::Far),
+            Some(device) => {
+                GpuWhittedTracer::new(device, scene, world).map(Box::new).map(Kept::Near)
+            }
+            None => self.render_device.tracer(self.loaded).map(Kept::Far),
         })?;
-        rays.tracer().aim(camera).map(|()| rays)
+        rays.tracer().set_camera(camera).map(|()| rays)
     }
 
     /// Likewise the path tracer, for the job's integrator.
@@ -171,16 +197,16 @@ impl<'a> Maker<'a> {
         transport: Transport,
         camera: &Camera,
     ) -> Result<&'s mut Paths<'a>> {
-        let Shot { scene, world, .. } = self.shot;
+        let LoadedFrame { scene, world, .. } = self.loaded;
         slot.take_if(|(owner, _)| *owner != job.integrator);
         let make = || match self.shared {
             Some(device) => {
                 GpuPathTracer::new(device, scene, world, transport).map(Box::new).map(Kept::Near)
             }
-            None => self.engine.path_tracer(self.shot, transport).map(Kept::Far),
+            None => self.render_device.path_tracer(self.loaded, transport).map(Kept::Far),
         };
         let (_, paths) = kept(slot, || Ok((job.integrator, make()?)))?;
-        paths.tracer().aim(camera).map(|()| paths)
+        paths.tracer().set_camera(camera).map(|()| paths)
     }
 }
 
@@ -215,21 +241,22 @@ mod tests {
     use glam::uvec2;
 
     use super::*;
-    use crate::gpu::{Darkroom, device};
-    use crate::render::{Monitor, Shots};
+    use crate::gpu::FramebufferPasses;
+    use crate::gpu::runtime::device;
+    use crate::render::{FrameReader, Monitor};
 
     const FISHEYE: &str = "camera { fisheye location -3 * z } light_source { <3, 5, -5> rgb 1 }
         sphere { y / 2, 1 pigment { rgb <1, 0.4, 0.1> } finish { ambient 0.3 } } background { rgb z }";
 
     #[test]
-    fn a_sketch_on_the_device_equals_one_through_the_film() {
+    fn a_preview_on_the_device_equals_one_through_the_film() {
         let folder = tempfile::tempdir().unwrap();
         let fisheye = folder.path().join("fisheye.pov");
         std::fs::write(&fisheye, FISHEYE).unwrap();
-        let [engine, other] =
-            [(); 2].map(|()| Engine::from(device::for_tests().adapter.open().unwrap()));
-        let darkrooms =
-            [&engine, &other].map(|engine| Darkroom::new(engine.device().unwrap().clone()));
+        let [render_device, other] =
+            [(); 2].map(|()| RenderDevice::from(device::for_tests().adapter.open().unwrap()));
+        let all_passes = [&render_device, &other]
+            .map(|render_device| FramebufferPasses::new(render_device.device().unwrap().clone()));
         // The terrace has a response, and the host makes a fisheye's rays.
         let cases = [
             ("scenes/terrace.mi".into(), Integrator::Classic),
@@ -238,14 +265,16 @@ mod tests {
         ];
         for (scene, integrator) in cases {
             let job = Job { integrator, ..Job::new(scene) };
-            let shot = Shots::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
-            let [direct, uploaded] = darkrooms.each_ref().map(|darkroom| {
-                let plate = Plate::new(darkroom, uvec2(101, 75), job.tone(&shot.scene.settings));
-                let mut tracers = Tracers::new(&engine, &shot, &darkroom.device);
+            let loaded =
+                FrameReader::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
+            let [direct, uploaded] = all_passes.each_ref().map(|passes| {
+                let framebuffer =
+                    Framebuffer::new(passes, uvec2(101, 75), job.tone(&loaded.scene.settings));
+                let mut tracers = Tracers::new(&render_device, &loaded, &passes.device);
                 for rows in [9..75, 0..9] {
-                    tracers.sketch(&job, &shot.scene.camera, &plate, rows).unwrap();
+                    tracers.preview(&job, &loaded.scene.camera, &framebuffer, rows).unwrap();
                 }
-                plate.read().unwrap().concat()
+                framebuffer.read().unwrap().concat()
             });
             assert!(uploaded.chunks(4).filter(|pixel| pixel[0] > 0.05).count() > 100);
             let gaps = direct.iter().zip(uploaded).map(|(a, b)| (a - b).abs());

@@ -59,3 +59,11 @@ fn the_languages_do_not_use_one_another() {
         }
     }
 }
+
+#[test]
+fn the_gpu_back_end_uses_the_cpu_one_only_to_test_itself() {
+    let gpu = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/gpu");
+    for (used, file) in uses(&gpu, "crate::") {
+        assert!(used != "cpu" || file.ends_with("path_proofs.rs"), "{} uses `cpu`", file.display());
+    }
+}

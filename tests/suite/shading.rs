@@ -40,7 +40,7 @@ fn each_layer_is_lit_by_its_own_finish() {
     let layer = |red: f64, passed: f64, finish: &str| {
         format!("texture {{ pigment {{ rgb {red} transmit {passed} }} finish {{ {finish} }} }}")
     };
-    // The cosine is 0.8. The GPU joins the two lowest layers in one coat, and the two highest.
+    // The cosine is 0.8. The GPU joins the two lowest layers in one BSDF, and the two highest.
     let layers = [
         layer(1.0, 0.0, "diffuse 1 brilliance 3"),
         layer(0.2, 0.5, "diffuse 1 brilliance 3 phong 0.5 phong_size 2"),

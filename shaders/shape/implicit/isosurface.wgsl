@@ -33,7 +33,7 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
 
     var hit = MISS;
     var hits_left = shape.max_hits;
-    var stage = ISOSURFACE_AT_EXIT;
+    var scene = ISOSURFACE_AT_EXIT;
     var t = span.y;
     var side = 1.0;
     var at_exit = 0.0;
@@ -48,28 +48,28 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
     var waiting: array<f32, ISOSURFACE_MAX_LEVEL>;
     loop {
         let value = isosurface_call(field, origin + t * direction);
-        if stage == ISOSURFACE_AT_MIDDLE {
+        if scene == ISOSURFACE_AT_MIDDLE {
             level--;
             waiting[level] = far;
             far = side * value;
-        } else if stage == ISOSURFACE_AT_EXIT {
+        } else if scene == ISOSURFACE_AT_EXIT {
             at_exit = value;
             if starts_within && !shape.open && value < 0.0 { hit = Hit(span.y, ISOSURFACE_WALL, vec2f(0.0)); }
-            stage = ISOSURFACE_AT_ENTRY;
+            scene = ISOSURFACE_AT_ENTRY;
             t = span.x;
-        } else if stage == ISOSURFACE_AT_ENTRY && starts_within
+        } else if scene == ISOSURFACE_AT_ENTRY && starts_within
             && select(value, abs(value), shape.open) < ISOSURFACE_ON_SURFACE * shape.max_gradient * accuracy {
-            stage = ISOSURFACE_AT_START;
+            scene = ISOSURFACE_AT_START;
             t = source + ISOSURFACE_RESTART_GAP * accuracy;
         } else {
-            if stage != ISOSURFACE_AT_RESTART && value < 0.0 {
+            if scene != ISOSURFACE_AT_RESTART && value < 0.0 {
                 side = -1.0;
                 if !starts_within && !shape.open {
                     if t > after { hit = Hit(t, ISOSURFACE_WALL, vec2f(0.0)); }
                     hits_left = select(hits_left - 1u, 0u, t > after);
                 }
             }
-            stage = ISOSURFACE_AT_MIDDLE;
+            scene = ISOSURFACE_AT_MIDDLE;
             start = t;
             // The exponent counts the halvings that bring the length below the accuracy.
             level = min(u32(max(frexp((span.y - start) / accuracy).exp, 0)), ISOSURFACE_MAX_LEVEL);
@@ -82,7 +82,7 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
 
         // Drop stretches until one has to be halved.
         var is_done = false;
-        if stage == ISOSURFACE_AT_MIDDLE {
+        if scene == ISOSURFACE_AT_MIDDLE {
             loop {
                 let ends = start + spacing * vec2f(vec2u(place, place + (1u << level)));
                 is_done = place == end_place || ends.x > worthwhile.y;
@@ -95,7 +95,7 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
                     if ends.y > after { hit = Hit(ends.y, ISOSURFACE_SURFACE, vec2f(0.0)); }
                     hits_left--;
                     is_done = ends.y > after || hits_left == 0u;
-                    stage = ISOSURFACE_AT_RESTART;
+                    scene = ISOSURFACE_AT_RESTART;
                     side = -side;
                     t = ends.y + ISOSURFACE_RESTART_GAP * accuracy;
                     break;

@@ -28,7 +28,9 @@ fn parametric_cell(cell: u32) -> vec2f {
 }
 
 /// Where the ray meets a cell.
-fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin: vec3f, direction: vec3f, cell: u32) -> Hit {
+fn parametric_solve(
+    shape: ParametricRecord, surface: ParametricFunction, origin: vec3f, direction: vec3f, cell: u32,
+) -> Hit {
     // Counting in cells makes neighbours round their common edge alike.
     let corner = parametric_cell(cell);
     let along_ray = direction / dot(direction, direction);
@@ -69,7 +71,9 @@ fn parametric_solve(shape: ParametricRecord, surface: ParametricFunction, origin
 
 fn parametric_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let shape = load_parametric_record(data);
-    let span = container_span(load_container_record(data + PARAMETRIC_RECORD_WORDS), origin, direction, implicit_source(after));
+    let span = container_span(
+        load_container_record(data + PARAMETRIC_RECORD_WORDS), origin, direction, implicit_source(after),
+    );
     if span.x > span.y { return MISS; }
     let surface = parametric_load(shape.surface);
     let start = span.x + PARAMETRIC_START_GAP * shape.accuracy;

@@ -1,20 +1,20 @@
-//! The ways in which a surface scatters, weighed for sampling. Twin: `shaders/path/lobes.wgsl`.
+//! Importance sampling of a surface's BSDFs: `sample` and `pdf`. Twin: `shaders/path/lobes.wgsl`.
 //!
-//! The coats' rough terms are pooled into four lobes, which only steer the samples: what a sample
-//! is worth always comes from the coats themselves.
+//! The non-specular terms of all layers are pooled into a mixture of four lobes. These only choose the direction: the
+//! value of a sample always comes from [`Bsdf::eval`](crate::cpu::shading::bsdf::Bsdf::eval).
 
 use std::f64::consts::{FRAC_1_PI, LN_2};
 
 use glam::{DVec2, DVec3, DVec4};
 
-use crate::cpu::surface::Surface;
+use crate::cpu::shading::surface::Surface;
 use crate::math::sampling::{BELOW_ONE, choose, lobe_pdf, lobe_sample};
 use crate::scene::Lobe;
 
 /// Narrower lobes would be lost in f32's rounding.
 const LEAST_SPREAD: f64 = 1e-8;
 
-/// Weights are shares of the arriving light, in its strongest channel.
+/// Weights are fractions of the arriving light, in its strongest channel.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lobes {
     /// The unperturbed normal, and the one that highlights are sampled about.
@@ -22,20 +22,20 @@ pub struct Lobes {
     normal: DVec3,
     /// Diffuse to the front, diffuse to the back, about the mirror direction, and about the half vector.
     pub rough: DVec4,
-    /// Of the last two.
+    /// The squared roughness of the last two of those.
     spreads: DVec2,
-    /// Mirror reflection and transmission.
-    pub sharp: f64,
-    /// What goes below the surface.
+    /// The weight of specular reflection and transmission.
+    pub specular: f64,
+    /// The weight of subsurface scattering.
     pub below: f64,
-    /// The colour of all but the sharp part.
+    /// The colour of all but the specular part.
     pub albedo: DVec3,
     /// Keeps the sum of the lobes from exceeding 1.
     pub scale: f64,
 }
 
-/// The square of the roughness that is most like a lobe, and about how much light it reflects.
-fn likeness(lobe: Lobe, size: f64) -> (f64, f64) {
+/// The squared roughness of the sampling lobe that best fits a highlight, and an estimate of the highlight's albedo.
+fn fit(lobe: Lobe, size: f64) -> (f64, f64) {
     let spread = match lobe {
         Lobe::Phong => 2.0 / (size + 1.0),
         Lobe::Blinn => 2.0 / (size + 2.0),
@@ -59,48 +59,48 @@ impl Lobes {
     pub fn new(surface: &Surface, two_sided: bool, as_written: bool) -> Self {
         let (facing, below) = (surface.facing, strength(surface.below));
         let mut lobes = Self { facing, below, albedo: surface.below, ..Self::default() };
-        let mut sharp = DVec3::ZERO;
-        for coat in &surface.coats {
-            let brilliance = if as_written { 1.0 } else { coat.brilliance.max(0.0) };
-            let diffuse = coat.albedo * 2.0 / (brilliance + 1.0);
-            let back = if two_sided { coat.front } else { coat.back };
-            lobes.rough.x += strength(diffuse * coat.front);
+        let mut specular = DVec3::ZERO;
+        for bsdf in &surface.bsdfs {
+            let brilliance = if as_written { 1.0 } else { bsdf.brilliance.max(0.0) };
+            let diffuse = bsdf.albedo * 2.0 / (brilliance + 1.0);
+            let back = if two_sided { bsdf.front } else { bsdf.back };
+            lobes.rough.x += strength(diffuse * bsdf.front);
             lobes.rough.y += strength(diffuse * back);
-            // Light from behind a two-sided surface is a trick of the scene's, and takes nothing from the front.
-            lobes.albedo += diffuse * (coat.front + coat.back);
+            // `double_illuminate` is not physical, so its back side does not count towards the albedo.
+            lobes.albedo += diffuse * (bsdf.front + bsdf.back);
             let highlights = [
-                (Lobe::Phong, coat.phong, coat.phong_size),
-                (coat.lobe, coat.gloss, coat.gloss_size),
+                (Lobe::Phong, bsdf.phong, bsdf.phong_size),
+                (bsdf.lobe, bsdf.gloss, bsdf.gloss_size),
             ];
             for (kind, amount, size) in highlights.into_iter().filter(|_| !as_written) {
-                let (spread, reflectance) = likeness(kind, size);
-                let colour = coat.sheen * (1.0 + coat.tint) * amount * reflectance;
+                let (spread, reflectance) = fit(kind, size);
+                let colour = bsdf.sheen * (1.0 + bsdf.tint) * amount * reflectance;
                 let slot = usize::from(kind != Lobe::Phong);
                 lobes.rough[2 + slot] += strength(colour);
                 lobes.spreads[slot] += strength(colour) * spread;
-                lobes.normal += strength(colour) * coat.normal;
+                lobes.normal += strength(colour) * bsdf.normal;
                 lobes.albedo += colour;
             }
-            lobes.sharp += strength(coat.reflect.colour) + strength(coat.transmit.colour);
-            sharp += coat.reflect.colour + coat.transmit.colour;
+            lobes.specular += strength(bsdf.reflect.colour) + strength(bsdf.transmit.colour);
+            specular += bsdf.reflect.colour + bsdf.transmit.colour;
         }
         let shines = DVec2::new(lobes.rough.z, lobes.rough.w);
         lobes.spreads =
             DVec2::select(shines.cmpgt(DVec2::ZERO), lobes.spreads / shines, DVec2::ONE);
         lobes.normal = lobes.normal.normalize_or(facing);
         lobes.scale =
-            if as_written { 1.0 } else { (lobes.albedo + sharp).max_element().max(1.0).recip() };
+            if as_written { 1.0 } else { (lobes.albedo + specular).max_element().max(1.0).recip() };
         lobes
     }
 
     pub fn total(&self) -> f64 {
-        self.rough.element_sum() + self.below + self.sharp
+        self.rough.element_sum() + self.below + self.specular
     }
 
     /// A direction from the rough lobes, for a ray that arrives along `direction`.
-    pub fn sample(&self, direction: DVec3, mut chance: DVec2) -> DVec3 {
+    pub fn sample(&self, direction: DVec3, mut u: DVec2) -> DVec3 {
         let (mut lobe, mut left) = (0, self.rough.element_sum());
-        while lobe < 3 && !choose(&mut chance.x, self.rough[lobe] / left) {
+        while lobe < 3 && !choose(&mut u.x, self.rough[lobe] / left) {
             lobe += 1;
             left = self.rough.to_array()[lobe..].iter().sum();
         }
@@ -110,11 +110,11 @@ impl Lobes {
             (direction.reflect(self.normal), self.spreads.x),
             (self.normal, self.spreads.y),
         ][lobe];
-        let way = lobe_sample(axis, spread, chance.min(DVec2::splat(BELOW_ONE)));
+        let way = lobe_sample(axis, spread, u.min(DVec2::splat(BELOW_ONE)));
         if lobe == 3 { direction.reflect(way) } else { way }
     }
 
-    /// The density of `onward` among all the surface's samples, the sharp ones included.
+    /// The density of `onward` among all the surface's samples, the specular ones included.
     pub fn pdf(&self, direction: DVec3, onward: DVec3) -> f64 {
         let (cosine, sum) = (self.facing.dot(onward), onward - direction);
         let half = sum.normalize_or(self.normal) * sum.dot(self.normal).signum();
@@ -133,13 +133,13 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::cpu::coat::Coat;
+    use crate::cpu::shading::bsdf::Bsdf;
     use crate::math::sampling::around;
     use crate::math::sampling::tests::assert_follows;
 
-    fn lobes_of(coat: Coat) -> Lobes {
+    fn lobes_of(bsdf: Bsdf) -> Lobes {
         Lobes::new(
-            &Surface { facing: DVec3::Z, coats: [coat][..].into(), ..Surface::default() },
+            &Surface { facing: DVec3::Z, bsdfs: [bsdf][..].into(), ..Surface::default() },
             false,
             false,
         )
@@ -147,7 +147,7 @@ mod tests {
 
     #[test]
     fn a_mixture_of_all_lobes_follows_its_density() {
-        let lobes = lobes_of(Coat {
+        let lobes = lobes_of(Bsdf {
             albedo: DVec3::splat(0.3),
             back: 0.5,
             sheen: DVec3::ONE,
@@ -155,7 +155,7 @@ mod tests {
             phong_size: 15.0,
             gloss: 1.0,
             gloss_size: 40.0,
-            ..Coat::new(DVec3::new(0.1, 0.0, 1.0).normalize(), 1.0)
+            ..Bsdf::new(DVec3::new(0.1, 0.0, 1.0).normalize(), 1.0)
         });
         let direction = DVec3::new(0.0, 0.6, -0.8);
         assert_follows(|u| Some(lobes.sample(direction, u)), |onward| lobes.pdf(direction, onward));
@@ -174,18 +174,18 @@ mod tests {
             (Torrance, 0.01),
         ];
         for (lobe, gloss_size) in sizes {
-            let coat = Coat {
+            let bsdf = Bsdf {
                 sheen: DVec3::ONE,
                 gloss: 1.0,
                 gloss_size,
                 lobe,
-                ..Coat::new(DVec3::Z, 1.0)
+                ..Bsdf::new(DVec3::Z, 1.0)
             };
             let ring = |step| around(DVec3::Z, (f64::from(step) + 0.5) / 1e4, 0.0);
-            let respond = |way| coat.respond(DVec3::NEG_Z, way, false, true, 0.0).x / PI;
-            let integral = (0..10_000).map(ring).map(respond).sum::<f64>() * 2.0 * PI / 1e4;
+            let eval = |way| bsdf.eval(DVec3::NEG_Z, way, false, true, 0.0).x / PI;
+            let integral = (0..10_000).map(ring).map(eval).sum::<f64>() * 2.0 * PI / 1e4;
             assert!(
-                (lobes_of(coat).albedo.x / integral - 1.0).abs() < 0.05,
+                (lobes_of(bsdf).albedo.x / integral - 1.0).abs() < 0.05,
                 "{lobe:?}: {integral}"
             );
         }

@@ -1,10 +1,11 @@
-//! The sky and the air, for `shaders/trace/{sky,air}.wgsl`.
+//! The sky and the air, for `shaders/lights/sky.wgsl` and `shaders/shading/air.wgsl`.
 
 use glam::Vec3;
 
 use super::Packer;
 use super::function::BACKDROP;
-use crate::gpu::record::{record, tags};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{record, tags};
 use crate::scene::{Atmosphere, Fog, Rainbow, Sky, SkyBlend};
 
 tags! { for SkyBlend { Layered, ByChannel, Cutout } }
@@ -78,8 +79,8 @@ record! {
 
 impl Packer {
     pub(super) fn sky(&mut self, sky: &Sky, alpha: bool) -> u32 {
-        self.features.enable_if("HAS_SKY_FUNCTION", sky.function.is_some());
-        self.features.enable_if("HAS_SKY_PIGMENTS", !sky.pigments.is_empty());
+        self.features.enable_if(Feature::SkyFunction, sky.function.is_some());
+        self.features.enable_if(Feature::SkyPigments, !sky.pigments.is_empty());
         let pigments: Vec<_> =
             sky.pigments.iter().rev().map(|pigment| self.sky_pigment(pigment)).collect();
         let record = SkyRecord {
@@ -103,10 +104,10 @@ impl Packer {
         let fogs: Vec<_> =
             air.fogs.iter().filter(|fog| fog.distance != 0.0).map(|fog| self.fog(fog)).collect();
         let rainbows: Vec<_> = air.rainbows.iter().map(|rainbow| self.rainbow(rainbow)).collect();
-        self.features.enable_if("HAS_FOG", !fogs.is_empty());
-        self.features.enable_if("HAS_RAINBOWS", !rainbows.is_empty());
-        self.features.enable_if("HAS_SCENE_MEDIA", !air.media.is_empty());
-        self.features.enable_if("HAS_HAZE", air.haze.is_some());
+        self.features.enable_if(Feature::Fog, !fogs.is_empty());
+        self.features.enable_if(Feature::Rainbows, !rainbows.is_empty());
+        self.features.enable_if(Feature::SceneMedia, !air.media.is_empty());
+        self.features.enable_if(Feature::Haze, air.haze.is_some());
         let record = AirRecord {
             fog_count: fogs.len() as u32,
             fogs: self.heap.push_all(fogs),
@@ -125,7 +126,7 @@ impl Packer {
             distance: fog.distance as f32,
             filtered: fog.colour.filter as f32,
             transmit: fog.colour.transmit as f32,
-            ground: self.features.enable_if("HAS_GROUND_FOG", fog.ground.is_some()),
+            ground: self.features.enable_if(Feature::GroundFog, fog.ground.is_some()),
             ..FogRecord::default()
         };
         if let Some(ground) = fog.ground {
@@ -133,7 +134,7 @@ impl Packer {
             record.offset = ((ground.offset - self.anchor.dot(ground.up)) / ground.altitude) as f32;
         }
         if let Some(turbulence) = &fog.turbulence {
-            self.features.enable("HAS_FOG_TURBULENCE");
+            self.features.enable(Feature::FogTurbulence);
             record.turbulence = self.turbulence(turbulence.octaves());
             record.turbulence_scale = turbulence.scale.as_vec3();
             record.turbulence_depth = turbulence.depth as f32;

@@ -3,10 +3,11 @@
 use glam::{DMat3, UVec2, Vec3};
 
 use super::Packer;
-use crate::gpu::record::{constants, record, tags};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{constants, record, tags};
 use crate::math::Bounds;
-use crate::shape::blob::{self, BlobCore};
-use crate::shape::{Blob, BlobComponent, Primitive};
+use crate::shape::blob::BlobCore;
+use crate::shape::{Blob, BlobComponent, Geometry, blob};
 
 tags! {
     enum Core {
@@ -73,7 +74,7 @@ impl Packer {
         let scale = unit_from_blob.matrix3.x_axis.x;
         let framed = self
             .features
-            .enable_if("HAS_BLOB_FRAMES", unit_from_blob.matrix3 != scale * DMat3::IDENTITY);
+            .enable_if(Feature::BlobFrames, unit_from_blob.matrix3 != scale * DMat3::IDENTITY);
         BlobComponentRecord {
             shift: unit_from_blob.translation.as_vec3(),
             scale: scale as f32,

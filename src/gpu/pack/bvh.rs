@@ -6,8 +6,9 @@
 use glam::{DVec3, Vec3, Vec4};
 
 use super::Packer;
-use crate::gpu::heap::{Word, float_word};
-use crate::gpu::record::{constants, record};
+use super::heap::{Word, float_word};
+use crate::gpu::wgsl::record::{constants, record};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::shape::bvh::{Bvh, ITEM_BIT, NO_CHILD, Node, WIDTH};
 
 /// A packed child is an axis, a bit that marks an item, and that item or else a node's offset.
@@ -60,7 +61,8 @@ impl Packer {
     ) -> u32 {
         // Rounded up, so that similar scenes share a kernel.
         let need = (tree.depth() + 1).next_multiple_of(8);
-        self.features.raise(if nested { "BVH_NESTED_STACK" } else { "BVH_WORLD_STACK" }, need);
+        self.features
+            .raise(if nested { Constant::BvhNestedStack } else { Constant::BvhWorldStack }, need);
         let mut is_too_large = false;
         let mut marked = |index| {
             is_too_large |= item(index) >= PACKED_ITEM_BIT;
@@ -72,8 +74,8 @@ impl Packer {
         let centre = (tree.bounds.centre() - tree.origin).as_vec3();
         let is_empty = tree.nodes.is_empty();
         let coarse = !is_empty && fits_grid(tree, scale.recip().max_element());
-        self.features.enable_if("HAS_COARSE_TREES", coarse);
-        self.features.enable_if("HAS_FINE_TREES", !coarse && !is_empty);
+        self.features.enable_if(Feature::CoarseTrees, coarse);
+        self.features.enable_if(Feature::FineTrees, !coarse && !is_empty);
         let (origin, scale_to_boxes) = match coarse {
             true => (tree.origin + centre.as_dvec3(), scale * STEP_UNITS),
             false => (tree.origin, Vec3::ONE),
@@ -88,7 +90,7 @@ impl Packer {
 
         let start = self.heap.next();
         let mut lists = lists(&unbounded.iter().map(|&index| marked(index)).collect::<Vec<_>>());
-        self.features.enable_if("HAS_UNBOUNDED_LISTS", lists.len() > 1);
+        self.features.enable_if(Feature::UnboundedLists, lists.len() > 1);
         // A node of four words then lies in one line of a cache.
         let root = (start + lists.len() as u32).next_multiple_of(4) - start;
         lists[0][WIDTH - 1] = root;

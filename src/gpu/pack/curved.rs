@@ -3,12 +3,13 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{constants, record, tags};
+use super::heap::float_word;
+use crate::gpu::wgsl::record::{constants, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::math::complex::ComplexFunction;
 use crate::shape::barrel::BarrelEnds;
 use crate::shape::{
-    Barrel, Julia, JuliaRule, Polynomial, Primitive, Spindle, Superellipsoid, Term, Torus, julia,
+    Barrel, Geometry, Julia, JuliaRule, Polynomial, Spindle, Superellipsoid, Term, Torus, julia,
 };
 
 tags!(for Spindle { Union, Merge, Difference, Intersection });
@@ -80,7 +81,7 @@ record! {
 
 impl Packer {
     pub(super) fn torus(&mut self, torus: &Torus) -> u32 {
-        self.features.enable_if("HAS_SPINDLES", torus.spindle != Spindle::Union);
+        self.features.enable_if(Feature::Spindles, torus.spindle != Spindle::Union);
         let spindle = self.tag(torus.spindle);
         self.heap.intern(&TorusRecord {
             major_radius: torus.major_radius as f32,
@@ -104,7 +105,7 @@ impl Packer {
     }
 
     pub(super) fn superellipsoid(&mut self, shape: &Superellipsoid) -> u32 {
-        self.features.enable_if("HAS_PINCHED_SUPERELLIPSOIDS", shape.powers.min_element() < 1.0);
+        self.features.enable_if(Feature::PinchedSuperellipsoids, shape.powers.min_element() < 1.0);
         self.heap.intern_words(&[float_word([
             shape.powers.x as f32,
             shape.powers.y as f32,
@@ -114,8 +115,8 @@ impl Packer {
     }
 
     pub(super) fn polynomial(&mut self, polynomial: &Polynomial) -> u32 {
-        if self.features.enable_if("HAS_HIGH_DEGREES", polynomial.degree > 4) {
-            self.features.raise("POLYNOMIAL_DEGREE", polynomial.degree as u32);
+        if self.features.enable_if(Feature::HighDegrees, polynomial.degree > 4) {
+            self.features.raise(Constant::PolynomialDegree, polynomial.degree as u32);
         }
         // In units of its size, and over its largest term, every coefficient fits an f32.
         let size = polynomial.size;
@@ -140,7 +141,7 @@ impl Packer {
 
     pub(super) fn julia(&mut self, julia: &Julia) -> u32 {
         let hypercomplex =
-            self.features.enable_if("HAS_HYPERCOMPLEX", julia.rule == JuliaRule::Hypercomplex);
+            self.features.enable_if(Feature::Hypercomplex, julia.rule == JuliaRule::Hypercomplex);
         let (function, applied) = (self.tag(julia.function), self.tag(julia.applied()));
         self.heap.push(&JuliaRecord {
             constant: julia.constant.as_vec4(),
@@ -158,7 +159,7 @@ impl Packer {
 }
 
 /// A shape's box, as `line_through` takes it.
-pub(super) fn centre_and_half_size(shape: &dyn Primitive) -> (Vec3, Vec3) {
+pub(super) fn centre_and_half_size(shape: &dyn Geometry) -> (Vec3, Vec3) {
     let bounds = shape.bounds();
     (bounds.centre().as_vec3(), (0.5 * bounds.size()).as_vec3())
 }

@@ -4,7 +4,8 @@ use std::any::Any;
 
 use super::Packer;
 use crate::expr::{Callee, ChosenNoise, Function, Query, Routine, Step};
-use crate::gpu::codegen::{self, Role, role};
+use crate::gpu::wgsl::codegen::{Role, role};
+use crate::gpu::wgsl::{Constant, Feature, codegen};
 use crate::scene::{ShaderInputs, ShaderOutputs, Texture};
 
 /// The most answers that a kernel has room for before a fault asks for more.
@@ -25,21 +26,21 @@ impl Packer {
         lanes[0] = self.features.structures.insert(role, structure);
         lanes.resize(lanes.len().next_multiple_of(4), 0);
         if function.has_queries() {
-            self.features.enable("HAS_QUERIES");
+            self.features.enable(Feature::Queries);
             let count = self.note_queries(function).min(FIRST_QUERY_CAPACITY);
-            self.features.raise("QUERY_CAPACITY", count.next_power_of_two());
+            self.features.raise(Constant::QueryCapacity, count.next_power_of_two());
         }
         self.heap.intern_words(lanes.as_chunks().0)
     }
 
-    /// Notes the kinds of question that a function asks, and gives a guess at how many.
+    /// Notes the kinds of ray query that a function makes, and gives a guess at how many.
     fn note_queries(&mut self, function: &Function) -> u32 {
         let count = |step: &Step| match step {
             Step::Apply(..) => 0,
             Step::Call(call) => match &call.callee {
                 Callee::Routine(_) => 0,
                 Callee::Query(query) => {
-                    self.features.enable_if("HAS_TRACE_QUERIES", *query == Query::Trace);
+                    self.features.enable_if(Feature::TraceQueries, *query == Query::Trace);
                     1
                 }
                 Callee::Repeat(body) => {

@@ -4,7 +4,8 @@ use glam::{UVec2, Vec3};
 
 use super::Packer;
 use super::curved::centre_and_half_size;
-use crate::gpu::record::{constants, record, tags};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{constants, record, tags};
 use crate::shape::{HeightField, HeightGrid, HeightNormals, height_field};
 
 tags! {
@@ -45,7 +46,8 @@ impl Packer {
             }
             HeightNormals::Ring => (HeightShading::Ring, Vec3::ONE),
         };
-        let smooth = self.features.enable_if("HAS_SMOOTH_HEIGHTS", shading != HeightShading::Flat);
+        let smooth =
+            self.features.enable_if(Feature::SmoothHeights, shading != HeightShading::Flat);
         let levels = self.once(&**grid, |packer| packer.height_grid(grid));
         let record = HeightFieldRecord {
             centre,

@@ -3,11 +3,11 @@
 use glam::{Vec2, Vec3};
 
 use super::Packer;
-use crate::gpu::codegen::role;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{constants, record};
+use super::heap::float_word;
+use crate::gpu::wgsl::codegen::role;
+use crate::gpu::wgsl::record::{constants, record};
 use crate::shape::implicit::Container;
-use crate::shape::{Isosurface, Parametric, Primitive, SampledSurface};
+use crate::shape::{Geometry, Isosurface, Parametric, SampledSurface};
 
 /// The words of numbers that a march keeps in registers.
 const RESIDENT_WORDS: usize = 12;

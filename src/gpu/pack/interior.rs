@@ -1,10 +1,12 @@
-//! Interiors and their media, for `shaders/scene/interior.wgsl` and `shaders/trace/media.wgsl`.
+//! Interiors and their media, for `shaders/scene/interior.wgsl` and `shaders/shading/media.wgsl`.
 
 use glam::{DVec3, Vec3};
 
 use super::Packer;
-use crate::gpu::record::{constants, record, tags};
-use crate::scene::{Filling, Interior, Medium, MediumMethod, Phase, Scene, World};
+use crate::gpu::wgsl::record::{constants, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
+use crate::scene::{Interior, Medium, MediumMethod, Phase, Scene};
+use crate::world::{Volume, World};
 
 tags! { for MediumMethod { Random, Even, Adaptive } }
 
@@ -19,7 +21,7 @@ tags! {
 }
 
 record! {
-    struct FillingRecord {
+    struct VolumeRecord {
         interior: u32,
         /// From the shaders' world to the frame of the media.
         transform: u32,
@@ -49,7 +51,7 @@ record! {
 
 record! {
     struct MediumRecord {
-        loss: Vec3,
+        sigma_t: Vec3,
         densities: u32,
         emission: Vec3,
         density_count: u32,
@@ -71,59 +73,58 @@ record! {
     }
 }
 
-/// How shaders know the fillings: by twice their place in a list, plus one if they are not hollow.
+/// How shaders know the volumes: by twice their place in a list, plus one if they are not hollow.
 /// The air's place is 0, and that of the scene's own media is 1.
 #[derive(Clone, Copy, Debug)]
-pub struct PackedFillings {
+pub struct PackedVolumes {
     pub list: u32,
     /// False if rays need not know what they are in.
     is_complete: bool,
 }
 
-constants! { SCENE_MEDIA_FILLING = 2 }
+constants! { SCENE_MEDIA_VOLUME = 2 }
 
-impl PackedFillings {
+impl PackedVolumes {
     pub fn handle(self, world: &World, index: u32) -> Option<u32> {
-        self.is_complete
-            .then(|| 2 * (index + 2) + u32::from(!world.fillings[index as usize].hollow))
+        self.is_complete.then(|| 2 * (index + 2) + u32::from(!world.volumes[index as usize].hollow))
     }
 }
 
 impl Packer {
-    pub(super) fn fillings(&mut self, scene: &Scene, world: &World) -> PackedFillings {
-        // Photons tell their targets apart by filling.
+    pub(super) fn volumes(&mut self, scene: &Scene, world: &World) -> PackedVolumes {
+        // Photons tell their targets apart by volume.
         let is_complete = scene.atmosphere.fills_space()
             || scene.indirect.photons
-            || world.fillings.iter().any(|filling| filling.interior.is_some());
-        let air = FillingRecord { interior: self.interior(Interior::air()), transform: 0 };
+            || world.volumes.iter().any(|volume| volume.interior.is_some());
+        let air = VolumeRecord { interior: self.interior(Interior::air()), transform: 0 };
         let mut records = vec![air, self.scene_media(&scene.atmosphere.media)];
-        if self.features.enable_if("HAS_INTERIORS", is_complete) {
-            records.extend(world.fillings.iter().map(|filling| self.filling(filling)));
+        if self.features.enable_if(Feature::Interiors, is_complete) {
+            records.extend(world.volumes.iter().map(|volume| self.volume(volume)));
             let (bits, capacity) = match 2 * records.len() {
                 ..=0x100 => (8, 12),
                 0x101..=0x1_0000 => (16, 6),
                 _ => (32, 4),
             };
-            self.features.raise("INSIDES_BITS", bits);
-            self.features.raise("INSIDES_CAPACITY", capacity);
+            self.features.raise(Constant::VolumeHandleBits, bits);
+            self.features.raise(Constant::VolumeStackCapacity, capacity);
         }
-        PackedFillings { list: self.heap.push_all(records), is_complete }
+        PackedVolumes { list: self.heap.push_all(records), is_complete }
     }
 
-    fn filling(&mut self, filling: &Filling) -> FillingRecord {
-        let interior = filling.interior();
-        let has_media = self.features.enable_if("HAS_INTERIOR_MEDIA", !interior.media.is_empty());
-        let transform = filling.interior_from_world.matrix() * self.world_from_anchored();
-        FillingRecord {
+    fn volume(&mut self, volume: &Volume) -> VolumeRecord {
+        let interior = volume.interior();
+        let has_media = self.features.enable_if(Feature::InteriorMedia, !interior.media.is_empty());
+        let transform = volume.interior_from_world.matrix() * self.world_from_anchored();
+        VolumeRecord {
             interior: self.once(interior, |packer| packer.interior(interior)),
             transform: if has_media { self.transform(&transform) } else { 0 },
         }
     }
 
     fn interior(&mut self, interior: &Interior) -> u32 {
-        self.features.enable_if("HAS_DISPERSION", interior.dispersion != 1.0);
-        self.features.enable_if("HAS_INTERIOR_FADING", interior.fade_distance != 0.0);
-        self.features.enable_if("HAS_CAUSTICS", interior.caustics != 0.0);
+        self.features.enable_if(Feature::Dispersion, interior.dispersion != 1.0);
+        self.features.enable_if(Feature::InteriorFading, interior.fade_distance != 0.0);
+        self.features.enable_if(Feature::Caustics, interior.caustics != 0.0);
         let record = InteriorRecord {
             ior: interior.ior as f32,
             refraction: interior.refraction as f32,
@@ -139,10 +140,10 @@ impl Packer {
         self.heap.intern(&record)
     }
 
-    /// The scene's own media, as a filling.
-    fn scene_media(&mut self, media: &[Medium]) -> FillingRecord {
+    /// The scene's own media, as a volume.
+    fn scene_media(&mut self, media: &[Medium]) -> VolumeRecord {
         let record = self.media(media);
-        FillingRecord {
+        VolumeRecord {
             interior: self.heap.push(&record),
             transform: self.transform(&self.world_from_anchored()),
         }
@@ -151,8 +152,8 @@ impl Packer {
     /// An interior with nothing but these media.
     fn media(&mut self, media: &[Medium]) -> InteriorRecord {
         let Some(sampling) = Medium::sampling_of(media) else { return InteriorRecord::default() };
-        self.features.enable("HAS_MEDIA");
-        self.features.raise("MEDIA_SPANS", sampling.refine_levels.max(1));
+        self.features.enable(Feature::Media);
+        self.features.raise(Constant::MediaSpans, sampling.refine_levels.max(1));
         let records: Vec<_> = media.iter().map(|medium| self.medium(medium)).collect();
         let sampling = SamplingRecord {
             method: self.tag(sampling.method),
@@ -169,10 +170,10 @@ impl Packer {
             sampling: self.heap.intern(&sampling),
             scatters: self
                 .features
-                .enable_if("HAS_SCATTERING", media.iter().any(|m| m.scattering != DVec3::ZERO)),
+                .enable_if(Feature::Scattering, media.iter().any(|m| m.scattering != DVec3::ZERO)),
             varies: self
                 .features
-                .enable_if("HAS_DENSITIES", media.iter().any(|m| !m.densities.is_empty())),
+                .enable_if(Feature::Densities, media.iter().any(|m| !m.densities.is_empty())),
             ..InteriorRecord::default()
         }
     }
@@ -190,7 +191,7 @@ impl Packer {
         let densities: Vec<_> =
             medium.densities.iter().map(|density| self.density_pigment(density)).collect();
         MediumRecord {
-            loss: (medium.absorption + medium.extinction * medium.scattering).as_vec3(),
+            sigma_t: (medium.absorption + medium.extinction * medium.scattering).as_vec3(),
             density_count: densities.len() as u32,
             densities: self.heap.push_lanes(densities),
             emission: medium.emission.as_vec3(),

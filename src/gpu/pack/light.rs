@@ -1,10 +1,11 @@
-//! Lights for `shaders/scene/light.wgsl` and `shaders/trace/area.wgsl`.
+//! Lights for `shaders/scene/light.wgsl` and `shaders/whitted/area.wgsl`.
 
 use glam::{UVec2, Vec3};
 
 use super::Packer;
 use super::function::MODULATION;
-use crate::gpu::record::{Record, record, tags};
+use crate::gpu::wgsl::record::{Record, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::scene::{Area, Beam, Flags, Light};
 
 tags! {
@@ -22,7 +23,7 @@ record! {
         colour: Vec3,
         shadow_floor: f32,
         axis: Vec3,
-        aim_distance: f32,
+        point_at_distance: f32,
         beam: u32,
         /// Cosines, for a spotlight.
         radius: f32,
@@ -37,7 +38,8 @@ record! {
         media_interaction: bool,
         media_attenuation: bool,
         has_portal: bool,
-        /// The flags that a leaf needs to send its photons on; all of them, if none may.
+        /// The flags that a primitive needs to reflect or refract this light's photons. All bits are set if no
+        /// primitive may.
         photon_reflection: u32,
         photon_refraction: u32,
     }
@@ -96,27 +98,27 @@ impl Packer {
             }
         };
         let features = &mut self.features;
-        features.enable_if("HAS_BEAMS", beam != BeamKind::Everywhere);
-        features.enable_if("HAS_SHADOW_FLOORS", light.shadow_floor != 0.0 || !light.highlights);
-        features.enable_if("HAS_LIGHT_FUNCTIONS", light.modulation.is_some());
+        features.enable_if(Feature::Beams, beam != BeamKind::Everywhere);
+        features.enable_if(Feature::ShadowFloors, light.shadow_floor != 0.0 || !light.highlights);
+        features.enable_if(Feature::LightFunctions, light.modulation.is_some());
         let fades = features
-            .enable_if("HAS_LIGHT_FADING", light.fade_distance > 0.0 && light.fade_power > 0.0);
+            .enable_if(Feature::LightFading, light.fade_distance > 0.0 && light.fade_power > 0.0);
         let needs = |way| light.photons.needs(way).map_or(u32::MAX, |flags| flags.bits());
         LightRecord {
             photon_reflection: needs(Flags::PHOTON_REFLECTION),
             photon_refraction: needs(Flags::PHOTON_REFRACTION),
-            parallel: features.enable_if("HAS_PARALLEL_LIGHTS", light.parallel),
+            parallel: features.enable_if(Feature::ParallelLights, light.parallel),
             media_attenuation: features.enable_if(
-                "HAS_LIGHT_ATTENUATION",
+                Feature::LightAttenuation,
                 light.media_attenuation && light.media_interaction,
             ),
-            has_portal: features.enable_if("HAS_PORTALS", light.projected_through.is_some()),
+            has_portal: features.enable_if(Feature::Portals, light.projected_through.is_some()),
             position: self.anchored(light.position),
             area: light.area.as_ref().map_or(0, |area| self.area(area)),
             colour: light.colour.as_vec3(),
             shadow_floor: light.shadow_floor as f32,
             axis: light.axis().as_vec3(),
-            aim_distance: light.position.distance(light.point_at).max(1e-10) as f32,
+            point_at_distance: light.position.distance(light.point_at).max(1e-10) as f32,
             beam: self.tag(beam),
             radius: radius as f32,
             falloff: falloff as f32,
@@ -147,18 +149,18 @@ impl Packer {
         let places =
             area.fixed_places().or_else(|| (area.adaptive >= depth).then(divided_to_the_end));
         let mut weights = 0;
-        self.features.enable("HAS_AREA_LIGHTS");
-        self.features.enable_if("HAS_AREA_TRIALS", area.layout.trial_count() > 0);
+        self.features.enable(Feature::AreaLights);
+        self.features.enable_if(Feature::AreaTrials, area.layout.trial_count() > 0);
         if let Some(places) = &places {
-            self.features.enable("HAS_FULL_AREAS");
+            self.features.enable(Feature::FullAreas);
             let entry = |&([column, row], weight): &([f64; 2], f64)| {
                 [column, row, weight, 0.0].map(|number| (number as f32).to_bits())
             };
             weights = self.heap.extend(places.iter().map(entry));
         } else {
-            self.features.enable("HAS_ADAPTIVE_AREAS");
-            self.features.raise("AREA_POINTS", (columns * rows).next_multiple_of(32));
-            self.features.raise("AREA_CELLS", 3 * depth + 1);
+            self.features.enable(Feature::AdaptiveAreas);
+            self.features.raise(Constant::AreaPoints, (columns * rows).next_multiple_of(32));
+            self.features.raise(Constant::AreaCells, 3 * depth + 1);
         }
         self.heap.push(&AreaRecord {
             counts: area.counts.into(),
@@ -171,12 +173,12 @@ impl Packer {
             second_axis: area.axes[1].as_vec3(),
             circular: area.is_squeezed(),
             orient: area.orient,
-            illumination: self.features.enable_if("HAS_AREA_ILLUMINATION", area.illumination),
+            illumination: self.features.enable_if(Feature::AreaIllumination, area.illumination),
         })
     }
 }
 
-/// Divides a cell to the end, and gives each corner of each last cell its share.
+/// Divides a cell to the end, and gives each corner of each last cell its weight.
 fn add_corner_shares(
     shares: &mut [f32],
     width: u32,

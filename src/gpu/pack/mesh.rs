@@ -3,8 +3,9 @@
 use glam::{DVec3, Vec3};
 
 use super::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{constants, record};
+use super::heap::float_word;
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{constants, record};
 use crate::shape::{Indexed, Mesh, MeshData, NO_INDEX};
 
 constants! { NO_INDEX = NO_INDEX }
@@ -39,10 +40,10 @@ impl Packer {
         let (normal_faces, normals) =
             self.indexed(data, faces, &data.normals, |n| n.extend(0.0).into());
         let (uv_faces, uvs) = self.indexed(data, faces, &data.uvs, |uv| [uv.x, uv.y, 0.0, 0.0]);
-        self.features.enable_if("HAS_MESH_NORMALS", normals != 0);
-        self.features.enable_if("HAS_MESH_SOLIDS", data.inside_direction.is_some());
+        self.features.enable_if(Feature::MeshNormals, normals != 0);
+        self.features.enable_if(Feature::MeshSolids, data.inside_direction.is_some());
         let record = MeshRecord {
-            one_sided: self.features.enable_if("HAS_ONE_SIDED_MESHES", data.one_sided).into(),
+            one_sided: self.features.enable_if(Feature::OneSidedMeshes, data.one_sided).into(),
             tree,
             faces,
             positions,

@@ -5,18 +5,20 @@ mod blob;
 mod bvh;
 mod curved;
 pub mod function;
+pub mod heap;
 mod height_field;
 mod implicit;
 pub mod interior;
 mod light;
 mod mesh;
 mod pattern;
+pub mod scene;
 mod shape;
 #[cfg(test)]
 mod shape_twins;
 mod solid;
-pub mod stage;
 mod swept;
+pub mod tables;
 mod texture;
 mod transport;
 pub mod world;
@@ -26,9 +28,9 @@ use std::any::TypeId;
 use glam::{Affine3A, DAffine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::heap::Heap;
-use super::link::Features;
-use super::record::{Tag, record};
+use super::pack::heap::Heap;
+use super::wgsl::Features;
+use super::wgsl::record::{Tag, record};
 
 record! {
     pub struct Transform {

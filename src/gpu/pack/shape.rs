@@ -1,13 +1,15 @@
-//! Primitives for `shaders/shape`, each in its own frame.
+//! Shapes for `shaders/shape`, each in its own frame.
 
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 use super::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{record, tags};
-use crate::shape::{self, Cone, Cuboid, Disc, Plane, Polygon, Quadric, Sphere, Triangle};
+use super::heap::float_word;
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{record, tags};
+use crate::shape;
+use crate::shape::{Cone, Cuboid, Disc, Plane, Polygon, Quadric, Sphere, Triangle};
 
 tags! {
     pub enum Shape {
@@ -116,7 +118,7 @@ record! {
 impl Packer {
     /// The shape's tag and the address of its data.
     ///
-    /// A shape that can be [`shape::Primitive::moved`] may be a passing copy, so only the others
+    /// A shape that can be [`shape::Geometry::moved`] may be a passing copy, so only the others
     /// may be packed with [`Self::once`].
     pub(super) fn shape(&mut self, shape: &shape::Shape) -> (u32, u32) {
         use shape::Shape as Of;
@@ -169,8 +171,8 @@ impl Packer {
 
     fn cone(&mut self, cone: &Cone) -> u32 {
         let (axis, height, slope) = cone.frame();
-        self.features.enable_if("HAS_TAPERED_CONES", slope != 0.0);
-        self.features.enable_if("HAS_OPEN_CONES", cone.open);
+        self.features.enable_if(Feature::TaperedCones, slope != 0.0);
+        self.features.enable_if(Feature::OpenCones, cone.open);
         self.heap.push(&ConeRecord {
             base: cone.base.as_vec3(),
             base_radius: cone.base_radius as f32,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
 
 use super::Packer;
-use crate::gpu::device;
-use crate::gpu::heap::{Word, float_word};
-use crate::gpu::kernel::Kernel;
+use super::heap::{Word, float_word};
+use crate::gpu::runtime::device;
+use crate::gpu::runtime::kernel::Kernel;
 use crate::math::bezier::Bezier;
 use crate::math::complex::ComplexFunction;
 use crate::math::random::Random;

@@ -1,12 +1,12 @@
-//! Pieces and their inside tests, for `shaders/scene/solid.wgsl`.
+//! Instances and their inside tests, for `shaders/shape/csg.wgsl`.
 
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::Packer;
 use super::mesh::mesh_origin;
-use crate::gpu::record::{Record, constants, record};
-use crate::scene::Solid;
-use crate::scene::solid::{INSIDE, NO_CHECK, OUTSIDE, Piece, Program, Test};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{Record, constants, record};
+use crate::shape::csg::{INSIDE, Instance, NO_CHECK, OUTSIDE, Program, Solid, Test};
 use crate::shape::{Quadric, Shape};
 
 constants! { SOLID_INSIDE = INSIDE, SOLID_OUTSIDE = OUTSIDE }
@@ -16,7 +16,7 @@ constants! { SOLID_INSIDE = INSIDE, SOLID_OUTSIDE = OUTSIDE }
 const PLANET_RATIO: f64 = 100.0;
 
 record! {
-    pub struct PieceRecord {
+    pub struct InstanceRecord {
         kind: u32,
         data: u32,
         /// From the shaders' world to the frame of `data`; 0 if they are the same.
@@ -28,7 +28,7 @@ record! {
 
 record! {
     struct StepRecord {
-        /// A piece, or a pair of corners.
+        /// An instance, or a pair of corners.
         operand: u32,
         is_box: bool,
         yes: u32,
@@ -79,21 +79,26 @@ impl Packer {
     /// For `solid_contains`, whose point is in the solid's own frame.
     pub fn solid(&mut self, solid: &Solid) -> u32 {
         self.once(solid, |packer| {
-            let pack = |piece| {
-                let record = packer.piece(piece, DVec3::ZERO, false);
+            let pack = |instance| {
+                let record = packer.instance(instance, DVec3::ZERO, false);
                 packer.heap.push(&record)
             };
-            let pieces: Vec<_> = solid.program.pieces.iter().map(pack).collect();
-            packer.program(&solid.program, &pieces, DVec3::ZERO).step(solid.start)
+            let instances: Vec<_> = solid.program.instances.iter().map(pack).collect();
+            packer.program(&solid.program, &instances, DVec3::ZERO).step(solid.start)
         })
     }
 
-    /// A piece, for points relative to `anchor`. With `keep_frame`, a texture needs the shape's
+    /// An instance, for points relative to `anchor`. With `keep_frame`, a texture needs the shape's
     /// coordinates as the scene has them.
-    pub(super) fn piece(&mut self, piece: &Piece, anchor: DVec3, keep_frame: bool) -> PieceRecord {
-        let mut shape = piece.shape.clone();
+    pub(super) fn instance(
+        &mut self,
+        instance: &Instance,
+        anchor: DVec3,
+        keep_frame: bool,
+    ) -> InstanceRecord {
+        let mut shape = instance.shape.clone();
         let mut data_from_anchored =
-            piece.local_from_world.matrix() * DAffine3::from_translation(anchor);
+            instance.local_from_world.matrix() * DAffine3::from_translation(anchor);
         let anchor_in_data = data_from_anchored.translation;
 
         // Move the data's origin to the anchor where that saves the matrix or keeps a huge shape
@@ -104,7 +109,7 @@ impl Packer {
         let origin = match &shape {
             Shape::Mesh(mesh) => mesh_origin(mesh),
             _ if keep_frame => DVec3::ZERO,
-            _ if is_planet || piece.local_from_world.get().is_none() || !bounds.is_finite() => {
+            _ if is_planet || instance.local_from_world.get().is_none() || !bounds.is_finite() => {
                 anchor_in_data
             }
             Shape::Cuboid(_) => anchor_in_data.clamp(bounds.min, bounds.max),
@@ -115,7 +120,7 @@ impl Packer {
         if moved.is_some() || matches!(shape, Shape::Mesh(_)) {
             data_from_anchored = shift * data_from_anchored;
         }
-        let mut bounds = bounds.transformed(&piece.local_from_world.inverse().matrix());
+        let mut bounds = bounds.transformed(&instance.local_from_world.inverse().matrix());
         shape = match moved.unwrap_or(shape) {
             Shape::Sphere(sphere) if is_planet && !keep_frame => Quadric::from(sphere).into(),
             other => other,
@@ -130,17 +135,17 @@ impl Packer {
         let (kind, data) = self.shape(&shape);
         let transform = self.transform(&data_from_anchored);
         let mut reach = (bounds.min - anchor).abs().max((bounds.max - anchor).abs());
-        if self.features.enable_if("HAS_TRANSFORMS", transform != 0) {
+        if self.features.enable_if(Feature::Transforms, transform != 0) {
             reach = reach.max(data_from_anchored.inverse().translation.abs());
         }
-        PieceRecord { kind, data, transform, reach: reach.max_element() as f32 }
+        InstanceRecord { kind, data, transform, reach: reach.max_element() as f32 }
     }
 
-    /// `pieces` has the address of each piece's record.
+    /// `instances` has the address of each instance's record.
     pub(super) fn program(
         &mut self,
         program: &Program,
-        pieces: &[u32],
+        instances: &[u32],
         anchor: DVec3,
     ) -> PackedProgram {
         let first_step = self.heap.reserve::<StepRecord>(program.steps.len());
@@ -158,7 +163,7 @@ impl Packer {
                 (point - anchor).as_vec3().clamp(Vec3::splat(-1e30), Vec3::splat(1e30))
             };
             let (operand, is_box) = match &step.test {
-                Test::Piece(piece) => (pieces[*piece as usize], false),
+                Test::Instance(instance) => (instances[*instance as usize], false),
                 Test::Box(bounds) => (
                     self.heap.push(&Corners { low: corner(bounds.min), high: corner(bounds.max) }),
                     true,

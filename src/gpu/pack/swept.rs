@@ -4,7 +4,8 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::Packer;
 use super::curved::centre_and_half_size;
-use crate::gpu::record::{Record, constants, record, tags};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{Record, constants, record, tags};
 use crate::shape::part_tree::{BRANCH, PartTree};
 use crate::shape::{Lathe, Outline, Prism, Sor, SphereSweep, WallNormal, prism, sor};
 
@@ -161,7 +162,7 @@ impl Packer {
             tree: self.outline(&prism.outline),
             bottom: prism.bottom as f32,
             top: prism.top as f32,
-            conic: self.features.enable_if("HAS_CONIC_PRISMS", prism.conic),
+            conic: self.features.enable_if(Feature::ConicPrisms, prism.conic),
             open: prism.open,
             wall_normal: self.tag(prism.wall_normal),
             base_normal_z: prism.base_normal_z as f32,

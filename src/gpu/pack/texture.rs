@@ -1,4 +1,4 @@
-//! Textures for `shaders/trace/{surface,layers}.wgsl`. Equal ones share an address.
+//! Textures for `shaders/shading/{surface,layers}.wgsl`. Equal ones share an address.
 
 use std::sync::Arc;
 
@@ -6,7 +6,8 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::Packer;
 use super::function::{SHADER, WEIGHT};
-use crate::gpu::record::{Record, record, tags};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{Record, record, tags};
 use crate::scene::{
     Finish, Layer, Lobe, Pigment, Reflection, Rgbft, Shader, ShaderOutputs, Texture,
 };
@@ -15,7 +16,7 @@ tags! { for Lobe { Phong, Blinn, Gaussian, Reitz, Cook, Ward, Torrance } }
 
 tags! {
     enum TextureKind {
-        /// `count` layers follow, the top one first. `data` has a bit for each that joins the coat above it.
+        /// `count` layers follow, the top one first. `data` has a bit for each that joins the BSDF above it.
         Layers,
         /// `data` is the function and `inner` the lobe.
         Shader,
@@ -127,29 +128,29 @@ impl Packer {
                 (TextureKind::Moved, 0, transform, self.texture(inner))
             }
         };
-        self.features.enable_if("HAS_TEXTURE_TREES", kind != TextureKind::Shader);
+        self.features.enable_if(Feature::TextureTrees, kind != TextureKind::Shader);
         let kind = self.tag(kind);
         self.heap.intern(&TextureRecord { kind, count, data, inner })
     }
 
     fn shader(&mut self, shader: &Shader) -> u32 {
-        let ShaderOutputs { specular, reflect, reflect_blur, transmit_blur, afresh, .. } =
+        let ShaderOutputs { specular, reflect, reflect_blur, transmit_blur, restarts, .. } =
             ShaderOutputs::from_fn(|index| index);
         let may_show = |colour: &[usize]| {
             colour.iter().any(|&index| shader.function.constant_output(index) != Some(0.0))
         };
-        self.features.enable_if("HAS_GLOSS", may_show(&specular));
-        self.features.enable_if("HAS_RESTARTS", may_show(&afresh));
-        self.features.enable_if("HAS_REFLECTION", may_show(&reflect));
-        self.features.enable_if("HAS_BLUR", may_show(&reflect_blur) || may_show(&transmit_blur));
+        self.features.enable_if(Feature::Gloss, may_show(&specular));
+        self.features.enable_if(Feature::Restarts, may_show(&restarts));
+        self.features.enable_if(Feature::Reflection, may_show(&reflect));
+        self.features.enable_if(Feature::Blur, may_show(&reflect_blur) || may_show(&transmit_blur));
         self.function(&SHADER, &shader.function)
     }
 
     fn layers(&mut self, layers: &[Layer]) -> u32 {
-        self.features.enable_if("HAS_LAYERS", layers.len() > 1);
+        self.features.enable_if(Feature::Layers, layers.len() > 1);
         let kind = self.tag(TextureKind::Layers);
         let data = joined_layers(layers);
-        self.features.enable_if("HAS_JOINED_LAYERS", data != 0);
+        self.features.enable_if(Feature::JoinedLayers, data != 0);
         let mut words = TextureRecord { kind, count: layers.len() as u32, data, inner: 0 }.words();
         for layer in layers.iter().rev() {
             let (colour, pigment) = match &layer.pigment {
@@ -157,9 +158,9 @@ impl Packer {
                 patterned => (Rgbft::BLACK, self.pigment(patterned)),
             };
             let normal = layer.normal.as_ref().map_or(0, |normal| self.normal(normal));
-            self.features.enable_if("HAS_PIGMENTS", pigment != 0);
-            self.features.enable_if("HAS_NORMALS", normal != 0);
-            self.features.enable_if("HAS_FILTERS", !layer.pigment.is_opaque());
+            self.features.enable_if(Feature::Pigments, pigment != 0);
+            self.features.enable_if(Feature::Normals, normal != 0);
+            self.features.enable_if(Feature::Filters, !layer.pigment.is_opaque());
             let finish = match Arc::strong_count(&layer.finish) {
                 1 => self.finish(&layer.finish),
                 _ => self.once(&*layer.finish, |packer| packer.finish(&layer.finish)),
@@ -176,24 +177,24 @@ impl Packer {
         let (ambient, emission) = finish.ambient_and_emission(self.ambient_light);
         let free_path = finish.free_path(self.subsurface_scale_mm);
         let switches = [
-            ("HAS_EMISSION", emission != DVec3::ZERO),
-            ("HAS_SUBSURFACE", free_path.is_some()),
-            ("HAS_BACK_DIFFUSE", finish.back_diffuse != 0.0),
-            ("HAS_BRILLIANCE", finish.brilliance != 1.0),
-            ("HAS_GRAIN", finish.crand != 0.0),
-            ("HAS_PHONG", finish.phong != 0.0),
-            ("HAS_METALLIC", finish.metallic != 0.0 || reflection.metallic != 0.0),
-            ("HAS_FINISH_FRESNEL", finish.fresnel != 0.0),
-            ("HAS_FRESNEL", finish.fresnel != 0.0 || reflection.fresnel),
-            ("HAS_FILMS", iridescence.amount != 0.0),
+            (Feature::Emission, emission != DVec3::ZERO),
+            (Feature::Subsurface, free_path.is_some()),
+            (Feature::BackDiffuse, finish.back_diffuse != 0.0),
+            (Feature::Brilliance, finish.brilliance != 1.0),
+            (Feature::Grain, finish.crand != 0.0),
+            (Feature::Phong, finish.phong != 0.0),
+            (Feature::Metallic, finish.metallic != 0.0 || reflection.metallic != 0.0),
+            (Feature::FinishFresnel, finish.fresnel != 0.0),
+            (Feature::Fresnel, finish.fresnel != 0.0 || reflection.fresnel),
+            (Feature::Films, iridescence.amount != 0.0),
         ];
         for (switch, used) in switches {
             self.features.enable_if(switch, used);
         }
-        if self.features.enable_if("HAS_GLOSS", finish.specular != 0.0) {
+        if self.features.enable_if(Feature::Gloss, finish.specular != 0.0) {
             self.tag(Lobe::Blinn);
         }
-        let reflects = self.features.enable_if("HAS_REFLECTION", !reflection.is_black());
+        let reflects = self.features.enable_if(Feature::Reflection, !reflection.is_black());
         let record = FinishRecord {
             ambient: ambient.as_vec3(),
             diffuse: finish.diffuse as f32,
@@ -221,8 +222,8 @@ impl Packer {
     }
 
     fn reflection(&mut self, reflection: &Reflection, conserve_energy: bool) -> u32 {
-        self.features.enable_if("HAS_VARIABLE_REFLECTION", reflection.min != reflection.max);
-        self.features.enable_if("HAS_REFLECTION_POWER", reflection.power != 1.0);
+        self.features.enable_if(Feature::VariableReflection, reflection.min != reflection.max);
+        self.features.enable_if(Feature::ReflectionPower, reflection.power != 1.0);
         self.heap.intern(&ReflectionRecord {
             head_on: reflection.min.as_vec3(),
             metallic: reflection.metallic as f32,
@@ -235,8 +236,8 @@ impl Packer {
     }
 }
 
-/// A bit for each layer, from the top, that only scatters light, and just as the layer above does. One coat then
-/// serves both. Most woods and stones become a single coat, which needs no array and no loop for each light.
+/// A bit for each layer, from the top, that only scatters light, and just as the layer above does. One BSDF then
+/// serves both. Most woods and stones become a single BSDF, which needs no array and no loop for each light.
 fn joined_layers(layers: &[Layer]) -> u32 {
     let diffusion = |layer: &Layer| {
         let Finish { diffuse, back_diffuse, brilliance, crand, fresnel, .. } = *layer.finish;
@@ -254,10 +255,10 @@ fn joined_layers(layers: &[Layer]) -> u32 {
     pairs.map(|(place, pair)| u32::from(joins(pair)) << place).sum()
 }
 
-/// How many coats a hit on the texture usually has at most. The kernel reports the exceptions.
-pub(super) fn likely_coats(texture: &Texture) -> u32 {
+/// How many BSDFs a hit on the texture usually has at most. The kernel reports the exceptions.
+pub(super) fn likely_bsdfs(texture: &Texture) -> u32 {
     let most =
-        || texture.members().into_iter().map(|member| likely_coats(member)).max().unwrap_or(1);
+        || texture.members().into_iter().map(|member| likely_bsdfs(member)).max().unwrap_or(1);
     match texture {
         Texture::Layers(layers) => layers.len() as u32 - joined_layers(layers).count_ones(),
         Texture::Map(pattern, _) if pattern.shaping.frequency == 0.0 => most(),

@@ -5,15 +5,17 @@ use std::f64::consts::PI;
 use glam::{Affine3A, DAffine3, DVec3, Vec2, Vec3};
 
 use super::Packer;
-use super::stage::TRANSPORT_ADDRESS;
+use super::heap::{Word, float_word};
+use super::scene::TRANSPORT_ADDRESS;
 use super::world::PackedWorld;
-use crate::cpu::path::{self, Decision};
-use crate::film::Harvest;
-use crate::gpu::heap::{Word, float_word};
-use crate::gpu::record::{Record, constants, record, tags};
-use crate::scene::luminaires::{Cluster, Glow, LightTree, Luminaires, ProxyKind, SkyMap};
-use crate::scene::photons::{Launch, Photon, PhotonMap, PhotonNode};
-use crate::scene::{Flags, Transport, World};
+use crate::film::SampleSums;
+use crate::gpu::wgsl::record::{Record, constants, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
+use crate::lights::path::Decision;
+use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonNode};
+use crate::lights::{Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Transport, path};
+use crate::scene::Flags;
+use crate::world::World;
 
 /// A node of the photon map holds its first photon above so many bits of their number.
 const PHOTON_COUNT_BITS: u32 = 4;
@@ -27,7 +29,7 @@ constants! {
     DECISION_BOUNCE = Decision::Bounce as u32,
     DECISION_PICKS = Decision::Picks as u32,
     DECISION_ON_SOURCE = Decision::OnSource as u32,
-    DECISION_ON_GLOW = Decision::OnGlow as u32,
+    DECISION_ON_EMITTER = Decision::OnEmitter as u32,
     DECISION_MEDIUM = Decision::Medium as u32,
     DECISION_COUNT = Decision::COUNT,
     FEW_SOURCES = path::FEW_SOURCES,
@@ -36,9 +38,9 @@ constants! {
     LONG_PATH = path::LONG_PATH,
     SPECTRAL_BANDS = path::SPECTRAL_BANDS,
     MEDIUM_STEPS = path::MEDIUM_STEPS,
-    LEAST_SCATTER_CHANCE = path::LEAST_SCATTER_CHANCE as f32,
-    BURROW_STEPS = path::BURROW_STEPS,
-    HARVEST_LIMIT = Harvest::LIMIT,
+    LEAST_SCATTER_PROBABILITY = path::LEAST_SCATTER_PROBABILITY as f32,
+    SUBSURFACE_STEPS = path::SUBSURFACE_STEPS,
+    SAMPLE_LIMIT = SampleSums::LIMIT,
     CLUSTER_LEAST_COSINE = Cluster::LEAST_COSINE as f32,
     CLUSTER_LEAST_DISTANCE = Cluster::LEAST_DISTANCE as f32,
     SKY_MAP_ROWS = SkyMap::ROWS as u32,
@@ -47,22 +49,22 @@ constants! {
     PHOTON_LEAST_COSINE = PhotonMap::LEAST_COSINE as f32,
     PHOTON_COUNT_BITS = PHOTON_COUNT_BITS,
     PHOTON_COUNT_MASK = (1_u32 << PHOTON_COUNT_BITS) - 1,
-    LEAF_NO_INDIRECT = Flags::NO_INDIRECT.bits(),
-    LEAF_PHOTON_TARGET = Flags::PHOTON_TARGET.bits(),
-    LEAF_PHOTON_PASS_THROUGH = Flags::PHOTON_PASS_THROUGH.bits(),
-    LEAF_NO_PHOTON_COLLECTION = Flags::NO_PHOTON_COLLECTION.bits(),
+    PRIMITIVE_NO_INDIRECT = Flags::NO_INDIRECT.bits(),
+    PRIMITIVE_PHOTON_TARGET = Flags::PHOTON_TARGET.bits(),
+    PRIMITIVE_PHOTON_PASS_THROUGH = Flags::PHOTON_PASS_THROUGH.bits(),
+    PRIMITIVE_NO_PHOTON_COLLECTION = Flags::NO_PHOTON_COLLECTION.bits(),
 }
 
 record! {
     pub struct TransportRecord {
         max_level: u32,
-        sky_share: f32,
-        glows: u32,
-        /// A sorted word for each: its address, a list of its glows' indices, and their number.
-        glowing_leaves: u32,
-        glowing_leaf_count: u32,
-        glow_tree: u32,
-        glow_count: u32,
+        sky_fraction: f32,
+        emitters: u32,
+        /// A sorted word for each emissive primitive: its address, a list of its emitters' indices, and their number.
+        emissive_primitives: u32,
+        emissive_primitive_count: u32,
+        emitter_tree: u32,
+        emitter_count: u32,
         sky_map: u32,
         /// A sorted word for each light set: its address, its tree's nodes, and its tree's items.
         source_trees: u32,
@@ -91,7 +93,7 @@ record! {
 }
 
 record! {
-    struct GlowRecord {
+    struct EmitterRecord {
         world_from_unit: Affine3A,
         /// Only its linear part counts.
         unit_from_world: Affine3A,
@@ -132,24 +134,24 @@ impl Packer {
         photons: &PhotonMap,
         luminaires: &Luminaires,
     ) {
-        if self.features.has("HAS_QUERIES") {
+        if self.features.has(Feature::Queries) {
             self.refuse("paths over surfaces that call `visible` or `trace`");
         }
         let features = &mut self.features;
-        let has_highlights = features.has("HAS_PHONG") || features.has("HAS_GLOSS");
+        let has_highlights = features.has(Feature::Phong) || features.has(Feature::Gloss);
         let switches = [
-            ("HAS_INDIRECT_ONLY", transport.indirect_only),
-            ("HAS_HIGHLIGHTS", has_highlights && !transport.indirect_only),
-            ("HAS_SOURCES", !world.lights.is_empty()),
-            ("HAS_SOURCE_TREES", world.lights.len() > 1),
-            ("HAS_GLOWS", !luminaires.glows.is_empty()),
+            (Feature::IndirectOnly, transport.indirect_only),
+            (Feature::Highlights, has_highlights && !transport.indirect_only),
+            (Feature::Sources, !world.lights.is_empty()),
+            (Feature::SourceTrees, world.lights.len() > 1),
+            (Feature::Emitters, !luminaires.emitters.is_empty()),
             (
-                "HAS_GLOW_TREE",
-                luminaires.glows.len() > 1
-                    || luminaires.glows.iter().any(|glow| glow.face.is_some()),
+                Feature::EmitterTree,
+                luminaires.emitters.len() > 1
+                    || luminaires.emitters.iter().any(|emitter| emitter.face.is_some()),
             ),
-            ("HAS_SKY_MAP", luminaires.sky.is_some()),
-            ("HAS_AIMS", luminaires.sky.is_some() || !luminaires.glows.is_empty()),
+            (Feature::SkyMap, luminaires.sky.is_some()),
+            (Feature::EmitterSampling, luminaires.sky.is_some() || !luminaires.emitters.is_empty()),
         ];
         switches.into_iter().for_each(|(switch, used)| features.set(switch, used));
 
@@ -158,35 +160,37 @@ impl Packer {
         };
         let source_trees: Vec<Word> =
             packed.light_sets.iter().zip(&luminaires.sources).map(source_tree).collect();
-        let mut leaves: Vec<_> = luminaires.glows_of_leaf.iter().collect();
-        leaves.sort();
-        let glowing_leaf = |(&leaf, glows): (&u32, &Vec<u32>)| {
+        let mut primitives: Vec<_> = luminaires.emitters_of_primitive.iter().collect();
+        primitives.sort();
+        let emissive_primitive = |(&primitive, emitters): (&u32, &Vec<u32>)| {
             [
-                packed.leaf_address(world, leaf),
-                self.heap.push_lanes(glows.iter().copied()),
-                glows.len() as u32,
+                packed.primitive_address(world, primitive),
+                self.heap.push_lanes(emitters.iter().copied()),
+                emitters.len() as u32,
                 0,
             ]
         };
-        let glowing_leaves: Vec<Word> = leaves.into_iter().map(glowing_leaf).collect();
-        let glows: Vec<_> = luminaires.glows.iter().map(|glow| self.glow(glow)).collect();
+        let emissive_primitives: Vec<Word> =
+            primitives.into_iter().map(emissive_primitive).collect();
+        let emitters: Vec<_> =
+            luminaires.emitters.iter().map(|emitter| self.emitter(emitter)).collect();
         let sky = luminaires.sky.iter().flat_map(|sky| sky.rings.iter().chain(&sky.cells));
         let bounces = &transport.bounces;
         let record = TransportRecord {
             max_level: transport.max_level,
-            sky_share: luminaires.sky_share() as f32,
-            glow_count: glows.len() as u32,
-            glows: self.heap.push_all(glows),
-            glowing_leaf_count: glowing_leaves.len() as u32,
-            glowing_leaves: self.heap.extend(glowing_leaves),
-            glow_tree: self.light_tree(&luminaires.glow_tree),
+            sky_fraction: luminaires.sky_fraction() as f32,
+            emitter_count: emitters.len() as u32,
+            emitters: self.heap.push_all(emitters),
+            emissive_primitive_count: emissive_primitives.len() as u32,
+            emissive_primitives: self.heap.extend(emissive_primitives),
+            emitter_tree: self.light_tree(&luminaires.emitter_tree),
             sky_map: self.heap.push_floats(sky.copied()),
             source_tree_count: source_trees.len() as u32,
             source_trees: self.heap.extend(source_trees),
             bounce_count: bounces.count,
             brightness: bounces.brightness as f32,
             greying: bounces.greying as f32,
-            max_sample: bounces.max_sample.map_or(Harvest::LIMIT, |most| most as f32),
+            max_sample: bounces.max_sample.map_or(SampleSums::LIMIT, |most| most as f32),
             use_normal: bounces.use_normal,
             use_media: bounces.use_media,
             fixed_place: transport.fixed_place.unwrap_or_default().as_vec2(),
@@ -203,16 +207,18 @@ impl Packer {
         packed: &PackedWorld,
         launches: &[Launch],
     ) -> Vec<[Word; 3]> {
-        let filling = |index| packed.fillings.handle(world, index).unwrap_or(0);
-        let mut insides = Vec::new();
+        let volume = |index| packed.volumes.handle(world, index).unwrap_or(0);
+        let mut volume_stack = Vec::new();
         for light in &world.lights {
-            let fillings = world.fillings_at(light.position);
-            self.features
-                .raise("INSIDES_CAPACITY", (fillings.len() as u32 + 2).next_power_of_two());
-            let count = [fillings.len() as u32];
-            insides.push(
+            let volumes = world.volumes_at(light.position);
+            self.features.raise(
+                Constant::VolumeStackCapacity,
+                (volumes.len() as u32 + 2).next_power_of_two(),
+            );
+            let count = [volumes.len() as u32];
+            volume_stack.push(
                 self.heap
-                    .push_lanes(count.into_iter().chain(fillings.into_iter().rev().map(filling))),
+                    .push_lanes(count.into_iter().chain(volumes.into_iter().rev().map(volume))),
             );
         }
         let task = |(index, launch): (u32, &Launch)| {
@@ -220,7 +226,7 @@ impl Packer {
             [
                 [x, y, z, packed.lights.address(launch.light)],
                 float_word(launch.ray.direction.extend(launch.measure).as_vec4()),
-                [filling(launch.filling), insides[launch.light as usize], index, 0],
+                [volume(launch.volume), volume_stack[launch.light as usize], index, 0],
             ]
         };
         (0..).zip(launches).map(task).collect()
@@ -236,10 +242,10 @@ impl Packer {
         }))
     }
 
-    fn glow(&mut self, Glow { proxy, .. }: &Glow) -> GlowRecord {
+    fn emitter(&mut self, Emitter { proxy, .. }: &Emitter) -> EmitterRecord {
         let world_from_unit =
             DAffine3::from_mat3_translation(proxy.axes, proxy.centre - self.anchor);
-        GlowRecord {
+        EmitterRecord {
             world_from_unit: world_from_unit.as_affine3a(),
             unit_from_world: DAffine3::from_mat3(proxy.axes.inverse()).as_affine3a(),
             kind: self.tag(proxy.kind),

@@ -1,9 +1,9 @@
 //! mental ray's `.mi` scene files.
 //!
 //! A file is a list of statements that define and edit named elements ([`database`]), with a `render` wherever a
-//! picture is wanted. [`parse`] runs the statements, triangulating polygons as it goes ([`geometry`]). At each `render`,
-//! [`lower`] walks the instances below the root group and builds a [`Scene`], with [`shaders`] turning networks of
-//! shaders into functions.
+//! picture is wanted. [`parse`] runs the statements, triangulating polygons as it goes ([`geometry`]). At each
+//! `render`, [`lower`] walks the instances below the root group and builds a [`Scene`], with [`shaders`] turning
+//! networks of shaders into functions.
 
 mod database;
 mod geometry;

@@ -7,9 +7,10 @@ use glam::{DVec3, dvec3};
 use super::Reader;
 use crate::lang::Options;
 use crate::math::Ray;
-use crate::scene::{Flags, Scene, Search, ShaderInputs, ShaderOutputs, Texture, World};
+use crate::scene::{Flags, Scene, ShaderInputs, ShaderOutputs, Texture};
 use crate::shape::Shape;
 use crate::source::Sources;
+use crate::world::{Search, World};
 
 /// One line, so that each test's own lines count from 2.
 const PRELUDE: &str = concat!(
@@ -69,25 +70,27 @@ struct Seen {
 
 fn look_down(scene: &Scene, x: f64, y: f64) -> Option<Seen> {
     let (world, ray) = (World::new(scene).unwrap(), Ray::new(dvec3(x, y, 10.0), DVec3::NEG_Z));
-    let (leaf, hit) = world.hit(&ray, Search::between(0.0, 100.0))?;
-    let (contact, leaf) = (world.contact(&ray, leaf, hit), &world.leaves[leaf as usize]);
-    let Shape::Mesh(mesh) = &world.piece(leaf).shape else { panic!("not a mesh") };
+    let (primitive, hit) = world.hit(&ray, Search::between(0.0, 100.0))?;
+    let (interaction, primitive) =
+        (world.interaction(&ray, primitive, hit), &world.primitives[primitive as usize]);
+    let Shape::Mesh(mesh) = &world.instance(primitive).shape else { panic!("not a mesh") };
     let slot = mesh.data.slots.get(hit.part as usize);
-    let dress =
-        slot.map_or(&leaf.front, |slot| &leaf.rarities.as_ref().unwrap().palette[slot[0] as usize]);
-    let Texture::Shader(shader) = &*dress.texture else { panic!("not a shader") };
+    let binding = slot.map_or(&primitive.front, |slot| {
+        &primitive.optional.as_ref().unwrap().palette[slot[0] as usize]
+    });
+    let Texture::Shader(shader) = &*binding.texture else { panic!("not a shader") };
     let inputs = ShaderInputs {
-        world: contact.point.into(),
-        normal: contact.normal.into(),
-        face_normal: contact.face_normal.into(),
+        world: interaction.point.into(),
+        normal: interaction.normal.into(),
+        face_normal: interaction.face_normal.into(),
         incident: ray.direction.into(),
-        uv: world.uv(&contact).into(),
+        uv: world.uv(&interaction).into(),
         ..ShaderInputs::default()
     };
     let outputs: [f64; ShaderOutputs::LEN] = shader.function.values(&inputs.to_array());
     let (label, shading) =
         (mesh.data.labels.get(hit.part as usize).copied(), ShaderOutputs::from_fn(|i| outputs[i]));
-    Some(Seen { z: contact.point.z, label, flags: leaf.flags, shading })
+    Some(Seen { z: interaction.point.z, label, flags: primitive.flags, shading })
 }
 
 /// The colours in the middles of the two squares.

@@ -4,6 +4,7 @@
 //! expressions, textures and objects; only a frame that is wanted is lowered to a [`Scene`]. Run-time expressions
 //! become functions of the expression graph, so they run in the shader.
 
+mod builder;
 mod definitions;
 mod expression;
 mod lexer;
@@ -13,7 +14,6 @@ mod overlay;
 mod parser;
 mod particle;
 mod setup;
-mod stage;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -29,15 +29,15 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use self::builder::SceneBuilder;
 use self::definitions::Definitions;
 use self::expression::{Context, Raster};
 use self::lexer::Token;
 use self::parser::Parser;
 use self::particle::Particles;
 use self::setup::{Renderer, Setup};
-use self::stage::Stage;
+use rustc_hash::FxHashMap;
+
 use super::Options;
 use crate::scene::Scene;
 use crate::source::{Diagnostic, FileId, Sources, Span, Text};
@@ -65,7 +65,7 @@ pub struct Reader {
     names_frames: bool,
     overrides: Vec<Setting>,
     memory: Memory,
-    stage: Stage,
+    builder: SceneBuilder,
 }
 
 impl Reader {
@@ -90,7 +90,7 @@ impl Reader {
             names_frames: options.polyray.is_some(),
             overrides,
             memory,
-            stage: Stage::default(),
+            builder: SceneBuilder::default(),
         };
         reader.read(sources)?;
         Ok(reader)
@@ -127,7 +127,7 @@ impl Reader {
     /// The scene of the frame that was read last. A renderer of triangles prints them here.
     pub fn scene(&mut self, sources: &mut Sources) -> Result<Scene> {
         let setup = self.memory.setup.clone().with(&self.overrides);
-        let scene = self.stage.scene(&mut self.memory.context, &setup);
+        let scene = self.builder.scene(&mut self.memory.context, &setup);
         self.show_warnings(sources);
         let mut scene = scene?;
         if setup.renderer.prints_triangles() {
@@ -148,7 +148,7 @@ impl Reader {
     fn read(&mut self, sources: &mut Sources) -> Result<()> {
         let mut parser = Parser::new(sources, &mut self.memory);
         let outcome = self.texts.iter().try_for_each(|text| parser.run(text));
-        self.stage = parser.stage;
+        self.builder = parser.builder;
         let Memory { particles, definitions, context, .. } = &mut self.memory;
         let outcome = outcome.and_then(|()| particles.step(definitions, context));
         self.show_warnings(sources);

@@ -9,9 +9,10 @@ use super::viewpoint::Viewpoint;
 use crate::expr::Graph;
 use crate::math::Ray;
 use crate::pattern::polyray_noise::AdditiveRandom;
-use crate::scene::{Light, Overlay, Search, World};
-use crate::shape::{Mesh, Primitive};
+use crate::scene::{Light, Overlay};
+use crate::shape::{Geometry, Mesh};
 use crate::source::Diagnostic;
+use crate::world::{Search, World};
 
 const MAX_CURVE_STEPS: usize = 1 << 22;
 const MAX_FLARE_DISCS: usize = 10_000;

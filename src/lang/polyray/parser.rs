@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
+use super::builder::SceneBuilder;
 use super::definitions::Definition;
 use super::lexer::{Kind, RESERVED, Token};
-use super::stage::Stage;
 use super::{Memory, Result};
 use crate::source::{Diagnostic, Sources, Span, limits};
 
@@ -26,7 +26,7 @@ pub struct Parser<'a> {
     /// What outlives the frame.
     pub memory: &'a mut Memory,
     /// What the frame's statements have made so far.
-    pub stage: Stage,
+    pub builder: SceneBuilder,
     pub cursor: Cursor,
     /// Set in a branch that is not taken, where expressions are read only to find their end.
     pub skipping: bool,
@@ -40,7 +40,7 @@ impl<'a> Parser<'a> {
         Self {
             sources,
             memory,
-            stage: Stage::default(),
+            builder: SceneBuilder::default(),
             cursor,
             skipping: false,
             include_depth: 0,

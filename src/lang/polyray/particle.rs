@@ -10,8 +10,8 @@ use super::expression::{Constant, Context, Expression};
 use super::parser::Parser;
 use super::transform::Transform;
 use crate::math::Ray;
-use crate::scene::{Search, World};
 use crate::source::{Diagnostic, Span, limits};
+use crate::world::{Search, World};
 
 /// The particles alive at one time.
 const MAX_PARTICLES: usize = 1 << 22;
@@ -196,10 +196,10 @@ impl Stepper<'_> {
         let mut ray = Ray::new(motion.position, motion.velocity.normalize_or_zero());
         if let (Some(world), Some(_)) = (&self.obstacles, generator.entry("avoid"))
             && length > LEAST_BOUNCE_DISTANCE
-            && let Some((leaf, hit)) =
+            && let Some((primitive, hit)) =
                 world.hit(&ray, Search::between(LEAST_BOUNCE_DISTANCE, length))
         {
-            let (distance, normal) = (hit.t, world.contact(&ray, leaf, hit).normal);
+            let (distance, normal) = (hit.t, world.interaction(&ray, primitive, hit).normal);
             motion.velocity = motion.velocity.reflect(normal);
             ray = Ray::new(ray.at(distance), ray.direction.reflect(normal));
             length -= distance;

@@ -86,15 +86,15 @@ impl Parser<'_> {
         match word {
             "if" => self.conditional()?,
             "viewpoint" => self.block(Self::viewpoint_entry)?,
-            "background" => self.stage.background = Some(self.expression()?),
+            "background" => self.builder.background = Some(self.expression()?),
             "haze" => {
                 let [factor, start] = self.numbers()?;
                 let haze = Haze { factor, start, colour: self.next(Self::vector)? };
-                self.stage.haze = (factor > 0.0 && factor < 1.0).then_some(haze);
+                self.builder.haze = (factor > 0.0 && factor < 1.0).then_some(haze);
             }
             "draw" | "point" => {
                 let curve = self.curve(word == "draw")?;
-                self.stage.curves.push(curve);
+                self.builder.curves.push(curve);
             }
             "include" => {
                 let (name, span) = self.text()?;

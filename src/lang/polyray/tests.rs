@@ -9,8 +9,8 @@ use super::definitions::Definition;
 use super::expression::{Constant, Place, Sampler};
 use crate::lang::Options;
 use crate::math::Ray;
-use crate::scene::{Search, World};
 use crate::source::{Diagnostic, Sources};
+use crate::world::{Search, World};
 
 fn open(text: &str) -> (Sources, Result<Reader, Diagnostic>) {
     let (mut sources, path) = (Sources::default(), Path::new("scene.pi"));

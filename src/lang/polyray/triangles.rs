@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use super::Result;
 use super::expression::significant;
 use super::overlay::Painter;
+use crate::export::tessellate;
 use crate::math::Bounds;
-use crate::scene::tessellate::tessellate;
-use crate::scene::{Scene, World};
-use crate::shape::{Hit, Mesh, MeshData, Primitive, Shape};
+use crate::scene::Scene;
+use crate::shape::{Geometry, Hit, Mesh, MeshData, Shape};
 use crate::source::Sources;
+use crate::world::World;
 
 /// The facets round a shape that has no steps of its own, and the cells along one that is contoured.
 const RESOLUTION: u32 = 20;
@@ -36,15 +37,15 @@ pub struct Corner {
 pub fn of_primitives(scene: &Scene) -> Result<Vec<[Corner; 3]>> {
     let world = World::new(scene)?;
     let mut triangles = Vec::new();
-    for leaf in &world.leaves {
-        let piece = world.piece(leaf);
-        let local_from_world = piece.local_from_world.matrix();
-        let region = if leaf.bounds.is_finite() {
-            leaf.bounds
+    for primitive in &world.primitives {
+        let instance = world.instance(primitive);
+        let local_from_world = instance.local_from_world.matrix();
+        let region = if primitive.bounds.is_finite() {
+            primitive.bounds
         } else {
             Bounds::around(DVec3::ZERO, DVec3::splat(REACH))
         };
-        let local: Vec<_> = match &piece.shape {
+        let local: Vec<_> = match &instance.shape {
             Shape::Mesh(mesh) => {
                 (0..mesh.data.faces.len()).map(|face| mesh_corners(mesh, face)).collect()
             }

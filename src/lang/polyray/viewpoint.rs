@@ -199,9 +199,9 @@ impl Parser<'_> {
             // It only placed the picture in the preview on the screen.
             "image_window" => _ = self.numbers::<4>()?,
             word => {
-                let mut view = self.stage.viewpoint.clone();
+                let mut view = self.builder.viewpoint.clone();
                 self.view_entry(word, &mut view)?;
-                self.stage.viewpoint = view;
+                self.builder.viewpoint = view;
             }
         }
         Ok(())

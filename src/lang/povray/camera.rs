@@ -169,7 +169,7 @@ impl Parser<'_> {
         let start = self.span();
         let old_rules = self.version < version::Version::V3_5;
         self.open()?;
-        let previous = self.stage.camera.clone().filter(|_| old_rules);
+        let previous = self.builder.camera.clone().filter(|_| old_rules);
         let mut draft = match declared!(self, Camera)? {
             Some(declared) => (*declared).clone(),
             None => previous.unwrap_or_else(|| self.default_camera()),

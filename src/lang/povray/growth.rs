@@ -1,14 +1,15 @@
 //! Limits on values that are built from earlier ones.
 //!
-//! Parts are shared, so `#declare A = union { A A }` in a loop costs the reader nothing while it doubles what everything
-//! later must walk, and `#declare A = union { A }` nests without any bracket being open. Each is refused when declared.
+//! Parts are shared, so `#declare A = union { A A }` in a loop costs the reader nothing while it doubles what
+//! everything later must walk, and `#declare A = union { A }` nests without any bracket being open. Each is refused
+//! when declared.
 
 use super::limits::{NESTING_DEPTH, PARTS};
 use super::parser::{Parser, Result};
 use super::value::Value;
-use crate::scene::normal::Relief;
-use crate::scene::pattern::Kind;
-use crate::scene::pigment::Paint;
+use crate::scene::material::normal::Relief;
+use crate::scene::material::pattern::Kind;
+use crate::scene::material::pigment::Paint;
 use crate::scene::{Normal, Pattern, Pigment, Texture};
 use crate::source::limits::check;
 

@@ -154,7 +154,8 @@ impl Input {
         self.current(names)
     }
 
-    /// Hands `scan` the text from a token of the file being read, and goes on after the bytes that it has taken, if any.
+    /// Hands `scan` the text from a token of the file being read, and goes on after the bytes that it has taken, if
+    /// any.
     pub fn scan_from(&mut self, token: Span, scan: impl FnOnce(&[u8]) -> usize) -> bool {
         let Role::File { text, lexed_to, .. } = &mut self.top.role else { return false };
         let start = token.range().start;

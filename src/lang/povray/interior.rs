@@ -32,7 +32,7 @@ impl Parser<'_> {
                 _ => break,
             }
         }
-        if self.stage.quality < Quality::FULL {
+        if self.builder.quality < Quality::FULL {
             interior.media.clear();
         }
         self.close()?;

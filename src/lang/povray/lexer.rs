@@ -9,7 +9,7 @@ use crate::source::{Span, Text};
 #[logos(error = Flaw)]
 #[logos(skip r"[ \t\n\r\x0b\x0c\x00]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
-enum Piece {
+enum RawToken {
     #[regex(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")]
     Number,
     #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
@@ -45,7 +45,7 @@ enum Piece {
     Plain(Token),
 }
 
-fn string(lexer: &mut logos::Lexer<Piece>) -> Result<Token, Flaw> {
+fn string(lexer: &mut logos::Lexer<RawToken>) -> Result<Token, Flaw> {
     let rest = lexer.remainder().as_bytes();
     let mut at = 0;
     while *rest.get(at).ok_or(Flaw::OpenString)? != b'"' {
@@ -56,7 +56,7 @@ fn string(lexer: &mut logos::Lexer<Piece>) -> Result<Token, Flaw> {
 }
 
 /// Block comments nest.
-fn comment(lexer: &mut logos::Lexer<Piece>) -> FilterResult<Token, Flaw> {
+fn comment(lexer: &mut logos::Lexer<RawToken>) -> FilterResult<Token, Flaw> {
     let rest = lexer.remainder().as_bytes();
     let (mut at, mut depth) = (0, 1);
     while depth > 0 {
@@ -108,7 +108,7 @@ pub fn lex(
     names: &mut Names,
     lexemes: &mut Vec<Lexeme>,
 ) -> usize {
-    let mut lexer = Piece::lexer(&text.content[offset..]);
+    let mut lexer = RawToken::lexer(&text.content[offset..]);
     for _ in 0..count {
         let Some(piece) = lexer.next() else {
             let end = text.content.trim_end().len();
@@ -117,11 +117,11 @@ pub fn lex(
         };
         let start = offset + lexer.span().start;
         let token = match piece {
-            Ok(Piece::Plain(token)) => token,
-            Ok(Piece::Word) => names.word(lexer.slice()),
-            Ok(Piece::Number) => leading_number(lexer.slice().as_bytes())
+            Ok(RawToken::Plain(token)) => token,
+            Ok(RawToken::Word) => names.word(lexer.slice()),
+            Ok(RawToken::Number) => leading_number(lexer.slice().as_bytes())
                 .map_or(Token::Flaw(Flaw::Character), |(value, _)| Token::Number(value)),
-            Ok(Piece::Hash) => {
+            Ok(RawToken::Hash) => {
                 let mut beyond = lexer.clone();
                 match beyond.next().map(|_| beyond.slice()) {
                     Some(word) if let Some(keyword) = names.directive(word) => {

@@ -4,6 +4,7 @@
 //! each file here adds the methods for its own part of the syntax, and lowers that part straight to [`crate::scene`].
 
 mod atmosphere;
+mod builder;
 mod builtin;
 mod camera;
 mod camera_text;
@@ -30,7 +31,6 @@ mod quality;
 mod scope;
 mod settings;
 mod spline;
-mod stage;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -43,13 +43,14 @@ mod version;
 
 use std::path::Path;
 
+use self::builder::SceneBuilder;
 use self::expression::Reach;
 use self::parser::{Parser, Result};
 use self::scope::{ScopeId, Slot};
-use self::stage::Stage;
 use self::text::general_format;
 use self::value::Value;
 use self::version::Version;
+
 use super::{Animation, Options};
 use crate::scene::Scene;
 use crate::source::{Diagnostic, Sources, Span};
@@ -57,7 +58,7 @@ use crate::source::{Diagnostic, Sources, Span};
 /// Reads one frame of a scene.
 pub fn read(sources: &mut Sources, path: &Path, options: &Options) -> Result<Scene> {
     let text = sources.load(path, Span::NONE)?;
-    let mut parser = Parser::new(sources, text, Stage::new(options));
+    let mut parser = Parser::new(sources, text, SceneBuilder::new(options));
     match parser.prepare(path, options).and_then(|()| parser.statements()) {
         Ok(()) => Ok(parser.into_scene()),
         Err(fault) => Err(parser.input.traced(fault, &parser.names)),

@@ -19,12 +19,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::builder::SceneBuilder;
 use super::flow::Block;
 use super::input::Input;
 use super::keyword::Keyword;
 use super::limits::NESTING_DEPTH;
 use super::scope::{Place, ScopeId, Scopes};
-use super::stage::Stage;
 use super::token::{Flaw, Lexeme, Names, Symbol, Token};
 use super::value::Value;
 use super::version::Version;
@@ -59,7 +59,7 @@ pub struct Parser<'s> {
     pub clock: Option<f64>,
     pub random_streams: Vec<u32>,
     /// The scene so far, and its defaults.
-    pub stage: Stage,
+    pub builder: SceneBuilder,
     /// Warnings to give when a name that was declared `deprecated` is used.
     pub deprecations: FxHashMap<Symbol, Rc<str>>,
     texts: FxHashMap<FileId, Text>,
@@ -70,7 +70,7 @@ pub struct Parser<'s> {
 
 impl<'s> Parser<'s> {
     /// Stands before the first token of a text.
-    pub fn new(sources: &'s mut Sources, text: Text, stage: Stage) -> Self {
+    pub fn new(sources: &'s mut Sources, text: Text, builder: SceneBuilder) -> Self {
         Parser {
             sources,
             input: Input::new(text.clone()),
@@ -83,7 +83,7 @@ impl<'s> Parser<'s> {
             unicode: false,
             clock: None,
             random_streams: Vec::new(),
-            stage,
+            builder,
             deprecations: FxHashMap::default(),
             texts: FxHashMap::from_iter([(text.file, text)]),
             ahead: None,

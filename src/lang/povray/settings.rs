@@ -18,20 +18,20 @@ impl Parser<'_> {
     pub fn global_settings(&mut self) -> Result<()> {
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
-                AdcBailout => self.stage.scene.rules.bailout = self.after(Self::float)?,
-                AmbientLight => self.stage.scene.rules.ambient_light = self.after(Self::rgb)?,
-                IridWavelength => self.stage.scene.rules.wavelengths = self.after(Self::rgb)?,
+                AdcBailout => self.builder.scene.rules.bailout = self.after(Self::float)?,
+                AmbientLight => self.builder.scene.rules.ambient_light = self.after(Self::rgb)?,
+                IridWavelength => self.builder.scene.rules.wavelengths = self.after(Self::rgb)?,
                 AssumedGamma => self.after(Self::assumed_gamma)?,
                 MaxTraceLevel => self.after(Self::max_trace_level)?,
                 MaxIntersections => drop(self.after(Self::float)?),
                 NumberOfWaves => {
-                    self.stage.scene.rules.noise.wave_count =
+                    self.builder.scene.rules.noise.wave_count =
                         self.sample_count(1, "`number_of_waves`")?
                 }
                 NoiseGenerator => {
                     let number = self.after(|parser| parser.int_in(1..=3, "`noise_generator`"))?;
-                    self.stage.noise_generator = Generator::from_number(number as u32);
-                    self.stage.noise.set_generator(self.noise_generator());
+                    self.builder.noise_generator = Generator::from_number(number as u32);
+                    self.builder.noise.set_generator(self.noise_generator());
                 }
                 Charset => {
                     self.skip();
@@ -46,7 +46,7 @@ impl Parser<'_> {
                         self.warn("`hf_gray_16` is ignored, as it is in POV-Ray 3.7");
                     }
                 }
-                MmPerUnit => self.stage.mm_per_unit = self.after(Self::float)?,
+                MmPerUnit => self.builder.mm_per_unit = self.after(Self::float)?,
                 Radiosity => self.after(|parser| parser.braced(Self::radiosity))?,
                 Photons => self.after(|parser| parser.braced(Self::photon_settings))?,
                 Subsurface => self.after(|parser| parser.braced(Self::subsurface_settings))?,
@@ -67,7 +67,7 @@ impl Parser<'_> {
                 _ => return Err(self.error("`assumed_gamma` must be positive")),
             }
         };
-        if *self.stage.gamma.get_or_insert(gamma) != gamma {
+        if *self.builder.gamma.get_or_insert(gamma) != gamma {
             self.warn("`assumed_gamma` was set before, and keeps that value");
         }
         Ok(())
@@ -79,14 +79,14 @@ impl Parser<'_> {
         if level > MOST_TRACE_LEVELS {
             self.warn(format!("`max_trace_level` is limited to {MOST_TRACE_LEVELS}"));
         }
-        let rules = &mut self.stage.scene.rules;
+        let rules = &mut self.builder.scene.rules;
         rules.max_level = level.clamp(1, MOST_TRACE_LEVELS) as u32;
         rules.max_level_raised = rules.max_level > Rules::default().max_level;
         Ok(())
     }
 
     fn radiosity(&mut self) -> Result<()> {
-        let mut bounces = self.stage.scene.indirect.diffuse.unwrap_or_default();
+        let mut bounces = self.builder.scene.indirect.diffuse.unwrap_or_default();
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
                 Brightness => bounces.brightness = self.after(Self::float)?,
@@ -108,7 +108,7 @@ impl Parser<'_> {
                 _ => break,
             }
         }
-        self.stage.scene.indirect.diffuse = Some(bounces);
+        self.builder.scene.indirect.diffuse = Some(bounces);
         Ok(())
     }
 
@@ -127,7 +127,7 @@ impl Parser<'_> {
                 _ => break,
             }
         }
-        self.stage.scene.indirect.photons = true;
+        self.builder.scene.indirect.photons = true;
         Ok(())
     }
 
@@ -135,7 +135,7 @@ impl Parser<'_> {
         while let Some(Samples | Radiosity) = self.peek_keyword()? {
             self.drop_numbers()?;
         }
-        self.stage.subsurface = true;
+        self.builder.subsurface = true;
         Ok(())
     }
 
@@ -151,7 +151,7 @@ impl Parser<'_> {
     fn drop_cache_file(&mut self) -> Result<()> {
         self.after(Self::file_name)?;
         self.warn(
-            "indirect light is always computed afresh: `load_file` and `save_file` are ignored",
+            "indirect light is always computed restarts: `load_file` and `save_file` are ignored",
         );
         Ok(())
     }

@@ -19,26 +19,26 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Result<()> {
         match self.peek_keyword()? {
-            Some(Camera) => self.stage.camera = Some(self.after(Self::camera)?),
+            Some(Camera) => self.builder.camera = Some(self.after(Self::camera)?),
             Some(GlobalSettings) => self.after(|parser| parser.braced(Self::global_settings))?,
             Some(Background) => {
-                self.stage.scene.atmosphere.sky.background =
+                self.builder.scene.atmosphere.sky.background =
                     self.after(|parser| parser.braced(Self::colour))?
             }
             Some(SkySphere) => {
-                self.after(Self::sky_sphere)?.finish(&mut self.stage.scene.atmosphere.sky)
+                self.after(Self::sky_sphere)?.finish(&mut self.builder.scene.atmosphere.sky)
             }
             Some(Fog) => {
                 let fog = self.after(Self::fog)?;
-                self.stage.scene.atmosphere.fogs.extend(fog.finish());
+                self.builder.scene.atmosphere.fogs.extend(fog.finish());
             }
             Some(Rainbow) => {
                 let rainbow = self.after(Self::rainbow)?;
-                self.stage.scene.atmosphere.rainbows.push(rainbow);
+                self.builder.scene.atmosphere.rainbows.push(rainbow);
             }
             Some(Media) => {
                 let medium = self.after(Self::medium)?;
-                self.stage.scene.atmosphere.media.push(medium);
+                self.builder.scene.atmosphere.media.push(medium);
             }
             // The rest are the spellings of early versions.
             Some(MaxTraceLevel) => self.after(Self::max_trace_level)?,

@@ -22,7 +22,7 @@ use super::token::Token;
 use super::version::Version;
 use crate::expr::Function;
 use crate::math::Spline;
-use crate::scene::normal::Knot;
+use crate::scene::material::normal::Knot;
 use crate::scene::{BlendMap, Finish, Interior, Medium, Normal, Pigment, Rainbow, Rgbft, Texture};
 
 /// A declared thing. Cloning one never copies much.

@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::Container;
 use crate::expr::{Evaluator, Function, Interval};
 use crate::math::{Bounds, Ray};
-use crate::shape::{Hit, Primitive};
+use crate::shape::{Geometry, Hit};
 
 /// How far a search starts beyond the surface that it leaves, in units of the accuracy.
 const RESTART_GAP: f64 = 5.0;
@@ -92,7 +92,7 @@ impl Isosurface {
     }
 }
 
-impl Primitive for Isosurface {
+impl Geometry for Isosurface {
     fn bounds(&self) -> Bounds {
         self.solid_bounds
     }

@@ -9,7 +9,7 @@ use glam::{DMat2, DVec2, DVec3};
 use super::Container;
 use crate::expr::{Evaluator, Function};
 use crate::math::{Bounds, Ray};
-use crate::shape::{Hit, Primitive};
+use crate::shape::{Geometry, Hit};
 
 /// The least and most times that each side of the parameter rectangle is halved.
 const LEVELS: std::ops::RangeInclusive<u32> = 4..=8;
@@ -163,7 +163,7 @@ fn point(surface: &mut Evaluator, uv: DVec2) -> DVec3 {
     DVec3::from(surface.values(&uv.to_array()))
 }
 
-impl Primitive for Parametric {
+impl Geometry for Parametric {
     fn bounds(&self) -> Bounds {
         self.boxes[1].intersection(&self.container.bounds())
     }

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 
 use crate::expr::{Evaluator, Function, Graph, Scalar, Vector};
 use crate::math::{Bounds, Ray};
-use crate::shape::{Hit, Primitive};
+use crate::shape::{Geometry, Hit};
 
 /// Where a ray that starts inside the region takes its first sample.
 const FIRST_SAMPLE: f64 = 1e-3;
@@ -61,7 +61,7 @@ impl SampledSurface {
     }
 }
 
-impl Primitive for SampledSurface {
+impl Geometry for SampledSurface {
     fn bounds(&self) -> Bounds {
         self.region
     }

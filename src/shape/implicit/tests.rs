@@ -8,7 +8,7 @@ use super::*;
 use crate::expr::{Function, Graph, Noise};
 use crate::math::random::Random;
 use crate::math::{Bounds, Ray};
-use crate::shape::{Primitive, Sphere};
+use crate::shape::{Geometry, Sphere};
 
 const BALL: Sphere = Sphere { centre: DVec3::new(0.1, -0.2, 0.0), radius: 0.6 };
 
@@ -25,13 +25,13 @@ fn rays() -> impl Iterator<Item = Ray> {
     (0..300).map(ray).filter(move |ray| clearance(ray).abs() > 0.02)
 }
 
-fn hits(shape: &dyn Primitive, ray: &Ray) -> Vec<f64> {
+fn hits(shape: &dyn Geometry, ray: &Ray) -> Vec<f64> {
     let next = |after: f64| shape.hit(ray, after, f64::INFINITY).map(|hit| hit.t);
     std::iter::successors(next(1e-4), |&t| next(t)).collect()
 }
 
 /// Checks the first `count` hits of each ray, and that normals are `outwards` times the ball's.
-fn assert_is_ball(shape: &dyn Primitive, count: usize, tolerance: f64, outwards: f64) {
+fn assert_is_ball(shape: &dyn Geometry, count: usize, tolerance: f64, outwards: f64) {
     for ray in rays() {
         let (found, expected) = (hits(shape, &ray), hits(&BALL, &ray));
         assert_eq!(found.len(), expected.len().min(count), "{ray:?}");

@@ -2,9 +2,10 @@
 
 use super::Needs;
 use crate::gpu::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{Record, record};
-use crate::scene::pattern::Kind;
+use crate::gpu::pack::heap::float_word;
+use crate::gpu::wgsl::record::{Record, record};
+use crate::gpu::wgsl::{Constant, Feature};
+use crate::scene::material::pattern::Kind;
 use crate::scene::{BlendMap, Pattern};
 
 record! {
@@ -51,13 +52,13 @@ impl Packer {
             pattern: self.outer_pattern(pattern, &mut needs),
             map: self.blend_map(map, matches!(pattern.kind, Kind::Average)),
         };
-        self.need_parts("TEXTURE_MAP_PARTS", needs.parts);
+        self.need_parts(Constant::TextureMapParts, needs.parts);
         self.heap.intern(&record)
     }
 
     /// For `blend_mixture`. The entries are addresses.
     pub(super) fn blend_map(&mut self, map: &BlendMap<u32>, is_average: bool) -> u32 {
-        if self.features.enable_if("HAS_AVERAGES", is_average) {
+        if self.features.enable_if(Feature::Averages, is_average) {
             let entries: Vec<_> = map
                 .average()
                 .flat_map(|(weight, &value)| Entry { value, weight: weight as f32 }.words())

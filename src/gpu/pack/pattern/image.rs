@@ -4,8 +4,9 @@ use glam::{UVec2, UVec4, Vec2, Vec4};
 
 use super::pigment::Rgbft;
 use crate::gpu::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{record, tags};
+use crate::gpu::pack::heap::float_word;
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{record, tags};
 use crate::math::GREY_WEIGHTS;
 use crate::pattern::density::{DensityGrid, VoxelFilter};
 use crate::pattern::image::{Channel, ImageMap, Interpolation};
@@ -107,7 +108,7 @@ impl Packer {
             Interpolation::Bilinear | Interpolation::InverseDistance => 2,
             Interpolation::Bicubic => 4,
         };
-        self.features.enable_if("HAS_IMAGE_FILTERS", filter_width > 1);
+        self.features.enable_if(Feature::ImageFilters, filter_width > 1);
         ImageRecord {
             size: UVec2::new(raster.width as u32, raster.height as u32),
             texels,

@@ -4,14 +4,15 @@ use glam::DVec3;
 
 use super::noise::SeriesRecord;
 use super::*;
-use crate::gpu::codegen::role;
-use crate::gpu::record::{record, tags};
+use crate::gpu::wgsl::codegen::role;
+use crate::gpu::wgsl::record::{record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::pattern::Octaves;
 use crate::pattern::image::Channel;
 use crate::pattern::warp::Turbulence;
 use crate::pattern::wave::Wave;
 use crate::scene::Pattern;
-use crate::scene::pattern::Kind;
+use crate::scene::material::pattern::Kind;
 
 tags! {
     /// `Series` is the pattern's sum of noise as it is, or 0 if it has none.
@@ -44,17 +45,18 @@ record! {
 role!(PATTERN = "pattern": &[("point", 3)] => &[("value", 1)]);
 
 impl Packer {
-    /// The pattern of a normal or a texture, which leaves a pigment inside it to a use of its own.
+    /// The pattern of a normal or a texture. A pigment inside it is evaluated by a separate copy of the pigment code.
     pub(super) fn outer_pattern(&mut self, pattern: &Pattern, needs: &mut Needs) -> u32 {
         let mut inner = Needs::default();
         let address = self.pattern_with(pattern, needs, &mut inner);
-        if self.features.enable_if("HAS_INNER_PIGMENTS", matches!(pattern.kind, Kind::Pigment(_))) {
-            self.need_pigments("INNER_PIGMENT_PARTS", inner);
+        if self.features.enable_if(Feature::InnerPigments, matches!(pattern.kind, Kind::Pigment(_)))
+        {
+            self.need_pigments(Constant::InnerPigmentParts, inner);
         }
         address
     }
 
-    /// The pattern of a pigment, which waits on its stack for a pigment inside it.
+    /// The pattern of a pigment. A pigment inside it takes a frame of the same stack.
     pub(super) fn pattern(&mut self, pattern: &Pattern, needs: &mut Needs) -> u32 {
         let mut inner = Needs::default();
         let address = self.pattern_with(pattern, needs, &mut inner);
@@ -68,7 +70,11 @@ impl Packer {
         let (kind, data, parts) = self.pattern_kind(pattern, inner);
         let series = self.pattern_series(pattern);
         needs.parts |= parts
-            | if self.features.enable_if("HAS_NOISE_SERIES", series != 0) { PART_NOISE } else { 0 };
+            | if self.features.enable_if(Feature::NoiseSeries, series != 0) {
+                PART_NOISE
+            } else {
+                0
+            };
         let (wave, exponent) = match pattern.shaping.wave {
             Wave::Ramp => (WaveKind::Ramp, 0.0),
             Wave::Triangle => (WaveKind::Triangle, 0.0),

@@ -4,14 +4,15 @@ use glam::{DMat2, IVec2, UVec2, UVec4, Vec2, Vec3, Vec4};
 
 use super::{Needs, PART_NOISE};
 use crate::gpu::Packer;
-use crate::gpu::heap::float_word;
-use crate::gpu::record::{Record, record, tags};
+use crate::gpu::pack::heap::float_word;
+use crate::gpu::wgsl::record::{Record, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::pattern::fractal::{Formula, Fractal};
 use crate::pattern::pavement::{Corner, Pavement};
 use crate::pattern::smooth::{Rings, wave_sources};
 use crate::pattern::tiling::{Edge, Layout, Tiling};
-use crate::scene::formula::Leaf;
-use crate::scene::pattern::{Kind, Slope};
+use crate::scene::material::formula::Leaf;
+use crate::scene::material::pattern::{Kind, Slope};
 use crate::shape::Shape;
 
 tags!(for Corner { Sharp, Cut, Round });
@@ -46,7 +47,7 @@ record! {
         towards: Vec3,
         points_at: bool,
         up: Vec3,
-        altitude_share: f32,
+        altitude_fraction: f32,
         /// Of the tilt and the altitude, like `spans`.
         lows: Vec2,
         spans: Vec2,
@@ -98,7 +99,7 @@ impl Packer {
                 if let Kind::Object(solid) = &pattern.kind
                     && solid
                         .program
-                        .pieces
+                        .instances
                         .iter()
                         .any(|piece| matches!(piece.shape, Shape::Isosurface(_))) =>
             {
@@ -111,7 +112,7 @@ impl Packer {
                 self.textures.noise = scene_noise;
                 // Patterns of noise have routines of their own.
                 if needs.parts & PART_NOISE == 0 {
-                    self.need_parts("LEAF_PARTS", needs.parts & !super::PART_CRACKLE);
+                    self.need_parts(Constant::LeafParts, needs.parts & !super::PART_CRACKLE);
                 }
                 address
             }
@@ -146,8 +147,8 @@ impl Packer {
             Formula::Magnet1 => (1, 0),
             Formula::Magnet2 => (2, 0),
         };
-        self.features.enable_if("HAS_MAGNETS", magnet != 0);
-        self.features.enable_if("HAS_FRACTAL_EXPONENTS", exponent > 2);
+        self.features.enable_if(Feature::Magnets, magnet != 0);
+        self.features.enable_if(Feature::FractalExponents, exponent > 2);
         self.heap.intern(&FractalRecord {
             magnet,
             exponent,
@@ -165,7 +166,7 @@ impl Packer {
             towards: slope.towards.as_vec3(),
             points_at: slope.points_at,
             up: slope.up.as_vec3(),
-            altitude_share: slope.altitude_share as f32,
+            altitude_fraction: slope.altitude_fraction as f32,
             lows: ranges.map(|range| range.low as f32).into(),
             spans: ranges.map(|range| range.span as f32).into(),
         })
@@ -185,7 +186,7 @@ impl Packer {
                 record.plane_from_lattice = columns(*plane_from_lattice);
             }
             Layout::Penrose(penrose) => {
-                self.features.enable("HAS_PENROSE_TILINGS");
+                self.features.enable(Feature::PenroseTilings);
                 record.edges =
                     (self.tile_edges(&penrose.drawings[0]), self.tile_edges(&penrose.drawings[1]))
                         .into();

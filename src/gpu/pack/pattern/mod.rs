@@ -1,8 +1,8 @@
-//! Patterns, pigments and normals, for `shaders/pattern` and their files in `shaders/texture`.
+//! Patterns, pigments and normals, for `shaders/pattern` and their files in `shaders/scene/material`.
 //!
-//! The shaders have one copy of the pattern code for each use: the pigments of surfaces, of the sky
-//! and of media, normals, and patterned textures. Packing notes which costly [`Parts`] each use
-//! needs, and the copy leaves out the rest.
+//! The shaders have one copy of the pattern code for each use: the pigments of surfaces, of the sky and of media,
+//! normals, and patterned textures. Packing notes which costly [`Parts`] each use needs, and the copy leaves out the
+//! rest.
 
 mod blend;
 mod image;
@@ -20,7 +20,8 @@ use std::ops::BitOrAssign;
 use rustc_hash::FxHashMap;
 
 use super::Packer;
-use crate::gpu::record::constants;
+use crate::gpu::wgsl::Constant;
+use crate::gpu::wgsl::record::constants;
 use crate::scene::NoiseSettings;
 
 /// A set of the costly routines.
@@ -81,8 +82,8 @@ impl Packer {
     }
 
     /// Adds parts to the WGSL constant of one use.
-    fn need_parts(&mut self, constant: &'static str, parts: Parts) {
-        self.features.raise(constant, self.features.capacity(constant) | parts);
+    fn need_parts(&mut self, constant: Constant, parts: Parts) {
+        self.features.raise(constant, self.features.constant(constant) | parts);
     }
 
     /// Packs a shared value once, but adds what it needs to `needs` each time.

@@ -3,7 +3,8 @@
 use glam::{DVec3, Vec3};
 
 use crate::gpu::Packer;
-use crate::gpu::record::{Record, record};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{Record, record};
 use crate::pattern::crackle::Crackle;
 use crate::pattern::{Generator, Octaves};
 
@@ -40,7 +41,7 @@ record! {
         count: u32,
         lambda: f32,
         omega: f32,
-        /// For whoever uses the sum.
+        /// The factor by which the pattern that uses the sum multiplies it.
         amount: Vec3,
         /// Whether terms lose their signs.
         folds: bool,
@@ -99,7 +100,7 @@ impl SeriesRecord {
 impl Packer {
     fn generator_record(&mut self, generator: Generator) -> GeneratorRecord {
         let is_gradient =
-            self.features.enable_if("HAS_GRADIENT_NOISE", generator == Generator::Perlin);
+            self.features.enable_if(Feature::GradientNoise, generator == Generator::Perlin);
         let (gain, bias) = generator.gain_and_bias();
         GeneratorRecord { is_gradient, gain: gain as f32, bias: bias as f32 }
     }
@@ -137,7 +138,7 @@ impl Packer {
 
     /// For `crackle_search`.
     pub(super) fn crackle(&mut self, crackle: &Crackle) -> u32 {
-        self.features.enable_if("HAS_CRACKLE_METRICS", crackle.metric != 2.0);
+        self.features.enable_if(Feature::CrackleMetrics, crackle.metric != 2.0);
         let record = CrackleRecord {
             metric: crackle.metric as f32,
             rank: crackle.rank() as u32,

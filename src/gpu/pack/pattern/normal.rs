@@ -4,12 +4,13 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Needs;
 use crate::gpu::Packer;
-use crate::gpu::record::{record, tags};
+use crate::gpu::wgsl::record::{record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::math::largest_stretch;
 use crate::pattern::Octaves;
 use crate::pattern::crackle::Crackle;
-use crate::scene::normal::{Bumps, Relief};
-use crate::scene::pattern::Kind;
+use crate::scene::material::normal::{Bumps, Relief};
+use crate::scene::material::pattern::Kind;
 use crate::scene::{Normal, Pattern};
 
 tags! {
@@ -40,8 +41,8 @@ impl Packer {
     pub fn normal(&mut self, normal: &Normal) -> u32 {
         let mut needs = Needs::default();
         let address = self.any_normal(normal, &mut needs);
-        self.need_parts("NORMAL_PARTS", needs.parts);
-        self.features.raise("NORMAL_DEPTH", needs.depth.max(1));
+        self.need_parts(Constant::NormalParts, needs.parts);
+        self.features.raise(Constant::NormalDepth, needs.depth.max(1));
         address
     }
 
@@ -71,8 +72,8 @@ impl Packer {
                 ),
                 _ => packer.outer_pattern(&bumps.pattern, needs),
             };
-            packer.features.enable_if("HAS_SAMPLED_NORMALS", record.sample_count != 0);
-            packer.features.enable_if("HAS_NOISY_NORMALS", record.series != 0);
+            packer.features.enable_if(Feature::SampledNormals, record.sample_count != 0);
+            packer.features.enable_if(Feature::NoisyNormals, record.series != 0);
             packer.heap.intern(&record)
         })
     }
@@ -85,7 +86,7 @@ impl Packer {
         }
         if !self
             .features
-            .enable_if("HAS_TURNED_NORMALS", !linear.abs_diff_eq(DMat3::IDENTITY, 1e-9))
+            .enable_if(Feature::TurnedNormals, !linear.abs_diff_eq(DMat3::IDENTITY, 1e-9))
         {
             return 0;
         }
@@ -103,7 +104,7 @@ impl Packer {
             (Relief::Height(curve), _) => {
                 (record.sample_count, record.accuracy) = (4, *accuracy as f32);
                 if let Some(curve) = curve {
-                    self.features.enable("HAS_SLOPE_MAPS");
+                    self.features.enable(Feature::SlopeMaps);
                     let knots = curve.map(|knot| self.numbers(&[knot.height, knot.slope]));
                     record.data = self.blend_map(&knots, false);
                 }

@@ -5,12 +5,14 @@ use glam::Vec3;
 use super::{Needs, PART_FUNCTION, PART_IMAGE, PART_NESTING};
 use crate::expr::Graph;
 use crate::gpu::Packer;
-use crate::gpu::codegen::role;
-use crate::gpu::record::{record, tags};
+use crate::gpu::wgsl::codegen::role;
+use crate::gpu::wgsl::record::{record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::pattern::image::Channel;
-use crate::scene::pattern::Kind;
-use crate::scene::pigment::{Paint, Patterned};
-use crate::scene::{self, BlendMap, Pigment};
+use crate::scene;
+use crate::scene::material::pattern::Kind;
+use crate::scene::material::pigment::{Paint, Patterned};
+use crate::scene::{BlendMap, Pigment};
 
 role! {
     /// The channels of a pigment that is made of functions.
@@ -48,20 +50,20 @@ impl From<[f32; 5]> for Rgbft {
 impl Packer {
     /// For `pigment_colour`.
     pub fn pigment(&mut self, pigment: &Pigment) -> u32 {
-        self.used_pigment("SURFACE_PIGMENT_PARTS", pigment)
+        self.used_pigment(Constant::SurfacePigmentParts, pigment)
     }
 
     /// For `sky_pigment_colour`.
     pub fn sky_pigment(&mut self, pigment: &Pigment) -> u32 {
-        self.used_pigment("SKY_PIGMENT_PARTS", pigment)
+        self.used_pigment(Constant::SkyPigmentParts, pigment)
     }
 
     /// For `density_pigment_colour`.
     pub fn density_pigment(&mut self, pigment: &Pigment) -> u32 {
-        self.used_pigment("DENSITY_PIGMENT_PARTS", pigment)
+        self.used_pigment(Constant::DensityPigmentParts, pigment)
     }
 
-    fn used_pigment(&mut self, constant: &'static str, pigment: &Pigment) -> u32 {
+    fn used_pigment(&mut self, constant: Constant, pigment: &Pigment) -> u32 {
         let mut needs = Needs::default();
         let address = self.any_pigment(pigment, &mut needs);
         self.need_pigments(constant, needs);
@@ -69,10 +71,10 @@ impl Packer {
     }
 
     /// Notes what some pigments need in the use with this constant.
-    pub(super) fn need_pigments(&mut self, constant: &'static str, needs: Needs) {
+    pub(super) fn need_pigments(&mut self, constant: Constant, needs: Needs) {
         self.need_parts(constant, needs.parts);
-        if self.features.enable_if("HAS_NESTED_PIGMENTS", needs.depth > 0) {
-            self.features.raise("PIGMENT_DEPTH", needs.depth);
+        if self.features.enable_if(Feature::NestedPigments, needs.depth > 0) {
+            self.features.raise(Constant::PigmentDepth, needs.depth);
         }
     }
 

@@ -5,11 +5,11 @@ use std::path::Path;
 use glam::{DVec3, Vec3Swizzles};
 
 use crate::gpu::Packer;
-use crate::gpu::device::for_tests;
-use crate::gpu::kernel::Kernel;
+use crate::gpu::runtime::device::for_tests;
+use crate::gpu::runtime::kernel::Kernel;
 use crate::lang::{Options, povray};
 use crate::math::random::{hash, unit};
-use crate::scene::{Layer, Probe, Texture};
+use crate::scene::{Layer, Texture, TextureLookup};
 use crate::source::Sources;
 
 const POINTS: usize = 400;
@@ -17,16 +17,16 @@ const POINTS: usize = 400;
 /// A request is a point and a pigment, then a surface normal and its perturbation, or 0.
 const ENTRY: &str = "
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn probe_layers(@builtin(global_invocation_id) id: vec3u) {
+fn lookup_layers(@builtin(global_invocation_id) id: vec3u) {
     let task = dispatch_task(id.x);
     if task == NO_TASK { return; }
     let first = dispatch_request(2u * task);
     let second = dispatch_request(2u * task + 1u);
     let point = bitcast<vec3f>(first.xyz);
     var normal = bitcast<vec3f>(second.xyz);
-    let probe = Probe(point, 0.0, point.yx, point, normal, vec3f(0.0, 0.0, 1.0));
-    let colour = pigment_colour(first.w, probe);
-    if second.w != 0u { normal = normal_perturb(second.w, normal, probe); }
+    let lookup = TextureLookup(point, 0.0, point.yx, point, normal, vec3f(0.0, 0.0, 1.0));
+    let colour = pigment_colour(first.w, lookup);
+    if second.w != 0u { normal = normal_perturb(second.w, normal, lookup); }
     dispatch_result(2u * task, vec4f(colour.rgb, colour.filtered));
     dispatch_result(2u * task + 1u, vec4f(normal, colour.transmit));
     dispatch_finish();
@@ -46,14 +46,14 @@ fn compare(name: &str) {
     let vector = |seed: usize| {
         DVec3::from([0, 1, 2].map(|axis| 4.0 * unit(hash((3 * seed + axis) as u32)) - 2.0))
     };
-    let probe = |index: usize| {
+    let lookup = |index: usize| {
         let point = vector(index).as_vec3().as_dvec3();
         let normal = vector(POINTS + index).normalize();
-        Probe {
+        TextureLookup {
             uv: point.yx(),
             normal,
             direction: DVec3::Z,
-            ..Probe::in_space(point, scene.rules.noise)
+            ..TextureLookup::in_space(point, scene.rules.noise)
         }
     };
     let word = |vector: DVec3, address| {
@@ -68,17 +68,17 @@ fn compare(name: &str) {
         let normal = layer.normal.as_ref().map_or(0, |normal| packer.normal(normal));
         requests.extend(
             (0..POINTS)
-                .map(probe)
+                .map(lookup)
                 .flat_map(|at| word(at.point, pigment).chain(word(at.normal, normal))),
         );
     }
-    let mut kernel = Kernel::new(for_tests(), packer, "probe_layers").unwrap();
+    let mut kernel = Kernel::new(for_tests(), packer, "lookup_layers").unwrap();
     let found: Vec<[f32; 8]> = kernel.run(requests.as_chunks::<8>().0).unwrap();
 
     let mut failures = Vec::new();
     for (panel, (layer, found)) in layers.iter().zip(found.chunks(POINTS)).enumerate() {
         let differs = |&index: &usize| {
-            let at = probe(index);
+            let at = lookup(index);
             let colour = layer.pigment.colour(&at);
             let normal =
                 layer.normal.as_ref().map_or(at.normal, |normal| normal.perturb(at.normal, &at));

@@ -4,10 +4,10 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::{Needs, PART_BENDS, PART_TURBULENCE, PART_WARP_CHAINS};
 use crate::gpu::Packer;
-use crate::gpu::record::{record, tags};
+use crate::gpu::wgsl::record::{record, tags};
 use crate::pattern::warp::{BlackHole, Mapping, Repeat, Wrapping};
 use crate::scene::Pattern;
-use crate::scene::warp::Warp;
+use crate::scene::material::warp::Warp;
 
 tags! {
     enum WarpKind { Nothing, Turbulence, Repeat, BlackHole, Mapping, Cube, Uv, }

@@ -67,7 +67,7 @@ pub fn displace(
     Displacement { mesh: sheet.into_mesh(&pieces), turned_over, coarse }
 }
 
-struct Site {
+struct SurfaceVertex {
     position: DVec3,
     normal: DVec3,
     moved: DVec3,
@@ -75,7 +75,7 @@ struct Site {
 
 /// A triangle of the sheet.
 #[derive(Clone, Copy)]
-struct Piece<'a> {
+struct Patch<'a> {
     face: Face,
     approximation: &'a Approximation,
 }
@@ -89,7 +89,7 @@ fn edge(a: u32, b: u32) -> Edge {
 
 /// The surface while it is subdivided.
 struct Sheet<'a> {
-    sites: Vec<Site>,
+    sites: Vec<SurfaceVertex>,
     /// The site of each vertex.
     vertex_sites: Vec<u32>,
     /// `space_count` texture coordinates for each vertex.
@@ -106,7 +106,7 @@ impl<'a> Sheet<'a> {
         vertices: &Vertices,
         faces: &[(Face, &'f Approximation)],
         height: &'a mut dyn FnMut(u32, &SurfacePoint) -> f64,
-    ) -> (Self, Vec<Piece<'f>>) {
+    ) -> (Self, Vec<Patch<'f>>) {
         let mut sheet = Sheet {
             sites: Vec::new(),
             vertex_sites: Vec::new(),
@@ -142,7 +142,11 @@ impl<'a> Sheet<'a> {
                 let site = nearby.iter().copied().find(alike).unwrap_or_else(|| {
                     nearby.push(sheet.sites.len() as u32);
                     owners.push((face.tag, sheet.vertex_sites.len() as u32));
-                    sheet.sites.push(Site { position, normal: DVec3::ZERO, moved: position });
+                    sheet.sites.push(SurfaceVertex {
+                        position,
+                        normal: DVec3::ZERO,
+                        moved: position,
+                    });
                     sheet.sites.len() as u32 - 1
                 });
                 sheet.sites[site as usize].normal += normal;
@@ -154,7 +158,7 @@ impl<'a> Sheet<'a> {
                     sheet.vertex_sites.len() as u32 - 1
                 })
             });
-            pieces.push(Piece { face: Face { corners, ..face }, approximation });
+            pieces.push(Patch { face: Face { corners, ..face }, approximation });
         }
         for (tag, vertex) in owners {
             sheet.move_site(vertex, tag);
@@ -162,7 +166,7 @@ impl<'a> Sheet<'a> {
         (sheet, pieces)
     }
 
-    fn site(&self, vertex: u32) -> &Site {
+    fn site(&self, vertex: u32) -> &SurfaceVertex {
         &self.sites[self.vertex_sites[vertex as usize] as usize]
     }
 
@@ -175,7 +179,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// A piece's edges, as pairs of sites.
-    fn edges(&self, piece: &Piece) -> [Edge; 3] {
+    fn edges(&self, piece: &Patch) -> [Edge; 3] {
         let [a, b, c] = piece.face.corners.map(|vertex| self.vertex_sites[vertex as usize]);
         [edge(a, b), edge(b, c), edge(c, a)]
     }
@@ -192,7 +196,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The vertex halfway along a piece's edge from corner `side` to the next.
-    fn middle(&mut self, piece: &Piece, side: usize) -> u32 {
+    fn middle(&mut self, piece: &Patch, side: usize) -> u32 {
         let (a, b) = (piece.face.corners[side], piece.face.corners[(side + 1) % 3]);
         let vertex = self.vertex_sites.len() as u32;
         let known = *self.middle_vertices.entry(edge(a, b)).or_insert(vertex);
@@ -208,13 +212,17 @@ impl<'a> Sheet<'a> {
         if site == new_site {
             let (a, b) = (self.site(a), self.site(b));
             let position = a.position.midpoint(b.position);
-            self.sites.push(Site { position, normal: a.normal + b.normal, moved: position });
+            self.sites.push(SurfaceVertex {
+                position,
+                normal: a.normal + b.normal,
+                moved: position,
+            });
             self.move_site(vertex, piece.face.tag);
         }
         vertex
     }
 
-    fn is_too_coarse(&mut self, piece: &Piece, level: u32, view: &View) -> bool {
+    fn is_too_coarse(&mut self, piece: &Patch, level: u32, view: &View) -> bool {
         let [least, greatest] = piece.approximation.levels;
         match piece.approximation.technique {
             Technique::Parametric([levels, _]) | Technique::Regular([levels, _]) => {
@@ -232,9 +240,9 @@ impl<'a> Sheet<'a> {
     /// Cuts a piece at those of its edges that are `split`.
     fn subdivide<'f>(
         &mut self,
-        piece: &Piece<'f>,
+        piece: &Patch<'f>,
         split: &FxHashSet<Edge>,
-    ) -> SmallVec<[Piece<'f>; 4]> {
+    ) -> SmallVec<[Patch<'f>; 4]> {
         let is_split = self.edges(piece).map(|edge| split.contains(&edge));
         // Turn the triangle so that its split edges come first.
         let first = (0..3).find(|&side| is_split[side] && !is_split[(side + 2) % 3]).unwrap_or(0);
@@ -251,17 +259,17 @@ impl<'a> Sheet<'a> {
             };
         parts
             .iter()
-            .map(|&corners| Piece { face: Face { corners, ..piece.face }, ..*piece })
+            .map(|&corners| Patch { face: Face { corners, ..piece.face }, ..*piece })
             .collect()
     }
 
-    fn is_turned_over(&self, piece: &Piece) -> bool {
+    fn is_turned_over(&self, piece: &Patch) -> bool {
         let sites = piece.face.corners.map(|vertex| self.site(vertex));
         let normal = area_normal(sites.map(|site| site.moved)).normalize_or_zero();
         // The wall of a step stands at a right angle, give or take rounding.
         let faces_back = sites.iter().all(|site| normal.dot(site.normal) < -1e-3);
         // A ball pushed through its centre is mirrored twice, which leaves its normals as they were.
-        let reversed = |a: &Site, b: &Site| {
+        let reversed = |a: &SurfaceVertex, b: &SurfaceVertex| {
             let (across, normal) =
                 (b.position - a.position, (a.normal + b.normal).normalize_or_zero());
             (b.moved - a.moved).dot(across.reject_from_normalized(normal)) < 0.0
@@ -270,7 +278,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The moved triangles, with normals that follow their new shape.
-    fn into_mesh(self, pieces: &[Piece]) -> Triangles {
+    fn into_mesh(self, pieces: &[Patch]) -> Triangles {
         let mut smooth = vec![DVec3::ZERO; self.sites.len()];
         for piece in pieces {
             let normal = area_normal(self.moved(piece.face.corners));

@@ -14,7 +14,7 @@ use super::super::database::{self, Element, Id, Instance, LightList, Reference, 
 use super::super::geometry::View;
 use super::super::shaders::Stage;
 use super::Result;
-use super::materials::{Coat, Materials};
+use super::materials::{LoweredMaterial, Materials};
 use super::meshes::{MAX_FACES, Recipe, Tailor, depends_on_view};
 use crate::math::largest_stretch;
 use crate::scene::{Csg, Flags, Lighting, Object, Placed};
@@ -148,15 +148,16 @@ impl<'b, 's> Builder<'b, 's> {
         world_from_object: &DAffine3,
     ) -> Result<Vec<Object>> {
         let flags = heritage.flags.or(object.flags);
-        let coats = self.coats(
+        let lowered_materials = self.lowered_materials(
             object,
             heritage,
             [flags.reflection, flags.refraction].map(|mode| mode.receives != Some(false)),
         )?;
         let mut light_sets = Vec::new();
-        let mut part_of = |coat: &Rc<Coat>| {
-            let lights =
-                self.materials.chosen_lights(coat.lights.as_ref().or(heritage.lights.as_deref()));
+        let mut part_of = |lowered: &Rc<LoweredMaterial>| {
+            let lights = self
+                .materials
+                .chosen_lights(lowered.lights.as_ref().or(heritage.lights.as_deref()));
             light_sets.iter().position(|known| *known == lights).unwrap_or_else(|| {
                 light_sets.push(lights);
                 light_sets.len() - 1
@@ -164,7 +165,13 @@ impl<'b, 's> Builder<'b, 's> {
         };
         let sides =
             flags.sides.filter(|&sides| sides != Sides::Both).unwrap_or(self.stage.options.sides);
-        let key = (id, Recipe::new(coats.iter().map(|coat| (&**coat, part_of(coat))), sides));
+        let key = (
+            id,
+            Recipe::new(
+                lowered_materials.iter().map(|lowered| (&**lowered, part_of(lowered))),
+                sides,
+            ),
+        );
 
         let meshes = match self.meshes.get(&key) {
             Some(meshes) => meshes.clone(),
@@ -174,7 +181,7 @@ impl<'b, 's> Builder<'b, 's> {
                 let meshes = Tailor {
                     object,
                     options,
-                    coats: &coats,
+                    lowered_materials: &lowered_materials,
                     recipe: &key.1,
                     view,
                     sources,
@@ -190,32 +197,35 @@ impl<'b, 's> Builder<'b, 's> {
         };
         let parts =
             meshes.into_iter().zip(light_sets).filter(|(mesh, _)| !mesh.data.faces.is_empty());
-        let dressed = |(mesh, lights): (Arc<Mesh>, Option<Vec<u32>>)| {
+        let textured = |(mesh, lights): (Arc<Mesh>, Option<Vec<u32>>)| {
             let mut part = Object::primitive(Shape::Mesh(mesh), object.span);
             part.flags = scene_flags(flags);
-            if flags.caustic.casts != Some(false) && coats.iter().any(|coat| coat.makes_caustics) {
+            if flags.caustic.casts != Some(false)
+                && lowered_materials.iter().any(|lowered| lowered.makes_caustics)
+            {
                 part.flags |=
                     Flags::PHOTON_TARGET | Flags::PHOTON_REFLECTION | Flags::PHOTON_REFRACTION;
             }
-            part.texture = Some(Placed::new(coats[0].texture.clone()));
-            if coats.len() > 1 {
-                part.extras_mut().palette = coats.iter().map(|coat| coat.texture.clone()).collect();
+            part.texture = Some(Placed::new(lowered_materials[0].texture.clone()));
+            if lowered_materials.len() > 1 {
+                part.extras_mut().palette =
+                    lowered_materials.iter().map(|lowered| lowered.texture.clone()).collect();
             }
             if let Some(lights) = lights {
                 part.extras_mut().lighting = Some(Lighting::Only(lights));
             }
             part
         };
-        Ok(parts.map(dressed).collect())
+        Ok(parts.map(textured).collect())
     }
 
     /// The material for each tag that a face may have; only one if they are all the same.
-    fn coats(
+    fn lowered_materials(
         &mut self,
         object: &database::Object,
         heritage: &Heritage,
         sends: [bool; 2],
-    ) -> Result<Vec<Rc<Coat>>> {
+    ) -> Result<Vec<Rc<LoweredMaterial>>> {
         let inherited = heritage.materials.as_deref().unwrap_or_default();
         let mut names: Vec<Option<Reference>> = inherited.iter().copied().map(Some).collect();
         if !object.tagged || names.is_empty() {
@@ -236,7 +246,7 @@ impl<'b, 's> Builder<'b, 's> {
         if names.iter().all(|name| *name == names[0]) {
             names.truncate(1);
         }
-        names.into_iter().map(|name| self.materials.coat(self.sources, name, sends)).collect()
+        names.into_iter().map(|name| self.materials.lowered(self.sources, name, sends)).collect()
     }
 
     fn view(&self, world_from_object: &DAffine3) -> View {

@@ -13,7 +13,7 @@ use crate::scene::Texture;
 use crate::source::{Sources, Span};
 
 /// A material, ready to be put on a mesh.
-pub struct Coat {
+pub struct LoweredMaterial {
     pub texture: Arc<Texture>,
     pub lights: Option<LightList>,
     pub texture_space: Option<usize>,
@@ -28,7 +28,7 @@ pub struct Materials<'s> {
     stage: &'s Stage<'s>,
     /// The instances on the path to each of the scene's lights.
     light_paths: Vec<&'s [Id]>,
-    coats: FxHashMap<(Option<Reference>, [bool; 2]), Rc<Coat>>,
+    lowered_materials: FxHashMap<(Option<Reference>, [bool; 2]), Rc<LoweredMaterial>>,
     pub reflect: bool,
     pub transmit: bool,
     pub blur: bool,
@@ -41,7 +41,7 @@ impl<'s> Materials<'s> {
         Self {
             stage,
             light_paths,
-            coats: FxHashMap::default(),
+            lowered_materials: FxHashMap::default(),
             reflect: false,
             transmit: false,
             blur: false,
@@ -50,14 +50,14 @@ impl<'s> Materials<'s> {
     }
 
     /// A material, or grey, for an object that may or may not send reflected and refracted rays.
-    pub fn coat(
+    pub fn lowered(
         &mut self,
         sources: &mut Sources,
         name: Option<Reference>,
         sends: [bool; 2],
-    ) -> Result<Rc<Coat>> {
-        if let Some(coat) = self.coats.get(&(name, sends)) {
-            return Ok(coat.clone());
+    ) -> Result<Rc<LoweredMaterial>> {
+        if let Some(lowered) = self.lowered_materials.get(&(name, sends)) {
+            return Ok(lowered.clone());
         }
         let only = |shader| Cow::Owned(Material { surface: vec![shader], ..Material::default() });
         let material = match name.map(|name| (name, self.stage.database.get(name.id))) {
@@ -82,15 +82,15 @@ impl<'s> Materials<'s> {
         self.blur |= finish.blurs;
         let makes_caustics = material.has_photon_shader && (finish.reflects || finish.transmits);
         self.caustics |= makes_caustics;
-        let coat = Rc::new(Coat {
+        let lowered = Rc::new(LoweredMaterial {
             makes_caustics,
             texture: Arc::new(Texture::Shader(finish.shader)),
             lights: finish.lights,
             texture_space: finish.texture_space,
             displacer: name.map(|name| name.id).zip(self.stage.displacer(sources, &material)?),
         });
-        self.coats.insert((name, sends), coat.clone());
-        Ok(coat)
+        self.lowered_materials.insert((name, sends), lowered.clone());
+        Ok(lowered)
     }
 
     /// The indices of the scene's lights that a list chooses; `None` for all.

@@ -10,7 +10,7 @@ use super::super::geometry::{
     Approximation, Face, SurfacePoint, Triangles, Vertices, View, displace,
 };
 use super::Result;
-use super::materials::Coat;
+use super::materials::LoweredMaterial;
 use crate::shape::{Mesh, MeshData, NO_INDEX};
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -29,11 +29,14 @@ pub struct Recipe {
 
 impl Recipe {
     /// The recipe for some materials, each with the number of its mesh.
-    pub fn new<'c>(coats: impl Iterator<Item = (&'c Coat, usize)>, sides: Sides) -> Self {
-        let entry = |(coat, part): (&Coat, usize)| {
-            ((part, coat.displacer.as_ref().map(|(id, _)| *id)), coat.texture_space)
+    pub fn new<'c>(
+        lowered_materials: impl Iterator<Item = (&'c LoweredMaterial, usize)>,
+        sides: Sides,
+    ) -> Self {
+        let entry = |(lowered, part): (&LoweredMaterial, usize)| {
+            ((part, lowered.displacer.as_ref().map(|(id, _)| *id)), lowered.texture_space)
         };
-        let (slots, spaces) = coats.map(entry).unzip();
+        let (slots, spaces) = lowered_materials.map(entry).unzip();
         Self { slots, spaces, sides }
     }
 
@@ -84,7 +87,7 @@ pub fn depends_on_view(object: &Object, options: &Options, recipe: &Recipe) -> b
 pub struct Tailor<'t> {
     pub object: &'t Object,
     pub options: &'t Options,
-    pub coats: &'t [Rc<Coat>],
+    pub lowered_materials: &'t [Rc<LoweredMaterial>],
     pub recipe: &'t Recipe,
     pub view: View,
     pub sources: &'t mut Sources,
@@ -132,7 +135,8 @@ impl Tailor<'_> {
         span: Span,
     ) -> Result<()> {
         self.sources.tick(span)?;
-        let (recipe, coats, options) = (self.recipe, self.coats, self.options);
+        let (recipe, lowered_materials, options) =
+            (self.recipe, self.lowered_materials, self.options);
         self.append(
             parts,
             &mesh.vertices,
@@ -154,7 +158,7 @@ impl Tailor<'_> {
             f64::from(f32::MAX)
         };
         let mut height = |tag: u32, point: &SurfacePoint| {
-            let displacer = coats[recipe.slot(tag)].displacer.as_ref();
+            let displacer = lowered_materials[recipe.slot(tag)].displacer.as_ref();
             displacer.map_or(0.0, |(_, displacer)| displacer.height(point).clamp(-bound, bound))
         };
         let moved = displace(

@@ -14,8 +14,9 @@ use super::look::is_black;
 use super::network::{Network, Point};
 use super::{Look, Role, canonical_name};
 use crate::expr::{Function, Graph, Scalar, Vector};
-use crate::scene::formula::Leaf;
-use crate::scene::{self, Lobe, ShaderInputs, ShaderOutputs};
+use crate::scene;
+use crate::scene::material::formula::Leaf;
+use crate::scene::{Lobe, ShaderInputs, ShaderOutputs};
 use crate::source::{Diagnostic, Sources};
 
 /// The least cosine between a shading normal and the way back along the ray.

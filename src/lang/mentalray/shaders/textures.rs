@@ -11,7 +11,7 @@ use crate::expr::{Scalar, Vector};
 use crate::pattern::image::{ImageMap, Interpolation};
 use crate::pattern::raster::{Raster, Texels};
 use crate::picture::{Image, Samples};
-use crate::scene::formula::Leaf;
+use crate::scene::material::formula::Leaf;
 use crate::source::{Diagnostic, Sources};
 
 /// `mib_texture_vector`.

@@ -20,7 +20,7 @@ use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Context, Evaluator, Expression, Raster, Variables};
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
-use crate::lang::polyray::texture::{Site, Texture, Textures, glow_by_distance};
+use crate::lang::polyray::texture::{Attachment, Texture, Textures, glow_by_distance};
 use crate::lang::polyray::transform::Transform;
 use crate::math::{Bounds, similarity_scale};
 use crate::scene::{self, Csg, Flags, Placed};
@@ -251,7 +251,7 @@ impl Lowering<'_> {
                 ..self.tessellation(steps, [DVec2::ZERO, DVec2::ONE], object, here)
             };
             let mesh = plan.mesh(&sheet, self.context)?;
-            let mut lowered = self.dressed(
+            let mut lowered = self.textured(
                 mesh.into(),
                 DAffine3::IDENTITY,
                 &ChartKind::Given.into(),
@@ -269,9 +269,9 @@ impl Lowering<'_> {
         }
         let world_from_shape = here.transform.as_traced() * exact.object_from_shape;
         let mut lowered =
-            self.dressed(exact.shape.clone(), world_from_shape, &exact.chart, object, here)?;
+            self.textured(exact.shape.clone(), world_from_shape, &exact.chart, object, here)?;
         for texture in &exact.palette {
-            let site = Site {
+            let site = Attachment {
                 chart: &exact.chart,
                 flags: self.setup.flags_for(object.flags),
                 reversed: here.inverted,
@@ -331,7 +331,7 @@ impl Lowering<'_> {
             || similarity_scale(&here.transform.forward.matrix3).is_none()
         {
             let mesh = plan.mesh(&patch.sheet(self.context)?, self.context)?;
-            return self.dressed(mesh.into(), DAffine3::IDENTITY, &chart, object, here);
+            return self.textured(mesh.into(), DAffine3::IDENTITY, &chart, object, here);
         }
         plan.transform = Transform::default();
         let key = (
@@ -343,7 +343,7 @@ impl Lowering<'_> {
         if !self.meshes.contains_key(&key) {
             self.meshes.insert(key, plan.mesh(&patch.sheet(self.context)?, self.context)?.into());
         }
-        self.dressed(self.meshes[&key].clone(), here.transform.forward, &chart, object, here)
+        self.textured(self.meshes[&key].clone(), here.transform.forward, &chart, object, here)
     }
 
     fn function(
@@ -361,7 +361,7 @@ impl Lowering<'_> {
         let planes = object.steps.map(|steps| steps.unwrap_or(DEFAULT_PLANES).max(2) as u32);
         let surface =
             SampledSurface { region, grid: here.gate, planes, ..SampledSurface::of(field) };
-        let mut lowered = self.dressed(
+        let mut lowered = self.textured(
             surface.into(),
             here.transform.as_traced(),
             &ChartKind::Flat.into(),
@@ -389,7 +389,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn texture(&mut self, texture: &Texture, site: Site) -> Result<Arc<scene::Texture>> {
+    fn texture(&mut self, texture: &Texture, site: Attachment) -> Result<Arc<scene::Texture>> {
         match &self.distance_texture {
             Some(distance) => Ok(distance.clone()),
             None => self.textures.lower(texture, site, self.context),
@@ -397,7 +397,7 @@ impl Lowering<'_> {
     }
 
     /// A primitive with its texture and flags.
-    fn dressed(
+    fn textured(
         &mut self,
         shape: Shape,
         world_from_shape: DAffine3,
@@ -412,7 +412,7 @@ impl Lowering<'_> {
         } else {
             &flat
         };
-        let site = Site { chart, flags, reversed: here.inverted && shape.is_solid() };
+        let site = Attachment { chart, flags, reversed: here.inverted && shape.is_solid() };
         let mut texture = Placed::new(self.texture(here.texture, site)?);
         texture.transform(&here.texture.transform.then(&here.carrier).as_traced());
 
@@ -423,7 +423,7 @@ impl Lowering<'_> {
         lowered.flags.set(Flags::NO_SHADOW, !flags.contains(ShadingFlags::CAST_SHADOW));
         lowered.double_illuminate = flags.contains(ShadingFlags::TWO_SIDED).then_some(true);
         if object.dither.is_some() {
-            lowered.extras_mut().chance = object.dither;
+            lowered.extras_mut().hit_probability = object.dither;
         }
         Ok(lowered)
     }

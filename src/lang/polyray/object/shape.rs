@@ -267,7 +267,8 @@ fn polygon(corners: Vec<DVec3>) -> Option<Exact> {
     let normal = corners
         .windows(2)
         .find_map(|pair| (pair[0] - origin).cross(pair[1] - origin).try_normalize())?;
-    // The coordinate that the normal is largest in is dropped: the other two are u and v, and stray corners slide along it.
+    // The coordinate that the normal is largest in is dropped: the other two are u and v, and stray corners slide along
+    // it.
     let dropped = normal.abs().max_position();
     let [u, v] = [[1, 2], [0, 2], [0, 1]][dropped].map(|axis| DVec3::AXES[axis]);
     let slide = DVec3::AXES[dropped] / normal[dropped];

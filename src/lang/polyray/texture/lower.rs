@@ -29,14 +29,14 @@ const LEAST_LAYER: f64 = 1e-3;
 
 /// What a texture must know of the primitive that wears it.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct Attachment<'a> {
     pub chart: &'a Chart,
     pub flags: ShadingFlags,
     /// Whether the scene reverses the primitive's normal, which Polyray does not.
     pub reversed: bool,
 }
 
-/// A texture, and the flags and `reversed` of its [`Site`].
+/// A texture, and the flags and `reversed` of its [`Attachment`].
 type TextureKey = (*const Body, ShadingFlags, bool);
 
 /// Lowers textures, and shares the results among primitives where it can.
@@ -51,7 +51,7 @@ impl Textures {
     pub fn lower(
         &mut self,
         texture: &Texture,
-        site: Site,
+        site: Attachment,
         context: &mut Context,
     ) -> Result<Arc<scene::Texture>> {
         let key = (Rc::as_ptr(&texture.body), site.flags, site.reversed);
@@ -63,7 +63,7 @@ impl Textures {
         let role = Role {
             transmits: site.flags.contains(ShadingFlags::TRANSMIT),
             filters_shadows: true,
-            afresh: graph.constant(0.0),
+            restarts: graph.constant(0.0),
             shift: graph.constant_vector(DVec3::ZERO),
             world_shift: None,
         };
@@ -82,8 +82,9 @@ struct Role<'g> {
     transmits: bool,
     /// Whether shadow rays ask it, rather than the mix that it is in.
     filters_shadows: bool,
-    /// Whether it is part of a blend. Polyray shades such a part as if for a new ray, at the `W` that the blend was handed.
-    afresh: Scalar<'g>,
+    /// Whether it is part of a blend. Polyray shades such a part as if for a new ray, at the `W` that the blend was
+    /// handed.
+    restarts: Scalar<'g>,
     /// From the hit to that `W`.
     shift: Vector<'g>,
     /// From the hit to the present `W`, within a texture that moves it.
@@ -108,7 +109,7 @@ struct Writer<'g, 'c> {
 }
 
 impl<'g, 'c> Writer<'g, 'c> {
-    fn new(graph: &'g Graph, site: Site, context: &'c mut Context) -> (Self, Variables<'g>) {
+    fn new(graph: &'g Graph, site: Attachment, context: &'c mut Context) -> (Self, Variables<'g>) {
         let inputs = ShaderInputs::from_fn(|index| graph.input(index));
         let [u, v] = site.chart.uv(inputs.local.into(), inputs.uv);
         let is_shadow_ray = inputs.level[0].lt(0.0);
@@ -208,7 +209,7 @@ impl<'g, 'c> Writer<'g, 'c> {
         self.evaluator.read_site |= role.world_shift.is_some();
         let shift =
             role.world_shift.map_or(role.shift, |shift| Vector::select(blends, shift, role.shift));
-        Role { afresh: blends.or(role.afresh), shift, ..role }
+        Role { restarts: blends.or(role.restarts), shift, ..role }
     }
 
     fn selector(&mut self, expression: &Expression, mut seen: Variables<'g>) -> Result<Scalar<'g>> {
@@ -243,7 +244,7 @@ impl<'g, 'c> Writer<'g, 'c> {
             transmit: (look.transmission.product() * switch(role.transmits)).to_array(),
             transmit_weight: [look.transmission.scale * switch(role.transmits)],
             ior: [look.ior],
-            afresh: [role.afresh],
+            restarts: [role.restarts],
             shift: role.shift.to_array(),
             shadow_filter: self.shadow_filter(look.transmission, role).to_array(),
             ..ShaderOutputs::from_fn(|_| self.evaluator.graph.constant(0.0))

@@ -4,7 +4,7 @@ mod lower;
 mod parse;
 mod surface;
 
-pub use lower::{Site, Textures, finished, glow_by_distance};
+pub use lower::{Attachment, Textures, finished, glow_by_distance};
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

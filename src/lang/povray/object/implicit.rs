@@ -69,13 +69,13 @@ impl Parser<'_> {
         let is_same = |known: &&Arc<Isosurface>| {
             (known.container, known.search, known.level) == (container, search, level)
         };
-        if let Some(known) = self.stage.isosurfaces.get(&field).filter(is_same) {
+        if let Some(known) = self.builder.isosurfaces.get(&field).filter(is_same) {
             return Ok(Shape::Isosurface(known.clone()));
         }
         let mut surface = Isosurface::new(field.clone(), container, search);
         surface.level = level;
         let surface = Arc::new(surface);
-        self.stage.isosurfaces.insert(field, surface.clone());
+        self.builder.isosurfaces.insert(field, surface.clone());
         Ok(Shape::Isosurface(surface))
     }
 

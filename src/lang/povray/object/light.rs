@@ -108,7 +108,7 @@ impl Parser<'_> {
                     || self.area_item(keyword, &mut draft.area)?)
             {
             } else {
-                return Ok(draft.finish(self.stage.quality, start));
+                return Ok(draft.finish(self.builder.quality, start));
             }
         }
     }

@@ -47,9 +47,9 @@ impl Parser<'_> {
                 // `object { }` only copies, so it adds no level.
                 let levels = usize::from(keyword != Object);
                 self.count_parts(Growth::LEAF);
-                self.stage.object_growth.1 += levels;
+                self.builder.object_growth.1 += levels;
                 let object = self.braced(|parser| parser.object_body(keyword, start))?;
-                self.stage.object_growth.1 -= levels;
+                self.builder.object_growth.1 -= levels;
                 Ok(Some(object))
             }
             _ => self.object_identifier(),
@@ -68,7 +68,7 @@ impl Parser<'_> {
     }
 
     fn count_parts(&mut self, parts: Growth) {
-        let (whole, depth) = &mut self.stage.object_growth;
+        let (whole, depth) = &mut self.builder.object_growth;
         whole.graft(parts, *depth);
     }
 
@@ -153,11 +153,11 @@ impl Parser<'_> {
         if !object.extras().bounds.is_empty() && is_simple {
             object.extras_mut().bounds.clear();
         }
-        self.stage.scene.objects.push(object);
+        self.builder.scene.objects.push(object);
         limits::check(
             self.span(),
             "objects",
-            self.stage.scene.objects.len(),
+            self.builder.scene.objects.len(),
             super::limits::OBJECTS,
         )
     }

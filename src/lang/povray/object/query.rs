@@ -10,7 +10,9 @@ use crate::lang::povray::parser::{Named, Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
 use crate::math::{Bounds, Ray};
-use crate::scene::{Body, Object, Rules, Search, Solid, World, extent};
+use crate::scene::{Body, Object, Rules, extent};
+use crate::shape::csg::Solid;
+use crate::world::{Search, World, solid_of};
 
 /// An object with a name. What queries need is built when the first one comes, since scenes ask thousands.
 pub struct DeclaredObject {
@@ -23,9 +25,9 @@ pub struct DeclaredObject {
 impl Parser<'_> {
     /// Reads an object that is to have a name.
     pub fn declared_object(&mut self) -> Result<DeclaredObject> {
-        let outer = std::mem::take(&mut self.stage.object_growth);
+        let outer = std::mem::take(&mut self.builder.object_growth);
         let object = self.required_object()?;
-        let (growth, _) = std::mem::replace(&mut self.stage.object_growth, outer);
+        let (growth, _) = std::mem::replace(&mut self.builder.object_growth, outer);
         self.check_growth(growth)?;
         Ok(DeclaredObject { object, growth, world: OnceCell::new(), solid: OnceCell::new() })
     }
@@ -46,7 +48,7 @@ impl Parser<'_> {
                 .hint("a mesh gets one from `inside_vector`"));
         }
         let point = self.vector()?;
-        Ok(declared.solid.get_or_init(|| Solid::new(&declared.object)).contains(point, 0.0))
+        Ok(declared.solid.get_or_init(|| solid_of(&declared.object)).contains(point, 0.0))
     }
 
     /// Reads the arguments of `trace`. A miss gives zero for both the point and the normal.
@@ -58,14 +60,15 @@ impl Parser<'_> {
             .get_or_init(|| World::of_object(&declared.object))
             .as_ref()
             .map_err(Clone::clone)?;
-        let Rules { min_distance, max_distance, .. } = self.stage.scene.rules;
-        let contact = direction.try_normalize().and_then(|direction| {
+        let Rules { min_distance, max_distance, .. } = self.builder.scene.rules;
+        let interaction = direction.try_normalize().and_then(|direction| {
             let ray = Ray::new(origin, direction);
-            let (leaf, hit) = world.hit(&ray, Search::between(min_distance, max_distance))?;
-            Some(world.contact(&ray, leaf, hit))
+            let (primitive, hit) = world.hit(&ray, Search::between(min_distance, max_distance))?;
+            Some(world.interaction(&ray, primitive, hit))
         });
-        let (point, normal) =
-            contact.map_or((DVec3::ZERO, DVec3::ZERO), |contact| (contact.point, contact.normal));
+        let (point, normal) = interaction.map_or((DVec3::ZERO, DVec3::ZERO), |interaction| {
+            (interaction.point, interaction.normal)
+        });
         if self.peek()? != Token::RightParen {
             let (Token::Name(_), Named { value: Value::Number(_), place: Some(place) }) =
                 (self.peek()?, &self.named)
@@ -91,6 +94,8 @@ impl Parser<'_> {
 
 fn image_size(pigment: &crate::scene::Pigment) -> Option<DVec3> {
     let crate::scene::Pigment::Patterned(patterned) = pigment else { return None };
-    let crate::scene::pigment::Paint::Image(image) = &patterned.paint else { return None };
+    let crate::scene::material::pigment::Paint::Image(image) = &patterned.paint else {
+        return None;
+    };
     Some(DVec3::new(image.raster.width as f64, image.raster.height as f64, 0.0))
 }

@@ -58,7 +58,7 @@ impl Parser<'_> {
 
     fn font(&mut self, name: &str, span: Span) -> Result<&mut Font> {
         let path = self.locate_font(name, span)?;
-        Ok(match self.stage.fonts.entry(path) {
+        Ok(match self.builder.fonts.entry(path) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
                 let font = Font::new(self.sources.read_bytes(place.key(), span)?);

@@ -146,7 +146,7 @@ impl Parser<'_> {
                 _ => break,
             }
         }
-        self.stage.fresnel |= reflection.fresnel;
+        self.builder.fresnel |= reflection.fresnel;
         (reflection.min, reflection.max) = match second {
             Some(second) => (first, second),
             None if reflection.fresnel => (DVec3::ZERO, first),

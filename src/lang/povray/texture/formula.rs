@@ -5,8 +5,8 @@ use glam::DAffine3;
 use crate::expr::{Function, Graph, Scalar, Vector};
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
-use crate::scene::formula::Formulas;
-use crate::scene::pattern::Kind;
+use crate::scene::material::formula::Formulas;
+use crate::scene::material::pattern::Kind;
 use crate::scene::{Body, Pattern, Pigment};
 use crate::shape::{BlobComponent, BlobCore, Shape};
 
@@ -45,8 +45,8 @@ impl Parser<'_> {
 
     fn formulas(&self) -> Formulas {
         Formulas {
-            noise: self.stage.noise.clone(),
-            wave_count: self.stage.scene.rules.noise.wave_count,
+            noise: self.builder.noise.clone(),
+            wave_count: self.builder.scene.rules.noise.wave_count,
             node_limit: FORMULA_NODES,
         }
     }

@@ -16,8 +16,8 @@ use crate::pattern::image::{Channel, ImageMap, Interpolation};
 use crate::pattern::raster::{Raster, Texels};
 use crate::pattern::warp::Wrapping;
 use crate::picture::{Format, Image, Layout, Samples, Transfer};
-use crate::scene::normal::Relief;
-use crate::scene::pattern::Kind;
+use crate::scene::material::normal::Relief;
+use crate::scene::material::pattern::Kind;
 use crate::source::limits;
 
 /// The files that textures have read, so that naming one again costs nothing.
@@ -185,12 +185,12 @@ impl Parser<'_> {
         self.expect(Keyword::Df3)?;
         let (name, span) = (self.file_name()?, self.span());
         let path = self.sources.locate(&name, &[".df3"], span)?;
-        if let Some(grid) = self.stage.texture_files.grids.get(&path) {
+        if let Some(grid) = self.builder.texture_files.grids.get(&path) {
             return Ok(grid.clone());
         }
         let grid = DensityGrid::from_df3(&self.sources.read_bytes(&path, span)?)
             .map_err(|why| self.error(format!("cannot read the density file `{name}`: {why}")))?;
-        Ok(self.stage.texture_files.grids.entry(path).or_insert(Arc::new(grid)).clone())
+        Ok(self.builder.texture_files.grids.entry(path).or_insert(Arc::new(grid)).clone())
     }
 
     /// Reads the source of a `height_field`, and measures its image, with any curve that is stated.
@@ -241,11 +241,11 @@ impl Parser<'_> {
             self.peek_keyword()?.and_then(extensions).map(|extensions| self.taken(extensions));
         let (name, span) = (self.file_name()?, self.span());
         let path = self.sources.locate(&name, extensions.unwrap_or(&[".png"]), span)?;
-        if let Some(loaded) = self.stage.texture_files.images.get(&path) {
+        if let Some(loaded) = self.builder.texture_files.images.get(&path) {
             return Ok(loaded.clone());
         }
         let loaded = Loaded::new(Image::read(self.sources, &path, span)?);
-        Ok(self.stage.texture_files.images.entry(path).or_insert(loaded).clone())
+        Ok(self.builder.texture_files.images.entry(path).or_insert(loaded).clone())
     }
 
     /// Reads the size and body after `function`, and samples it over the unit square with y = 0 in the top row.
@@ -282,7 +282,7 @@ impl Parser<'_> {
     fn colour_decoding(&self, block: &ImageBlock) -> Decoding {
         let image = &block.loaded.image;
         let is_modern = !self.is_old_scene();
-        let working = self.stage.gamma.or(is_modern.then_some(Transfer::Linear));
+        let working = self.builder.gamma.or(is_modern.then_some(Transfer::Linear));
         let assumed = match image.format {
             Format::Hdr | Format::Exr => Some(Transfer::Linear),
             Format::Pnm | Format::Tiff | Format::Iff => None,
@@ -334,7 +334,8 @@ impl Parser<'_> {
         Ok(true)
     }
 
-    /// Reads what follows `filter` (0) or `transmit` (1). It replaces that channel in a palette, and adds to any other image.
+    /// Reads what follows `filter` (0) or `transmit` (1). It replaces that channel in a palette, and adds to any other
+    /// image.
     fn image_transparency(&mut self, map: &mut ImageMap, which: usize) -> Result<()> {
         let index = if self.eat(Keyword::All)? {
             None

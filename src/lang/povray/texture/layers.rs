@@ -9,7 +9,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::value::declared;
 use crate::lang::povray::version::Version;
-use crate::scene::pigment::Paint;
+use crate::scene::material::pigment::Paint;
 use crate::scene::{Interior, Layer, Pigment, Rgbft, Texture};
 
 /// What `material { }` gives to an object.
@@ -208,7 +208,7 @@ impl Parser<'_> {
                     self.texture_part(keyword, Arc::make_mut(&mut texture))?
                 }
                 Keyword::Camera => {
-                    self.stage.default_camera = Some(self.after(Self::camera)?);
+                    self.builder.default_camera = Some(self.after(Self::camera)?);
                     continue;
                 }
                 Keyword::Radiosity => {
@@ -219,11 +219,11 @@ impl Parser<'_> {
             }
             match &*texture {
                 Texture::Layers(layers) if layers.len() == 1 => {
-                    self.stage.set_default_layer(layers[0].clone())
+                    self.builder.set_default_layer(layers[0].clone())
                 }
                 _ => return Err(self.error("the default texture cannot be layered or patterned")),
             }
-            self.stage.default_texture_stated = true;
+            self.builder.default_texture_stated = true;
         }
         Ok(())
     }

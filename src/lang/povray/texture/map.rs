@@ -7,7 +7,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
-use crate::scene::normal::Knot;
+use crate::scene::material::normal::Knot;
 use crate::scene::{BlendMap, Normal, Pigment, Rgbft, Texture};
 
 impl Parser<'_> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::value::declared;
-use crate::scene::normal::{Bumps, Facets, Relief};
-use crate::scene::pattern::Kind;
-use crate::scene::warp::Warp;
+use crate::scene::material::normal::{Bumps, Facets, Relief};
+use crate::scene::material::pattern::Kind;
+use crate::scene::material::warp::Warp;
 use crate::scene::{BlendMap, Normal};
 
 impl Parser<'_> {

@@ -14,8 +14,9 @@ use crate::pattern::smooth::Quilt;
 use crate::pattern::tiling::Tiling;
 use crate::pattern::wave::Wave;
 use crate::pattern::{Generator, block, crackle};
-use crate::scene::pattern::{Kind, Rescale, Slope};
-use crate::scene::{Pattern, Solid};
+use crate::scene::Pattern;
+use crate::scene::material::pattern::{Kind, Rescale, Slope};
+use crate::world::solid_of;
 
 /// Reads one entry of a block pattern's list, if one stands here.
 pub type ListEntry<'s, T> = fn(&mut Parser<'s>) -> Result<Option<T>>;
@@ -128,7 +129,7 @@ impl<'s> Parser<'s> {
                 self.after(Self::open)?;
                 let object =
                     self.nested(Self::object)?.ok_or_else(|| self.unexpected("an object"))?;
-                Kind::Object(Arc::new(Solid::new(&object)))
+                Kind::Object(Arc::new(solid_of(&object)))
             }
             _ if let Some(kind) = bare_kind(keyword) => self.taken(kind),
             _ => return Ok(None),
@@ -189,7 +190,8 @@ impl<'s> Parser<'s> {
             tilt_range,
             up: up.normalize_or_zero(),
             altitude_range,
-            altitude_share: up.length() / (up.length() + towards.length()).max(f64::MIN_POSITIVE),
+            altitude_fraction: up.length()
+                / (up.length() + towards.length()).max(f64::MIN_POSITIVE),
         })
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
-use crate::scene::pattern::Kind;
+use crate::scene::material::pattern::Kind;
 use crate::scene::{BlendMap, Normal, Pattern, Texture};
 
 /// Keeps the depth of all the bumps in a texture the same however they are scaled.

@@ -14,9 +14,9 @@ use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::quality::Quality;
 use crate::lang::povray::value::Value;
 use crate::pattern::fractal::{Formula, Fractal};
-use crate::scene::pattern::Kind;
-use crate::scene::pigment::{Paint, Patterned};
-use crate::scene::warp::Warp;
+use crate::scene::material::pattern::Kind;
+use crate::scene::material::pigment::{Paint, Patterned};
+use crate::scene::material::warp::Warp;
 use crate::scene::{BlendMap, Layer, Pattern, Pigment, Texture};
 
 /// The pigment in a form that takes modifiers. A plain one becomes a blank pattern with one colour.
@@ -94,7 +94,7 @@ impl Parser<'_> {
             }
         }
         self.check_pattern(&patterned.pattern)?;
-        if let Some(colour) = quick_colour.filter(|_| self.stage.quality < Quality::PATTERNS) {
+        if let Some(colour) = quick_colour.filter(|_| self.builder.quality < Quality::PATTERNS) {
             return Ok(colour.into());
         }
         Ok(plain_colour(&patterned).cloned().unwrap_or_else(|| patterned.into()))

@@ -42,14 +42,14 @@ impl Parser<'_> {
     pub fn shared_finish(&mut self, base: &Finish) -> Result<Arc<Finish>> {
         let mut finish = base.clone();
         self.finish(&mut finish)?;
-        self.stage.quality.lower_finish(&mut finish);
+        self.builder.quality.lower_finish(&mut finish);
         let Finish {
             ambient, emission, diffuse, phong, specular, specular_size, reflection, ..
         } = finish;
         let key =
             [ambient.x, emission.x, diffuse, phong, specular, specular_size, reflection.max.x]
                 .map(f64::to_bits);
-        Ok(match self.stage.recent_finishes.slot(key) {
+        Ok(match self.builder.recent_finishes.slot(key) {
             Some(known) if **known == finish => known.clone(),
             slot => slot.insert(Arc::new(finish)).clone(),
         })
@@ -58,7 +58,7 @@ impl Parser<'_> {
     /// An equal texture that was seen before, or else this one.
     pub fn shared_texture(&mut self, texture: Arc<Texture>) -> Arc<Texture> {
         let Some(key) = plain(&texture) else { return texture };
-        match self.stage.recent_textures.slot(key) {
+        match self.builder.recent_textures.slot(key) {
             Some(known) if plain(known) == Some(key) => known.clone(),
             slot => slot.insert(texture).clone(),
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use crate::lang::{Options, povray};
-use crate::scene::{NoiseSettings, Probe, Texture};
+use crate::scene::{NoiseSettings, Texture, TextureLookup};
 use crate::source::Sources;
 
 /// The colour at a point of a sphere with these modifiers, or the error.
@@ -18,7 +18,7 @@ fn colour(declarations: &str, modifiers: &str, point: [f64; 3]) -> Result<[f64; 
     let Texture::Layers(layers) = placed.edit() else { panic!("the texture is patterned") };
     Ok(layers[0]
         .pigment
-        .colour(&Probe::in_space(DVec3::from(point), NoiseSettings::default()))
+        .colour(&TextureLookup::in_space(DVec3::from(point), NoiseSettings::default()))
         .to_array())
 }
 

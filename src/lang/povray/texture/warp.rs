@@ -6,7 +6,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::pattern::Octaves;
 use crate::pattern::warp::{BlackHole, Mapping, Repeat, Turbulence, Wrapping, orient};
-use crate::scene::warp::Warp;
+use crate::scene::material::warp::Warp;
 
 impl Parser<'_> {
     /// Reads what stands in the braces of a `warp`.

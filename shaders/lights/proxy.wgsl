@@ -1,0 +1,58 @@
+// Simple shapes around emissive objects. Twin: `lights::proxy`.
+
+fn proxy_cone_drop(local: vec3f) -> f32 {
+    let sine_squared = 1.0 / dot(local, local);
+    return select(0.0, sine_squared / (1.0 + sqrt(max(1.0 - sine_squared, 0.0))), sine_squared < 1.0);
+}
+
+/// A direction from `point` towards the proxy; zero from inside.
+fn proxy_sample(proxy: EmitterRecord, point: vec3f, u: vec2f) -> vec3f {
+    let local = linear_part(proxy.unit_from_world) * (point - proxy.world_from_unit[3]);
+    var way = vec3f(0.0);
+    switch proxy.kind {
+        case PROXY_KIND_BALL: {
+            let drop = proxy_cone_drop(local);
+            way = select(way, sampling_around(-normalize(local), drop * u.x, u.y), drop > 0.0);
+        }
+        case PROXY_KIND_CUBE: {
+            let heights = max(abs(local) - 1.0, vec3f(0.0));
+            let ends = vec3f(heights.x, heights.x + heights.y, element_sum(heights));
+            let reach = u.x * ends.z;
+            let face = (vec3f(reach) >= vec3f(0.0, ends.xy)) & (vec3f(reach) < vec3f(ends.xy, FAR));
+            let s = 1.0 - 2.0 * element_sum(select(vec3f(0.0), (ends - reach) / heights, face));
+            let t = 2.0 * u.y - 1.0;
+            let on_face = select(vec3f(s, select(t, s, face.x), t), sign(local), face);
+            way = select(way, on_face - local, ends.z > 0.0);
+        }
+        case PROXY_KIND_TRIANGLE: { way = sqrt(u.x) * vec3f(u.y, 1.0 - u.y, 0.0) - local; }
+        default: {}
+    }
+    return normalize_or(linear_part(proxy.world_from_unit) * way, vec3f(0.0));
+}
+
+/// The density of `proxy_sample` in a direction that meets the proxy.
+fn proxy_pdf(proxy: EmitterRecord, point: vec3f, direction: vec3f) -> f32 {
+    let local = linear_part(proxy.unit_from_world) * (point - proxy.world_from_unit[3]);
+    // Scaled by the cube root of the determinant, which keeps the cubes below within f32's range.
+    let way = abs(linear_part(proxy.unit_from_world) * direction) * proxy.size;
+    var reach = 0.0;
+    var factor = 0.0;
+    switch proxy.kind {
+        case PROXY_KIND_BALL: {
+            let drop = proxy_cone_drop(local);
+            reach = 1.0 / length(way);
+            factor = select(0.0, 1.0 / (TAU * drop), drop > 0.0);
+        }
+        case PROXY_KIND_CUBE: {
+            let heights = max(abs(local) - 1.0, vec3f(0.0));
+            reach = max_element(heights / max(way, vec3f(1e-12)));
+            factor = 0.25 / max(element_sum(heights), 1e-20);
+        }
+        case PROXY_KIND_TRIANGLE: {
+            reach = 1.0 / max(way.z, 1e-8);
+            factor = 2.0 * local.z * local.z;
+        }
+        default: {}
+    }
+    return factor * reach * reach * reach;
+}

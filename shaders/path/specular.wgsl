@@ -1,0 +1,113 @@
+// Specular (delta) reflection and transmission, for paths and photons. Twin: `cpu::path::specular`.
+
+struct MediumChange {
+    volume_stack: VolumeStack,
+    index_ratio: f32,
+    dispersion_ratio: f32,
+    fade: vec3f,
+    refraction: f32,
+}
+
+fn path_medium_change(interaction: SurfaceInteraction, distance: f32) -> MediumChange {
+    var change = MediumChange(path.volume_stack, 1.0, 1.0, vec3f(1.0), 1.0);
+    let primitive = interaction.primitive;
+    if HAS_INTERIORS && !primitive_has(primitive, PRIMITIVE_OPAQUE) {
+        let interior = interior_of(primitive.volume);
+        change.volume_stack = volume_stack_cross(path.volume_stack, primitive.volume);
+        let near = interior_of(volume_stack_top(path.volume_stack));
+        let far = interior_of(volume_stack_top(change.volume_stack));
+        // A driver's division need not give exactly 1 for equal numbers.
+        change.index_ratio = select(near.ior / far.ior, 1.0, near.ior == far.ior);
+        if HAS_DISPERSION && near.dispersion != far.dispersion {
+            change.dispersion_ratio = near.dispersion / far.dispersion;
+        }
+        if HAS_INTERIOR_FADING && volume_stack_holds(path.volume_stack, primitive.volume) {
+            change.fade = interior_fade(interior, distance);
+        }
+        change.refraction = interior.refraction;
+    }
+    return change;
+}
+
+fn medium_change_is_straight(change: MediumChange, bsdf: Bsdf) -> bool {
+    let nested = change.index_ratio == 1.0 && change.dispersion_ratio == 1.0;
+    return select(nested, (bsdf.ior == 0.0 || bsdf.ior == 1.0) && bsdf.transmit_blur == 0.0, HAS_TOGGLING_MEDIUM);
+}
+
+/// Continues the ray through the BSDFs that transmit without refracting.
+fn path_pass_straight(interaction: SurfaceInteraction, distance: f32) {
+    let change = path_medium_change(interaction, distance);
+    var passed = vec3f(0.0);
+    for (var index = 0u; index < surface.bsdf_count; index++) {
+        if medium_change_is_straight(change, surface_bsdfs[index]) { passed += surface_bsdfs[index].transmit.colour; }
+    }
+    path.throughput *= passed * change.fade * change.refraction;
+    path.origin = interaction_spawn_origin(interaction, path.direction);
+    path.volume_stack = change.volume_stack;
+    path.generation++;
+}
+
+/// Picks one specular reflection or transmission in proportion to its strength, and gives the path that follows it.
+/// `u.x` runs from 0 to the sum of the strengths.
+fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f) -> Path {
+    var left = u.x;
+    var taken = 0u;
+    var transmits = false;
+    var index = 0u;
+    loop {
+        let strengths = vec2f(
+            lobes_strength(surface_bsdfs[index].reflect.colour), lobes_strength(surface_bsdfs[index].transmit.colour),
+        );
+        if left >= 0.0 && any(strengths > vec2f(0.0)) {
+            taken = index;
+            transmits = HAS_TRANSPARENCY && left >= strengths.x && strengths.y > 0.0;
+            left -= strengths.x + strengths.y;
+        }
+        index++;
+        continuing { break if BSDF_CAPACITY == 1u || index >= surface.bsdf_count; }
+    }
+    let bsdf = surface_bsdfs[taken];
+    let colour = select(bsdf.reflect.colour, bsdf.transmit.colour, transmits);
+    let change = path_medium_change(interaction, distance);
+    var next = path;
+    next.throughput *=
+        colour / max(lobes_strength(colour), 1e-30) * change.fade * select(1.0, change.refraction, transmits);
+    next.generation++;
+
+    var crosses = transmits;
+    if !(transmits && medium_change_is_straight(change, bsdf)) {
+        next.level++;
+        next.previous_pdf = 0.0;
+        if HAS_TRANSPARENCY && transmits {
+            var ratio = change.index_ratio;
+            if HAS_DISPERSION { ratio *= path_disperse(&next, change.dispersion_ratio); }
+            if HAS_TOGGLING_MEDIUM { ratio = select(bsdf.ior, 1.0 / bsdf.ior, path.index == 1.0); }
+            next.direction = optics_refract(path.direction, bsdf.normal, ratio);
+            crosses = !is_black(next.direction);
+            if HAS_TOGGLING_MEDIUM && crosses { next.index = select(1.0, bsdf.ior, path.index == 1.0); }
+        }
+    }
+    if crosses {
+        next.volume_stack = change.volume_stack;
+    } else {
+        next.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
+        next.hidden = (path.hidden & PRIMITIVE_NO_INDIRECT) | PRIMITIVE_NO_REFLECTION;
+    }
+    if HAS_BLUR {
+        let blur = select(bsdf.reflect_blur, bsdf.transmit_blur, transmits);
+        next.direction = optics_scatter(next.direction, bsdf.normal, blur, u32(u.y * 4294967296.0));
+    }
+    next.origin = interaction_spawn_origin(interaction, next.direction);
+    return next;
+}
+
+/// The factor on the ratio of indices. The first surface that disperses picks the path's colour.
+fn path_disperse(next: ptr<function, Path>, dispersion_ratio: f32) -> f32 {
+    if dispersion_ratio != 1.0 && next.band == 0.0 {
+        let bands = f32(SPECTRAL_BANDS);
+        let places = (floor(sobol_pair(DECISION_BAND).x * bands) + vec3f(0.0, 0.5, 1.0)) / bands;
+        next.throughput *= bands * (optics_spectrum_below(places.z) - optics_spectrum_below(places.x));
+        next.band = places.y;
+    }
+    return power(dispersion_ratio, 0.5 - next.band);
+}

@@ -1,0 +1,325 @@
+// Path tracing (Kajiya 1986) as a megakernel, with one invocation for each batch of a pixel's samples. Twin:
+// `cpu::path::trace`.
+//
+// As in Whitted's tracer there is one call that finds a hit and one of `surface_evaluate`. The outer loop turns once
+// for each vertex, and starts the next sample as soon as a path ends (path regeneration), so that no lane idles behind
+// a long path. The inner loop traces that vertex's rays: the path's own, shadow rays, and a ray towards a sampled
+// emitter. Lanes thus shade together.
+
+struct Path {
+    origin: vec3f,
+    direction: vec3f,
+    throughput: vec3f,
+    level: u32,
+    generation: u32,
+    bounces: u32,
+    hidden: u32,
+    volume_stack: VolumeStack,
+    /// The index of refraction around the ray, under `MediumRule::Toggle`.
+    index: f32,
+    /// Its place in the spectrum; 0 until dispersion picks one.
+    band: f32,
+    /// The previous vertex and the pdf of its BSDF sample, for the MIS weight of an emitter that the ray hits. The pdf
+    /// is 0 if that vertex sampled no light.
+    previous: LightSampleContext,
+    previous_pdf: f32,
+}
+
+/// The light and the passes (AOVs) of a sample batch. Twin: `film::SampleSums`. `lit` is the present sample's alone.
+struct SampleSums {
+    lit: vec3f,
+    lit_sum: vec3f,
+    square: f32,
+    transparency: f32,
+    emission: vec3f,
+    albedo: vec3f,
+    normal: vec3f,
+    depth: f32,
+    /// The primitive and the part that the first sample's eye ray hit.
+    first: vec2u,
+    samples: u32,
+}
+
+/// The kinds of ray that the inner loop traces.
+const RAY_KIND_NONE = 0u;
+const RAY_KIND_PATH = 1u;
+const RAY_KIND_SHADOW = 2u;
+const RAY_KIND_EMITTER = 3u;
+
+/// The ray being traced: the path's own, or an emitter ray that has branched off.
+var<private> path: Path;
+/// The path as it will leave the present vertex. Its throughput is black if the path ends there.
+var<private> path_onward: Path;
+var<private> sample_sums: SampleSums;
+
+fn transport() -> TransportRecord {
+    return load_hot_transport_record(TRANSPORT_ADDRESS);
+}
+
+fn path_sample_2d(decision: u32) -> vec2f {
+    return sobol_pair(DECISION_COUNT * path.generation + decision);
+}
+
+fn path_new(origin: vec3f, direction: vec3f, volume_stack: VolumeStack) -> Path {
+    return Path(
+        origin,
+        direction,
+        vec3f(1.0),
+        0u,
+        0u,
+        0u,
+        PRIMITIVE_NO_IMAGE,
+        volume_stack,
+        1.0,
+        0.0,
+        LightSampleContext(origin, origin),
+        0.0,
+    );
+}
+
+fn path_search(any_opaque: bool) -> Search {
+    return Search(path.origin, path.direction, scene().min_distance, scene().max_distance, path.hidden, 0u, any_opaque);
+}
+
+fn path_shading_point(interaction: SurfaceInteraction, direction: vec3f, distance: f32, level: f32) -> ShadingPoint {
+    var shading = ShadingPoint(interaction, direction, distance, level, 1.0);
+    if HAS_FRESNEL && HAS_INTERIORS {
+        shading.index_ratio = volume_stack_fresnel_ratio(path.volume_stack, interaction.primitive.volume);
+    }
+    return shading;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_main(@builtin(global_invocation_id) invocation: vec3u) {
+    let task = dispatch_task(invocation.x);
+    if task == NO_TASK { return; }
+    let request = task * select(1u, 3u, HAS_HOST_RAYS);
+    var goes_on = false;
+    loop {
+        path = path_onward;
+        var search = path_search(false);
+        var skipped = 0.0;
+        if HAS_SUBSURFACE && subsurface.walking { search = subsurface_search(); }
+        if !goes_on { search = path_begin(request, &skipped); }
+        path_advance(search, skipped);
+        goes_on = path_survives();
+        if !goes_on { path_finish_sample(); }
+        continuing { break if sample_sums.samples == dispatch_request(request).w; }
+    }
+    dispatch_result(5u * task, vec4f(sample_sums.lit_sum, sample_sums.square));
+    dispatch_result(5u * task + 1u, vec4f(sample_sums.emission, sample_sums.transparency));
+    dispatch_result(5u * task + 2u, vec4f(sample_sums.albedo, sample_sums.depth));
+    dispatch_result(5u * task + 3u, vec4f(sample_sums.normal, 0.0));
+    // In halves, which floats hold exactly.
+    dispatch_result(
+        5u * task + 4u, vec4f(vec2f(sample_sums.first >> vec2u(16u)), vec2f(sample_sums.first & vec2u(0xffffu))),
+    );
+    dispatch_finish();
+}
+
+/// Starts the next sample of the sample batch at `request`, and gives the search for its eye ray.
+fn path_begin(request: u32, skipped: ptr<function, f32>) -> Search {
+    let sample_batch = dispatch_request(request);
+    let pixel = sample_batch.y * u32(view().size.x) + sample_batch.x;
+    let index = sample_batch.z + sample_sums.samples;
+    sobol_start(view().seed, pixel, index);
+    random_start(view().seed, pixel, index);
+    var place = sobol_pair(DECISION_PIXEL);
+    if HAS_INDIRECT_ONLY && transport().has_fixed_place { place = transport().fixed_place; }
+    eye_place = vec2f(sample_batch.xy) + place;
+    var eye = eye_ray(eye_place, pixel, index);
+    if HAS_HOST_RAYS {
+        eye = EyeRay(
+            bitcast<vec3f>(dispatch_request(request + 1u).xyz), bitcast<vec3f>(dispatch_request(request + 2u).xyz), 0.0,
+        );
+    }
+    path = path_new(eye.origin, eye.direction, volume_stack_at_eye());
+    if HAS_HOST_RAYS && is_black(eye.direction) {
+        path = path_new(eye.origin, vec3f(1.0, 0.0, 0.0), path.volume_stack);
+        path.throughput = vec3f(0.0);
+        sample_sums.transparency += 1.0;
+    }
+    *skipped = eye.skipped;
+    return Search(
+        path.origin, path.direction, view().near - eye.skipped, view().far - eye.skipped, PRIMITIVE_NO_IMAGE, 0u, false,
+    );
+}
+
+fn path_finish_sample() {
+    // Some drivers compare NaN wrongly, so this tests the bits of the exponent.
+    let finite = all((bitcast<vec3u>(sample_sums.lit) & vec3u(0x7f800000u)) < bitcast<vec3u>(vec3f(SAMPLE_LIMIT)));
+    let lit = select(vec3f(0.0), sample_sums.lit, finite);
+    sample_sums.lit_sum += lit;
+    sample_sums.square += dot(lit, lit) / 3.0;
+    sample_sums.lit = vec3f(0.0);
+    sample_sums.samples++;
+}
+
+/// Traces the path's ray, and then the shadow and emitter rays of the vertex where it ends. `first_skipped` is how far
+/// ahead of the camera the ray starts.
+fn path_advance(first: Search, first_skipped: f32) {
+    var search = first;
+    var skipped = first_skipped;
+    var ray_kind = RAY_KIND_PATH;
+    path_onward.throughput = vec3f(0.0);
+    loop {
+        let found = world_hit(search);
+        let for_shadow = HAS_SOURCES && ray_kind == RAY_KIND_SHADOW;
+        let distance = select(found.hit.t + skipped, AIR_MISS_DISTANCE, found.primitive == 0u);
+        var needs_surface = ray_kind == RAY_KIND_PATH;
+        if for_shadow { needs_surface = shadow_needs_surface(search, found); }
+        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER {
+            needs_surface = path_emitter_ray_needs_surface(found);
+        }
+        var interaction: SurfaceInteraction;
+        if found.primitive != 0u && needs_surface {
+            interaction = world_interaction(search, found);
+            surface_evaluate(
+                path_shading_point(interaction, search.direction, distance, select(f32(path.level), -1.0, for_shadow))
+            );
+        }
+
+        var asking = false;
+        if for_shadow {
+            asking = shadow_continue(&search, found, interaction);
+            if !asking { path_add_reflected(vertex.contribution * shadow.transmittance, vertex.contribution_weight); }
+        } else if found.primitive != 0u && !needs_surface {
+            ray_kind = RAY_KIND_NONE;
+        } else {
+            path.origin -= skipped * path.direction;
+            skipped = 0.0;
+            ray_kind = path_meet(interaction, distance, ray_kind == RAY_KIND_EMITTER);
+        }
+        if ray_kind == RAY_KIND_SHADOW && !asking { ray_kind = vertex_next_ray(&search); }
+        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER { search = path_search(vertex.emitter == EMITTER_SKY); }
+        continuing { break if ray_kind == RAY_KIND_NONE; }
+    }
+}
+
+fn path_emitter_ray_needs_surface(found: Found) -> bool {
+    var needs = HAS_TRANSPARENCY && !primitive_has(primitive_at(found.primitive), PRIMITIVE_OPAQUE);
+    if HAS_EMITTERS { needs = needs || luminaires_emitter_at(found) == vertex.emitter; }
+    return needs;
+}
+
+/// Handles the hit or miss of the path's ray or of an emitter ray, and gives the kind of the next ray. RAY_KIND_SHADOW
+/// means that a new vertex has begun.
+fn path_meet(interaction: SurfaceInteraction, distance: f32, is_emitter_ray: bool) -> u32 {
+    let hit = interaction.found.primitive != 0u;
+    var surfaced = false;
+    if HAS_SUBSURFACE && subsurface.walking && !is_emitter_ray {
+        surfaced = subsurface_arrive(interaction);
+        if !surfaced { return RAY_KIND_NONE; }
+    }
+    if hit && (HAS_TRANSPARENCY || !is_emitter_ray) {
+        lobes = lobes_new(primitive_has(interaction.primitive, PRIMITIVE_TWO_SIDED) && !surfaced, HAS_INDIRECT_ONLY);
+        if path.bounces == 0u && !surfaced { path_add_aovs(interaction, distance); }
+    }
+    var in_medium = false;
+    if HAS_AIR && !surfaced { in_medium = path_cross_air(hit, distance, !is_emitter_ray); }
+    if HAS_HAZE && hit && !surfaced && !in_medium { path_attenuate(air_haze(distance), !is_emitter_ray); }
+    if !in_medium { path_add_hit_emission(interaction, is_emitter_ray); }
+
+    if is_emitter_ray {
+        var passes = false;
+        if HAS_TRANSPARENCY && hit {
+            path.throughput *= lobes.scale;
+            path_pass_straight(interaction, distance);
+            passes = !is_black(path.throughput) && path.generation < MAX_GENERATIONS;
+        }
+        return select(RAY_KIND_NONE, RAY_KIND_EMITTER, passes);
+    }
+    if !hit && !in_medium { return RAY_KIND_NONE; }
+    vertex_begin(interaction, distance, in_medium, surfaced);
+    return RAY_KIND_SHADOW;
+}
+
+/// Adds the light of the sky, or the emission of the surface, with its MIS weight.
+fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) {
+    var radiance = surface.emission;
+    var emitter = EMITTER_NONE;
+    var light_pdf = 0.0;
+    let has_previous = !is_emitter_ray && path.previous_pdf > 0.0;
+    if interaction.found.primitive == 0u {
+        let direct = path.hidden == PRIMITIVE_NO_IMAGE;
+        let sky = sky_colour(path.direction, path.level, direct);
+        if direct { sample_sums.transparency += sky.w * optics_grey(path.throughput); }
+        radiance = sky.rgb;
+        emitter = EMITTER_SKY;
+        if HAS_SKY_MAP && has_previous { light_pdf = luminaires_sky_pdf(path.direction); }
+    } else if HAS_EMITTERS && !is_black(radiance) {
+        emitter = luminaires_emitter_at(interaction.found);
+        if has_previous && emitter != EMITTER_NONE {
+            light_pdf = luminaires_emitter_pdf(emitter, path.previous, path.direction);
+        }
+    }
+    let weight = select(1.0, sampling_mis_weight(path.previous_pdf, light_pdf), has_previous);
+    path_add_emitted(radiance, select(weight, f32(emitter == vertex.emitter), is_emitter_ray));
+    if HAS_INDIRECT_ONLY && !is_emitter_ray && interaction.found.primitive != 0u {
+        path_add_emitted(surface.ambient, 1.0);
+    }
+}
+
+/// Adds emitted radiance that arrives along the ray, times `weight`. What the camera sees directly is kept apart, since
+/// it has no noise.
+fn path_add_emitted(radiance: vec3f, weight: f32) {
+    if path.bounces > 0u {
+        path_add_reflected(radiance, weight);
+    } else if !HAS_INDIRECT_ONLY && path.level == 0u {
+        sample_sums.emission += path.throughput * radiance;
+    } else if !HAS_INDIRECT_ONLY {
+        sample_sums.lit += path.throughput * radiance;
+        sample_sums.albedo += path.throughput * min(radiance, vec3f(1.0));
+    }
+}
+
+/// Adds reflected radiance, times `weight`, to the part of the sample that the denoiser filters.
+fn path_add_reflected(radiance: vec3f, weight: f32) {
+    var limited = radiance;
+    if HAS_INDIRECT_ONLY && path.bounces > 0u {
+        limited *= transport().max_sample / max(max_element(radiance), transport().max_sample);
+    }
+    sample_sums.lit += weight * path.throughput * path_greyed(limited);
+}
+
+fn path_greyed(colour: vec3f) -> vec3f {
+    var greyed = colour;
+    if HAS_INDIRECT_ONLY && path.bounces > 0u { greyed = mix(colour, vec3f(optics_grey(colour)), transport().greying); }
+    return greyed;
+}
+
+fn path_add_aovs(interaction: SurfaceInteraction, distance: f32) {
+    let roughness = select(1.0, 1.0 - lobes.specular / lobes_total(), lobes.specular > 0.0);
+    sample_sums.albedo += path.throughput * lobes.albedo;
+    sample_sums.normal += optics_grey(path.throughput) * roughness
+        * select(surface.facing, surface_bsdfs[0].normal, surface.bsdf_count > 0u);
+    if path.generation == 0u {
+        sample_sums.depth += distance;
+        if sample_sums.samples == 0u {
+            sample_sums.first = vec2u(interaction.found.primitive, interaction.found.hit.part);
+        }
+    }
+}
+
+/// Russian roulette.
+fn path_survives() -> bool {
+    if HAS_SUBSURFACE && subsurface.walking { return true; }
+    let most = select(0.95, 1.0, path_onward.generation < LONG_PATH);
+    let strength = max_element(abs(path_onward.throughput)) / ROULETTE_THROUGHPUT;
+    let survival = select(min(strength, most), most, path_onward.level < FIRST_ROULETTE_LEVEL && strength > 0.0);
+    path_onward.throughput /= survival;
+    return random_next_unit() < survival && path_onward.generation < MAX_GENERATIONS;
+}
+
+/// The path after a non-specular bounce from `origin` along `direction`. `factor` multiplies its throughput.
+fn path_bounced(origin: vec3f, direction: vec3f, factor: vec3f) -> Path {
+    var next = path;
+    next.origin = origin;
+    next.direction = direction;
+    next.throughput *= factor;
+    next.bounces++;
+    next.level = select(path.level + 1u, 3u * next.bounces / 2u, HAS_INDIRECT_ONLY);
+    next.generation++;
+    next.hidden = PRIMITIVE_NO_INDIRECT;
+    return next;
+}

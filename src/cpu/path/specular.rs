@@ -1,0 +1,152 @@
+//! Specular (delta) reflection and transmission, for paths and photons. Twin: `shaders/path/specular.wgsl`.
+
+use glam::{DVec2, DVec3};
+
+use super::Path;
+use super::lobes::strength;
+use crate::cpu::shading::bsdf::Bsdf;
+use crate::cpu::shading::surface::Surface;
+use crate::cpu::shading::{TraceContext, cross, optics};
+use crate::lights::path::{Decision, SPECTRAL_BANDS};
+use crate::scene::{Flags, MediumRule};
+use crate::world::{SurfaceInteraction, VolumeStack};
+
+/// The change of medium that a ray makes if it crosses a surface.
+struct MediumChange {
+    volume_stack: VolumeStack,
+    /// The near index over the far one, and likewise the dispersion.
+    index_ratio: f64,
+    dispersion_ratio: f64,
+    /// The transmittance of the interior up to the surface.
+    fade: DVec3,
+    refraction: f64,
+}
+
+impl MediumChange {
+    /// Whether a ray goes through the BSDF unbent.
+    fn is_straight(&self, bsdf: &Bsdf, rule: MediumRule) -> bool {
+        match rule {
+            MediumRule::Nested => self.index_ratio == 1.0 && self.dispersion_ratio == 1.0,
+            MediumRule::Toggle => bsdf.ior.unwrap_or(1.0) == 1.0 && bsdf.transmit_blur == 0.0,
+        }
+    }
+}
+
+impl Path {
+    fn medium_change(
+        &self,
+        context: &TraceContext,
+        interaction: &SurfaceInteraction,
+    ) -> MediumChange {
+        let volume = context.world.primitives[interaction.primitive as usize].volume;
+        let interior = context.world.volumes[volume as usize].interior();
+        let mut volume_stack = self.state.volume_stack.clone();
+        let fade = if volume_stack.contains(&volume) {
+            interior.fade(interaction.hit.t)
+        } else {
+            DVec3::ONE
+        };
+        cross(&mut volume_stack, volume);
+        let [near, far] = [&self.state.volume_stack, &volume_stack]
+            .map(|volume_stack| context.top_interior(volume_stack));
+        let (index_ratio, dispersion_ratio) =
+            (near.ior / far.ior, near.dispersion / far.dispersion);
+        MediumChange {
+            volume_stack,
+            index_ratio,
+            dispersion_ratio,
+            fade,
+            refraction: interior.refraction,
+        }
+    }
+
+    /// Continues the ray through the BSDFs that transmit without refracting.
+    pub fn pass_straight(
+        &mut self,
+        context: &TraceContext,
+        interaction: &SurfaceInteraction,
+        surface: &Surface,
+    ) {
+        let change = self.medium_change(context, interaction);
+        let sheets = surface
+            .bsdfs
+            .iter()
+            .filter(|bsdf| change.is_straight(bsdf, context.scene.rules.medium));
+        self.throughput *= sheets.map(|bsdf| bsdf.transmit.colour).sum::<DVec3>()
+            * change.fade
+            * change.refraction;
+        self.ray.origin = interaction.point;
+        self.state.volume_stack = change.volume_stack;
+        self.state.generation += 1;
+    }
+
+    /// Picks one specular reflection or transmission in proportion to its strength, and turns the path. `u.x` runs from
+    /// 0 to the sum of the strengths, and `u.y` blurs the direction. The throughput is multiplied by the colour over
+    /// its strength.
+    pub fn sample_specular(
+        &mut self,
+        context: &TraceContext,
+        interaction: &SurfaceInteraction,
+        surface: &Surface,
+        u: DVec2,
+    ) {
+        let (mut left, mut taken) = (u.x, None);
+        for bsdf in &surface.bsdfs {
+            for (colour, transmits) in [(bsdf.reflect.colour, false), (bsdf.transmit.colour, true)]
+            {
+                if left >= 0.0 && colour != DVec3::ZERO {
+                    (left, taken) = (left - strength(colour), Some((bsdf, colour, transmits)));
+                }
+            }
+        }
+        let Some((bsdf, colour, transmits)) = taken else { return self.throughput = DVec3::ZERO };
+        let (change, rule, direction) = (
+            self.medium_change(context, interaction),
+            context.scene.rules.medium,
+            self.ray.direction,
+        );
+        self.throughput *= colour / strength(colour)
+            * change.fade
+            * if transmits { change.refraction } else { 1.0 };
+        self.ray.origin = interaction.point;
+        self.state.generation += 1;
+        if transmits && change.is_straight(bsdf, rule) {
+            return self.state.volume_stack = change.volume_stack;
+        }
+
+        self.state.level += 1;
+        self.previous = None;
+        let blur_bits = (u.y * 2_f64.powi(32)) as u32;
+        if transmits {
+            let ior = bsdf.ior.unwrap_or(1.0);
+            let (ratio, index) = match rule {
+                MediumRule::Nested => {
+                    (change.index_ratio * self.disperse(change.dispersion_ratio), 1.0)
+                }
+                MediumRule::Toggle if self.state.index == 1.0 => (ior.recip(), ior),
+                MediumRule::Toggle => (ior, 1.0),
+            };
+            if let Some(bent) = optics::refract(direction, bsdf.normal, ratio) {
+                self.ray.direction =
+                    optics::scatter(bent, bsdf.normal, bsdf.transmit_blur, blur_bits);
+                (self.state.volume_stack, self.state.index) = (change.volume_stack, index);
+                return;
+            }
+        }
+        let blur = if transmits { bsdf.transmit_blur } else { bsdf.reflect_blur };
+        let mirrored = optics::mirror(direction, bsdf.normal, surface.facing);
+        self.ray.direction = optics::scatter(mirrored, bsdf.normal, blur, blur_bits);
+        self.state.hidden = self.state.hidden & Flags::NO_INDIRECT | Flags::NO_REFLECTION;
+    }
+
+    /// The factor on the ratio of indices. The first surface that disperses picks the path's colour.
+    fn disperse(&mut self, dispersion_ratio: f64) -> f64 {
+        if dispersion_ratio != 1.0 && self.state.band.is_none() {
+            let bands = f64::from(SPECTRAL_BANDS);
+            let band = (self.sobol.pair(Decision::Band as u32).x * bands).floor();
+            self.throughput *= bands * optics::spectrum(band / bands, (band + 1.0) / bands);
+            self.state.band = Some((band + 0.5) / bands);
+        }
+        dispersion_ratio.powf(0.5 - self.state.band.unwrap_or(0.5))
+    }
+}

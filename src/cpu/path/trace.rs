@@ -1,0 +1,187 @@
+//! A path from the eye, and the light that its rays meet. Twin: `shaders/path/trace.wgsl`.
+
+use glam::DVec3;
+
+use super::lobes::Lobes;
+use super::vertex::Vertex;
+use super::{Path, PathContext};
+use crate::cpu::shading::surface::Surface;
+use crate::lights::LightSample;
+use crate::lights::path::{FIRST_ROULETTE_LEVEL, LONG_PATH, ROULETTE_THROUGHPUT};
+use crate::math::sampling::mis_weight;
+use crate::math::{Ray, grey};
+use crate::scene::{Camera, Flags, MAX_GENERATIONS};
+use crate::world::{Search, SurfaceInteraction};
+
+impl PathContext<'_> {
+    pub fn follow(&mut self, mut path: Path, camera: &Camera) {
+        let rules = &self.context.scene.rules;
+        let mut range = (camera.near.max(rules.min_distance), camera.far.min(rules.max_distance));
+        while self.advance(&mut path, range) && self.survives(&mut path) {
+            range = (rules.min_distance, rules.max_distance);
+        }
+    }
+
+    /// Traces the path's ray, gathers light where it ends, and turns it into the next. False if there is none.
+    fn advance(&mut self, path: &mut Path, (after, before): (f64, f64)) -> bool {
+        let met = self.meet(path, Search::between(after, before));
+        if let Some((interaction, surface, lobes)) = met.as_ref().filter(|_| path.bounces == 0) {
+            self.add_aovs(path, interaction, surface, lobes);
+        }
+        if let Some(vertex) = self.cross_air(path, met.as_ref().map(|met| &met.0), true) {
+            return self.scatter(path, &vertex);
+        }
+        let Some((interaction, surface, lobes)) = met else {
+            let sky = self.context.sky(&path.ray, &path.state);
+            if path.state.hidden == Flags::NO_IMAGE {
+                self.sample_sums.transparency += (sky.transparency * grey(path.throughput)) as f32;
+            }
+            let sky_pdf = || self.luminaires.sky_pdf(path.ray.direction);
+            let weight = path.previous.map_or(1.0, |(_, pdf)| mis_weight(pdf, sky_pdf()));
+            self.add_emitted(path, sky.colour, weight);
+            return false;
+        };
+        let emitter = self.luminaires.emitter_at(interaction.primitive, interaction.hit.part);
+        let weight = path.previous.zip(emitter).map_or(1.0, |((light_context, pdf), emitter)| {
+            mis_weight(pdf, self.luminaires.emitter_pdf(emitter, light_context, path.ray.direction))
+        });
+        self.add_emitted(path, surface.emission, weight);
+        if self.transport.indirect_only {
+            self.add_emitted(path, surface.ambient, 1.0);
+        }
+        self.scatter(
+            path,
+            &Vertex::Surface {
+                interaction: &interaction,
+                surface: &surface,
+                lobes,
+                surfaced: false,
+            },
+        )
+    }
+
+    /// Traces a ray towards a sampled emitter or the sky, through clear surfaces, and adds that light if the ray
+    /// reaches it.
+    pub fn trace_emitter_ray(&mut self, mut emitter_ray: Path, light_sample: LightSample) {
+        let rules = &self.context.scene.rules;
+        let any_opaque = light_sample.emitter.is_none();
+        let search =
+            Search { any_opaque, ..Search::between(rules.min_distance, rules.max_distance) };
+        while emitter_ray.throughput != DVec3::ZERO
+            && emitter_ray.state.generation < MAX_GENERATIONS
+        {
+            let met = self.meet(&emitter_ray, search);
+            self.cross_air(&mut emitter_ray, met.as_ref().map(|met| &met.0), false);
+            let Some((interaction, surface, lobes)) = met else {
+                if light_sample.emitter.is_none() {
+                    self.add_emitted(
+                        &emitter_ray,
+                        self.context.sky(&emitter_ray.ray, &emitter_ray.state).colour,
+                        1.0,
+                    );
+                }
+                return;
+            };
+            if light_sample.emitter.is_some()
+                && light_sample.emitter
+                    == self.luminaires.emitter_at(interaction.primitive, interaction.hit.part)
+            {
+                self.add_emitted(&emitter_ray, surface.emission, 1.0);
+            }
+            emitter_ray.throughput *= lobes.scale;
+            emitter_ray.pass_straight(&self.context, &interaction, &surface);
+        }
+    }
+
+    fn meet(
+        &mut self,
+        path: &Path,
+        search: Search,
+    ) -> Option<(SurfaceInteraction, Surface, Lobes)> {
+        let (world, Path { ray, state, .. }) = (self.context.world, path);
+        self.context.rays += 1;
+        let (primitive, hit) = world.hit(ray, Search { hidden: state.hidden, ..search })?;
+        let interaction = world.interaction(ray, primitive, hit);
+        let surface = self.context.surface(ray, &interaction, Some(state));
+        let two_sided = world.primitives[primitive as usize].double_illuminate;
+        let lobes = Lobes::new(&surface, two_sided, self.transport.indirect_only);
+        Some((interaction, surface, lobes))
+    }
+
+    /// Adds emitted radiance that arrives along the path's ray, times `weight`. What the camera sees directly is kept
+    /// apart, since it has no noise.
+    pub fn add_emitted(&mut self, path: &Path, radiance: DVec3, weight: f64) {
+        let seen = (path.throughput * radiance).as_vec3();
+        match (path.bounces, self.transport.indirect_only) {
+            (1.., _) => self.add_reflected(path, radiance, weight),
+            (0, true) => {}
+            (0, false) if path.state.level == 0 => self.sample_sums.emission += seen,
+            (0, false) => {
+                self.sample_sums.lit += seen;
+                self.sample_sums.albedo += (path.throughput * radiance.min(DVec3::ONE)).as_vec3();
+            }
+        }
+    }
+
+    /// Adds reflected radiance, times `weight`, to the part of the sample that the denoiser filters. A scene may clamp
+    /// it and turn it grey.
+    pub fn add_reflected(&mut self, path: &Path, mut radiance: DVec3, weight: f64) {
+        if let Some(most) = self.transport.bounces.max_sample.filter(|_| path.bounces > 0) {
+            radiance *= most / radiance.max_element().max(most);
+        }
+        self.sample_sums.lit += (weight * path.throughput * self.greyed(path, radiance)).as_vec3();
+    }
+
+    pub fn greyed(&self, path: &Path, colour: DVec3) -> DVec3 {
+        let greying = if path.bounces > 0 { self.transport.bounces.greying } else { 0.0 };
+        colour.lerp(DVec3::splat(grey(colour)), greying)
+    }
+
+    /// Adds the albedo, normal and depth passes (AOVs) of a surface that the camera sees directly or by specular
+    /// bounces.
+    fn add_aovs(
+        &mut self,
+        path: &Path,
+        interaction: &SurfaceInteraction,
+        surface: &Surface,
+        lobes: &Lobes,
+    ) {
+        let roughness =
+            if lobes.specular > 0.0 { 1.0 - lobes.specular / lobes.total() } else { 1.0 };
+        let normal = surface.bsdfs.first().map_or(surface.facing, |bsdf| bsdf.normal);
+        self.sample_sums.albedo += (path.throughput * lobes.albedo).as_vec3();
+        self.sample_sums.normal += (grey(path.throughput) * roughness * normal).as_vec3();
+        if path.state.generation == 0 {
+            self.sample_sums.depth = interaction.hit.t as f32;
+            self.sample_sums.identity =
+                self.context.world.identity(interaction.primitive, interaction.hit.part);
+        }
+    }
+
+    /// Russian roulette.
+    fn survives(&mut self, path: &mut Path) -> bool {
+        let most = if path.state.generation < LONG_PATH { 1.0 } else { 0.95 };
+        let strength = path.throughput.abs().max_element() / ROULETTE_THROUGHPUT;
+        let early = path.state.level < FIRST_ROULETTE_LEVEL && strength > 0.0;
+        let survival = if early { most } else { strength.min(most) };
+        path.throughput /= survival;
+        self.context.random.next_unit() < survival && path.state.generation < MAX_GENERATIONS
+    }
+}
+
+impl Path {
+    /// The path after a non-specular bounce along `ray`. `factor` multiplies its throughput.
+    pub fn bounced(&self, ray: Ray, factor: DVec3, indirect_only: bool) -> Self {
+        let mut next = Self {
+            ray,
+            throughput: self.throughput * factor,
+            bounces: self.bounces + 1,
+            ..self.clone()
+        };
+        // In POV-Ray the level of a radiosity ray depends only on the number of bounces.
+        next.state.level = if indirect_only { 3 * next.bounces / 2 } else { self.state.level + 1 };
+        next.state.generation += 1;
+        next.state.hidden = Flags::NO_INDIRECT;
+        next
+    }
+}

@@ -1,0 +1,96 @@
+//! Shadow rays, which go straight and are filtered by what they cross. Twin: `shaders/shading/shadow.wgsl`.
+
+use glam::DVec3;
+
+use super::{TraceContext, cross};
+use crate::math::Ray;
+use crate::scene::Flags;
+use crate::world::{Search, VolumeStack};
+
+/// Less light than this, summed over the channels, is none.
+const DARK: f64 = 1e-4;
+
+/// A point whose shadow from one source is wanted.
+pub struct Receiver<'a> {
+    pub point: DVec3,
+    pub volume_stack: &'a VolumeStack,
+    pub light: u32,
+    /// Whether it gets refracted light from the photon map, so that photon targets count as opaque.
+    pub collects: bool,
+}
+
+impl TraceContext<'_> {
+    /// The fraction of a light that reaches the receiver from the place `offset` from its centre.
+    pub fn shadow(&mut self, receiver: &Receiver, offset: DVec3) -> DVec3 {
+        let light = &self.world.lights[receiver.light as usize];
+        let margin = self.scene.rules.shadow_min_distance;
+        let (direction, mut distance) = light.way_from(receiver.point, offset);
+        let ray = Ray::new(receiver.point, direction);
+        if light.projected_through.is_some() {
+            self.rays += 1;
+            let search = Search { portal: receiver.light + 1, ..Search::between(margin, distance) };
+            let Some((_, hit)) = self.world.hit(&ray, search) else { return DVec3::ZERO };
+            distance = hit.t;
+        }
+        let mut transmittance = DVec3::ONE;
+        if light.shadow_floor < 1.0 {
+            let through_air = light.media_attenuation && light.media_interaction;
+            let needs = light.photons.needs(Flags::PHOTON_REFRACTION);
+            let blockers = needs.filter(|_| receiver.collects && self.scene.indirect.photons);
+            let blockers = blockers.map(|needs| needs | Flags::PHOTON_TARGET);
+            transmittance =
+                self.shadow_along(ray, distance, receiver.volume_stack, blockers, through_air);
+        }
+        transmittance.lerp(DVec3::ONE, light.shadow_floor)
+    }
+
+    /// The transmittance over a distance along a ray that starts in `volume_stack`. Primitives with all the flags of
+    /// `blockers` count as opaque. `through_air` lets fog and the scene's media dim it.
+    pub fn shadow_along(
+        &mut self,
+        mut ray: Ray,
+        mut distance: f64,
+        volume_stack: &VolumeStack,
+        blockers: Option<Flags>,
+        through_air: bool,
+    ) -> DVec3 {
+        let margin = self.scene.rules.shadow_min_distance;
+        let mut volume_stack = volume_stack.clone();
+        // The air's transmittance is kept apart: a light that must pierce fog is bright enough to show what `DARK`
+        // would drop.
+        let (mut transmittance, mut air) = (DVec3::ONE, DVec3::ONE);
+        loop {
+            self.rays += 1;
+            let search = Search {
+                hidden: Flags::NO_SHADOW,
+                any_opaque: true,
+                ..Search::between(margin, distance - margin)
+            };
+            let found = self.world.hit(&ray, search);
+            if through_air {
+                air *= self.air_transmittance(
+                    &ray,
+                    &volume_stack,
+                    found.map_or(distance, |(_, hit)| hit.t),
+                );
+            }
+            let Some((index, hit)) = found else { return transmittance * air };
+            let primitive = &self.world.primitives[index as usize];
+            if primitive.opaque || blockers.is_some_and(|flags| primitive.flags.contains(flags)) {
+                return DVec3::ZERO;
+            }
+            let interaction = self.world.interaction(&ray, index, hit);
+            let interior = self.world.volumes[primitive.volume as usize].interior();
+            transmittance *= self.surface(&ray, &interaction, None).shadow_filter;
+            if volume_stack.contains(&primitive.volume) && interior.fade_power > 0.0 {
+                transmittance *= interior.fade(hit.t);
+            }
+            transmittance *= self.interior_transmittance(&ray, &volume_stack, hit.t);
+            if transmittance.abs().element_sum() < DARK {
+                return DVec3::ZERO;
+            }
+            cross(&mut volume_stack, primitive.volume);
+            (ray.origin, distance) = (interaction.point, distance - hit.t);
+        }
+    }
+}

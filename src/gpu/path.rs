@@ -1,0 +1,174 @@
+//! The path tracer on a device. Shader side: `shaders/path`.
+
+use std::ops::Add;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::pack::heap::Word;
+use super::runtime::kernel::Kernel;
+use super::view::GpuSceneView;
+use super::{Device, Packer};
+use crate::film::{SampleSums, TraceError};
+use crate::gpu::wgsl::Feature;
+use crate::integrator::{Frame, PathTracer, SampleBatch, Steerable, Tracer};
+use crate::lights::path::Decision;
+use crate::lights::photons::{Launch, Photon, PhotonMap};
+use crate::lights::{Luminaires, Transport};
+use crate::math::sobol::Sobol;
+use crate::scene::{Camera, Scene};
+use crate::world::World;
+
+/// Paths go in packets through a world's tree of at most so many nodes.
+const MOST_PACKET_NODES: usize = 24;
+
+/// What `path_main` gives for a sample batch.
+pub(super) type Outcome = [[f32; 4]; 5];
+
+pub struct GpuPathTracer<'a> {
+    pub(super) view: GpuSceneView<'a>,
+    world: &'a World,
+    transport: Transport,
+    /// The primitives' addresses, which rise.
+    primitives: Vec<u32>,
+    /// Whether a whole sample batch might outrun the driver's budget of loop turns.
+    has_loop_budget: bool,
+}
+
+impl<'a> GpuPathTracer<'a> {
+    /// Sends the scene's photons, packs it with its lights, uploads it and compiles its kernel.
+    pub fn new(
+        device: &'a Device,
+        scene: &'a Scene,
+        world: &'a World,
+        transport: Transport,
+    ) -> Result<Self, TraceError> {
+        let photons = photon_map(device, scene, world)?;
+        let (mut packer, packed) = Packer::scene(scene, world);
+        packer.transport(
+            world,
+            &packed,
+            &transport,
+            &photons,
+            &Luminaires::new(scene, world, &transport),
+        );
+        // Bounced rays go every way, so a packet visits most of a tree, in no order that suits all.
+        packer.likes_packets = world.tree.nodes.len() <= MOST_PACKET_NODES;
+        packer.features.set(Feature::FixedOrder, packer.likes_packets && device.has_packets());
+        Ok(Self {
+            primitives: (0..world.primitives.len() as u32)
+                .map(|primitive| packed.primitive_address(world, primitive))
+                .collect(),
+            view: GpuSceneView::new(device, scene, world, (packer, packed), "path_main")?,
+            world,
+            transport,
+            has_loop_budget: device.adapter.has_loop_budget(),
+        })
+    }
+
+    fn sample_sums(&self, outcome: Outcome) -> SampleSums {
+        let [lit, emission, albedo, normal, halves] = outcome.map(Vec4::from);
+        let [primitive, part] =
+            [0, 1].map(|lane| (halves[lane] as u32) << 16 | halves[lane + 2] as u32);
+        let primitive = self.primitives.binary_search(&primitive).ok();
+        SampleSums {
+            lit: lit.truncate(),
+            square: lit.w,
+            emission: emission.truncate(),
+            transparency: emission.w,
+            albedo: albedo.truncate(),
+            depth: albedo.w,
+            normal: normal.truncate(),
+            identity: primitive
+                .map(|primitive| self.world.identity(primitive as u32, part))
+                .unwrap_or_default(),
+        }
+    }
+
+    /// Makes a task of each sample, with its eye ray if the shader cannot make that.
+    fn trace_singly(
+        &mut self,
+        frame: &Frame,
+        sample_batches: &[SampleBatch],
+    ) -> Result<Vec<Outcome>, TraceError> {
+        let singles = |sample_batch: &SampleBatch| {
+            let sample_batch = *sample_batch;
+            sample_batch.indices().map(move |first| SampleBatch { first, count: 1, ..sample_batch })
+        };
+        let singles: Vec<SampleBatch> = sample_batches.iter().flat_map(singles).collect();
+        let transport = &self.transport;
+        let place_of = |at: usize| {
+            let sample_batch = singles[at];
+            let sobol = Sobol::new(frame.seed, sample_batch.pixel(frame), sample_batch.first);
+            sample_batch.place(transport, sobol.pair(Decision::Pixel as u32))
+        };
+        if !self.view.needs_host_rays() {
+            return self.view.run(frame, &singles, place_of);
+        }
+        let host_ray = self.view.host_rays(frame);
+        let task = move |(at, sample_batch): (usize, &SampleBatch)| {
+            let [origin, direction] =
+                host_ray(place_of(at), sample_batch.pixel(frame), sample_batch.first);
+            [bytemuck::cast(*sample_batch), origin, direction]
+        };
+        let tasks: Vec<[Word; 3]> = singles.par_iter().enumerate().map(task).collect();
+        self.view.run(frame, &tasks, place_of)
+    }
+}
+
+impl PathTracer for GpuPathTracer<'_> {
+    fn trace(
+        &mut self,
+        frame: &Frame,
+        sample_batches: &[SampleBatch],
+    ) -> Result<Vec<SampleSums>, TraceError> {
+        /// Bounds the memory that single samples take.
+        const SPLIT_SAMPLE_BATCHES: usize = 1 << 13;
+        if !self.view.needs_host_rays()
+            && self.view.surroundings.are_uniform()
+            && !self.has_loop_budget
+        {
+            let outcomes = self.view.kernel_for(frame).run(sample_batches)?;
+            return Ok(outcomes.into_iter().map(|outcome| self.sample_sums(outcome)).collect());
+        }
+        let mut sums = Vec::with_capacity(sample_batches.len());
+        for sample_batches in sample_batches.chunks(SPLIT_SAMPLE_BATCHES) {
+            let mut singles = self
+                .trace_singly(frame, sample_batches)?
+                .into_iter()
+                .map(|outcome| self.sample_sums(outcome));
+            sums.extend(sample_batches.iter().filter_map(|sample_batch| {
+                singles.by_ref().take(sample_batch.count as usize).reduce(Add::add)
+            }));
+        }
+        Ok(sums)
+    }
+
+    fn rays(&self) -> u64 {
+        self.view.rays()
+    }
+
+    fn set_camera(&mut self, camera: &Camera) -> Result<(), TraceError> {
+        self.view.set_camera(camera)
+    }
+}
+
+fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap, TraceError> {
+    let launches = Launch::all(scene, world);
+    if launches.is_empty() {
+        return Ok(PhotonMap::default());
+    }
+    let (mut packer, packed) = Packer::scene(scene, world);
+    let (tasks, anchor) = (packer.launches(world, &packed, &launches), packer.anchor);
+    let landings: Vec<[[f32; 4]; 3]> = Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
+    let photons = landings.into_iter().filter_map(|landing| {
+        let [point, normal, power] = landing.map(|word| Vec3::from_slice(&word).as_dvec3());
+        (power != glam::DVec3::ZERO).then_some(Photon {
+            point: point + anchor,
+            normal,
+            power,
+            radius: 0.0,
+        })
+    });
+    Ok(PhotonMap::new(photons.collect()))
+}

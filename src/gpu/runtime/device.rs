@@ -1,0 +1,270 @@
+//! Finding adapters, and an open device with the pipelines that it has compiled.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use pollster::FutureExt;
+use rustc_hash::FxHashMap;
+
+use super::memory::HeapBindings;
+use crate::film::TraceError;
+use crate::gpu::Stopwatch;
+use crate::gpu::wgsl::link::Linked;
+
+/// An adapter that can run the kernels.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    pub handle: wgpu::Adapter,
+    pub info: wgpu::AdapterInfo,
+    /// The adapter can present only to surfaces of this instance.
+    pub instance: wgpu::Instance,
+}
+
+#[derive(Debug)]
+pub struct Device {
+    pub adapter: Adapter,
+    pub handle: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// If there is one, it times every dispatch.
+    pub stopwatch: Option<Stopwatch>,
+    /// By the source and the heap's bindings, so that a new frame compiles nothing.
+    pipelines: Mutex<FxHashMap<(String, HeapBindings), wgpu::ComputePipeline>>,
+    /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
+    trouble: Arc<Mutex<Option<TraceError>>>,
+    is_lost: Arc<AtomicBool>,
+}
+
+thread_local! {
+    static IS_WAITING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in [`Device::wait`], which turns a panic into an error.
+pub fn is_waiting() -> bool {
+    IS_WAITING.get()
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The adapters, best first and software ones last.
+pub fn adapters() -> Vec<Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let describe = |handle: wgpu::Adapter| Adapter {
+        info: handle.get_info(),
+        handle,
+        instance: instance.clone(),
+    };
+    let mut adapters: Vec<_> = instance
+        .enumerate_adapters(wgpu::Backends::all())
+        .block_on()
+        .into_iter()
+        .map(describe)
+        .collect();
+    adapters.sort_by_key(|adapter| match adapter.info.device_type {
+        wgpu::DeviceType::DiscreteGpu => 0,
+        wgpu::DeviceType::IntegratedGpu => 1,
+        wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+        wgpu::DeviceType::Cpu => 3,
+    });
+    adapters
+}
+
+impl Adapter {
+    pub fn name(&self) -> String {
+        format!("{} ({}, {})", self.info.name, self.info.backend, self.info.driver_info)
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.info.device_type == wgpu::DeviceType::Cpu
+    }
+
+    pub fn is_lavapipe(&self) -> bool {
+        self.info.name.contains("llvmpipe")
+    }
+
+    /// Whether the driver may end loops early without a word, as lavapipe did before Mesa 25.
+    pub fn has_loop_budget(&self) -> bool {
+        let major = |text: &str| text.strip_prefix("Mesa ")?.split('.').next()?.parse::<u32>().ok();
+        self.is_lavapipe() && major(&self.info.driver_info).is_none_or(|major| major < 25)
+    }
+
+    pub fn open(&self) -> Result<Device, TraceError> {
+        crate::gpu::wgsl::link::prepare();
+        if self.is_lavapipe() {
+            crate::gpu::lavapipe::llvm::tune();
+        }
+        // A software adapter pays for each number that each lane loads, whatever its size. So there
+        // we load 64 bits at a time, and share addresses. Hardware loads a whole word at once.
+        let wanted = match self.is_software() {
+            true => wgpu::Features::SHADER_INT64 | wgpu::Features::SUBGROUP,
+            false => wgpu::Features::empty(),
+        };
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY),
+            required_limits: self.handle.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (handle, queue) = (self.handle.request_device(&descriptor).block_on())
+            .map_err(|error| TraceError::Unable(format!("cannot open {}: {error}", self.name())))?;
+        let trouble = Arc::<Mutex<Option<TraceError>>>::default();
+        let (on_error, on_loss) = (trouble.clone(), trouble.clone());
+        handle.on_uncaptured_error(Arc::new(move |error| {
+            lock(&on_error).get_or_insert(TraceError::Unable(match error {
+                wgpu::Error::OutOfMemory { .. } => "the GPU has run out of memory".into(),
+                other => format!("the GPU reported an error: {other}"),
+            }));
+        }));
+        let is_lost = Arc::<AtomicBool>::default();
+        let loss = is_lost.clone();
+        handle.set_device_lost_callback(move |_, reason| {
+            loss.store(true, Ordering::Relaxed);
+            *lock(&on_loss) = Some(TraceError::DeviceLost(reason))
+        });
+        Ok(Device {
+            adapter: self.clone(),
+            handle,
+            queue,
+            stopwatch: None,
+            pipelines: Mutex::default(),
+            trouble,
+            is_lost,
+        })
+    }
+}
+
+impl Device {
+    /// Fails if anything has gone wrong since the last call.
+    pub fn check(&self) -> Result<(), TraceError> {
+        if lock(&self.trouble).is_none() {
+            return Ok(());
+        }
+        // A lost device first shows as invalid objects, and tells the real cause only when polled.
+        let waited = self.wait();
+        lock(&self.trouble).take().map_or(waited, Err)
+    }
+
+    /// Whether it has gone for good. Unlike [`Self::check`], any thread may ask, and ask again.
+    pub fn is_lost(&self) -> bool {
+        self.is_lost.load(Ordering::Relaxed)
+    }
+
+    /// The pipeline of a linked kernel whose heap is bound in this way.
+    pub fn pipeline(
+        &self,
+        linked: Linked,
+        heap: HeapBindings,
+    ) -> Result<wgpu::ComputePipeline, TraceError> {
+        let key = (linked.source.clone(), heap);
+        if let Some(pipeline) = lock(&self.pipelines).get(&key) {
+            return Ok(pipeline.clone());
+        }
+        let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty,
+            count: None,
+        };
+        let entries: Vec<_> = (0..).zip(heap.types()).map(entry).collect();
+        let bindings = self.handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &entries,
+        });
+        let layout = self.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&bindings)],
+            ..Default::default()
+        });
+        let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());
+        let module =
+            self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        // Our own report names the shader's file and line.
+        self.check().map_err(|error| linked.validate().err().map_or(error, TraceError::Unable))?;
+        let pipeline = self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: None,
+            layout: Some(&layout),
+            module: &module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        self.check()?;
+        lock(&self.pipelines).insert(key, pipeline.clone());
+        Ok(pipeline)
+    }
+
+    /// Whether kernels can run their lanes as packets; see `shaders/lavapipe/packet.wgsl`.
+    pub fn has_packets(&self) -> bool {
+        self.handle.features().contains(wgpu::Features::SUBGROUP) && !self.adapter.has_loop_budget()
+    }
+
+    pub fn buffer(&self, bytes: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.handle.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: bytes,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// Waits for all work so far, and hands the first `bytes` of a mappable buffer to `take`.
+    pub fn read<T>(
+        &self,
+        buffer: &wgpu::Buffer,
+        bytes: u64,
+        take: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T, TraceError> {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
+        let lost = |error: &dyn std::fmt::Display| TraceError::DeviceLost(error.to_string());
+        let waited = self.wait();
+        self.check().and(waited)?;
+        receiver.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
+        let taken =
+            buffer.get_mapped_range(..bytes).map(|view| take(&view)).map_err(|error| lost(&error));
+        buffer.unmap();
+        taken
+    }
+
+    pub fn wait(&self) -> Result<(), TraceError> {
+        // wgpu panics if the driver loses the device during the wait, which is just when that happens.
+        let poll = AssertUnwindSafe(|| self.handle.poll(wgpu::PollType::wait_indefinitely()));
+        IS_WAITING.set(true);
+        let outcome = catch_unwind(poll);
+        IS_WAITING.set(false);
+        let outcome = outcome.map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
+        outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
+    }
+}
+
+/// The best adapter, open, for tests. Without one they fail rather than pass unseen.
+#[cfg(test)]
+pub fn for_tests() -> &'static Device {
+    static DEVICE: std::sync::LazyLock<Device> = std::sync::LazyLock::new(|| {
+        adapters().first().expect("the tests need a GPU adapter").open().unwrap()
+    });
+    &DEVICE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read_back(device: &Device, bytes: u64) -> Result<(), TraceError> {
+        device.read(&device.buffer(bytes, wgpu::BufferUsages::MAP_READ), 4, |_| ())
+    }
+
+    #[test]
+    fn a_refused_buffer_is_an_error_and_a_destroyed_device_is_lost() {
+        let device = for_tests().adapter.open().unwrap();
+        let too_large = device.handle.limits().max_buffer_size.saturating_add(4);
+        assert!(matches!(read_back(&device, too_large), Err(TraceError::Unable(_))));
+        assert_eq!(read_back(&device, 4), Ok(()));
+        device.handle.destroy();
+        assert!(matches!(read_back(&device, 4), Err(TraceError::DeviceLost(_))));
+    }
+}

@@ -1,0 +1,261 @@
+//! The heap and the noise tables on a device, and the WGSL that reads them.
+//!
+//! Hardware reads both from storage buffers, as many as its limits demand. lavapipe compiles each
+//! number that lanes load from a storage buffer into a branch for each lane, which is slow to run
+//! and slower to compile. So there the tables, and a heap that is small enough, are uniform buffers,
+//! which need no branches. A larger heap is mirrored in a texture, whose texels cost one call,
+//! unless the kernel shares its addresses (`shaders/lavapipe/packet.wgsl`).
+
+use wgpu::{BindingResource, BindingType, BufferUsages, TextureUsages};
+
+use super::device::Device;
+use crate::film::TraceError;
+use crate::gpu::pack::heap::Word;
+use crate::gpu::pack::tables;
+use crate::pattern::tables::HASH_PERIOD;
+
+const WORD_BYTES: u64 = size_of::<Word>() as u64;
+/// How many bindings come before ours; see `shaders/runtime/dispatch.wgsl`.
+const FIXED_BINDINGS: usize = 3;
+/// The heap goes to the device in parts of this many words, so that it is never in memory three times.
+const UPLOAD_WORDS: usize = 1 << 17;
+/// The mirror is a square of at most this many words a side: 64 MB. A larger heap is not worth keeping twice.
+const MIRROR_SIDE: usize = 2048;
+/// The size of each uniform buffer.
+const UNIFORM_WORDS: usize = HASH_PERIOD;
+const UNIFORM_BYTES: u64 = UNIFORM_WORDS as u64 * WORD_BYTES;
+
+const WIDE_RESULTS: &str = "
+@group(0) @binding(1) var<storage, read_write> results: array<vec2<u64>>;
+fn dispatch_result(at: u32, word: vec4f) {
+    let lanes = vec4<u64>(bitcast<vec4u>(word));
+    results[at] = lanes.xz | (lanes.yw << vec2u(32u));
+}
+";
+
+/// How a kernel's data is bound, which its pipeline must know: the tables, then the heap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HeapBindings {
+    has_uniform_tables: bool,
+    form: Form,
+    buffers: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Form {
+    Storage,
+    /// A texture follows the storage buffers.
+    Mirrored,
+    Uniform,
+}
+
+/// A copy of the heap that shaders can read.
+pub struct HeapMemory {
+    bindings: HeapBindings,
+    tables: wgpu::Buffer,
+    buffers: Vec<wgpu::Buffer>,
+    /// Each buffer holds `1 << shift` words.
+    shift: u32,
+    mirror: Option<wgpu::TextureView>,
+}
+
+impl HeapBindings {
+    fn table_bindings(self) -> usize {
+        if self.has_uniform_tables { tables::NAMES.len() } else { 1 }
+    }
+
+    /// The type of each of a kernel's bindings.
+    pub fn types(self) -> impl Iterator<Item = BindingType> {
+        use wgpu::BufferBindingType::{Storage, Uniform};
+        let input = |is_uniform| if is_uniform { Uniform } else { Storage { read_only: true } };
+        let fixed: [_; FIXED_BINDINGS] =
+            [true, false, false].map(|read_only| Storage { read_only });
+        let tables = std::iter::repeat_n(input(self.has_uniform_tables), self.table_bindings());
+        let heap = std::iter::repeat_n(input(self.form == Form::Uniform), self.buffers);
+        let buffer =
+            |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+        let mirror = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Uint,
+            view_dimension: wgpu::TextureViewDimension::D2,
+            multisampled: false,
+        };
+        let buffers = fixed.into_iter().chain(tables).chain(heap).map(buffer);
+        buffers.chain((self.form == Form::Mirrored).then_some(mirror))
+    }
+}
+
+impl HeapMemory {
+    /// Copies the words to the device, for a kernel that may or may not share its addresses.
+    pub fn upload(device: &Device, words: &[Word], has_packets: bool) -> Result<Self, TraceError> {
+        let limits = device.handle.limits();
+        let largest = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let shift = (largest / WORD_BYTES).ilog2().min(26);
+        let parts = words.chunks(1 << shift);
+        let most = (limits.max_storage_buffers_per_shader_stage as usize)
+            .saturating_sub(FIXED_BINDINGS + 1);
+        if parts.len() > most || words.len() > i32::MAX as usize {
+            let megabytes = size_of_val(words) >> 20;
+            return Err(TraceError::Unable(format!(
+                "the scene needs {megabytes} MB, more than this GPU can bind"
+            )));
+        }
+
+        let is_software = device.adapter.is_software();
+        let likes_uniform = is_software && limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES;
+        let form = match words.len() {
+            ..=UNIFORM_WORDS if likes_uniform => Form::Uniform,
+            count if is_software && !has_packets && count <= MIRROR_SIDE.pow(2) => Form::Mirrored,
+            _ => Form::Storage,
+        };
+        let buffer = |part: &[Word]| {
+            let usage = BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_DST;
+            device.buffer(UNIFORM_BYTES.max(size_of_val(part) as u64), usage)
+        };
+        let tables = tables::words();
+        let memory = Self {
+            bindings: HeapBindings {
+                has_uniform_tables: likes_uniform,
+                form,
+                buffers: parts.len(),
+            },
+            tables: buffer(&tables),
+            buffers: parts.map(buffer).collect(),
+            shift,
+            mirror: (form == Form::Mirrored)
+                .then(|| create_mirror(device, words.len().div_ceil(MIRROR_SIDE))),
+        };
+        device.check()?;
+        device.queue.write_buffer(&memory.tables, 0, bytemuck::cast_slice(&tables));
+        let step = UPLOAD_WORDS.min(1 << shift);
+        for (index, part) in words.chunks(step).enumerate() {
+            memory.write(device, index * step, part);
+            device.queue.submit([]);
+            device.wait()?;
+        }
+        device.check().map(|()| memory)
+    }
+
+    /// Replaces words that lie in one buffer.
+    pub fn write(&self, device: &Device, mut address: usize, mut words: &[Word]) {
+        let offset = (address % (1 << self.shift)) as u64 * WORD_BYTES;
+        device.queue.write_buffer(
+            &self.buffers[address >> self.shift],
+            offset,
+            bytemuck::cast_slice(words),
+        );
+        let Some(mirror) = &self.mirror else { return };
+        while !words.is_empty() {
+            let (x, y) = (address % MIRROR_SIDE, address / MIRROR_SIDE);
+            let (row, rest) = words.split_at(words.len().min(MIRROR_SIDE - x));
+            let origin = wgpu::Origin3d { x: x as u32, y: y as u32, z: 0 };
+            device.queue.write_texture(
+                wgpu::TexelCopyTextureInfo { origin, ..mirror.texture().as_image_copy() },
+                bytemuck::cast_slice(row),
+                wgpu::TexelCopyBufferLayout::default(),
+                wgpu::Extent3d { width: row.len() as u32, ..Default::default() },
+            );
+            (address, words) = (address + row.len(), rest);
+        }
+    }
+
+    /// How it is bound.
+    pub fn bindings(&self) -> HeapBindings {
+        self.bindings
+    }
+
+    /// What is bound after the fixed bindings, in order.
+    pub fn resources(&self) -> impl Iterator<Item = BindingResource<'_>> {
+        let size = self.tables.size() / self.bindings.table_bindings() as u64;
+        let table = move |offset| {
+            let size = wgpu::BufferSize::new(size);
+            BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.tables, offset, size })
+        };
+        let tables = (0..self.tables.size()).step_by(size as usize).map(table);
+        let buffers = self.buffers.iter().map(wgpu::Buffer::as_entire_binding);
+        tables.chain(buffers).chain(self.mirror.as_ref().map(BindingResource::TextureView))
+    }
+
+    /// Replacements for declarations of `shaders/runtime` and `shaders/pattern/tables.wgsl`.
+    pub fn source(&self, device: &Device) -> String {
+        let (HeapBindings { has_uniform_tables, form, buffers }, shift) =
+            (self.bindings, self.shift);
+        // Two 64-bit numbers cost a software adapter less than four 32-bit ones.
+        let is_wide = device.handle.features().contains(wgpu::Features::SHADER_INT64);
+        let (word, lanes) = match is_wide {
+            true => (
+                "vec2<u64>",
+                "vec4u(u32(word.x), u32(word.x >> 32u), u32(word.y), u32(word.y >> 32u))",
+            ),
+            false => ("vec4u", "word"),
+        };
+        let declare = |binding: usize, name: &str, is_uniform| {
+            let (space, length) = match is_uniform {
+                true => ("uniform", format!(", {UNIFORM_WORDS}")),
+                false => ("storage, read", String::new()),
+            };
+            format!("@group(0) @binding({binding}) var<{space}> {name}: array<{word}{length}>;\n")
+        };
+        let reader = |name: &str, reads: &str| {
+            format!(
+                "fn {name}(at: u32) -> vec4u {{\nvar word: {word};\n{reads}return {lanes};\n}}\n"
+            )
+        };
+
+        let mut source = String::new();
+        if is_wide {
+            source += "@group(0) @binding(0) var<storage, read> requests: array<vec2<u64>>;\n";
+            source += &reader("dispatch_request", "word = requests[at];\n");
+            source += WIDE_RESULTS;
+        }
+        if has_uniform_tables {
+            for (binding, name) in (FIXED_BINDINGS..).zip(tables::NAMES) {
+                source += &declare(binding, &format!("{name}_words"), true);
+                source += &reader(&format!("table_{name}"), &format!("word = {name}_words[at];\n"));
+            }
+        }
+        let first = FIXED_BINDINGS + self.bindings.table_bindings();
+        let mut reads = String::new();
+        for part in 0..buffers {
+            source += &declare(first + part, &format!("heap_{part}"), form == Form::Uniform);
+            reads += &match buffers {
+                1 => "word = heap_0[at];\n".into(),
+                _ => format!(
+                    "if at >> {shift}u == {part}u {{ word = heap_{part}[at % {}u]; }}\n",
+                    1_u32 << shift
+                ),
+            };
+        }
+        source += &reader("heap_hot", &reads);
+        source += &format!("const HEAP_IS_UNIFORM = {};\n", form == Form::Uniform);
+        if form == Form::Mirrored {
+            source += &format!(
+                "@group(0) @binding({}) var heap_mirror: texture_2d<u32>;\n\
+                 fn heap(at: u32) -> vec4u {{\n\
+                 return textureLoad(heap_mirror, vec2u(at & {}u, at >> {}u), 0);\n}}\n",
+                first + buffers,
+                MIRROR_SIDE - 1,
+                MIRROR_SIDE.ilog2()
+            );
+        }
+        source
+    }
+}
+
+fn create_mirror(device: &Device, rows: usize) -> wgpu::TextureView {
+    let texture = device.handle.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d {
+            width: MIRROR_SIDE as u32,
+            height: rows as u32,
+            depth_or_array_layers: 1,
+        },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba32Uint,
+        usage: TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    });
+    texture.create_view(&Default::default())
+}

@@ -1,0 +1,298 @@
+//! Assembles a kernel from the files under `shaders`, with only what a scene uses.
+//!
+//! The files are plain WGSL in one namespace. Drivers inline every call and compile slowly, so the
+//! linker first empties the blocks that the scene's [`Features`] rule out:
+//!
+//! - `if HAS_X { … }` and `if HAS_X && … { … }`, unless the switch `HAS_X` is on;
+//! - `case A, B: { … }`, if those are tags and the scene has none of them.
+//!
+//! It then keeps the declarations that the entry point still reaches. The linker declares the switches: one for
+//! each [`Feature`], and `HAS_A` for each tag `A`. A misspelt one stays undeclared, so the shader does not compile.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::record::{Declarations, snake_case};
+use super::{Constant, Feature, Features};
+
+const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+
+/// The embedded files, and the declarations that Rust generates.
+static LIBRARY: LazyLock<Vec<(&str, Cow<str>)>> = LazyLock::new(|| {
+    // In a debug build, edited shaders can be tried without compiling the crate again.
+    let checkout = std::env::var_os("QUARTICA_CHECKOUT").filter(|_| cfg!(debug_assertions));
+    let edited =
+        |name| std::fs::read_to_string(std::path::Path::new(checkout.as_ref()?).join(name)).ok();
+    let files =
+        FILES.iter().map(|&(name, text)| (name, edited(name).map_or(text.into(), Cow::Owned)));
+    let generated =
+        inventory::iter::<Declarations>().map(|generate| ("(records)", generate.0().into()));
+    files.chain(generated).collect()
+});
+
+/// The library's declarations, by name.
+static DECLARATIONS: LazyLock<FxHashMap<&str, Declaration>> =
+    LazyLock::new(|| LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect());
+
+/// The features, by their names in WGSL.
+static SWITCHES: LazyLock<FxHashMap<String, Feature>> =
+    LazyLock::new(|| Feature::ALL.iter().map(|&feature| (feature.wgsl_name(), feature)).collect());
+
+/// Reads the library in the background, so that the first [`link`] need not.
+pub fn prepare() {
+    rayon::spawn(|| _ = LazyLock::force(&DECLARATIONS));
+}
+
+/// A linked shader module.
+#[derive(Debug)]
+pub struct Linked {
+    pub source: String,
+    /// Where each declaration starts in `source`, and the file and line that it came from.
+    origins: Vec<(usize, &'static str, usize)>,
+}
+
+/// One top-level item of a file.
+#[derive(Clone, Copy)]
+struct Declaration<'a> {
+    text: &'a str,
+    file: &'static str,
+    line: usize,
+}
+
+/// Links the kernel that starts at the function `entry`.
+pub fn link(features: &Features, entry: &str) -> Linked {
+    let declare =
+        |(constant, value): (&Constant, _)| format!("const {} = {value}u;\n", constant.wgsl_name());
+    let constants: String = features.constants.iter().map(declare).collect();
+    let functions = features.structures.source();
+    let generated = features
+        .generated
+        .iter()
+        .chain([&constants, &functions])
+        .map(|text| ("(generated)", text.as_str()));
+    let mut declarations = DECLARATIONS.clone();
+    declarations.extend(generated.flat_map(|(file, text)| split(file, text)));
+
+    let used_tags: FxHashSet<_> =
+        features.tags.iter().map(|path| snake_case(path).to_uppercase()).collect();
+    let tag_is_used = |name: &str| {
+        let is_tag = declarations.get(name)?.text.contains(": Tag =");
+        is_tag.then(|| features.everything || used_tags.contains(name))
+    };
+    // None for a name that is no switch.
+    let switch = |name: &str| {
+        let tag = name.strip_prefix("HAS_")?;
+        let feature =
+            SWITCHES.get(name).map(|&feature| features.everything || features.has(feature));
+        feature.or_else(|| tag_is_used(tag))
+    };
+
+    let mut linked = Linked { source: String::new(), origins: Vec::new() };
+    let mut wanted = vec![entry.to_owned()];
+    let mut seen = BTreeSet::from([entry.to_owned()]);
+    while let Some(name) = wanted.pop() {
+        let Some(declaration) = declarations.get(name.as_str()) else {
+            linked.source += &format!("const {name} = {};\n", switch(&name) == Some(true));
+            continue;
+        };
+        let text = prune(
+            declaration.text,
+            |name| switch(name) == Some(false),
+            |name| tag_is_used(name) == Some(false),
+        );
+        for (_, token) in tokens(&text) {
+            if (declarations.contains_key(token) || switch(token).is_some())
+                && !seen.contains(token)
+            {
+                seen.insert(token.to_owned());
+                wanted.push(token.to_owned());
+            }
+        }
+        linked.origins.push((linked.source.len(), declaration.file, declaration.line));
+        linked.source += &text;
+        linked.source.push('\n');
+    }
+    linked
+}
+
+impl Linked {
+    /// Parses and validates the module. The error names the file and line.
+    pub fn validate(&self) -> Result<(naga::Module, naga::valid::ModuleInfo), String> {
+        let module = naga::front::wgsl::parse_str(&self.source).map_err(|error| {
+            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+        })?;
+        let info = naga::valid::Validator::new(
+            naga::valid::ValidationFlags::all(),
+            naga::valid::Capabilities::default()
+                | naga::valid::Capabilities::SHADER_INT64
+                | naga::valid::Capabilities::SUBGROUP,
+        )
+        .validate(&module)
+        .map_err(|error| {
+            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+        })?;
+        Ok((module, info))
+    }
+
+    fn locate(&self, location: Option<naga::SourceLocation>, message: String) -> String {
+        let offset = location.map_or(0, |location| location.offset as usize);
+        let Some((start, file, line)) = self.origins.iter().rfind(|origin| origin.0 <= offset)
+        else {
+            return message;
+        };
+        format!("{file}:{}: {message}", line + self.source[*start..offset].matches('\n').count())
+    }
+}
+
+/// The words and single marks of WGSL text, with their offsets, without its line comments.
+fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let rest = text[at..].trim_ascii_start();
+            at = text.len() - rest.len();
+            if rest.starts_with("//") {
+                at += rest.find('\n').unwrap_or(rest.len());
+                continue;
+            }
+            let word = rest
+                .bytes()
+                .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+                .count();
+            let length = word.max(rest.chars().next()?.len_utf8());
+            at += length;
+            return Some((at - length, &rest[..length]));
+        }
+    })
+}
+
+/// The top-level declarations of a file, by name.
+fn split<'a>(file: &'static str, text: &'a str) -> Vec<(&'a str, Declaration<'a>)> {
+    let mut declarations = Vec::new();
+    let (mut start, mut name, mut depth) = (None, None, 0);
+    let (mut line, mut counted) = (1, 0);
+    let mut tokens = tokens(text);
+    while let Some((at, token)) = tokens.next() {
+        let from = *start.get_or_insert(at);
+        match token {
+            "fn" | "struct" | "const" | "alias" | "var" if name.is_none() => {
+                name = tokens.next();
+                if name.is_some_and(|(_, token)| token == "<") {
+                    name = tokens.find(|&(_, token)| token == ">").and_then(|_| tokens.next());
+                }
+            }
+            "{" => depth += 1,
+            "}" => depth -= 1,
+            _ => {}
+        }
+        if depth == 0 && matches!(token, "}" | ";") {
+            line += text[counted..from].matches('\n').count();
+            let declaration = Declaration { text: &text[from..=at], file, line };
+            declarations.extend(name.take().map(|(_, name)| (name, declaration)));
+            (start, counted) = (None, from);
+        }
+    }
+    declarations
+}
+
+/// Empties the blocks that cannot run, keeping their line breaks.
+fn prune(
+    text: &str,
+    is_off: impl Fn(&str) -> bool,
+    is_unused_tag: impl Fn(&str) -> bool,
+) -> String {
+    let (mut pruned, mut copied) = (String::new(), 0);
+    let mut tokens = tokens(text);
+    while let Some((_, keyword)) = tokens.next() {
+        let mut head = tokens.clone().map(|(_, token)| token).take_while(|&token| token != "{");
+        let dead = match keyword {
+            "if" => head.next().is_some_and(&is_off) && matches!(head.next(), None | Some("&")),
+            "case" => head.all(|token| matches!(token, "," | ":") || is_unused_tag(token)),
+            _ => false,
+        };
+        if dead && let Some((open, _)) = tokens.find(|&(_, token)| token == "{") {
+            let mut depth = 1;
+            let closes = |&(_, token): &(usize, &str)| {
+                depth += i32::from(token == "{") - i32::from(token == "}");
+                depth == 0
+            };
+            let close = tokens.find(closes).map_or(text.len(), |(at, _)| at);
+            pruned += &text[copied..=open];
+            pruned.extend(text[open..close].matches('\n'));
+            copied = close;
+        }
+    }
+    pruned + &text[copied..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_is_switched_on_is_linked() {
+        let mut features = Features::default();
+        features.generate(
+            "fn sample_on() {}\nfn sample_off() {}\n@compute @workgroup_size(1)\n\
+             fn main() { if HAS_FOG { sample_on(); } if HAS_HAZE && true { { sample_off(); } } }"
+                .into(),
+        );
+        features.enable(Feature::Fog);
+        let linked = link(&features, "main");
+        linked.validate().unwrap();
+        assert!(linked.source.contains("fn sample_on") && !linked.source.contains("sample_off"));
+    }
+
+    #[test]
+    fn a_misspelt_switch_does_not_compile() {
+        let mut features = Features::default();
+        features.generate("@compute @workgroup_size(1) fn main() { if HAS_FOGG {} }".into());
+        assert!(link(&features, "main").validate().unwrap_err().contains("HAS_FOGG"));
+    }
+
+    #[test]
+    fn every_constant_has_a_default_in_the_shaders() {
+        for constant in Constant::ALL {
+            assert!(DECLARATIONS.contains_key(constant.wgsl_name().as_str()), "{constant:?}");
+        }
+    }
+
+    #[test]
+    fn no_name_is_declared_twice() {
+        let mut known = FxHashMap::default();
+        for (name, declaration) in LIBRARY.iter().flat_map(|(file, text)| split(file, text)) {
+            let earlier = known.insert(name, declaration.file);
+            assert_eq!(earlier, None, "{name} is declared again in {}", declaration.file);
+        }
+    }
+
+    #[test]
+    fn every_shader_validates_and_translates() {
+        let declarations: Vec<_> =
+            LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect();
+        let mut whole = Features::everything();
+        let names: Vec<_> = declarations.iter().map(|(name, _)| *name).collect();
+        // A comment would be skipped, so the root that reaches everything is cut off afterwards.
+        whole.generate(format!("fn root() {{ {} }}", names.join(" ")));
+        let mut linked = link(&whole, "root");
+        let root = linked.source.find('\n').unwrap();
+        linked.source.replace_range(..root, &" ".repeat(root));
+        linked.validate().unwrap_or_else(|error| panic!("{error}"));
+
+        for (name, _) in
+            declarations.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute"))
+        {
+            let (module, info) = link(&Features::everything(), name).validate().unwrap();
+            use naga::back::{hlsl, msl, spv};
+            spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
+            let metal = msl::Options { lang_version: (2, 0), ..Default::default() };
+            msl::write_string(&module, &info, &metal, &Default::default()).unwrap();
+            hlsl::Writer::new(&mut String::new(), &hlsl::Options::default(), &Default::default())
+                .write(&module, &info, None)
+                .unwrap();
+        }
+    }
+}

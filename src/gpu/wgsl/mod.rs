@@ -1,0 +1,8 @@
+//! Making a kernel's source: the linker, the records that Rust shares with WGSL, and generated functions.
+
+pub mod codegen;
+mod features;
+pub mod link;
+pub mod record;
+
+pub use features::{Constant, Feature, Features};

@@ -1,0 +1,232 @@
+//! Layouts and tags that are written once, in Rust, and generated for WGSL.
+//!
+//! A record's fields are packed into 32-bit lanes with no padding but at the end. The shader reads
+//! them through a generated loader, so the two sides cannot disagree.
+
+use glam::{Affine3A, UVec2, UVec4, Vec2, Vec3, Vec4};
+use smallvec::SmallVec;
+
+use crate::gpu::pack::heap::Word;
+
+/// Generates some WGSL declarations. [`record!`], [`tags!`] and [`constants!`] register one each.
+pub struct Declarations(pub fn() -> String);
+
+inventory::collect!(Declarations);
+
+/// A type that a record may hold.
+pub trait Field {
+    const WGSL: &str;
+    const LANES: usize;
+    /// Whether the lanes are floats.
+    const FLOAT: bool;
+
+    /// Fills its [`Self::LANES`] lanes.
+    fn write(&self, lanes: &mut [u32]);
+}
+
+macro_rules! fields {
+    ($($rust:ty => $wgsl:literal, $lanes:literal, $float:literal;)*) => {$(
+        impl Field for $rust {
+            const WGSL: &str = $wgsl;
+            const LANES: usize = $lanes;
+            const FLOAT: bool = $float;
+
+            fn write(&self, lanes: &mut [u32]) {
+                lanes.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(self)));
+            }
+        }
+    )*};
+}
+
+fields! {
+    u32 => "u32", 1, false;
+    i32 => "i32", 1, false;
+    UVec2 => "vec2u", 2, false;
+    UVec4 => "vec4u", 4, false;
+    f32 => "f32", 1, true;
+    Vec2 => "vec2f", 2, true;
+    Vec3 => "vec3f", 3, true;
+    Vec4 => "vec4f", 4, true;
+}
+
+impl Field for bool {
+    const WGSL: &str = "bool";
+    const LANES: usize = 1;
+    const FLOAT: bool = false;
+
+    fn write(&self, lanes: &mut [u32]) {
+        lanes[0] = u32::from(*self);
+    }
+}
+
+/// Three columns and the translation: `m * vec4f(point, 1.0)` transforms a point.
+impl Field for Affine3A {
+    const WGSL: &str = "mat4x3f";
+    const LANES: usize = 12;
+    const FLOAT: bool = true;
+
+    fn write(&self, lanes: &mut [u32]) {
+        lanes.copy_from_slice(&self.to_cols_array().map(f32::to_bits));
+    }
+}
+
+/// A struct that [`record!`] declared.
+pub trait Record {
+    /// Its size in heap words.
+    const WORDS: u32;
+
+    fn write(&self, lanes: &mut [u32]);
+
+    fn words(&self) -> SmallVec<[Word; 8]> {
+        let mut words = smallvec::smallvec![[0; 4]; Self::WORDS as usize];
+        self.write(<[Word]>::as_flattened_mut(&mut words));
+        words
+    }
+}
+
+/// Declares a struct, and for WGSL the same struct, `fn load_<name>(at: u32)` and `<NAME>_WORDS`.
+/// `load_hot_<name>` reads it through `heap_hot`. `fetch_<name>` is for an address that the lanes
+/// of a packet are likely, but not known, to share.
+macro_rules! record {
+    ($(#[$doc:meta])* $visibility:vis struct $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $type:ty,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default)]
+        $visibility struct $name {
+            $($(#[$field_doc])* pub $field: $type,)*
+        }
+
+        const _: () = {
+            use $crate::gpu::wgsl::record::{Declarations, Field, Record, declare_record};
+
+            impl Record for $name {
+                const WORDS: u32 = (0 $(+ <$type>::LANES)*).div_ceil(4) as u32;
+
+                fn write(&self, lanes: &mut [u32]) {
+                    $(
+                        let (own, lanes) = lanes.split_at_mut(<$type>::LANES);
+                        Field::write(&self.$field, own);
+                    )*
+                    lanes.fill(0);
+                }
+            }
+
+            inventory::submit!(Declarations(|| declare_record(
+                stringify!($name),
+                &[$((stringify!($field), <$type>::WGSL, <$type>::LANES, <$type>::FLOAT)),*],
+            )));
+        };
+    };
+}
+pub(crate) use record;
+
+/// A member of an enum that [`tags!`] declared.
+pub trait Tag: Copy {
+    fn number(self) -> u32;
+
+    /// The enum's name and the member's, run together.
+    fn path(self) -> &'static str;
+}
+
+/// Declares an enum, and for WGSL a constant for each member: `Shape::Torus` is `SHAPE_TORUS`.
+/// `tags!(for Lobe { Phong, ... })` does the latter for an enum that exists.
+///
+/// The linker empties each `case SHAPE_TORUS` unless [`super::Packer::tag`] has seen that tag.
+macro_rules! tags {
+    ($(#[$doc:meta])* $visibility:vis enum $name:ident { $($(#[$member_doc:meta])* $member:ident,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $visibility enum $name {
+            $($(#[$member_doc])* $member,)*
+        }
+
+        $crate::gpu::wgsl::record::tags!(for $name { $($member,)* });
+    };
+    (for $name:ident { $($member:ident),* $(,)? }) => {
+        const _: () = {
+            use $crate::gpu::wgsl::record::{Declarations, Tag, declare_tags};
+
+            impl Tag for $name {
+                fn number(self) -> u32 {
+                    self as u32
+                }
+
+                fn path(self) -> &'static str {
+                    match self {
+                        $(Self::$member => concat!(stringify!($name), stringify!($member)),)*
+                    }
+                }
+            }
+
+            inventory::submit!(Declarations(|| declare_tags(&[$(($name::$member.path(), $name::$member.number())),*])));
+        };
+    };
+}
+pub(crate) use tags;
+
+/// Gives Rust's `u32` constants to WGSL: `constants! { ITEM_BIT = bvh::ITEM_BIT }`.
+macro_rules! constants {
+    ($($name:ident = $value:expr),* $(,)?) => {
+        inventory::submit!($crate::gpu::wgsl::record::Declarations(|| {
+            [$($crate::gpu::wgsl::record::declare_constant(stringify!($name), $value)),*].concat()
+        }));
+    };
+}
+pub(crate) use constants;
+
+/// A whole number becomes a `u32`, and a float stays one.
+pub fn declare_constant(name: &str, value: impl std::fmt::Debug) -> String {
+    let value = format!("{value:?}");
+    let suffix = if value.bytes().all(|byte| byte.is_ascii_digit()) { "u" } else { "" };
+    format!("const {name} = {value}{suffix};\n")
+}
+
+/// `LightRecord` becomes `light_record`.
+pub fn snake_case(name: &str) -> String {
+    let mut snake = String::new();
+    for letter in name.chars() {
+        if letter.is_ascii_uppercase() && !snake.is_empty() {
+            snake.push('_');
+        }
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
+}
+
+pub fn declare_tags(tags: &[(&str, u32)]) -> String {
+    let declare = |&(path, number): &(&str, u32)| {
+        format!("const {}: Tag = {number}u;\n", snake_case(path).to_uppercase())
+    };
+    tags.iter().map(declare).collect()
+}
+
+/// Each field is its name, then its type's name, lane count and whether those are floats.
+pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> String {
+    let (mut members, mut values, mut used) = (String::new(), String::new(), 0_usize);
+    for &(field, wgsl, count, float) in fields {
+        let lane = |index: usize| {
+            let bits = format!("w{}.{}", index / 4, ["x", "y", "z", "w"][index % 4]);
+            if float { format!("bitcast<f32>({bits})") } else { bits }
+        };
+        let lanes: Vec<_> = (used..used + count).map(lane).collect();
+        members += &format!("{field}: {wgsl}, ");
+        values += &format!("{wgsl}({}), ", lanes.join(", "));
+        used += count;
+    }
+    let (snake, words) = (snake_case(name), used.div_ceil(4));
+    let loader = |prefix: &str, read: &str| {
+        let loads: String =
+            (0..words).map(|word| format!("let w{word} = {read}(at + {word}u); ")).collect();
+        format!("fn {prefix}_{snake}(at: u32) -> {name} {{ {loads}return {name}({values}); }}\n")
+    };
+    format!("struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n", snake.to_uppercase())
+        + &loader("load", "heap")
+        + &loader("load_hot", "heap_hot")
+        + &format!(
+            "fn fetch_{snake}(wanted: u32) -> {name} {{ var record: {name}; \
+             if HAS_PACKETS && !HEAP_IS_UNIFORM {{ loop {{ let at = packet_first(wanted); \
+             if at == wanted {{ record = load_{snake}(at); }} continuing {{ break if at == wanted; }} }} }} \
+             else {{ record = load_{snake}(wanted); }} return record; }}\n"
+        )
+}

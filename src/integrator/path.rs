@@ -1,0 +1,336 @@
+//! Adaptive, progressive path tracing: each pass gives a batch of samples to the tiles that still need it.
+//!
+//! Tiles are fixed and decide from their own pixels at fixed counts, so only a time limit makes a picture depend on
+//! anything but its job.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use glam::{DVec3, Vec3};
+
+use super::{Frame, Halt, ImageIntegrator, Pace, PathTracer, SampleBatch};
+use crate::film::{Area, BAND_ROWS, PathPixel, Strip, mean_square};
+use crate::scene::{Settings, WorkingSpace};
+
+/// The side of a tile.
+pub const TILE: u32 = BAND_ROWS;
+/// The least and the most samples in a batch, once a pixel has a few. Long batches keep a GPU's lanes busy.
+const SAMPLE_BATCHES: (u32, u32) = (16, 64);
+/// Fewer samples say too little about a tile's noise.
+const LEAST_JUDGED: u32 = 16;
+/// When only time is limited, a tile whose single samples have less noise than this gets fewer.
+const FAIR_NOISE: f32 = 0.15;
+/// Black pixels are judged as if they were this bright.
+const DIMMEST: f32 = 0.01;
+
+/// When path tracing stops: at whichever limit comes first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Budget {
+    /// The most samples for a pixel.
+    pub samples: Option<u32>,
+    /// The standard error at which a tile is done, as a fraction of white on the screen.
+    pub noise: Option<f32>,
+    /// The time for a frame.
+    pub time: Option<Duration>,
+}
+
+impl Budget {
+    /// The film counts samples in f32.
+    pub const MOST_SAMPLES: u32 = 1 << 24;
+    const USUAL: Self = Self { samples: Some(1024), noise: Some(0.01), time: None };
+
+    /// Without any limit, the usual ones apply.
+    pub(crate) fn or_usual(self) -> Self {
+        if self == Self::default() { Self::USUAL } else { self }
+    }
+
+    /// Short sample batches are only for deciding in good time when to stop.
+    fn least_sample_batch(&self) -> u32 {
+        let is_fixed = self.samples.is_some() && self.noise.is_none() && self.time.is_none();
+        if is_fixed { SAMPLE_BATCHES.1 } else { SAMPLE_BATCHES.0 }
+    }
+
+    /// The samples beyond which no pixel goes.
+    pub(crate) fn most(&self) -> u32 {
+        self.samples.unwrap_or(Self::MOST_SAMPLES).clamp(1, Self::MOST_SAMPLES)
+    }
+}
+
+/// The integrator that `--integrator path` names. Its film has the channels of a [`PathPixel`].
+pub struct PathIntegrator<'a> {
+    tracer: Box<dyn PathTracer + 'a>,
+    frame: Frame,
+    settings: &'a Settings,
+    budget: Budget,
+    /// The samples of the first pass. With 1 a whole picture appears soonest.
+    pub first_sample_batch: u32,
+    /// The samples that a pixel may get, in order: all of the budget's, or a shard's share.
+    pub indices: Range<u32>,
+    cancelled: &'a AtomicBool,
+    started: Instant,
+    pace: Pace,
+    samples: u64,
+    /// The width of the strips.
+    width: usize,
+}
+
+/// How far a tile has come.
+struct TileState {
+    samples: u32,
+    noise: f32,
+}
+
+impl<'a> PathIntegrator<'a> {
+    /// Without any limit in `budget`, the usual ones apply.
+    pub fn new(
+        tracer: Box<dyn PathTracer + 'a>,
+        frame: Frame,
+        settings: &'a Settings,
+        budget: Budget,
+        cancelled: &'a AtomicBool,
+    ) -> Self {
+        Self {
+            tracer,
+            frame,
+            settings,
+            budget: budget.or_usual(),
+            indices: 0..budget.or_usual().most(),
+            first_sample_batch: if budget.time.is_some() { 1 } else { budget.least_sample_batch() },
+            cancelled,
+            started: Instant::now(),
+            pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
+            samples: 0,
+            width: 1,
+        }
+    }
+
+    /// Makes pass number `pass` over the pixels of `area`. False if no tile wanted it.
+    pub(super) fn advance(
+        &mut self,
+        area: &Area,
+        pixels: &mut [PathPixel],
+        pass: u32,
+    ) -> Result<bool, Halt> {
+        let mut sample_batches = Vec::new();
+        for tile in tiles(area) {
+            let state = self.judge(area, &tile, pixels);
+            let fair_noise = FAIR_NOISE / ((SAMPLE_BATCHES.0 as f32) * pass as f32).sqrt();
+            let has_had_its_share = self.budget.samples.is_none()
+                && self.budget.noise.is_none()
+                && state.samples >= LEAST_JUDGED
+                && state.noise < fair_noise;
+            if self.tile_completion(&state) < 1.0 && !has_had_its_share {
+                let first = state.samples;
+                let count = match first {
+                    0 => self.first_sample_batch,
+                    _ => (1 << first.ilog2() >> 2)
+                        .clamp(self.budget.least_sample_batch(), SAMPLE_BATCHES.1)
+                        .min(first),
+                };
+                let count = count.min(self.indices.len() as u32 - first);
+                let first = self.indices.start + first;
+                sample_batches.extend(tile.pixels().map(|(x, y)| SampleBatch {
+                    x,
+                    y,
+                    first,
+                    count,
+                }));
+            }
+        }
+        let mut rest = &sample_batches[..];
+        while let Some(next) = rest.first() {
+            if self.cancelled.load(Ordering::Relaxed) {
+                return Err(Halt::Cancelled);
+            }
+            let (batch, started);
+            (batch, rest) =
+                rest.split_at((self.pace.amount() / next.count as usize).min(rest.len()));
+            started = Instant::now();
+            for (sample_batch, sample_sums) in
+                batch.iter().zip(self.tracer.trace(&self.frame, batch)?)
+            {
+                pixels[area.index(sample_batch.x, sample_batch.y)]
+                    .add(&sample_sums, sample_batch.count);
+            }
+            let samples: usize = batch.iter().map(|sample_batch| sample_batch.count as usize).sum();
+            self.pace.record(samples, started.elapsed());
+            self.samples += samples as u64;
+        }
+        Ok(!sample_batches.is_empty())
+    }
+
+    /// Turns the pixels' light into their colour.
+    fn resolve(&self, area: &Area, pixels: &mut [PathPixel]) {
+        let Settings { response, overlay, .. } = self.settings;
+        for (pixel, place) in pixels.iter_mut().zip(area.pixels()) {
+            let light = (pixel.emission + pixel.lit).as_dvec3().to_array();
+            let shown = response.as_ref().map_or(light, |response| response.values(&light));
+            let mut rgba = DVec3::from(shown).as_vec3().extend(pixel.alpha).to_array();
+            overlay
+                .iter()
+                .for_each(|overlay| overlay.apply(place.into(), self.frame.size, &mut rgba));
+            pixel.colour = Vec3::from_slice(&rgba);
+        }
+    }
+
+    /// The noise is the root mean square of the pixels' standard errors, as a screen shows them.
+    fn judge(&self, area: &Area, tile: &Area, pixels: &[PathPixel]) -> TileState {
+        let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
+        let exponent = match self.settings.working_space {
+            WorkingSpace::Gamma(gamma) => gamma as f32 / 2.2,
+            WorkingSpace::Srgb | WorkingSpace::Unmanaged => 1.0,
+        };
+        let squared_error = |(x, y)| {
+            let pixel: &PathPixel = &pixels[area.index(x, y)];
+            let (shown, gain) =
+                (mean_square(pixel.colour).sqrt().max(DIMMEST), pixel.gain().max_element());
+            // Beyond white, noise matters only as far as it may bring a pixel back below.
+            let slope = exponent * shown.powf(exponent - 1.0) / shown.max(1.0);
+            (slope * gain).powi(2) * pixel.variance()
+        };
+        let count = (tile.columns.len() * tile.rows.len()) as f32;
+        TileState { samples, noise: (tile.pixels().map(squared_error).sum::<f32>() / count).sqrt() }
+    }
+
+    fn tile_completion(&self, &TileState { samples, noise }: &TileState) -> f32 {
+        let below_one = |share: f32| if share < 1.0 { share.min(0.999) } else { 1.0 };
+        let by_noise =
+            self.budget.noise.filter(|_| samples >= LEAST_JUDGED).map(|aim| (aim / noise).powi(2));
+        let by_time = self
+            .budget
+            .time
+            .filter(|_| samples > 0)
+            .map(|time| self.started.elapsed().div_duration_f32(time));
+        let by_samples = samples as f32 / self.indices.len() as f32;
+        by_noise.into_iter().chain(by_time).chain([by_samples]).map(below_one).fold(0.0, f32::max)
+    }
+}
+
+fn tiles(area: &Area) -> impl Iterator<Item = Area> {
+    let cut = |range: &Range<u32>| {
+        let end = range.end;
+        range.clone().step_by(TILE as usize).map(move |start| start..end.min(start + TILE))
+    };
+    cut(&area.rows).flat_map(move |rows| {
+        cut(&area.columns).map(move |columns| Area { columns, rows: rows.clone() })
+    })
+}
+
+impl ImageIntegrator for PathIntegrator<'_> {
+    fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
+        self.width = strip.area.columns.len();
+        let pixels = bytemuck::cast_slice_mut(&mut strip.values);
+        self.advance(&strip.area, pixels, strip.passes)?;
+        self.resolve(&strip.area, pixels);
+        Ok(())
+    }
+
+    fn completion(&self, _passes: u32, values: &[f32]) -> f32 {
+        let pixels: &[PathPixel] = bytemuck::cast_slice(values);
+        let band = Area::whole([self.width as u32, (pixels.len() / self.width) as u32]);
+        let missing =
+            tiles(&band).map(|tile| 1.0 - self.tile_completion(&self.judge(&band, &tile, pixels)));
+        match missing.sum::<f32>() {
+            0.0 => 1.0,
+            missing => {
+                (1.0 - missing / band.columns.len().div_ceil(TILE as usize) as f32).min(0.999)
+            }
+        }
+    }
+
+    fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    fn rays(&self) -> u64 {
+        self.tracer.rays()
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::film::{Film, SampleSums, TraceError};
+    use crate::math::random::Random;
+    use crate::scene::Camera;
+
+    pub const FRAME: Frame = Frame { size: [32, 40], seed: 0 };
+    pub static RUNNING: AtomicBool = AtomicBool::new(false);
+
+    /// A grey wall: even on the left, and noisy on the right.
+    pub struct HalfNoisy;
+
+    impl PathTracer for HalfNoisy {
+        fn trace(
+            &mut self,
+            frame: &Frame,
+            sample_batches: &[SampleBatch],
+        ) -> Result<Vec<SampleSums>, TraceError> {
+            let sample = |sample_batch: &SampleBatch, index| {
+                let u = Random::new(0, sample_batch.pixel(frame), index).next_unit() as f32;
+                let lit = Vec3::splat(if sample_batch.x < TILE { 0.5 } else { u });
+                SampleSums {
+                    lit,
+                    albedo: Vec3::ONE,
+                    normal: Vec3::Z,
+                    depth: 1.0,
+                    ..SampleSums::default()
+                }
+                .finished()
+            };
+            let sum = |sample_batch: &SampleBatch| {
+                sample_batch
+                    .indices()
+                    .fold(SampleSums::default(), |sum, index| sum + sample(sample_batch, index))
+            };
+            Ok(sample_batches.iter().map(sum).collect())
+        }
+
+        fn rays(&self) -> u64 {
+            0
+        }
+
+        fn set_camera(&mut self, _: &Camera) -> Result<(), TraceError> {
+            Ok(())
+        }
+    }
+
+    /// The samples that a pixel on the left and one on the right get.
+    fn samples_under(budget: Budget) -> [f32; 2] {
+        let (settings, channels) =
+            (Settings::default(), PathPixel::CHANNELS.map(String::from).into());
+        let mut image_integrator =
+            PathIntegrator::new(Box::new(HalfNoisy), FRAME, &settings, budget, &RUNNING);
+        let mut film =
+            Film::new(FRAME.size, Area::whole(FRAME.size), channels, Path::new(".")).unwrap();
+        while let Some(mut strip) = film.claim(1).unwrap() {
+            image_integrator.integrate(&mut strip).unwrap();
+            film.store(&strip, |passes, values| image_integrator.completion(passes, values))
+                .unwrap();
+        }
+        let row = film.row(35).unwrap();
+        [0, 31].map(|x| bytemuck::cast_slice::<f32, PathPixel>(&row)[x].samples)
+    }
+
+    #[test]
+    fn a_count_is_met_exactly() {
+        assert_eq!(samples_under(Budget { samples: Some(37), ..Budget::default() }), [37.0; 2]);
+    }
+
+    #[test]
+    fn samples_go_where_the_noise_is() {
+        // A uniform number has the variance 1/12, so 0.03 takes 93 samples.
+        assert_eq!(samples_under(Budget { noise: Some(0.03), ..Budget::default() }), [16.0, 96.0]);
+    }
+
+    #[test]
+    fn no_time_still_gives_a_whole_picture() {
+        assert_eq!(
+            samples_under(Budget { time: Some(Duration::ZERO), ..Budget::default() }),
+            [1.0; 2]
+        );
+    }
+}

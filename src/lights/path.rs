@@ -1,0 +1,43 @@
+//! The constants that shape a path. Both back ends read them from here, so that they sample alike.
+
+/// What a pair of Sobol numbers decides. Those of a vertex are drawn anew for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decision {
+    Pixel,
+    Band,
+    Bounce,
+    /// Which source, and which emitter.
+    Picks,
+    OnSource,
+    OnEmitter,
+    Medium,
+}
+
+impl Decision {
+    pub const COUNT: u32 = Self::Medium as u32 + 1;
+}
+
+/// At a vertex that the camera sees, up to so many sources each get a shadow ray. Otherwise one is picked.
+pub const FEW_SOURCES: u32 = 4;
+
+/// Russian roulette starts at this level.
+pub const FIRST_ROULETTE_LEVEL: u32 = 2;
+
+/// The throughput that a weak path is raised to if it survives. Raising it to 1 makes fireflies that cost more than it
+/// saves.
+pub const ROULETTE_THROUGHPUT: f64 = 1.0 / 3.0;
+
+/// After so many rays, even a path that has lost nothing may end.
+pub const LONG_PATH: u32 = 32;
+
+/// Dispersion gives a path one of so many parts of the spectrum.
+pub const SPECTRAL_BANDS: u32 = 64;
+
+/// The steps through a medium with a density.
+pub const MEDIUM_STEPS: u32 = 32;
+
+/// An eye ray scatters at least this often, so that beams in thin air are not all grain.
+pub const LEAST_SCATTER_PROBABILITY: f64 = 0.3;
+
+/// The most steps of a random walk below a surface.
+pub const SUBSURFACE_STEPS: u32 = 12;

@@ -1,0 +1,176 @@
+//! Simple shapes around emissive objects, towards which directions are easy to sample.
+//!
+//! Each is an affine image of a unit shape. A linear map takes a density over directions to
+//! `density × |det| / |image of the direction|³`, so ellipsoids and slanted boxes come free.
+
+use std::f64::consts::{PI, TAU};
+
+use glam::{DMat3, DVec2, DVec3};
+
+use crate::math::Bounds;
+use crate::math::sampling::{around, choose};
+use crate::shape::Shape;
+use crate::shape::csg::Instance;
+
+/// A flat box is made this thick, relative to its length, so that its frame has an inverse.
+const LEAST_THICKNESS: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProxyKind {
+    Ball,
+    /// From −1 to 1 on each axis.
+    Cube,
+    /// Between the origin and the first two axes.
+    Triangle,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Proxy {
+    pub kind: ProxyKind,
+    pub centre: DVec3,
+    /// From the unit shape to the world.
+    pub axes: DMat3,
+}
+
+impl Proxy {
+    fn new(kind: ProxyKind, centre: DVec3, axes: DMat3) -> Option<Self> {
+        (centre.is_finite() && axes.determinant().is_normal()).then_some(Self {
+            kind,
+            centre,
+            axes,
+        })
+    }
+
+    pub fn triangle([a, b, c]: [DVec3; 3]) -> Option<Self> {
+        let normal = (b - a).cross(c - a);
+        Self::new(
+            ProxyKind::Triangle,
+            a,
+            DMat3::from_cols(b - a, c - a, normal / normal.length().sqrt()),
+        )
+    }
+
+    /// The smaller of a box in the primitive's own frame and `bounds`, which CSG may have cut down.
+    pub fn around(instance: &Instance, bounds: &Bounds) -> Option<Self> {
+        let world_from_local = instance.local_from_world.matrix().inverse();
+        let halves = |bounds: &Bounds| {
+            let half = 0.5 * bounds.size();
+            DMat3::from_diagonal(half.max(DVec3::splat(LEAST_THICKNESS * half.max_element())))
+        };
+        let kind = if matches!(instance.shape, Shape::Sphere(_)) {
+            ProxyKind::Ball
+        } else {
+            ProxyKind::Cube
+        };
+        let local = instance.shape.bounds();
+        let centre = world_from_local.transform_point3(local.centre());
+        let candidates = [
+            Self::new(kind, centre, world_from_local.matrix3 * halves(&local)),
+            Self::new(ProxyKind::Cube, bounds.centre(), halves(bounds)),
+        ];
+        candidates.into_iter().flatten().min_by(|a, b| a.area().total_cmp(&b.area()))
+    }
+
+    /// The area of its surface; only roughly, for an ellipsoid.
+    pub fn area(&self) -> f64 {
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = self.axes;
+        let faces = x.cross(y).length() + y.cross(z).length() + z.cross(x).length();
+        match self.kind {
+            ProxyKind::Ball => 4.0 / 3.0 * PI * faces,
+            ProxyKind::Cube => 8.0 * faces,
+            ProxyKind::Triangle => x.cross(y).length(),
+        }
+    }
+
+    /// About how far it reaches from `centre`.
+    pub fn radius(&self) -> f64 {
+        let lengths = DVec3::from([0, 1, 2].map(|axis| self.axes.col(axis).length()));
+        if self.kind == ProxyKind::Cube { lengths.length() } else { lengths.max_element() }
+    }
+
+    pub fn contains(&self, point: DVec3) -> bool {
+        self.sample(point, DVec2::splat(0.5)).is_none()
+    }
+
+    /// A direction from `point` towards it; none from inside.
+    pub fn sample(&self, point: DVec3, mut u: DVec2) -> Option<DVec3> {
+        let local = self.axes.inverse() * (point - self.centre);
+        let way = match self.kind {
+            ProxyKind::Ball => around(-local.normalize(), cone_drop(local)? * u.x, u.y),
+            ProxyKind::Cube => {
+                // A face is picked by the volume of the pyramid that it makes with the point.
+                let heights = (local.abs() - 1.0).max(DVec3::ZERO);
+                let total = Some(heights.element_sum()).filter(|&total| total > 0.0)?;
+                let first = choose(&mut u.x, heights.x / total);
+                let second = !first && choose(&mut u.x, heights.y / (heights.y + heights.z));
+                let (DVec2 { x: s, y: t }, side) = (2.0 * u - 1.0, local.signum());
+                let target = match (first, second) {
+                    (true, _) => DVec3::new(side.x, s, t),
+                    (_, true) => DVec3::new(s, side.y, t),
+                    _ => DVec3::new(s, t, side.z),
+                };
+                target - local
+            }
+            ProxyKind::Triangle => u.x.sqrt() * DVec3::new(u.y, 1.0 - u.y, 0.0) - local,
+        };
+        (self.axes * way).try_normalize()
+    }
+
+    /// The density of [`Self::sample`] in a direction that meets the proxy.
+    pub fn pdf(&self, point: DVec3, direction: DVec3) -> f64 {
+        let inverse = self.axes.inverse();
+        let (local, way) = (inverse * (point - self.centre), inverse * direction);
+        let unit_pdf = match self.kind {
+            ProxyKind::Ball => {
+                cone_drop(local).map_or(0.0, |drop| way.length().powi(-3) / (TAU * drop))
+            }
+            ProxyKind::Cube => {
+                let heights = (local.abs() - 1.0).max(DVec3::ZERO);
+                let distance = (heights / way.abs().max(DVec3::splat(1e-30))).max_element();
+                distance.powi(3) / (4.0 * heights.element_sum().max(1e-30))
+            }
+            ProxyKind::Triangle => 2.0 * local.z * local.z / way.z.abs().powi(3).max(1e-300),
+        };
+        unit_pdf * inverse.determinant().abs()
+    }
+}
+
+/// One minus the cosine of the half angle that the unit ball has from a point outside it.
+fn cone_drop(local: DVec3) -> Option<f64> {
+    let sine_squared = local.length_squared().recip();
+    (sine_squared < 1.0).then(|| sine_squared / (1.0 + (1.0 - sine_squared).sqrt()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::Ray;
+    use crate::math::sampling::tests::assert_follows;
+    use crate::shape::Sphere;
+
+    #[test]
+    fn each_kind_follows_its_density_in_a_slanted_frame() {
+        let axes = DMat3::from_cols_array(&[2.0, 0.3, 0.0, -0.5, 1.2, 0.4, 0.2, -0.1, 0.7]);
+        let (centre, local) = (DVec3::new(4.0, 5.0, 6.0), DVec3::new(1.2, 1.1, -1.3));
+        for (kind, nearness) in
+            [(ProxyKind::Ball, 0.7), (ProxyKind::Cube, 1.0), (ProxyKind::Triangle, 0.3)]
+        {
+            let (proxy, local) = (Proxy { kind, centre, axes }, nearness * local);
+            let meets = |direction: DVec3| {
+                let ray = Ray::new(local, axes.inverse() * direction);
+                let far = match kind {
+                    ProxyKind::Ball => Sphere { centre: DVec3::ZERO, radius: 1.0 }.span(&ray),
+                    ProxyKind::Cube => Bounds::around(DVec3::ZERO, DVec3::ONE).span(&ray),
+                    ProxyKind::Triangle => Some((0.0, -local.z / ray.direction.z)).filter(|span| {
+                        let at = ray.at(span.1);
+                        at.x > 0.0 && at.y > 0.0 && at.x + at.y < 1.0
+                    }),
+                };
+                far.is_some_and(|span| span.1 > 0.0)
+            };
+            let point = centre + axes * local;
+            let pdf = |direction| if meets(direction) { proxy.pdf(point, direction) } else { 0.0 };
+            assert_follows(|u| proxy.sample(point, u), pdf);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Which light the paths of a picture carry.
+
+use glam::DVec2;
+
+use crate::scene::{Antialias, DiffuseBounces, MAX_GENERATIONS, SamplePlace, Scene};
+
+/// The rules of one use of the path tracer.
+#[derive(Clone, Copy, Debug)]
+pub struct Transport {
+    /// Only the light that classic ray tracing leaves out, with the surfaces' numbers as written.
+    pub indirect_only: bool,
+    /// A ray of this level is not traced.
+    pub max_level: u32,
+    pub bounces: DiffuseBounces,
+    /// Where in its pixel every path starts; anywhere, without one.
+    pub fixed_place: Option<DVec2>,
+}
+
+impl Transport {
+    /// All the light there is.
+    pub fn full(scene: &Scene) -> Self {
+        let rules = &scene.rules;
+        Self {
+            indirect_only: false,
+            max_level: if rules.max_level_raised { rules.max_level } else { MAX_GENERATIONS },
+            bounces: DiffuseBounces {
+                count: MAX_GENERATIONS,
+                use_normal: true,
+                use_media: true,
+                ..DiffuseBounces::default()
+            },
+            fixed_place: None,
+        }
+    }
+
+    /// What the scene asks to have added to its classic picture, if anything.
+    pub fn indirect(scene: &Scene) -> Option<Self> {
+        let Scene { indirect, settings, rules, .. } = scene;
+        let place = match settings.sample_place {
+            SamplePlace::Centre => DVec2::splat(0.5),
+            SamplePlace::TopLeft => DVec2::ZERO,
+        };
+        let sharp = settings.antialias == Some(Antialias::Off) && scene.camera.lens.is_none();
+        (*indirect != Default::default()).then(|| Self {
+            indirect_only: true,
+            max_level: rules.max_level,
+            bounces: indirect.diffuse.unwrap_or(DiffuseBounces { count: 0, ..Default::default() }),
+            fixed_place: sharp.then_some(place),
+        })
+    }
+}

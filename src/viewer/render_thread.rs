@@ -1,0 +1,371 @@
+//! The thread that traces: a coarse picture at once, finer ones while the camera rests, and then the same film that
+//! `render` would make. All of them go on a framebuffer, on the window's device.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use glam::UVec2;
+
+use super::bitmap::Bitmap;
+use super::painter::{Order, Phase, Progress, Request, Ticket};
+use super::strips::{advance, blank, no_room, upload};
+use super::tracers::{Care, Tracers};
+use super::{EventProxy, News};
+use crate::film::{Film, Strip, TraceError};
+use crate::gpu::{Framebuffer, FramebufferPasses};
+use crate::integrator::Pace;
+use crate::picture::{Encoding, Format, Raster};
+use crate::render::{Error, Job, LoadedFrame, Monitor, RenderDevice, numbered};
+
+/// The time for a coarse picture, which sets the rate of frames while the camera moves.
+const PREVIEW_TIME: Duration = Duration::from_millis(30);
+const FIRST_PREVIEW_PIXELS: usize = 160 * 120;
+const LEAST_PREVIEW_PIXELS: usize = 64 * 48;
+/// A camera that has been still for this long is taken to rest.
+const REST_TIME: Duration = Duration::from_millis(80);
+/// The time for one strip, after which the window is updated and orders are heard.
+const STRIP_TIME: Duration = Duration::from_millis(100);
+/// An unfinished picture is denoised again after tracing for this many times as long as that took.
+const TRACING_PER_DENOISING: u32 = 3;
+
+/// The state of the thread.
+struct RenderThread {
+    /// With the integrator and the finishing of the present request.
+    job: Job,
+    monitor: Monitor,
+    proxy: EventProxy,
+    orders: Receiver<Order>,
+    /// The newest request that has not been begun.
+    waiting: Option<Ticket>,
+    passes: FramebufferPasses,
+    framebuffer: Option<Framebuffer>,
+    /// The film on the framebuffer, once every row of it has been traced.
+    film: Option<Film>,
+    /// While the framebuffer shows that film denoised, when to do so again.
+    next_denoising: Option<Instant>,
+    progress: Progress,
+    started: Instant,
+    /// The pixels that fit in [`PREVIEW_TIME`].
+    preview_pace: Pace,
+    /// Whether the device has been mended, and has finished no picture since.
+    is_on_probation: bool,
+}
+
+/// Opens the device, and paints until the window closes. `monitor` is cancelled whenever a new request is on its way.
+pub fn serve(job: Job, monitor: Monitor, proxy: EventProxy, orders: Receiver<Order>) {
+    let render_device = match RenderDevice::open(&job, &monitor) {
+        Ok(mut render_devices) => render_devices.swap_remove(0),
+        Err(error) => return proxy.send(News::Failed(error)),
+    };
+    let Some(passes) = proxy.passes(&render_device) else { return };
+    let mut render_thread = RenderThread {
+        job,
+        monitor,
+        proxy,
+        orders,
+        waiting: None,
+        passes,
+        framebuffer: None,
+        film: None,
+        next_denoising: None,
+        progress: Progress::default(),
+        started: Instant::now(),
+        preview_pace: Pace::new(
+            FIRST_PREVIEW_PIXELS,
+            LEAST_PREVIEW_PIXELS..=usize::MAX,
+            PREVIEW_TIME,
+        ),
+        is_on_probation: false,
+    };
+    render_thread.serve(render_device);
+}
+
+impl RenderThread {
+    fn serve(&mut self, mut render_device: RenderDevice) {
+        while let Some(loaded) = self.next_frame(&render_device) {
+            self.progress.adapter = render_device.name();
+            let painted =
+                self.paint_all(&mut Tracers::new(&render_device, &loaded, &self.passes.device));
+            let Err((error, ticket)) = painted else {
+                self.is_on_probation = false;
+                continue;
+            };
+            let (is_window_lost, persists) = (self.passes.device.is_lost(), self.is_on_probation);
+            let remedy = render_device.recover(&self.job, &error, persists);
+            if is_window_lost {
+                let Some(passes) = self.proxy.passes(&render_device) else { return };
+                (self.passes, self.framebuffer) = (passes, None);
+            }
+            match remedy.or((is_window_lost && !persists).then(|| "trying again".into())) {
+                Some(remedy) => {
+                    self.monitor.note(format!("{error}; {remedy}"));
+                    self.waiting.get_or_insert(ticket);
+                }
+                None => self.report(Phase::Failed(format!("error: {error}")), false),
+            }
+            self.is_on_probation = self.waiting.is_some();
+        }
+    }
+
+    /// Waits for a request, and tells whose it is. `None` once the window has closed.
+    fn next_frame(&mut self, render_device: &RenderDevice) -> Option<Arc<LoadedFrame>> {
+        while self.waiting.is_none() {
+            let order = self.orders.recv().ok()?;
+            self.obey(render_device, order);
+        }
+        self.listen(render_device, Duration::ZERO);
+        self.waiting.as_ref().map(|(_, request)| request.loaded.clone())
+    }
+
+    /// Obeys the orders that come within `patience`, and tells whether the present picture is no longer wanted.
+    fn listen(&mut self, render_device: &RenderDevice, patience: Duration) -> bool {
+        // Cleared first: the request that set it is either in the queue by now, or will be seen at the next look.
+        self.monitor.cancelled.store(false, Ordering::Relaxed);
+        loop {
+            match self.orders.recv_timeout(if self.waiting.is_some() {
+                Duration::ZERO
+            } else {
+                patience
+            }) {
+                Ok(order) => self.obey(render_device, order),
+                Err(RecvTimeoutError::Timeout) => return self.waiting.is_some(),
+                Err(RecvTimeoutError::Disconnected) => return true,
+            }
+        }
+    }
+
+    fn obey(&mut self, render_device: &RenderDevice, order: Order) {
+        match order {
+            Order::Paint(ticket) => self.waiting = Some(ticket),
+            Order::Refinish(finishing) if let Some((_, request)) = &mut self.waiting => {
+                request.style.finishing = finishing
+            }
+            Order::Refinish(finishing) => {
+                if std::mem::replace(&mut self.job.finishing, finishing).denoise
+                    != finishing.denoise
+                {
+                    self.show_film(render_device);
+                }
+                self.send(true);
+            }
+            Order::Save => self.monitor.note(self.save().unwrap_or_else(|error| error.to_string())),
+        }
+    }
+
+    /// Serves the requests for one loaded frame. A failure hands back its request.
+    fn paint_all(&mut self, tracers: &mut Tracers) -> Result<(), (TraceError, Ticket)> {
+        while self
+            .next_frame(tracers.render_device())
+            .is_some_and(|loaded| std::ptr::eq(&*loaded, tracers.loaded()))
+            && let Some((number, mut request)) = self.waiting.take()
+        {
+            request.size =
+                shrunk(request.size, Framebuffer::most_pixels(&self.passes.device, request.size));
+            (self.job.integrator, self.job.finishing) =
+                (request.style.integrator, request.style.finishing);
+            (self.progress.request, self.started) = (number, Instant::now());
+            (self.film, self.next_denoising) = (None, None);
+            self.paint(tracers, &request).map_err(|error| (error, (number, request)))?;
+        }
+        Ok(())
+    }
+
+    /// Refines one picture until it is finished or another is wanted.
+    fn paint(&mut self, tracers: &mut Tracers, request: &Request) -> Result<(), TraceError> {
+        let coarse = shrunk(request.size, self.preview_pace.amount());
+        self.preview(tracers, request, coarse)?;
+        if self.listen(
+            tracers.render_device(),
+            if request.is_moving { REST_TIME } else { Duration::ZERO },
+        ) {
+            return Ok(());
+        }
+        // Each rough picture costs a quarter of the next, so together they add little to the full one.
+        let least_halvings = u32::from(!tracers.is_slow(self.job.integrator));
+        let sizes = (least_halvings..u32::BITS)
+            .rev()
+            .map(|halvings| (request.size >> halvings).max(UVec2::ONE));
+        for size in sizes.filter(|size| 2 * size.x > 3 * coarse.x) {
+            if !self.refine_preview(tracers, request, size)? {
+                return Ok(());
+            }
+        }
+        if self.integrate(tracers, request)? {
+            if self.job.finishing.denoise.is_some() {
+                self.show_film(tracers.render_device());
+            }
+            self.passes.check()?;
+            self.is_on_probation = false;
+            self.report(Phase::Finished, true);
+        }
+        Ok(())
+    }
+
+    /// Shows a small picture. Nothing interrupts it, or steady motion would show nothing.
+    fn preview(
+        &mut self,
+        tracers: &mut Tracers,
+        request: &Request,
+        size: UVec2,
+    ) -> Result<(), TraceError> {
+        let was_ready = self.announce(tracers, Care::Rough);
+        let framebuffer =
+            Framebuffer::new(&self.passes, size, self.job.tone(&request.loaded.scene.settings));
+        tracers.preview(&self.job, &request.camera, &framebuffer, 0..size.y)?;
+        self.passes.check()?;
+        let pixels = size.element_product();
+        if was_ready {
+            self.preview_pace.record(pixels as usize, self.started.elapsed());
+        }
+        self.framebuffer = Some(framebuffer);
+        self.progress =
+            Progress { size, samples: pixels.into(), completion: 0.0, ..self.progress.clone() };
+        self.report(Phase::Tracing, true);
+        Ok(())
+    }
+
+    /// Stretches the framebuffer for a finer picture to be painted over it, and gives the pace for that.
+    fn enlarge(&mut self, size: UVec2) -> Pace {
+        (self.progress.size, self.framebuffer) =
+            (size, self.framebuffer.take().map(|framebuffer| framebuffer.resized(size)));
+        Pace::new(self.preview_pace.amount(), 1..=1 << 22, STRIP_TIME)
+    }
+
+    /// Paints a larger preview over the framebuffer, strip by strip, and tells whether it got to the end.
+    fn refine_preview(
+        &mut self,
+        tracers: &mut Tracers,
+        request: &Request,
+        size: UVec2,
+    ) -> Result<bool, TraceError> {
+        let (mut pace, mut top) = (self.enlarge(size), 0);
+        while let Some(framebuffer) = self.framebuffer.as_ref().filter(|_| top < size.y) {
+            let (started, height) = (Instant::now(), (pace.amount() as u32).div_ceil(size.x));
+            let rows = top..size.y.min(top + height);
+            tracers.preview(&self.job, &request.camera, framebuffer, rows.clone())?;
+            pace.record(rows.len() * size.x as usize, started.elapsed());
+            (top, self.progress.samples) = (rows.end, (rows.end * size.x).into());
+            self.report(Phase::Tracing, true);
+            if self.listen(tracers.render_device(), Duration::ZERO) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Paints the film that `render` would make over the framebuffer, and tells whether it got to the end.
+    fn integrate(&mut self, tracers: &mut Tracers, request: &Request) -> Result<bool, TraceError> {
+        self.announce(tracers, Care::Full);
+        let (render_device, cancelled, size) =
+            (tracers.render_device(), self.monitor.cancelled.clone(), request.size);
+        let mut image_integrator =
+            tracers.image_integrator(&self.job, &request.camera, size, Care::Full, &cancelled)?;
+        let (mut pace, mut is_finished) = (self.enlarge(size), false);
+        let mut unshown = Some(blank(&self.job, size, 0..size.y)?);
+        self.report(Phase::Tracing, false);
+        while !is_finished && let Some(film) = unshown.as_mut().or(self.film.as_mut()) {
+            let started = Instant::now();
+            if let Some(strip) = advance(film, &mut *image_integrator, pace.amount())? {
+                pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
+                is_finished = film.is_finished();
+                (self.progress.samples, self.progress.completion) =
+                    (image_integrator.samples(), film.completion());
+                // The first pass runs from the top to the bottom.
+                if strip.passes == 0 && strip.area.rows.end == size.y {
+                    self.film = unshown.take();
+                }
+                self.show_strip(render_device, &strip, is_finished);
+            }
+            if self.listen(render_device, Duration::ZERO) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tells the window if a wait lies ahead, and returns whether the tracers are ready.
+    fn announce(&mut self, tracers: &Tracers, care: Care) -> bool {
+        let is_ready = tracers.is_ready(self.job.integrator, care);
+        if !is_ready {
+            self.report(Phase::Compiling, false);
+        }
+        is_ready
+    }
+
+    fn show_strip(&mut self, render_device: &RenderDevice, strip: &Strip, is_last: bool) {
+        let denoises = self.job.finishing.denoise.is_some()
+            && self.film.as_ref().is_some_and(Film::is_path_traced);
+        let is_due =
+            denoises && !is_last && self.next_denoising.is_none_or(|due| due <= Instant::now());
+        if is_due {
+            self.show_film(render_device);
+        } else if let Some(framebuffer) = self.framebuffer.as_ref().filter(|_| !denoises) {
+            upload(strip, framebuffer);
+        }
+        self.report(Phase::Tracing, is_due || !denoises);
+    }
+
+    /// Puts the whole film on the framebuffer, denoised if that is asked for.
+    fn show_film(&mut self, render_device: &RenderDevice) {
+        let (started, Some(film), Some(framebuffer)) =
+            (Instant::now(), &self.film, &self.framebuffer)
+        else {
+            return;
+        };
+        let denoised =
+            render_device.denoised(film, self.job.finishing.denoise, &std::env::temp_dir());
+        let denoised =
+            denoised.inspect_err(|error| self.monitor.note(error.to_string())).ok().flatten();
+        let (film, mut pixels) =
+            (denoised.as_ref().unwrap_or(film), Bitmap::filled(framebuffer.size, [0.0; 4]).pixels);
+        let mut rows = (0..).zip(pixels.chunks_mut(framebuffer.size.x as usize));
+        match rows.try_for_each(|(y, row)| film.read_row(y, row)) {
+            Ok(()) => framebuffer.write(0, &pixels),
+            Err(why) => self.monitor.note(no_room(why).to_string()),
+        }
+        self.next_denoising = Some(Instant::now() + TRACING_PER_DENOISING * started.elapsed());
+    }
+
+    fn report(&mut self, phase: Phase, with_picture: bool) {
+        (self.progress.phase, self.progress.elapsed) = (phase, self.started.elapsed());
+        self.send(with_picture);
+    }
+
+    fn send(&self, with_picture: bool) {
+        let picture = self
+            .framebuffer
+            .as_ref()
+            .filter(|_| with_picture)
+            .map(|framebuffer| framebuffer.tone_map(self.job.finishing));
+        self.proxy.send(News::Painted(self.progress.clone(), picture));
+    }
+
+    /// Saves under the first free numbered name, so that no picture is ever replaced.
+    fn save(&self) -> Result<String, Error> {
+        let framebuffer = self
+            .framebuffer
+            .as_ref()
+            .ok_or_else(|| Error::Output("there is no picture to save yet".into()))?;
+        let name = self.job.output.clone().unwrap_or_default();
+        let path = (1..)
+            .map(|number| numbered(&name, number, 3))
+            .find(|path| !path.exists())
+            .unwrap_or(name);
+        let encoding = Encoding::for_path(&path).unwrap_or(Encoding::new(Format::Png));
+        let mut pixels = framebuffer.read().map_err(|why| Error::writing(&path, why))?;
+        self.job.finishing.apply(framebuffer.tone.working, &mut pixels);
+        let picture = Bitmap { size: framebuffer.size, pixels };
+        encoding
+            .save(&picture, framebuffer.tone, &path)
+            .map_err(|why| Error::writing(&path, why))?;
+        Ok(format!("saved {}", path.display()))
+    }
+}
+
+/// A size of the same shape with at most about so many pixels.
+fn shrunk(size: UVec2, pixels: usize) -> UVec2 {
+    let scale = (pixels as f64 / f64::from(size.element_product())).sqrt().min(1.0);
+    (size.as_dvec2() * scale).as_uvec2().clamp(UVec2::ONE, size)
+}

@@ -1,0 +1,424 @@
+//! From the tree of objects to the flat lists of a [`World`]: frames are composed, textures and
+//! interiors inherited, and CSG turned into checks on the primitives.
+
+use std::sync::Arc;
+
+use super::surroundings::Container;
+use super::user_bound::UserBound;
+use super::{MaterialBinding, OptionalAttributes, Primitive, Volume, World};
+use crate::math::{Bounds, Placement};
+use crate::scene::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture, extent};
+use crate::shape::Shape;
+use crate::shape::csg::{Check, INSIDE, Instance, NO_CHECK, OUTSIDE, Region, Solid};
+
+/// What an object inherits.
+#[derive(Clone)]
+struct Context {
+    world_from_parent: Placement,
+    inverted: bool,
+    below_inversion: bool,
+    /// False within a clip, whose objects are only asked what is inside them.
+    surfaces: bool,
+    /// Whether something above needs the inside test.
+    wants_region: bool,
+    /// True while everything above is a union.
+    free: bool,
+    front: Option<MaterialBinding>,
+    /// Whether `front` is only a default.
+    default_front: bool,
+    back: Option<MaterialBinding>,
+    volume: Option<u32>,
+    hollow: bool,
+    double_illuminate: Option<bool>,
+    flags: Flags,
+    check: u32,
+    cut: Bounds,
+    user_bounds: Vec<UserBound>,
+    light_set: u32,
+    portal: u32,
+}
+
+/// The lights of a group, before all the global ones are known.
+#[derive(Default)]
+struct LightSet {
+    own: Vec<u32>,
+    global: bool,
+    /// Whose lights it takes if it has none.
+    outer: Option<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Flattener {
+    world: World,
+    light_sets: Vec<LightSet>,
+    /// Whether the scene has fog or media, which any solid object keeps out.
+    has_air: bool,
+    /// The primitives that have no texture but the default, within a cutaway.
+    bare_primitives: Vec<usize>,
+}
+
+/// Reduces an object to its inside test.
+pub fn solid_of(object: &Object) -> Solid {
+    let mut flattener = Flattener::default();
+    let region = flattener.region(object, &Placement::IDENTITY, false);
+    let mut program = flattener.world.program;
+    let start = program.emit(&region, INSIDE, OUTSIDE);
+    Solid { program, start }
+}
+
+impl Context {
+    fn root() -> Self {
+        Self {
+            world_from_parent: Placement::IDENTITY,
+            inverted: false,
+            below_inversion: false,
+            surfaces: true,
+            wants_region: false,
+            free: true,
+            front: None,
+            default_front: true,
+            back: None,
+            volume: None,
+            hollow: false,
+            double_illuminate: None,
+            flags: Flags::empty(),
+            check: NO_CHECK,
+            cut: Bounds::EVERYTHING,
+            user_bounds: Vec::new(),
+            light_set: 0,
+            portal: 0,
+        }
+    }
+
+    /// A texture moves with the CSG above its `owner` even if that is uv-mapped.
+    fn binding(&self, texture: &Placed<Texture>, owner: &Object) -> MaterialBinding {
+        let moves = !owner.flags.contains(Flags::UV_MAPPED);
+        let uniform = texture.value.is_uniform();
+        let texture_from_world = match (uniform, moves) {
+            (true, _) => Placement::IDENTITY,
+            (false, true) => self.world_from_parent.after(&texture.parent_from_value).inverse(),
+            (false, false) => texture.parent_from_value.inverse(),
+        };
+        MaterialBinding {
+            texture: texture.value.clone(),
+            texture_from_world,
+            uniform,
+            opaque: texture.value.is_opaque(),
+        }
+    }
+}
+
+impl Flattener {
+    pub fn run(objects: &[Object], lights: &[Light], has_air: bool) -> World {
+        let mut this = Self { has_air, ..Self::default() };
+        this.light_sets
+            .push(LightSet { own: (0..lights.len() as u32).collect(), ..LightSet::default() });
+        this.world.lights = lights.to_vec();
+        let root = Context::root();
+        for object in objects {
+            this.visit(object, &root);
+        }
+        for index in 0..this.world.lights.len() {
+            if let Some(portal) = this.world.lights[index].projected_through.clone() {
+                this.visit(
+                    &portal,
+                    &Context { portal: index as u32 + 1, free: false, ..Context::root() },
+                );
+            }
+        }
+        this.world.light_sets = this.light_sets.iter().map(|set| this.lights_of(set)).collect();
+        this.world
+    }
+
+    fn lights_of(&self, set: &LightSet) -> Vec<u32> {
+        let mut lights = match set.outer {
+            Some(outer) if set.own.is_empty() => self.light_sets[outer as usize].own.clone(),
+            _ => set.own.clone(),
+        };
+        if set.global {
+            lights.extend(&self.light_sets[0].own);
+        }
+        lights
+    }
+
+    /// The inside test of an object whose surfaces do not show.
+    fn region(&mut self, object: &Object, world_from_parent: &Placement, inverted: bool) -> Region {
+        let context = Context {
+            world_from_parent: world_from_parent.clone(),
+            inverted,
+            surfaces: false,
+            wants_region: true,
+            ..Context::root()
+        };
+        self.visit(object, &context).unwrap_or_else(|| Region::group(false, Vec::new()))
+    }
+
+    fn regions(&mut self, objects: &[Object], frame: &Placement, inverted: bool) -> Region {
+        let children = objects.iter().map(|object| self.region(object, frame, inverted)).collect();
+        Region::group(!inverted, children)
+    }
+
+    /// Adds the object's primitives and lights, and gives its inside test if that is wanted.
+    fn visit(&mut self, object: &Object, outer: &Context) -> Option<Region> {
+        let mut context = outer.clone();
+        context.inverted ^= object.inverse;
+        context.below_inversion |= object.inverse;
+        let extras = object.extras();
+        if context.surfaces {
+            self.inherit(object, &mut context);
+            if !extras.clips.is_empty() {
+                let clip = self.regions(&extras.clips, &outer.world_from_parent, false);
+                let start = self.world.program.emit(&clip, INSIDE, OUTSIDE);
+                context.check = self.world.program.add_check(Check::whole(start, context.check));
+                context.cut = context.cut.intersection(&clip.holds_in);
+            }
+            for bound in &extras.bounds {
+                match UserBound::of(bound, &outer.world_from_parent) {
+                    Some(user_bound) => context.user_bounds.push(user_bound),
+                    None => {
+                        let region = self.region(bound, &outer.world_from_parent, false);
+                        context.cut = context.cut.intersection(&region.holds_in);
+                    }
+                }
+            }
+            if let Some(gate) = extras.gate {
+                context.flags |= Flags::GATED;
+                context.cut =
+                    context.cut.intersection(&gate.transformed(&outer.world_from_parent.matrix()));
+            }
+        }
+        context.world_from_parent = outer.world_from_parent.after(&object.parent_from_body);
+
+        let inverted = context.inverted;
+        let body = match &object.body {
+            Body::Primitive(shape) => self.add_primitive(object, shape, context),
+            Body::Group(operation, children) => self.group(object, *operation, children, context),
+            Body::Light(light) => self.light(light, &context),
+        }?;
+        if let Some(stand_in) = &extras.stand_in {
+            // The surface must stay within the boxes, which the groups above cut their primitives to.
+            let surface = if body.holds_in.is_finite() { body.holds_in } else { body.fails_in };
+            let mut region = self.region(stand_in, &outer.world_from_parent, inverted);
+            region.holds_in = region.holds_in.union(&surface);
+            region.fails_in = region.fails_in.union(&surface);
+            return Some(region);
+        }
+        if extras.clips.is_empty() {
+            return Some(body);
+        }
+        let avoids = extras.inside_avoids_clips;
+        let clip = self.regions(&extras.clips, &outer.world_from_parent, avoids && !inverted);
+        Some(Region::group(!(avoids && inverted), vec![body, clip]))
+    }
+
+    /// Applies what the object says about the looks of everything below it.
+    fn inherit(&mut self, object: &Object, context: &mut Context) {
+        context.flags |= object.flags;
+        context.hollow = object.hollow.unwrap_or(context.hollow);
+        context.double_illuminate = context.double_illuminate.or(object.double_illuminate);
+        if let Some(texture) = &object.texture {
+            context.front = Some(context.binding(texture, object));
+            context.default_front = object.flags.contains(Flags::DEFAULT_TEXTURE);
+        }
+        if let Some(texture) = &object.interior_texture {
+            context.back = Some(context.binding(texture, object));
+        }
+        if object.interior.is_some() || context.volume.is_none() {
+            context.volume = Some(self.add_volume(object, context));
+        }
+        if let Some(lighting) = &object.extras().lighting {
+            let outer = Some(context.light_set).filter(|&set| set != 0);
+            context.light_set = self.light_sets.len() as u32;
+            self.light_sets.push(match lighting {
+                Lighting::Group { global_lights } => {
+                    LightSet { own: Vec::new(), global: *global_lights, outer }
+                }
+                Lighting::Only(lights) => LightSet { own: lights.clone(), ..LightSet::default() },
+            });
+        }
+    }
+
+    fn add_volume(&mut self, object: &Object, context: &Context) -> u32 {
+        let index = self.world.volumes.len() as u32;
+        let placed = object.interior.as_ref();
+        let in_world =
+            |placed: &Placed<Interior>| context.world_from_parent.after(&placed.parent_from_value);
+        let volume = Volume {
+            interior: placed.map(|placed| placed.value.clone()),
+            interior_from_world: placed
+                .map(|placed| in_world(placed).inverse())
+                .unwrap_or_default(),
+            hollow: context.hollow,
+        };
+        if context.free && (volume.interior.is_some() || (self.has_air && !volume.hollow)) {
+            let mut object = object.clone();
+            extent::transform(&mut object, &context.world_from_parent.matrix());
+            self.world.containers.push(Container::new(object, index));
+        }
+        self.world.volumes.push(volume);
+        index
+    }
+
+    fn light(&mut self, light: &Light, context: &Context) -> Option<Region> {
+        if context.surfaces && context.portal == 0 {
+            let mut light = light.clone();
+            light.transform(&context.world_from_parent.matrix());
+            self.light_sets[context.light_set as usize].own.push(self.world.lights.len() as u32);
+            self.world.lights.push(light);
+        }
+        None
+    }
+
+    fn group(
+        &mut self,
+        object: &Object,
+        operation: Csg,
+        children: &[Object],
+        mut context: Context,
+    ) -> Option<Region> {
+        let all = (operation == Csg::Intersection) != context.inverted;
+        let filters = context.surfaces
+            && children.len() > 1
+            && match operation {
+                Csg::Bundle => false,
+                Csg::Union => context.below_inversion,
+                Csg::Merge | Csg::Intersection => true,
+            };
+        let (wanted_above, outer_check) = (context.wants_region, context.check);
+        let (first_primitive, first_bare) =
+            (self.world.primitives.len(), self.bare_primitives.len());
+        context.wants_region |= filters;
+        context.free &= !filters;
+
+        let mut regions = Vec::new();
+        for child in children {
+            let check =
+                filters.then(|| self.world.program.add_check(Check::whole(INSIDE, outer_check)));
+            context.check = check.unwrap_or(outer_check);
+            regions.extend(self.visit(child, &context).map(|region| Region { check, ..region }));
+        }
+        if !context.wants_region {
+            return None;
+        }
+        let region = Region::group(all, regions);
+        if filters {
+            let cut = if all { &region.holds_in } else { &region.fails_in };
+            // A little room, or rounding would cut away a face that lies on the box.
+            let extent =
+                cut.min.abs().max(cut.max.abs()).map(|x| if x.is_finite() { x } else { 0.0 });
+            let cut = cut.grown(1e-9 * extent.max_element());
+            for primitive in &mut self.world.primitives[first_primitive..] {
+                primitive.bounds = primitive.bounds.intersection(&cut);
+            }
+        }
+        if object.flags.contains(Flags::CUTAWAY) {
+            self.cut_away(first_primitive, first_bare);
+        }
+        if wanted_above {
+            return Some(region);
+        }
+        self.world.program.emit(&region, INSIDE, OUTSIDE);
+        None
+    }
+
+    /// Gives the textures of a group's solid parts to its untextured ones, for `cutaway_textures`.
+    fn cut_away(&mut self, first_primitive: usize, first_bare: usize) {
+        let bare = self.bare_primitives.split_off(first_bare);
+        let cutaway_sources: Vec<_> =
+            (self.world.primitives.iter().enumerate().skip(first_primitive))
+                .filter(|(index, primitive)| {
+                    !primitive.reversed && bare.binary_search(index).is_err()
+                })
+                .map(|(_, primitive)| (primitive.instance, primitive.front.clone()))
+                .collect();
+        for index in bare {
+            let primitive = &mut self.world.primitives[index];
+            primitive.opaque &= cutaway_sources.iter().all(|(_, binding)| binding.opaque);
+            primitive.optional.get_or_insert_default().cutaway.clone_from(&cutaway_sources);
+        }
+    }
+
+    fn add_primitive(
+        &mut self,
+        object: &Object,
+        shape: &Shape,
+        context: Context,
+    ) -> Option<Region> {
+        let palette = &object.extras().palette;
+        let mut bindings = context.front.iter().chain(&context.back);
+        let frame_matters =
+            !matches!(shape, Shape::Plane(_)) && bindings.any(|binding| !binding.uniform);
+        // Most shapes can do without a matrix, which saves its memory and its use on every ray.
+        let folded =
+            context.world_from_parent.get().filter(|_| !frame_matters).and_then(|m| shape.moved(m));
+        let (shape, world_from_local) = match folded {
+            Some(moved) => (moved, Placement::IDENTITY),
+            None => (shape.clone(), context.world_from_parent.clone()),
+        };
+        let instance = self.world.program.instances.len() as u32;
+        let region = context
+            .wants_region
+            .then(|| Region::instance(instance, &shape, &world_from_local, context.inverted));
+        if context.surfaces {
+            let mut bounds = world_from_local
+                .get()
+                .map_or(shape.bounds(), |m| shape.bounds().transformed(m))
+                .intersection(&context.cut);
+            let user_bounds: Vec<_> = context
+                .user_bounds
+                .iter()
+                .filter(|user_bound| !user_bound.holds(&bounds))
+                .copied()
+                .collect();
+            if !bounds.is_finite() {
+                bounds = user_bounds
+                    .iter()
+                    .fold(bounds, |bounds, user_bound| bounds.intersection(&user_bound.bounds()));
+            }
+            let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
+            self.bare_primitives.extend(bare.then_some(self.world.primitives.len()));
+            let bind =
+                |texture: &Arc<Texture>| context.binding(&Placed::new(texture.clone()), object);
+            let hit_probability = object.extras().hit_probability;
+            let optional = (context.back.is_some()
+                || !palette.is_empty()
+                || hit_probability.is_some()
+                || !user_bounds.is_empty())
+            .then(|| OptionalAttributes {
+                hit_probability,
+                user_bounds,
+                back: context.back.clone(),
+                palette: palette.iter().map(bind).collect(),
+                cutaway: Vec::new(),
+            });
+            let front = context.front.clone().unwrap_or_else(|| bind(&Arc::default()));
+            let others = optional.iter().flat_map(|r| r.back.iter().chain(&r.palette));
+            let volume = context.volume.unwrap_or_default();
+            self.world.volumes[volume as usize].adopt(&front.texture, context.hollow);
+            self.world.primitives.push(Primitive {
+                instance,
+                bounds,
+                check: context.check,
+                flags: context.flags,
+                reversed: context.inverted,
+                double_illuminate: context.double_illuminate.unwrap_or(false),
+                opaque: front.opaque && others.into_iter().all(|binding| binding.opaque),
+                front,
+                optional: optional.map(Box::new),
+                volume,
+                light_set: context.light_set,
+                portal: context.portal,
+                span: object.span,
+            });
+        }
+        let shape = match shape {
+            Shape::HeightField(field) => field.placed(&world_from_local.matrix().matrix3).into(),
+            other => other,
+        };
+        self.world
+            .program
+            .instances
+            .push(Instance { shape, local_from_world: world_from_local.inverse() });
+        region
+    }
+}
