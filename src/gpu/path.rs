@@ -11,7 +11,7 @@ use super::view::GpuSceneView;
 use super::{Device, Packer};
 use crate::film::{SampleSums, TraceError};
 use crate::gpu::wgsl::Feature;
-use crate::integrator::{Frame, PathTracer, SampleBatch, Steerable, Tracer};
+use crate::integrator::{Frame, PathTracer, SampleBatch};
 use crate::lights::path::Decision;
 use crate::lights::photons::{Launch, Photon, PhotonMap};
 use crate::lights::{Luminaires, Transport};

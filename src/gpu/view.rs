@@ -15,7 +15,7 @@ use super::wgsl::record::Record;
 use super::{Device, Packer};
 use crate::film::TraceError;
 use crate::gpu::wgsl::{Constant, Feature};
-use crate::integrator::{Frame, Steerable, Tracer};
+use crate::integrator::Frame;
 use crate::scene::{Camera, Scene};
 use crate::world::{Eye, EyeSample, Surroundings, VolumeStack, World};
 

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use super::shading::{PathState, TraceContext};
 use super::{SceneView, threads};
 use crate::film::{SampleSums, TraceError};
-use crate::integrator::{Frame, PathTracer, SampleBatch, Steerable};
+use crate::integrator::{Frame, PathTracer, SampleBatch};
 use crate::lights::path::Decision;
 use crate::lights::photons::PhotonMap;
 use crate::lights::{LightSampleContext, Luminaires, Transport};
