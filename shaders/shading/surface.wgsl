@@ -137,7 +137,7 @@ fn surface_push_bsdf(bsdf: Bsdf) {
 fn member_moved(member: Member, transform: u32) -> Member {
     let inner_from_outer = fetch_transform(transform).matrix;
     let point = inner_from_outer * vec4f(member.point, 1.0);
-    let slack = member.slack * largest_segment(inner_from_outer);
+    let slack = member.slack * largest_stretch(inner_from_outer);
     return Member(member.texture, member.fraction, point, slack, linear_part(inner_from_outer) * member.frame);
 }
 
