@@ -1,5 +1,9 @@
 // POV-Ray's stack of texture layers as BSDFs, from the top down. Twin: `cpu::shading::layers`.
 
+fn layers_record(texture: u32, index: u32) -> LayerRecord {
+    return load_layer_record(texture + TEXTURE_RECORD_WORDS + index * LAYER_RECORD_WORDS);
+}
+
 fn layers_add(shading: ShadingPoint, member: Member, texture: TextureRecord) {
     let lit = shading_is_lit(shading);
     let top = surface.bsdf_count;
@@ -9,7 +13,7 @@ fn layers_add(shading: ShadingPoint, member: Member, texture: TextureRecord) {
     var through = vec3f(1.0);
     var index = 0u;
     loop {
-        let layer = load_layer_record(member.texture + TEXTURE_RECORD_WORDS + packet_first(index) * LAYER_RECORD_WORDS);
+        let layer = layers_record(member.texture, index);
         var normal = shading_facing(shading);
         if HAS_NORMALS && layer.normal != 0u && (lit || caustics != 0.0) {
             normal = layers_perturb(layer.normal, normal, member.frame, lookup);

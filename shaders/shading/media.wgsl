@@ -217,15 +217,17 @@ fn media_section(start: f32) -> MediaSection {
     var lit_end = start;
     var next_beam = media.distance;
     if HAS_SCATTERING && media.lights != 0u {
+        var reached: f32;
         loop {
-            let reached = lit_end;
+            reached = lit_end;
             for (var index = 0u; index < light_set_size(media.lights); index++) {
                 let light = light_in_set(media.lights, index);
                 let reach = light_reach(light, media.origin, media.direction, media.distance);
                 if reach.y > reach.x && load_light_record(light).media_interaction {
                     if reach.x <= lit_end {
                         lit_end = max(lit_end, reach.y);
-                        } else { next_beam = min(next_beam, reach.x);
+                    } else {
+                        next_beam = min(next_beam, reach.x);
                     }
                 }
             }

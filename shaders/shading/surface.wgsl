@@ -85,15 +85,7 @@ fn surface_evaluate(shading: ShadingPoint) {
         } else {
             member = bindings_next(&bindings, shading);
         }
-        if member.fraction != 0.0 {
-            let wanted = member.texture;
-            loop {
-                member.texture = packet_first(wanted);
-                let is_served = member.texture == wanted;
-                if is_served { surface_add_texture(shading, member); }
-                continuing { break if is_served; }
-            }
-        }
+        if member.fraction != 0.0 { surface_add_texture(shading, member); }
         continuing {
             break if !(HAS_TEXTURE_TREES && surface_member_count > 0u) && !bindings_has_more(bindings);
         }

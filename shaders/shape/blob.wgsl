@@ -138,13 +138,13 @@ fn blob_gather(stretch: ptr<function, BlobStretch>, nodes: vec2u, line: Line, sl
     var ahead = vec2u(0xffffffffu, 0u);
     if cursor.x < cursor.y {
         loop {
-            let at = packet_least(cursor.x);
-            let node = load_part_node_record(at);
+            let at = cursor.x;
+            let node = part_tree_node(cursor);
             let span = part_tree_span(node, line.origin, slowness);
             let entry = max(span.x, s);
-            let is_ahead = (cursor.x == at) & (entry <= min(span.y, line.end));
+            let is_ahead = entry <= min(span.y, line.end);
             let is_wanted = is_ahead & (entry <= (*stretch).end);
-            let part = part_tree_step(&cursor, at, node, is_wanted);
+            let part = part_tree_step(&cursor, node, is_wanted);
             if is_ahead & (!is_wanted | (part != 0u)) { ahead = vec2u(min(ahead.x, at), node.skip); }
             if part != 0u { blob_extend(stretch, load_blob_component_record(node.part), line, s); }
             continuing { break if cursor.x >= cursor.y; }

@@ -1,8 +1,7 @@
 // Walks a four-wide tree, one child at a time. Twin: `shape::bvh`; layout: `gpu::pack::bvh`.
 //
 // The order of a node's children depends only on the octant that a ray heads into (as in Ylitie,
-// Karras and Laine 2017), so a node waits on the stack as one number. The rays of a packet that
-// share a `course` walk together, and each meets its items just as it would alone.
+// Karras and Laine 2017), so a node waits on the stack as one number.
 
 const BVH_WORLD_STACK = 1u;
 const BVH_NESTED_STACK = 1u;
@@ -22,18 +21,21 @@ struct Walk {
     inverse: vec3f,
     after: f32,
     coarse: bool,
-    /// The tree's address above a bit for each axis along which the ray runs backwards.
-    course: u32,
-    /// The present node, as on the stack.
+    /// The address of the tree's first node.
+    nodes: u32,
+    /// A bit for each axis along which the ray runs backwards.
+    octant: u32,
+    /// The present node, as on the stack. If this is 0 from the start, no step may be taken.
     entry: u32,
     top: u32,
-    /// How many of the nodes on the stack have children that this ray meets.
-    owed: u32,
+    /// How many nodes on the stack have children that the ray meets.
+    waiting: u32,
 }
 
-/// The result of one step of the traversal. A packet shares `item`, which matters only to the rays that meet its box.
+/// The result of one step of the traversal.
 struct Offer {
     item: u32,
+    /// Whether the step has reached an item whose box the ray meets.
     is_met: bool,
     is_last: bool,
 }
@@ -43,46 +45,39 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let start = (origin - tree.origin) * tree.scale;
     let inverse = reciprocal(direction * tree.scale);
     let margin = sign(inverse) * (abs(origin) + abs(tree.origin)) * tree.scale * 5e-7;
-    let octant = select(dot(vec3u(inverse < vec3f(0.0)), vec3u(1u, 2u, 4u)), 0u, HAS_FIXED_ORDER);
+    let octant = dot(vec3u(inverse < vec3f(0.0)), vec3u(1u, 2u, 4u));
     let shifts = mat2x3f(-(start + margin) * inverse, -(start - margin) * inverse);
     // An undefined ray would meet every box.
     let entry = select(0u, tree.entry, is_finite(element_sum(origin + direction)));
-    return Walk(
-        shifts[0], shifts[1], inverse, after, tree.coarse, (at << 3u) | octant, entry, packet_spread(bottom), 0u,
-    );
+    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, at + TREE_WORDS, octant, entry, bottom, 0u);
 }
 
-/// Takes the nearest child that a ray of the packet still wants. A node is entered, and an item offered.
-/// `course` is the walk's own, as the packet shares it. If `entry` is 0 from the start, no step may be taken.
-fn bvh_step(walk: ptr<function, Walk>, course: u32, before: f32) -> Offer {
-    let nodes = (course >> 3u) + TREE_WORDS;
-    let waiting = bvh_stack[walk.top - 1u];
-    let present = packet_bits(walk.entry);
-    let is_spent = (present & 15u) == 0u;
-    let wanted = select(present, packet_bits(waiting), is_spent);
-    let entry = select(walk.entry, waiting, is_spent);
+/// Takes the nearest child that is still to be visited. A node is entered, and an item offered.
+fn bvh_step(walk: ptr<function, Walk>, before: f32) -> Offer {
+    // Pop a node if the present one has no children left.
+    let is_spent = (walk.entry & 15u) == 0u;
+    walk.entry = select(walk.entry, bvh_stack[walk.top - 1u], is_spent);
     walk.top -= u32(is_spent);
-    walk.owed -= u32(is_spent & ((waiting & 15u) != 0u));
+    walk.waiting -= u32(is_spent);
 
-    // If the rays that wanted a node have all ended, this takes any child, and no ray meets it.
-    let children = heap_hot(nodes + (wanted >> 4u));
-    let slot = bvh_first_slot(children, wanted & 15u, course & 7u);
-    let pair = select(children.xy, children.zw, slot >= 2u);
-    let child = select(pair.x, pair.y, (slot & 1u) != 0u) & BVH_CHILD_BITS;
-    let met = entry & (1u << slot);
-    walk.entry = entry ^ met;
+    let children = heap_hot(walk.nodes + (walk.entry >> 4u));
+    let slot = bvh_first_slot(children, walk.entry & 15u, walk.octant);
+    let child = bvh_child(children, slot);
+    walk.entry ^= 1u << slot;
 
-    if packet_spread(child) < BVH_ITEM_BIT {
+    if child < BVH_ITEM_BIT {
+        // Push the present node if it has children left.
         bvh_stack[walk.top] = walk.entry;
-        walk.top += u32((wanted & 15u & ~(1u << slot)) != 0u);
-        walk.owed += min(walk.entry & 15u, 1u);
-        var bits = bvh_enter(walk, nodes + (child & ~BVH_LIST_BIT), before);
-        if HAS_UNBOUNDED_LISTS { bits |= select(0u, 15u, child >= BVH_LIST_BIT); }
-        walk.entry = (child << 4u) | select(0u, bits, met != 0u);
+        walk.top += min(walk.entry & 15u, 1u);
+        walk.waiting += min(walk.entry & 15u, 1u);
+        walk.entry = (child << 4u) | bvh_enter(walk, child, before);
     }
-    return Offer(
-        child ^ BVH_ITEM_BIT, select(0u, child, met != 0u) >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.owed) == 0u,
-    );
+    return Offer(child ^ BVH_ITEM_BIT, child >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.waiting) == 0u);
+}
+
+fn bvh_child(children: vec4u, slot: u32) -> u32 {
+    let pair = select(children.xy, children.zw, slot >= 2u);
+    return select(pair.x, pair.y, (slot & 1u) != 0u) & BVH_CHILD_BITS;
 }
 
 /// The nearest of the `wanted` children. They lie in two pairs; the first three carry the axes
@@ -94,8 +89,9 @@ fn bvh_first_slot(children: vec4u, wanted: u32, octant: u32) -> u32 {
     return select(0u, 2u, is_second) + select(pair >> 1u, select(backwards.y, backwards.z, is_second), pair == 3u);
 }
 
-/// A bit for each child of a node that the ray meets.
-fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> u32 {
+/// A bit for each child of a node that the ray meets. It meets all those of a list of unbounded items.
+fn bvh_enter(walk: ptr<function, Walk>, offset: u32, before: f32) -> u32 {
+    let node = walk.nodes + (offset & ~BVH_LIST_BIT);
     // The sides by which the ray enters and leaves. An unused child's are inside out.
     var entry: mat3x4f;
     var exit: mat3x4f;
@@ -129,7 +125,7 @@ fn bvh_enter(walk: ptr<function, Walk>, node: u32, before: f32) -> u32 {
     near = max(near, fma(entry[2], walk.inverse.zzzz, walk.near_shift.zzzz));
     far = min(far, fma(exit[2], walk.inverse.zzzz, walk.far_shift.zzzz));
     let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), near <= far);
-    return bits.x | bits.y | bits.z | bits.w;
+    return bits.x | bits.y | bits.z | bits.w | select(0u, 15u, HAS_UNBOUNDED_LISTS && offset >= BVH_LIST_BIT);
 }
 
 /// One half of each lane, as the upper half of a signed number, which processors convert in one

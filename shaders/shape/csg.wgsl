@@ -17,12 +17,12 @@ fn solid_contains(start: u32, point: vec3f, slack: f32) -> bool {
     return solid_run(CheckRecord(start, 0u, 0u, SOLID_INSIDE, SOLID_OUTSIDE, 0u), point, slack);
 }
 
-/// Whether a hit at `point` passes a chain of checks, of which there is at least one. A packet shares `first`.
+/// Whether a hit at `point` passes a chain of checks, of which there is at least one.
 fn solid_passes(first: u32, point: vec3f, slack: f32) -> bool {
     var at = first;
     var passes = true;
     loop {
-        let check = load_check_record(packet_first(at));
+        let check = solid_check(at);
         passes = solid_run(check, point, slack);
         at = check.next;
         continuing { break if !passes || at == 0u; }
@@ -30,28 +30,33 @@ fn solid_passes(first: u32, point: vec3f, slack: f32) -> bool {
     return passes;
 }
 
+fn solid_check(at: u32) -> CheckRecord {
+    return load_check_record(at);
+}
+
 fn solid_run(check: CheckRecord, point: vec3f, slack: f32) -> bool {
     var at = select(check.start, check.skip_to, check.start == check.skip_from);
     if at != check.success && at != check.failure {
         loop {
-            // Every step leads to an earlier one, so lanes that have parted meet again.
-            let step = packet_greatest(at);
-            if step == at {
-                let test = load_step_record(step);
-                var answer: bool;
-                if test.is_box {
-                    let corners = load_corners(test.operand);
-                    answer = max_element(max(corners.low - point, point - corners.high)) <= 2.0 * slack;
-                } else {
-                    answer = instance_inside(test.operand, point, slack);
-                }
-                at = select(test.no, test.yes, answer);
-                at = select(at, check.skip_to, at == check.skip_from);
-            }
+            at = solid_step(at, point, slack);
+            at = select(at, check.skip_to, at == check.skip_from);
             continuing { break if at == check.success || at == check.failure; }
         }
     }
     return at == check.success;
+}
+
+/// Makes one test of a program, and gives the address of the next, which is always a lower one.
+fn solid_step(at: u32, point: vec3f, slack: f32) -> u32 {
+    let test = load_step_record(at);
+    var answer: bool;
+    if test.is_box {
+        let corners = load_corners(test.operand);
+        answer = max_element(max(corners.low - point, point - corners.high)) <= 2.0 * slack;
+    } else {
+        answer = instance_inside(test.operand, point, slack);
+    }
+    return select(test.no, test.yes, answer);
 }
 
 /// The relative error allowed to a hit point: a few units in f32's last place.

@@ -24,15 +24,14 @@ fn lathe_next_arc(cursor: ptr<function, vec2u>, ray: Elevation, start: f32, end:
     var part = 0u;
     if (*cursor).x < (*cursor).y {
         loop {
-            let at = packet_least((*cursor).x);
-            let node = load_part_node_record(at);
+            let node = part_tree_node(*cursor);
             let slab = line_slab(ray.height, ray.climb, node.low.y, node.high.y);
             let span = vec2f(max(slab.x, start), min(slab.y, end));
             let along = lathe_magnitudes(ray.along + span * ray.drift);
             let reached = along * along + ray.miss * ray.miss;
             let ring = lathe_magnitudes(vec2f(node.low.x, node.high.x));
             let in_ring = reached.x <= ring.y * ring.y && reached.y >= ring.x * ring.x;
-            part = part_tree_step(cursor, at, node, span.x <= span.y && in_ring);
+            part = part_tree_step(cursor, node, span.x <= span.y && in_ring);
             continuing { break if part != 0u || (*cursor).x == (*cursor).y; }
         }
     }

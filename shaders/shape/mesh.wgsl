@@ -8,24 +8,26 @@ fn mesh_corners(mesh: MeshRecord, face: u32) -> mat3x3f {
 fn mesh_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     let mesh = load_mesh_record(data);
     var nearest = MISS;
-    var walk = bvh_begin(mesh.tree, origin, direction, after, BVH_NESTED);
+    let walk = bvh_begin(mesh.tree, origin, direction, after, BVH_NESTED);
+    if walk.entry != 0u { nearest = mesh_walk(mesh, walk, origin, direction, before); }
+    return nearest;
+}
+
+fn mesh_walk(mesh: MeshRecord, start: Walk, origin: vec3f, direction: vec3f, before: f32) -> Hit {
+    var nearest = MISS;
+    var walk = start;
+    var offer: Offer;
     loop {
-        let course = packet_first(walk.course);
-        if (course == walk.course) & (walk.entry != 0u) {
-            loop {
-                let limit = min(before, nearest.t);
-                let offer = bvh_step(&walk, course, limit);
-                if offer.is_met {
-                    let corners = mesh_corners(mesh, offer.item);
-                    let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, after, limit);
-                    let is_culled = HAS_ONE_SIDED_MESHES && mesh.one_sided != 0u
-                        && dot(cross(corners[2] - corners[0], corners[1] - corners[0]), direction) >= 0.0;
-                    if hit.t < FAR && !is_culled { nearest = Hit(hit.t, offer.item, hit.params); }
-                }
-                continuing { break if offer.is_last; }
-            }
+        let limit = min(before, nearest.t);
+        offer = bvh_step(&walk, limit);
+        if offer.is_met {
+            let corners = mesh_corners(mesh, offer.item);
+            let hit = triangle_intersect(corners[0], corners[1], corners[2], origin, direction, walk.after, limit);
+            let is_culled = HAS_ONE_SIDED_MESHES && mesh.one_sided != 0u
+                && dot(cross(corners[2] - corners[0], corners[1] - corners[0]), direction) >= 0.0;
+            if hit.t < FAR && !is_culled { nearest = Hit(hit.t, offer.item, hit.params); }
         }
-        continuing { break if course == walk.course; }
+        continuing { break if offer.is_last; }
     }
     return nearest;
 }

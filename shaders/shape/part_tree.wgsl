@@ -1,12 +1,15 @@
 // A tree of boxes over the parts of one shape. Twin: `shape::part_tree`.
 // A cursor is the address of the next node and that of the tree's end. Parts are addresses; 0 is none.
 
-/// Moves a cursor that is `at` the node past it: into it if it is `wanted`, else round it. Gives its
-/// part if that is wanted. The cursors of a packet that are further on wait.
-fn part_tree_step(cursor: ptr<function, vec2u>, at: u32, node: PartNodeRecord, wanted: bool) -> u32 {
-    let is_here = (*cursor).x == at;
-    (*cursor).x = select((*cursor).x, select(node.skip, at + PART_NODE_RECORD_WORDS, wanted), is_here);
-    return select(0u, node.part, wanted && is_here);
+/// The node that a cursor is at. Each turn of a walk starts with this, and ends with `part_tree_step`.
+fn part_tree_node(cursor: vec2u) -> PartNodeRecord {
+    return load_part_node_record(cursor.x);
+}
+
+/// Moves a cursor past its node: into it if it is `wanted`, else round it. Gives its part if that is wanted.
+fn part_tree_step(cursor: ptr<function, vec2u>, node: PartNodeRecord, wanted: bool) -> u32 {
+    (*cursor).x = select(node.skip, (*cursor).x + PART_NODE_RECORD_WORDS, wanted);
+    return select(0u, node.part, wanted);
 }
 
 /// The stretch of a line that lies in a node's box. `slowness` is the reciprocal of its direction.
@@ -21,10 +24,9 @@ fn part_tree_next_on_ray(cursor: ptr<function, vec2u>, origin: vec3f, slowness: 
     var part = 0u;
     if (*cursor).x < (*cursor).y {
         loop {
-            let at = packet_least((*cursor).x);
-            let node = load_part_node_record(at);
+            let node = part_tree_node(*cursor);
             let span = part_tree_span(node, origin, slowness);
-            part = part_tree_step(cursor, at, node, max(span.x, start) <= min(span.y, end));
+            part = part_tree_step(cursor, node, max(span.x, start) <= min(span.y, end));
             continuing { break if part != 0u || (*cursor).x == (*cursor).y; }
         }
     }
@@ -36,9 +38,8 @@ fn part_tree_next_in_box(cursor: ptr<function, vec2u>, low: vec3f, high: vec3f) 
     var part = 0u;
     if (*cursor).x < (*cursor).y {
         loop {
-            let at = packet_least((*cursor).x);
-            let node = load_part_node_record(at);
-            part = part_tree_step(cursor, at, node, all((node.low <= high) & (node.high >= low)));
+            let node = part_tree_node(*cursor);
+            part = part_tree_step(cursor, node, all((node.low <= high) & (node.high >= low)));
             continuing { break if part != 0u || (*cursor).x == (*cursor).y; }
         }
     }

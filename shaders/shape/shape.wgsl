@@ -111,7 +111,8 @@ fn explicit_shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool
         case SHAPE_SPHERE_SWEEP: { inside = sphere_sweep_inside(data, point, slack); }
         case SHAPE_HEIGHT_FIELD: { inside = height_field_inside(data, point, slack); }
         case SHAPE_JULIA: { inside = julia_inside(data, point); }
-        default: {}
+        // These have no inside.
+        case SHAPE_TRIANGLE, SHAPE_PARAMETRIC, default: {}
     }
     return inside;
 }

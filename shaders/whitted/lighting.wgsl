@@ -47,9 +47,8 @@ fn lighting_advance(ray: Ray, search: ptr<function, Search>) -> bool {
     var asking = false;
     if lighting_has_more() {
         loop {
-            let wanted = select(light_in_set(lighting.lights, lighting.next), lighting.light, lighting_in_area());
-            let at = packet_least(wanted);
-            if at == wanted { asking = lighting_step(ray, at, search); }
+            let light = select(light_in_set(lighting.lights, lighting.next), lighting.light, lighting_in_area());
+            asking = lighting_step(ray, light, search);
             continuing { break if asking | !lighting_has_more(); }
         }
     }

@@ -53,48 +53,52 @@ fn whitted_trace(eye: EyeRay) {
     );
     var skipped = eye.skipped;
     var for_shadow = false;
+    var goes_on: bool;
     loop {
-        // The rays of a packet are most alike if its lanes keep in step: light by light, and the deepest ray first.
-        let place = select(0xffffffffu - ray_count, lighting.light, for_shadow);
-        let is_waiting = packet_least(place) != place;
-        var diverted = false;
         if !HAS_MEDIA && !HAS_QUERIES { surface_forget(); }
-        if is_waiting { continue; }
-        let found = world_hit(search);
-        let distance = found.hit.t + skipped;
-        var interaction: SurfaceInteraction;
-        if found.primitive != 0u && (!for_shadow || shadow_needs_surface(search, found)) {
-            interaction = world_interaction(search, found);
-            var shading = ShadingPoint(
-                interaction, search.direction, distance, select(f32(whitted_ray.level), -1.0, for_shadow), 1.0,
-            );
-            if HAS_FRESNEL && HAS_INTERIORS {
-                shading.index_ratio =
-                    volume_stack_fresnel_ratio(whitted_ray.volume_stack, interaction.primitive.volume);
-            }
-            if HAS_QUERIES { query_is_open = !for_shadow; }
-            surface_evaluate(shading);
-            if HAS_QUERIES { query_is_open = false; }
-        }
-
-        // A ray query from the surface's function takes over the next search.
-        if HAS_QUERIES && !for_shadow { diverted = query_begin(&search, skipped); }
-        let is_visibility = HAS_QUERIES && query_is_visibility;
-        var asking = false;
-        if diverted {
-            asking = is_visibility;
-        } else if for_shadow {
-            asking = shadow_continue(&search, found, interaction);
-            if !asking && !is_visibility { lighting_accept(shadow.transmittance); }
-        } else {
-            whitted_ray.origin -= skipped * search.direction;
-            whitted_begin_segment(interaction, select(distance, AIR_MISS_DISTANCE, found.primitive == 0u));
-        }
-        skipped = 0.0;
-        for_shadow = asking || (!diverted && !is_visibility && whitted_advance(&search));
-        if HAS_QUERIES && !diverted && !for_shadow { diverted = query_finish(&search, &skipped); }
-        continuing { break if !is_waiting && !for_shadow && !diverted && !whitted_next_ray(&search); }
+        goes_on = whitted_step(&search, &skipped, &for_shadow);
+        continuing { break if !goes_on; }
     }
+}
+
+/// Answers one search, and replaces it with the next. False if there is none. `skipped` is the part of the ray that
+/// lies before the search's origin.
+fn whitted_step(search: ptr<function, Search>, skipped: ptr<function, f32>, for_shadow: ptr<function, bool>) -> bool {
+    let found = world_hit(*search);
+    let distance = found.hit.t + *skipped;
+    var interaction: SurfaceInteraction;
+    if found.primitive != 0u && (!*for_shadow || shadow_needs_surface(*search, found)) {
+        interaction = world_interaction(*search, found);
+        var shading = ShadingPoint(
+            interaction, search.direction, distance, select(f32(whitted_ray.level), -1.0, *for_shadow), 1.0,
+        );
+        if HAS_FRESNEL && HAS_INTERIORS {
+            shading.index_ratio =
+                volume_stack_fresnel_ratio(whitted_ray.volume_stack, interaction.primitive.volume);
+        }
+        if HAS_QUERIES { query_is_open = !*for_shadow; }
+        surface_evaluate(shading);
+        if HAS_QUERIES { query_is_open = false; }
+    }
+
+    // A ray query from the surface's function takes over the next search.
+    var diverted = false;
+    if HAS_QUERIES && !*for_shadow { diverted = query_begin(search, *skipped); }
+    let is_visibility = HAS_QUERIES && query_is_visibility;
+    var asking = false;
+    if diverted {
+        asking = is_visibility;
+    } else if *for_shadow {
+        asking = shadow_continue(search, found, interaction);
+        if !asking && !is_visibility { lighting_accept(shadow.transmittance); }
+    } else {
+        whitted_ray.origin -= (*skipped) * search.direction;
+        whitted_begin_segment(interaction, select(distance, AIR_MISS_DISTANCE, found.primitive == 0u));
+    }
+    *skipped = 0.0;
+    *for_shadow = asking || (!diverted && !is_visibility && whitted_advance(search));
+    if HAS_QUERIES && !diverted && !*for_shadow { diverted = query_finish(search, skipped); }
+    return *for_shadow || diverted || whitted_next_ray(search);
 }
 
 fn whitted_attenuate(attenuation: Attenuation) {

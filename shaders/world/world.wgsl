@@ -72,23 +72,21 @@ fn world_hit(search: Search) -> Found {
     var closest = ClosestHit(Found(0u, MISS), search.before);
     if HAS_FLOOR { world_try_floor(&closest, search, scene().floors.x); }
     if HAS_SECOND_FLOOR { world_try_floor(&closest, search, scene().floors.y); }
-    var walk = bvh_begin(scene().tree, search.origin, search.direction, search.after, BVH_WORLD);
-    loop {
-        let course = packet_first(walk.course);
-        if (course == walk.course) & (walk.entry != 0u) {
-            loop {
-                let offer = bvh_step(&walk, course, closest.before);
-                if offer.is_met && world_sees(search, offer.item) {
-                    world_accept(
-                        &closest, search, Found(offer.item, primitive_hit(search, offer.item, closest.before)),
-                    );
-                }
-                continuing { break if offer.is_last | (closest.before == -FAR); }
-            }
-        }
-        continuing { break if course == walk.course; }
-    }
+    let walk = bvh_begin(scene().tree, search.origin, search.direction, search.after, BVH_WORLD);
+    if walk.entry != 0u { world_walk(&closest, search, walk); }
     return closest.nearest;
+}
+
+fn world_walk(closest: ptr<function, ClosestHit>, search: Search, start: Walk) {
+    var walk = start;
+    var offer: Offer;
+    loop {
+        offer = bvh_step(&walk, closest.before);
+        if offer.is_met && world_sees(search, offer.item) {
+            world_accept(closest, search, Found(offer.item, primitive_hit(search, offer.item, closest.before)));
+        }
+        continuing { break if offer.is_last | (closest.before == -FAR); }
+    }
 }
 
 fn world_accept(closest: ptr<function, ClosestHit>, search: Search, found: Found) {
@@ -186,16 +184,6 @@ fn instance_ray(instance: InstanceRecord, search: Search) -> mat2x3f {
 }
 
 fn world_interaction(search: Search, found: Found) -> SurfaceInteraction {
-    var interaction: SurfaceInteraction;
-    loop {
-        let primitive = packet_first(found.primitive);
-        if primitive == found.primitive { interaction = primitive_interaction(search, Found(primitive, found.hit)); }
-        continuing { break if primitive == found.primitive; }
-    }
-    return interaction;
-}
-
-fn primitive_interaction(search: Search, found: Found) -> SurfaceInteraction {
     let instance = load_instance_record(found.primitive);
     let point = search.origin + found.hit.t * search.direction;
     var local = point;

@@ -20,8 +20,9 @@ fn blend_mixture(at: u32, value: f32) -> Mixture {
     }
     var index = 0u;
     var keys = map.keys;
+    var passed: vec4u;
     loop {
-        let passed = vec4u(heap_vector(keys) <= vec4f(value));
+        passed = vec4u(heap_vector(keys) <= vec4f(value));
         index += passed.x + passed.y + passed.z + passed.w;
         continuing {
             keys++;

@@ -110,48 +110,62 @@ fn normal_tilt(bumps: BumpsRecord, normal: vec3f, samples: vec4f, lookup: Textur
     return normal;
 }
 
+/// The state of a depth-first walk over a tree of normals.
+struct NormalWalk {
+    frames: array<NormalFrame, NORMAL_DEPTH>,
+    depth: u32,
+    /// The next record, its lookup, and the normal that it is to tilt.
+    at: u32,
+    lookup: TextureLookup,
+    normal: vec3f,
+}
+
 /// The tilted unit normal. `outer_normal` faces the ray and is in the same space as the lookup's point.
 fn normal_perturb(root: u32, outer_normal: vec3f, outer: TextureLookup) -> vec3f {
-    var frames: array<NormalFrame, NORMAL_DEPTH>;
-    var depth = 0u;
-    var at = root;
-    var lookup = outer;
-    var normal = outer_normal;
+    var walk: NormalWalk;
+    walk.at = root;
+    walk.lookup = outer;
+    walk.normal = outer_normal;
     loop {
-        let shared_at = select(at, packet_first(at), HAS_RELIEF_KIND_MAP);
-        if HAS_PACKETS && shared_at != at { continue; }
-        let bumps = load_bumps_record(shared_at);
-        let pattern = load_pattern_record(bumps.pattern);
-        lookup = pattern_warp(NORMAL_PARTS, pattern, lookup);
-        normal = normal_inward(bumps, normal);
-        var samples = vec4f();
-        if HAS_SAMPLED_NORMALS && bumps.sample_count != 0u {
-            samples = normal_sample(bumps, pattern, lookup);
-        }
-        if HAS_RELIEF_KIND_MAP && bumps.relief == RELIEF_KIND_MAP {
-            frames[depth] = NormalFrame(
-                at, vec4f(lookup.point, lookup.slack), normal, blend_mixture(bumps.data, samples.x), 0u, vec3f(),
-            );
-            depth++;
-        } else {
-            normal = normal_outward(bumps, normal_tilt(bumps, normal, samples, lookup));
-            // Pass the result up the stack, through every map whose last entry this was.
-            if HAS_RELIEF_KIND_MAP {
-                for (; depth > 0u; depth--) {
-                    let frame = &frames[depth - 1u];
-                    frame.sum += blend_entry(frame.mixture, frame.cursor).weight * normal;
-                    frame.cursor++;
-                    if frame.cursor < frame.mixture.count { break; }
-                    normal = normal_outward(load_bumps_record(frame.at), frame.sum);
-                }
+        if !normal_step(walk.at, &walk) { break; }
+    }
+    return normalize_or(walk.normal, outer_normal);
+}
+
+/// Visits the record `at`, and finds the next. False if there is none.
+fn normal_step(at: u32, walk: ptr<function, NormalWalk>) -> bool {
+    let bumps = load_bumps_record(at);
+    let pattern = load_pattern_record(bumps.pattern);
+    let lookup = pattern_warp(NORMAL_PARTS, pattern, walk.lookup);
+    walk.lookup = lookup;
+    walk.normal = normal_inward(bumps, walk.normal);
+    var samples = vec4f();
+    if HAS_SAMPLED_NORMALS && bumps.sample_count != 0u {
+        samples = normal_sample(bumps, pattern, lookup);
+    }
+    if HAS_RELIEF_KIND_MAP && bumps.relief == RELIEF_KIND_MAP {
+        walk.frames[walk.depth] = NormalFrame(
+            at, vec4f(lookup.point, lookup.slack), walk.normal, blend_mixture(bumps.data, samples.x), 0u, vec3f(),
+        );
+        walk.depth++;
+    } else {
+        walk.normal = normal_outward(bumps, normal_tilt(bumps, walk.normal, samples, lookup));
+        // Pass the result up the stack, through every map whose last entry this was.
+        if HAS_RELIEF_KIND_MAP {
+            for (; walk.depth > 0u; walk.depth--) {
+                let frame = &walk.frames[walk.depth - 1u];
+                frame.sum += blend_entry(frame.mixture, frame.cursor).weight * walk.normal;
+                frame.cursor++;
+                if frame.cursor < frame.mixture.count { break; }
+                walk.normal = normal_outward(load_bumps_record(frame.at), frame.sum);
             }
         }
-        if !HAS_RELIEF_KIND_MAP || depth == 0u { break; }
-        let frame = frames[depth - 1u];
-        at = blend_entry(frame.mixture, frame.cursor).value;
-        normal = frame.normal;
-        lookup.point = frame.place.xyz;
-        lookup.slack = frame.place.w;
     }
-    return normalize_or(normal, outer_normal);
+    if !HAS_RELIEF_KIND_MAP || walk.depth == 0u { return false; }
+    let frame = walk.frames[walk.depth - 1u];
+    walk.at = blend_entry(frame.mixture, frame.cursor).value;
+    walk.normal = frame.normal;
+    walk.lookup.point = frame.place.xyz;
+    walk.lookup.slack = frame.place.w;
+    return true;
 }

@@ -44,10 +44,8 @@ fn pattern_warp(parts: u32, pattern: PatternRecord, outer: TextureLookup) -> Tex
             if pattern_needs(parts, PART_BENDS) {
                 lookup = pattern_bend(warp, lookup);
             }
-            continuing {
-                at = warp.next;
-                break if !pattern_needs(parts, PART_WARP_CHAINS) || at == 0u;
-            }
+            at = warp.next;
+            continuing { break if !pattern_needs(parts, PART_WARP_CHAINS) || at == 0u; }
         }
     }
     return lookup;
@@ -131,7 +129,8 @@ fn pattern_leaf(parts: u32, pattern: PatternRecord, lookup: TextureLookup) -> f3
                 return select(select(value, block_modulo(value, count), value > count), saturate(value), count == 0.0);
             }
         }
-        default: {}
+        // `pigment_walk` and `pattern_value` resolve a pigment before they come here.
+        case PATTERN_KIND_SERIES, PATTERN_KIND_CRACKLE, PATTERN_KIND_PIGMENT, default: {}
     }
     return stir;
 }

@@ -39,84 +39,99 @@ fn pigment_mix_colours(mixture: Mixture) -> Rgbft {
     return rgbft_add(sum, 1.0 - mixture.fraction, load_rgbft(mixture.below));
 }
 
-/// Adds up the leaves of a tree of pigments, depth first.
+/// The state of a depth-first walk over a tree of pigments.
+struct PigmentWalk {
+    frames: array<PigmentFrame, PIGMENT_DEPTH>,
+    /// The sums that were set aside to find the colour of a pattern.
+    outer_sums: array<Rgbft, PIGMENT_DEPTH>,
+    depth: u32,
+    /// The next pigment, with its lookup and its weight.
+    at: u32,
+    lookup: TextureLookup,
+    weight: f32,
+    sum: Rgbft,
+    /// Whether that pigment has waited for the colour of its pattern, and the grey value of that colour.
+    is_resumed: bool,
+    inner_grey: f32,
+}
+
+fn pigment_nests(parts: u32) -> bool {
+    return HAS_NESTED_PIGMENTS && pattern_needs(parts, PART_NESTING | PART_PIGMENT_PATTERN);
+}
+
+/// Adds up the leaves of a tree of pigments.
 fn pigment_walk(parts: u32, root: u32, outer: TextureLookup) -> Rgbft {
-    let nests = HAS_NESTED_PIGMENTS && pattern_needs(parts, PART_NESTING | PART_PIGMENT_PATTERN);
-    var frames: array<PigmentFrame, PIGMENT_DEPTH>;
-    // The sums that were set aside to find the colour of a pattern.
-    var outer_sums: array<Rgbft, PIGMENT_DEPTH>;
-    var depth = 0u;
-    var at = root;
-    var lookup = outer;
-    var weight = 1.0;
-    var sum = Rgbft();
-    var is_resumed = false;
-    var inner_grey = 0.0;
+    var walk: PigmentWalk;
+    walk.at = root;
+    walk.lookup = outer;
+    walk.weight = 1.0;
     loop {
-        // The lanes of a packet can reach different pigments only in nested pigments and in media.
-        let shared_at = select(at, packet_first(at), nests || HAS_MEDIA);
-        if HAS_PACKETS && shared_at != at { continue; }
-        let pigment = load_pigment_record(shared_at);
-        let pattern = load_pattern_record(pigment.pattern);
-        if !is_resumed {
-            lookup = pattern_warp(parts, pattern, lookup);
-        }
-        let place = vec4f(lookup.point, lookup.slack);
-        if HAS_PATTERN_KIND_PIGMENT && pattern_needs(parts, PART_PIGMENT_PATTERN)
-            && pattern.kind == PATTERN_KIND_PIGMENT && !is_resumed {
-            frames[depth] = PigmentFrame(place, weight, Mixture(), at);
-            outer_sums[depth] = sum;
-            depth++;
-            at = pattern.data;
-            weight = 1.0;
-            sum = Rgbft();
-            continue;
-        }
-
-        var colour = Rgbft();
-        switch pigment.paint {
-            case PAINT_KIND_PLAIN: { colour = load_rgbft(pigment.data); }
-            case PAINT_KIND_COLOURS, PAINT_KIND_PIGMENTS: {
-                let raw = select(pattern_raw(parts, pattern, lookup), inner_grey, is_resumed);
-                let mixture = blend_mixture(pigment.data, wave_shape(pattern, raw));
-                if HAS_NESTED_PIGMENTS && nests && pigment.paint == PAINT_KIND_PIGMENTS {
-                    frames[depth] = PigmentFrame(place, weight, mixture, 0u);
-                    depth++;
-                } else {
-                    colour = pigment_mix_colours(mixture);
-                }
-            }
-            case PAINT_KIND_IMAGE: {
-                if pattern_needs(parts, PART_IMAGE) { colour = image_colour(pigment.data, lookup.point, lookup.slack); }
-            }
-            case PAINT_KIND_CHANNELS: {
-                if pattern_needs(parts, PART_FUNCTION) {
-                    let channels = paint_function(pigment.data, lookup.point);
-                    colour = Rgbft(channels.rgb, channels.filtered, channels.transmit);
-                }
-            }
-            default: {}
-        }
-        sum = rgbft_add(sum, weight, colour);
-        if !nests || depth == 0u { break; }
-
-        let frame = frames[depth - 1u];
-        lookup.point = frame.place.xyz;
-        lookup.slack = frame.place.w;
-        is_resumed = HAS_PATTERN_KIND_PIGMENT && frame.mixture.count == 0u;
-        if HAS_PATTERN_KIND_PIGMENT && is_resumed {
-            depth--;
-            inner_grey = rgbft_grey(sum);
-            sum = outer_sums[depth];
-            at = frame.cursor;
-            weight = frame.weight;
-        } else {
-            let entry = blend_entry(frame.mixture, frame.cursor);
-            frames[depth - 1u].cursor++;
-            depth -= u32(frame.cursor + 1u == frame.mixture.count);
-            at = entry.value;
-            weight = frame.weight * entry.weight;
-        }
+        if !pigment_step(parts, walk.at, &walk) { break; }
     }
-    return sum;
+    return walk.sum;
+}
+
+/// Visits the pigment `at`, and finds the next. False if there is none.
+fn pigment_step(parts: u32, at: u32, walk: ptr<function, PigmentWalk>) -> bool {
+    let pigment = load_pigment_record(at);
+    let pattern = load_pattern_record(pigment.pattern);
+    if !walk.is_resumed { walk.lookup = pattern_warp(parts, pattern, walk.lookup); }
+    let lookup = walk.lookup;
+    let place = vec4f(lookup.point, lookup.slack);
+    if HAS_PATTERN_KIND_PIGMENT && pattern_needs(parts, PART_PIGMENT_PATTERN)
+        && pattern.kind == PATTERN_KIND_PIGMENT && !walk.is_resumed {
+        walk.frames[walk.depth] = PigmentFrame(place, walk.weight, Mixture(), at);
+        walk.outer_sums[walk.depth] = walk.sum;
+        walk.depth++;
+        walk.at = pattern.data;
+        walk.weight = 1.0;
+        walk.sum = Rgbft();
+        return true;
+    }
+
+    var colour = Rgbft();
+    switch pigment.paint {
+        case PAINT_KIND_PLAIN: { colour = load_rgbft(pigment.data); }
+        case PAINT_KIND_COLOURS, PAINT_KIND_PIGMENTS: {
+            let raw = select(pattern_raw(parts, pattern, lookup), walk.inner_grey, walk.is_resumed);
+            let mixture = blend_mixture(pigment.data, wave_shape(pattern, raw));
+            if HAS_NESTED_PIGMENTS && pigment_nests(parts) && pigment.paint == PAINT_KIND_PIGMENTS {
+                walk.frames[walk.depth] = PigmentFrame(place, walk.weight, mixture, 0u);
+                walk.depth++;
+            } else {
+                colour = pigment_mix_colours(mixture);
+            }
+        }
+        case PAINT_KIND_IMAGE: {
+            if pattern_needs(parts, PART_IMAGE) { colour = image_colour(pigment.data, lookup.point, lookup.slack); }
+        }
+        case PAINT_KIND_CHANNELS: {
+            if pattern_needs(parts, PART_FUNCTION) {
+                let channels = paint_function(pigment.data, lookup.point);
+                colour = Rgbft(channels.rgb, channels.filtered, channels.transmit);
+            }
+        }
+        default: {}
+    }
+    walk.sum = rgbft_add(walk.sum, walk.weight, colour);
+    if !pigment_nests(parts) || walk.depth == 0u { return false; }
+
+    let frame = walk.frames[walk.depth - 1u];
+    walk.lookup.point = frame.place.xyz;
+    walk.lookup.slack = frame.place.w;
+    walk.is_resumed = HAS_PATTERN_KIND_PIGMENT && frame.mixture.count == 0u;
+    if HAS_PATTERN_KIND_PIGMENT && walk.is_resumed {
+        walk.depth--;
+        walk.inner_grey = rgbft_grey(walk.sum);
+        walk.sum = walk.outer_sums[walk.depth];
+        walk.at = frame.cursor;
+        walk.weight = frame.weight;
+    } else {
+        let entry = blend_entry(frame.mixture, frame.cursor);
+        walk.frames[walk.depth - 1u].cursor++;
+        walk.depth -= u32(frame.cursor + 1u == frame.mixture.count);
+        walk.at = entry.value;
+        walk.weight = frame.weight * entry.weight;
+    }
+    return true;
 }

@@ -8,6 +8,8 @@
 //!
 //! It then keeps the declarations that the entry point still reaches. The linker declares the switches: one for
 //! each [`Feature`], and `HAS_A` for each tag `A`. A misspelt one stays undeclared, so the shader does not compile.
+//!
+//! Generated code, and the overlays of [`crate::gpu::lavapipe`], replace declarations of the same names.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -16,7 +18,9 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::{Declarations, snake_case};
+use super::tokens::{let_in_continuing, tokens};
 use super::{Constant, Feature, Features};
+use crate::gpu::lavapipe::OVERLAYS;
 
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
@@ -33,9 +37,12 @@ static LIBRARY: LazyLock<Vec<(&str, Cow<str>)>> = LazyLock::new(|| {
     files.chain(generated).collect()
 });
 
-/// The library's declarations, by name.
+/// The library's declarations by name, without the overlays.
 static DECLARATIONS: LazyLock<FxHashMap<&str, Declaration>> =
-    LazyLock::new(|| LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect());
+    LazyLock::new(|| declarations_of(is_plain).collect());
+
+/// What an overlay puts before a function's name to call the one that it replaces.
+const PLAIN: &str = "plain_";
 
 /// The features, by their names in WGSL.
 static SWITCHES: LazyLock<FxHashMap<String, Feature>> =
@@ -62,6 +69,20 @@ struct Declaration<'a> {
     line: usize,
 }
 
+fn is_plain(file: &str) -> bool {
+    OVERLAYS.iter().all(|overlay| overlay.0 != file)
+}
+
+/// The declarations of some files of the library.
+fn declarations_of(
+    is_wanted: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = (&'static str, Declaration<'static>)> {
+    LIBRARY
+        .iter()
+        .filter(move |(file, _)| is_wanted(file))
+        .flat_map(|(file, text)| split(file, text))
+}
+
 /// Links the kernel that starts at the function `entry`.
 pub fn link(features: &Features, entry: &str) -> Linked {
     let declare =
@@ -73,8 +94,20 @@ pub fn link(features: &Features, entry: &str) -> Linked {
         .iter()
         .chain([&constants, &functions])
         .map(|text| ("(generated)", text.as_str()));
+    let is_overlaid = |file: &str| {
+        OVERLAYS.iter().any(|&(overlay, feature)| overlay == file && features.has(feature))
+    };
     let mut declarations = DECLARATIONS.clone();
+    for (name, declaration) in declarations_of(is_overlaid) {
+        declarations.insert(name, declaration);
+    }
     declarations.extend(generated.flat_map(|(file, text)| split(file, text)));
+    let find =
+        |name: &str| match name.strip_prefix(PLAIN).and_then(|own| DECLARATIONS.get_key_value(own))
+        {
+            Some((own, &declaration)) => Some((declaration, Some(*own))),
+            None => Some((*declarations.get(name)?, None)),
+        };
 
     let used_tags: FxHashSet<_> =
         features.tags.iter().map(|path| snake_case(path).to_uppercase()).collect();
@@ -94,19 +127,20 @@ pub fn link(features: &Features, entry: &str) -> Linked {
     let mut wanted = vec![entry.to_owned()];
     let mut seen = BTreeSet::from([entry.to_owned()]);
     while let Some(name) = wanted.pop() {
-        let Some(declaration) = declarations.get(name.as_str()) else {
+        let Some((declaration, replaced)) = find(&name) else {
             linked.source += &format!("const {name} = {};\n", switch(&name) == Some(true));
             continue;
         };
-        let text = prune(
+        let mut text = prune(
             declaration.text,
             |name| switch(name) == Some(false),
             |name| tag_is_used(name) == Some(false),
         );
+        if let Some(own) = replaced {
+            text = text.replacen(&format!("fn {own}("), &format!("fn {name}("), 1);
+        }
         for (_, token) in tokens(&text) {
-            if (declarations.contains_key(token) || switch(token).is_some())
-                && !seen.contains(token)
-            {
+            if (find(token).is_some() || switch(token).is_some()) && !seen.contains(token) {
                 seen.insert(token.to_owned());
                 wanted.push(token.to_owned());
             }
@@ -121,9 +155,18 @@ pub fn link(features: &Features, entry: &str) -> Linked {
 impl Linked {
     /// Parses and validates the module. The error names the file and line.
     pub fn validate(&self) -> Result<(naga::Module, naga::valid::ModuleInfo), String> {
+        let offset = |location: Option<naga::SourceLocation>| {
+            location.map_or(0, |place| place.offset as usize)
+        };
         let module = naga::front::wgsl::parse_str(&self.source).map_err(|error| {
-            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+            self.locate(offset(error.location(&self.source)), error.emit_to_string(&self.source))
         })?;
+        if let Some((at, name)) = let_in_continuing(&self.source) {
+            return Err(self.locate(
+                at,
+                format!("`continuing` reads `{name}`, which must be a `var` for HLSL"),
+            ));
+        }
         let info = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
             naga::valid::Capabilities::default()
@@ -132,41 +175,18 @@ impl Linked {
         )
         .validate(&module)
         .map_err(|error| {
-            self.locate(error.location(&self.source), error.emit_to_string(&self.source))
+            self.locate(offset(error.location(&self.source)), error.emit_to_string(&self.source))
         })?;
         Ok((module, info))
     }
 
-    fn locate(&self, location: Option<naga::SourceLocation>, message: String) -> String {
-        let offset = location.map_or(0, |location| location.offset as usize);
+    fn locate(&self, offset: usize, message: String) -> String {
         let Some((start, file, line)) = self.origins.iter().rfind(|origin| origin.0 <= offset)
         else {
             return message;
         };
         format!("{file}:{}: {message}", line + self.source[*start..offset].matches('\n').count())
     }
-}
-
-/// The words and single marks of WGSL text, with their offsets, without its line comments.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let mut at = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let rest = text[at..].trim_ascii_start();
-            at = text.len() - rest.len();
-            if rest.starts_with("//") {
-                at += rest.find('\n').unwrap_or(rest.len());
-                continue;
-            }
-            let word = rest
-                .bytes()
-                .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
-                .count();
-            let length = word.max(rest.chars().next()?.len_utf8());
-            at += length;
-            return Some((at - length, &rest[..length]));
-        }
-    })
 }
 
 /// The top-level declarations of a file, by name.
@@ -263,27 +283,80 @@ mod tests {
     #[test]
     fn no_name_is_declared_twice() {
         let mut known = FxHashMap::default();
-        for (name, declaration) in LIBRARY.iter().flat_map(|(file, text)| split(file, text)) {
+        for (name, declaration) in declarations_of(is_plain) {
             let earlier = known.insert(name, declaration.file);
             assert_eq!(earlier, None, "{name} is declared again in {}", declaration.file);
         }
     }
 
+    /// A new kind of shape or pattern needs a `case` in each of these, if only an empty one.
+    #[test]
+    fn the_switches_over_shapes_and_patterns_leave_no_kind_out() {
+        let switches: [(&str, &[&str]); 4] = [
+            ("SHAPE_", &["shape_hit"]),
+            ("SHAPE_", &["shape_face"]),
+            ("SHAPE_", &["shape_inside", "explicit_shape_inside"]),
+            ("PATTERN_KIND_", &["pattern_raw", "pattern_leaf"]),
+        ];
+        for (prefix, functions) in switches {
+            let cases: Vec<_> = (functions.iter())
+                .flat_map(|function| DECLARATIONS[function].text.split("case ").skip(1))
+                .flat_map(|case| {
+                    tokens(case).map(|(_, token)| token).take_while(|&token| token != ":")
+                })
+                .collect();
+            let kinds: Vec<_> = (DECLARATIONS.iter())
+                .filter(|(name, kind)| name.starts_with(prefix) && kind.text.contains(": Tag ="))
+                .map(|(name, _)| name)
+                .collect();
+            assert!(kinds.len() > 20, "{prefix} is no longer the prefix of these tags");
+            for kind in kinds {
+                assert!(cases.contains(kind), "{functions:?} have no case for {kind}");
+            }
+        }
+    }
+
+    #[test]
+    fn only_the_overlays_know_of_subgroups() {
+        for (file, text) in FILES.iter().filter(|(file, _)| is_plain(file)) {
+            let is_workaround =
+                |token: &str| token.starts_with("subgroup") || token.starts_with("packet_");
+            assert_eq!(tokens(text).find(|(_, token)| is_workaround(token)), None, "{file}");
+        }
+    }
+
+    /// A function that has been renamed would otherwise lose its overlay, and only be slower for it.
+    #[test]
+    fn each_function_of_an_overlay_replaces_one() {
+        for (name, declaration) in declarations_of(|file| !is_plain(file)) {
+            let is_helper = name.starts_with("packet_");
+            assert_ne!(
+                DECLARATIONS.contains_key(name),
+                is_helper,
+                "{name} in {}",
+                declaration.file
+            );
+        }
+    }
+
     #[test]
     fn every_shader_validates_and_translates() {
-        let declarations: Vec<_> =
-            LIBRARY.iter().flat_map(|(file, text)| split(file, text)).collect();
-        let mut whole = Features::everything();
-        let names: Vec<_> = declarations.iter().map(|(name, _)| *name).collect();
-        // A comment would be skipped, so the root that reaches everything is cut off afterwards.
-        whole.generate(format!("fn root() {{ {} }}", names.join(" ")));
-        let mut linked = link(&whole, "root");
-        let root = linked.source.find('\n').unwrap();
-        linked.source.replace_range(..root, &" ".repeat(root));
-        linked.validate().unwrap_or_else(|error| panic!("{error}"));
+        let drivers: [&[Feature]; 3] =
+            [&[], &[Feature::Packets, Feature::TaskQueue], &[Feature::LoopBudget]];
+        for driver in drivers {
+            let mut whole = Features::everything();
+            driver.iter().for_each(|&feature| whole.enable(feature));
+            let names: Vec<_> = DECLARATIONS.keys().copied().collect();
+            // A comment would be skipped, so the root that reaches everything is cut off afterwards.
+            whole.generate(format!("fn root() {{ {} }}", names.join(" ")));
+            let mut linked = link(&whole, "root");
+            let root = linked.source.find('\n').unwrap();
+            linked.source.replace_range(..root, &" ".repeat(root));
+            linked.validate().unwrap_or_else(|error| panic!("{error}"));
+        }
 
         for (name, _) in
-            declarations.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute"))
+            DECLARATIONS.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute"))
         {
             let (module, info) = link(&Features::everything(), name).validate().unwrap();
             use naga::back::{hlsl, msl, spv};

@@ -4,5 +4,6 @@ pub mod codegen;
 mod features;
 pub mod link;
 pub mod record;
+mod tokens;
 
 pub use features::{Constant, Feature, Features};

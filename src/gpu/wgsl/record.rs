@@ -225,7 +225,7 @@ pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> Strin
         + &loader("load_hot", "heap_hot")
         + &format!(
             "fn fetch_{snake}(wanted: u32) -> {name} {{ var record: {name}; \
-             if HAS_PACKETS && !HEAP_IS_UNIFORM {{ loop {{ let at = packet_first(wanted); \
+             if HAS_PACKETS && !HEAP_IS_UNIFORM {{ loop {{ var at = subgroupBroadcastFirst(wanted); \
              if at == wanted {{ record = load_{snake}(at); }} continuing {{ break if at == wanted; }} }} }} \
              else {{ record = load_{snake}(wanted); }} return record; }}\n"
         )
