@@ -5,6 +5,7 @@ mod confine;
 mod eye;
 mod flatten;
 mod mesh_camera;
+mod subject;
 mod surroundings;
 mod user_bound;
 
@@ -25,6 +26,7 @@ use surroundings::Container;
 
 pub use eye::{Eye, EyeSample, LENS_STEPS};
 pub use flatten::solid_of;
+pub use subject::Subject;
 pub use surroundings::{Surroundings, VolumeStack};
 pub use user_bound::UserBound;
 
