@@ -7,7 +7,7 @@ use std::io::Cursor;
 use ::image::codecs::bmp::BmpDecoder;
 use ::image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::{Format, Image, Layout, Samples, Transfer, iff, targa};
+use super::{Format, Image, Layout, Samples, Transfer, exr_image, iff, targa, tiff};
 use crate::source::limits::IMAGE_PIXELS;
 
 /// A decoded value, or what is wrong with the file.
@@ -18,26 +18,38 @@ const MOST_PIXELS_PER_BYTE: usize = 10_000;
 /// Images this small are believed whatever the size of their file.
 const HARMLESS_PIXELS: usize = 1 << 22;
 
+const UNREAD_KINDS: &str =
+    "it is an AVIF, HEIF, JPEG XL or JPEG 2000 file; convert it with `magick FILE out.png`";
+
 impl Image {
     /// Decodes a file of any known kind.
     pub fn decode(bytes: &[u8]) -> Decoded {
-        let mut image =
-            match bytes {
-                [0x89, b'P', b'N', b'G', ..] => png(bytes),
-                [b'G', b'I', b'F', b'8', ..] => gif(bytes),
-                [b'B', b'M', ..] => bmp(bytes),
-                [b'F', b'O', b'R', b'M', ..] => iff::decode(bytes),
-                [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes),
-                [0xff, 0xd8, 0xff, ..] => plain(bytes, ImageFormat::Jpeg, Format::Jpeg),
-                [b'P', b'1'..=b'7', ..] => plain(bytes, ImageFormat::Pnm, Format::Pnm),
-                [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => {
-                    plain(bytes, ImageFormat::Tiff, Format::Tiff)
-                }
-                [b'#', b'?', ..] => plain(bytes, ImageFormat::Hdr, Format::Hdr),
-                _ if targa::is_plausible(bytes) => targa::decode(bytes),
-                _ => Err("it is not a PNG, Targa, JPEG, GIF, BMP, PPM, TIFF, IFF, HDR or EXR file"
-                    .into()),
-            }?;
+        let mut image = match bytes {
+            [0x89, b'P', b'N', b'G', ..] => png(bytes),
+            [b'G', b'I', b'F', b'8', ..] => gif(bytes),
+            [b'B', b'M', ..] => bmp(bytes),
+            [b'F', b'O', b'R', b'M', ..] => iff::decode(bytes),
+            [0x76, 0x2f, 0x31, 0x01, ..] => exr_image::decode(bytes),
+            [0xff, 0xd8, 0xff, ..] => plain(bytes, ImageFormat::Jpeg, Format::Jpeg),
+            [b'P', b'1'..=b'7', ..] => plain(bytes, ImageFormat::Pnm, Format::Pnm),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(bytes),
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => {
+                plain(bytes, ImageFormat::WebP, Format::WebP)
+            }
+            [_, _, _, _, b'f', b't', b'y', b'p', ..]
+            | [0xff, 0x0a, ..]
+            | [0, 0, 0, 12, b'J' | b'j', ..]
+                if !targa::is_plausible(bytes) =>
+            {
+                Err(UNREAD_KINDS.into())
+            }
+            [b'#', b'?', ..] => plain(bytes, ImageFormat::Hdr, Format::Hdr),
+            _ if targa::is_plausible(bytes) => targa::decode(bytes),
+            _ => {
+                Err("it is not a PNG, Targa, JPEG, GIF, BMP, PPM, TIFF, WebP, IFF, HDR or EXR file"
+                    .into())
+            }
+        }?;
         // Old programs wrote indices beyond their palettes, and viewers show those as black.
         if let (Layout::Indexed, Samples::U8(indices)) = (image.layout, &image.samples) {
             let needed = usize::from(indices.iter().copied().max().unwrap_or(0)) + 1;
@@ -59,6 +71,21 @@ pub fn checked_pixels(width: usize, height: usize, file: &[u8]) -> Decoded<usize
         }
         pixels => Ok(pixels),
     }
+}
+
+/// A byte for each sample of rows that pack several into a byte. Levels, unlike indices, are scaled up to 255.
+pub fn unpack(
+    packed: &[u8],
+    row_bytes: usize,
+    width: usize,
+    bits: usize,
+    are_indices: bool,
+) -> Vec<u8> {
+    let mask = (1u8 << bits) - 1;
+    let scale = if are_indices { 1 } else { u8::MAX / mask };
+    let sample =
+        |row: &[u8], x: usize| (row[x * bits / 8] >> (8 - bits - x * bits % 8) & mask) * scale;
+    packed.chunks_exact(row_bytes).flat_map(|row| (0..width).map(|x| sample(row, x))).collect()
 }
 
 fn opaque_palette(rgb: &[u8]) -> Vec<[u8; 4]> {
@@ -86,18 +113,7 @@ fn png(bytes: &[u8]) -> Decoded {
             Samples::U16(data.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair)).collect())
         }
         8 => Samples::U8(data),
-        bits => {
-            let mask = (1u8 << bits) - 1;
-            let scale = if layout == Layout::Indexed { 1 } else { u8::MAX / mask };
-            let unpack = |row: &[u8], x: usize| {
-                (row[x * bits / 8] >> (8 - bits - x * bits % 8) & mask) * scale
-            };
-            Samples::U8(
-                data.chunks(frame.line_size)
-                    .flat_map(|row| (0..width).map(|x| unpack(row, x)))
-                    .collect(),
-            )
-        }
+        bits => Samples::U8(unpack(&data, frame.line_size, width, bits, layout == Layout::Indexed)),
     };
     let info = reader.info();
     let mut image = Image::new(Format::Png, width, height, layout, samples);
@@ -177,45 +193,6 @@ fn from_decoder(decoder: impl ImageDecoder, bytes: &[u8], format: Format) -> Dec
         other => (Layout::Rgba, Samples::F32(other.into_rgba32f().into_raw())),
     };
     Ok(Image::new(format, width, height, layout, samples))
-}
-
-fn exr(bytes: &[u8]) -> Decoded {
-    use exr::prelude::{MetaData, ReadChannels, ReadLayers, read};
-
-    for header in &MetaData::read_from_buffered(bytes, false)?.headers {
-        checked_pixels(
-            header.layer_size.width() * header.channels.list.len().div_ceil(4),
-            header.layer_size.height(),
-            bytes,
-        )?;
-    }
-    let reader =
-        read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
-    let layer =
-        reader.all_attributes().non_parallel().from_buffered(Cursor::new(bytes))?.layer_data;
-    let channel = |name: char| {
-        layer.channel_data.list.iter().find(|channel| channel.name == *name.to_string())
-    };
-    let layouts = [
-        ("RGBA", Layout::Rgba),
-        ("RGB", Layout::Rgb),
-        ("YA", Layout::GreyAlpha),
-        ("Y", Layout::Grey),
-    ];
-    let (channels, layout) = layouts
-        .into_iter()
-        .find_map(|(names, layout)| {
-            Some((names.chars().map(channel).collect::<Option<Vec<_>>>()?, layout))
-        })
-        .ok_or("it has neither R, G and B channels nor a Y channel")?;
-    if channels.iter().any(|channel| channel.sample_data.len() != layer.size.area()) {
-        return Err("its channels are subsampled".into());
-    }
-    let pixel = |at| {
-        channels.iter().map(move |channel| channel.sample_data.value_by_flat_index(at).to_f32())
-    };
-    let samples = Samples::F32((0..layer.size.area()).flat_map(pixel).collect());
-    Ok(Image::new(Format::Exr, layer.size.width(), layer.size.height(), layout, samples))
 }
 
 #[cfg(test)]

@@ -22,6 +22,8 @@ pub enum Format {
     Pnm,
     /// TIFF.
     Tiff,
+    /// WebP.
+    WebP,
     /// Amiga IFF ILBM.
     Iff,
     /// Radiance RGBE.

@@ -9,11 +9,13 @@
 pub mod atomic;
 mod decode;
 mod encode;
+mod exr_image;
 mod iff;
 mod image;
 pub mod movie;
 pub mod openexr;
 mod targa;
+mod tiff;
 mod tone;
 mod transfer;
 

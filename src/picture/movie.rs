@@ -34,11 +34,7 @@ impl Movie {
     /// Checks that this kind can be written, before any frame is rendered.
     pub fn check(self) -> io::Result<()> {
         if self == Movie::Mp4 {
-            Command::new("ffmpeg")
-                .arg("-version")
-                .stdin(Stdio::null())
-                .output()
-                .map_err(no_ffmpeg)?;
+            encoder()?;
         }
         Ok(())
     }
@@ -102,6 +98,23 @@ fn no_ffmpeg(why: io::Error) -> io::Error {
     ))
 }
 
+/// The arguments for the best encoder that this build of ffmpeg has. Each has its own scale of quality.
+fn encoder() -> io::Result<[&'static str; 4]> {
+    const ENCODERS: [[&str; 4]; 3] = [
+        ["-c:v", "libx264", "-crf", "18"],
+        ["-c:v", "libopenh264", "-b:v", "20M"],
+        ["-c:v", "mpeg4", "-q:v", "2"],
+    ];
+    let list =
+        Command::new("ffmpeg").args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output();
+    let list = String::from_utf8_lossy(&list.map_err(no_ffmpeg)?.stdout).into_owned();
+    let found =
+        ENCODERS.into_iter().find(|encoder| list.split_whitespace().any(|word| word == encoder[1]));
+    found.ok_or_else(|| {
+        io::Error::other("this ffmpeg has none of the encoders libx264, libopenh264 and mpeg4")
+    })
+}
+
 fn mp4(
     mut pictures: impl Iterator<Item = io::Result<Vec<u8>>>,
     (width, height): (u16, u16),
@@ -117,19 +130,18 @@ fn mp4(
             "-framerate",
             &frames_per_second.to_string(),
         ])
-        // Players expect colour at half resolution, which needs even sizes.
+        // Players expect colour at half resolution, which needs even sizes. ffmpeg would convert by BT.601, and players
+        // guess the matrix from the size unless the file names it.
         .args([
             "-i",
             "-",
             "-vf",
-            "pad=ceil(iw/2)*2:ceil(ih/2)*2",
-            "-pix_fmt",
-            "yuv420p",
-            "-crf",
-            "18",
-            "-f",
-            "mp4",
+            "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709:out_range=tv",
         ])
+        .args(["-pix_fmt", "yuv420p", "-color_range", "tv", "-colorspace", "bt709"])
+        .args(["-color_primaries", "bt709", "-color_trc", "iec61966-2-1"])
+        .args(encoder()?)
+        .args(["-f", "mp4"])
         .arg(std::path::absolute(draft.path())?)
         .stdin(Stdio::piped())
         .spawn()

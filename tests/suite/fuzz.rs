@@ -305,8 +305,13 @@ fn images() {
         job.run(&Monitor::default()).unwrap();
         seeds.push(folder.read(name));
     }
-    folder.picture("a.png").save(folder.path("a.tiff")).unwrap();
-    seeds.push(folder.read("a.tiff"));
+    let (picture, mut tiff) = (folder.picture("a.png"), std::io::Cursor::new(Vec::new()));
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut tiff).unwrap();
+    encoder
+        .write_image::<tiff::encoder::colortype::RGBA8>(picture.width(), picture.height(), &picture)
+        .unwrap();
+    picture.save(folder.path("a.webp")).unwrap();
+    seeds.extend([tiff.into_inner(), folder.read("a.webp")]);
     for extension in ["tga", "png"] {
         more_seeds().inspect(|folder| gather(folder, extension, &mut seeds));
     }

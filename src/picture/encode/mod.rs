@@ -9,6 +9,7 @@ use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use ::image::ExtendedColorType;
+use ::image::codecs::bmp::BmpEncoder;
 use ::image::codecs::jpeg::JpegEncoder;
 
 use super::tone::{Quantiser, grey, straighten};
@@ -110,7 +111,7 @@ impl Encoding {
                 levels(if self.bits == 5 && !self.grey { self } else { bytes_only }),
                 out,
             ),
-            Format::Bmp => plain::bmp(levels(bytes_only), out),
+            Format::Bmp => bmp(levels(Encoding { grey: false, ..bytes_only }), out),
             Format::Pnm => plain::ppm(levels(Encoding { alpha: false, ..self }), out),
             Format::Hdr => plain::hdr(raster, tone, out),
             Format::Exr => {
@@ -119,7 +120,9 @@ impl Encoding {
                 self.exr(raster, tone, &mut file)?;
                 out.write_all(file.get_ref())
             }
-            Format::Gif | Format::Tiff | Format::Iff => Err(io::ErrorKind::Unsupported.into()),
+            Format::Gif | Format::WebP | Format::Tiff | Format::Iff => {
+                Err(io::ErrorKind::Unsupported.into())
+            }
         }
     }
 
@@ -132,7 +135,12 @@ impl Encoding {
             raster.read_row(y, &mut pixels)?;
             raster.read_layers(y, &mut layers)?;
             for (x, samples) in row.chunks_mut(names.len()).enumerate() {
-                samples[..colours].copy_from_slice(&light(pixels[x], tone)[..colours]);
+                let pixel = if self.alpha {
+                    premultiplied_light(pixels[x], tone)
+                } else {
+                    light(pixels[x], tone)
+                };
+                samples[..colours].copy_from_slice(&pixel[..colours]);
                 samples[colours..].copy_from_slice(&layers[x * extra..][..extra]);
             }
             Ok(())
@@ -143,6 +151,17 @@ impl Encoding {
 fn light([r, g, b, alpha]: Pixel, tone: Tone) -> Pixel {
     let decode = |value: f32| tone.working.decode(value.into()) as f32;
     [decode(r), decode(g), decode(b), alpha]
+}
+
+/// An EXR file is premultiplied in linear light, but the film in the scene's own numbers. So the curve applies to the
+/// straight colour.
+fn premultiplied_light(pixel: Pixel, tone: Tone) -> Pixel {
+    let straight = straighten(pixel);
+    if straight[3] == 0.0 {
+        return light(pixel, tone);
+    }
+    let [r, g, b, coverage] = light(straight, tone);
+    [r * coverage, g * coverage, b * coverage, pixel[3]]
 }
 
 /// A raster as the whole numbers of one encoding.
@@ -204,6 +223,17 @@ impl Levels<'_> {
         Ok(&self.bytes)
     }
 
+    /// The bytes of all rows, for an encoder that takes no less.
+    fn whole(&mut self) -> io::Result<Vec<u8>> {
+        let channels = self.channels();
+        let mut bytes =
+            Vec::with_capacity(self.width as usize * self.height as usize * channels.len());
+        for y in 0..self.height {
+            bytes.extend_from_slice(self.bytes(y, channels)?);
+        }
+        Ok(bytes)
+    }
+
     /// The channels of a format that stores red first.
     fn channels(&self) -> &'static [usize] {
         match (self.encoding.grey, self.encoding.alpha) {
@@ -243,18 +273,6 @@ fn png(mut levels: Levels, tone: Tone, out: &mut dyn Write) -> io::Result<()> {
     }
     stream.finish()?;
     Ok(writer.finish()?)
-}
-
-fn jpeg(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
-    let channels = levels.channels();
-    let mut bytes =
-        Vec::with_capacity(levels.width as usize * levels.height as usize * channels.len());
-    for y in 0..levels.height {
-        bytes.extend_from_slice(levels.bytes(y, channels)?);
-    }
-    let colour = if levels.encoding.grey { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
-    let mut encoder = JpegEncoder::new_with_quality(out, levels.encoding.quality);
-    encoder.encode(&bytes, levels.width, levels.height, colour).map_err(io::Error::other)
 }
 
 #[cfg(test)]
@@ -323,4 +341,18 @@ pub(super) mod tests {
             }
         }
     }
+}
+
+fn jpeg(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
+    let colour = if levels.encoding.grey { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    let mut encoder = JpegEncoder::new_with_quality(out, levels.encoding.quality);
+    encoder.encode(&levels.whole()?, levels.width, levels.height, colour).map_err(io::Error::other)
+}
+
+fn bmp(mut levels: Levels, mut out: &mut dyn Write) -> io::Result<()> {
+    let colour =
+        if levels.encoding.alpha { ExtendedColorType::Rgba8 } else { ExtendedColorType::Rgb8 };
+    BmpEncoder::new(&mut out)
+        .encode(&levels.whole()?, levels.width, levels.height, colour)
+        .map_err(io::Error::other)
 }

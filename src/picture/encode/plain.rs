@@ -1,4 +1,7 @@
-//! The formats that are a header followed by rows: Targa, BMP, PPM and Radiance HDR.
+//! The formats that are a header followed by rows: Targa, PPM and Radiance HDR.
+//!
+//! The `image` crate cannot write these as we need them. It has no 16-bit Targa and no PPM of 2 to 15 bits, and it takes
+//! only whole pictures, which as the floats of an HDR file would need twelve bytes of memory for each pixel.
 
 use std::io::{self, Write};
 
@@ -59,38 +62,6 @@ pub(super) fn write_packets(
             out.write_all(&row[..count * pixel_bytes])?;
         }
         row = &row[count * pixel_bytes..];
-    }
-    Ok(())
-}
-
-pub fn bmp(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
-    const FILE_HEADER_BYTES: u32 = 14;
-    const INFO_HEADER_BYTES: u32 = 40;
-    const PIXELS_START: u32 = FILE_HEADER_BYTES + INFO_HEADER_BYTES;
-
-    let channels = if levels.encoding.alpha { BGRA } else { BGR };
-    let row_bytes = (levels.width * channels.len() as u32).next_multiple_of(4);
-    let file_bytes =
-        u32::try_from(u64::from(row_bytes) * u64::from(levels.height) + u64::from(PIXELS_START))
-            .map_err(|_| io::Error::other("a BMP file holds at most 4 GiB"))?;
-    let one_plane_and_depth = 1 | (8 * channels.len() as u32) << 16;
-    let file_header = [file_bytes, 0, PIXELS_START];
-    let info = [
-        INFO_HEADER_BYTES,
-        levels.width,
-        levels.height,
-        one_plane_and_depth,
-        0,
-        file_bytes - PIXELS_START,
-    ];
-    out.write_all(b"BM")?;
-    for field in file_header.into_iter().chain(info).chain([0; 4]) {
-        out.write_all(&field.to_le_bytes())?;
-    }
-    for y in (0..levels.height).rev() {
-        let row = levels.bytes(y, channels)?;
-        out.write_all(row)?;
-        out.write_all(&[0; 3][..row_bytes as usize - row.len()])?;
     }
     Ok(())
 }
