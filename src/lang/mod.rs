@@ -3,6 +3,48 @@
 pub mod mentalray;
 pub mod polyray;
 pub mod povray;
+mod timeline;
+
+use std::ops::RangeInclusive;
+
+pub use timeline::{Animation, Timeline};
+
+use crate::scene::Scene;
+use crate::source::{Diagnostic, Sources};
+
+/// Reads the frames of one scene, in rising order. A still is a scene of one frame.
+pub trait FrontEnd {
+    /// The scene's frames, as far as they are known. Reading on may move their end.
+    fn frames(&self) -> Frames;
+
+    /// Reads as far as frame `number` and gives its scene, unless the frames end before it.
+    fn read(&mut self, number: i64) -> Result<Option<Scene>, Diagnostic>;
+
+    /// The frame that reading has reached, which is the one to blame for a fault.
+    fn position(&self) -> i64;
+
+    /// Whether the frames are known to be all alike, since nothing in the scene follows the clock.
+    fn ignores_clock(&self) -> bool {
+        false
+    }
+
+    /// The files and warnings of the frame that was read last.
+    fn sources(&mut self) -> &mut Sources;
+}
+
+/// The frames that a scene has.
+#[derive(Clone, Debug)]
+pub struct Frames {
+    /// They end at [`Frames::OPEN_END`] while the last is unknown.
+    pub numbers: RangeInclusive<i64>,
+    /// Whether they go to numbered files.
+    pub is_animation: bool,
+}
+
+impl Frames {
+    /// The last frame of an animation whose length is not yet known.
+    pub const OPEN_END: i64 = i32::MAX as i64;
+}
 
 /// What the command line tells a front end about the frame to read.
 #[derive(Clone, Debug, Default)]
@@ -30,29 +72,6 @@ pub struct Options {
 impl Options {
     /// The size of a picture when neither the user nor the scene gives one.
     pub const DEFAULT_SIZE: (u32, u32) = (800, 600);
-}
-
-/// A frame's place in an animation that is driven from outside the scene.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Animation {
-    /// The number of this frame.
-    pub frame: i64,
-    /// The number of the first frame.
-    pub initial_frame: i64,
-    /// The number of the frame at which the clock ends.
-    pub final_frame: i64,
-    /// The clock at the first frame.
-    pub initial_clock: f64,
-    /// The clock at the final frame.
-    pub final_clock: f64,
-}
-
-impl Animation {
-    /// The clock's step from one frame to the next.
-    pub fn clock_delta(&self) -> f64 {
-        (self.final_clock - self.initial_clock)
-            / (self.final_frame - self.initial_frame).max(1) as f64
-    }
 }
 
 /// A number in nine significant digits, which is finer than any picture shows.

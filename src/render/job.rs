@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::schedule::Schedule;
-use super::{Error, Integrator, Split, Timeline};
+use super::{Error, Integrator, Split};
 use crate::film::{Area, Finishing, Part};
 use crate::integrator::Budget;
-use crate::lang;
+use crate::lang::{self, Timeline};
 use crate::picture::{Encoding, Rounding, Tone, Transfer};
 use crate::scene::{Antialias, Quantise, Settings, WorkingSpace};
 use crate::source::Policy;

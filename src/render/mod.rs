@@ -34,7 +34,6 @@ pub(crate) use monitor::LiveDisplay;
 pub use monitor::{Event, Monitor};
 pub(crate) use reading::{FrameReader, LoadedFrame};
 pub(crate) use render_device::RenderDevice;
-pub(crate) use schedule::Timeline;
 pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};
 

@@ -9,13 +9,12 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::schedule::{Schedule, Slot};
-use super::{Error, Event, Job, Language, Monitor, Timeline};
+use super::{Error, Event, Job, Language, Monitor};
 use crate::export::{Tessellation, tessellate};
-use crate::lang;
-use crate::lang::Options;
+use crate::lang::{Frames, FrontEnd, Timeline, mentalray, polyray, povray};
 use crate::scene::Scene;
 use crate::shape::tessellate::Triangles;
-use crate::source::{Diagnostic, Notice, Sources, Span, Texts, limits};
+use crate::source::{Cache, Diagnostic, Notice, Sources, Span, Texts, limits};
 use crate::world::World;
 
 /// How soon a wait for the reader notices that the job is cancelled.
@@ -25,7 +24,8 @@ const POLL: Duration = Duration::from_millis(50);
 pub struct LoadedFrame {
     /// The scene, with the job's choices put over its settings.
     pub scene: Scene,
-    pub world: World,
+    /// Frames that differ only in their camera can share it.
+    pub world: Arc<World>,
     /// Its triangles, if the job exports them.
     pub parts: Vec<Triangles>,
     pub size: [u32; 2],
@@ -65,7 +65,12 @@ impl Shared {
 impl FrameReader {
     /// Begins to read.
     pub fn start(job: &Job, monitor: &Monitor) -> Result<FrameReader, Error> {
-        let language = job.language()?;
+        FrameReader::start_with(job, monitor, &Cache::default())
+    }
+
+    /// Begins to read, without reading again what earlier jobs have left in `cache`.
+    pub fn start_with(job: &Job, monitor: &Monitor, cache: &Cache) -> Result<FrameReader, Error> {
+        let (language, cache) = (job.language()?, cache.clone());
         let shared = Arc::new(Shared {
             monitor: monitor.clone(),
             abandoned: Arc::default(),
@@ -80,7 +85,7 @@ impl FrameReader {
             .name("reader".into())
             .stack_size(limits::STACK_BYTES)
             .spawn(move || {
-                if let Err(error) = reader.read(language) {
+                if let Err(error) = reader.run(language, &cache) {
                     reader.sender.send(Err(error)).ok();
                 }
             });
@@ -140,80 +145,56 @@ struct Reader {
 }
 
 impl Reader {
-    fn read(&mut self, language: Language) -> Result<(), Error> {
-        match language {
-            Language::Povray => self.povray(),
-            Language::Polyray => self.with_sources(Self::polyray),
-            Language::MentalRay => self.with_sources(Self::mental_ray),
-        }
+    /// Reads the whole job, and looks up the place of a fault.
+    fn run(&mut self, language: Language, cache: &Cache) -> Result<(), Error> {
+        let mut sources = self.sources(cache);
+        let outcome = open(language, &self.job, &mut sources)
+            .map_err(Stop::Fault)
+            .and_then(|mut front_end| self.read_frames(&mut *front_end));
+        self.shared.note_files(&sources);
+        outcome.map_err(|stop| match stop {
+            Stop::Fault(fault) => Error::Scene(Box::new(sources.report(&fault))),
+            Stop::Job(error) => error,
+        })
     }
 
-    /// Each frame is a reading of its own, so the frames of other shards cost nothing.
-    fn povray(&mut self) -> Result<(), Error> {
-        let frames = self.job.frames.clone().or(self.job.frame.map(|frame| frame..=frame));
-        let timeline = self.job.original.timeline.or(frames.as_ref().map(Timeline::over));
-        let available =
-            timeline.map_or(0..=0, |timeline| timeline.initial_frame..=timeline.final_frame);
-        let schedule = Schedule::new(&self.job, available, timeline.is_some())?;
-        for (number, slot) in
-            schedule.numbers().filter_map(|number| Some((number, schedule.slot(number)?)))
-        {
-            let (animation, clock) = timeline.map(|timeline| timeline.at(number)).unzip();
-            let options =
-                Options { animation, clock: self.job.clock.or(clock), ..self.job.options() };
-            self.with_sources(|reader, sources| {
-                let scene = lang::povray::read(sources, &reader.job.scene, &options)?;
-                reader.deliver(scene, slot, &schedule, sources)
-            })?;
+    /// The one loop over frames, for all languages.
+    fn read_frames(&mut self, front_end: &mut dyn FrontEnd) -> Result<(), Stop> {
+        let Frames { numbers, is_animation } = front_end.frames();
+        let schedule = Schedule::new(&self.job, numbers.clone(), is_animation)?;
+        let in_frame = |stop, number| match stop {
+            Stop::Fault(fault) if is_animation => {
+                Stop::Fault(fault.via(Span::NONE, format!("in frame {number}")))
+            }
+            stop => stop,
+        };
+        let mut is_noted = false;
+        for number in schedule.numbers() {
+            let Some(mut slot) = schedule.slot(number) else { continue };
+            let scene = front_end
+                .read(number)
+                .map_err(|fault| in_frame(fault.into(), front_end.position()))?;
+            let last = *front_end.frames().numbers.end();
+            let Some(scene) = scene else {
+                // This refuses a job whose frames all lie beyond the last.
+                Schedule::new(&self.job, *numbers.start()..=last, is_animation)?;
+                break;
+            };
+            slot.frame.is_last |= number >= last;
+            if front_end.ignores_clock() && !std::mem::replace(&mut is_noted, true) {
+                self.shared.monitor.note("the frames are all alike, as the scene uses neither `clock` nor `frame_number`");
+            }
+            self.deliver(scene, slot, &schedule, front_end.sources())
+                .map_err(|stop| in_frame(stop, number))?;
         }
         Ok(())
     }
 
-    /// Static values and particles carry over, so even the frames that are not rendered are read.
-    fn polyray(&mut self, sources: &mut Sources) -> Result<(), Stop> {
-        let mut file = lang::polyray::Reader::open(sources, &self.job.scene, &self.job.options())?;
-        let schedule = Schedule::new(&self.job, file.frames(), file.is_animated())?;
-        loop {
-            if let Some(slot) = schedule.slot(file.frame()) {
-                self.deliver(file.scene(sources)?, slot, &schedule, sources)?;
-            }
-            if schedule.ends_by(file.frame()) || !file.advance(sources)? {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Each `render` statement is a frame, and only reading on shows whether another follows.
-    fn mental_ray(&mut self, sources: &mut Sources) -> Result<(), Stop> {
-        let mut file =
-            lang::mentalray::Reader::open(sources, &self.job.scene, &self.job.options())?;
-        let endless = Schedule::new(&self.job, 1..=Schedule::OPEN_END, true)?;
-        let (mut number, mut more) = (0, file.advance()?);
-        while more && !endless.ends_by(number) {
-            number += 1;
-            let scene = (number == 1 || endless.slot(number).is_some())
-                .then(|| file.scene())
-                .transpose()?;
-            more = file.advance()?;
-            // This also refuses a job whose frames all lie beyond the last.
-            let known =
-                (!more).then(|| Schedule::new(&self.job, 1..=number, number > 1)).transpose()?;
-            let schedule = known.as_ref().filter(|_| number == 1).unwrap_or(&endless);
-            if let (Some(scene), Some(mut slot)) = (scene, schedule.slot(number)) {
-                slot.frame.is_last |= !more;
-                self.deliver(scene, slot, schedule, file.sources())?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Lends `read` fresh sources, in which it then looks up the place of a fault.
-    fn with_sources(
-        &mut self,
-        read: impl FnOnce(&mut Self, &mut Sources) -> Result<(), Stop>,
-    ) -> Result<(), Error> {
+    /// The job's files, with its warnings and printed text going to the monitor.
+    fn sources(&self, cache: &Cache) -> Sources {
         let mut sources =
             Sources::new(&self.job.scene, &self.job.libraries, self.job.policy.clone());
+        sources.cache = cache.clone();
         if let Some(text) = &self.job.original.text {
             sources.supply(&self.job.scene, text.clone());
         }
@@ -231,12 +212,7 @@ impl Reader {
             }
         };
         sources.connect(listener, self.shared.abandoned.clone());
-        let outcome = read(self, &mut sources);
-        self.shared.note_files(&sources);
-        outcome.map_err(|stop| match stop {
-            Stop::Fault(fault) => Error::Scene(Box::new(sources.report(&fault))),
-            Stop::Job(error) => error,
-        })
+        sources
     }
 
     /// Hands a frame over, and waits until it is taken.
@@ -255,7 +231,7 @@ impl Reader {
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
         let loaded = LoadedFrame {
-            world: World::new(&scene)?,
+            world: Arc::new(World::new(&scene)?),
             scene,
             parts,
             size,
@@ -270,11 +246,30 @@ impl Reader {
             build_time: self.started.elapsed() - parse_time,
         };
         self.shared.note_files(sources);
+        sources.cache.drop_unused();
         self.sender.send(Ok(loaded)).map_err(|_| Error::Interrupted)?;
         self.started = Instant::now();
         sources.restart_clock();
         Ok(())
     }
+}
+
+/// The front end for a job's scene.
+fn open<'s>(
+    language: Language,
+    job: &Job,
+    sources: &'s mut Sources,
+) -> Result<Box<dyn FrontEnd + 's>, Diagnostic> {
+    let (path, options) = (&job.scene, &job.options());
+    Ok(match language {
+        Language::Povray => {
+            let frames = job.frames.clone().or(job.frame.map(|frame| frame..=frame));
+            let timeline = job.original.timeline.or(frames.as_ref().map(Timeline::over));
+            Box::new(povray::Reader::new(sources, path, options, timeline))
+        }
+        Language::Polyray => Box::new(polyray::Reader::open(sources, path, options)?),
+        Language::MentalRay => Box::new(mentalray::Reader::open(sources, path, options)?),
+    })
 }
 
 /// Why reading ended early.

@@ -4,44 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{Error, Job, Split};
 use crate::film::{FrameId, Part};
-use crate::lang::Animation;
-
-/// An animation made by reading one scene again and again, with a moving clock.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Timeline {
-    pub initial_frame: i64,
-    pub final_frame: i64,
-    pub initial_clock: f64,
-    pub final_clock: f64,
-    /// Whether the final clock belongs to one more frame, which equals the first and is left out.
-    pub cyclic: bool,
-    /// Only every so many frames are rendered.
-    pub step: usize,
-}
-
-impl Timeline {
-    /// A clock that runs from 0 to 1 over `frames`.
-    pub fn over(frames: &RangeInclusive<i64>) -> Timeline {
-        let (initial_frame, final_frame) = (*frames.start(), *frames.end());
-        Timeline {
-            initial_frame,
-            final_frame,
-            initial_clock: 0.0,
-            final_clock: 1.0,
-            cyclic: false,
-            step: 1,
-        }
-    }
-
-    /// What the scene is told about `frame`, and its clock.
-    pub fn at(&self, frame: i64) -> (Animation, f64) {
-        let Timeline { initial_frame, initial_clock, final_clock, .. } = *self;
-        let final_frame = self.final_frame + i64::from(self.cyclic);
-        let elapsed = (frame - initial_frame) as f64 / (final_frame - initial_frame).max(1) as f64;
-        let clock = initial_clock + (final_clock - initial_clock) * elapsed;
-        (Animation { frame, initial_frame, final_frame, initial_clock, final_clock }, clock)
-    }
-}
+use crate::lang::Frames;
 
 /// The digits of the numbers in the names of frames that end at `last`.
 pub fn digits_for(last: i64) -> usize {
@@ -67,7 +30,7 @@ pub struct Schedule {
 
 impl Schedule {
     /// The last frame of an animation whose length is not yet known.
-    pub const OPEN_END: i64 = i32::MAX as i64;
+    pub const OPEN_END: i64 = Frames::OPEN_END;
 
     /// Chooses among `available`, which are the frames of an animation if `is_animation`.
     pub fn new(
@@ -106,14 +69,9 @@ impl Schedule {
         self.chosen.clone().step_by(self.step)
     }
 
-    /// Whether no frame after `number` is chosen.
-    pub fn ends_by(&self, number: i64) -> bool {
-        number >= *self.chosen.end()
-    }
-
     /// The digits that the numbers in file names need, to sort in order.
     pub fn digits(&self) -> usize {
-        digits_for(if self.ends_by(Self::OPEN_END - 1) { *self.chosen.end() } else { 0 })
+        digits_for(if *self.chosen.end() < Self::OPEN_END { *self.chosen.end() } else { 0 })
     }
 
     /// This run's work on frame `number`, if it has any.
@@ -144,13 +102,6 @@ impl Schedule {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_cyclic_clock_stops_one_step_short() {
-        let timeline = Timeline::over(&(1..=4));
-        assert_eq!([1, 4].map(|frame| timeline.at(frame).1), [0.0, 1.0]);
-        assert_eq!(Timeline { cyclic: true, ..timeline }.at(4).1, 0.75);
-    }
 
     #[test]
     fn shards_take_frames_in_turn_unless_there_are_too_few() {

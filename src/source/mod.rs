@@ -4,6 +4,7 @@
 //! finds and decodes files, applies the [`Policy`], keeps the text that [`Span`]s point into, and
 //! remembers what was read, which lets the viewer watch a scene and a checkpoint recognise it.
 
+mod cache;
 mod diagnostic;
 mod encoding;
 pub mod limits;
@@ -13,6 +14,7 @@ mod sources;
 mod span;
 mod watch;
 
+pub use cache::Cache;
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
 pub use policy::Policy;
 pub use search::SearchPath;

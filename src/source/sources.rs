@@ -1,5 +1,6 @@
 //! The one door between a front end and the machine.
 
+use std::fmt::Display;
 use std::fs::{File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span, encoding, limits,
+    Cache, Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span, encoding, limits,
 };
 
 /// The warnings shown for one scene; the rest are only counted.
@@ -72,14 +73,18 @@ impl Texts {
 ///
 /// Methods that take a `span` blame their errors on it: it is the place that names the file.
 pub struct Sources {
+    /// What earlier frames and jobs have made of their files.
+    pub cache: Cache,
     policy: Policy,
     search: SearchPath,
     scene_folder: PathBuf,
     loaded: Vec<Loaded>,
     /// Clean texts by path, so that an include in a loop is read once.
-    cache: FxHashMap<PathBuf, Text>,
+    texts: FxHashMap<PathBuf, Text>,
+    /// The path and the text that were given by [`Self::supply`].
+    supplied: Vec<(PathBuf, Arc<String>)>,
     files_read: Vec<PathBuf>,
-    /// The real names of the files that the scene wrote, which may change under the cache.
+    /// The real names of the files that the scene wrote, which may change while it is read.
     written: FxHashSet<PathBuf>,
     digest: blake3::Hasher,
     warned: FxHashSet<String>,
@@ -101,11 +106,13 @@ impl Sources {
     /// Prepares to read `scene`, whose files are also looked for in `libraries`.
     pub fn new(scene: &Path, libraries: &[PathBuf], policy: Policy) -> Sources {
         Sources {
+            cache: Cache::default(),
             policy,
             search: SearchPath::new(libraries, scene),
             scene_folder: scene.parent().unwrap_or(Path::new("")).to_owned(),
             loaded: Vec::new(),
-            cache: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            supplied: Vec::new(),
             files_read: Vec::new(),
             written: FxHashSet::default(),
             digest: blake3::Hasher::new(),
@@ -165,9 +172,7 @@ impl Sources {
             }
             std::fs::read(path)
         };
-        let bytes = read().map_err(|why| {
-            Diagnostic::error(span, format!("cannot read `{}`: {why}", path.display()))
-        })?;
+        let bytes = read().map_err(|why| cannot_read(path, span, why))?;
         self.digest.update(&(bytes.len() as u64).to_le_bytes()).update(&bytes);
         Ok(bytes)
     }
@@ -178,12 +183,16 @@ impl Sources {
     pub fn load(&mut self, path: &Path, span: Span) -> Result<Text, Diagnostic> {
         let may_change = !self.written.is_empty()
             && path.canonicalize().is_ok_and(|real| self.written.contains(&real));
-        if !may_change && let Some(text) = self.cache.get(path) {
-            return Ok(text.clone());
-        }
-        let content = encoding::decode(self.read_bytes(path, span)?);
-        let text = self.register(path.display().to_string(), content);
-        self.cache.insert(path.to_owned(), text.clone());
+        let text = match self.texts.get(path) {
+            Some(text) if !may_change => text.clone(),
+            _ => {
+                let content = encoding::decode(self.read_bytes(path, span)?);
+                let text = self.register(path.display().to_string(), Arc::new(content));
+                self.texts.insert(path.to_owned(), text.clone());
+                text
+            }
+        };
+        encoding::check(text.content.as_bytes()).map_err(|why| cannot_read(path, span, why))?;
         Ok(text)
     }
 
@@ -195,30 +204,53 @@ impl Sources {
         span: Span,
     ) -> Result<Text<Vec<u8>>, Diagnostic> {
         let content = encoding::without_marks(self.read_bytes(path, span)?);
-        Ok(self.register(path.display().to_string(), content))
+        encoding::check(&content).map_err(|why| cannot_read(path, span, why))?;
+        Ok(self.register(path.display().to_string(), Arc::new(content)))
     }
 
     /// Adds text that comes from no file: standard input, a declaration, a test.
     pub fn add(&mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Text {
-        let content = encoding::decode(bytes.into());
+        self.add_text(name.to_owned(), Arc::new(encoding::decode(bytes.into())))
+    }
+
+    fn add_text(&mut self, name: String, content: Arc<String>) -> Text {
         self.digest.update(content.as_bytes());
-        self.register(name.to_owned(), content)
+        self.register(name, content)
     }
 
     /// Makes [`Self::load`] of `path` give `bytes`, without a look at the disk.
     pub fn supply(&mut self, path: &Path, bytes: impl Into<Vec<u8>>) {
-        let text = self.add(&path.display().to_string(), bytes);
-        self.cache.insert(path.to_owned(), text);
+        self.supply_text(path.to_owned(), Arc::new(encoding::decode(bytes.into())));
+    }
+
+    fn supply_text(&mut self, path: PathBuf, content: Arc<String>) {
+        let text = self.add_text(path.display().to_string(), content.clone());
+        self.texts.insert(path.clone(), text);
+        self.supplied.push((path, content));
     }
 
     fn register<T: AsRef<[u8]> + Send + Sync + 'static>(
         &mut self,
         name: String,
-        content: T,
+        content: Arc<T>,
     ) -> Text<T> {
-        let text = Text { file: FileId(self.loaded.len() as u32), content: Arc::new(content) };
-        self.loaded.push(Loaded { name, content: text.content.clone() });
-        text
+        let file = FileId(self.loaded.len() as u32);
+        self.loaded.push(Loaded { name, content: content.clone() });
+        Text { file, content }
+    }
+
+    /// Forgets the files and warnings so far, for a frame that reads the scene from its beginning.
+    pub fn start_over(&mut self) {
+        self.loaded.clear();
+        self.texts.clear();
+        self.files_read.clear();
+        self.written.clear();
+        self.digest.reset();
+        self.warned.clear();
+        self.warnings.clear();
+        for (path, content) in std::mem::take(&mut self.supplied) {
+            self.supply_text(path, content);
+        }
     }
 
     /// The real path for the output file `name`, if the policy lets the scene write there.
@@ -253,7 +285,7 @@ impl Sources {
             .hint("if you trust it, pass `--allow-shell`"));
         }
         // The command may change any file.
-        self.cache.retain(|path, _| !self.files_read.contains(path));
+        self.texts.retain(|path, _| !self.files_read.contains(path));
         let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
         // Standard output may be carrying the picture.
         let status =
@@ -356,6 +388,10 @@ impl Sources {
             Some((loaded.name.as_str(), (*loaded.content).as_ref()))
         })
     }
+}
+
+fn cannot_read(path: &Path, span: Span, why: impl Display) -> Diagnostic {
+    Diagnostic::error(span, format!("cannot read `{}`: {why}", path.display()))
 }
 
 fn cannot_write(name: &str, span: Span, why: &io::Error) -> Diagnostic {

@@ -1,5 +1,6 @@
 //! End-to-end tests, through the program and the public library. One binary, so that it links once.
 
+mod animation;
 mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]

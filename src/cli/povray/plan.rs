@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::ini::{Ini, leading_number};
 use crate::film::Area;
 use crate::lang::Options;
+use crate::lang::Timeline;
 use crate::picture::{Dither, Encoding, Format, Transfer};
-use crate::render::{Job, Language, Timeline};
+use crate::render::{Job, Language};
 use crate::scene::Antialias;
 use crate::source::{SearchPath, limits};
 

@@ -19,21 +19,27 @@ use std::path::Path;
 use lexer::Tokens;
 use parse::{Parser, Render};
 
-use super::Options;
+use super::{Frames, FrontEnd, Options};
 use crate::scene::Scene;
 use crate::source::{Diagnostic, Sources, Span};
 
-/// Reads the pictures of one file in turn.
+/// Reads the pictures of one file in turn. Each `render` statement is a frame, counted from 1.
+///
+/// Only reading on shows whether a frame is the last, so the parser stays one `render` ahead of the frames given out.
 pub struct Reader<'s> {
     parser: Parser<'s>,
     /// The picture's size, if the user chose it.
     size: Option<(u32, u32)>,
-    /// The last `render` that was read.
+    /// The `render` that the parser stands at; none at the end of the file.
     render: Option<Render>,
+    /// The number of that `render`, or one more than the last.
+    position: i64,
+    /// The first frame, until it is asked for.
+    first: Option<Scene>,
 }
 
 impl<'s> Reader<'s> {
-    /// Opens a file.
+    /// Opens a file, and reads far enough to tell a still from an animation. A file with no `render` is an error.
     pub fn open(
         sources: &'s mut Sources,
         path: &Path,
@@ -45,32 +51,47 @@ impl<'s> Reader<'s> {
                 "a mental ray scene has no variables and no clock to set",
             ));
         }
-        Ok(Self {
-            parser: Parser::new(Tokens::open(sources, path)?),
-            size: options.size,
-            render: None,
-        })
+        let mut parser = Parser::new(Tokens::open(sources, path)?);
+        let Some(render) = parser.next_render()? else {
+            return Err(parser.tokens.unexpected("a `render` statement"));
+        };
+        let mut reader =
+            Self { parser, size: options.size, render: Some(render), position: 1, first: None };
+        reader.first = reader.read(1)?;
+        Ok(reader)
     }
 
-    /// Reads up to the next `render` statement, and tells whether there was one. A file with none is an error.
-    pub fn advance(&mut self) -> Result<bool, Diagnostic> {
-        match self.parser.next_render()? {
-            Some(render) => self.render = Some(render),
-            None if self.render.is_some() => return Ok(false),
-            None => return Err(self.parser.tokens.unexpected("a `render` statement")),
+    fn advance(&mut self) -> Result<(), Diagnostic> {
+        self.position += 1;
+        self.render = self.parser.next_render()?;
+        Ok(())
+    }
+}
+
+impl FrontEnd for Reader<'_> {
+    fn frames(&self) -> Frames {
+        let last = if self.render.is_some() { Frames::OPEN_END } else { self.position - 1 };
+        Frames { numbers: 1..=last, is_animation: last > 1 }
+    }
+
+    fn read(&mut self, number: i64) -> Result<Option<Scene>, Diagnostic> {
+        if let Some(first) = self.first.take().filter(|_| number == 1) {
+            return Ok(Some(first));
         }
-        Ok(true)
+        while self.render.is_some() && self.position < number {
+            self.advance()?;
+        }
+        let Some(render) = self.render else { return Ok(None) };
+        let scene =
+            lower::lower(&self.parser.database, render, self.size, self.parser.tokens.sources)?;
+        self.advance().map(|()| Some(scene))
     }
 
-    /// The scene of the `render` statement that [`Self::advance`] stopped at.
-    pub fn scene(&mut self) -> Result<Scene, Diagnostic> {
-        let render =
-            self.render.ok_or_else(|| self.parser.tokens.unexpected("a `render` statement"))?;
-        lower::lower(&self.parser.database, render, self.size, self.parser.tokens.sources)
+    fn position(&self) -> i64 {
+        self.position
     }
 
-    /// The files and warnings so far.
-    pub fn sources(&mut self) -> &mut Sources {
+    fn sources(&mut self) -> &mut Sources {
         self.parser.tokens.sources
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::{DVec3, dvec3};
 
 use super::Reader;
-use crate::lang::Options;
+use crate::lang::{FrontEnd, Options};
 use crate::math::Ray;
 use crate::scene::{Flags, Scene, ShaderInputs, ShaderOutputs, Texture};
 use crate::shape::Shape;
@@ -34,8 +34,8 @@ fn read_all(text: &[u8]) -> Result<(Vec<Scene>, Vec<String>), String> {
     std::fs::write(&path, [PRELUDE.as_bytes(), text].concat()).unwrap();
     let (mut sources, mut scenes) = (Sources::default(), Vec::new());
     let outcome = Reader::open(&mut sources, &path, &Options::default()).and_then(|mut reader| {
-        while reader.advance()? {
-            scenes.push(reader.scene()?);
+        while let Some(scene) = reader.read(scenes.len() as i64 + 1)? {
+            scenes.push(scene);
         }
         Ok(())
     });

@@ -25,7 +25,6 @@ mod viewpoint;
 
 pub use setup::{Choices, Setting};
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -38,7 +37,7 @@ use self::particle::Particles;
 use self::setup::{Renderer, Setup};
 use rustc_hash::FxHashMap;
 
-use super::Options;
+use super::{Frames, FrontEnd, Options};
 use crate::scene::Scene;
 use crate::source::{Diagnostic, FileId, Sources, Span, Text};
 
@@ -58,7 +57,8 @@ struct Memory {
 }
 
 /// Reads the frames of a scene in order. Each depends on those before it.
-pub struct Reader {
+pub struct Reader<'s> {
+    sources: &'s mut Sources,
     /// The definitions from the command line, then the scene.
     texts: Vec<Text>,
     /// Whether the command line is Polyray's own, so that the scene names the files of its frames.
@@ -68,9 +68,9 @@ pub struct Reader {
     builder: SceneBuilder,
 }
 
-impl Reader {
+impl<'s> Reader<'s> {
     /// Reads the first frame.
-    pub fn open(sources: &mut Sources, path: &Path, options: &Options) -> Result<Self> {
+    pub fn open(sources: &'s mut Sources, path: &Path, options: &Options) -> Result<Self> {
         let clock = options.clock.map(|clock| ("clock".to_owned(), clock.to_string()));
         let declare = |(name, value): &(String, String)| {
             sources.add("<command line>", format!("define {name} {value}"))
@@ -86,33 +86,19 @@ impl Reader {
         );
         let memory = Memory { setup: Setup::default().with(&defaults), ..Memory::default() };
         let mut reader = Self {
+            sources,
             texts,
             names_frames: options.polyray.is_some(),
             overrides,
             memory,
             builder: SceneBuilder::default(),
         };
-        reader.read(sources)?;
+        reader.run()?;
         Ok(reader)
     }
 
-    /// The number of the frame that was read last.
-    pub fn frame(&self) -> i64 {
-        self.memory.context.timeline.frame
-    }
-
-    /// That frame and those still to come.
-    pub fn frames(&self) -> RangeInclusive<i64> {
-        self.frame()..=self.memory.context.timeline.last()
-    }
-
-    /// Whether the frames go to numbered files.
-    pub fn is_animated(&self) -> bool {
-        self.memory.context.timeline.is_animated()
-    }
-
     /// Reads the next frame, if there is one.
-    pub fn advance(&mut self, sources: &mut Sources) -> Result<bool> {
+    fn advance(&mut self) -> Result<bool> {
         if !self.memory.context.timeline.advance() {
             return Ok(false);
         }
@@ -120,42 +106,68 @@ impl Reader {
         self.memory.context.objects.clear();
         // An image that nothing holds on to is read again, since an earlier frame may have written it.
         self.memory.rasters.retain(|_, raster| Rc::strong_count(raster) > 1);
-        self.read(sources)?;
+        self.run()?;
         Ok(true)
     }
 
     /// The scene of the frame that was read last. A renderer of triangles prints them here.
-    pub fn scene(&mut self, sources: &mut Sources) -> Result<Scene> {
+    fn scene(&mut self) -> Result<Scene> {
         let setup = self.memory.setup.clone().with(&self.overrides);
         let scene = self.builder.scene(&mut self.memory.context, &setup);
-        self.show_warnings(sources);
+        self.show_warnings();
         let mut scene = scene?;
         if setup.renderer.prints_triangles() {
             let triangles = match setup.renderer {
-                Renderer::CsgTriangles => triangles::of_solids(&scene, sources)?,
+                Renderer::CsgTriangles => triangles::of_solids(&scene, self.sources)?,
                 _ => triangles::of_primitives(&scene)?,
             };
-            sources.print(&triangles::to_text(&triangles, setup.renderer == Renderer::UvTriangles));
-        } else if self.names_frames && self.is_animated() {
+            self.sources
+                .print(&triangles::to_text(&triangles, setup.renderer == Renderer::UvTriangles));
+        } else if self.names_frames && self.frames().is_animation {
             let (stem, span) = self.memory.outfile.clone().unwrap_or(("out".into(), Span::NONE));
             // The check is made on the frame's own name, in case that is a link.
-            sources.writable(&format!("{stem}{:03}.tga", self.frame()), span)?;
+            self.sources.writable(&format!("{stem}{:03}.tga", self.position()), span)?;
             scene.settings.file_name = Some(format!("{stem}.tga").into());
         }
         Ok(scene)
     }
 
-    fn read(&mut self, sources: &mut Sources) -> Result<()> {
-        let mut parser = Parser::new(sources, &mut self.memory);
+    fn run(&mut self) -> Result<()> {
+        let mut parser = Parser::new(self.sources, &mut self.memory);
         let outcome = self.texts.iter().try_for_each(|text| parser.run(text));
         self.builder = parser.builder;
         let Memory { particles, definitions, context, .. } = &mut self.memory;
         let outcome = outcome.and_then(|()| particles.step(definitions, context));
-        self.show_warnings(sources);
+        self.show_warnings();
         outcome
     }
 
-    fn show_warnings(&mut self, sources: &mut Sources) {
-        self.memory.context.warnings.drain(..).for_each(|warning| sources.warn(warning));
+    fn show_warnings(&mut self) {
+        self.memory.context.warnings.drain(..).for_each(|warning| self.sources.warn(warning));
+    }
+}
+
+impl FrontEnd for Reader<'_> {
+    fn frames(&self) -> Frames {
+        let timeline = &self.memory.context.timeline;
+        Frames { numbers: timeline.frame..=timeline.last(), is_animation: timeline.is_animated() }
+    }
+
+    /// Static values and particles carry over, so the frames on the way are read too.
+    fn read(&mut self, number: i64) -> Result<Option<Scene>> {
+        while self.position() < number {
+            if !self.advance()? {
+                return Ok(None);
+            }
+        }
+        self.scene().map(Some)
+    }
+
+    fn position(&self) -> i64 {
+        self.memory.context.timeline.frame
+    }
+
+    fn sources(&mut self) -> &mut Sources {
+        self.sources
     }
 }

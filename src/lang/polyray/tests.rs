@@ -12,16 +12,14 @@ use crate::math::Ray;
 use crate::source::{Diagnostic, Sources};
 use crate::world::{Search, World};
 
-fn open(text: &str) -> (Sources, Result<Reader, Diagnostic>) {
-    let (mut sources, path) = (Sources::default(), Path::new("scene.pi"));
+fn open(text: &str) -> Result<Reader<'static>, Diagnostic> {
+    let (sources, path) = (Box::leak(Box::<Sources>::default()), Path::new("scene.pi"));
     sources.supply(path, text);
-    let reader = Reader::open(&mut sources, path, &Options::default());
-    (sources, reader)
+    Reader::open(sources, path, &Options::default())
 }
 
-fn read(text: &str) -> (Sources, Reader) {
-    let (sources, reader) = open(text);
-    (sources, reader.unwrap_or_else(|error| panic!("{text}: {}", error.message())))
+fn read(text: &str) -> Reader<'static> {
+    open(text).unwrap_or_else(|error| panic!("{text}: {}", error.message()))
 }
 
 /// The value of the name `a` where `P` is `point`. A number fills all three components.
@@ -36,14 +34,14 @@ fn value_at(reader: &mut Reader, point: DVec3) -> DVec3 {
 
 #[track_caller]
 fn assert_value(expression: &str, expected: impl Into<DVec3>) {
-    let found = value_at(&mut read(&format!("define a {expression}")).1, DVec3::ZERO);
+    let found = value_at(&mut read(&format!("define a {expression}")), DVec3::ZERO);
     assert!(found.abs_diff_eq(expected.into(), 1e-5), "{expression} is {found}");
 }
 
 /// How far each surface is along the ray from `origin` in the direction of z.
 fn surfaces(text: &str, origin: [f64; 3]) -> Vec<f64> {
-    let (mut sources, mut reader) = read(text);
-    let world = World::new(&reader.scene(&mut sources).unwrap()).unwrap();
+    let mut reader = read(text);
+    let world = World::new(&reader.scene().unwrap()).unwrap();
     let next = |after: f64| {
         world.hit(&Ray::new(origin.into(), DVec3::Z), Search::between(after + 1e-4, 100.0))
     };
@@ -116,14 +114,14 @@ fn noise_is_the_same_when_read_and_while_rendering() {
         ("dnoise(P, 3)", [0.567656, 0.486726, 0.663976]),
     ] {
         assert_value(&call.replace('P', "<0.3, 0.7, 1.9>"), expected);
-        let found = value_at(&mut read(&format!("define a {call}")).1, DVec3::new(0.3, 0.7, 1.9));
+        let found = value_at(&mut read(&format!("define a {call}")), DVec3::new(0.3, 0.7, 1.9));
         assert!(found.abs_diff_eq(expected.into(), 1e-5), "{call} is {found}");
     }
 }
 
 #[test]
 fn concat_writes_six_significant_digits() {
-    let (_, mut reader) = read(r#"define a concat("n", 3, " ", 1.5, " ", 1e6, " ", 1/3, <1, 2>)"#);
+    let mut reader = read(r#"define a concat("n", 3, " ", 1.5, " ", 1e6, " ", 1/3, <1, 2>)"#);
     let Some(Definition::Expression(text)) = reader.memory.definitions.get("a") else { panic!() };
     assert!(
         matches!(reader.memory.context.constant(text), Ok(Constant::Text(text)) if &*text == "n3 1.5 1e+06 0.333333{1, 2, 0}")
@@ -132,20 +130,20 @@ fn concat_writes_six_significant_digits() {
 
 #[test]
 fn static_and_lazy_definitions_carry_over() {
-    let (mut sources, mut reader) = read(
+    let mut reader = read(
         "start_frame 2 total_frames 4
          if (frame == start_frame) { static define sum 0  static define noeval lazy frame  static define eager frame }
          else static define sum sum + frame
          if (frame > 9) define unused object { never_defined } else if (frame > 8) light nowhere, <0, 0, 0>
          define a <sum, lazy, eager>",
     );
-    while reader.advance(&mut sources).unwrap() {}
+    while reader.advance().unwrap() {}
     assert_eq!(value_at(&mut reader, DVec3::ZERO), DVec3::new(7.0, 4.0, 2.0));
 }
 
 #[test]
 fn particles_fall_bounce_and_leave_heirs() {
-    let (mut sources, mut reader) = read(
+    let mut reader = read(
         r#"end_frame 5 frame_time 0.5
            define ball object { sphere <0, 0, 0>, 0.1 }
            object { disc <0, 1, 0>, <0, 1, 0>, 9 }
@@ -160,7 +158,7 @@ fn particles_fall_bounce_and_leave_heirs() {
                 .map(|ball| (ball.bounds().centre() * 100.0).round().truncate().to_array())
                 .collect::<Vec<_>>(),
         );
-        reader.advance(&mut sources).unwrap();
+        reader.advance().unwrap();
     }
     // The third step would reach y = 1.5, and is mirrored in the disc.
     assert_eq!(
@@ -204,13 +202,13 @@ fn a_box_hides_only_the_near_side() {
 fn max_gives_the_corner_of_an_objects_box() {
     let hill = r#"define hill object { object { height_fn 3, 3, x + z } + object { sphere <0, 0, 0>, 1.5 } translate <1, 0, 0> }
                   define a max("hill")"#;
-    assert!(value_at(&mut read(hill).1, DVec3::ZERO).abs_diff_eq(DVec3::new(2.5, 2.0, 1.5), 1e-6));
+    assert!(value_at(&mut read(hill), DVec3::ZERO).abs_diff_eq(DVec3::new(2.5, 2.0, 1.5), 1e-6));
 }
 
 #[test]
 fn visible_looks_through_the_objects_so_far() {
     let wall = "object { box <-1, -1, 0>, <1, 1, 1> } define a <visible(<0, 0, -1>, <0, 0, 2>), visible(<2, 0, -1>, <2, 0, 2>)>";
-    assert_eq!(value_at(&mut read(wall).1, DVec3::ZERO), DVec3::Y);
+    assert_eq!(value_at(&mut read(wall), DVec3::ZERO), DVec3::Y);
 }
 
 #[test]
@@ -238,7 +236,7 @@ fn faults_are_reported_where_they_are() {
             "too many surfaces",
         ),
     ] {
-        let Err(error) = open(text).1 else { panic!("{text} was accepted") };
+        let Err(error) = open(text) else { panic!("{text} was accepted") };
         assert_eq!(&text[error.span().range()], culprit, "{text}");
         assert!(format!("{error:?}").contains(message), "{text}: {error:?}");
     }
@@ -251,8 +249,8 @@ fn what_polyray_passes_over_gets_a_warning() {
         "object { polynomial x^2/4 + y }",
         "object { box <0, 0, 0>, <1, 1, 1> displace 1 }",
     ] {
-        let (mut sources, mut reader) = read(text);
-        reader.scene(&mut sources).unwrap();
-        assert_eq!(sources.warnings().len(), 1, "{text}");
+        let mut reader = read(text);
+        reader.scene().unwrap();
+        assert_eq!(reader.sources.warnings().len(), 1, "{text}");
     }
 }

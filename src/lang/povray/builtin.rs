@@ -80,10 +80,11 @@ impl Parser<'_> {
             Tau => TAU,
             True | Yes | On => 1.0,
             False | No | Off => 0.0,
-            Clock => self.clock.unwrap_or(0.0),
+            Clock => self.read_clock(),
             ClockOn => f64::from(self.clock.is_some()),
             Version => self.version.number(),
             Now => {
+                self.has_read_time = true;
                 let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
                 elapsed.as_secs_f64() / SECONDS_PER_DAY - DAYS_BEFORE_2000
             }

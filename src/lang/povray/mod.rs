@@ -15,6 +15,7 @@ mod directive;
 mod expression;
 mod file;
 mod flow;
+mod frames;
 mod function;
 mod growth;
 mod input;
@@ -43,7 +44,10 @@ mod version;
 
 use std::path::Path;
 
-use self::builder::SceneBuilder;
+pub use self::frames::Reader;
+#[cfg(test)]
+pub use self::frames::read;
+
 use self::expression::Reach;
 use self::parser::{Parser, Result};
 use self::scope::{ScopeId, Slot};
@@ -52,18 +56,7 @@ use self::value::Value;
 use self::version::Version;
 
 use super::{Animation, Options};
-use crate::scene::Scene;
-use crate::source::{Diagnostic, Sources, Span};
-
-/// Reads one frame of a scene.
-pub fn read(sources: &mut Sources, path: &Path, options: &Options) -> Result<Scene> {
-    let text = sources.load(path, Span::NONE)?;
-    let mut parser = Parser::new(sources, text, SceneBuilder::new(options));
-    match parser.prepare(path, options).and_then(|()| parser.statements()) {
-        Ok(()) => Ok(parser.into_scene()),
-        Err(fault) => Err(parser.input.traced(fault, &parser.names)),
-    }
-}
+use crate::source::{Diagnostic, Span};
 
 /// The original hands the command line's numbers to the scene as text, with six significant digits.
 fn rounded(number: f64) -> Value {
@@ -74,6 +67,7 @@ impl Parser<'_> {
     /// Declares what the command line tells the scene.
     fn prepare(&mut self, path: &Path, options: &Options) -> Result<()> {
         self.clock = options.clock.map(|clock| f64::from(clock as f32));
+        self.frame_number = self.names.symbol("frame_number");
         let (width, height) = options.size.unwrap_or(Options::DEFAULT_SIZE);
         let animated = |part: fn(&Animation) -> f64| options.animation.as_ref().map_or(0.0, part);
         for (name, number) in [

@@ -57,6 +57,10 @@ pub struct Parser<'s> {
     /// Whether strings may hold more than ASCII.
     pub unicode: bool,
     pub clock: Option<f64>,
+    /// Whether the scene has asked for `clock`, `frame_number` or `now`.
+    pub has_read_time: bool,
+    /// The name `frame_number`.
+    pub frame_number: Option<Symbol>,
     pub random_streams: Vec<u32>,
     /// The scene so far, and its defaults.
     pub builder: SceneBuilder,
@@ -82,6 +86,8 @@ impl<'s> Parser<'s> {
             version_stated: false,
             unicode: false,
             clock: None,
+            has_read_time: false,
+            frame_number: None,
             random_streams: Vec::new(),
             builder,
             deprecations: FxHashMap::default(),
@@ -143,6 +149,7 @@ impl<'s> Parser<'s> {
 
     /// Calls a macro, or puts an identifier and its value under the cursor.
     fn resolve(&mut self, symbol: Symbol, span: Span) -> Result<()> {
+        self.has_read_time |= Some(symbol) == self.frame_number;
         let Some((scope, value)) = self.scopes.lookup(symbol) else {
             return self.resolve_undeclared(symbol, span);
         };
@@ -181,6 +188,7 @@ impl<'s> Parser<'s> {
     pub fn resolve_in(&mut self, scope: ScopeId, span: Span) -> Result<()> {
         let place = self.scoped_name(scope)?;
         self.ahead = None;
+        self.has_read_time |= Some(place.symbol) == self.frame_number;
         let token = Token::Name(place.symbol);
         self.named = self.select(self.scopes.get(&place).clone(), place)?;
         self.ahead = Some(Lexeme { token, span });
@@ -411,6 +419,12 @@ impl<'s> Parser<'s> {
         {
             self.skip();
         }
+    }
+
+    /// The value of `clock`.
+    pub fn read_clock(&mut self) -> f64 {
+        self.has_read_time = true;
+        self.clock.unwrap_or(0.0)
     }
 
     /// Where the last token taken stands.

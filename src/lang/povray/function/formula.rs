@@ -115,7 +115,7 @@ impl<'g> Formula<'_, 'g> {
             Token::Number(value) => value,
             Token::Keyword(Keyword::Pi) => PI,
             Token::Keyword(Keyword::Tau) => TAU,
-            Token::Keyword(Keyword::Clock) => parser.clock.unwrap_or(0.0),
+            Token::Keyword(Keyword::Clock) => parser.read_clock(),
             // A coordinate that the list of parameters leaves out.
             Token::Keyword(Keyword::X | Keyword::Y | Keyword::Z | Keyword::U | Keyword::V) => {
                 return Ok(
