@@ -25,8 +25,10 @@ fn density_value(at: u32, point: vec3f) -> f32 {
         let voxel = first + vec3f((vec3u(tap) >> vec3u(0u, bits, 2u * bits)) & vec3u(width - 1u));
         let weights = filter_weights(width, place - voxel);
         let index = select(vec3u(voxel) % size, grid.before_first.xyz, voxel < vec3f(0.0));
-        sum += weights.x * weights.y * weights.z
-            * heap_float(grid.samples, (index.z * size.y + index.y) * size.x + index.x);
+        let byte = ((index.z * size.y + index.y) * size.x + index.x) * grid.sample_bytes;
+        let largest = 0xffffffffu >> (32u - 8u * grid.sample_bytes);
+        let stored = (heap_lane(grid.samples, byte / 4u) >> (8u * (byte % 4u))) & largest;
+        sum += weights.x * weights.y * weights.z * (f32(stored) / f32(largest));
         continuing {
             tap++;
             break if tap == width * width * width;

@@ -10,10 +10,19 @@ fn image_texel(image: ImageRecord, texel: vec2u) -> Rgbft {
             let entry = extractBits(heap_lane(image.texels, index / 4u), 8u * (index % 4u), 8u);
             return load_rgbft(image.palette + entry * RGBFT_WORDS);
         }
-        case TEXEL_KIND_BYTES: {
-            let bytes = (vec4u(heap_lane(image.texels, index)) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u);
-            let at = image.palette + bytes;
-            rgba = vec4f(heap_vector(at.r).x, heap_vector(at.g).x, heap_vector(at.b).x, f32(bytes.a) / 255.0);
+        case TEXEL_KIND_LEVELS: {
+            // A pixel lies within two lanes, and none of its samples straddles them.
+            let byte = index * image.pixel_bytes;
+            let lanes = vec2u(heap_lane(image.texels, byte / 4u), heap_lane(image.texels, byte / 4u + 1u));
+            let shifts = 8u * (byte % 4u) + image.channel_shifts;
+            let holders = select(vec4u(lanes.x), vec4u(lanes.y), shifts >= vec4u(32u));
+            let stored = (holders >> (shifts & vec4u(31u))) & vec4u(image.largest_sample);
+            rgba = vec4f(
+                heap_float(image.palette, stored.r),
+                heap_float(image.palette, stored.g),
+                heap_float(image.palette, stored.b),
+                select(f32(stored.a) / f32(image.largest_sample), 1.0, image.channel_shifts.a == 0u),
+            );
         }
         case TEXEL_KIND_FLOATS: { rgba = heap_vector(image.texels + index); }
         default: {}

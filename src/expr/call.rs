@@ -27,6 +27,11 @@ pub trait Routine: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Whether its data may be so large that it should stay on the GPU from frame to frame.
+    fn is_bulky(&self) -> bool {
+        false
+    }
+
     /// Whether the twin is so short that a copy of it at each call is better than sharing one.
     fn is_small(&self) -> bool {
         false

@@ -44,7 +44,7 @@ impl<'a> GpuPathTracer<'a> {
         transport: Transport,
     ) -> Result<Self, TraceError> {
         let photons = photon_map(device, scene, world)?;
-        let (mut packer, packed) = Packer::scene(scene, world);
+        let (mut packer, packed) = Packer::scene(scene, world, device.resident.take());
         packer.transport(
             world,
             &packed,
@@ -158,7 +158,7 @@ fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap
     if launches.is_empty() {
         return Ok(PhotonMap::default());
     }
-    let (mut packer, packed) = Packer::scene(scene, world);
+    let (mut packer, packed) = Packer::scene(scene, world, Default::default());
     let (tasks, anchor) = (packer.launches(world, &packed, &launches), packer.anchor);
     let landings: Vec<[[f32; 4]; 3]> = Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
     let photons = landings.into_iter().filter_map(|landing| {

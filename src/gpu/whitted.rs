@@ -17,7 +17,7 @@ pub struct GpuWhittedTracer<'a> {
 impl<'a> GpuWhittedTracer<'a> {
     /// Packs the scene, uploads it and compiles its kernel.
     pub fn new(device: &'a Device, scene: &'a Scene, world: &'a World) -> Result<Self, TraceError> {
-        let (mut packer, packed) = Packer::scene(scene, world);
+        let (mut packer, packed) = Packer::scene(scene, world, device.resident.take());
         packer.likes_packets = true;
         Ok(Self {
             view: GpuSceneView::new(device, scene, world, (packer, packed), "whitted_main")?,

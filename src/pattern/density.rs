@@ -17,7 +17,9 @@ pub enum VoxelFilter {
 #[derive(Debug, PartialEq)]
 pub struct DensityGrid {
     size: UVec3,
-    samples: Vec<f32>,
+    /// Whole numbers of `sample_bytes` each, with their low byte first.
+    samples: Vec<u8>,
+    sample_bytes: usize,
 }
 
 /// The weights of four evenly spaced samples at `t` between the middle two.
@@ -28,7 +30,7 @@ pub(super) fn catmull_rom(t: f64) -> [f64; 4] {
 
 impl DensityGrid {
     /// Reads a `.df3` file: three 16-bit sizes, then samples of 1, 2 or 4 bytes, all big-endian.
-    pub fn from_df3(file: &[u8]) -> Result<Self, String> {
+    pub fn from_df3(mut file: Vec<u8>) -> Result<Self, String> {
         let (header, body) =
             file.split_at_checked(6).ok_or("it is too short to hold the size of a grid")?;
         let size = UVec3::from_array(
@@ -47,14 +49,9 @@ impl DensityGrid {
                 size.z
             )
         })?;
-        let largest = 256f64.powi(width as i32) - 1.0;
-        let sample = |bytes: &[u8]| {
-            bytes.iter().fold(0.0, |sum, &byte| 256.0 * sum + f64::from(byte)) / largest
-        };
-        Ok(Self {
-            size,
-            samples: body.chunks_exact(width).map(|bytes| sample(bytes) as f32).collect(),
-        })
+        file.drain(..6);
+        file.chunks_exact_mut(width).for_each(<[u8]>::reverse);
+        Ok(Self { size, samples: file, sample_bytes: width })
     }
 
     /// The number of samples along each axis.
@@ -62,9 +59,15 @@ impl DensityGrid {
         self.size
     }
 
-    /// All the samples.
-    pub fn samples(&self) -> &[f32] {
-        &self.samples
+    /// All the samples as they are stored, and the bytes in each.
+    pub fn samples(&self) -> (&[u8], usize) {
+        (&self.samples, self.sample_bytes)
+    }
+
+    fn sample(&self, index: usize) -> f32 {
+        let bytes = &self.samples[index * self.sample_bytes..][..self.sample_bytes];
+        let stored = bytes.iter().rfold(0, |sum, &byte| sum << 8 | u32::from(byte));
+        (f64::from(stored) / f64::from(u32::MAX >> (32 - 8 * self.sample_bytes))) as f32
     }
 
     /// The sample that stands in for the one before the first. POV-Ray wraps -1 as an unsigned 64-bit number.
@@ -99,7 +102,7 @@ impl DensityGrid {
             for (y, weight_y) in taps[1].clone() {
                 let row = (z * self.size.y as usize + y) * self.size.x as usize;
                 let along_x =
-                    taps[0].clone().map(|(x, weight)| weight * f64::from(self.samples[row + x]));
+                    taps[0].clone().map(|(x, weight)| weight * f64::from(self.sample(row + x)));
                 sum += weight_z * weight_y * along_x.sum::<f64>();
             }
         }
@@ -113,7 +116,7 @@ mod tests {
 
     #[test]
     fn filters_follow_a_ramp() {
-        let grid = DensityGrid::from_df3(&[0, 4, 0, 1, 0, 1, 0, 85, 170, 255]).unwrap();
+        let grid = DensityGrid::from_df3(vec![0, 4, 0, 1, 0, 1, 0, 85, 170, 255]).unwrap();
         let point = DVec3::new(0.3125, 0.5, 0.5);
         assert!((grid.value(VoxelFilter::Nearest, point) - 1.0 / 3.0).abs() < 1e-7);
         assert!((grid.value(VoxelFilter::Linear, point) - 1.25 / 3.0).abs() < 1e-7);
@@ -122,9 +125,17 @@ mod tests {
     }
 
     #[test]
+    fn wide_samples_have_their_high_byte_first() {
+        for sample in [&[64, 1][..], &[64, 0, 0, 1]] {
+            let grid = DensityGrid::from_df3([&[0, 1, 0, 1, 0, 1], sample].concat()).unwrap();
+            assert!((grid.value(VoxelFilter::Nearest, DVec3::ZERO) - 0.25).abs() < 1e-4);
+        }
+    }
+
+    #[test]
     fn a_file_of_the_wrong_length_is_refused() {
-        assert!(DensityGrid::from_df3(&[0, 1]).is_err());
-        assert!(DensityGrid::from_df3(&[0; 6]).is_err());
-        assert!(DensityGrid::from_df3(&[255, 255, 255, 255, 255, 255, 1, 2, 3]).is_err());
+        assert!(DensityGrid::from_df3(vec![0, 1]).is_err());
+        assert!(DensityGrid::from_df3(vec![0; 6]).is_err());
+        assert!(DensityGrid::from_df3(vec![255, 255, 255, 255, 255, 255, 1, 2, 3]).is_err());
     }
 }

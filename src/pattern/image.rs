@@ -202,12 +202,11 @@ impl ImageMap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pattern::raster::Texels;
 
     /// Red counts 0, 1 along the top row and 2, 3 along the bottom one.
     fn counting() -> ImageMap {
-        let texels = Texels::Floats([0.0, 1.0, 2.0, 3.0].map(|red| [red, 0.0, 0.0, 1.0]).to_vec());
-        ImageMap::new(Arc::new(Raster { width: 2, height: 2, texels }))
+        let texels = [0.0, 1.0, 2.0, 3.0].map(|red| [red, 0.0, 0.0, 1.0]).to_vec();
+        ImageMap::new(Arc::new(Raster::of_floats(2, texels)))
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! An image as its file stores it.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Transfer;
 use crate::source::{Diagnostic, Sources, Span};
@@ -59,6 +60,16 @@ impl Layout {
             Layout::Rgba => 4,
         }
     }
+
+    /// Which of a pixel's samples give its red, green and blue.
+    pub fn colour_channels(self) -> [usize; 3] {
+        if self.channels() < 3 { [0; 3] } else { [0, 1, 2] }
+    }
+
+    /// Which of them is its alpha.
+    pub fn alpha_channel(self) -> Option<usize> {
+        matches!(self, Layout::GreyAlpha | Layout::Rgba).then(|| self.channels() - 1)
+    }
 }
 
 /// The samples of all pixels, interleaved, from the top left.
@@ -116,16 +127,16 @@ impl Image {
     }
 
     /// Reads the file at `path`, whose kind is recognised by its content.
-    pub fn read(sources: &mut Sources, path: &Path, span: Span) -> Result<Image, Diagnostic> {
-        Image::decode(&sources.read_bytes(path, span)?).map_err(|why| {
+    pub fn read(sources: &mut Sources, path: &Path, span: Span) -> Result<Arc<Image>, Diagnostic> {
+        let unreadable = |why| {
             Diagnostic::error(span, format!("cannot read the image `{}`: {why}", path.display()))
-        })
+        };
+        sources.read_as(path, span, |bytes| Image::decode(&bytes).map_err(unreadable))
     }
 
     /// Whether the file holds transparency, in a channel or in its palette.
     pub fn has_alpha(&self) -> bool {
-        matches!(self.layout, Layout::GreyAlpha | Layout::Rgba)
-            || self.palette.iter().any(|entry| entry[3] < u8::MAX)
+        self.layout.alpha_channel().is_some() || self.palette.iter().any(|entry| entry[3] < u8::MAX)
     }
 
     /// The palette index of a pixel, if the image is indexed.

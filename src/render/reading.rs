@@ -304,4 +304,27 @@ mod tests {
         monitor.cancel();
         assert!(matches!(frame_reader.next(), Some(Err(Error::Interrupted))));
     }
+
+    #[test]
+    fn a_mesh_is_the_same_one_after_an_edit_elsewhere() {
+        let triangle =
+            |x| format!("triangle {{ <{x}, 0, 0>, <{x}, 0, 1>, <{x}, 1, 0> }} // a face\n");
+        let (faces, cache) = ((0..99).map(triangle).collect::<String>(), Cache::default());
+        let read = |before: &str, after: &str| {
+            let mut job = Job::new("scene.pov");
+            job.original.text = Some(format!("{before} mesh {{ {faces} {after} }}").into());
+            let loaded = FrameReader::start_with(&job, &Monitor::default(), &cache)
+                .unwrap()
+                .next()
+                .unwrap()
+                .unwrap();
+            let crate::shape::Shape::Mesh(mesh) = &loaded.world.program.instances[0].shape else {
+                panic!()
+            };
+            mesh.clone()
+        };
+        let first = read("", "scale 2");
+        assert!(Arc::ptr_eq(&first, &read("background { rgb 1 }", "scale 3")));
+        assert_eq!(read("", &triangle(-1)).data.faces.len(), 100);
+    }
 }

@@ -128,9 +128,9 @@ pub struct HeightField {
 
 impl HeightField {
     /// A field of flat triangles that face upwards, with no water.
-    pub fn new(grid: HeightGrid) -> Self {
+    pub fn new(grid: impl Into<Arc<HeightGrid>>) -> Self {
         Self {
-            grid: Arc::new(grid),
+            grid: grid.into(),
             water_level: f64::NEG_INFINITY,
             normals: HeightNormals::Flat,
             flat_normal_y: 1.0,

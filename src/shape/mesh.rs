@@ -1,18 +1,19 @@
 //! An indexed triangle mesh with a tree of its own: the lower level of the two-level BVH.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::bvh::Bvh;
 use super::{Geometry, Hit, SlotWeights, triangle};
 use crate::math::{Bounds, Ray};
+use crate::source::Cache;
 
 /// In place of an index: a flat face, a face without uv, or the object's own texture.
 pub const NO_INDEX: u32 = u32::MAX;
 
 /// Values at the corners of faces.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Indexed<T> {
     pub values: Vec<T>,
     /// For each face, indices into `values`; faces past the end, or with [`NO_INDEX`], have none.
@@ -33,7 +34,7 @@ impl<T: Copy> Indexed<T> {
 }
 
 /// What a front end gives to make a mesh. It has checked that every index is in range.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct MeshData {
     pub positions: Vec<Vec3>,
     /// The normal of face (a, b, c) is `(c − a) × (b − a)`.
@@ -64,6 +65,18 @@ impl Mesh {
         let corners = data.faces.as_flattened().iter().map(|&i| data.positions[i as usize]);
         let bounds = Bounds::of_points(corners.map(|corner| corner.as_dvec3()));
         Self { data, bounds, tree: OnceLock::new() }
+    }
+
+    /// The mesh of this data. An equal one from an earlier frame comes with its tree built, and is already on the GPU.
+    pub fn shared(data: MeshData, cache: &Cache) -> Arc<Self> {
+        let sample = data.positions.iter().step_by(data.positions.len() / 16 + 1);
+        let key = (
+            data.faces.len(),
+            sample.map(|point| point.to_array().map(f32::to_bits)).collect::<Vec<_>>(),
+        );
+        cache
+            .find(&key, |known: &Self| known.data == data)
+            .unwrap_or_else(|| cache.insert(key, Self::new(data)))
     }
 
     /// The tree over the faces. It is built on first use, so an unused mesh costs nothing.

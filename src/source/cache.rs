@@ -4,9 +4,10 @@
 //! collision of hashes costs time but never shows the wrong thing.
 
 use std::any::{Any, TypeId};
+use std::convert::Infallible;
 use std::fmt;
 use std::hash::{BuildHasher, Hash};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -23,6 +24,15 @@ struct Entry {
     value: Arc<dyn Any + Send + Sync>,
     /// Whether the frame that is being read has asked for it.
     is_used: bool,
+}
+
+/// Compares by address. The weak pointer keeps that address from being used again.
+struct Identity<T>(Weak<T>);
+
+impl<T> PartialEq for Identity<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
+    }
 }
 
 impl Cache {
@@ -51,6 +61,54 @@ impl Cache {
         value
     }
 
+    /// Keeps a value in place of all others under `key`.
+    pub fn replace<T: Any + Send + Sync>(&self, key: impl Hash, value: T) {
+        self.entries()
+            .insert(slot::<T>(key), vec![Entry { value: Arc::new(value), is_used: true }]);
+    }
+
+    /// What `make` gave when it was last asked for an equal `recipe`, or else what it gives now.
+    pub fn made<Recipe, T, E>(
+        &self,
+        key: impl Hash,
+        recipe: Recipe,
+        make: impl FnOnce(&Recipe) -> Result<Arc<T>, E>,
+    ) -> Result<Arc<T>, E>
+    where
+        Recipe: Any + Send + Sync + PartialEq,
+        T: Any + Send + Sync,
+    {
+        if let Some(known) = self.find(&key, |(known, _): &(Recipe, Arc<T>)| *known == recipe) {
+            return Ok(known.1.clone());
+        }
+        let value = make(&recipe)?;
+        self.insert(key, (recipe, value.clone()));
+        Ok(value)
+    }
+
+    /// What `make` gives, which must depend on nothing but this very `source` and the `recipe`.
+    pub fn derived<Source, Recipe, T>(
+        &self,
+        source: &Arc<Source>,
+        recipe: Recipe,
+        make: impl FnOnce() -> T,
+    ) -> Arc<T>
+    where
+        Source: Any + Send + Sync,
+        Recipe: Any + Send + Sync + PartialEq,
+        T: Any + Send + Sync,
+    {
+        let recipe = (Identity(Arc::downgrade(source)), recipe);
+        let Ok(value) =
+            self.made::<_, _, Infallible>(Arc::as_ptr(source), recipe, |_| Ok(Arc::new(make())));
+        value
+    }
+
+    /// An equal value from before, with all that was derived from it; or else this one.
+    pub fn shared<T: Any + Send + Sync + PartialEq>(&self, key: impl Hash, value: T) -> Arc<T> {
+        self.find(&key, |known| *known == value).unwrap_or_else(|| self.insert(key, value))
+    }
+
     /// Ends a frame, and drops what it did not ask for. A frame that fails should not call this.
     pub fn drop_unused(&self) {
         self.entries().retain(|_, candidates| {
@@ -71,5 +129,30 @@ fn slot<T: Any>(key: impl Hash) -> (TypeId, u64) {
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Cache").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_lasts_while_each_frame_asks_for_it() {
+        let cache = Cache::default();
+        let [first, second] = ["a", "b"].map(|text| cache.shared(0, text));
+        cache.drop_unused();
+        assert!(Arc::ptr_eq(&first, &cache.shared(0, "a")));
+        cache.drop_unused();
+        assert_eq!([&first, &second].map(Arc::strong_count), [2, 1]);
+    }
+
+    #[test]
+    fn a_derived_value_follows_its_source_and_its_recipe() {
+        let (cache, source) = (Cache::default(), Arc::new(0));
+        assert_eq!(*cache.derived(&source, 'a', || 1), 1);
+        assert_eq!(*cache.derived(&source, 'a', || 2), 1);
+        assert_eq!(*cache.derived(&source, 'b', || 3), 3);
+        drop(source);
+        assert_eq!(*cache.derived(&Arc::new(0), 'a', || 4), 4);
     }
 }

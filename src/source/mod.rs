@@ -5,8 +5,10 @@
 //! remembers what was read, which lets the viewer watch a scene and a checkpoint recognise it.
 
 mod cache;
+mod deadline;
 mod diagnostic;
 mod encoding;
+mod file;
 pub mod limits;
 mod policy;
 mod search;
@@ -15,6 +17,7 @@ mod span;
 mod watch;
 
 pub use cache::Cache;
+pub use deadline::Deadline;
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
 pub use policy::Policy;
 pub use search::SearchPath;

@@ -1,18 +1,21 @@
 //! The one door between a front end and the machine.
 
+use std::any::Any;
 use std::fmt::Display;
 use std::fs::{File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::file::OpenFile;
 use super::{
-    Cache, Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span, encoding, limits,
+    Cache, Deadline, Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span,
+    encoding,
 };
 
 /// The warnings shown for one scene; the rest are only counted.
@@ -90,8 +93,7 @@ pub struct Sources {
     warned: FxHashSet<String>,
     warnings: Vec<Diagnostic>,
     listener: Box<dyn FnMut(Notice) + Send>,
-    cancelled: Arc<AtomicBool>,
-    started: Instant,
+    deadline: Deadline,
     ticks: u32,
 }
 
@@ -107,6 +109,7 @@ impl Sources {
     pub fn new(scene: &Path, libraries: &[PathBuf], policy: Policy) -> Sources {
         Sources {
             cache: Cache::default(),
+            deadline: Deadline { limit: policy.parse_timeout, ..Deadline::default() },
             policy,
             search: SearchPath::new(libraries, scene),
             scene_folder: scene.parent().unwrap_or(Path::new("")).to_owned(),
@@ -119,8 +122,6 @@ impl Sources {
             warned: FxHashSet::default(),
             warnings: Vec::new(),
             listener: Box::new(drop),
-            cancelled: Arc::default(),
-            started: Instant::now(),
             ticks: 0,
         }
     }
@@ -132,7 +133,7 @@ impl Sources {
         cancelled: Arc<AtomicBool>,
     ) {
         self.listener = Box::new(listener);
-        self.cancelled = cancelled;
+        self.deadline.cancelled = cancelled;
     }
 
     /// The first of `names` on the search path, trying the folder `first` before it.
@@ -160,21 +161,33 @@ impl Sources {
         })
     }
 
-    /// Reads a binary file, such as an image or a font.
-    pub fn read_bytes(&mut self, path: &Path, span: Span) -> Result<Vec<u8>, Diagnostic> {
+    fn open<'p>(&mut self, path: &'p Path) -> io::Result<OpenFile<'p>> {
         if !self.files_read.iter().any(|known| known == path) {
             self.files_read.push(path.to_owned());
         }
-        let read = || {
-            self.policy.check_read(path, self.search.folders())?;
-            if path.metadata()?.len() > limits::FILE_BYTES {
-                return Err(io::Error::other("it is larger than 4 GiB"));
-            }
-            std::fs::read(path)
-        };
-        let bytes = read().map_err(|why| cannot_read(path, span, why))?;
-        self.digest.update(&(bytes.len() as u64).to_le_bytes()).update(&bytes);
-        Ok(bytes)
+        self.policy.check_read(path, self.search.folders())?;
+        OpenFile::new(path)
+    }
+
+    /// Reads a small binary file, such as a font.
+    pub fn read_bytes(&mut self, path: &Path, span: Span) -> Result<Vec<u8>, Diagnostic> {
+        let bytes = self.open(path).and_then(|mut file| file.bytes(Some(&mut self.digest)));
+        bytes.map_err(|why| cannot_read(path, span, why))
+    }
+
+    /// What `decode` makes of a file. Later frames get the same `Arc` for as long as the file stays the same.
+    ///
+    /// Each type `T` must have only one `decode`.
+    pub fn read_as<T: Any + Send + Sync>(
+        &mut self,
+        path: &Path,
+        span: Span,
+        decode: impl FnOnce(Vec<u8>) -> Result<T, Diagnostic>,
+    ) -> Result<Arc<T>, Diagnostic> {
+        let decoded = self
+            .open(path)
+            .and_then(|file| file.decoded(&self.cache, Some(&mut self.digest), decode));
+        decoded.map_err(|why| cannot_read(path, span, why))?
     }
 
     /// Reads a text file as UTF-8 with `\n` line ends, however it was saved.
@@ -186,8 +199,8 @@ impl Sources {
         let text = match self.texts.get(path) {
             Some(text) if !may_change => text.clone(),
             _ => {
-                let content = encoding::decode(self.read_bytes(path, span)?);
-                let text = self.register(path.display().to_string(), Arc::new(content));
+                let content = self.read_as(path, span, decode_text)?;
+                let text = self.register(path.display().to_string(), content);
                 self.texts.insert(path.to_owned(), text.clone());
                 text
             }
@@ -203,9 +216,9 @@ impl Sources {
         path: &Path,
         span: Span,
     ) -> Result<Text<Vec<u8>>, Diagnostic> {
-        let content = encoding::without_marks(self.read_bytes(path, span)?);
+        let content = self.read_as(path, span, |bytes| Ok(encoding::without_marks(bytes)))?;
         encoding::check(&content).map_err(|why| cannot_read(path, span, why))?;
-        Ok(self.register(path.display().to_string(), Arc::new(content)))
+        Ok(self.register(path.display().to_string(), content))
     }
 
     /// Adds text that comes from no file: standard input, a declaration, a test.
@@ -250,6 +263,22 @@ impl Sources {
         self.warnings.clear();
         for (path, content) in std::mem::take(&mut self.supplied) {
             self.supply_text(path, content);
+        }
+    }
+
+    /// Makes [`Self::load`] read those texts again that have changed, for a frame that carries on from the last.
+    pub fn forget_changed(&mut self) {
+        for path in &self.files_read {
+            let Some(text) = self.texts.get(path) else { continue };
+            let file = self
+                .policy
+                .check_read(path, self.search.folders())
+                .and_then(|()| OpenFile::new(path));
+            let now = file.and_then(|file| file.decoded(&self.cache, None, decode_text));
+            if !matches!(now, Ok(Ok(content)) if Arc::ptr_eq(&content, &text.content) || content == text.content)
+            {
+                self.texts.remove(path);
+            }
         }
     }
 
@@ -337,27 +366,17 @@ impl Sources {
     #[inline]
     pub fn tick(&mut self, span: Span) -> Result<(), Diagnostic> {
         self.ticks = self.ticks.wrapping_add(1);
-        if self.ticks.is_multiple_of(TICKS_PER_LOOK) { self.check_time(span) } else { Ok(()) }
+        if self.ticks.is_multiple_of(TICKS_PER_LOOK) { self.deadline.check(span) } else { Ok(()) }
     }
 
-    #[cold]
-    fn check_time(&self, span: Span) -> Result<(), Diagnostic> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Diagnostic::error(span, "interrupted"));
-        }
-        match self.policy.parse_timeout.filter(|limit| self.started.elapsed() > *limit) {
-            Some(limit) => Err(Diagnostic::error(
-                span,
-                format!("the scene is still being read after {limit:?}"),
-            )
-            .hint("it may loop for ever; `--parse-timeout` sets the limit")),
-            None => Ok(()),
-        }
+    /// What [`Self::tick`] watches, for work on other threads.
+    pub fn deadline(&self) -> Deadline {
+        self.deadline.clone()
     }
 
     /// Gives the next frame the whole of the time limit.
     pub fn restart_clock(&mut self) {
-        self.started = Instant::now();
+        *self.deadline.started() = Instant::now();
     }
 
     /// The files that the scene tried to read, apart from those that it wrote itself.
@@ -388,6 +407,10 @@ impl Sources {
             Some((loaded.name.as_str(), (*loaded.content).as_ref()))
         })
     }
+}
+
+fn decode_text(bytes: Vec<u8>) -> Result<String, Diagnostic> {
+    Ok(encoding::decode(bytes))
 }
 
 fn cannot_read(path: &Path, span: Span, why: impl Display) -> Diagnostic {

@@ -1,6 +1,7 @@
 //! Functions: their numbers go to the heap, and their structures to the kernel.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use super::Packer;
 use crate::expr::{Callee, ChosenNoise, Function, Query, Routine, Step};
@@ -53,9 +54,12 @@ impl Packer {
     }
 
     /// What a routine's twin gets as its `data`.
-    fn routine(&mut self, routine: &dyn Routine) -> u32 {
-        let any: &dyn Any = routine;
-        self.once(routine, |packer| match &routine.data()[..] {
+    fn routine(&mut self, routine: &Arc<dyn Routine>) -> u32 {
+        if routine.is_bulky() {
+            return self.kept_any(routine.clone(), |packer| packer.heap.extend(routine.data()));
+        }
+        let any: &dyn Any = &**routine;
+        self.once(&**routine, |packer| match &routine.data()[..] {
             _ if let Some(leaf) = any.downcast_ref() => packer.formula_leaf(leaf),
             _ if let Some(noise) = any.downcast_ref::<ChosenNoise>() => {
                 packer.generator(noise.generator())

@@ -2,11 +2,16 @@
 //!
 //! Records refer to one another by address, which is a word's index; 0 stands for "none". The
 //! device splits the array across as many bindings as its limits demand.
+//!
+//! A range of addresses may already be filled on the device, by an earlier frame ([`super::resident`]). The host then
+//! holds only the words before and after it.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::resident::Blocks;
 use crate::gpu::wgsl::record::Record;
 
 pub type Word = [u32; 4];
@@ -14,6 +19,10 @@ pub type Word = [u32; 4];
 #[derive(Debug)]
 pub struct Heap {
     words: Vec<Word>,
+    /// The addresses that `words` leaves out.
+    resident: Range<u32>,
+    /// The blocks that a later frame may find in place.
+    pub blocks: Blocks,
     /// The address of the first interned run with each hash.
     interned: FxHashMap<u64, u32>,
 }
@@ -21,18 +30,41 @@ pub struct Heap {
 impl Default for Heap {
     fn default() -> Self {
         // The null word, and the one that describes a dispatch.
-        Self { words: vec![[0; 4]; 2], interned: FxHashMap::default() }
+        Self {
+            words: vec![[0; 4]; 2],
+            resident: 0..0,
+            blocks: Blocks::default(),
+            interned: FxHashMap::default(),
+        }
     }
 }
 
 impl Heap {
-    pub fn words(&self) -> &[Word] {
-        &self.words
+    /// The words that the device lacks, in two runs, each with its address.
+    pub fn runs(&self) -> [(usize, &[Word]); 2] {
+        let (before, after) = self.words.split_at(self.resident.start as usize);
+        [(0, before), (self.resident.end as usize, after)]
     }
 
     /// The address that the next word will get.
     pub fn next(&self) -> u32 {
-        self.words.len() as u32
+        self.size() as u32
+    }
+
+    /// The number of addresses, which may be too many for 32 bits.
+    pub fn size(&self) -> usize {
+        self.words.len() + self.resident.len()
+    }
+
+    /// Leaves the addresses from the next up to `end` as the device has them.
+    pub(super) fn skip_resident(&mut self, end: u32) {
+        self.resident = self.next()..end;
+    }
+
+    /// The host's words from an address on.
+    fn words_from(&mut self, address: u32) -> &mut [Word] {
+        let skipped = if address >= self.resident.end { self.resident.len() } else { 0 };
+        &mut self.words[address as usize - skipped..]
     }
 
     pub fn push(&mut self, record: &impl Record) -> u32 {
@@ -64,6 +96,16 @@ impl Heap {
         self.push_lanes(floats.into_iter().map(f32::to_bits))
     }
 
+    /// Appends bytes four to a lane, the first in its lowest bits.
+    pub fn push_bytes(&mut self, bytes: &[u8]) -> u32 {
+        let count = bytes.len().div_ceil(size_of::<Word>());
+        // With room for the rest of a small scene, so that a huge image is not moved at once.
+        self.words.reserve(count + count / 64);
+        let address = self.extend(std::iter::repeat_n([0; 4], count));
+        bytemuck::cast_slice_mut(self.words_from(address))[..bytes.len()].copy_from_slice(bytes);
+        address
+    }
+
     /// Like [`Self::push`], but equal records share one address.
     pub fn intern(&mut self, record: &impl Record) -> u32 {
         self.intern_words(&record.words())
@@ -72,7 +114,7 @@ impl Heap {
     pub fn intern_words(&mut self, words: &[Word]) -> u32 {
         let next = self.next();
         let known = *self.interned.entry(FxBuildHasher.hash_one(words)).or_insert(next);
-        if known != next && self.words[known as usize..].starts_with(words) {
+        if known != next && self.words_from(known).starts_with(words) {
             return known;
         }
         self.extend(words.iter().copied())
@@ -85,7 +127,7 @@ impl Heap {
 
     pub fn set(&mut self, address: u32, record: &impl Record) {
         let words = record.words();
-        self.words[address as usize..][..words.len()].copy_from_slice(&words);
+        self.words_from(address)[..words.len()].copy_from_slice(&words);
     }
 }
 

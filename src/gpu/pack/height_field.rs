@@ -48,7 +48,7 @@ impl Packer {
         };
         let smooth =
             self.features.enable_if(Feature::SmoothHeights, shading != HeightShading::Flat);
-        let levels = self.once(&**grid, |packer| packer.height_grid(grid));
+        let levels = self.kept(grid, |packer| packer.height_grid(grid));
         let record = HeightFieldRecord {
             centre,
             water_level: (field.water_level as f32).max(f32::MIN),

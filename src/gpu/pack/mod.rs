@@ -12,6 +12,7 @@ pub mod interior;
 mod light;
 mod mesh;
 mod pattern;
+pub mod resident;
 pub mod scene;
 mod shape;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 
 use super::Packer;
+use super::resident::Blocks;
 use super::transport::TransportRecord;
 use super::world::PackedWorld;
 use crate::gpu::runtime::kernel::Dispatch;
@@ -81,8 +82,8 @@ record! {
 }
 
 impl Packer {
-    /// Packs everything but the [`View`].
-    pub fn scene(scene: &Scene, world: &World) -> (Self, PackedWorld) {
+    /// Packs everything but the [`View`], and but the `resident` blocks.
+    pub fn scene(scene: &Scene, world: &World, resident: Blocks) -> (Self, PackedWorld) {
         let rules = &scene.rules;
         let mut packer = Self {
             anchor: choose_anchor(scene, world),
@@ -95,6 +96,7 @@ impl Packer {
             (EYE_VOLUME_STACK_ADDRESS - packer.heap.next()) as usize,
         ));
         packer.heap.push_lanes([0; MAX_EYE_VOLUMES]);
+        packer.pack_round(resident);
         packer.noise_settings(rules.noise);
 
         packer.features.enable_if(Feature::Photons, scene.indirect.photons);

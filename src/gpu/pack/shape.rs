@@ -136,7 +136,7 @@ impl Packer {
             Of::Superellipsoid(shape) => (Shape::Superellipsoid, self.superellipsoid(shape)),
             Of::Prism(shape) => (Shape::Prism, self.prism(shape)),
             Of::Paraboloid(_) => (Shape::Paraboloid, 0),
-            Of::Mesh(shape) => (Shape::Mesh, self.shared(shape, Self::mesh)),
+            Of::Mesh(shape) => (Shape::Mesh, self.kept(shape, |packer| packer.mesh(shape))),
             Of::Polynomial(shape) => (Shape::Polynomial, self.shared(shape, Self::polynomial)),
             Of::Blob(shape) => (Shape::Blob, self.shared(shape, Self::blob)),
             Of::Lathe(shape) => (Shape::Lathe, self.shared(shape, Self::lathe)),

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pollster::FutureExt;
 use rustc_hash::FxHashMap;
 
-use super::memory::HeapBindings;
+use super::memory::{HeapBindings, ResidentBlocks};
 use crate::film::TraceError;
 use crate::gpu::Stopwatch;
 use crate::gpu::wgsl::link::Linked;
@@ -29,6 +29,8 @@ pub struct Device {
     pub queue: wgpu::Queue,
     /// If there is one, it times every dispatch.
     pub stopwatch: Option<Stopwatch>,
+    /// The meshes and images that the last frame has left for the next.
+    pub resident: ResidentBlocks,
     /// By the source and the heap's bindings, so that a new frame compiles nothing.
     pipelines: Mutex<FxHashMap<(String, HeapBindings), wgpu::ComputePipeline>>,
     /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
@@ -131,6 +133,7 @@ impl Adapter {
             handle,
             queue,
             stopwatch: None,
+            resident: ResidentBlocks::default(),
             pipelines: Mutex::default(),
             trouble,
             is_lost,

@@ -131,7 +131,7 @@ impl<'a> Kernel<'a> {
             return Err(TraceError::Unable(refusal));
         }
         features.set(Feature::Packets, likes_packets && device.has_packets());
-        let heap = HeapMemory::upload(device, heap.words(), features.has(Feature::Packets))?;
+        let heap = HeapMemory::upload(device, heap, features.has(Feature::Packets))?;
         features.set(Feature::TaskQueue, device.has_packets());
         features.generate(heap.source(device));
         features.enable_if(Feature::LoopBudget, device.adapter.has_loop_budget());

@@ -6,11 +6,14 @@
 //! which need no branches. A larger heap is mirrored in a texture, whose texels cost one call,
 //! unless the kernel shares its addresses (`shaders/lavapipe/packet.wgsl`).
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
 use wgpu::{BindingResource, BindingType, BufferUsages, TextureUsages};
 
 use super::device::Device;
 use crate::film::TraceError;
-use crate::gpu::pack::heap::Word;
+use crate::gpu::pack::heap::{Heap, Word};
+use crate::gpu::pack::resident::Blocks;
 use crate::gpu::pack::tables;
 use crate::pattern::tables::HASH_PERIOD;
 
@@ -49,14 +52,48 @@ enum Form {
     Uniform,
 }
 
-/// A copy of the heap that shaders can read.
+/// A copy of the heap that shaders can read. When it is dropped, the device keeps its blocks for the next frame.
 pub struct HeapMemory {
+    storage: HeapBuffers,
+    blocks: Blocks,
+    home: ResidentBlocks,
+}
+
+/// The buffers of a heap. Clones share them.
+#[derive(Clone, Debug)]
+pub struct HeapBuffers {
     bindings: HeapBindings,
     tables: wgpu::Buffer,
     buffers: Vec<wgpu::Buffer>,
     /// Each buffer holds `1 << shift` words.
     shift: u32,
+    /// The words that they hold together.
+    capacity: usize,
     mirror: Option<wgpu::TextureView>,
+}
+
+/// The blocks of the last heap that was dropped, with its buffers.
+#[derive(Clone, Debug, Default)]
+pub struct ResidentBlocks(Arc<Mutex<Blocks>>);
+
+impl ResidentBlocks {
+    /// Hands them to one packer, whose heap may overwrite all else in those buffers.
+    pub fn take(&self) -> Blocks {
+        std::mem::take(&mut self.lock())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Blocks> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for HeapMemory {
+    fn drop(&mut self) {
+        if self.blocks.are_worth_keeping() {
+            self.blocks.buffers = Some(self.storage.clone());
+            *self.home.lock() = std::mem::take(&mut self.blocks);
+        }
+    }
 }
 
 impl HeapBindings {
@@ -84,17 +121,75 @@ impl HeapBindings {
     }
 }
 
+impl HeapBuffers {
+    fn new(
+        device: &Device,
+        bindings: HeapBindings,
+        shift: u32,
+        capacity: usize,
+    ) -> Result<Self, TraceError> {
+        let usage = BufferUsages::STORAGE
+            | BufferUsages::UNIFORM
+            | BufferUsages::COPY_DST
+            | BufferUsages::COPY_SRC;
+        let buffer =
+            |words: usize| device.buffer(words.max(UNIFORM_WORDS) as u64 * WORD_BYTES, usage);
+        let tables = tables::words();
+        let storage = Self {
+            bindings,
+            tables: buffer(tables.len()),
+            buffers: (0..bindings.buffers)
+                .map(|part| buffer((capacity - (part << shift)).min(1 << shift)))
+                .collect(),
+            shift,
+            capacity,
+            mirror: (bindings.form == Form::Mirrored)
+                .then(|| create_mirror(device, capacity / MIRROR_SIDE)),
+        };
+        device.check()?;
+        device.queue.write_buffer(&storage.tables, 0, bytemuck::cast_slice(&tables));
+        Ok(storage)
+    }
+
+    /// Fills these buffers with as much of `earlier` as they hold, without the host.
+    fn copy_from(&self, device: &Device, earlier: &HeapBuffers) {
+        const ROW_BYTES: u64 = MIRROR_SIDE as u64 * WORD_BYTES;
+        let mut encoder = device.handle.create_command_encoder(&Default::default());
+        for (part, (from, to)) in earlier.buffers.iter().zip(&self.buffers).enumerate() {
+            let bytes = from.size().min(to.size());
+            encoder.copy_buffer_to_buffer(from, 0, to, 0, bytes);
+            let Some(mirror) = &self.mirror else { continue };
+            let layout = wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(ROW_BYTES as u32),
+                ..Default::default()
+            };
+            let origin =
+                wgpu::Origin3d { x: 0, y: ((part << self.shift) / MIRROR_SIDE) as u32, z: 0 };
+            encoder.copy_buffer_to_texture(
+                wgpu::TexelCopyBufferInfo { buffer: from, layout },
+                wgpu::TexelCopyTextureInfo { origin, ..mirror.texture().as_image_copy() },
+                wgpu::Extent3d {
+                    width: MIRROR_SIDE as u32,
+                    height: (bytes / ROW_BYTES) as u32,
+                    ..Default::default()
+                },
+            );
+        }
+        device.queue.submit([encoder.finish()]);
+    }
+}
+
 impl HeapMemory {
-    /// Copies the words to the device, for a kernel that may or may not share its addresses.
-    pub fn upload(device: &Device, words: &[Word], has_packets: bool) -> Result<Self, TraceError> {
-        let limits = device.handle.limits();
+    /// Copies to the device what it lacks of the heap, for a kernel that may or may not share its addresses.
+    pub fn upload(device: &Device, mut heap: Heap, has_packets: bool) -> Result<Self, TraceError> {
+        let (limits, size) = (device.handle.limits(), heap.size());
         let largest = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
         let shift = (largest / WORD_BYTES).ilog2().min(26);
-        let parts = words.chunks(1 << shift);
+        let buffers = size.div_ceil(1 << shift);
         let most = (limits.max_storage_buffers_per_shader_stage as usize)
             .saturating_sub(FIXED_BINDINGS + 1);
-        if parts.len() > most || words.len() > i32::MAX as usize {
-            let megabytes = size_of_val(words) >> 20;
+        if buffers > most || size > i32::MAX as usize {
+            let megabytes = (size * size_of::<Word>()) >> 20;
             return Err(TraceError::Unable(format!(
                 "the scene needs {megabytes} MB, more than this GPU can bind"
             )));
@@ -102,48 +197,54 @@ impl HeapMemory {
 
         let is_software = device.adapter.is_software();
         let likes_uniform = is_software && limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES;
-        let form = match words.len() {
-            ..=UNIFORM_WORDS if likes_uniform => Form::Uniform,
-            count if is_software && !has_packets && count <= MIRROR_SIDE.pow(2) => Form::Mirrored,
-            _ => Form::Storage,
+        let (form, room) = match size {
+            ..=UNIFORM_WORDS if likes_uniform => (Form::Uniform, UNIFORM_WORDS),
+            _ if is_software && !has_packets && size <= MIRROR_SIDE.pow(2) => {
+                (Form::Mirrored, MIRROR_SIDE.pow(2))
+            }
+            _ => (Form::Storage, usize::MAX),
         };
-        let buffer = |part: &[Word]| {
-            let usage = BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-            device.buffer(UNIFORM_BYTES.max(size_of_val(part) as u64), usage)
+        let bindings = HeapBindings { has_uniform_tables: likes_uniform, form, buffers };
+        let storage = match heap.blocks.buffers.take() {
+            Some(earlier) if earlier.bindings == bindings && earlier.capacity >= size => earlier,
+            earlier => {
+                // The next frame's own records will follow the blocks.
+                let spare =
+                    if heap.blocks.are_worth_keeping() { size / 32 + UNIFORM_WORDS } else { 0 };
+                let capacity =
+                    (size + spare).next_multiple_of(MIRROR_SIDE).min(room).min(buffers << shift);
+                let storage = HeapBuffers::new(device, bindings, shift, capacity)?;
+                earlier.iter().for_each(|earlier| storage.copy_from(device, earlier));
+                storage
+            }
         };
-        let tables = tables::words();
-        let memory = Self {
-            bindings: HeapBindings {
-                has_uniform_tables: likes_uniform,
-                form,
-                buffers: parts.len(),
-            },
-            tables: buffer(&tables),
-            buffers: parts.map(buffer).collect(),
-            shift,
-            mirror: (form == Form::Mirrored)
-                .then(|| create_mirror(device, words.len().div_ceil(MIRROR_SIDE))),
-        };
-        device.check()?;
-        device.queue.write_buffer(&memory.tables, 0, bytemuck::cast_slice(&tables));
+        let mut memory = Self { storage, blocks: Blocks::default(), home: device.resident.clone() };
         let step = UPLOAD_WORDS.min(1 << shift);
-        for (index, part) in words.chunks(step).enumerate() {
-            memory.write(device, index * step, part);
-            device.queue.submit([]);
-            device.wait()?;
+        for (mut address, mut words) in heap.runs() {
+            while !words.is_empty() {
+                let (part, rest) = words.split_at(words.len().min(step - address % step));
+                memory.write(device, address, part);
+                (address, words) = (address + part.len(), rest);
+                if !words.is_empty() {
+                    device.queue.submit([]);
+                    device.wait()?;
+                }
+            }
         }
-        device.check().map(|()| memory)
+        device.check()?;
+        memory.blocks = heap.blocks;
+        Ok(memory)
     }
 
     /// Replaces words that lie in one buffer.
     pub fn write(&self, device: &Device, mut address: usize, mut words: &[Word]) {
-        let offset = (address % (1 << self.shift)) as u64 * WORD_BYTES;
+        let offset = (address % (1 << self.storage.shift)) as u64 * WORD_BYTES;
         device.queue.write_buffer(
-            &self.buffers[address >> self.shift],
+            &self.storage.buffers[address >> self.storage.shift],
             offset,
             bytemuck::cast_slice(words),
         );
-        let Some(mirror) = &self.mirror else { return };
+        let Some(mirror) = &self.storage.mirror else { return };
         while !words.is_empty() {
             let (x, y) = (address % MIRROR_SIDE, address / MIRROR_SIDE);
             let (row, rest) = words.split_at(words.len().min(MIRROR_SIDE - x));
@@ -160,25 +261,29 @@ impl HeapMemory {
 
     /// How it is bound.
     pub fn bindings(&self) -> HeapBindings {
-        self.bindings
+        self.storage.bindings
     }
 
     /// What is bound after the fixed bindings, in order.
     pub fn resources(&self) -> impl Iterator<Item = BindingResource<'_>> {
-        let size = self.tables.size() / self.bindings.table_bindings() as u64;
+        let size = self.storage.tables.size() / self.storage.bindings.table_bindings() as u64;
         let table = move |offset| {
             let size = wgpu::BufferSize::new(size);
-            BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.tables, offset, size })
+            BindingResource::Buffer(wgpu::BufferBinding {
+                buffer: &self.storage.tables,
+                offset,
+                size,
+            })
         };
-        let tables = (0..self.tables.size()).step_by(size as usize).map(table);
-        let buffers = self.buffers.iter().map(wgpu::Buffer::as_entire_binding);
-        tables.chain(buffers).chain(self.mirror.as_ref().map(BindingResource::TextureView))
+        let tables = (0..self.storage.tables.size()).step_by(size as usize).map(table);
+        let buffers = self.storage.buffers.iter().map(wgpu::Buffer::as_entire_binding);
+        tables.chain(buffers).chain(self.storage.mirror.as_ref().map(BindingResource::TextureView))
     }
 
     /// Replacements for declarations of `shaders/runtime` and `shaders/pattern/tables.wgsl`.
     pub fn source(&self, device: &Device) -> String {
         let (HeapBindings { has_uniform_tables, form, buffers }, shift) =
-            (self.bindings, self.shift);
+            (self.storage.bindings, self.storage.shift);
         // Two 64-bit numbers cost a software adapter less than four 32-bit ones.
         let is_wide = device.handle.features().contains(wgpu::Features::SHADER_INT64);
         let (word, lanes) = match is_wide {
@@ -213,7 +318,7 @@ impl HeapMemory {
                 source += &reader(&format!("table_{name}"), &format!("word = {name}_words[at];\n"));
             }
         }
-        let first = FIXED_BINDINGS + self.bindings.table_bindings();
+        let first = FIXED_BINDINGS + self.storage.bindings.table_bindings();
         let mut reads = String::new();
         for part in 0..buffers {
             source += &declare(first + part, &format!("heap_{part}"), form == Form::Uniform);

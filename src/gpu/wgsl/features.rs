@@ -253,6 +253,13 @@ impl Features {
         self.constants.get(&constant).copied().unwrap_or(0)
     }
 
+    /// Adds the switches, tags and constants of `other`.
+    pub fn include(&mut self, other: &Features) {
+        self.switches.extend(&other.switches);
+        self.tags.extend(&other.tags);
+        other.constants.iter().for_each(|(&constant, &value)| self.raise(constant, value));
+    }
+
     /// Adds WGSL. Its declarations replace earlier ones of the same names.
     pub fn generate(&mut self, source: String) {
         self.generated.push(source);

@@ -1,6 +1,6 @@
 //! The five kinds of light.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -56,7 +56,7 @@ enum Kind {
     },
     DepthMapped {
         view: Viewpoint,
-        depths: Option<Rc<Raster>>,
+        depths: Option<Arc<Raster>>,
     },
 }
 

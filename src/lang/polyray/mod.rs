@@ -27,6 +27,7 @@ pub use setup::{Choices, Setting};
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use self::builder::SceneBuilder;
 use self::definitions::Definitions;
@@ -53,7 +54,7 @@ struct Memory {
     /// The start of the frames' file names, and where the scene gives it.
     outfile: Option<(Rc<str>, Span)>,
     tokens: FxHashMap<FileId, Rc<[Token]>>,
-    rasters: FxHashMap<PathBuf, Rc<Raster>>,
+    rasters: FxHashMap<PathBuf, Arc<Raster>>,
 }
 
 /// Reads the frames of a scene in order. Each depends on those before it.
@@ -84,7 +85,13 @@ impl<'s> Reader<'s> {
                 .into_iter()
                 .flat_map(|(width, height)| [Setting::Width(width), Setting::Height(height)]),
         );
-        let memory = Memory { setup: Setup::default().with(&defaults), ..Memory::default() };
+        let context = Context {
+            cache: sources.cache.clone(),
+            deadline: sources.deadline(),
+            ..Context::default()
+        };
+        let memory =
+            Memory { context, setup: Setup::default().with(&defaults), ..Memory::default() };
         let mut reader = Self {
             sources,
             texts,
@@ -104,8 +111,8 @@ impl<'s> Reader<'s> {
         }
         self.memory.definitions.end_frame();
         self.memory.context.objects.clear();
-        // An image that nothing holds on to is read again, since an earlier frame may have written it.
-        self.memory.rasters.retain(|_, raster| Rc::strong_count(raster) > 1);
+        self.memory.rasters.clear();
+        self.sources.forget_changed();
         self.run()?;
         Ok(true)
     }

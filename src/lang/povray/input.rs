@@ -156,15 +156,27 @@ impl Input {
 
     /// Hands `scan` the text from a token of the file being read, and goes on after the bytes that it has taken, if
     /// any.
-    pub fn scan_from(&mut self, token: Span, scan: impl FnOnce(&[u8]) -> usize) -> bool {
-        let Role::File { text, lexed_to, .. } = &mut self.top.role else { return false };
+    pub fn scan_from(&mut self, token: Span, scan: impl FnOnce(&[u8]) -> usize) -> Option<Span> {
+        let Role::File { text, lexed_to, .. } = &mut self.top.role else { return None };
         let start = token.range().start;
         let taken =
             if text.file == token.file { scan(&text.content.as_bytes()[start..]) } else { 0 };
         if taken > 0 {
             (*lexed_to, self.top.position) = (start + taken, self.top.tape.lexemes.len());
         }
-        taken > 0
+        (taken > 0).then(|| Span::new(token.file, start..start + taken))
+    }
+
+    /// Goes to the token that starts at `offset`. No directive may stand between here and there.
+    pub fn seek(&mut self, offset: usize) {
+        let place =
+            self.top.tape.lexemes.binary_search_by_key(&offset, |lexeme| lexeme.span.range().start);
+        match (place, &mut self.top.role) {
+            (Err(_), Role::File { lexed_to, .. }) => {
+                (*lexed_to, self.top.tape, self.top.position) = (offset, Rc::default(), 0)
+            }
+            (Ok(position) | Err(position), _) => self.top.position = position,
+        }
     }
 
     /// The number of frames below the one being read.

@@ -28,7 +28,7 @@ use super::scope::{Place, ScopeId, Scopes};
 use super::token::{Flaw, Lexeme, Names, Symbol, Token};
 use super::value::Value;
 use super::version::Version;
-use crate::source::{Diagnostic, FileId, Sources, Span, Text};
+use crate::source::{Deadline, Diagnostic, FileId, Sources, Span, Text};
 
 /// The result of reading some piece of a scene.
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
@@ -412,13 +412,30 @@ impl<'s> Parser<'s> {
     }
 
     /// Lets `scan` read the text from the token under the cursor on, if that comes straight from a file. It returns
-    /// the number of bytes that it has dealt with, and tokens go on from there.
-    pub fn scan_text(&mut self, scan: impl FnOnce(&[u8]) -> usize) {
-        if let Some(lexeme) = self.ahead
-            && self.input.scan_from(lexeme.span, scan)
-        {
+    /// the number of bytes that it has dealt with, and tokens go on from there. Gives those bytes, if there are any.
+    pub fn scan_text(
+        &mut self,
+        scan: impl FnOnce(&[u8], &Deadline) -> usize,
+    ) -> Result<Option<Span>> {
+        let (Some(Lexeme { span, .. }), deadline) = (self.ahead, self.sources.deadline()) else {
+            return Ok(None);
+        };
+        let bytes = self.input.scan_from(span, |text| scan(text, &deadline));
+        if bytes.is_some() {
             self.skip();
         }
+        deadline.check(span).map(|()| bytes)
+    }
+
+    /// The whole text that a span points into.
+    pub fn text_of(&self, span: Span) -> Option<Text> {
+        self.texts.get(&span.file).cloned()
+    }
+
+    /// Goes on from another token of the file or recording that is being read; see [`Input::seek`].
+    pub fn seek(&mut self, offset: usize) {
+        self.ahead = None;
+        self.input.seek(offset);
     }
 
     /// The value of `clock`.

@@ -1,5 +1,7 @@
 //! Images and voxel grids.
 
+use std::sync::Arc;
+
 use glam::{UVec2, UVec4, Vec2, Vec4};
 
 use super::pigment::Rgbft;
@@ -11,16 +13,17 @@ use crate::math::GREY_WEIGHTS;
 use crate::pattern::density::{DensityGrid, VoxelFilter};
 use crate::pattern::image::{Channel, ImageMap, Interpolation};
 use crate::pattern::raster::Texels;
+use crate::picture::{Image, Samples};
 
 tags! {
-    enum TexelKind { Indexed, Bytes, Floats, }
+    enum TexelKind { Indexed, Levels, Floats, }
 }
 
 record! {
     struct ImageRecord {
         size: UVec2,
         texels: u32,
-        /// The colours of indices, or a word for the level of each byte.
+        /// The colours of indices, or a float for the level of each sample.
         palette: u32,
         format: u32,
         wrapping: u32,
@@ -40,6 +43,10 @@ record! {
         index_count: f32,
         /// The grey and the transmit outside the image.
         outside: f32,
+        pixel_bytes: u32,
+        /// Where a pixel's red, green, blue and alpha begin, in bits. An alpha at 0 is none.
+        channel_shifts: UVec4,
+        largest_sample: u32,
     }
 }
 
@@ -49,6 +56,7 @@ record! {
         size: UVec4,
         before_first: UVec4,
         samples: u32,
+        sample_bytes: u32,
     }
 }
 
@@ -82,27 +90,25 @@ impl Packer {
     }
 
     fn image_record(&mut self, image: &ImageMap) -> ImageRecord {
-        let raster = &*image.raster;
-        let texels = self.once(raster, |packer| match &raster.texels {
-            Texels::Indexed { indices, .. } => packer.heap.push_lanes(
-                indices
-                    .chunks(4)
-                    .map(|four| four.iter().rfold(0, |lane, &byte| lane << 8 | u32::from(byte))),
+        let raster = &image.raster;
+        let (texels, palette) = match &raster.texels {
+            Texels::Indexed { image, palette } => (
+                self.samples(image),
+                self.once(&**raster, |packer| {
+                    packer.heap.push_all(palette.iter().copied().map(Rgbft::from))
+                }),
             ),
-            Texels::Bytes { rgba, .. } => {
-                packer.heap.push_lanes(rgba.iter().copied().map(u32::from_le_bytes))
-            }
-            Texels::Floats(rgba) => packer.heap.extend(rgba.iter().copied().map(float_word)),
-        });
-        let palette = self.once(&raster.texels, |packer| match &raster.texels {
-            Texels::Indexed { palette, .. } => {
-                packer.heap.push_all(palette.iter().copied().map(Rgbft::from))
-            }
-            Texels::Bytes { levels, .. } => {
-                packer.heap.extend(levels.iter().map(|&level| float_word([level; 4])))
-            }
-            Texels::Floats(_) => 0,
-        });
+            Texels::Levels { image, levels } => (
+                self.samples(image),
+                self.once(&**raster, |packer| packer.heap.push_floats(levels.iter().copied())),
+            ),
+            Texels::Floats(rgba) => (
+                self.kept(raster, |packer| {
+                    packer.heap.extend(rgba.iter().copied().map(float_word))
+                }),
+                0,
+            ),
+        };
         let filter_width = match image.interpolation {
             Interpolation::Nearest => 1,
             Interpolation::Bilinear | Interpolation::InverseDistance => 2,
@@ -115,7 +121,7 @@ impl Packer {
             palette,
             format: self.tag(match raster.texels {
                 Texels::Indexed { .. } => TexelKind::Indexed,
-                Texels::Bytes { .. } => TexelKind::Bytes,
+                Texels::Levels { .. } => TexelKind::Levels,
                 Texels::Floats(_) => TexelKind::Floats,
             }),
             wrapping: self.wrapping(image.wrapping),
@@ -127,23 +133,48 @@ impl Packer {
             premultiplied: image.premultiplied,
             added: image.added_transparency.as_vec2(),
             outside: 1.0,
-            ..ImageRecord::default()
+            ..pixel_layout(&raster.texels)
         }
     }
 
+    /// An image's samples, in its own bits.
+    fn samples(&mut self, image: &Arc<Image>) -> u32 {
+        self.kept(image, |packer| {
+            packer.heap.push_bytes(match &image.samples {
+                Samples::U8(samples) => samples,
+                Samples::U16(samples) => bytemuck::cast_slice(samples),
+                Samples::F32(samples) => bytemuck::cast_slice(samples),
+            })
+        })
+    }
+
     /// For `density_value`.
-    pub(super) fn density_grid(&mut self, grid: &DensityGrid, filter: VoxelFilter) -> u32 {
+    pub(super) fn density_grid(&mut self, grid: &Arc<DensityGrid>, filter: VoxelFilter) -> u32 {
         let width = match filter {
             VoxelFilter::Nearest => 1,
             VoxelFilter::Linear => 2,
             VoxelFilter::Cubic => 4,
         };
-        let samples =
-            self.once(grid, |packer| packer.heap.push_floats(grid.samples().iter().copied()));
+        let (bytes, sample_bytes) = grid.samples();
+        let samples = self.kept(grid, |packer| packer.heap.push_bytes(bytes));
         self.heap.intern(&DensityRecord {
             size: grid.size().extend(width),
             before_first: grid.before_first().extend(0),
             samples,
+            sample_bytes: sample_bytes as u32,
         })
+    }
+}
+
+/// A record with only the fields that find the samples within a pixel.
+fn pixel_layout(texels: &Texels) -> ImageRecord {
+    let Texels::Levels { image, levels } = texels else { return ImageRecord::default() };
+    let ([red, green, blue], bits) = (image.layout.colour_channels(), levels.len().ilog2());
+    let channels = [red, green, blue, image.layout.alpha_channel().unwrap_or(0)];
+    ImageRecord {
+        pixel_bytes: image.layout.channels() as u32 * bits / 8,
+        channel_shifts: UVec4::from(channels.map(|channel| channel as u32 * bits)),
+        largest_sample: levels.len() as u32 - 1,
+        ..ImageRecord::default()
     }
 }

@@ -1,5 +1,7 @@
 //! Translating a function's tape to statements, with its numbers set aside for the heap.
 
+use std::sync::Arc;
+
 use super::role::lane;
 use super::{Call, Role, Statement, Structure};
 use crate::expr::{Callee, Function, MAX_REPEATS, Op, Query, Routine, Step};
@@ -15,7 +17,7 @@ constants! {
 pub fn translate(
     role: &Role,
     function: &Function,
-    pack: &mut dyn FnMut(&dyn Routine) -> u32,
+    pack: &mut dyn FnMut(&Arc<dyn Routine>) -> u32,
 ) -> (Structure, Vec<u32>) {
     let presets = role.preset_count();
     let mut body = Body::new(lane, pack);
@@ -56,11 +58,14 @@ struct Body<'a> {
     lanes: Vec<u32>,
     /// The expression for the lane with an index.
     lane_name: fn(usize) -> String,
-    pack: &'a mut dyn FnMut(&dyn Routine) -> u32,
+    pack: &'a mut dyn FnMut(&Arc<dyn Routine>) -> u32,
 }
 
 impl<'a> Body<'a> {
-    fn new(lane_name: fn(usize) -> String, pack: &'a mut dyn FnMut(&dyn Routine) -> u32) -> Self {
+    fn new(
+        lane_name: fn(usize) -> String,
+        pack: &'a mut dyn FnMut(&Arc<dyn Routine>) -> u32,
+    ) -> Self {
         Self { code: Structure::default(), lanes: Vec::new(), lane_name, pack }
     }
 
@@ -87,7 +92,7 @@ impl<'a> Body<'a> {
         let count = callee.result_count();
         let (name, addresses, is_large) = match callee {
             Callee::Routine(routine) => {
-                (routine.shader_name().into(), vec![(self.pack)(&**routine)], !routine.is_small())
+                (routine.shader_name().into(), vec![(self.pack)(routine)], !routine.is_small())
             }
             Callee::Repeat(body) => {
                 let (name, addresses) = self.outline(body);

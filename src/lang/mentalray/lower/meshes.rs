@@ -123,7 +123,7 @@ impl Tailor<'_> {
                 self.add(&mut parts, &mesh, |_| &surface.displace_approximation, surface.span)?;
             }
         }
-        Ok(parts.into_iter().map(|data| Arc::new(Mesh::new(data))).collect())
+        Ok(parts.into_iter().map(|data| Mesh::shared(data, &self.sources.cache)).collect())
     }
 
     /// Adds triangles, and displaces those whose material says so. `approximation` takes a face's index.

@@ -9,7 +9,7 @@ use super::super::database::{Element, Texture};
 use super::{Look, Node, Role};
 use crate::expr::{Scalar, Vector};
 use crate::pattern::image::{ImageMap, Interpolation};
-use crate::pattern::raster::{Raster, Texels};
+use crate::pattern::raster::Raster;
 use crate::picture::{Image, Samples};
 use crate::scene::material::formula::Leaf;
 use crate::source::{Diagnostic, Sources};
@@ -114,7 +114,7 @@ pub fn lookup<'g>(node: Node<'_, 'g>) -> Look<'g> {
             let image = images.entry(name.to_owned()).or_insert_with(|| {
                 let raster =
                     raster(texture, stage.options.gamma, &mut network.sources.borrow_mut());
-                let raster = Arc::new(raster.map_err(|fault| network.fail(fault)).ok()??);
+                let raster = raster.map_err(|fault| network.fail(fault)).ok()??;
                 Some(Arc::new(Leaf::Image(
                     ImageMap { interpolation: Interpolation::Bilinear, ..ImageMap::new(raster) },
                     0,
@@ -144,18 +144,23 @@ fn raster(
     texture: &Texture,
     gamma: f64,
     sources: &mut Sources,
-) -> Result<Option<Raster>, Diagnostic> {
+) -> Result<Option<Arc<Raster>>, Diagnostic> {
     match texture {
         Texture::File { name, path, span } => {
             let path = path.clone().map_or_else(|| sources.locate(name, &[], *span), Ok)?;
             let image = Image::read(sources, &path, *span)?;
             let power = if matches!(image.samples, Samples::F32(_)) { 1.0 } else { gamma as f32 };
-            Ok(Some(Raster::new(&image, |level| level.powf(power))))
+            Ok(Some(
+                sources
+                    .cache
+                    .derived(&image, power, || Raster::new(&image, |level| level.powf(power))),
+            ))
         }
         Texture::Pixels { width, height, colours } => {
-            let (width, height) = (*width as usize, *height as usize);
-            let texels = Texels::Floats(colours.chunks(width).rev().flatten().copied().collect());
-            Ok(Some(Raster { width, height, texels }))
+            let texels = colours.chunks(*width as usize).rev().flatten().copied().collect();
+            Ok(Some(
+                sources.cache.shared((width, height), Raster::of_floats(*width as usize, texels)),
+            ))
         }
         Texture::Procedural(_) => Ok(None),
     }

@@ -13,7 +13,7 @@ use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
 use crate::lang::polyray::object::Object;
 use crate::lang::polyray::timeline::Timeline;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Cache, Deadline, Diagnostic, Span};
 
 /// The steps of one evaluation. An array whose index is only known while rendering is evaluated whole.
 const MAX_STEPS: usize = 1 << 23;
@@ -27,6 +27,9 @@ pub struct Context {
     pub objects: Vec<Rc<Object>>,
     /// Warnings that have yet to be shown.
     pub warnings: Vec<Diagnostic>,
+    /// The cache and the deadline of the scene's sources, for shapes that are made while it is lowered.
+    pub cache: Cache,
+    pub deadline: Deadline,
 }
 
 /// The run-time variables.

@@ -1,8 +1,6 @@
 //! Images as colours, indices, heights and bumps. Row 0 is the bottom, and there is no filtering.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
@@ -45,14 +43,14 @@ impl Projection {
 
 /// An image, with the tables that shaders read made on first use.
 pub struct Raster {
-    image: Image,
-    colours: OnceCell<Arc<Texels>>,
-    heights: OnceCell<Arc<Texels>>,
+    image: Arc<Image>,
+    colours: OnceLock<Arc<Texels>>,
+    heights: OnceLock<Arc<Texels>>,
 }
 
 impl Raster {
-    pub fn new(image: Image) -> Self {
-        Self { image, colours: OnceCell::new(), heights: OnceCell::new() }
+    pub fn new(image: Arc<Image>) -> Self {
+        Self { image, colours: OnceLock::new(), heights: OnceLock::new() }
     }
 
     /// Columns and rows.
@@ -81,7 +79,7 @@ impl Raster {
     fn packed_at(&self, column: usize, row: usize) -> Option<u16> {
         let Image {
             samples: Samples::U16(words), layout: Layout::Packed555, width, height, ..
-        } = &self.image
+        } = &*self.image
         else {
             return None;
         };
@@ -158,7 +156,7 @@ impl Raster {
 }
 
 /// The colour in a direction from the middle of a cube of images.
-pub fn environment<'g>(faces: &[Rc<Raster>; 6], direction: Vector<'g>) -> Value<'g> {
+pub fn environment<'g>(faces: &[Arc<Raster>; 6], direction: Vector<'g>) -> Value<'g> {
     let Vector { x, y, z } = direction;
     let largest = direction.map(Scalar::abs).max_element();
     let views =
@@ -208,6 +206,10 @@ impl Routine for Texels {
 
     fn shader_name(&self) -> &'static str {
         if self.are_floats { "texel_float" } else { "texel_bytes" }
+    }
+
+    fn is_bulky(&self) -> bool {
+        true
     }
 
     /// A word with the width and height, then four pixels to the word.

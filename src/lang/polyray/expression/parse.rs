@@ -3,6 +3,7 @@
 //! Comparisons are read only inside parentheses and definitions, which is what tells them from a vector's brackets.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::{DVec3, DVec4};
 
@@ -82,17 +83,18 @@ impl Parser<'_> {
     }
 
     /// Reads the name of an image file, and the file.
-    pub fn raster(&mut self) -> Result<Rc<Raster>> {
+    pub fn raster(&mut self) -> Result<Arc<Raster>> {
         let (name, span) = self.text()?;
         self.raster_named(&name, span)
     }
 
-    fn raster_named(&mut self, name: &str, span: Span) -> Result<Rc<Raster>> {
+    fn raster_named(&mut self, name: &str, span: Span) -> Result<Arc<Raster>> {
         let path = self.sources.locate(name, &[], span)?;
         if let Some(raster) = self.memory.rasters.get(&path) {
             return Ok(raster.clone());
         }
-        let raster = Rc::new(Raster::new(Image::read(self.sources, &path, span)?));
+        let image = Image::read(self.sources, &path, span)?;
+        let raster = self.sources.cache.derived(&image, (), || Raster::new(image.clone()));
         self.memory.rasters.insert(path, raster.clone());
         Ok(raster)
     }

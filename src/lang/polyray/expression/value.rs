@@ -1,6 +1,7 @@
 //! What expressions evaluate to.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::DVec4;
 
@@ -17,9 +18,9 @@ pub enum Constant {
     Text(Rc<str>),
     /// Its elements are evaluated when they are asked for.
     Array(Rc<[Expression]>),
-    Image(Rc<Raster>),
+    Image(Arc<Raster>),
     /// The faces +x, −x, +y, −y, +z, −z.
-    Environment(Rc<[Rc<Raster>; 6]>),
+    Environment(Rc<[Arc<Raster>; 6]>),
     ColourMap(Rc<ColourMap>),
 }
 

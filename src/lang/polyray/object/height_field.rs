@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3, Vec3};
 use rayon::prelude::*;
@@ -10,14 +11,15 @@ use super::chart::ChartKind;
 use super::shape::Z_FROM_Y;
 use super::tessellate::{MAX_VERTICES, add_face};
 use super::{Exact, LazyExact};
+use crate::expr::Function;
 use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Expression, Place, Sampler};
 use crate::lang::polyray::parser::Parser;
-use crate::shape::{HeightField, HeightGrid, HeightNormals, Mesh, MeshData};
-use crate::source::{Diagnostic, Span, limits};
+use crate::shape::{HeightField, HeightGrid, HeightNormals, Mesh, MeshData, Shape};
+use crate::source::{Cache, Diagnostic, Span, limits};
 
 /// What the heights are measured from.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Ground {
     /// The rectangle between two corners in x and z.
     Flat([DVec2; 2]),
@@ -40,9 +42,23 @@ impl Ground {
 }
 
 /// Heights in rows from the bottom.
+#[derive(PartialEq)]
 struct Samples {
     size: [usize; 2],
     heights: Vec<f32>,
+    /// Whether some were not numbers, and have been set to 0.
+    has_holes: bool,
+}
+
+impl Samples {
+    fn new(size: [usize; 2], mut heights: Vec<f32>) -> Self {
+        let holes = heights
+            .iter_mut()
+            .filter(|height| !height.is_finite())
+            .map(|height| *height = 0.0)
+            .count();
+        Self { size, heights, has_holes: holes > 0 }
+    }
 }
 
 /// The u and v of the sample with this number.
@@ -52,7 +68,7 @@ fn uv_of(at: usize, [columns, rows]: [usize; 2]) -> DVec2 {
 }
 
 /// Heights that are worked out when a frame needs them, so that a frame that is only read costs little.
-type Heights = Box<dyn FnOnce() -> Vec<f32>>;
+type Heights = Box<dyn FnOnce(&Cache) -> Result<Arc<Samples>>>;
 
 impl Parser<'_> {
     /// Reads what follows `word`, which is one of the twelve words with `height_` in them.
@@ -75,46 +91,52 @@ impl Parser<'_> {
             )
             .map(|()| [columns, rows]),
         };
-        let (size, heights): (_, Heights) = if word.ends_with("_fn") {
+        let heights: Heights = if word.ends_with("_fn") {
             let size = checked(self.numbers()?.map(|side| side as usize))?;
             let mut expression = self.next(Self::expression)?;
             if matches!(ground, Ground::Flat(_)) && self.eat(",") {
                 ground = self.rectangle(&expression)?;
                 expression = self.next(Self::expression)?;
             }
-            (size, self.heights_of(&expression, ground, size)?)
+            self.heights_of(&expression, ground, size)?
         } else {
             let raster = self.raster()?;
             let size @ [columns, rows] = checked(raster.size())?;
             // Polyray forgets to smooth this one form.
             smooth &= word != "smooth_sheight_field" || self.word() == ",";
-            (
-                size,
-                Box::new(move || {
-                    (0..columns * rows)
-                        .map(|at| raster.height_at(at % columns, at / columns))
-                        .collect()
-                }),
-            )
+            Box::new(move |cache| {
+                let heights =
+                    (0..columns * rows).map(|at| raster.height_at(at % columns, at / columns));
+                Ok(cache.derived(&raster, (), || Samples::new(size, heights.collect())))
+            })
         };
         let [scale, offset] = self.optional(Self::numbers)?.unwrap_or([1.0, 128.0]);
+        let cache = self.sources.cache.clone();
         Ok(LazyCell::new(Box::new(move || {
-            let mut samples = Samples { size, heights: heights() };
-            let holes = samples
-                .heights
-                .iter_mut()
-                .filter(|height| !height.is_finite())
-                .map(|height| *height = 0.0)
-                .count();
+            let samples = heights(&cache)?;
             let field = match ground {
-                Ground::Flat(corners) => flat_field(samples, corners, smooth),
-                _ => round_field(&samples, ground, |height| offset + scale * height, smooth),
+                Ground::Flat(corners) => {
+                    let grid = || HeightGrid::new(samples.size[0], samples.heights.clone());
+                    flat_field(cache.derived(&samples, (), grid), corners, smooth)
+                }
+                _ => {
+                    let mesh =
+                        || round_field(&samples, ground, |height| offset + scale * height, smooth);
+                    let mesh = cache.derived(&samples, (ground, scale, offset, smooth), mesh);
+                    let kind = if ground == Ground::Sphere {
+                        ChartKind::SphericalField
+                    } else {
+                        ChartKind::CylindricalField
+                    };
+                    Exact::new(Shape::Mesh(mesh)).charted(kind, DAffine3::IDENTITY)
+                }
             };
-            Exact {
-                flaw: (holes > 0)
+            Ok(Exact {
+                flaw: samples
+                    .has_holes
                     .then_some("some of these heights are not numbers, and count as 0"),
                 ..field
-            }
+            })
         })))
     }
 
@@ -144,8 +166,22 @@ impl Parser<'_> {
             Place { point, world: point, uv, ..Place::default() }
         };
         if let Some(function) = sampler.function {
-            let height = move |at| function.value(&place(at).to_array()) as f32;
-            return Ok(Box::new(move || (0..count).into_par_iter().map(height).collect()));
+            let (deadline, span) = (self.sources.deadline(), expression.span());
+            return Ok(Box::new(move |cache| {
+                let sampled = |(function, ..): &(Function, Ground, [usize; 2])| {
+                    let mut heights = vec![0.0; count];
+                    heights.par_chunks_mut(size[0]).enumerate().try_for_each(
+                        |(row, heights)| {
+                            for (at, height) in (row * size[0]..).zip(heights) {
+                                *height = function.value(&place(at).to_array()) as f32;
+                            }
+                            deadline.check(span)
+                        },
+                    )?;
+                    Ok(cache.shared(size, Samples::new(size, heights)))
+                };
+                cache.made(size, (function, ground, size), sampled)
+            }));
         }
         // Random numbers must be drawn now, and in order.
         let height = |at| {
@@ -153,17 +189,13 @@ impl Parser<'_> {
             Ok(sampler.at(place(at), &mut self.memory.context)?.x as f32)
         };
         let heights = (0..count).map(height).collect::<Result<_>>()?;
-        Ok(Box::new(|| heights))
+        Ok(Box::new(move |cache| Ok(cache.shared(size, Samples::new(size, heights)))))
     }
 }
 
-fn flat_field(Samples { size, heights }: Samples, [low, high]: [DVec2; 2], smooth: bool) -> Exact {
+fn flat_field(grid: Arc<HeightGrid>, [low, high]: [DVec2; 2], smooth: bool) -> Exact {
     let normals = if smooth { HeightNormals::Ring } else { HeightNormals::Flat };
-    let field = HeightField {
-        normals,
-        flat_normal_y: -1.0,
-        ..HeightField::new(HeightGrid::new(size[0], heights))
-    };
+    let field = HeightField { normals, flat_normal_y: -1.0, ..HeightField::new(grid) };
     let extent = high - low;
     let frame = DAffine3::from_cols(
         extent.x * DVec3::X,
@@ -179,16 +211,12 @@ fn round_field(
     ground: Ground,
     radius: impl Fn(f64) -> f64,
     smooth: bool,
-) -> Exact {
+) -> Mesh {
     let [columns, rows] = samples.size;
     // Polyray finds a cylinder's normals with its rows one unit apart, and never corrects them.
-    let (kind, outward, stretch) = match ground {
-        Ground::Sphere => (ChartKind::SphericalField, DVec3::ONE, Vec3::ONE),
-        _ => (
-            ChartKind::CylindricalField,
-            DVec3::ONE.with_y(0.0),
-            Vec3::ONE.with_y(rows as f32 - 1.0),
-        ),
+    let (outward, stretch) = match ground {
+        Ground::Sphere => (DVec3::ONE, Vec3::ONE),
+        _ => (DVec3::ONE.with_y(0.0), Vec3::ONE.with_y(rows as f32 - 1.0)),
     };
     let position = |(at, &height)| {
         (ground.point(uv_of(at, samples.size))
@@ -218,9 +246,9 @@ fn round_field(
             face.iter().for_each(|&index| sums[index as usize] += face_normal(face));
         }
         data.normals.values = sums.iter().map(|sum| sum.normalize_or(Vec3::Y)).collect();
-    } else if kind == ChartKind::CylindricalField {
+    } else if ground == Ground::Cylinder {
         data.normals.values = data.faces.iter().map(face_normal).collect();
         data.normals.faces = (0..data.faces.len() as u32).map(|face| [face; 3]).collect();
     }
-    Exact::new(Mesh::new(data)).charted(kind, DAffine3::IDENTITY)
+    Mesh::new(data)
 }

@@ -156,7 +156,11 @@ impl Lowering<'_> {
                 return self.csg(operator, operands, here, object.span).map(Some);
             }
             Body::Exact(exact) => self.exact(exact, object, &here)?,
-            Body::Field(field) => self.exact(field, object, &here)?,
+            Body::Field(field) => self.exact(
+                super::LazyExact::force(field).as_ref().map_err(Clone::clone)?,
+                object,
+                &here,
+            )?,
             Body::Patch(patch) => self.patch(patch, object, &here)?,
             Body::Function(field) => self.function(field, object, &here)?,
             Body::Hypertexture if self.setup.depth_picture => return Ok(None),
@@ -251,13 +255,8 @@ impl Lowering<'_> {
                 ..self.tessellation(steps, [DVec2::ZERO, DVec2::ONE], object, here)
             };
             let mesh = plan.mesh(&sheet, self.context)?;
-            let mut lowered = self.textured(
-                mesh.into(),
-                DAffine3::IDENTITY,
-                &ChartKind::Given.into(),
-                object,
-                here,
-            )?;
+            let mut lowered =
+                self.textured(mesh, DAffine3::IDENTITY, &ChartKind::Given.into(), object, here)?;
             let mut undisplaced = scene::Object::primitive(exact.shape.clone(), object.span);
             undisplaced.transform(&(here.transform.as_traced() * exact.object_from_shape));
             lowered.extras_mut().stand_in = Some(Box::new(undisplaced));
@@ -331,7 +330,7 @@ impl Lowering<'_> {
             || similarity_scale(&here.transform.forward.matrix3).is_none()
         {
             let mesh = plan.mesh(&patch.sheet(self.context)?, self.context)?;
-            return self.textured(mesh.into(), DAffine3::IDENTITY, &chart, object, here);
+            return self.textured(mesh, DAffine3::IDENTITY, &chart, object, here);
         }
         plan.transform = Transform::default();
         let key = (
@@ -341,7 +340,7 @@ impl Lowering<'_> {
             plan.smooth,
         );
         if !self.meshes.contains_key(&key) {
-            self.meshes.insert(key, plan.mesh(&patch.sheet(self.context)?, self.context)?.into());
+            self.meshes.insert(key, plan.mesh(&patch.sheet(self.context)?, self.context)?);
         }
         self.textured(self.meshes[&key].clone(), here.transform.forward, &chart, object, here)
     }

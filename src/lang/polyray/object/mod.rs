@@ -20,6 +20,7 @@ pub use lower::{Lowered, lower};
 
 use std::cell::LazyCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec2};
 
@@ -67,7 +68,7 @@ enum Body {
     Hypertexture,
     Light(Rc<Light>),
     /// A copy of an object for each pixel, chosen by its index.
-    Grid(Rc<Raster>, Rc<[Rc<Object>]>),
+    Grid(Arc<Raster>, Rc<[Rc<Object>]>),
     /// An operator by its symbol, and its operands.
     Csg(&'static str, Rc<[Rc<Object>]>),
 }
@@ -83,8 +84,8 @@ struct Exact {
     flaw: Option<&'static str>,
 }
 
-/// A shape that is made on first use.
-type LazyExact = LazyCell<Exact, Box<dyn FnOnce() -> Exact>>;
+/// A shape that is made on first use, unless the time runs out.
+type LazyExact = LazyCell<super::Result<Exact>, Box<dyn FnOnce() -> super::Result<Exact>>>;
 
 impl Object {
     fn new(body: Body, bounds: Bounds, span: Span) -> Self {
@@ -128,7 +129,9 @@ impl Object {
     fn bounds_of_fields(&self) -> Bounds {
         let inner = match &self.body {
             _ if self.has_own_box => Bounds::EMPTY,
-            Body::Field(field) => field.bounds(),
+            Body::Field(field) => {
+                LazyExact::force(field).as_ref().map_or(Bounds::EMPTY, Exact::bounds)
+            }
             Body::Csg(_, operands) => operands
                 .iter()
                 .fold(Bounds::EMPTY, |all, operand| all.union(&operand.bounds_of_fields())),

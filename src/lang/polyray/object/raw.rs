@@ -10,7 +10,7 @@ use crate::lang::polyray::Result;
 use crate::lang::polyray::definitions::Definition;
 use crate::lang::polyray::parser::Parser;
 use crate::lang::polyray::texture::Texture;
-use crate::shape::{Mesh, MeshData, NO_INDEX};
+use crate::shape::{Mesh, MeshData, NO_INDEX, Shape};
 use crate::source::{Diagnostic, Span, Text};
 
 /// The direction of the ray that decides whether a point is inside.
@@ -64,7 +64,11 @@ impl Parser<'_> {
             data.uvs.faces.clear();
         }
         let kind = if data.uvs.values.is_empty() { ChartKind::Flat } else { ChartKind::Given };
-        Ok(Exact { chart: Chart::from(kind), palette, ..Exact::new(Mesh::new(data)) })
+        Ok(Exact {
+            chart: Chart::from(kind),
+            palette,
+            ..Exact::new(Shape::Mesh(Mesh::shared(data, &self.sources.cache)))
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use crate::lang::polyray::Result;
 use crate::lang::polyray::expression::{Context, Expression, Place, Sampler};
 use crate::lang::polyray::transform::Transform;
-use crate::shape::{Mesh, MeshData};
+use crate::shape::{Mesh, MeshData, Shape};
 use crate::source::{Span, limits};
 
 /// The vertices of one generated mesh.
@@ -29,7 +29,7 @@ pub struct Tessellation<'a> {
 }
 
 impl Tessellation<'_> {
-    pub fn mesh(&self, sheet: &Sheet, context: &mut Context) -> Result<Mesh> {
+    pub fn mesh(&self, sheet: &Sheet, context: &mut Context) -> Result<Shape> {
         let ([u_steps, v_steps], [low, high]) = (self.steps, self.range);
         limits::check(self.span, "vertices", (u_steps + 1) * (v_steps + 1), MAX_VERTICES)?;
         let samplers = self
@@ -43,6 +43,9 @@ impl Tessellation<'_> {
 
         let mut data = MeshData::default();
         for (i, j) in cells(1) {
+            if j == 0 {
+                context.deadline.check(self.span)?;
+            }
             let uv = low
                 + (high - low) * DVec2::new(i as f64 / u_steps as f64, j as f64 / v_steps as f64);
             let (point, normal) = sheet(uv);
@@ -66,7 +69,7 @@ impl Tessellation<'_> {
             add_face(&mut data, [a, b, c]);
             add_face(&mut data, [a, c, d]);
         }
-        Ok(Mesh::new(data))
+        Ok(Shape::Mesh(Mesh::shared(data, &context.cache)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! `height_field`, from an image or a function.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
@@ -31,28 +32,36 @@ fn pixel_steps(image: &Image, gamma: Option<Transfer>, column: usize, row: usize
     .clamp(0.0, STEPS - 1.0)
 }
 
-/// The heights of an image, unless it is too small. A Fractint `potential` file holds their high
-/// bytes in its left half and their low bytes in its right.
-fn grid(image: &Image, gamma: Option<Transfer>, potential: bool) -> Option<HeightGrid> {
-    let columns = if potential { image.width / 2 } else { image.width };
-    let height = |column, row| {
+/// The heights of an image. A Fractint `potential` file holds their high bytes in its left half and their low bytes in
+/// its right.
+fn grid(image: &Image, gamma: Option<Transfer>, potential: bool) -> HeightGrid {
+    let columns = columns(image, potential);
+    let height = |at: usize| {
+        let (column, row) = (at % columns, image.height - 1 - at / columns);
         let low_byte =
             if potential { pixel_steps(image, gamma, columns + column, row) / 256.0 } else { 0.0 };
         ((pixel_steps(image, gamma, column, row) + low_byte.trunc()) / STEPS) as f32
     };
-    let heights =
-        (0..image.height).rev().flat_map(|row| (0..columns).map(move |column| height(column, row)));
-    (columns >= 2 && image.height >= 2).then(|| HeightGrid::new(columns, heights.collect()))
+    HeightGrid::new(columns, (0..columns * image.height).into_par_iter().map(height).collect())
+}
+
+fn columns(image: &Image, potential: bool) -> usize {
+    if potential { image.width / 2 } else { image.width }
 }
 
 impl Parser<'_> {
     pub(super) fn height_field(&mut self, start: Span) -> Result<Object> {
         let potential = self.peek_keyword()? == Some(Keyword::Pot);
-        let Some(grid) = self.height_image(|image, gamma| grid(image, gamma, potential))? else {
+        let (image, gamma) = self.height_image()?;
+        if columns(&image, potential).min(image.height) < 2 {
             return Err(
                 self.error_since(start, "a height field needs at least two rows and two columns")
             );
-        };
+        }
+        let grid = self
+            .sources
+            .cache
+            .derived(&image, (gamma, potential), || grid(&image, gamma, potential));
         let mut field = HeightField::new(grid);
         let mut object = Object::primitive(field.clone(), start);
         loop {

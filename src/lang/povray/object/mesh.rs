@@ -3,25 +3,23 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{DVec2, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::literals::{Scanner, WORTHWHILE_RUN};
+use super::mesh_text::{Reading, TextureStatement};
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::numeric::EPSILON;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::value::declared;
-use crate::scene::{Object, Texture};
-use crate::shape::{Mesh, MeshData, NO_INDEX};
-use crate::source::Span;
+use crate::scene::Texture;
+use crate::shape::{MeshData, NO_INDEX, Triangle};
 
 /// Gives each distinct value one place in a list.
+#[derive(Default)]
 struct Places<Key>(FxHashMap<Key, u32>);
 
 impl<Key: Hash + Eq> Places<Key> {
-    fn new() -> Self {
-        Places(FxHashMap::default())
-    }
-
     fn of<T>(&mut self, key: Key, value: T, list: &mut Vec<T>) -> u32 {
         *self.0.entry(key).or_insert_with(|| {
             list.push(value);
@@ -41,52 +39,123 @@ pub fn agree([a, b, c]: [Vec3; 3]) -> bool {
     f64::from(a.distance_squared(b).max(a.distance_squared(c))) <= EPSILON
 }
 
+/// The faces so far.
+#[derive(Default)]
+struct Faces {
+    data: MeshData,
+    positions: Places<[u32; 3]>,
+    normals: Places<[u32; 3]>,
+    uvs: Places<[u64; 2]>,
+}
+
+impl Faces {
+    /// Adds a triangle, unless it has no area, and gives its number.
+    fn add(&mut self, triangle: &Triangle, uvs: Option<[DVec2; 3]>) -> Option<usize> {
+        let ([a, b, c], data) = (triangle.corners, &mut self.data);
+        if (c - a).cross(b - a) == DVec3::ZERO {
+            return None;
+        }
+        let bits = |vector: Vec3| vector.to_array().map(f32::to_bits);
+        let face = data.faces.len();
+        data.faces.push([a, b, c].map(|corner| {
+            self.positions.of(bits(corner.as_vec3()), corner.as_vec3(), &mut data.positions)
+        }));
+        if let Some(corners) = triangle
+            .normals
+            .map(|all| all.map(|normal| normal.as_vec3()))
+            .filter(|&all| !agree(all))
+        {
+            let entry = corners
+                .map(|normal| self.normals.of(bits(normal), normal, &mut data.normals.values));
+            set_entry(&mut data.normals.faces, face, entry);
+        }
+        if let Some(corners) = uvs {
+            let entry = corners.map(|uv| {
+                self.uvs.of(uv.to_array().map(f64::to_bits), uv.as_vec2(), &mut data.uvs.values)
+            });
+            set_entry(&mut data.uvs.faces, face, entry);
+        }
+        Some(face)
+    }
+}
+
+impl Scanner<'_> {
+    /// Reads a triangle that has no texture of its own.
+    fn triangle(&mut self) -> Option<(Triangle, Option<[DVec2; 3]>)> {
+        let is_smooth = self.eat_word("smooth_triangle");
+        (is_smooth || self.eat_word("triangle")).then_some(())?;
+        self.expect(b'{')?;
+        let triangle = if is_smooth {
+            let [a, at_a, b, at_b, c, at_c] = self.vectors(3)?;
+            Triangle {
+                corners: [a, b, c],
+                normals: Some([at_a, at_b, at_c].map(|normal| normal.normalize_or(DVec3::X))),
+            }
+        } else {
+            Triangle { corners: self.vectors(3)?, normals: None }
+        };
+        let uvs = if self.eat_word("uv_vectors") {
+            Some(self.vectors(2)?.map(DVec3::truncate))
+        } else {
+            None
+        };
+        self.expect(b'}').map(|()| (triangle, uvs))
+    }
+
+    /// Reads vectors with a comma between each two.
+    fn vectors<const COUNT: usize>(&mut self, width: usize) -> Option<[DVec3; COUNT]> {
+        let mut vectors = [DVec3::ZERO; COUNT];
+        for (index, vector) in vectors.iter_mut().enumerate() {
+            (index == 0 || self.eat(b',')).then_some(())?;
+            *vector = self.vector(width)?.into();
+        }
+        Some(vectors)
+    }
+}
+
 impl Parser<'_> {
     /// Reads the triangles of a mesh.
-    pub fn mesh(&mut self, start: Span) -> Result<Object> {
-        let (mut data, mut palette) = (MeshData::default(), Vec::new());
-        let (mut positions, mut normals, mut uvs, mut textures) =
-            (Places::new(), Places::new(), Places::new(), Places::new());
-        let bits = |vector: Vec3| vector.to_array().map(f32::to_bits);
+    pub(super) fn triangles(&mut self) -> Result<Reading> {
+        let (mut faces, mut reading, mut slots) =
+            (Faces::default(), Reading::default(), Places::default());
+        let mut unscanned = 0;
         while let Some(keyword @ (Keyword::Triangle | Keyword::SmoothTriangle)) =
-            self.after_mesh_options(&mut data)?
+            self.after_mesh_options(&mut faces.data)?
         {
-            self.after(Self::open)?;
-            let triangle = self.corners(keyword == Keyword::SmoothTriangle)?;
-            let corner_uvs =
-                if self.eat(Keyword::UvVectors)? { Some(self.three(Self::vector2)?) } else { None };
-            let corner_textures = self.face_textures()?;
-            self.close()?;
-            let [a, b, c] = triangle.corners;
-            if (c - a).cross(b - a) == glam::DVec3::ZERO {
+            if unscanned == 0 {
+                unscanned = WORTHWHILE_RUN;
+                reading.literals.extend(self.scan_text(|text, deadline| {
+                    let (mut scanner, mut taken) = (Scanner { text, at: 0 }, 0);
+                    while let Some((triangle, uvs)) = scanner.triangle() {
+                        taken = scanner.at;
+                        if faces
+                            .add(&triangle, uvs)
+                            .is_some_and(|face| face % 4096 == 0 && deadline.has_passed())
+                        {
+                            break;
+                        }
+                    }
+                    taken
+                })?);
                 continue;
             }
-            let face = data.faces.len();
-            data.faces.push([a, b, c].map(|corner| {
-                positions.of(bits(corner.as_vec3()), corner.as_vec3(), &mut data.positions)
-            }));
-            if let Some(corners) = triangle
-                .normals
-                .map(|all| all.map(|normal| normal.as_vec3()))
-                .filter(|&all| !agree(all))
-            {
-                let entry = corners
-                    .map(|normal| normals.of(bits(normal), normal, &mut data.normals.values));
-                set_entry(&mut data.normals.faces, face, entry);
-            }
-            if let Some(corners) = corner_uvs {
-                let entry = corners.map(|uv| {
-                    uvs.of(uv.to_array().map(f64::to_bits), uv.as_vec2(), &mut data.uvs.values)
+            unscanned -= 1;
+            self.after(Self::open)?;
+            let triangle = self.corners(keyword == Keyword::SmoothTriangle)?;
+            let uvs =
+                if self.eat(Keyword::UvVectors)? { Some(self.three(Self::vector2)?) } else { None };
+            let (start, textures) = (self.here()?, self.face_textures()?);
+            let bytes = start.to(self.span()).range();
+            self.close()?;
+            if let Some((face, textures)) = faces.add(&triangle, uvs).zip(textures) {
+                let entry = textures.map(|texture| {
+                    slots.of(Arc::as_ptr(&texture).addr(), texture, &mut reading.palette)
                 });
-                set_entry(&mut data.uvs.faces, face, entry);
-            }
-            if let Some(corners) = corner_textures {
-                let entry = corners
-                    .map(|texture| textures.of(Arc::as_ptr(&texture), texture, &mut palette));
-                set_entry(&mut data.slots, face, entry);
+                set_entry(&mut faces.data.slots, face, entry);
+                reading.textures.push(TextureStatement { bytes, slots: entry.into() });
             }
         }
-        self.finish_mesh(data, palette, start)
+        Ok(Reading { data: faces.data, ..reading })
     }
 
     fn three<T>(&mut self, read: fn(&mut Self) -> Result<T>) -> Result<[T; 3]> {
@@ -94,7 +163,7 @@ impl Parser<'_> {
     }
 
     /// Reads a triangle's `texture { }`, or its `texture_list { }` of three names.
-    fn face_textures(&mut self) -> Result<Option<[Arc<Texture>; 3]>> {
+    pub(super) fn face_textures(&mut self) -> Result<Option<[Arc<Texture>; 3]>> {
         let name = |parser: &mut Self| {
             declared!(parser, Texture)?.ok_or_else(|| parser.unexpected("the name of a texture"))
         };
@@ -121,24 +190,5 @@ impl Parser<'_> {
                 other => return Ok(other),
             }
         }
-    }
-
-    /// Makes the object.
-    pub fn finish_mesh(
-        &mut self,
-        mut data: MeshData,
-        palette: Vec<Arc<Texture>>,
-        start: Span,
-    ) -> Result<Object> {
-        if data.faces.is_empty() {
-            self.warn_at(start, "a mesh with no triangles is left out");
-            return Ok(super::basic::nothing(start));
-        }
-        if !data.slots.is_empty() {
-            data.slots.resize(data.faces.len(), [NO_INDEX; 3]);
-        }
-        let mut object = Object::primitive(Mesh::new(data), start);
-        object.extras_mut().palette = palette;
-        Ok(object)
     }
 }

@@ -6,8 +6,10 @@ mod curved;
 mod height_field;
 mod implicit;
 mod light;
+mod literals;
 mod mesh;
 mod mesh2;
+mod mesh_text;
 mod modifier;
 mod patch;
 mod query;
@@ -116,8 +118,7 @@ impl Parser<'_> {
             }
             Triangle | SmoothTriangle => return self.triangle(keyword == SmoothTriangle, start),
             Polygon => return self.polygon(start),
-            Mesh => return self.mesh(start).map(extent::growing),
-            Mesh2 => return self.mesh2(start).map(extent::growing),
+            Mesh | Mesh2 => return self.mesh(keyword, start).map(extent::growing),
             Isosurface | Parametric => return self.implicit_shape(keyword, start),
             _ => return self.curved_shape(keyword, start),
         };

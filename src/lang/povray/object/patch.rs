@@ -6,7 +6,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::math::Bounds;
 use crate::scene::{Body, Object};
-use crate::shape::{BicubicPatch, Mesh, MeshData};
+use crate::shape::{BicubicPatch, Mesh, MeshData, Shape};
 use crate::source::Span;
 
 /// The most halvings of either side. Two million triangles are far finer than any picture.
@@ -55,8 +55,8 @@ impl Parser<'_> {
         if !std::mem::take(&mut object.extras_mut().clips).is_empty() {
             self.warn_at(start, "as in POV-Ray, a bicubic patch ignores its own `clipped_by`");
         }
-        object.body =
-            Body::Primitive(Mesh::new(patch.mesh(&object.parent_from_body.matrix())).into());
+        let data = patch.mesh(&object.parent_from_body.matrix());
+        object.body = Body::Primitive(Shape::Mesh(Mesh::shared(data, &self.sources.cache)));
         Ok(object)
     }
 

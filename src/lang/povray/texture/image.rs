@@ -1,13 +1,13 @@
 //! The blocks that read an image, and density files.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::expr::Function;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::math::GREY_WEIGHTS;
@@ -18,12 +18,12 @@ use crate::pattern::warp::Wrapping;
 use crate::picture::{Format, Image, Layout, Samples, Transfer};
 use crate::scene::material::normal::Relief;
 use crate::scene::material::pattern::Kind;
-use crate::source::limits;
+use crate::source::{Cache, Deadline, Diagnostic, limits};
 
 /// The files that textures have read, so that naming one again costs nothing.
 #[derive(Default)]
 pub struct TextureFiles {
-    images: FxHashMap<PathBuf, Rc<Loaded>>,
+    images: FxHashMap<PathBuf, Arc<Image>>,
     grids: FxHashMap<PathBuf, Arc<DensityGrid>>,
 }
 
@@ -36,28 +36,11 @@ struct Decoding {
     as_indices: bool,
 }
 
-/// An image, and the rasters made of it so far.
-struct Loaded {
-    image: Image,
-    rasters: std::cell::RefCell<Vec<(Decoding, Arc<Raster>)>>,
+fn raster(cache: &Cache, image: &Arc<Image>, decoding: Decoding) -> Arc<Raster> {
+    cache.derived(image, decoding, || decode(image, decoding))
 }
 
-impl Loaded {
-    fn new(image: Image) -> Rc<Self> {
-        Rc::new(Self { image, rasters: Default::default() })
-    }
-
-    fn raster(&self, decoding: Decoding) -> Arc<Raster> {
-        let mut rasters = self.rasters.borrow_mut();
-        let index = rasters.iter().position(|(known, _)| *known == decoding).unwrap_or_else(|| {
-            rasters.push((decoding, Arc::new(decode(&self.image, decoding))));
-            rasters.len() - 1
-        });
-        rasters[index].1.clone()
-    }
-}
-
-fn decode(image: &Image, Decoding { file, working, as_indices }: Decoding) -> Raster {
+fn decode(image: &Arc<Image>, Decoding { file, working, as_indices }: Decoding) -> Raster {
     let is_grey_png = image.format == Format::Png
         && image.layout == Layout::Grey
         && matches!(image.samples, Samples::U8(_));
@@ -79,7 +62,7 @@ fn decode(image: &Image, Decoding { file, working, as_indices }: Decoding) -> Ra
 
 /// What the four image blocks have in common.
 struct ImageBlock {
-    loaded: Rc<Loaded>,
+    image: Arc<Image>,
     /// The file's curve, where the scene states it.
     gamma: Option<Transfer>,
     /// Its raster holds the stored numbers until the block knows what it is for.
@@ -90,13 +73,13 @@ struct ImageBlock {
 
 impl ImageBlock {
     /// The map for an image that holds numbers, not colours.
-    fn data(self, as_indices: bool) -> ImageMap {
+    fn data(self, cache: &Cache, as_indices: bool) -> ImageMap {
         let decoding = Decoding {
             file: self.gamma.unwrap_or_default(),
             working: Transfer::Linear,
             as_indices,
         };
-        ImageMap { raster: self.loaded.raster(decoding), ..self.map }
+        ImageMap { raster: raster(cache, &self.image, decoding), ..self.map }
     }
 }
 
@@ -120,12 +103,35 @@ fn extensions(keyword: Keyword) -> Option<&'static [&'static str]> {
     })
 }
 
+/// The image of a function, unless the time runs out.
+fn sampled(function: &Function, width: usize, height: usize, deadline: &Deadline) -> Option<Image> {
+    const PIXELS_PER_LOOK: usize = 256;
+    let layout = if function.outputs().len() == 1 { Layout::Grey } else { Layout::Rgba };
+    // Levels outside [0, 1] wrap round, as in POV-Ray.
+    let level = |value: f64| (f64::from(value as f32) * f64::from(u16::MAX)) as i64 as u16;
+    let mut samples = vec![0; width * height * layout.channels()];
+    samples.par_chunks_mut(layout.channels()).enumerate().try_for_each(|(index, pixel)| {
+        let share = |place: usize, size: usize| place as f64 / (size - 1).max(1) as f64;
+        let point = DVec3::new(share(index % width, width), share(index / width, height), 0.0);
+        if let [grey] = pixel {
+            *grey = level(function.value_at(point));
+        } else {
+            let [red, green, blue, _, transmit] = function.values(&point.to_array()).map(level);
+            pixel.copy_from_slice(&[red, green, blue, u16::MAX - transmit]);
+        }
+        (!index.is_multiple_of(PIXELS_PER_LOOK) || !deadline.has_passed()).then_some(())
+    })?;
+    // PNM is a format whose numbers are never decoded.
+    Some(Image::new(Format::Pnm, width, height, layout, Samples::U16(samples)))
+}
+
 impl Parser<'_> {
     /// Reads the braces after `image_map`.
     pub(super) fn image_map(&mut self) -> Result<ImageMap> {
         self.braced(|parser| {
             let mut block = parser.image_block()?;
-            block.map.raster = block.loaded.raster(parser.colour_decoding(&block));
+            block.map.raster =
+                raster(&parser.sources.cache, &block.image, parser.colour_decoding(&block));
             loop {
                 match parser.peek_keyword()? {
                     Some(Keyword::Filter) => {
@@ -147,11 +153,11 @@ impl Parser<'_> {
             let mut block = parser.image_block()?;
             while parser.image_modifier(&mut block)? {}
             let channel = match block.use_alpha {
-                true if block.loaded.image.has_alpha() => Channel::Transmit,
+                true if block.image.has_alpha() => Channel::Transmit,
                 true => Channel::Red,
                 false => Channel::Grey,
             };
-            Ok(Kind::Image(block.data(false), channel))
+            Ok(Kind::Image(block.data(&parser.sources.cache, false), channel))
         })
     }
 
@@ -163,9 +169,9 @@ impl Parser<'_> {
                 if parser.eat(Keyword::BumpSize)? {
                     *amount = parser.single()?;
                 } else if !parser.image_modifier(&mut block)? {
-                    let by_index = block.use_index && block.loaded.image.layout == Layout::Indexed;
+                    let by_index = block.use_index && block.image.layout == Layout::Indexed;
                     return Ok(Relief::Image(
-                        block.data(by_index),
+                        block.data(&parser.sources.cache, by_index),
                         if by_index { Channel::Index } else { Channel::Grey },
                     ));
                 }
@@ -177,7 +183,7 @@ impl Parser<'_> {
     pub(super) fn material_image(&mut self) -> Result<ImageMap> {
         let mut block = self.image_block()?;
         while self.image_modifier(&mut block)? {}
-        Ok(block.data(true))
+        Ok(block.data(&self.sources.cache, true))
     }
 
     /// Reads what follows `density_file`.
@@ -188,17 +194,17 @@ impl Parser<'_> {
         if let Some(grid) = self.builder.texture_files.grids.get(&path) {
             return Ok(grid.clone());
         }
-        let grid = DensityGrid::from_df3(&self.sources.read_bytes(&path, span)?)
-            .map_err(|why| self.error(format!("cannot read the density file `{name}`: {why}")))?;
-        Ok(self.builder.texture_files.grids.entry(path).or_insert(Arc::new(grid)).clone())
+        let unreadable =
+            |why| Diagnostic::error(span, format!("cannot read the density file `{name}`: {why}"));
+        let grid = self
+            .sources
+            .read_as(&path, span, |bytes| DensityGrid::from_df3(bytes).map_err(unreadable))?;
+        Ok(self.builder.texture_files.grids.entry(path).or_insert(grid).clone())
     }
 
-    /// Reads the source of a `height_field`, and measures its image, with any curve that is stated.
-    pub fn height_image<T>(
-        &mut self,
-        measure: impl FnOnce(&Image, Option<Transfer>) -> T,
-    ) -> Result<T> {
-        self.image_block().map(|block| measure(&block.loaded.image, block.gamma))
+    /// Reads the source of a `height_field`: its image, and any curve that is stated.
+    pub fn height_image(&mut self) -> Result<(Arc<Image>, Option<Transfer>)> {
+        self.image_block().map(|block| (block.image, block.gamma))
     }
 
     /// Reads the source of an image, and what says how to interpret it.
@@ -208,13 +214,11 @@ impl Parser<'_> {
             self.warn("an orientation or map type before the image is obsolete, and is ignored");
         }
         let is_function = self.eat(Keyword::Function)?;
-        let loaded =
-            if is_function { Loaded::new(self.function_image()?) } else { self.image_file()? };
-        let raster = Raster { width: 1, height: 1, texels: Texels::Floats(vec![[0.0; 4]]) };
-        let premultiplied =
-            !is_function && matches!(loaded.image.format, Format::Tiff | Format::Exr);
+        let image = if is_function { self.function_image()? } else { self.image_file()? };
+        let raster = Raster::of_floats(1, vec![[0.0; 4]]);
+        let premultiplied = !is_function && matches!(image.format, Format::Tiff | Format::Exr);
         let map = ImageMap { premultiplied, ..ImageMap::new(Arc::new(raster)) };
-        let mut block = ImageBlock { loaded, gamma: None, map, use_index: false, use_alpha: false };
+        let mut block = ImageBlock { image, gamma: None, map, use_index: false, use_alpha: false };
         loop {
             match self.peek_keyword()? {
                 Some(Keyword::Gamma) => block.gamma = Some(self.after(Self::file_gamma)?),
@@ -236,7 +240,7 @@ impl Parser<'_> {
         }
     }
 
-    fn image_file(&mut self) -> Result<Rc<Loaded>> {
+    fn image_file(&mut self) -> Result<Arc<Image>> {
         let extensions =
             self.peek_keyword()?.and_then(extensions).map(|extensions| self.taken(extensions));
         let (name, span) = (self.file_name()?, self.span());
@@ -244,12 +248,12 @@ impl Parser<'_> {
         if let Some(loaded) = self.builder.texture_files.images.get(&path) {
             return Ok(loaded.clone());
         }
-        let loaded = Loaded::new(Image::read(self.sources, &path, span)?);
+        let loaded = Image::read(self.sources, &path, span)?;
         Ok(self.builder.texture_files.images.entry(path).or_insert(loaded).clone())
     }
 
     /// Reads the size and body after `function`, and samples it over the unit square with y = 0 in the top row.
-    pub fn function_image(&mut self) -> Result<Image> {
+    fn function_image(&mut self) -> Result<Arc<Image>> {
         let side =
             |parser: &mut Self| parser.int_in(1..=limits::IMAGE_PIXELS, "the size of an image");
         let (width, height) = (self.then_comma(side)?, side(self)?);
@@ -259,28 +263,19 @@ impl Parser<'_> {
             width.saturating_mul(height),
             limits::IMAGE_PIXELS,
         )?;
-        let function = self.function()?;
-        let layout = if function.outputs().len() == 1 { Layout::Grey } else { Layout::Rgba };
-        // Levels outside [0, 1] wrap round, as in POV-Ray.
-        let level = |value: f64| (f64::from(value as f32) * f64::from(u16::MAX)) as i64 as u16;
-        let mut samples = vec![0; width * height * layout.channels()];
-        samples.par_chunks_mut(layout.channels()).enumerate().for_each(|(index, pixel)| {
-            let share = |place: usize, size: usize| place as f64 / (size - 1).max(1) as f64;
-            let point = DVec3::new(share(index % width, width), share(index / width, height), 0.0);
-            if let [grey] = pixel {
-                *grey = level(function.value_at(point));
-            } else {
-                let [red, green, blue, _, transmit] = function.values(&point.to_array()).map(level);
-                pixel.copy_from_slice(&[red, green, blue, u16::MAX - transmit]);
-            }
-        });
-        // PNM is a format whose numbers are never decoded.
-        Ok(Image::new(Format::Pnm, width, height, layout, Samples::U16(samples)))
+        let (start, function) = (self.here()?, self.function()?);
+        let (cache, deadline) = (&self.sources.cache, self.sources.deadline());
+        cache.made((width, height), (function, width, height), |(function, ..)| {
+            let image =
+                sampled(function, width, height, &deadline).ok_or_else(|| deadline.fault(start))?;
+            // A function that holds a pattern is a new one in each frame, but its samples may be the old ones.
+            Ok(cache.shared((width, height), image))
+        })
     }
 
     /// How an `image_map` is decoded, which depends on the scene's version and gamma at this moment.
     fn colour_decoding(&self, block: &ImageBlock) -> Decoding {
-        let image = &block.loaded.image;
+        let image = &block.image;
         let is_modern = !self.is_old_scene();
         let working = self.builder.gamma.or(is_modern.then_some(Transfer::Linear));
         let assumed = match image.format {
