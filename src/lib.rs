@@ -16,6 +16,7 @@
 //! # Ok::<(), quartica::Error>(())
 //! ```
 
+mod batch;
 mod cli;
 mod cpu;
 mod export;

@@ -18,8 +18,9 @@ use self::console::Console;
 use self::options::{FileOptions, RenderOptions, SceneOptions};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::batch::{self, Destination};
 use crate::picture::atomic;
-use crate::render::{self, Destination, Error, Job, Stats};
+use crate::render::{self, Error, Job, Stats};
 
 /// A GPU ray tracer and path tracer for POV-Ray, Polyray and mental ray scenes
 #[derive(Parser)]
@@ -139,7 +140,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         Command::Export { scene, output, resolution, flip_z, options } => {
             process::start_threads(None);
             let monitor = process::monitor(Console::listener(false));
-            render::export(
+            batch::export(
                 &options.job(&scene),
                 render::Export { resolution, flip_z },
                 &output,
@@ -149,7 +150,7 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         Command::Merge { shards, output, file } => {
             let mut job = Job::new("");
             file.apply(Some(output), &mut job);
-            render::merge(
+            batch::merge(
                 &shards,
                 Destination::new(&job)?,
                 &process::monitor(Console::listener(false)),

@@ -8,8 +8,9 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, value_parser};
 
 use super::options::{FileOptions, RenderOptions};
+use crate::batch::Destination;
 use crate::film::Part;
-use crate::render::{Destination, Error, Job, Monitor};
+use crate::render::{Error, Job, Monitor};
 
 /// How often a task that is killed outright puts itself back in the queue.
 const MOST_RESTARTS: u32 = 3;

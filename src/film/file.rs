@@ -9,27 +9,36 @@ use std::io::{self, BufReader};
 use std::ops::Range;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::bands::Progress;
+use super::note::Note;
 use super::{Area, BAND_ROWS, Film, FinishedFilm, Finishing, Part};
-use crate::picture::{Rounding, Tone, Transfer, atomic, openexr};
-use crate::source::limits;
+use crate::picture::{Tone, atomic, openexr};
 
 /// Raised whenever an older program would misread a newer file. A file states the oldest version
 /// that can hold it: 2 if it has only some samples of its pixels, and else 1.
 const NEWEST_VERSION: u64 = 2;
-/// More than any integrator keeps for a pixel.
-const MOST_CHANNELS: usize = 64;
+
+/// The text in the file's header.
+#[derive(Serialize, Deserialize)]
+struct Sealed {
+    version: u64,
+    digest: String,
+    /// A [`Note`]. The digest covers all its keys in alphabetical order, even those that a newer program added.
+    film: Value,
+}
 
 /// A frame's place in its job.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FrameId {
     /// The number in its file's name; a single picture has none.
     pub number: Option<i64>,
     /// How many frames of the job come before it.
     pub index: usize,
     /// Whether none comes after it.
+    #[serde(rename = "last")]
     pub is_last: bool,
 }
 
@@ -40,6 +49,8 @@ pub struct Label {
     pub job: String,
     /// A digest of the options and of every file that this frame read.
     pub fingerprint: String,
+    /// Lets a shard be merged with those that release 0.1.0 made of the same job.
+    pub released: Option<ReleasedDigests>,
     pub frame: FrameId,
     /// The part of the frame: of its bands, or of its samples.
     pub part: Part,
@@ -50,7 +61,20 @@ pub struct Label {
     pub finishing: Finishing,
 }
 
+/// The digests of a [`Label`], in the form that release 0.1.0 gave them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReleasedDigests {
+    pub job: String,
+    pub fingerprint: String,
+}
+
 impl Label {
+    /// The label that release 0.1.0 gave the same film, if there is one and this is not it.
+    pub fn as_released(&self) -> Option<Label> {
+        let ReleasedDigests { job, fingerprint } = self.released.clone()?;
+        Some(Label { job, fingerprint, released: None, ..self.clone() })
+    }
+
     /// The picture of the film that it labels.
     pub fn finished<'a>(&self, film: &'a Film) -> FinishedFilm<'a> {
         FinishedFilm { film, finishing: self.finishing, working: self.tone.working }
@@ -61,29 +85,8 @@ impl Film {
     /// Writes the film to `path`, atomically.
     pub fn save(&self, label: &Label, path: &Path) -> io::Result<()> {
         let Area { columns, rows } = self.area();
-        let Label { job, fingerprint, frame, part, samples, tone, alpha, finishing } = label;
-        let bands: Vec<Value> =
-            self.progress().map(|band| json!([band.passes, band.completion.to_bits()])).collect();
-        let mut note = json!({
-            "job": job,
-            "fingerprint": fingerprint,
-            "frame": { "number": frame.number, "index": frame.index, "last": frame.is_last },
-            "part": [part.number, part.of],
-            "working": transfer_name(tone.working),
-            "file": transfer_name(tone.file),
-            "truncate": tone.rounding == Rounding::Down,
-            "alpha": alpha,
-            "finishing": finishing.to_note(),
-            "size": self.picture_size(),
-            "columns": [columns.start, columns.end],
-            "rows": [rows.start, rows.end],
-            "channels": self.channels(),
-            "bands": bands,
-        });
-        if let Some(samples) = samples {
-            note["samples"] = json!([samples.start, samples.end]);
-        }
-        let version = if samples.is_some() { 2 } else { 1 };
+        let note = json!(Note::new(self, label));
+        let version = if label.samples.is_some() { 2 } else { 1 };
         let mut digest = digest_of(&note);
         for (top, _) in rows
             .clone()
@@ -95,8 +98,7 @@ impl Film {
                 digest.update(bytemuck::cast_slice(&self.row(y)?));
             }
         }
-        let sealed =
-            json!({ "version": version, "digest": digest.finalize().to_string(), "film": note });
+        let sealed = json!(Sealed { version, digest: digest.finalize().to_string(), film: note });
         let size = (columns.len() as u32, rows.len() as u32);
         atomic::write(path, |out| {
             openexr::write(out, size, self.channels(), Some(&sealed.to_string()), |y, row| {
@@ -114,7 +116,7 @@ pub struct FilmFile {
     area: Area,
     channels: Vec<String>,
     bands: Vec<Progress>,
-    sealed: Value,
+    sealed: Sealed,
     pixels: openexr::Opened<BufReader<File>>,
 }
 
@@ -125,62 +127,25 @@ impl FilmFile {
         let note = pixels.note().ok_or_else(|| {
             io::Error::other("it is a plain picture, not a shard or a checkpoint")
         })?;
-        let sealed: Value = serde_json::from_str(&note).map_err(damaged)?;
-        if !(1..=NEWEST_VERSION).any(|known| sealed["version"] == known) {
-            let version = &sealed["version"];
+        let sealed: Sealed = serde_json::from_str(&note).map_err(damaged)?;
+        if !(1..=NEWEST_VERSION).contains(&sealed.version) {
             return Err(io::Error::other(format!(
-                "it is in format {version}, and this program reads formats 1 to {NEWEST_VERSION}"
+                "it is in format {}, and this program reads formats 1 to {NEWEST_VERSION}",
+                sealed.version
             )));
         }
-        FilmFile::from_note(sealed, pixels).ok_or_else(|| damaged("its note makes no sense"))
-    }
-
-    fn from_note(sealed: Value, pixels: openexr::Opened<BufReader<File>>) -> Option<FilmFile> {
-        let note = &sealed["film"];
-        let text = |value: &Value| value.as_str().map(String::from);
-        let pair = |value: &Value| {
-            Some([u32::try_from(value[0].as_u64()?).ok()?, u32::try_from(value[1].as_u64()?).ok()?])
-        };
-        let range = |value: &Value| {
-            pair(value).map(|[start, end]| start..end).filter(|range| !range.is_empty())
-        };
-        let progress = |value: &Value| {
-            pair(value).map(|[passes, bits]| Progress { passes, completion: f32::from_bits(bits) })
-        };
-        let label = Label {
-            job: text(&note["job"])?,
-            fingerprint: text(&note["fingerprint"])?,
-            frame: FrameId {
-                number: note["frame"]["number"].as_i64(),
-                index: note["frame"]["index"].as_u64()? as usize,
-                is_last: note["frame"]["last"].as_bool()?,
-            },
-            part: pair(&note["part"])
-                .map(|[number, of]| Part { number, of })
-                .filter(|part| (1..=part.of).contains(&part.number))?,
-            samples: note.get("samples").map_or(Some(None), |samples| range(samples).map(Some))?,
-            tone: Tone {
-                working: named_transfer(note["working"].as_str()?)?,
-                file: named_transfer(note["file"].as_str()?)?,
-                rounding: if note["truncate"].as_bool()? {
-                    Rounding::Down
-                } else {
-                    Rounding::Nearest
-                },
-            },
-            alpha: note["alpha"].as_bool()?,
-            finishing: Finishing::from_note(&note["finishing"]),
-        };
-        let size = pair(&note["size"]).filter(|size| limits::check_picture(*size).is_ok())?;
-        let area = Area { columns: range(&note["columns"])?, rows: range(&note["rows"])? };
-        let channels: Vec<String> =
-            note["channels"].as_array()?.iter().map(text).collect::<Option<_>>()?;
-        let bands: Vec<Progress> =
-            note["bands"].as_array()?.iter().map(progress).collect::<Option<_>>()?;
-        let sound = area == area.within(size)
-            && (Film::COLOUR_CHANNELS.len()..=MOST_CHANNELS).contains(&channels.len())
-            && bands.len() == area.rows.len().div_ceil(BAND_ROWS as usize);
-        sound.then_some(FilmFile { label, size, area, channels, bands, sealed, pixels })
+        let note = Note::deserialize(&sealed.film).map_err(damaged)?;
+        let label = note.label().ok_or_else(|| damaged("its note makes no sense"))?;
+        let (area, bands) = (note.area(), note.progress());
+        Ok(FilmFile {
+            label,
+            size: note.size,
+            area,
+            channels: note.channels,
+            bands,
+            sealed,
+            pixels,
+        })
     }
 
     /// A blank film of the same shape. See [`Film::new`] for `folder`.
@@ -217,7 +182,7 @@ impl FilmFile {
         {
             return Err(io::Error::other("it holds a picture of another shape"));
         }
-        let mut digest = digest_of(&self.sealed["film"]);
+        let mut digest = digest_of(&self.sealed.film);
         let mut stored = Ok(());
         let size = (self.area.columns.len() as u32, self.area.rows.len() as u32);
         let has_samples = |top: u32| self.bands[(top / BAND_ROWS) as usize].passes > 0;
@@ -234,7 +199,7 @@ impl FilmFile {
             }
         });
         read.map_err(damaged)?;
-        if self.sealed["digest"] != digest.finalize().to_string() {
+        if self.sealed.digest != digest.finalize().to_string() {
             return Err(damaged("its digest does not match"));
         }
         stored
@@ -252,30 +217,22 @@ fn digest_of(note: &Value) -> blake3::Hasher {
     digest
 }
 
-fn transfer_name(transfer: Transfer) -> String {
-    match transfer {
-        Transfer::Linear => "linear".into(),
-        Transfer::Srgb => "srgb".into(),
-        Transfer::Power(gamma) => gamma.to_string(),
-    }
-}
-
-fn named_transfer(name: &str) -> Option<Transfer> {
-    match name {
-        "linear" => Some(Transfer::Linear),
-        "srgb" => Some(Transfer::Srgb),
-        gamma => gamma.parse().ok().map(Transfer::Power),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::super::bands::tests::{advance, assert_finished, blank};
     use super::*;
+    use crate::film::Denoise;
+    use crate::picture::{Rounding, Transfer};
 
     fn label() -> Label {
         Label {
-            finishing: Finishing::default(),
+            finishing: Finishing {
+                denoise: Some(Denoise::OpenImageDenoise),
+                exposure_stops: -0.3,
+                filmic: true,
+                passes: true,
+            },
+            released: Some(ReleasedDigests { job: "a".into(), fingerprint: "b".into() }),
             job: "job".into(),
             fingerprint: "frame".into(),
             frame: FrameId { number: Some(-3), index: 2, is_last: true },

@@ -3,7 +3,6 @@
 use std::io;
 
 use glam::{DMat3, DVec3};
-use serde_json::{Value, json};
 
 use super::{Film, PathPixel};
 use crate::picture::{Pixel, Raster, Transfer};
@@ -39,27 +38,6 @@ pub struct FinishedFilm<'a> {
 }
 
 impl Finishing {
-    /// For the note of a saved film.
-    pub(super) fn to_note(self) -> Value {
-        json!({
-            "denoise": self.denoise.map(|kind| if kind == Denoise::BuiltIn { "built-in" } else { "oidn" }),
-            "exposure": self.exposure_stops.to_bits(),
-            "filmic": self.filmic,
-            "passes": self.passes,
-        })
-    }
-
-    /// Whatever is missing has its default.
-    pub(super) fn from_note(note: &Value) -> Self {
-        let kind = |name| if name == "oidn" { Denoise::OpenImageDenoise } else { Denoise::BuiltIn };
-        Self {
-            denoise: note["denoise"].as_str().map(kind),
-            exposure_stops: f32::from_bits(note["exposure"].as_u64().unwrap_or(0) as u32),
-            filmic: note["filmic"] == true,
-            passes: note["passes"] == true,
-        }
-    }
-
     /// Applies the exposure and the curve to pixels whose numbers `working` turns into light.
     pub fn apply(&self, working: Transfer, pixels: &mut [Pixel]) {
         if self.filmic || self.exposure_stops != 0.0 {
@@ -132,13 +110,5 @@ mod tests {
             (-12..12).map(|stops| filmic(DVec3::splat(f64::from(stops).exp2())).y).collect();
         assert!(greys.is_sorted() && greys[0] < 1e-4 && greys[12] < 0.8 && greys[23] > 0.999);
         assert!(filmic(DVec3::X * 500.0).y > 0.9);
-    }
-
-    #[test]
-    fn a_note_brings_everything_back() {
-        let denoise = Some(Denoise::OpenImageDenoise);
-        let finishing = Finishing { denoise, exposure_stops: -0.3, filmic: true, passes: true };
-        assert_eq!(Finishing::from_note(&finishing.to_note()), finishing);
-        assert_eq!(Finishing::from_note(&Value::Null), Finishing::default());
     }
 }

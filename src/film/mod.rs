@@ -11,6 +11,7 @@ mod denoise;
 mod error;
 mod file;
 mod finishing;
+mod note;
 mod sample_sums;
 
 use std::ops::Range;
@@ -24,7 +25,7 @@ pub use bands::{BAND_ROWS, Film, Part, Strip};
 pub use denoise::tests as denoise_testing;
 pub use denoise::{Cell, CpuFilter, Denoiser, Filter, Guided};
 pub use error::TraceError;
-pub use file::{FilmFile, FrameId, Label};
+pub use file::{FilmFile, FrameId, Label, ReleasedDigests};
 pub use finishing::{Denoise, FinishedFilm, Finishing};
 pub use sample_sums::{PathPixel, SampleSums, mean_square};
 

@@ -25,7 +25,8 @@ pub enum Language {
 }
 
 /// What traces the rays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Backend {
     /// Compute shaders, in single precision.
     Gpu,
@@ -99,14 +100,25 @@ pub struct Job {
     /// The kind of file, if the extension should not decide.
     pub(crate) encoding: Option<Encoding>,
     /// Asks for each frame's triangles.
-    pub(crate) export: Option<super::Export>,
+    pub(crate) export: Option<Export>,
     pub(crate) original: Original,
     /// Whether a frame that is cut short leaves a checkpoint and a partial picture.
     pub(crate) rescues: bool,
+    /// Whether it continues work that release 0.1.0 stored, and so must go on with the same picture.
+    pub(crate) resumes_release: bool,
     /// Whether to time the kernels by the GPU's own clock.
     pub(crate) times_kernels: bool,
     /// Whether someone is looking on: frames then keep the text of their files, and paths start with single samples.
     pub(crate) is_live: bool,
+}
+
+/// How a scene becomes triangles.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Export {
+    /// See [`crate::export::tessellate`].
+    pub resolution: Option<u32>,
+    /// Negates z, which takes a left-handed scene to a right-handed program unmirrored.
+    pub flip_z: bool,
 }
 
 /// The choices that only the original programs' command lines offer.
@@ -166,6 +178,7 @@ impl Job {
             export: None,
             original: Original::default(),
             rescues: true,
+            resumes_release: false,
             times_kernels: false,
             is_live: false,
         }
@@ -238,26 +251,5 @@ impl Job {
         let rounding =
             if settings.quantise == Quantise::Round { Rounding::Nearest } else { Rounding::Down };
         Tone { working, file, rounding }
-    }
-
-    /// A digest of the program's version, the options that shape the picture, and `content`.
-    ///
-    /// Names of files and the back end are left out, so that a job can move between machines.
-    pub(super) fn digest(&self, content: &[u8]) -> String {
-        let Job {
-            size, antialiasing, alpha, seed, frames, frame, clock, declares, original, ..
-        } = self;
-        let Original { antialias, region, file_transfer, timeline, version, quality, .. } =
-            original;
-        let options = (
-            (size, antialiasing, alpha, seed, frames, frame, clock, declares),
-            (self.integrator, self.budget, self.finishing),
-            (antialias, region, file_transfer, timeline, version, quality, &original.polyray),
-        );
-        let mut digest = blake3::Hasher::new();
-        digest
-            .update(format!("{} {options:?}", env!("CARGO_PKG_VERSION")).as_bytes())
-            .update(content);
-        digest.finalize().to_string()
     }
 }

@@ -5,35 +5,29 @@
 //! which borrows strips of the film until none is left.
 
 mod adapters;
-mod destination;
-mod export;
 mod integrator;
 mod job;
-mod merge;
 mod monitor;
 mod oidn;
 mod reading;
 mod render_device;
-mod run;
 mod schedule;
 mod split;
 mod stats;
-mod watch;
-mod workers;
+pub(crate) mod workers;
 
 use std::fmt;
 use std::path::Path;
 
 pub(crate) use adapters::describe_adapters;
-pub(crate) use destination::{Destination, numbered};
-pub(crate) use export::{Export, export};
 pub use integrator::Integrator;
 pub use job::{Antialiasing, Backend, Job, Language};
-pub(crate) use merge::merge;
+pub(crate) use job::{Export, Original};
 pub(crate) use monitor::LiveDisplay;
 pub use monitor::{Event, Monitor};
 pub(crate) use reading::{FrameReader, LoadedFrame};
 pub(crate) use render_device::RenderDevice;
+pub(crate) use schedule::digits_for;
 pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};
 

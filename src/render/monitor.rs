@@ -45,7 +45,7 @@ pub trait LiveDisplay: Send + Sync {
 pub struct Monitor {
     listener: Arc<dyn Fn(Event) + Send + Sync>,
     pub(crate) cancelled: Arc<AtomicBool>,
-    pub(super) live_display: Option<Arc<dyn LiveDisplay>>,
+    pub(crate) live_display: Option<Arc<dyn LiveDisplay>>,
 }
 
 impl Monitor {

@@ -32,8 +32,8 @@ pub struct LoadedFrame {
     pub slot: Slot,
     /// The digits of the number in its file's name.
     pub digits: usize,
-    /// A digest of the options, the frame's place, and every file that it read.
-    pub fingerprint: String,
+    /// A digest of every file that it read.
+    pub input_digest: blake3::Hash,
     pub files_read: Vec<PathBuf>,
     /// Empty unless the job is live.
     pub texts: Texts,
@@ -237,9 +237,7 @@ impl Reader {
             size,
             slot,
             digits: self.job.original.digits.unwrap_or(schedule.digits()),
-            fingerprint: self
-                .job
-                .digest(format!("{} {}", slot.frame.index, sources.fingerprint()).as_bytes()),
+            input_digest: sources.fingerprint(),
             files_read: sources.inputs(),
             texts: if self.job.is_live { sources.texts() } else { Texts::default() },
             parse_time,

@@ -21,7 +21,7 @@ pub enum Split {
 
 impl Job {
     /// The samples of each pixel that this shard takes, if the job is to be split so; or why `scene` cannot be.
-    pub(super) fn shard_samples(&self, scene: &Scene) -> Option<Result<Range<u32>, &'static str>> {
+    pub(crate) fn shard_samples(&self, scene: &Scene) -> Option<Result<Range<u32>, &'static str>> {
         let part = self.shard.filter(|part| self.split == Split::Samples && part.of > 1)?;
         Some(self.samples_to_split(scene).and_then(|count| match count >= part.of {
             true => Ok(part.stretch_of(count)),

@@ -1,11 +1,11 @@
 //! What a job cost.
 
-use serde_json::json;
+use serde::Serialize;
 
 use super::Backend;
 
 /// Figures about a finished job, summed over its frames.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
     /// The back end that finished the job, if anything was to be traced.
@@ -27,7 +27,7 @@ pub struct Stats {
 }
 
 /// Wall-clock times. Reading overlaps the other stages, so they may sum to more than the total.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Seconds {
     /// Interpreting the scene.
@@ -39,6 +39,7 @@ pub struct Seconds {
     /// Tracing.
     pub trace: f64,
     /// The part of that spent in kernels, by the GPU's own clock, if it was read.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) kernels: Option<f64>,
     /// From start to finish.
     pub total: f64,
@@ -51,20 +52,6 @@ impl Stats {
     }
 
     pub(crate) fn figures(&self) -> serde_json::Value {
-        let Seconds { parse, build, compile, trace, kernels, total } = self.seconds;
-        let mut figures = json!({
-            "backend": self.backend.map(|backend| if backend == Backend::Gpu { "gpu" } else { "cpu" }),
-            "adapter": self.adapter,
-            "seconds": { "parse": parse, "build": build, "compile": compile, "trace": trace, "total": total },
-            "frames": self.frames,
-            "samples": self.samples,
-            "rays": self.rays,
-            "primitives": self.primitives,
-            "warnings": self.warnings,
-        });
-        if let Some(kernels) = kernels {
-            figures["seconds"]["kernels"] = json!(kernels);
-        }
-        figures
+        serde_json::json!(self)
     }
 }

@@ -13,11 +13,12 @@ use super::painter::{Order, Phase, Progress, Request, Ticket};
 use super::strips::{advance, blank, no_room, upload};
 use super::tracers::{Care, Tracers};
 use super::{EventProxy, News};
+use crate::batch::numbered;
 use crate::film::{Film, Strip, TraceError};
 use crate::gpu::{Framebuffer, FramebufferPasses};
 use crate::integrator::Pace;
 use crate::picture::{Encoding, Format, Raster};
-use crate::render::{Error, Job, LoadedFrame, Monitor, RenderDevice, numbered};
+use crate::render::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 
 /// The time for a coarse picture, which sets the rate of frames while the camera moves.
 const PREVIEW_TIME: Duration = Duration::from_millis(30);

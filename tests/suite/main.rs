@@ -18,6 +18,7 @@ mod paths;
 mod polyray_command;
 mod polyray_shading;
 mod povray_command;
+mod released;
 mod shading;
 mod twins;
 #[cfg(target_os = "linux")]

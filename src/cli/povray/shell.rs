@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::ini::Ini;
-use crate::render::{Error, Job, Stats, numbered};
+use crate::batch::numbered;
+use crate::render::{Error, Job, Stats};
 use crate::source::{Sources, Span};
 
 const MOMENTS: [&str; 6] =

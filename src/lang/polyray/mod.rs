@@ -23,7 +23,7 @@ mod transform;
 mod triangles;
 mod viewpoint;
 
-pub use setup::{Choices, Setting};
+pub use setup::{Choices, Renderer, Setting};
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -35,7 +35,7 @@ use self::expression::{Context, Raster};
 use self::lexer::Token;
 use self::parser::Parser;
 use self::particle::Particles;
-use self::setup::{Renderer, Setup};
+use self::setup::Setup;
 use rustc_hash::FxHashMap;
 
 use super::{Frames, FrontEnd, Options};

@@ -5,10 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Error, Event, Job, Monitor};
 use crate::film::{Film, FilmFile, Label};
 use crate::picture::movie::Movie;
 use crate::picture::{Encoding, Format, atomic};
+use crate::render::{Error, Event, Job, Monitor};
 use crate::scene::Settings;
 
 /// The output name that means standard output.
@@ -185,6 +185,15 @@ impl Destination {
             _ => !self.checkpoint()?.exists() && inputs.iter().all(is_older),
         };
         finished.then_some(file)
+    }
+
+    /// Whether a resumed job finds the present frame, whole or in part, stored under this very label.
+    pub fn holds(&self, label: &Label) -> bool {
+        let has_label = |file: &Path| FilmFile::open(file).is_ok_and(|film| film.label == *label);
+        let shard = self.frames.last().filter(|_| matches!(self.kind, Kind::Shards));
+        self.resume
+            && (self.ledger.as_ref().is_some_and(|ledger| ledger.contains(&label.fingerprint))
+                || self.checkpoint().iter().chain(shard).any(|file| has_label(file)))
     }
 
     fn encoding(&self, label: &Label) -> Option<Encoding> {

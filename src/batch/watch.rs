@@ -5,8 +5,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
+use super::Destination;
 use super::run::on_deep_stack;
-use super::{Destination, Error, FrameReader, Job, Monitor, RenderDevice, Stats};
+use crate::render::{Error, FrameReader, Job, Monitor, RenderDevice, Stats};
 use crate::source::{SETTLING_TIME, Watcher};
 
 /// How soon a wait notices that the job is cancelled.

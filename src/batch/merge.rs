@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::schedule::digits_for;
-use super::{Destination, Error, Monitor, RenderDevice};
+use super::Destination;
 use crate::film::{FilmFile, Label};
+use crate::render::{Error, Monitor, RenderDevice, digits_for};
 
 struct Shard<'a> {
     path: &'a Path,
@@ -56,9 +56,14 @@ fn unusable(path: &Path, why: impl std::fmt::Display) -> Error {
 /// The shards of each frame in order, if every part of every frame is there once.
 fn by_frame(paths: &[PathBuf]) -> Result<Vec<Vec<Shard<'_>>>, Error> {
     let mut frames: BTreeMap<usize, Vec<Shard>> = BTreeMap::new();
+    let mut labels =
+        paths.iter().map(|path| Ok(open(path)?.label)).collect::<Result<Vec<_>, Error>>()?;
+    // Beside shards that release 0.1.0 wrote, the others go by the digests that it would have given them.
+    if labels.iter().any(|label| label.released.is_none()) {
+        labels = labels.into_iter().map(|label| label.as_released().unwrap_or(label)).collect();
+    }
     let mut job = None;
-    for path in paths {
-        let label = open(path)?.label;
+    for (path, label) in paths.iter().zip(labels) {
         let of_another_job = |than: &Path| {
             unusable(path, format!("it is not of the same job as `{}`", than.display()))
         };

@@ -4,20 +4,11 @@ use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
-use super::reading::FrameReader;
+use super::numbered;
 use super::run::on_deep_stack;
-use super::{Error, Job, Monitor, numbered};
 use crate::export::write::{face_count, writer_for};
 use crate::picture::atomic;
-
-/// How a scene becomes triangles.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Export {
-    /// See [`crate::export::tessellate`].
-    pub resolution: Option<u32>,
-    /// Negates z, which takes a left-handed scene to a right-handed program unmirrored.
-    pub flip_z: bool,
-}
+use crate::render::{Error, Export, FrameReader, Job, Monitor};
 
 /// Writes each frame of a job to `output`, numbered if there are several.
 pub fn export(job: &Job, export: Export, output: &Path, monitor: &Monitor) -> Result<(), Error> {

@@ -5,11 +5,12 @@ use std::path::Path;
 use std::thread;
 use std::time::Instant;
 
-use super::reading::{FrameReader, LoadedFrame};
-use super::render_device::RenderDevice;
-use super::workers::{self, Checkpoints};
-use super::{Backend, Destination, Error, Event, Job, Monitor, Stats};
-use crate::film::{Area, Denoise, Film, FilmFile, Label};
+use super::Destination;
+use crate::film::{Area, Denoise, Film, FilmFile, Label, ReleasedDigests};
+use crate::render::workers::{self, Checkpoints};
+use crate::render::{
+    Backend, Error, Event, FrameReader, Job, LoadedFrame, Monitor, RenderDevice, Stats,
+};
 use crate::source::limits;
 
 impl Job {
@@ -43,14 +44,14 @@ impl Job {
         announce: &mut dyn FnMut(&LoadedFrame),
     ) -> Result<Stats, Error> {
         self.check_integrator(monitor)?;
-        let (started, digest) = (Instant::now(), self.shard_digest());
+        let started = Instant::now();
         let mut run = Run {
-            job: self,
+            job: self.clone(),
             monitor,
             destination,
             render_devices,
             stats: Stats::default(),
-            digest,
+            scene_digest: self.scene_digest(),
         };
         for loaded in &mut *frame_reader {
             run.frame(&loaded.inspect(&mut *announce)?)?;
@@ -81,12 +82,12 @@ impl Job {
     }
 
     /// What the shards of all frames have in common. A scene that cannot be read fails elsewhere.
-    fn shard_digest(&self) -> String {
+    fn scene_digest(&self) -> blake3::Hash {
         let mut scene = blake3::Hasher::new();
         if self.shard.is_some() && self.scene.is_file() {
             File::open(&self.scene).and_then(|file| scene.update_reader(file).map(drop)).ok();
         }
-        self.digest(scene.finalize().as_bytes())
+        scene.finalize()
     }
 }
 
@@ -113,12 +114,12 @@ fn count(loaded: &LoadedFrame, stats: &mut Stats) {
 }
 
 struct Run<'a> {
-    job: &'a Job,
+    job: Job,
     monitor: &'a Monitor,
     destination: Destination,
     render_devices: &'a mut [RenderDevice],
     stats: Stats,
-    digest: String,
+    scene_digest: blake3::Hash,
 }
 
 impl Run<'_> {
@@ -128,9 +129,13 @@ impl Run<'_> {
             self.monitor.note(format!("splitting by tiles instead of samples, since {why}"));
             None
         });
-        let label = Label {
-            job: self.digest.clone(),
-            fingerprint: loaded.fingerprint.clone(),
+        let inputs = format!("{} {}", loaded.slot.frame.index, loaded.input_digest);
+        let (scene, inputs) = (self.scene_digest.as_bytes(), inputs.as_bytes());
+        let released = self.job.released_digest(scene).zip(self.job.released_digest(inputs));
+        let mut label = Label {
+            job: self.job.digest(scene),
+            fingerprint: self.job.digest(inputs),
+            released: released.map(|(job, fingerprint)| ReleasedDigests { job, fingerprint }),
             frame: loaded.slot.frame,
             part: loaded.slot.part,
             samples,
@@ -140,6 +145,12 @@ impl Run<'_> {
         };
         self.destination.follow(&loaded.scene.settings);
         self.destination.begin(&label, loaded.digits)?;
+        if let Some(released) = label.as_released()
+            && (self.job.resumes_release || self.destination.holds(&released))
+        {
+            (label, self.job.resumes_release) = (released, true);
+        }
+        label.released.take_if(|_| !self.job.traces_as_released());
         if let Some(file) = self.destination.finished_file(&label, &loaded.files_read) {
             self.monitor.note(format!("keeping `{}`, which is finished", file.display()));
             return self.destination.record(&label);
@@ -204,7 +215,7 @@ impl Run<'_> {
         let mut workers: Vec<_> = self
             .render_devices
             .iter_mut()
-            .map(|render_device| render_device.worker(self.job, loaded, self.monitor))
+            .map(|render_device| render_device.worker(&self.job, loaded, self.monitor))
             .collect();
         let tally = workers::integrate(film, &mut workers, checkpoints, self.monitor)?;
         self.stats.samples += tally.samples;

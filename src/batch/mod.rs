@@ -1,0 +1,12 @@
+//! A job that goes to files: numbered frames and movies, checkpoints, shards and their merging.
+
+mod destination;
+mod digest;
+mod export;
+mod merge;
+mod run;
+mod watch;
+
+pub use destination::{Destination, numbered};
+pub use export::export;
+pub use merge::merge;
