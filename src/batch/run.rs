@@ -59,6 +59,8 @@ impl Job {
         run.destination.finish(monitor)?;
         let mut stats = run.stats;
         stats.backend = run.render_devices.first().map(RenderDevice::backend);
+        stats.profile =
+            run.render_devices.iter().find_map(|device| Some(device.device()?.profile.name));
         stats.seconds.kernels = run.render_devices.iter().map(RenderDevice::kernel_seconds).sum();
         stats.adapter =
             run.render_devices.iter().map(RenderDevice::name).collect::<Vec<_>>().join(", ");

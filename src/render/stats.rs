@@ -12,6 +12,8 @@ pub struct Stats {
     pub backend: Option<Backend>,
     /// The names of the devices.
     pub adapter: String,
+    /// How the first GPU was driven: `hardware` or `software`.
+    pub profile: Option<&'static str>,
     /// Where the time went.
     pub seconds: Seconds,
     /// The frames that were read.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use image::RgbaImage;
 
-use crate::folder::{Folder, was_drawn};
+use crate::folder::{Folder, messages, was_drawn};
 
 /// Pixels that differ by more than this many levels count as different.
 const LEVELS: u8 = 8;
@@ -24,10 +24,11 @@ fn scenes_in(folder: &str) -> Vec<PathBuf> {
     scenes
 }
 
-fn render(scene: &Path, backend: &str) -> Option<RgbaImage> {
+fn render(scene: &Path, backend: &str, profile: &str) -> Option<RgbaImage> {
     let folder = Folder::new();
     let mut command = folder
         .command(&format!("render -o out.png --size 96x72 --antialias off --backend {backend}"));
+    command.env("QUARTICA_PROFILE", profile);
     if std::fs::read(scene).unwrap().windows(6).any(|word| word == b"_frame") {
         command.args(["--frame", "1"]);
     }
@@ -54,10 +55,10 @@ pub fn difference(first: &RgbaImage, second: &RgbaImage) -> Option<String> {
     })
 }
 
-fn compare_all(folder: &str) {
+fn compare_all(folder: &str, profile: &str) {
     let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let compare = |scene: &PathBuf| {
-        let (cpu, gpu) = (render(scene, "cpu").unwrap(), render(scene, "gpu")?);
+        let (cpu, gpu) = (render(scene, "cpu", profile).unwrap(), render(scene, "gpu", profile)?);
         assert!(
             cpu.pixels().any(|pixel| pixel != cpu.get_pixel(0, 0)),
             "{} is blank",
@@ -66,7 +67,7 @@ fn compare_all(folder: &str) {
         let fault = difference(&cpu, &gpu)?;
         let name = scene.file_name().unwrap().to_string_lossy();
         cpu.save(kept.join(format!("{name}.cpu.png"))).unwrap();
-        gpu.save(kept.join(format!("{name}.gpu.png"))).unwrap();
+        gpu.save(kept.join(format!("{name}.gpu{profile}.png"))).unwrap();
         Some(format!("{name}: {fault}"))
     };
     let faults: Vec<_> = scenes_in(folder).iter().filter_map(compare).collect();
@@ -75,12 +76,32 @@ fn compare_all(folder: &str) {
 
 #[test]
 fn the_tracers_agree_on_each_feature() {
-    compare_all("scenes/features");
+    compare_all("scenes/features", "");
 }
 
 #[test]
 fn the_tracers_agree_on_each_example() {
     for folder in ["scenes", "scenes/polyray", "scenes/bench"] {
-        compare_all(folder);
+        compare_all(folder, "");
     }
+}
+
+#[test]
+fn the_tracers_agree_under_the_hardware_profile() {
+    for folder in ["scenes/features", "scenes", "scenes/polyray", "scenes/bench"] {
+        compare_all(folder, "hardware");
+    }
+}
+
+#[test]
+fn the_statistics_name_the_profile() {
+    let folder = Folder::new();
+    let run = |profile| {
+        let mut command = folder.command("render ball.pov --size 8x6 --backend gpu --stats s.json");
+        command.env("QUARTICA_PROFILE", profile).output().unwrap()
+    };
+    messages(0, &run("hardware"));
+    let stats: serde_json::Value = serde_json::from_slice(&folder.read("s.json")).unwrap();
+    assert_eq!(stats["profile"], "hardware");
+    assert!(messages(3, &run("hardwear")).contains("QUARTICA_PROFILE"));
 }

@@ -9,6 +9,7 @@ use pollster::FutureExt;
 use rustc_hash::FxHashMap;
 
 use super::memory::{HeapBindings, ResidentBlocks};
+use super::profile::Profile;
 use crate::film::TraceError;
 use crate::gpu::Stopwatch;
 use crate::gpu::wgsl::link::Linked;
@@ -25,6 +26,7 @@ pub struct Adapter {
 #[derive(Debug)]
 pub struct Device {
     pub adapter: Adapter,
+    pub profile: Profile,
     pub handle: wgpu::Device,
     pub queue: wgpu::Queue,
     /// If there is one, it times every dispatch.
@@ -100,12 +102,8 @@ impl Adapter {
         if self.is_lavapipe() {
             crate::gpu::lavapipe::llvm::tune();
         }
-        // A software adapter pays for each number that each lane loads, whatever its size. So there
-        // we load 64 bits at a time, and share addresses. Hardware loads a whole word at once.
-        let wanted = match self.is_software() {
-            true => wgpu::Features::SHADER_INT64 | wgpu::Features::SUBGROUP,
-            false => wgpu::Features::empty(),
-        };
+        let profile = Profile::choose(self.is_software())?;
+        let wanted = profile.features;
         let descriptor = wgpu::DeviceDescriptor {
             required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: self.handle.limits(),
@@ -130,6 +128,7 @@ impl Adapter {
         });
         Ok(Device {
             adapter: self.clone(),
+            profile,
             handle,
             queue,
             stopwatch: None,

@@ -5,13 +5,14 @@
 //! a result is never silently wrong.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
 use super::memory::HeapMemory;
+use super::profile::Profile;
 use crate::film::TraceError;
 use crate::gpu::lavapipe::stacks;
 use crate::gpu::pack::heap::Word;
@@ -24,10 +25,6 @@ const WORKGROUP_SIZE: u32 = 64;
 const RAY_COUNTERS: u32 = 1022;
 const WORD_BYTES: u64 = size_of::<Word>() as u64;
 const STATUS_BYTES: u64 = 4 * (2 + RAY_COUNTERS as u64);
-/// The most words that one dispatch reads or writes.
-const BATCH_WORDS: usize = 1 << 21;
-/// Likewise on a software adapter, which gains nothing by more, and pays for each page that it touches.
-const SOFTWARE_BATCH_WORDS: usize = 1 << 16;
 /// The invocations that share one loop budget on drivers that have one.
 const BUDGET_GROUP: u32 = 16;
 
@@ -161,7 +158,7 @@ impl<'a> Kernel<'a> {
             return Ok(pipeline.clone());
         }
         let mut features = self.features.clone();
-        if self.device.adapter.is_software() {
+        if self.device.profile.unrolls_stack_stores {
             features.generate(stacks::setters(&features));
         }
         let pipeline = self.device.pipeline(link(&features, self.entry), self.heap.bindings())?;
@@ -211,10 +208,7 @@ impl<'a> Kernel<'a> {
         words: usize,
         mut dispatch: impl FnMut(&mut Self, Range<usize>) -> Result<u32, TraceError>,
     ) -> Result<(), TraceError> {
-        let (target, most_words) = match self.device.adapter.is_software() {
-            true => (Duration::from_millis(250), SOFTWARE_BATCH_WORDS),
-            false => (Duration::from_millis(50), BATCH_WORDS),
-        };
+        let Profile { dispatch_time: target, batch_words: most_words, .. } = self.device.profile;
         let mut done = 0;
         while done < count {
             self.compile()?;

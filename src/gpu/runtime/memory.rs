@@ -195,11 +195,12 @@ impl HeapMemory {
             )));
         }
 
-        let is_software = device.adapter.is_software();
-        let likes_uniform = is_software && limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES;
+        let avoids_storage = device.profile.avoids_storage_loads;
+        let likes_uniform =
+            avoids_storage && limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES;
         let (form, room) = match size {
             ..=UNIFORM_WORDS if likes_uniform => (Form::Uniform, UNIFORM_WORDS),
-            _ if is_software && !has_packets && size <= MIRROR_SIDE.pow(2) => {
+            _ if avoids_storage && !has_packets && size <= MIRROR_SIDE.pow(2) => {
                 (Form::Mirrored, MIRROR_SIDE.pow(2))
             }
             _ => (Form::Storage, usize::MAX),

@@ -3,4 +3,5 @@
 pub mod device;
 pub mod kernel;
 pub mod memory;
+pub mod profile;
 pub mod stopwatch;
