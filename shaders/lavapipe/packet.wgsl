@@ -115,10 +115,10 @@ fn solid_check(at: u32) -> CheckRecord {
 }
 
 /// Every step leads to a lower address, so lanes that have parted meet again.
-fn solid_step(at: u32, point: vec3f, slack: f32) -> u32 {
+fn solid_step(at: u32, found: Found, point: vec3f, slack: f32) -> u32 {
     var next = at;
     let served = subgroupMax(at);
-    if served == at { next = plain_solid_step(served, point, slack); }
+    if served == at { next = plain_solid_step(served, found, point, slack); }
     return next;
 }
 

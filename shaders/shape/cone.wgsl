@@ -43,7 +43,9 @@ fn cone_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32)
     let all_t = restart + vec4f(side, ends);
     let t = select(vec4f(FAR), all_t, vec4(on_side, on_end) & (all_t > vec4f(after)));
     let nearest = min(min(t.x, t.y), min(t.z, t.w));
-    let part = select(select(CONE_SIDE, CONE_CAP, nearest == t.w), CONE_BASE, nearest == t.z);
+    // Rounding may give the two ends of a thin cone one distance.
+    let is_base = nearest == t.z && (nearest != t.w || climb > 0.0);
+    let part = select(select(CONE_SIDE, CONE_CAP, nearest == t.w), CONE_BASE, is_base);
     return hit_between(nearest, part, after, before);
 }
 

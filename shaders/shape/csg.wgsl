@@ -1,6 +1,11 @@
 // Inside tests as short-circuit programs. Twin: `shape::csg`.
 
 fn instance_inside(at: u32, point: vec3f, slack: f32) -> bool {
+    return instance_holds_hit(at, Found(0u, MISS), point, slack);
+}
+
+/// Like `instance_inside`, for a point on a known face. A tie of that face overrules the open or closed rule.
+fn instance_holds_hit(at: u32, found: Found, point: vec3f, slack: f32) -> bool {
     let instance = load_instance_record(at);
     var local = point;
     var local_slack = slack + instance.reach * WORLD_PRECISION;
@@ -9,21 +14,26 @@ fn instance_inside(at: u32, point: vec3f, slack: f32) -> bool {
         local = local_from_world * vec4f(point, 1.0);
         local_slack *= largest_stretch(local_from_world);
     }
-    return shape_inside(instance.kind, instance.data, local, local_slack);
+    var side = 0.0;
+    if HAS_TIES && tie_exists(found.primitive) {
+        side = tie_side(found, point, at, TIE_ANY_PART).side;
+        if side < 0.0 && !shape_is_closed(instance.kind, instance.data) { local_slack = -local_slack; }
+    }
+    return side <= 0.0 && shape_inside(instance.kind, instance.data, local, local_slack);
 }
 
 /// Whether the program that starts at `start` ends inside.
 fn solid_contains(start: u32, point: vec3f, slack: f32) -> bool {
-    return solid_run(CheckRecord(start, 0u, 0u, SOLID_INSIDE, SOLID_OUTSIDE, 0u), point, slack);
+    return solid_run(CheckRecord(start, 0u, 0u, SOLID_INSIDE, SOLID_OUTSIDE, 0u), Found(0u, MISS), point, slack);
 }
 
 /// Whether a hit at `point` passes a chain of checks, of which there is at least one.
-fn solid_passes(first: u32, point: vec3f, slack: f32) -> bool {
+fn solid_passes(first: u32, found: Found, point: vec3f, slack: f32) -> bool {
     var at = first;
     var passes = true;
     loop {
         let check = solid_check(at);
-        passes = solid_run(check, point, slack);
+        passes = solid_run(check, found, point, slack);
         at = check.next;
         continuing { break if !passes || at == 0u; }
     }
@@ -34,11 +44,11 @@ fn solid_check(at: u32) -> CheckRecord {
     return load_check_record(at);
 }
 
-fn solid_run(check: CheckRecord, point: vec3f, slack: f32) -> bool {
+fn solid_run(check: CheckRecord, found: Found, point: vec3f, slack: f32) -> bool {
     var at = select(check.start, check.skip_to, check.start == check.skip_from);
     if at != check.success && at != check.failure {
         loop {
-            at = solid_step(at, point, slack);
+            at = solid_step(at, found, point, slack);
             at = select(at, check.skip_to, at == check.skip_from);
             continuing { break if at == check.success || at == check.failure; }
         }
@@ -47,14 +57,14 @@ fn solid_run(check: CheckRecord, point: vec3f, slack: f32) -> bool {
 }
 
 /// Makes one test of a program, and gives the address of the next, which is always a lower one.
-fn solid_step(at: u32, point: vec3f, slack: f32) -> u32 {
+fn solid_step(at: u32, found: Found, point: vec3f, slack: f32) -> u32 {
     let test = load_step_record(at);
     var answer: bool;
     if test.is_box {
         let corners = load_corners(test.operand);
         answer = max_element(max(corners.low - point, point - corners.high)) <= 2.0 * slack;
     } else {
-        answer = instance_inside(test.operand, point, slack);
+        answer = instance_holds_hit(test.operand, found, point, slack);
     }
     return select(test.no, test.yes, answer);
 }

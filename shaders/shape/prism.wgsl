@@ -17,7 +17,7 @@ fn prism_offer_caps(prism: PrismRecord, line: ptr<function, Line>, nearest: ptr<
     var untried = wanted & (s >= vec2f((*line).start)) & (s <= vec2f((*line).end));
     if prism.open || !any(untried) { return; }
     loop {
-        let top = untried.y && (!untried.x || s.y < s.x);
+        let top = untried.y && (!untried.x || (*line).direction.z < 0.0);
         let cap = select(vec2f(s.x, prism.bottom), vec2f(s.y, prism.top), top);
         untried &= vec2(top, !top);
         if prism_cover(prism, vec3f(line_at(*line, cap.x).xy, cap.y), 0.0) == COVER_INSIDE {
@@ -84,8 +84,8 @@ fn prism_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
 
 fn prism_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let prism = load_prism_record(data);
-    let between_caps = point.z + slack >= prism.bottom && point.z + slack < prism.top;
-    return between_caps && prism_cover(prism, point, slack) == COVER_INSIDE;
+    let between_caps = point.z + abs(slack) >= prism.bottom && point.z + slack < prism.top;
+    return between_caps && prism_cover(prism, point, abs(slack)) >= select(COVER_INSIDE, COVER_EDGE, slack < 0.0);
 }
 
 fn prism_face(data: u32, point: vec3f, hit: Hit) -> Face {

@@ -87,6 +87,17 @@ fn shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
     return explicit_shape_inside(kind, data, point, slack);
 }
 
+/// For a shape that can have ties: whether its whole surface is inside. If not, a negative slack makes it so.
+fn shape_is_closed(kind: u32, data: u32) -> bool {
+    var is_closed = false;
+    switch kind {
+        case SHAPE_CUBOID, SHAPE_PLANE, SHAPE_QUADRIC: { is_closed = true; }
+        case SHAPE_CONE: { is_closed = cone_load(data).open; }
+        default: {}
+    }
+    return is_closed;
+}
+
 /// For the shapes that call no generated function, so that such functions may call this.
 fn explicit_shape_inside(kind: u32, data: u32, point: vec3f, slack: f32) -> bool {
     var inside = false;

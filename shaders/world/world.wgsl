@@ -92,7 +92,17 @@ fn world_walk(closest: ptr<function, ClosestHit>, search: Search, start: Walk) {
 fn world_accept(closest: ptr<function, ClosestHit>, search: Search, found: Found) {
     let settles =
         search.any_opaque & (!HAS_TRANSPARENCY | primitive_has(primitive_at(found.primitive), PRIMITIVE_OPAQUE));
-    if found.hit.t < closest.before { *closest = ClosestHit(found, select(found.hit.t, -FAR, settles)); }
+    if found.hit.t < closest.before {
+        var before = found.hit.t;
+        var is_nearer = true;
+        if HAS_TIES || HAS_CHECKS {
+            // A hit just behind this one may turn out to be in front.
+            let slack = world_slack(search, found.hit.t, load_instance_record(found.primitive));
+            before = min(before + select(0.0, TIE_REACH * slack, tie_is_possible(found.primitive)), search.before);
+            is_nearer = tie_is_nearer(search, found, closest.nearest, slack);
+        }
+        if is_nearer || settles { *closest = ClosestHit(found, select(before, -FAR, settles)); }
+    }
 }
 
 /// Tests a plane that has no CSG check and no gate, before the BVH is walked.
@@ -112,15 +122,25 @@ fn primitive_hit(search: Search, at: u32, before: f32) -> Hit {
     if HAS_GATES { after = max(after, world_gate(search, at)); }
     if !HAS_GATES || after < before {
         let local = instance_ray(instance, search);
+        var is_far_side = false;
         loop {
-            hit = shape_hit(instance.kind, instance.data, local[0], local[1], after, before);
-            if !(hit.t > after) { hit.t = FAR; }
+            if !(HAS_THIN_SHAPES && is_far_side) {
+                hit = shape_hit(instance.kind, instance.data, local[0], local[1], after, before);
+                if !(hit.t > after) { hit.t = FAR; }
+            }
             var is_rejected = false;
             if HAS_CHECKS && hit.t < before && primitive_at(at).check != 0u {
                 let point = search.origin + hit.t * search.direction;
-                is_rejected = !solid_passes(primitive_at(at).check, point, world_slack(search, hit.t, instance));
+                let slack = world_slack(search, hit.t, instance);
+                is_rejected = !solid_passes(primitive_at(at).check, Found(at, hit), point, slack);
                 // Step past the root and its rounding error, since the shape solves for it anew each time.
                 after = hit.t + abs(hit.t) * 2e-7;
+                if HAS_THIN_SHAPES && is_rejected && tie_exists(at) {
+                    // That would also step past the far side of a shape that is only a hair thick.
+                    let far_side = tie_side(Found(at, hit), point, at, TIE_ANY_PART);
+                    is_far_side = far_side.side != 0.0 && dot(far_side.normal, search.direction) > 0.0;
+                    hit.part = far_side.part;
+                }
             }
             continuing { break if !is_rejected; }
         }

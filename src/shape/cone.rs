@@ -6,8 +6,8 @@ use super::{Disc, Geometry, Hit, Shape};
 use crate::math::{Bounds, Ray, similarity_scale};
 
 const SIDE: u32 = 0;
-const BASE: u32 = 1;
-const CAP: u32 = 2;
+pub const BASE: u32 = 1;
+pub const CAP: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cone {

@@ -180,6 +180,34 @@ impl Program {
         })
     }
 
+    /// For each instance, a box around the points at which it may be asked, given the first check of some hits and a
+    /// box around them.
+    pub fn asked_in(&self, hits: impl Iterator<Item = (u32, Bounds)>) -> Vec<Bounds> {
+        let widen = |boxes: &mut [Bounds], index: u32, bounds: Bounds| {
+            if let Some(known) = boxes.get_mut(index as usize) {
+                *known = known.union(&bounds);
+            }
+        };
+        let [mut checks, mut steps, mut instances] =
+            [self.checks.len(), self.steps.len(), self.instances.len()]
+                .map(|count| vec![Bounds::EMPTY; count]);
+        hits.for_each(|(check, bounds)| widen(&mut checks, check, bounds));
+        for (index, check) in self.checks.iter().enumerate().rev() {
+            let bounds = checks[index];
+            widen(&mut checks, check.next, bounds);
+            widen(&mut steps, check.start, bounds);
+        }
+        for (index, step) in self.steps.iter().enumerate().rev() {
+            let bounds = steps[index];
+            widen(&mut steps, step.yes, bounds);
+            widen(&mut steps, step.no, bounds);
+            if let Test::Instance(instance) = step.test {
+                widen(&mut instances, instance, bounds);
+            }
+        }
+        instances
+    }
+
     fn run(&self, check: &Check, point: DVec3, slack: f64) -> bool {
         let mut at = check.start;
         loop {

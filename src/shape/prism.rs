@@ -55,7 +55,7 @@ impl Prism {
     }
 
     /// How much the outline is enlarged at a height.
-    fn scale(&self, z: f64) -> f64 {
+    pub(super) fn scale(&self, z: f64) -> f64 {
         if self.conic { z } else { 1.0 }
     }
 

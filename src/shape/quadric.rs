@@ -22,11 +22,30 @@ impl Quadric {
     }
 
     pub fn transformed(&self, transform: &DAffine3) -> Self {
-        let DAffine3 { matrix3, translation } = transform.inverse();
+        self.pulled_back(&transform.inverse())
+    }
+
+    /// The same function, of the points of an outer frame.
+    pub fn pulled_back(&self, inner_from_outer: &DAffine3) -> Self {
+        let DAffine3 { matrix3, translation } = *inner_from_outer;
         Self {
             square: matrix3.transpose() * self.square * matrix3,
             linear: matrix3.transpose() * self.half_gradient(translation),
             constant: self.value(translation),
+        }
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        let Self { square, linear, constant } = *self;
+        Self { square: square * factor, linear: linear * factor, constant: constant * factor }
+    }
+
+    /// The sum of this function and a multiple of another.
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
+        Self {
+            square: self.square + factor * other.square,
+            linear: self.linear + factor * other.linear,
+            constant: self.constant + factor * other.constant,
         }
     }
 

@@ -30,22 +30,18 @@ fn leaf_object(data: u32, x: f32, y: f32, z: f32) -> vec4f {
             let corners = load_corners(test.operand);
             answer = all(corners.low <= point) && all(point <= corners.high);
         } else {
-            let piece = load_piece_record(test.operand);
+            let instance = load_instance_record(test.operand);
             let local =
-                select(point, load_transform(piece.transform).matrix * vec4f(point, 1.0), piece.transform != 0u);
-            answer = explicit_shape_inside(piece.kind, piece.data, local, 0.0);
+                select(point, load_transform(instance.transform).matrix * vec4f(point, 1.0), instance.transform != 0u);
+            answer = explicit_shape_inside(instance.kind, instance.data, local, 0.0);
         }
         at = select(test.no, test.yes, answer);
     }
     return vec4f(f32(at == SOLID_INSIDE), 0.0, 0.0, 0.0);
 }
 
-fn leaf_turbulence(data: u32, x: f32, y: f32, z: f32) -> vec4f {
-    return vec4f(pattern_stir(load_warp_record(data).data, vec3f(x, y, z)), 0.0);
-}
-
-fn leaf_warp(data: u32, x: f32, y: f32, z: f32) -> vec4f {
-    return vec4f(pattern_bend(load_warp_record(data), lookup_in_space(vec3f(x, y, z))).point, 0.0);
+fn leaf_warps(data: u32, x: f32, y: f32, z: f32) -> vec4f {
+    return vec4f(pattern_warp_list(LEAF_PARTS, data, lookup_in_space(vec3f(x, y, z))).point, 0.0);
 }
 
 fn leaf_image_rgbf(data: u32, x: f32, y: f32, z: f32) -> vec4f {

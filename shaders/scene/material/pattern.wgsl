@@ -29,8 +29,12 @@ fn pattern_stir(at: u32, point: vec3f) -> vec3f {
 
 /// The lookup in the pattern's space.
 fn pattern_warp(parts: u32, pattern: PatternRecord, outer: TextureLookup) -> TextureLookup {
+    return pattern_warp_list(parts, pattern.warps, outer);
+}
+
+fn pattern_warp_list(parts: u32, first: u32, outer: TextureLookup) -> TextureLookup {
     var lookup = outer;
-    var at = pattern.warps;
+    var at = first;
     if at != 0u {
         loop {
             // Each step is a transformation and then one other warp, either of which may be missing.

@@ -21,6 +21,7 @@ mod solid;
 mod swept;
 pub mod tables;
 mod texture;
+mod tie;
 mod transport;
 pub mod world;
 
@@ -47,6 +48,8 @@ pub struct Packer {
     /// The shaders' world is the scene's, moved so that this point is its origin. f32 is then
     /// finest where the camera looks.
     pub anchor: DVec3,
+    /// How far from the anchor eye rays start.
+    eye_distance: f64,
     /// Folded into every finish.
     ambient_light: DVec3,
     subsurface_scale_mm: Option<f64>,

@@ -85,8 +85,11 @@ impl Packer {
     /// Packs everything but the [`View`], and but the `resident` blocks.
     pub fn scene(scene: &Scene, world: &World, resident: Blocks) -> (Self, PackedWorld) {
         let rules = &scene.rules;
+        let (camera, anchor) = (&scene.camera, choose_anchor(scene, world));
+        let eye = camera.location + View::advance(camera, anchor) * camera.direction;
         let mut packer = Self {
-            anchor: choose_anchor(scene, world),
+            anchor,
+            eye_distance: eye.distance(anchor).max(camera.right.length()),
             ambient_light: rules.ambient_light,
             subsurface_scale_mm: scene.indirect.subsurface_scale_mm,
             ..Self::default()
@@ -166,6 +169,18 @@ impl View {
         camera.is_flat() && camera.normal.is_none() && plain_lens
     }
 
+    /// How many times its direction a ray starts ahead of the camera.
+    fn advance(camera: &Camera, anchor: DVec3) -> f64 {
+        let Camera { location, direction, right, up, .. } = *camera;
+        let depth = (anchor - location).dot(direction) / direction.length_squared();
+        let is_parallel = matches!(camera.projection, Projection::Orthographic);
+        let width = right.length().max(up.length()) * if is_parallel { 1.0 } else { depth };
+        let telephoto = Self::serves(camera)
+            && camera.lens.is_none()
+            && width < TELEPHOTO * depth * direction.length();
+        if telephoto { depth - 4.0 * width / direction.length() } else { 0.0 }
+    }
+
     pub fn new(
         camera: &Camera,
         scene: &Scene,
@@ -175,17 +190,8 @@ impl View {
     ) -> Self {
         let Camera { location, direction, right, up, .. } = *camera;
         // The fractions of `right` and `up` that go to the origin and to the direction.
-        let (shift, spread) = if matches!(camera.projection, Projection::Orthographic) {
-            (1.0, 0.0)
-        } else {
-            (0.0, 1.0)
-        };
-        let depth = (anchor - location).dot(direction) / direction.length_squared();
-        let width = right.length().max(up.length()) * (shift + spread * depth);
-        let telephoto = Self::serves(camera)
-            && camera.lens.is_none()
-            && width < TELEPHOTO * depth * direction.length();
-        let advance = if telephoto { depth - 4.0 * width / direction.length() } else { 0.0 };
+        let shift = f64::from(matches!(camera.projection, Projection::Orthographic));
+        let (spread, advance) = (1.0 - shift, Self::advance(camera, anchor));
         let [lens_right, lens_up] = camera
             .lens_axes()
             .map(|axis| axis * camera.lens.as_ref().map_or(0.0, |lens| lens.radius));

@@ -82,7 +82,7 @@ record! {
 }
 
 record! {
-    struct QuadricRecord {
+    pub(super) struct QuadricRecord {
         /// The diagonal of the matrix, and its entries xy, xz and yz.
         diagonal: Vec3,
         mixed: Vec3,
@@ -112,6 +112,18 @@ record! {
         v: Vec3,
         low: Vec2,
         high: Vec2,
+    }
+}
+
+impl From<&Quadric> for QuadricRecord {
+    fn from(quadric: &Quadric) -> Self {
+        let m = quadric.square.as_mat3();
+        Self {
+            diagonal: Vec3::new(m.x_axis.x, m.y_axis.y, m.z_axis.z),
+            mixed: Vec3::new(m.x_axis.y, m.x_axis.z, m.y_axis.z),
+            first: quadric.linear.as_vec3(),
+            constant: quadric.constant as f32,
+        }
     }
 }
 
@@ -201,13 +213,7 @@ impl Packer {
         // Any positive multiple is the same solid; this one keeps squares within f32's range.
         let largest = quadric.square.abs().to_cols_array().into_iter().fold(0.0, f64::max);
         let scale = 1.0 / largest.max(quadric.linear.abs().max_element()).max(f64::MIN_POSITIVE);
-        let m = (quadric.square * scale).as_mat3();
-        self.heap.push(&QuadricRecord {
-            diagonal: Vec3::new(m.x_axis.x, m.y_axis.y, m.z_axis.z),
-            mixed: Vec3::new(m.x_axis.y, m.x_axis.z, m.y_axis.z),
-            first: (quadric.linear * scale).as_vec3(),
-            constant: (quadric.constant * scale) as f32,
-        })
+        self.heap.push(&QuadricRecord::from(&quadric.scaled(scale)))
     }
 
     fn triangle(&mut self, triangle: &Triangle) -> u32 {

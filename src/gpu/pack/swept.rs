@@ -170,6 +170,14 @@ impl Packer {
         self.heap.intern(&record)
     }
 
+    /// What the shaders call a part of a prism: for a wall, the address of its arc.
+    pub(super) fn prism_part(&mut self, prism: &Prism, part: u32) -> u32 {
+        match (prism.outline.arcs.len() as u32).checked_sub(part) {
+            Some(from_end) => self.outline(&prism.outline).x - from_end * ArcRecord::WORDS,
+            None => part,
+        }
+    }
+
     pub(super) fn sor(&mut self, sor: &Sor) -> u32 {
         let (centre, half_size) = centre_and_half_size(sor);
         let segments = sor.segments.iter().enumerate().map(|(index, segment)| SorSegmentRecord {

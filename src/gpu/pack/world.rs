@@ -18,11 +18,13 @@ use crate::world::{MaterialBinding, OptionalAttributes, Primitive, UserBound, Wo
 const OPAQUE: u32 = 1 << 31;
 const TURNED: u32 = 1 << 30;
 const TWO_SIDED: u32 = 1 << 29;
+const TIED: u32 = 1 << 28;
 
 constants! {
     PRIMITIVE_OPAQUE = OPAQUE,
     PRIMITIVE_TURNED = TURNED,
     PRIMITIVE_TWO_SIDED = TWO_SIDED,
+    PRIMITIVE_TIED = TIED,
     PRIMITIVE_NO_IMAGE = Flags::NO_IMAGE.bits(),
     PRIMITIVE_NO_SHADOW = Flags::NO_SHADOW.bits(),
     PRIMITIVE_NO_REFLECTION = Flags::NO_REFLECTION.bits(),
@@ -68,6 +70,7 @@ record! {
         gate: u32,
         user_bounds: u32,
         user_bound_count: u32,
+        ties: u32,
     }
 }
 
@@ -123,19 +126,24 @@ impl Packer {
         };
 
         // Primitives are in the order of their instances, some of which are only ever asked what is inside.
+        let mut reaches = Vec::with_capacity(world.program.instances.len());
         let mut primitives = world.primitives.iter().peekable();
         for (index, instance) in (0..).zip(&world.program.instances) {
             let primitive = primitives.next_if(|primitive| primitive.instance == index);
             let record = self.instance(instance, self.anchor, primitive.is_some_and(needs_frame));
             packed.instances.push(self.heap.push(&record));
+            reaches.push(record.reach);
             self.heap.reserve::<PrimitiveRecord>(primitive.iter().len());
         }
         let program = self.program(&world.program, &packed.instances, self.anchor);
+        let ties = self.ties(world, &packed.instances, &reaches);
         for primitive in &world.primitives {
+            let shape = &world.instance(primitive).shape;
+            let ties = ties.get(&primitive.instance).copied().unwrap_or(0);
             let record = PrimitiveRecord {
-                flags: self.primitive_flags(primitive, &world.instance(primitive).shape),
+                flags: self.primitive_flags(primitive, shape) | if ties == 0 { 0 } else { TIED },
                 check: program.check(primitive.check),
-                material: self.material(primitive, &world.instance(primitive).shape, &packed),
+                material: self.material(primitive, shape, ties, &packed),
                 volume: volumes.handle(world, primitive.volume).unwrap_or(0),
             };
             self.heap.set(
@@ -179,13 +187,20 @@ impl Packer {
             .fold(primitive.flags.bits(), |flags, (bit, _)| flags | bit)
     }
 
-    fn material(&mut self, primitive: &Primitive, shape: &Shape, packed: &PackedWorld) -> u32 {
+    fn material(
+        &mut self,
+        primitive: &Primitive,
+        shape: &Shape,
+        ties: u32,
+        packed: &PackedWorld,
+    ) -> u32 {
         let front = self.binding(&primitive.front, primitive);
         let mut material = Material {
             texture: front.texture,
             transform: front.transform,
             lights: packed.light_sets[primitive.light_set as usize],
             portal: primitive.portal.checked_sub(1).map_or(0, |light| packed.lights.address(light)),
+            ties,
             ..Material::default()
         };
         let hit_probability =

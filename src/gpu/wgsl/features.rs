@@ -50,6 +50,8 @@ wgsl_names! {
         HiddenPrimitives,
         HitProbability,
         SecondFloor,
+        ThinShapes,
+        Ties,
         Transforms,
         UnboundedLists,
         UserBounds,

@@ -22,8 +22,8 @@ use crate::scene::{BlendMap, NoiseSettings, TextureLookup};
 pub enum Leaf {
     /// The raw value of a pattern that has no warps and contains no function or pigment.
     Value(Box<Pattern>, Formulas),
-    /// The warped point.
-    Warp(Warp),
+    /// The point after some warps, of which there is at least one.
+    Warps(Vec<Warp>),
     /// Four of the five channels of an image, from the first or from the second on.
     Image(ImageMap, usize),
 }
@@ -39,8 +39,8 @@ impl Routine for Leaf {
                 0.0,
                 0.0,
             ],
-            Self::Warp(warp) => {
-                warp.apply(&mut at);
+            Self::Warps(warps) => {
+                warps.iter().for_each(|warp| warp.apply(&mut at));
                 at.point.extend(0.0).to_array()
             }
             Self::Image(image, first) => {
@@ -59,8 +59,7 @@ impl Routine for Leaf {
                 Kind::Object(_) => "leaf_object",
                 _ => "leaf_other",
             },
-            Self::Warp(Warp::Turbulence(_)) => "leaf_turbulence",
-            Self::Warp(_) => "leaf_warp",
+            Self::Warps(_) => "leaf_warps",
             Self::Image(_, 0) => "leaf_image_rgbf",
             Self::Image(..) => "leaf_image_gbft",
         }
@@ -206,12 +205,18 @@ impl Formulas {
     }
 }
 
+/// Transformations at either end become arithmetic, whose range and slope are known. All between is one call, so that
+/// a chain of any length is data and a loop on the GPU.
 fn warp<'g>(pattern: &Pattern, point: Vector<'g>) -> Vector<'g> {
-    let steps = pattern.warps.steps().cloned().chain(pattern.displacement().map(Warp::Turbulence));
-    steps.fold(point, |point, step| match step {
-        Warp::Affine(inner_from_outer) => point.transform_point(&inner_from_outer),
-        step => Vector::from_slice(&call(Leaf::Warp(step), point)),
-    })
+    fn chain<'g>(steps: &[Warp], point: Vector<'g>) -> Vector<'g> {
+        match steps {
+            [] => point,
+            [Warp::Affine(first), rest @ ..] => chain(rest, point.transform_point(first)),
+            [rest @ .., Warp::Affine(last)] => chain(rest, point).transform_point(last),
+            _ => Vector::from_slice(&call(Leaf::Warps(steps.to_vec()), point)),
+        }
+    }
+    chain(&pattern.all_warps().collect::<Vec<_>>(), point)
 }
 
 fn shape(Shaping { frequency, phase, wave }: Shaping, raw: Scalar<'_>) -> Scalar<'_> {

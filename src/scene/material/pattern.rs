@@ -11,7 +11,7 @@ use glam::{DAffine3, DVec3, Vec3Swizzles};
 use super::blend::{BlendMap, Mixture};
 use super::lookup::TextureLookup;
 use super::pigment::Pigment;
-use super::warp::Warps;
+use super::warp::{Warp, Warps};
 use crate::expr::Function;
 use crate::pattern::block::Brick;
 use crate::pattern::crackle::Crackle;
@@ -194,6 +194,11 @@ impl Pattern {
         let moves = self.turbulence.amount != DVec3::ZERO
             && !matches!(self.kind, Kind::Marble | Kind::Wood);
         moves.then_some(self.turbulence)
+    }
+
+    /// The warps and then the displacement, in the order in which a point takes them.
+    pub fn all_warps(&self) -> impl Iterator<Item = Warp> {
+        self.warps.steps().cloned().chain(self.displacement().map(Warp::Turbulence))
     }
 
     /// The lookup in the pattern's space.

@@ -87,7 +87,7 @@ impl Packer {
             kind: self.tag(kind),
             data,
             series,
-            warps: self.warps(pattern, needs),
+            warps: self.warps(pattern.all_warps(), needs),
             frequency: pattern.shaping.frequency as f32,
             phase: pattern.shaping.phase as f32,
             wave: self.tag(wave),

@@ -116,9 +116,11 @@ impl Packer {
                 }
                 address
             }
-            Leaf::Warp(warp) => {
-                let record = self.warp(warp);
-                self.heap.intern(&record)
+            Leaf::Warps(warps) => {
+                let mut needs = Needs::default();
+                let address = self.warps(warps.iter().cloned(), &mut needs);
+                self.need_parts(Constant::LeafParts, needs.parts);
+                address
             }
             Leaf::Image(image, _) => self.image(image),
         }

@@ -6,7 +6,6 @@ use super::{Needs, PART_BENDS, PART_TURBULENCE, PART_WARP_CHAINS};
 use crate::gpu::Packer;
 use crate::gpu::wgsl::record::{record, tags};
 use crate::pattern::warp::{BlackHole, Mapping, Repeat, Wrapping};
-use crate::scene::Pattern;
 use crate::scene::material::warp::Warp;
 
 tags! {
@@ -19,7 +18,7 @@ tags! {
 
 record! {
     /// A transformation, or 0, and then another warp.
-    pub(super) struct WarpRecord {
+    struct WarpRecord {
         transform: u32,
         kind: u32,
         data: u32,
@@ -61,11 +60,9 @@ record! {
 
 impl Packer {
     /// The first step of the way into a pattern's space, or 0 if there is none.
-    pub(super) fn warps(&mut self, pattern: &Pattern, needs: &mut Needs) -> u32 {
+    pub(super) fn warps(&mut self, warps: impl Iterator<Item = Warp>, needs: &mut Needs) -> u32 {
         let mut records: Vec<WarpRecord> = Vec::new();
-        for warp in
-            pattern.warps.steps().cloned().chain(pattern.displacement().map(Warp::Turbulence))
-        {
+        for warp in warps {
             let mut record = self.warp(&warp);
             if let Some(open) = records
                 .pop_if(|last| last.kind == WarpKind::Nothing as u32 && record.transform == 0)
@@ -88,7 +85,7 @@ impl Packer {
     }
 
     /// One warp alone.
-    pub(super) fn warp(&mut self, warp: &Warp) -> WarpRecord {
+    fn warp(&mut self, warp: &Warp) -> WarpRecord {
         let (kind, data) = match warp {
             Warp::Affine(_) => (WarpKind::Nothing, 0),
             Warp::Turbulence(stir) => {

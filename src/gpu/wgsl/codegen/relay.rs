@@ -10,6 +10,11 @@ use std::collections::BTreeMap;
 
 use super::{Call, Statement, Structure};
 
+/// The most early returns of a structure. Mesa turns each into a branch around all that follows, and lavapipe silently
+/// miscompiles branches that nest more than 80 deep. Past a call that has no return, a structure runs on to the next
+/// that has, with results that nothing reads.
+const MAX_RETURNS: usize = 12;
+
 /// The calls that a role's dispatcher makes for its structures.
 pub(super) struct Relay<'a> {
     /// One call of each routine, by name.
@@ -48,14 +53,15 @@ impl<'a> Relay<'a> {
     /// A structure's statements, for a function with the pointers `relay` and `answers`.
     pub fn statements(&self, structure: &Structure) -> String {
         let mut calls = 0..;
+        let stride = structure.large_calls().count().div_ceil(MAX_RETURNS);
         let write = |statement: &Statement| match statement {
-            Statement::Large(call) => self.hand_over(call, calls.next().unwrap_or(0)),
+            Statement::Large(call) => self.hand_over(call, calls.next().unwrap_or(0), stride),
             plain => plain.to_string(),
         };
         structure.statements.iter().map(write).collect()
     }
 
-    fn hand_over(&self, call: &Call, index: usize) -> String {
+    fn hand_over(&self, call: &Call, index: usize, stride: usize) -> String {
         let store = |list: &str, values: &[String]| -> String {
             values
                 .iter()
@@ -63,8 +69,13 @@ impl<'a> Relay<'a> {
                 .map(|(at, value)| format!("(*relay).{list}[{at}] = {value}; "))
                 .collect()
         };
+        let exit = match (index + 1) % stride {
+            _ if stride == 1 => "return; }".into(),
+            0 => format!("}}\nif (*relay).known <= {index}u {{ return; }}"),
+            _ => "}".into(),
+        };
         format!(
-            "if (*relay).known == {index}u {{ (*relay).callee = {}u; {}{}return; }}\nlet {} = (*answers)[{index}];\n",
+            "if (*relay).known == {index}u {{ (*relay).callee = {}u; {}{}{exit}\nlet {} = (*answers)[{index}];\n",
             self.callees.range(..=call.callee.as_str()).count(),
             store("addresses", &call.addresses),
             store("numbers", &call.numbers),

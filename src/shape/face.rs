@@ -1,0 +1,188 @@
+//! The faces of a shape that are planes or quadrics, as equations.
+//!
+//! Two such faces can be compared coefficient by coefficient, which tells how they lie to each other long after their
+//! hits have become indistinguishable in f32.
+
+use glam::{DAffine3, DMat3, DVec2, DVec3};
+
+use super::outline::Cover;
+use super::{Cone, Disc, Geometry, Plane, Prism, Quadric, Shape, cone, prism};
+use crate::math::Bounds;
+
+/// One face, in its shape's frame.
+#[derive(Clone, Copy, Debug)]
+pub struct QuadricFace {
+    /// The [`super::Hit::part`] of its hits.
+    pub part: u32,
+    /// A point nearby, about which `surface` is expanded.
+    pub origin: DVec3,
+    /// Zero on the face, and negative on the side of the solid.
+    pub surface: Quadric,
+    pub bounds: Bounds,
+    /// For the wall of a prism, which the solid may reach round: the half spaces that end it.
+    pub ends: Option<[Plane; 2]>,
+}
+
+impl QuadricFace {
+    /// How many indices [`Self::of`] takes for a shape.
+    pub fn count(shape: &Shape) -> u32 {
+        match shape {
+            Shape::Cuboid(_) => 6,
+            Shape::Cone(_) => 3,
+            Shape::Prism(prism) => 2 + prism.outline.arcs.len() as u32,
+            _ => 1,
+        }
+    }
+
+    /// One of a shape's faces, if that is a plane or a quadric.
+    pub fn of(shape: &Shape, index: u32) -> Option<Self> {
+        let flat = |origin, normal| Some(Self::flat(0, origin, normal, shape.bounds()));
+        match shape {
+            Shape::Plane(plane) => flat(plane.normal * plane.distance, plane.normal),
+            Shape::Polygon(polygon) => flat(polygon.origin, polygon.axes[2]),
+            Shape::Triangle(triangle) => {
+                let [a, b, c] = triangle.corners;
+                flat(a, (c - a).cross(b - a))
+            }
+            Shape::Disc(disc) => Some(Self::flat(0, disc.centre, disc.normal, Bounds::EVERYTHING)),
+            Shape::Quadric(quadric) => Some(Self::curved(DVec3::ZERO, **quadric, shape.bounds())),
+            Shape::Sphere(sphere) => {
+                let surface =
+                    Quadric::new(DVec3::ONE, DVec3::ZERO, DVec3::ZERO, -sphere.radius.powi(2));
+                Some(Self::curved(sphere.centre, surface, shape.bounds()))
+            }
+            Shape::Cuboid(cuboid) => Some(Self::of_box(cuboid.0, index, index)),
+            Shape::Cone(cone) => Some(Self::of_cone(cone, index)),
+            Shape::Prism(prism) => match index {
+                0 => Some(Self::of_box(prism.bounds(), 5, prism::BASE)),
+                1 => Some(Self::of_box(prism.bounds(), 2, prism::CAP)),
+                _ => Self::of_wall(prism, index - 2),
+            },
+            _ => None,
+        }
+    }
+
+    /// Its surface in another frame.
+    pub fn surface_in(&self, local_from_outer: &DAffine3) -> Quadric {
+        self.surface.pulled_back(&(DAffine3::from_translation(-self.origin) * *local_from_outer))
+    }
+
+    fn flat(part: u32, origin: DVec3, normal: DVec3, bounds: Bounds) -> Self {
+        let surface = Quadric { square: DMat3::ZERO, linear: 0.5 * normal, constant: 0.0 };
+        Self { part, origin, surface, bounds, ends: None }
+    }
+
+    fn curved(origin: DVec3, surface: Quadric, bounds: Bounds) -> Self {
+        Self { part: 0, origin, surface, bounds, ends: None }
+    }
+
+    /// `side` counts +x, +y, +z, −x, −y, −z.
+    fn of_box(mut bounds: Bounds, side: u32, part: u32) -> Self {
+        let axis = side as usize % 3;
+        let (level, sign) = if side < 3 { (bounds.max, 1.0) } else { (bounds.min, -1.0) };
+        (bounds.min[axis], bounds.max[axis]) = (level[axis], level[axis]);
+        Self::flat(part, level * DVec3::AXES[axis], sign * DVec3::AXES[axis], bounds)
+    }
+
+    fn of_cone(cone: &Cone, part: u32) -> Self {
+        let (axis, _, slope) = cone.frame();
+        let end = |centre, normal, radius| {
+            let disc = Disc { centre, normal, radius, hole_radius: 0.0 };
+            Self::flat(part, centre, normal, disc.bounds())
+        };
+        match part {
+            cone::BASE => end(cone.base, -axis, cone.base_radius),
+            cone::CAP => end(cone.cap, axis, cone.cap_radius),
+            _ => {
+                let along = DMat3::from_cols(axis * axis.x, axis * axis.y, axis * axis.z);
+                let surface = Quadric {
+                    square: DMat3::IDENTITY - (1.0 + slope * slope) * along,
+                    linear: -cone.base_radius * slope * axis,
+                    constant: -cone.base_radius.powi(2),
+                };
+                Self::curved(cone.base, surface, cone.bounds())
+            }
+        }
+    }
+
+    fn of_wall(prism: &Prism, part: u32) -> Option<Self> {
+        let [start, first, second, end] = prism.outline.arcs[part as usize].curve.0;
+        let (along, length) = (end - start).normalize_and_length();
+        let rounding = 1e-14 * (start.length() + length);
+        let is_straight =
+            [first, second].iter().all(|&p| along.perp_dot(p - start).abs() <= rounding);
+        let passes_apex = prism.conic && prism.bottom < 0.0 && prism.top > 0.0;
+        if !is_straight || passes_apex {
+            return None;
+        }
+        // The half space over the side of a line in the outline's plane.
+        let behind = |point: DVec2, normal: DVec2| match prism.conic {
+            true => Plane::through(
+                DVec3::ZERO,
+                normal.extend(-normal.dot(point)).normalize() * (prism.bottom + prism.top).signum(),
+            ),
+            false => Plane::through(point.extend(0.0), normal.extend(0.0)),
+        };
+        // The outline is filled by the even-odd rule, so its direction says nothing of where the solid is.
+        let beside = start.midpoint(end) + (1e-8 * length + rounding) * along.perp();
+        let is_solid_left = prism.outline.cover(beside, 0.0) == Cover::Inside;
+        let outward =
+            behind(start, if is_solid_left { -along.perp() } else { along.perp() }).normal;
+        let corners = [prism.bottom, prism.top]
+            .map(|z| [start, end].map(|point| (point * prism.scale(z)).extend(z)));
+        let bounds = Bounds::of_points(corners.into_iter().flatten());
+        let ends = Some([behind(start, -along), behind(end, along)]);
+        Some(Self { ends, ..Self::flat(part, corners[0][0], outward, bounds) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::math::Ray;
+    use crate::math::bezier::Bezier;
+    use crate::math::random::Random;
+    use crate::shape::{Cuboid, Outline, Sphere};
+
+    #[test]
+    fn hits_lie_on_their_faces_and_the_solid_is_on_the_negative_side() {
+        let corners =
+            [(-1.0, -1.0), (-1.0, 1.0), (0.0, 0.3), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)];
+        let sides = corners.array_windows().map(|&[a, b]| Bezier::line(a.into(), b.into()));
+        let outline = Arc::new(Outline::new(&sides.collect::<Vec<_>>()));
+        let shapes: [Shape; 5] = [
+            Sphere { centre: DVec3::splat(0.2), radius: 0.9 }.into(),
+            Cuboid(Bounds::new(DVec3::NEG_ONE, DVec3::splat(0.7))).into(),
+            Cone {
+                base: DVec3::NEG_X,
+                base_radius: 0.9,
+                cap: DVec3::Y,
+                cap_radius: 0.4,
+                open: false,
+            }
+            .into(),
+            Prism::new(outline.clone(), -0.5, 1.0).into(),
+            Prism { conic: true, ..Prism::new(outline, -1.0, -0.3) }.into(),
+        ];
+        let mut random = Random::new(1, 0, 0);
+        let mut point = || DVec3::from([(); 3].map(|()| random.next_unit() - 0.5));
+        for shape in shapes {
+            let rays = (0..200).map(|_| Ray::new(point(), point().normalize()));
+            let hits: Vec<_> =
+                rays.filter_map(|ray| Some((ray, shape.hit(&ray, -9.0, 9.0)?))).collect();
+            assert!(hits.len() > 20);
+            for (ray, hit) in hits {
+                let mut faces = (0..QuadricFace::count(&shape))
+                    .filter_map(|index| QuadricFace::of(&shape, index));
+                let face = faces.find(|face| face.part == hit.part).unwrap();
+                let (surface, at) = (face.surface_in(&DAffine3::IDENTITY), ray.at(hit.t));
+                let step = 1e-7 * surface.half_gradient(at).normalize();
+                assert!(surface.value(at).abs() < 1e-10 && face.bounds.grown(1e-10).contains(at));
+                assert!(shape.inside(at - step, 0.0) && !shape.inside(at + step, 0.0));
+                assert!(face.ends.iter().flatten().all(|end| end.inside(at, 1e-10)));
+            }
+        }
+    }
+}
