@@ -1,28 +1,50 @@
 //! Messages on standard error: a progress bar on a terminal, and occasional lines in a log.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
+use super::message::{Message, MessageFormat};
 use crate::render::{Error, Event};
 
 /// The time between two lines of progress in a log.
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 const BAR_STEPS: u64 = 10_000;
 
-/// Writes a line. A closed standard error is no reason to give up a picture.
+static FORMAT: OnceLock<MessageFormat> = OnceLock::new();
+
+/// Chooses the form of all messages of this process.
+pub fn set_format(format: MessageFormat) {
+    FORMAT.get_or_init(|| format);
+}
+
+fn format() -> MessageFormat {
+    FORMAT.get().copied().unwrap_or_default()
+}
+
+/// A closed standard error is no reason to give up a picture.
+fn write(message: Message) {
+    io::stderr().write_all(message.format(format(), has_colours()).as_bytes()).ok();
+}
+
+/// Writes a line about what a command has done.
 pub fn say(line: &str) {
-    writeln!(io::stderr(), "{line}").ok();
+    write(Message::Info(line));
+}
+
+/// Writes a remark.
+pub fn note(remark: &str) {
+    write(Message::Note(remark));
 }
 
 /// Writes why a job failed.
 pub fn report(error: &Error) {
     match error {
-        Error::Scene(report) => say(&report.render(has_colours())),
+        Error::Scene(report) => write(Message::Report(report)),
         Error::Interrupted => say("interrupted"),
-        other => say(&format!("error: {other}")),
+        other => write(Message::Error(&other.to_string())),
     }
 }
 
@@ -57,14 +79,12 @@ impl Console {
 
     fn show(&mut self, event: Event) {
         match event {
-            Event::Warning(report) => self.bar.suspend(|| say(&report.render(has_colours()))),
-            Event::Print(text) => {
-                self.bar.suspend(|| drop(io::stderr().write_all(text.as_bytes())))
-            }
+            Event::Warning(report) => self.bar.suspend(|| write(Message::Report(&report))),
+            Event::Print(text) => self.bar.suspend(|| write(Message::Print(&text))),
             _ if self.quiet => {}
-            Event::Note(note) => {
+            Event::Note(remark) => {
                 self.bar.finish_and_clear();
-                say(&format!("note: {note}"));
+                note(&remark);
             }
             Event::Tracing { frame, size: [width, height] } => {
                 let style =
@@ -72,7 +92,11 @@ impl Console {
                 let name =
                     frame.map_or(format!("{width}x{height}"), |number| format!("frame {number}"));
                 self.bar.finish_and_clear();
-                self.bar = ProgressBar::new(BAR_STEPS)
+                let target = match format() {
+                    MessageFormat::Human => ProgressDrawTarget::stderr(),
+                    MessageFormat::Short | MessageFormat::Json => ProgressDrawTarget::hidden(),
+                };
+                self.bar = ProgressBar::with_draw_target(Some(BAR_STEPS), target)
                     .with_prefix(name)
                     .with_finish(ProgressFinish::AndClear);
                 self.bar.set_style(style.expect("the template is sound").progress_chars("=> "));

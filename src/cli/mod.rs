@@ -1,11 +1,16 @@
 //! The commands: thin layers that turn arguments into a [`Job`], and its events into messages.
 
 mod bench;
+mod compare;
 mod console;
+mod includes;
+mod link;
+mod message;
 mod options;
 mod polyray;
 mod povray;
 mod process;
+mod rendering;
 mod submit;
 mod view;
 
@@ -15,11 +20,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use self::console::Console;
-use self::options::{FileOptions, RenderOptions, SceneOptions};
+use self::message::MessageFormat;
+use self::options::{FileOptions, SceneOptions};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::batch::{self, Destination};
-use crate::picture::atomic;
 use crate::render::{self, Error, Job, Stats};
 
 /// A GPU ray tracer and path tracer for POV-Ray, Polyray and mental ray scenes
@@ -28,6 +33,15 @@ use crate::render::{self, Error, Job, Stats};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The form of errors, warnings and notes
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORM",
+        default_value = "human",
+        help_heading = "Options"
+    )]
+    message_format: MessageFormat,
 }
 
 const EXIT_STATUSES: &str = "Exit status: 0 done, 1 a fault in the scene or its files, 2 a wrong command line, \
@@ -36,18 +50,12 @@ const EXIT_STATUSES: &str = "Exit status: 0 done, 1 a fault in the scene or its 
 #[derive(Subcommand)]
 enum Command {
     /// Render a picture, or the frames of an animation
-    Render {
-        #[command(flatten)]
-        options: RenderOptions,
-        /// Render again whenever the scene, an include or an image changes, until Ctrl-C
-        #[arg(long, conflicts_with_all = ["shard", "resume"], help_heading = "Options")]
-        watch: bool,
-    },
+    Render(rendering::RenderCommand),
     /// Show a scene in a window that follows its files
     View(view::ViewOptions),
     /// Read scenes and report their faults, without a GPU
     Check {
-        /// The scene files
+        /// The scene files; `-` is standard input
         #[arg(required = true)]
         scenes: Vec<PathBuf>,
         #[command(flatten)]
@@ -80,6 +88,8 @@ enum Command {
         #[command(flatten)]
         file: FileOptions,
     },
+    /// Say how far two pictures differ
+    Compare(compare::CompareOptions),
     /// Run a job on a Slurm cluster, as an array of shards and a merge
     Submit(submit::SubmitOptions),
     /// List the GPU adapters and their limits
@@ -100,6 +110,11 @@ enum Command {
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<OsString>,
     },
+    /// Make a link named `povray` or `polyray`, through which other programs use this one
+    Link(link::LinkOptions),
+    /// Get POV-Ray's standard include files
+    #[command(subcommand)]
+    Includes(includes::IncludesCommand),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -125,7 +140,10 @@ pub fn main() -> ExitCode {
         return polyray::main(&arguments[1..]);
     }
     let matches = Cli::command().get_matches_from(arguments);
-    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    console::set_format(cli.message_format);
+    match cli.command {
+        Command::Compare(options) => compare::compare(&options),
         Command::Povray { arguments } => povray::main(&arguments),
         Command::Polyray { arguments } => polyray::main(&arguments),
         command => run(command, &matches).map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS),
@@ -134,9 +152,9 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
     match command {
-        Command::Render { options, watch } => render(&options, watch),
+        Command::Render(command) => rendering::render(command),
         Command::View(options) => view::view(&options),
-        Command::Check { scenes, options } => check(&scenes, &options),
+        Command::Check { scenes, options } => rendering::check(&scenes, &options),
         Command::Export { scene, output, resolution, flip_z, options } => {
             process::start_threads(None);
             let monitor = process::monitor(Console::listener(false));
@@ -159,7 +177,9 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         Command::Submit(options) => submit::submit(&options, matches),
         Command::Bench(options) => bench::bench(&options),
         Command::Devices => print(render::describe_adapters().as_bytes()),
-        Command::Povray { .. } | Command::Polyray { .. } => {
+        Command::Link(options) => link::link(&options),
+        Command::Includes(command) => includes::includes(&command),
+        Command::Compare(_) | Command::Povray { .. } | Command::Polyray { .. } => {
             unreachable!("it has exit statuses of its own")
         }
         Command::Completions { shell } => {
@@ -175,56 +195,13 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
     }
 }
 
-fn render(options: &RenderOptions, watch: bool) -> Result<(), Error> {
-    if options.split.is_some() && options.shard.is_none() {
-        return Err(Error::Options("`--split` needs `--shard K/N`".into()));
-    }
-    process::start_threads(options.device.threads);
-    let stats_file = options.device.stats.as_deref();
-    stats_file
-        .map_or(Ok(()), |file| atomic::check(file).map_err(|why| Error::writing(file, why)))?;
-    let (job, monitor) = (options.job(), process::monitor(Console::listener(options.quiet)));
-    if !watch {
-        return write_stats(&job.run(&monitor)?, stats_file);
-    }
-    job.watch(&monitor, |outcome| {
-        if let Err(error) = outcome.and_then(|stats| write_stats(&stats, stats_file)) {
-            console::report(&error);
-        }
-        monitor.note("waiting for a change");
-    })
-}
-
-fn check(scenes: &[PathBuf], options: &SceneOptions) -> Result<(), Error> {
-    process::start_threads(None);
-    let monitor = process::monitor(Console::listener(false));
-    let mut faulty = 0;
-    for scene in scenes {
-        match options.job(scene).check(&monitor) {
-            Ok(Stats { primitives, warnings, .. }) => {
-                console::say(&format!(
-                    "{}: primitives {primitives}, warnings {warnings}",
-                    scene.display()
-                ));
-            }
-            Err(error @ Error::Scene(_)) if scenes.len() > 1 => {
-                console::report(&error);
-                faulty += 1;
-            }
-            Err(error) => return Err(error),
-        }
-    }
-    if faulty == 0 {
-        Ok(())
-    } else {
-        Err(Error::Input(format!("{faulty} of {} scenes have faults", scenes.len())))
-    }
+/// The file that runs this program.
+fn program() -> io::Result<PathBuf> {
+    std::env::current_exe()
 }
 
 fn write_stats(stats: &Stats, file: Option<&Path>) -> Result<(), Error> {
-    let Some(file) = file else { return Ok(()) };
-    atomic::write(file, |out| out.write_all(stats.to_json().as_bytes()))
-        .map_err(|why| Error::writing(file, why))
+    rendering::write_json(&stats.to_json(), file)
 }
 
 /// Writes to standard output, whose reader may have seen enough.

@@ -107,7 +107,7 @@ pub struct DeviceOptions {
     /// The threads for work on the CPU [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024).map(usize::from))]
     pub threads: Option<usize>,
-    /// Write times and counts to this file, as JSON
+    /// Write times and counts to this file as JSON; `-` prints them
     #[arg(long, value_name = "FILE")]
     pub stats: Option<PathBuf>,
 }
@@ -223,7 +223,7 @@ impl LightOptions {
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 pub struct RenderOptions {
-    /// The scene: a .pov, .pi or .mi file
+    /// The scene: a .pov, .pi or .mi file, or `-` for standard input
     pub scene: PathBuf,
     /// A .png, .tga, .jpg, .ppm, .bmp, .hdr or .exr file, numbered for frames; or a .gif, .apng or .mp4
     /// file [default: the scene's name with .png]

@@ -66,7 +66,7 @@ pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error
 
 fn script(options: &SubmitOptions, output: &Path, matches: &ArgMatches) -> std::io::Result<String> {
     let word = |path: &Path| quoted(&path.to_string_lossy());
-    let (program, folder) = (word(&std::env::current_exe()?), word(&std::env::current_dir()?));
+    let (program, folder) = (word(&super::program()?), word(&std::env::current_dir()?));
     let (scene, shards) = (word(&options.render.scene), options.shards);
     let render_options = given::<RenderOptions>(matches);
     let file_options = given::<FileOptions>(matches);

@@ -218,8 +218,8 @@ pub struct Report {
     /// Where, if the fault belongs to a line.
     pub place: Option<Place>,
     excerpt: Option<Excerpt>,
-    hints: Vec<String>,
-    trace: Vec<String>,
+    pub(crate) hints: Vec<String>,
+    pub(crate) trace: Vec<String>,
 }
 
 impl Report {

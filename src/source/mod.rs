@@ -14,6 +14,7 @@ mod policy;
 mod search;
 mod sources;
 mod span;
+pub mod standard;
 mod watch;
 
 pub use cache::Cache;

@@ -15,6 +15,7 @@ impl SearchPath {
         folders.extend_from_slice(libraries);
         folders.extend(scene.parent().map(Path::to_owned));
         folders.extend(installed_povray_includes());
+        folders.extend(super::standard::folder().filter(|folder| folder.is_dir()));
         SearchPath { folders }
     }
 

@@ -156,8 +156,11 @@ impl Sources {
         let has_one = extensions.iter().any(|extension| name.ends_with(extension));
         names.insert(if has_one { 0 } else { names.len() }, name);
         self.find(&names, None).ok_or_else(|| {
-            Diagnostic::error(span, format!("cannot find the file `{name}`"))
-                .hint("`-I DIR` adds a folder to the search path")
+            let missing = Diagnostic::error(span, format!("cannot find the file `{name}`"));
+            if names.iter().any(|name| super::standard::is_standard(name)) {
+                return missing.hint(super::standard::HOW_TO_INSTALL);
+            }
+            missing.hint("`-I DIR` adds a folder to the search path")
         })
     }
 

@@ -1,16 +1,32 @@
 //! POV-Ray scenes on a machine without POV-Ray.
 
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::Command;
+
 use crate::folder::{Folder, messages};
+
+/// Where Debian's package `povray-includes` puts the standard files. `tools/test` installs it.
+const DEBIAN_INCLUDES: &str = "/usr/share/povray-3.7/include";
+const INSTALLED: &str = "data/quartica/include";
+
+/// The program, blind to any standard files but those that it installs within `folder`.
+fn without_povray(folder: &Folder, arguments: &str) -> Command {
+    folder.write("empty/nothing", "");
+    let mut command = folder.command(arguments);
+    command.env("POVINC", folder.path("empty")).env("XDG_DATA_HOME", folder.path("data"));
+    command.env("NO_PROXY", "127.0.0.1");
+    command
+}
 
 /// The messages of checking a scene where the installed includes are an empty folder.
 fn check(folder: &Folder, status: i32, scene: &str) -> String {
-    folder.write("empty/nothing", "");
     folder.write(
         "scene.pov",
         format!("#version 3.7; global_settings {{ assumed_gamma 1 }}\n{scene}"),
     );
-    let mut command = folder.command("check scene.pov");
-    messages(status, &command.env("POVINC", folder.path("empty")).output().unwrap())
+    messages(status, &without_povray(folder, "check scene.pov").output().unwrap())
 }
 
 #[test]
@@ -26,14 +42,14 @@ fn the_standard_includes_are_built_in() {
 }
 
 #[test]
-fn a_built_in_file_states_the_version() {
+fn a_built_in_or_missing_file_states_the_version() {
     let folder = Folder::new();
-    folder.write("empty/nothing", "");
-    folder.write("grey.pov", "#include \"colors.inc\" background { Gray50 }");
-    let mut command = folder.command("render grey.pov --size 4x3");
-    messages(0, &command.env("POVINC", folder.path("empty")).output().unwrap());
-    // Half the light in sRGB. Without a version the number would be written as it is.
-    assert!(folder.picture("grey.png").get_pixel(0, 0)[0].abs_diff(188) <= 1);
+    for name in ["colors", "stones"] {
+        folder.write("grey.pov", format!("#include \"{name}.inc\" background {{ rgb 0.5 }}"));
+        messages(0, &without_povray(&folder, "render grey.pov --size 4x3").output().unwrap());
+        // Half the light in sRGB. Without a version the number would be written as it is.
+        assert!(folder.picture("grey.png").get_pixel(0, 0)[0].abs_diff(188) <= 1, "{name}");
+    }
 }
 
 #[test]
@@ -46,12 +62,111 @@ fn a_file_beside_the_scene_comes_before_a_built_in_one() {
 }
 
 #[test]
-fn only_missing_standard_files_name_the_package() {
+fn a_missing_standard_file_is_a_warning_until_one_of_its_names_is_used() {
     let folder = Folder::new();
-    assert!(check(&folder, 1, "#include \"woods.inc\"").contains("povray-includes"));
+    let includes = "#include \"woods.inc\" #include \"TEXTURES.INC\"";
+    // `textures.inc` brings `finish.inc`, which is built in.
+    let unused = check(&folder, 0, &format!("{includes} sphere {{ 0, 1 finish {{ Shiny }} }}"));
+    assert!(unused.contains("warning: cannot find `woods.inc`"), "{unused}");
+
+    let error = |name: &str| {
+        let all = check(&folder, 1, &format!("{includes} sphere {{ 0, 1 texture {{ {name} }} }}"));
+        all.split_once("error:").unwrap().1.to_owned()
+    };
+    let known = error("T_Wood7");
     assert!(
-        check(&folder, 1, "#include \"shapes.inc\" Supercone(0, 1, 1, y, 1, 2)")
-            .contains("povray-includes")
+        known.contains("`woods.inc`, which is missing") && !known.contains("textures"),
+        "{known}"
     );
-    assert!(!check(&folder, 1, "#include \"parts.inc\"").contains("povray-includes"));
+    let unknown = error("Mystery");
+    assert!(unknown.contains("`woods.inc` or `textures.inc`"), "{unknown}");
+    assert!([known, unknown].iter().all(|error| error.contains("quartica includes install")));
+}
+
+#[test]
+fn a_missing_file_that_adds_to_the_scene_is_an_error() {
+    let folder = Folder::new();
+    for scene in ["#include \"stdcam.inc\"", "height_field { png \"Mount1.png\" }"] {
+        assert!(check(&folder, 1, scene).contains("quartica includes install"), "{scene}");
+    }
+    assert!(!check(&folder, 1, "#include \"parts.inc\"").contains("includes install"));
+}
+
+#[test]
+fn an_unknown_name_names_the_file_that_declares_it() {
+    for (scene, file) in [
+        ("background { Red }", "colors"),
+        ("isosurface { function { f_torus(x, y, z, 1, 0.2) } }", "functions"),
+        ("Round_Box(0, 1, 0.1, no)", "shapes"),
+        ("sphere { 0, 1 texture { T_Stone12 } }", "stones"),
+    ] {
+        let error = check(&Folder::new(), 1, scene);
+        assert!(error.contains(&format!("add `#include \"{file}.inc\"`")), "{error}");
+        assert_eq!(error.contains("includes install"), file == "stones", "{error}");
+    }
+}
+
+/// Serves Debian's files on the loopback address, but answers for `stones2.inc` with `exception`, if given.
+fn serve(exception: Option<&'static str>) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("http://{}/mirror/", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let lines = BufReader::new(&stream).lines().map_while(Result::ok);
+            let request: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+            let name = request[0].split(' ').nth(1).unwrap().strip_prefix("/mirror/").unwrap();
+            if let Some(answer) = exception.filter(|_| name == "stones2.inc") {
+                stream.write_all(answer.as_bytes()).unwrap();
+                continue;
+            }
+            let body = std::fs::read(Path::new(DEBIAN_INCLUDES).join(name)).unwrap();
+            let head = format!(
+                "HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+                body.len()
+            );
+            stream.write_all(&[head.as_bytes(), &body].concat()).unwrap();
+        }
+    });
+    address
+}
+
+fn install(folder: &Folder, status: i32, from: &str) -> String {
+    let mut command = without_povray(folder, "includes install --from");
+    messages(status, &command.arg(from).output().unwrap())
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's povray-includes")]
+fn installing_from_a_server_or_a_folder_makes_stones_readable() {
+    let scene =
+        "#include \"colors.inc\" #include \"stones.inc\" sphere { 0, 1 texture { T_Stone30 } }";
+    for from in [&serve(None), DEBIAN_INCLUDES] {
+        let folder = Folder::new();
+        check(&folder, 1, scene);
+        assert!(install(&folder, 0, from).contains("CC BY-SA 3.0"));
+        assert!(check(&folder, 0, scene).contains("primitives 1, warnings 0"));
+        assert!(install(&folder, 0, "nowhere").contains("already"));
+
+        // A damaged file is fetched again, and the user's own stays.
+        folder.write(&format!("{INSTALLED}/stones2.inc"), "damaged");
+        folder.write(&format!("{INSTALLED}/mine.inc"), "mine");
+        install(&folder, 0, from);
+        check(&folder, 0, scene);
+        assert_eq!(folder.read(&format!("{INSTALLED}/mine.inc")), b"mine");
+    }
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's povray-includes")]
+fn a_failed_download_leaves_nothing() {
+    for (answer, cause) in [
+        ("HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n", "404"),
+        ("HTTP/1.1 200 OK\r\nContent-Length: 6\r\n\r\n<html>", "digest"),
+        ("HTTP/1.1 200 OK\r\nContent-Length: 600\r\n\r\ncut short", "cannot fetch"),
+    ] {
+        let folder = Folder::new();
+        let error = install(&folder, 1, &serve(Some(answer)));
+        assert!(error.contains("stones2.inc") && error.contains(cause), "{error}");
+        assert!(!folder.path("data").exists());
+    }
 }

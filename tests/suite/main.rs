@@ -1,6 +1,7 @@
 //! End-to-end tests, through the program and the public library. One binary, so that it links once.
 
 mod animation;
+mod automation;
 mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]
@@ -14,6 +15,8 @@ mod fuzz;
 mod includes;
 mod jobs;
 mod layers;
+#[cfg(unix)]
+mod link;
 mod paths;
 mod polyray_command;
 mod polyray_shading;

@@ -66,6 +66,8 @@ pub struct Parser<'s> {
     pub builder: SceneBuilder,
     /// Warnings to give when a name that was declared `deprecated` is used.
     pub deprecations: FxHashMap<Symbol, Rc<str>>,
+    /// The standard include files that the scene asked for and that are not installed.
+    pub missing_includes: Vec<&'static str>,
     texts: FxHashMap<FileId, Text>,
     ahead: Option<Lexeme>,
     last: Span,
@@ -91,6 +93,7 @@ impl<'s> Parser<'s> {
             random_streams: Vec::new(),
             builder,
             deprecations: FxHashMap::default(),
+            missing_includes: Vec::new(),
             texts: FxHashMap::from_iter([(text.file, text)]),
             ahead: None,
             last: Span::NONE,
@@ -497,7 +500,7 @@ impl<'s> Parser<'s> {
             |token| !matches!(token, Token::Name(symbol) if self.scopes.lookup(symbol).is_none());
         let known =
             self.names.words().filter(|&(_, token)| means_something(token)).map(|(word, _)| word);
-        if self.named.place.is_none() { error.suggest(name, known) } else { error }
+        if self.named.place.is_none() { self.explain_undeclared(error, name, known) } else { error }
     }
 
     #[cold]

@@ -6,10 +6,13 @@
 //! Like POV-Ray's, each file sets a version and then restores the scene's. That counts as stating
 //! one, so a scene without `#version` gets the gamma of 3.7 just by including a file.
 
+mod names;
+
 use std::path::{Path, PathBuf};
 
 use super::parser::{Parser, Result};
-use crate::source::{Span, Text};
+use crate::source::standard::{self, HOW_TO_INSTALL};
+use crate::source::{Diagnostic, Span, Text};
 
 macro_rules! embedded {
     ($($stem:literal)*) => { &[$(($stem, include_str!(concat!($stem, ".inc")))),*] };
@@ -21,9 +24,16 @@ pub const BUILT_IN: &[(&str, &str)] = embedded!(
     "rand" "shapes" "shapes2" "shapes_old" "stdinc" "strings" "transforms"
 );
 
-/// POV-Ray's other standard files. Most are artwork, under a licence of its own.
+/// POV-Ray's other standard files, which declare names and put nothing into the scene. Most are artwork, under a
+/// licence of its own. A scene is read without them until it uses one of their names.
 const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker rad_def screen shapes3 \
-    shapesq skies stage1 stars stdcam stoneold stones stones1 stones2 sunpos textures woodmaps woods";
+    shapesq skies stars stoneold stones stones1 stones2 sunpos textures woodmaps woods";
+
+/// The built-in file that a missing one would have included, whose names the scene may count on.
+const INCLUDED_BY_MISSING: [(&str, &str); 2] = [("textures", "finish"), ("logo", "shapes")];
+
+/// The missing files that would not have stated a version.
+const WITHOUT_VERSION: [&str; 1] = ["debug"];
 
 /// Folders of fonts on Linux, macOS and Windows.
 const FONT_FOLDERS: [&str; 5] = [
@@ -56,13 +66,14 @@ impl Parser<'_> {
         if let Some((_, text)) = BUILT_IN.iter().find(|(known, _)| *known == stem) {
             return Ok(self.sources.add(&format!("<built in>/{stem}.inc"), *text));
         }
-        if NOT_BUILT_IN.split_whitespace().any(|known| known == stem) {
-            return Err(missing.hint(
-                "it is one of POV-Ray's own files: install the package `povray-includes` (Debian, \
-                 Ubuntu) or `povray` (Homebrew, conda-forge), or POV-Ray for Windows",
-            ));
+        let stem = NOT_BUILT_IN.split_whitespace().find(|known| *known == stem).ok_or(missing)?;
+        if !self.missing_includes.contains(&stem) {
+            self.missing_includes.push(stem);
         }
-        Err(missing)
+        let message =
+            format!("cannot find `{stem}.inc`; going on without the names that it declares");
+        self.sources.warn(Diagnostic::warning(span, message).hint(HOW_TO_INSTALL));
+        Ok(self.sources.add(&format!("<missing>/{stem}.inc"), side_effects(stem)))
     }
 
     /// The file of a font: on the search path, among the system's, or else a substitute.
@@ -83,11 +94,23 @@ impl Parser<'_> {
         }
         let substitute =
             SUBSTITUTE_FONTS.into_iter().find_map(find).or(installed.first()).ok_or(missing)?;
-        self.warn_at(
-            span,
-            format!("cannot find the font `{name}`; using `{}` instead", substitute.display()),
-        );
+        let message =
+            format!("cannot find the font `{name}`; using `{}` instead", substitute.display());
+        let mut warning = Diagnostic::warning(span, message);
+        if standard::is_standard(name) {
+            warning = warning.hint(HOW_TO_INSTALL);
+        }
+        self.sources.warn(self.input.traced(warning, &self.names));
         Ok(substitute.clone())
+    }
+}
+
+/// Text that does what a missing standard file does apart from declaring its own names.
+fn side_effects(stem: &str) -> String {
+    let version = if WITHOUT_VERSION.contains(&stem) { "" } else { "#version version;" };
+    match INCLUDED_BY_MISSING.iter().find(|(missing, _)| *missing == stem) {
+        Some((_, included)) => format!("{version} #include \"{included}.inc\""),
+        None => version.into(),
     }
 }
 
