@@ -6,6 +6,7 @@ mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]
 mod desktop;
+mod difference;
 #[cfg(target_os = "linux")]
 mod driver;
 #[cfg(target_os = "linux")]
@@ -17,6 +18,7 @@ mod jobs;
 mod layers;
 #[cfg(unix)]
 mod link;
+mod originals;
 mod paths;
 mod polyray_command;
 mod polyray_shading;

@@ -4,14 +4,8 @@ use std::path::{Path, PathBuf};
 
 use image::RgbaImage;
 
+use crate::difference::Difference;
 use crate::folder::{Folder, messages, was_drawn};
-
-/// Pixels that differ by more than this many levels count as different.
-const LEVELS: u8 = 8;
-/// The share of pixels that may differ: edges that rounding moves across a pixel's centre.
-const STRAYS: f64 = 0.015;
-/// The most by which the mean of an 8 × 8 block may differ, in levels.
-const BLOCK_LEVELS: f64 = 12.0;
 
 fn scenes_in(folder: &str) -> Vec<PathBuf> {
     let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
@@ -38,23 +32,6 @@ fn render(scene: &Path, backend: &str, profile: &str) -> Option<RgbaImage> {
     is_drawn.then(|| folder.picture("out.png"))
 }
 
-/// How the pictures differ, if they do by more than rounding explains.
-pub fn difference(first: &RgbaImage, second: &RgbaImage) -> Option<String> {
-    let pairs = first.pixels().zip(second.pixels());
-    let strays = pairs
-        .filter(|(a, b)| (0..4).any(|channel| a[channel].abs_diff(b[channel]) > LEVELS))
-        .count();
-    let share = strays as f64 / f64::from(first.width() * first.height());
-    let blocks = |picture| {
-        image::imageops::thumbnail(picture, first.width() / 8, first.height() / 8).into_raw()
-    };
-    let worst =
-        blocks(first).into_iter().zip(blocks(second)).map(|(a, b)| a.abs_diff(b)).max().unwrap();
-    (share > STRAYS || f64::from(worst) > BLOCK_LEVELS).then(|| {
-        format!("{:.1} % of the pixels differ, and one block by {worst} levels", 100.0 * share)
-    })
-}
-
 fn compare_all(folder: &str, profile: &str) {
     let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let compare = |scene: &PathBuf| {
@@ -64,11 +41,11 @@ fn compare_all(folder: &str, profile: &str) {
             "{} is blank",
             scene.display()
         );
-        let fault = difference(&cpu, &gpu)?;
+        let fault = Some(Difference::between(&cpu, &gpu)).filter(|found| !found.is_rounding())?;
         let name = scene.file_name().unwrap().to_string_lossy();
         cpu.save(kept.join(format!("{name}.cpu.png"))).unwrap();
         gpu.save(kept.join(format!("{name}.gpu{profile}.png"))).unwrap();
-        Some(format!("{name}: {fault}"))
+        Some(format!("{name}: {fault:?}"))
     };
     let faults: Vec<_> = scenes_in(folder).iter().filter_map(compare).collect();
     assert!(faults.is_empty(), "{}\nThe pictures are in {}", faults.join("\n"), kept.display());
