@@ -15,6 +15,7 @@ use crate::lang::Timeline;
 use crate::lang::polyray::{Choices, Renderer, Setting};
 use crate::picture::Transfer;
 use crate::render::{Antialiasing, Integrator, Job, Original};
+use crate::render::{Framing, Side};
 use crate::scene::Antialias;
 
 /// Begins every digest of the present form. Those of release 0.1.0 are bare hexadecimal numbers.
@@ -63,6 +64,7 @@ impl Job {
             clock,
             declares,
             original,
+            framing: Framing { side, fit, orbit_deg, elevation_deg, zoom, turntable, lights_follow },
             // These say where files are, and how the work is done and stored.
             scene: _,
             language: _,
@@ -116,6 +118,13 @@ impl Job {
         options.add("exposure", (exposure_stops.to_bits() != 0).then_some(Real(exposure_stops)));
         options.add("filmic", filmic.then_some(true));
         options.add("passes", passes.then_some(true));
+        options.add("side", side.map(side_text));
+        options.add("fit", fit.then_some(true));
+        options.add("orbit", (*orbit_deg != 0.0).then_some(Real(orbit_deg)));
+        options.add("elevation", (*elevation_deg != 0.0).then_some(Real(elevation_deg)));
+        options.add("zoom", zoom.map(Real));
+        options.add("turntable", *turntable);
+        options.add("lights_follow", lights_follow.then_some(true));
         options.add("antialias", antialias.map(antialias_text));
         options.add("region", region.as_ref().map(region_text));
         options.add("file_transfer", file_transfer.map(transfer_text));
@@ -174,6 +183,13 @@ fn antialiasing_text(antialiasing: Antialiasing) -> Option<String> {
         Antialiasing::Scene => Some("Scene".into()),
         Antialiasing::Off => Some("Off".into()),
         Antialiasing::Grid(side) => Some(format!("Grid({side})")),
+    }
+}
+
+fn side_text(side: Side) -> String {
+    match side {
+        Side::Width(pixels) => format!("{pixels}x"),
+        Side::Height(pixels) => format!("x{pixels}"),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The commands: thin layers that turn arguments into a [`Job`], and its events into messages.
 
 mod bench;
+mod camera;
 mod compare;
 mod console;
 mod includes;
@@ -131,13 +132,19 @@ enum Command {
 pub fn main() -> ExitCode {
     process::hide_caught_panics();
     crate::gpu::lavapipe::llvm::allow_tuning();
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
         return povray::main(&arguments[1..]);
     }
     if name.is_some_and(|name| name.eq_ignore_ascii_case("polyray")) {
         return polyray::main(&arguments[1..]);
+    }
+    if arguments.get(1).is_some_and(|command| command == "render" || command == "submit") {
+        match options::from_environment() {
+            Ok(words) => drop(arguments.splice(2..2, words.into_iter().map(OsString::from))),
+            Err(why) => return fail(&Error::Options(why)),
+        }
     }
     let matches = Cli::command().get_matches_from(arguments);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, CommandFactory, FromArgMatches, Parser, value_parser};
+use clap::{Args, Parser, value_parser};
 
+use super::camera::{CameraOptions, Size};
+use super::povray;
 use crate::film::{Denoise, Finishing, Part};
-use crate::integrator::Budget;
-use crate::integrator::ClassicIntegrator;
+use crate::integrator::{Budget, ClassicIntegrator};
 use crate::picture::{Dither, Encoding};
-use crate::render::{Antialiasing, Backend, Integrator, Job, Language, Split};
-use crate::source::{Policy, limits};
+use crate::render::{Antialiasing, Backend, Error, Integrator, Job, Language, Split};
+use crate::source::Policy;
 
 /// How a scene is read.
 #[derive(Args)]
@@ -24,9 +25,8 @@ pub struct SceneOptions {
     /// Also look for included files in this folder
     #[arg(short = 'I', long = "include-path", value_name = "DIR")]
     libraries: Vec<PathBuf>,
-    /// The picture's size in pixels [default: the scene's, or 800x600]
-    #[arg(long, value_name = "WxH", value_parser = size)]
-    size: Option<[u32; 2]>,
+    #[command(flatten)]
+    size: SizeOption,
     /// Take only this frame, and write it to exactly the output name
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = frame)]
     frame: Option<i64>,
@@ -43,20 +43,38 @@ pub struct SceneOptions {
     policy: PolicyOptions,
 }
 
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+struct SizeOption {
+    /// The picture's size in pixels; `1200` or `x900` keeps the camera's proportions [default: the scene's, or 800x600]
+    #[arg(long, value_name = "WxH", value_parser = Size::parse)]
+    size: Option<Size>,
+}
+
+impl SizeOption {
+    fn apply(&self, job: &mut Job) {
+        self.size.iter().for_each(|size| size.apply(job));
+    }
+}
+
 impl SceneOptions {
     /// A job that reads `scene` in this way.
     pub fn job(&self, scene: &Path) -> Job {
-        Job {
-            language: self.language,
-            libraries: self.libraries.clone(),
-            size: self.size,
-            frame: self.frame,
-            frames: self.frames.clone(),
-            clock: self.clock,
-            declares: self.declares.clone(),
-            policy: self.policy.policy(),
-            ..Job::new(scene)
-        }
+        let mut job = Job::new(scene);
+        self.apply(&mut job);
+        job
+    }
+
+    /// Puts these options over those that `job` has.
+    fn apply(&self, job: &mut Job) {
+        job.language = self.language.or(job.language);
+        job.libraries.splice(..0, self.libraries.iter().cloned());
+        job.frame = self.frame;
+        job.frames = self.frames.clone().or(job.frames.take());
+        job.clock = self.clock.or(job.clock);
+        job.declares.extend_from_slice(&self.declares);
+        job.policy = self.policy.policy();
+        self.size.apply(job);
     }
 }
 
@@ -127,28 +145,46 @@ pub struct OwnOptions {
     pub device: DeviceOptions,
     #[command(flatten)]
     policy: PolicyOptions,
+    #[command(flatten)]
+    size: SizeOption,
+    #[command(flatten)]
+    picture: PictureOptions,
+}
+
+/// The words of the variable `QUARTICA_OPTIONS`, split as a shell would. They go before those of a command line.
+pub fn from_environment() -> Result<Vec<String>, String> {
+    const VARIABLE: &str = "QUARTICA_OPTIONS";
+    let text = std::env::var_os(VARIABLE).unwrap_or_default();
+    // Backslashes part the folders of a Windows path.
+    let text = text.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let words =
+        shlex::split(&text).ok_or(format!("`{VARIABLE}` has an unclosed quotation mark"))?;
+    OwnOptions::of(words.iter().map(String::as_str))
+        .map_err(|why| format!("in `{VARIABLE}`: {why}"))?;
+    Ok(words)
 }
 
 impl OwnOptions {
-    /// Takes ours out of the `arguments` of `program`, and gives the rest too.
-    pub fn among<'a>(
-        program: &'static str,
-        arguments: &'a [String],
-    ) -> Result<(OwnOptions, Vec<&'a str>), String> {
+    /// Takes ours out of the environment and the `arguments` of an original program, and gives the rest too.
+    pub fn among(arguments: &[String]) -> Result<(OwnOptions, Vec<&str>), String> {
         let (own, original): (Vec<_>, Vec<_>) =
             arguments.iter().map(String::as_str).partition(|argument| argument.starts_with("--"));
-        let matches = Self::command().name(program).try_get_matches_from(own);
-        let own = matches.and_then(|matches| Self::from_arg_matches(&matches));
-        let complaint = |error: clap::Error| {
+        Ok((Self::of(from_environment()?.iter().map(String::as_str).chain(own))?, original))
+    }
+
+    fn of<'a>(words: impl Iterator<Item = &'a str>) -> Result<OwnOptions, String> {
+        Self::try_parse_from(words).map_err(|error| {
             let text = error.to_string();
-            text.lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
-        };
-        Ok((own.map_err(complaint)?, original))
+            let complaint = text.lines().take_while(|line| !line.is_empty()).map(str::trim);
+            complaint.collect::<Vec<_>>().join(" ").trim_start_matches("error: ").to_owned()
+        })
     }
 
     pub fn apply(&self, job: &mut Job) {
         job.policy = self.policy.policy();
         self.device.apply(job);
+        self.size.apply(job);
+        self.picture.apply(job);
     }
 }
 
@@ -170,11 +206,17 @@ pub struct FileOptions {
 impl FileOptions {
     /// Makes `job` write in this way, to `output` if that is given.
     pub fn apply(&self, output: Option<PathBuf>, job: &mut Job) {
+        // An INI file's choice of encoding holds for its own output.
+        let chosen = job.encoding.filter(|_| output.is_none() && job.shard.is_none());
         job.output = output.or(job.output.take());
         job.frames_per_second = self.fps;
         let plain = job.output.as_deref().and_then(Encoding::for_path);
         let dither = self.dither.then_some(Dither::FloydSteinberg);
-        job.encoding = plain.map(|plain| Encoding { bits: self.bits, dither, ..plain });
+        job.encoding = chosen.or(plain).map(|plain| Encoding {
+            bits: if self.bits > 8 { self.bits } else { plain.bits },
+            dither: dither.or(plain.dither),
+            ..plain
+        });
     }
 }
 
@@ -219,25 +261,47 @@ impl LightOptions {
     }
 }
 
+/// What shapes the picture, beside its scene and its size.
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+struct PictureOptions {
+    /// One ray for a pixel, what the scene asks for, or N x N rays [default: the scene's, or adaptive]
+    #[arg(help_heading = "Options", long, value_name = "off|scene|N", value_parser = antialiasing)]
+    antialias: Option<Antialiasing>,
+    /// Make the background transparent
+    #[arg(help_heading = "Options", long)]
+    alpha: bool,
+    /// Vary the random numbers of sampling
+    #[arg(help_heading = "Options", long, value_name = "N", default_value_t = 0)]
+    seed: u32,
+    #[command(flatten)]
+    light: LightOptions,
+    #[command(flatten)]
+    camera: CameraOptions,
+}
+
+impl PictureOptions {
+    fn apply(&self, job: &mut Job) {
+        if let Some(antialiasing) = self.antialias {
+            (job.antialiasing, job.original.antialias) = (antialiasing, None);
+        }
+        job.alpha |= self.alpha;
+        job.seed = self.seed;
+        self.light.apply(job);
+        self.camera.apply(job);
+    }
+}
+
 /// Everything about one job.
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 pub struct RenderOptions {
-    /// The scene: a .pov, .pi or .mi file, or `-` for standard input
+    /// The scene: a .pov, .pi or .mi file, a POV-Ray .ini file, or `-` for standard input
     pub scene: PathBuf,
     /// A .png, .tga, .jpg, .ppm, .bmp, .hdr or .exr file, numbered for frames; or a .gif, .apng or .mp4
     /// file [default: the scene's name with .png]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// One ray for a pixel, what the scene asks for, or N x N rays [default: the scene's, or adaptive]
-    #[arg(long, value_name = "off|scene|N", value_parser = antialiasing)]
-    antialias: Option<Antialiasing>,
-    /// Make the background transparent
-    #[arg(long)]
-    alpha: bool,
-    /// Vary the random numbers of sampling
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u32,
     /// Show only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
@@ -255,7 +319,7 @@ pub struct RenderOptions {
         value_parser = choice(&[("frames", Split::Frames), ("tiles", Split::Tiles), ("samples", Split::Samples)]))]
     pub split: Option<Split>,
     #[command(flatten)]
-    light: LightOptions,
+    picture: PictureOptions,
     #[command(flatten)]
     file: FileOptions,
     #[command(flatten)]
@@ -265,25 +329,23 @@ pub struct RenderOptions {
 }
 
 impl RenderOptions {
-    pub fn job(&self) -> Job {
-        let mut job = Job {
-            antialiasing: self.antialias.unwrap_or_default(),
-            alpha: self.alpha,
-            seed: self.seed,
-            checkpoint_interval: self.checkpoint,
-            resume: self.resume,
-            shard: self.shard,
-            split: self.split.unwrap_or_default(),
-            ..self.reading.job(&self.scene)
+    pub fn job(&self) -> Result<Job, Error> {
+        let mut job = match povray::is_ini(&self.scene) {
+            true => povray::ini_job(&self.scene).map_err(Error::Options)?,
+            false => Job::new(&self.scene),
         };
+        job.checkpoint_interval = self.checkpoint;
+        job.resume |= self.resume;
+        (job.shard, job.split) = (self.shard, self.split.unwrap_or_default());
+        self.reading.apply(&mut job);
         if let Some(Part { number, of }) = self.shard {
             let stem = self.scene.file_stem().unwrap_or_default().to_string_lossy();
             job.output = Some(format!("{stem}-{number}-of-{of}.exr").into());
         }
-        self.light.apply(&mut job);
+        self.picture.apply(&mut job);
         self.file.apply(self.output.clone(), &mut job);
         self.device.apply(&mut job);
-        job
+        Ok(job)
     }
 }
 
@@ -300,13 +362,6 @@ pub fn choice<T: Copy + Send + Sync>(
 fn pair<T: std::str::FromStr>(text: &str, between: &str) -> Option<(T, T)> {
     let (first, second) = text.split_once(between)?;
     Some((first.parse().ok()?, second.parse().ok()?))
-}
-
-fn size(text: &str) -> Result<[u32; 2], String> {
-    let size = pair(&text.to_lowercase(), "x")
-        .ok_or("expected a width and a height, such as 800x600")?
-        .into();
-    limits::check_picture(size).map(|()| size)
 }
 
 fn frame(text: &str) -> Result<i64, std::num::ParseIntError> {

@@ -25,8 +25,8 @@ const USAGE: &str = "Usage: polyray SCENE [options]
   -r N      0 ray tracing, 1 scan conversion, 2 wire frame, 3 hidden line, 4 Gouraud shading,
             5 raw triangles, 6 uv triangles, 7 CSG triangles
 
-quartica's own options are accepted too: --backend=gpu|cpu, --adapter=TEXT, --threads=N, --stats=FILE,
---strict, --sandbox, --allow-write=DIR, --allow-shell and --parse-timeout=SECONDS.
+quartica's own options of light, camera, device and trust are accepted too, as --name=value or in the variable
+QUARTICA_OPTIONS: see `quartica render --help`.
 ";
 
 /// The options about memory, flushing, messages and the preview. Some take a number.
@@ -59,7 +59,7 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
 }
 
 fn run(arguments: &[String]) -> Result<(), Error> {
-    let (own, original) = OwnOptions::among("polyray", arguments).map_err(Error::Options)?;
+    let (own, original) = OwnOptions::among(arguments).map_err(Error::Options)?;
     let (mut job, overrides) = understand(&original).map_err(Error::Options)?;
     own.apply(&mut job);
     let search_path = std::env::var("POLYRAY_PATH").unwrap_or_default();

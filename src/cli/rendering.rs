@@ -102,7 +102,7 @@ fn jobs(options: &mut RenderOptions, more_scenes: Vec<PathBuf>) -> Result<Vec<Jo
     for scene in [vec![options.scene.clone()], more_scenes].concat() {
         let mut job = job_for(&scene, |scene| {
             options.scene = scene.to_owned();
-            Ok(options.job())
+            options.job()
         })?;
         if let (Some(folder), Some(output)) = (&folder, &mut job.output) {
             *output = folder.join(output.file_name().unwrap_or_default());

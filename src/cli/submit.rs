@@ -37,7 +37,7 @@ pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error
             "`submit` takes neither `--shard` nor `--stats`; `--shards N` sets the tasks".into(),
         ));
     }
-    let job = options.render.job();
+    let job = options.render.job()?;
     job.language()?;
     if Destination::new(&job)?.is_stream() {
         return Err(Error::Options("`submit` writes to a file, not to a stream".into()));

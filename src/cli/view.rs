@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::camera::CameraOptions;
 use super::console::Console;
 use super::options::{DeviceOptions, LightOptions, SceneOptions, antialiasing, rate};
 use super::process;
@@ -25,6 +26,8 @@ pub struct ViewOptions {
     fps: f64,
     #[command(flatten)]
     light: LightOptions,
+    #[command(flatten)]
+    camera: CameraOptions,
     #[command(flatten)]
     reading: SceneOptions,
     #[command(flatten)]
@@ -52,6 +55,7 @@ pub fn view(options: &ViewOptions) -> Result<(), Error> {
     job.antialiasing = options.antialias.unwrap_or_default();
     job.frames_per_second = options.fps;
     options.light.apply(&mut job);
+    options.camera.apply(&mut job);
     options.device.apply(&mut job);
     crate::viewer::view(&job, &Monitor::new(Console::listener(false)))?;
     // The painter may be in the middle of a long call to the driver. Waiting would keep the user,

@@ -4,10 +4,12 @@ pub mod mentalray;
 pub mod polyray;
 pub mod povray;
 mod timeline;
+mod turntable;
 
 use std::ops::RangeInclusive;
 
 pub use timeline::{Animation, Timeline};
+pub use turntable::Turntable;
 
 use crate::scene::Scene;
 use crate::source::{Diagnostic, Sources};

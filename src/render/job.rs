@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::framing::{Framing, Side};
 use super::schedule::Schedule;
 use super::{Error, Integrator, Split};
 use crate::film::{Area, Finishing, Part};
@@ -102,6 +103,8 @@ pub struct Job {
     /// Asks for each frame's triangles.
     pub(crate) export: Option<Export>,
     pub(crate) original: Original,
+    /// What is changed about the scene's camera.
+    pub(crate) framing: Framing,
     /// Whether a frame that is cut short leaves a checkpoint and a partial picture.
     pub(crate) rescues: bool,
     /// Whether it continues work that release 0.1.0 stored, and so must go on with the same picture.
@@ -177,6 +180,7 @@ impl Job {
             encoding: None,
             export: None,
             original: Original::default(),
+            framing: Framing::default(),
             rescues: true,
             resumes_release: false,
             times_kernels: false,
@@ -214,7 +218,7 @@ impl Job {
     /// What every front end is told, whatever the frame.
     pub(super) fn options(&self) -> lang::Options {
         lang::Options {
-            size: self.size.map(Into::into),
+            size: self.size.or(self.framing.side.map(Side::first_guess)).map(Into::into),
             clock: self.clock,
             animation: None,
             declares: self.declares.clone(),

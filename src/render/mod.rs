@@ -5,6 +5,7 @@
 //! which borrows strips of the film until none is left.
 
 mod adapters;
+mod framing;
 mod integrator;
 mod job;
 mod monitor;
@@ -20,6 +21,7 @@ use std::fmt;
 use std::path::Path;
 
 pub(crate) use adapters::describe_adapters;
+pub(crate) use framing::{Framing, Side};
 pub use integrator::Integrator;
 pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use job::{Export, Original};

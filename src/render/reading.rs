@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::framing::stretch_note;
 use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor};
 use crate::export::{Tessellation, tessellate};
-use crate::lang::{Frames, FrontEnd, Timeline, mentalray, polyray, povray};
+use crate::lang::{Frames, FrontEnd, Timeline, Turntable, mentalray, polyray, povray};
 use crate::scene::Scene;
 use crate::shape::tessellate::Triangles;
 use crate::source::{Cache, Diagnostic, Notice, Sources, Span, Texts, limits};
@@ -79,8 +80,14 @@ impl FrameReader {
         });
         // With no buffer, the reader holds its next frame until the last is finished.
         let (sender, receiver) = mpsc::sync_channel(0);
-        let mut reader =
-            Reader { job: job.clone(), shared: shared.clone(), sender, started: Instant::now() };
+        let mut reader = Reader {
+            job: job.clone(),
+            shared: shared.clone(),
+            sender,
+            started: Instant::now(),
+            turntable_world: None,
+            has_noted_stretch: false,
+        };
         let thread = thread::Builder::new()
             .name("reader".into())
             .stack_size(limits::STACK_BYTES)
@@ -142,6 +149,9 @@ struct Reader {
     sender: SyncSender<Result<LoadedFrame, Error>>,
     /// When work on the present frame began.
     started: Instant,
+    /// The world that all frames of a turntable share.
+    turntable_world: Option<Arc<World>>,
+    has_noted_stretch: bool,
 }
 
 impl Reader {
@@ -184,7 +194,7 @@ impl Reader {
             if front_end.ignores_clock() && !std::mem::replace(&mut is_noted, true) {
                 self.shared.monitor.note("the frames are all alike, as the scene uses neither `clock` nor `frame_number`");
             }
-            self.deliver(scene, slot, &schedule, front_end.sources())
+            self.deliver(scene, number, slot, &schedule, front_end.sources())
                 .map_err(|stop| in_frame(stop, number))?;
         }
         Ok(())
@@ -219,6 +229,7 @@ impl Reader {
     fn deliver(
         &mut self,
         mut scene: Scene,
+        number: i64,
         slot: Slot,
         schedule: &Schedule,
         sources: &mut Sources,
@@ -228,10 +239,25 @@ impl Reader {
         let Tessellation { parts, warnings } = export.transpose()?.unwrap_or_default();
         warnings.into_iter().for_each(|warning| sources.warn(warning));
         sources.check_strict()?;
+        let (framing, has_own_size) =
+            (self.job.framing, self.job.size.is_none() && scene.settings.size.is_some());
+        scene.settings.size =
+            framing.side.map(|side| side.size_for(&scene.camera)).or(scene.settings.size);
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
+        let world =
+            self.turntable_world.take().map_or_else(|| World::new(&scene).map(Arc::new), Ok)?;
+        self.turntable_world = framing.turntable.map(|_| world.clone());
+        let world = framing.apply(&mut scene, world, size, number)?;
+        let is_traced_at_our_size = !has_own_size && self.job.export.is_none() && !self.job.is_live;
+        if let Some(note) = stretch_note(&scene.camera, size)
+            .filter(|_| is_traced_at_our_size && !self.has_noted_stretch)
+        {
+            self.shared.monitor.note(note);
+            self.has_noted_stretch = true;
+        }
         let loaded = LoadedFrame {
-            world: Arc::new(World::new(&scene)?),
+            world,
             scene,
             parts,
             size,
@@ -259,14 +285,19 @@ fn open<'s>(
     sources: &'s mut Sources,
 ) -> Result<Box<dyn FrontEnd + 's>, Diagnostic> {
     let (path, options) = (&job.scene, &job.options());
-    Ok(match language {
+    let front_end: Box<dyn FrontEnd> = match language {
         Language::Povray => {
             let frames = job.frames.clone().or(job.frame.map(|frame| frame..=frame));
             let timeline = job.original.timeline.or(frames.as_ref().map(Timeline::over));
+            let timeline = timeline.filter(|_| job.framing.turntable.is_none());
             Box::new(povray::Reader::new(sources, path, options, timeline))
         }
         Language::Polyray => Box::new(polyray::Reader::open(sources, path, options)?),
         Language::MentalRay => Box::new(mentalray::Reader::open(sources, path, options)?),
+    };
+    Ok(match job.framing.turntable {
+        Some(count) => Box::new(Turntable::new(front_end, count)),
+        None => front_end,
     })
 }
 

@@ -2,6 +2,7 @@
 
 mod animation;
 mod automation;
+mod camera;
 mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]
@@ -12,6 +13,7 @@ mod driver;
 #[cfg(target_os = "linux")]
 mod driver_faults;
 mod folder;
+mod formats;
 mod fuzz;
 mod includes;
 mod jobs;

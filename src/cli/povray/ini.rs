@@ -127,7 +127,7 @@ impl Ini {
         }
     }
 
-    fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let (key, kind) = keys::find(key).expect("callers pass known keys");
         match key {
             _ if kind == Kind::Number && leading_number(value).is_none() => {
@@ -159,7 +159,7 @@ impl Ini {
     }
 
     /// Reads `NAME`, `NAME.ini` or `NAME[Section]`, from the working folder or a library path.
-    fn read_file(&mut self, word: &str) -> Result<(), String> {
+    pub fn read_file(&mut self, word: &str) -> Result<(), String> {
         let (name, section) = word.strip_suffix(']').and_then(|word| word.rsplit_once('[')).unzip();
         let name = name.unwrap_or(word);
         let folders =

@@ -8,6 +8,7 @@ mod keys;
 mod plan;
 mod shell;
 mod streams;
+mod under_render;
 
 use std::ffi::OsString;
 use std::io::{Read, Write};
@@ -16,6 +17,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use self::ini::Ini;
 use self::streams::{Streams, console};
+pub use self::under_render::{ini_job, is_ini};
 use super::options::OwnOptions;
 use super::process;
 use crate::picture::atomic;
@@ -34,9 +36,9 @@ Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...
   +Kn.n     the clock                +KFFn     the last frame of an animation
   +C        continue a stopped job   Declare=NAME=VALUE
 
-Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quartica's own
---backend=gpu|cpu, --adapter=TEXT, --stats=FILE, --strict, --sandbox, --allow-write=DIR,
---allow-shell and --parse-timeout=SECONDS.
+Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quartica's own options
+of light, camera, device and trust, as --name=value: see `quartica render --help`. The variable
+QUARTICA_OPTIONS may hold them too, such as `--integrator=path --denoise`.
 ";
 
 /// POV-Ray's exit status after Ctrl-C.
@@ -74,7 +76,7 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
 }
 
 fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
-    let (own, povray) = OwnOptions::among("povray", arguments)?;
+    let (own, povray) = OwnOptions::among(arguments)?;
     let mut ini = Ini::of_system()?;
     povray.into_iter().try_for_each(|argument| ini.read(argument))?;
 
