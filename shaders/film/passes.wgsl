@@ -68,6 +68,9 @@ fn framebuffer_power(base: vec3f, exponent: f32) -> vec3f {
 /// Twin: `picture::Transfer::decode`.
 fn framebuffer_decode(gamma: f32, stored: vec3f) -> vec3f {
     if gamma == 1.0 { return stored; }
+    if gamma < -1.0 {
+        return select(framebuffer_power(1.0 + (1.0 - stored) / gamma, 1.0 / 0.45), stored / 4.5, stored < vec3f(0.081));
+    }
     if gamma != FRAMEBUFFER_SRGB { return framebuffer_power(stored, gamma); }
     return select(framebuffer_power((stored + 0.055) / 1.055, 2.4), stored / 12.92, stored <= vec3f(0.04045));
 }
@@ -75,6 +78,9 @@ fn framebuffer_decode(gamma: f32, stored: vec3f) -> vec3f {
 /// Twin: `picture::Transfer::encode`.
 fn framebuffer_encode(gamma: f32, light: vec3f) -> vec3f {
     if gamma == 1.0 { return light; }
+    if gamma < -1.0 {
+        return select(1.0 + gamma * (1.0 - framebuffer_power(light, 0.45)), light * 4.5, light < vec3f(0.018));
+    }
     if gamma != FRAMEBUFFER_SRGB { return framebuffer_power(light, 1.0 / gamma); }
     return select(1.055 * framebuffer_power(light, 1.0 / 2.4) - 0.055, light * 12.92, light <= vec3f(0.0031308));
 }

@@ -109,7 +109,7 @@ fn vertex_eval(to_light: vec3f, highlights: bool, u: f32, matte: bool) -> vec3f 
         let bsdf = surface_bsdfs[index];
         if matte {
             let cosine = dot(to_light, select(surface.facing, bsdf.normal, transport().use_normal));
-            response += bsdf.albedo * abs(cosine) * select(bsdf.back, bsdf.front, cosine > 0.0 || two_sided);
+            response += bsdf_gathered(bsdf, cosine, two_sided, transport().use_brilliance);
         } else {
             response += bsdf_eval(bsdf, path.direction, to_light, two_sided, highlights, u);
         }

@@ -33,28 +33,40 @@ struct CrackleStep {
     gap: f32,
 }
 
-fn crackle_step(metric: f32, coordinate: f32, index: i32) -> CrackleStep {
+/// A coordinate taken into the first period, if there is one.
+fn crackle_wrap(coordinate: f32, period: f32) -> f32 {
+    var wrapped = coordinate;
+    if HAS_CRACKLE_PERIODS && period > 0.0 { wrapped -= period * floor(coordinate / period); }
+    return wrapped;
+}
+
+fn crackle_step(metric: f32, period: f32, coordinate: f32, index: i32) -> CrackleStep {
     let inside = fract(coordinate);
     let cells = ((index + 1) / 2) * select(-1, 1, ((index & 1) == 1) == (inside > 0.5));
     let offset = f32(cells) - inside;
     let gap = crackle_power(metric, max(0.0, max(offset, -offset - 1.0)));
-    return CrackleStep(lattice_cell(vec3f(coordinate)).x + cells, offset, select(0.0, gap, metric > 0.0));
+    var cell = lattice_cell(vec3f(coordinate)).x + cells;
+    if HAS_CRACKLE_PERIODS && period > 0.0 { cell = i32(crackle_wrap(f32(cell) + 0.5, period)); }
+    return CrackleStep(cell, offset, select(0.0, gap, metric > 0.0));
 }
 
-fn crackle_search(crackle: CrackleRecord, point: vec3f) -> CrackleSearch {
+fn crackle_search(crackle: CrackleRecord, place: vec3f) -> CrackleSearch {
+    let period = crackle.period;
+    let point =
+        vec3f(crackle_wrap(place.x, period.x), crackle_wrap(place.y, period.y), crackle_wrap(place.z, period.z));
     var found = CrackleSearch(vec3f(), vec3f(FAR));
     var limit = FAR;
     // The last two steps reach two cells away, which only one axis may do.
     for (var i = 0; i < 5; i++) {
-        let x = crackle_step(crackle.metric, point.x, i);
+        let x = crackle_step(crackle.metric, period.x, point.x, i);
         if x.gap >= limit { break; }
         let hash_x = cell_word(0u, x.cell).w;
         for (var j = 0; j < select(3, 5, i < 3); j++) {
-            let y = crackle_step(crackle.metric, point.y, j);
+            let y = crackle_step(crackle.metric, period.y, point.y, j);
             if x.gap + y.gap >= limit { break; }
             let hash_xy = cell_word(hash_x, y.cell).w;
             for (var k = 0; k < select(3, 5, max(i, j) < 3); k++) {
-                let z = crackle_step(crackle.metric, point.z, k);
+                let z = crackle_step(crackle.metric, period.z, point.z, k);
                 if x.gap + y.gap + z.gap >= limit { break; }
                 let jitter = bitcast<vec3f>(cell_word(hash_xy, z.cell).xyz);
                 let offset = vec3f(x.offset, y.offset, z.offset) + jitter;

@@ -74,7 +74,8 @@ fn image_colour(at: u32, point: vec3f, slack: f32) -> Rgbft {
     }
     let texel = image_interpolate(image, position);
     let alpha = select(1.0, 1.0 - texel.transmit, image.premultiplied && texel.transmit < 1.0);
-    return Rgbft(texel.rgb / alpha, texel.filtered + image.added.x, texel.transmit + image.added.y);
+    let added = image.added * select(1.0, 1.0 - texel.transmit, image.adds_by_alpha);
+    return Rgbft(texel.rgb / alpha, texel.filtered + added.x, texel.transmit + added.y);
 }
 
 fn image_channel(image: ImageRecord, colour: Rgbft) -> f32 {

@@ -30,6 +30,10 @@ fn warp_unwrap(wrapping: u32, radius: f32, point: vec3f) -> vec3f {
                 vec3f(around, 0.5 + atan2(point.y, from_axis) / PI, length(point)), singular, all(point == vec3f()),
             );
         }
+        case WRAPPING_KIND_ANGULAR: {
+            let aside = max(length(point.xy), 1e-30);
+            return vec3f(0.5 + atan2(aside, point.z) / TAU * (point.xy / aside), length(point));
+        }
         case WRAPPING_KIND_TORUS: {
             let section = vec2f(from_axis - radius, point.y);
             return select(

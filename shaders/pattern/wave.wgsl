@@ -19,6 +19,7 @@ fn wave_shape(pattern: PatternRecord, raw: f32) -> f32 {
     let repeated = select((raw * pattern.frequency + pattern.phase) % 1.00001, raw, pattern.frequency == 0.0);
     let value = select(repeated, fract(repeated), repeated < 0.0);
     switch pattern.wave {
+        case WAVE_KIND_RAW: { return raw; }
         case WAVE_KIND_TRIANGLE: { return wave_triangle(value); }
         case WAVE_KIND_SINE: { return 0.5 + 0.5 * sin_turns(value); }
         case WAVE_KIND_SCALLOP: { return abs(sin_turns(0.5 * value)); }

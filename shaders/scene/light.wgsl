@@ -33,7 +33,9 @@ fn light_arriving(at: u32, point: vec3f, way: LightDirection) -> vec3f {
     var colour = light.colour;
     if HAS_BEAMS { colour *= light_beam_strength(at, point, way); }
     if HAS_LIGHT_FADING && light.fade_power > 0.0 {
-        colour *= 2.0 / (1.0 + power(abs(way.distance) / light.fade_distance, light.fade_power));
+        let is_inverse = light.fade_distance <= 0.0;
+        let fade = power(abs(way.distance) / select(light.fade_distance, 1.0, is_inverse), light.fade_power);
+        colour /= select(0.5 + 0.5 * fade, max(fade, 1e-30), is_inverse);
     }
     if HAS_LIGHT_FUNCTIONS && light.modulation != 0u {
         colour *= modulation_function(light.modulation, ModulationInputs(point + scene().anchor, way.direction));

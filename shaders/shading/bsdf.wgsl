@@ -6,7 +6,8 @@ struct Bsdf {
     front: f32,
     back: f32,
     brilliance: f32,
-    grain: f32,
+    albedo_gain: f32,
+    grain: vec3f,
     sheen: vec3f,
     tint: vec3f,
     phong: f32,
@@ -40,6 +41,7 @@ fn bsdf_new(normal: vec3f, fraction: f32) -> Bsdf {
     bsdf.normal = normal;
     bsdf.front = 1.0;
     bsdf.brilliance = 1.0;
+    bsdf.albedo_gain = 1.0;
     bsdf.lobe = LOBE_BLINN;
     bsdf.index_ratio = 1.0;
     bsdf.reflect_power = 1.0;
@@ -64,19 +66,29 @@ fn bsdf_eval(bsdf: Bsdf, direction: vec3f, to_light: vec3f, two_sided: bool, hig
     let in_front = two_sided || cosine > 0.0;
     var spread = abs(cosine);
     if HAS_BRILLIANCE { spread = power(spread, bsdf.brilliance); }
-    var diffuse = select(bsdf.back, bsdf.front, in_front) * spread - bsdf.grain * u;
-    var shine = 0.0;
-    if HAS_PHONG { shine += bsdf.phong * optics_phong(bsdf.phong_size, bsdf.normal, direction, to_light); }
+    var diffuse = bsdf.albedo * (select(bsdf.back, bsdf.front, in_front) * spread);
+    if HAS_GRAIN { diffuse -= bsdf.grain * u; }
+    var phong = 0.0;
+    var gloss = 0.0;
+    if HAS_PHONG { phong = bsdf.phong * optics_phong(bsdf.phong_size, bsdf.normal, direction, to_light); }
     if HAS_GLOSS && bsdf.gloss != 0.0 {
-        shine += bsdf.gloss * optics_lobe(bsdf.lobe, bsdf.gloss_size, bsdf.normal, direction, to_light);
+        gloss = bsdf.gloss * optics_lobe(bsdf.lobe, bsdf.gloss_size, bsdf.normal, direction, to_light);
     }
     if HAS_FINISH_FRESNEL && bsdf.fresnel != 0.0 {
-        diffuse *= 1.0 - bsdf.fresnel * optics_fresnel(abs(cosine), bsdf.index_ratio);
-        diffuse *= 1.0 - bsdf.fresnel * optics_fresnel(view_cosine, bsdf.index_ratio);
-        shine *= bsdf.fresnel * optics_fresnel(0.5 * length(to_light - direction), bsdf.index_ratio);
+        let reflected = bsdf.fresnel * optics_fresnel(abs(cosine), bsdf.index_ratio);
+        diffuse *= (1.0 - reflected) * (1.0 - bsdf.fresnel * optics_fresnel(view_cosine, bsdf.index_ratio));
+        phong *= reflected;
+        gloss *= bsdf.fresnel * optics_fresnel(0.5 * length(to_light - direction), bsdf.index_ratio);
     }
-    var highlight = bsdf.sheen * select(0.0, shine, in_front && highlights);
+    var highlight = bsdf.sheen * select(0.0, phong + gloss, in_front && highlights);
     if HAS_METALLIC { highlight *= 1.0 + bsdf.tint * optics_metal_fraction(cosine); }
-    let response = (bsdf.albedo * diffuse + highlight) * bsdf_film(bsdf, cosine, view_cosine);
+    let response = (diffuse + highlight) * bsdf_film(bsdf, cosine, view_cosine);
     return select(vec3f(0.0), response, in_front || bsdf.back != 0.0);
+}
+
+/// The diffuse term for the indirect light of a classic picture, which arrives at this cosine.
+fn bsdf_gathered(bsdf: Bsdf, cosine: f32, two_sided: bool, use_brilliance: bool) -> vec3f {
+    var spread = abs(cosine);
+    if HAS_BRILLIANCE { spread = select(spread / bsdf.albedo_gain, power(spread, bsdf.brilliance), use_brilliance); }
+    return bsdf.albedo * spread * select(bsdf.back, bsdf.front, cosine > 0.0 || two_sided);
 }

@@ -70,8 +70,16 @@ fn layers_apply_finish(
     bsdf.front = finish.diffuse;
     bsdf.index_ratio = shading.index_ratio;
     if HAS_BACK_DIFFUSE { bsdf.back = finish.back_diffuse; }
-    if HAS_BRILLIANCE { bsdf.brilliance = finish.brilliance; }
-    if HAS_GRAIN { bsdf.grain = select(0.0, finish.crand / opacity, opacity > 0.0); }
+    if HAS_BRILLIANCE {
+        bsdf.brilliance = finish.brilliance;
+        bsdf.albedo_gain = finish.albedo_gain;
+    }
+    if HAS_GRAIN { bsdf.grain = bsdf.sheen * colour.rgb * finish.crand; }
+    var coverage = 1.0;
+    if HAS_USE_ALPHA && finish.use_alpha {
+        coverage = 1.0 - colour.filtered - colour.transmit;
+        bsdf.sheen *= coverage;
+    }
     if HAS_METALLIC { bsdf.tint = finish.metallic * (colour.rgb - 1.0); }
     if HAS_PHONG {
         bsdf.phong = finish.phong;
@@ -117,6 +125,7 @@ fn layers_apply_finish(
         if HAS_METALLIC {
             reflectivity *= 1.0 + reflection.metallic * (colour.rgb - 1.0) * optics_metal_fraction(cosine);
         }
+        reflectivity *= coverage;
         if HAS_REFLECTION_POWER { bsdf.reflect_power = reflection.exponent; }
         let weight = min(abs(optics_grey(through)), 1.0) * max_element(abs(strongest));
         bsdf.reflect = Spawn(bsdf.fraction * reflectivity * bsdf_film(*bsdf, cosine, cosine), weight);

@@ -139,6 +139,22 @@ fn media_steps(sampling: SamplingRecord) -> u32 {
     return max(sampling.samples / 2u + 1u, 2u);
 }
 
+/// How many steps would cover an interval.
+fn media_strides(sampling: SamplingRecord) -> u32 {
+    return media_steps(sampling) + u32(!sampling.unbiased);
+}
+
+/// The weight of the middle of a step, against that of its two ends.
+fn media_middle_weight(sampling: SamplingRecord) -> f32 {
+    return select(1.0, 2.0, sampling.unbiased) / 3.0;
+}
+
+/// The share of the light from all through a uniform step of this optical depth that reaches its near end.
+fn media_mean_transmittance(depth: vec3f) -> vec3f {
+    let is_thin = abs(depth) < vec3f(0.01);
+    return select((1.0 - exp(-depth)) / select(depth, vec3f(1.0), is_thin), 1.0 - 0.5 * depth, is_thin);
+}
+
 /// The transmittance of the media along a shadow ray. Nothing is refined without emission, so this is a weighted sum.
 fn media_transmittance(volumes: VolumeStack, origin: vec3f, direction: vec3f, distance: f32) -> vec3f {
     let at = media_sampling(volumes);
@@ -155,8 +171,10 @@ fn media_transmittance(volumes: VolumeStack, origin: vec3f, direction: vec3f, di
         var into = (f32(place) + media_sample_shift(sampling)) / f32(places);
         var weight = 1.0 / f32(places);
         if HAS_DENSITIES && adaptive {
-            into = f32(place) / f32(2u * steps + 2u);
-            weight = select(1.0, 2.0, place % 2u == 0u && place != 0u && place != 2u * steps) / f32(3u * steps);
+            into = f32(place) / f32(2u * media_strides(sampling));
+            let middle = media_middle_weight(sampling);
+            let end = select(1.0, 0.5, place == 0u || place == 2u * steps) * (1.0 - middle);
+            weight = select(end, middle, place % 2u == 1u) / f32(steps);
         }
         let t = (f32(index / places) + into) * distance / f32(sampling.intervals);
         mean += weight * media_coefficients(volumes, origin + t * direction, &unused).sigma_t;
@@ -291,14 +309,16 @@ fn media_resume(here: MediumCoefficients) -> bool {
             media.step_end = sample;
         } else {
             let fraction = media.interval_length / f32(steps);
-            media.emitted += media.step_mean.emitted * fraction * exp(-media.depth);
+            let own = media_mean_transmittance(media.step_mean.sigma_t * fraction);
+            let escaping = select(vec3f(1.0), own, media.sampling.unbiased);
+            media.emitted += media.step_mean.emitted * fraction * escaping * exp(-media.depth);
             media.depth += media.step_mean.sigma_t * fraction;
         }
         interval_done = media.step == steps;
         media.step++;
         media.asked = MEDIA_FAR_END;
         let place = f32(media.step) + media.sampling.jitter * (random_next_unit() - 0.5);
-        media.t = media.interval_start + place * media.interval_length / f32(steps + 1u);
+        media.t = media.interval_start + place * media.interval_length / f32(media_strides(media.sampling));
     }
     return !interval_done || media_next_interval();
 }
@@ -327,7 +347,8 @@ fn media_settle_half(end: MediumSample, middle: MediumSample) {
         media_spans[media.span_count] = MediaSpan(array(end, middle), media.span.levels - 1u, weight);
         media.span_count++;
     } else {
-        media.step_mean.emitted += weight * mix(end.coefficients.emitted, middle.coefficients.emitted, 1.0 / 3.0);
-        media.step_mean.sigma_t += weight * mix(end.coefficients.sigma_t, middle.coefficients.sigma_t, 1.0 / 3.0);
+        let inner = media_middle_weight(media.sampling);
+        media.step_mean.emitted += weight * mix(end.coefficients.emitted, middle.coefficients.emitted, inner);
+        media.step_mean.sigma_t += weight * mix(end.coefficients.sigma_t, middle.coefficients.sigma_t, inner);
     }
 }

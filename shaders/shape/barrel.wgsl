@@ -52,7 +52,14 @@ fn barrel_inside(data: u32, point: vec3f, slack: f32) -> bool {
 fn barrel_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let barrel = load_barrel_record(data);
     let end = vec3f(0.0, select(1.0, -1.0, hit.part == BARREL_BOTTOM), 0.0);
-    let y = point.y - 0.5 * select(barrel.height, barrel.end_radii.y, barrel.ends == BARREL_ENDS_ROUND);
-    let uv = vec2f(turn_fraction(point.xz), 0.5 + atan2(y, length(point.xz)) / PI);
-    return face_with_uv(select(end, barrel_field(barrel, point).xyz, hit.part == BARREL_SIDE), uv);
+    let normal = select(end, barrel_field(barrel, point).xyz, hit.part == BARREL_SIDE);
+    if barrel.ends != BARREL_ENDS_ROUND { return face_plain(normal); }
+    var v = 0.5 + atan2(point.y - 0.5 * barrel.end_radii.y, length(point.xz)) / PI;
+    if barrel.banded_uv {
+        let past = vec2f(-point.y, point.y - barrel.height) / max(barrel.end_radii, vec2f(1e-30));
+        let from_pole = sin(0.5 * PI * sqrt(saturate(1.0 - past))) / 4.0;
+        v = select(0.75 - 0.5 * point.y / barrel.height, 1.0 - from_pole.x, past.x > 0.0);
+        v = select(v, from_pole.y, past.y > 0.0);
+    }
+    return face_with_uv(normal, vec2f(turn_fraction(point.xz), v));
 }

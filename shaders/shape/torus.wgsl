@@ -66,8 +66,8 @@ fn torus_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let torus = load_torus_record(data);
     let on_ring = away_from_axis(point) * torus.major_radius;
     var normal = point - on_ring;
-    if HAS_SPINDLES && hit.part == TORUS_SPINDLE && torus.spindle != SPINDLE_UNION {
-        normal = (point + on_ring) * select(1.0, -1.0, torus.spindle == SPINDLE_DIFFERENCE);
+    if HAS_SPINDLES && hit.part == TORUS_SPINDLE && (torus.spindle != SPINDLE_UNION || torus.spindle_faces_out) {
+        normal = (point + on_ring) * select(1.0, -1.0, torus.spindle == SPINDLE_DIFFERENCE && !torus.spindle_faces_out);
     }
     let around_tube = atan2(point.y, length(point.xz) - torus.major_radius);
     return face_with_uv(normal, vec2f(turn_fraction(vec2f(-point.x, point.z)), 0.5 + around_tube / TAU));

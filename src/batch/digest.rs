@@ -233,6 +233,7 @@ fn transfer_text(transfer: Transfer) -> String {
     match transfer {
         Transfer::Linear => "Linear".into(),
         Transfer::Srgb => "Srgb".into(),
+        Transfer::Video(scale) => format!("Video({})", Real(scale)),
         Transfer::Power(gamma) => format!("Power({})", Real(gamma)),
     }
 }

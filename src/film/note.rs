@@ -137,6 +137,7 @@ fn transfer_name(transfer: Transfer) -> String {
     match transfer {
         Transfer::Linear => "linear".into(),
         Transfer::Srgb => "srgb".into(),
+        Transfer::Video(scale) => format!("video{scale}"),
         Transfer::Power(gamma) => gamma.to_string(),
     }
 }
@@ -145,6 +146,9 @@ fn named_transfer(name: &str) -> Option<Transfer> {
     match name {
         "linear" => Some(Transfer::Linear),
         "srgb" => Some(Transfer::Srgb),
+        _ if let Some(scale) = name.strip_prefix("video") => {
+            scale.parse().ok().map(Transfer::Video)
+        }
         gamma => gamma.parse().ok().map(Transfer::Power),
     }
 }

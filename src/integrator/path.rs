@@ -179,7 +179,7 @@ impl<'a> PathIntegrator<'a> {
         let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
         let exponent = match self.settings.working_space {
             WorkingSpace::Gamma(gamma) => gamma as f32 / 2.2,
-            WorkingSpace::Srgb | WorkingSpace::Unmanaged => 1.0,
+            WorkingSpace::Srgb | WorkingSpace::Video(_) | WorkingSpace::Unmanaged => 1.0,
         };
         let squared_error = |(x, y)| {
             let pixel: &PathPixel = &pixels[area.index(x, y)];

@@ -1,6 +1,6 @@
 //! Cellular noise (Worley 1996): each unit cell owns one point, and the pattern is made of the distances to them.
 
-use glam::{DVec3, IVec3};
+use glam::{DVec3, IVec3, UVec3};
 
 use super::noise::noise;
 use super::tables::{UNIFORM, cell_at, cell_hash, cell_jitter};
@@ -22,11 +22,19 @@ pub struct Crackle {
     pub offset: f64,
     /// Gives the whole region around each point one value instead.
     pub solid: bool,
+    /// After how many cells it repeats along each axis; 0 for never.
+    pub period: UVec3,
 }
 
 impl Default for Crackle {
     fn default() -> Self {
-        Self { form: DVec3::new(-1.0, 1.0, 0.0), metric: 2.0, offset: 0.0, solid: false }
+        Self {
+            form: DVec3::new(-1.0, 1.0, 0.0),
+            metric: 2.0,
+            offset: 0.0,
+            solid: false,
+            period: UVec3::ZERO,
+        }
     }
 }
 
@@ -43,7 +51,14 @@ pub fn neighbourhood() -> &'static [IVec3] {
 }
 
 /// The nearest point, and the three least distances to the power of the metric, of which the first `rank` are right.
-fn search(point: DVec3, metric: f64, rank: usize, power: impl Fn(f64) -> f64) -> (DVec3, DVec3) {
+fn search(crackle: &Crackle, point: DVec3, power: impl Fn(f64) -> f64) -> (DVec3, DVec3) {
+    let (metric, rank, repeats) =
+        (crackle.metric, crackle.rank(), crackle.period.cmpgt(UVec3::ZERO));
+    let period = crackle.period.max(UVec3::ONE).as_ivec3();
+    let wrapped = |cell: IVec3| {
+        if repeats.any() { IVec3::select(repeats, cell.rem_euclid(period), cell) } else { cell }
+    };
+    let point = DVec3::select(repeats, point.rem_euclid(period.as_dvec3()), point);
     let corner = (point - BOUNDARY_EPSILON).floor();
     let (cell, inside) = (cell_at(corner), point - corner);
     let (mut nearest, mut least) = (DVec3::ZERO, DVec3::INFINITY);
@@ -53,7 +68,7 @@ fn search(point: DVec3, metric: f64, rank: usize, power: impl Fn(f64) -> f64) ->
         if metric > 0.0 && gap.map(&power).element_sum() >= least[rank - 1] {
             continue;
         }
-        let offset = low + cell_jitter(cell.wrapping_add(step));
+        let offset = low + cell_jitter(wrapped(cell.wrapping_add(step)));
         let distance = offset.abs().map(&power).element_sum();
         if distance < least.x {
             nearest = offset;
@@ -71,9 +86,9 @@ impl Crackle {
 
     fn search(&self, point: DVec3) -> (DVec3, DVec3) {
         match self.metric {
-            1.0 => search(point, 1.0, self.rank(), |length| length),
-            2.0 => search(point, 2.0, self.rank(), |length| length * length),
-            metric => search(point, metric, self.rank(), |length| length.powf(metric)),
+            1.0 => search(self, point, |length| length),
+            2.0 => search(self, point, |length| length * length),
+            metric => search(self, point, |length| length.powf(metric)),
         }
     }
 

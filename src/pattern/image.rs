@@ -72,6 +72,8 @@ pub struct ImageMap {
     pub premultiplied: bool,
     /// Added to the filter and the transmit of each colour.
     pub added_transparency: DVec2,
+    /// Whether that is first multiplied by the colour's alpha.
+    pub adds_by_alpha: bool,
 }
 
 impl ImageMap {
@@ -86,6 +88,7 @@ impl ImageMap {
             offset: DVec2::ZERO,
             premultiplied: false,
             added_transparency: DVec2::ZERO,
+            adds_by_alpha: false,
         }
     }
 
@@ -166,7 +169,7 @@ impl ImageMap {
         let Some(position) = self.position(point, slack) else { return [1.0, 1.0, 1.0, 0.0, 1.0] };
         let [red, green, blue, filter, transmit] = self.interpolate(position);
         let alpha = if self.premultiplied && transmit < 1.0 { 1.0 - transmit } else { 1.0 };
-        let added = self.added_transparency;
+        let added = self.added_transparency * if self.adds_by_alpha { 1.0 - transmit } else { 1.0 };
         [red / alpha, green / alpha, blue / alpha, filter + added.x, transmit + added.y]
     }
 

@@ -102,6 +102,8 @@ pub enum Wrapping {
     Sphere,
     /// Around the y axis, and around a ring of this radius.
     Torus(f64),
+    /// A light probe: the centre is +z, and the distance from it is the angle from there.
+    Angular,
 }
 
 impl Wrapping {
@@ -110,6 +112,10 @@ impl Wrapping {
         let from_axis = point.xz().length();
         let (up, distance) = match self {
             Self::Plane => return Some((point.xy(), 0.0)),
+            Self::Angular => {
+                let turn = point.xy().length().atan2(point.z) / TAU;
+                return Some((0.5 + turn * point.xy().normalize_or_zero(), point.length()));
+            }
             Self::Sphere if point != DVec3::ZERO => {
                 (0.5 + point.y.atan2(from_axis) / PI, point.length())
             }

@@ -10,6 +10,8 @@ pub const WRAP_MODULUS: f64 = 1.00001;
 /// A curve over [0, 1].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Wave {
+    /// The raw value, which is neither repeated nor wrapped into [0, 1].
+    Raw,
     /// Leaves the value alone.
     Ramp,
     /// Up to 1 at the middle, and down again.
@@ -56,6 +58,7 @@ impl Shaping {
         };
         let value = if repeated < 0.0 { frac(repeated) } else { repeated };
         match self.wave {
+            Wave::Raw => raw,
             Wave::Ramp => value,
             Wave::Triangle => triangle(value),
             Wave::Sine => 0.5 + 0.5 * sin_turns(value),

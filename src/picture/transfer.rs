@@ -8,17 +8,24 @@ pub enum Transfer {
     Linear,
     /// The two-piece curve of IEC 61966-2-1.
     Srgb,
+    /// The two-piece curve of ITU-R BT.709 and BT.2020, with the factor on its power.
+    Video(f64),
     /// Light is the number raised to this power, such as 2.2.
     Power(f64),
 }
 
 impl Transfer {
+    pub const BT_709: Transfer = Transfer::Video(1.099);
+    pub const BT_2020: Transfer = Transfer::Video(1.0993);
+
     /// The light that `stored` stands for.
     pub fn decode(self, stored: f64) -> f64 {
         match self {
             Transfer::Linear | Transfer::Power(1.0) => stored,
             Transfer::Srgb if stored <= 0.04045 => stored / 12.92,
             Transfer::Srgb => ((stored + 0.055) / 1.055).powf(2.4),
+            Transfer::Video(_) if stored < 0.081 => stored / 4.5,
+            Transfer::Video(scale) => ((stored + scale - 1.0) / scale).powf(1.0 / 0.45),
             Transfer::Power(gamma) => stored.max(0.0).powf(gamma),
         }
     }
@@ -29,6 +36,8 @@ impl Transfer {
             Transfer::Linear | Transfer::Power(1.0) => light,
             Transfer::Srgb if light <= 0.003_130_8 => light * 12.92,
             Transfer::Srgb => 1.055 * light.powf(1.0 / 2.4) - 0.055,
+            Transfer::Video(_) if light < 0.018 => light * 4.5,
+            Transfer::Video(scale) => scale * light.powf(0.45) - (scale - 1.0),
             Transfer::Power(gamma) => light.max(0.0).powf(1.0 / gamma),
         }
     }

@@ -250,6 +250,7 @@ impl Job {
         let (working, file) = match settings.working_space {
             WorkingSpace::Unmanaged => (Transfer::Srgb, Transfer::Srgb),
             WorkingSpace::Srgb => (Transfer::Srgb, managed),
+            WorkingSpace::Video(scale) => (Transfer::Video(scale), managed),
             WorkingSpace::Gamma(gamma) => (Transfer::Power(gamma), managed),
         };
         let rounding =

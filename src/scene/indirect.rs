@@ -21,6 +21,8 @@ pub struct DiffuseBounces {
     pub max_sample: Option<f64>,
     /// Gather about the perturbed normal.
     pub use_normal: bool,
+    /// Whether gathered light is weighted by the cosine to the power of a finish's `brilliance`.
+    pub use_brilliance: bool,
     /// Whether gathering rays see fog and media.
     pub use_media: bool,
 }
@@ -33,6 +35,7 @@ impl Default for DiffuseBounces {
             greying: 0.0,
             max_sample: None,
             use_normal: false,
+            use_brilliance: false,
             use_media: false,
         }
     }

@@ -59,6 +59,9 @@ pub struct MediumSampling {
     pub jitter: f64,
     pub refine_levels: u32,
     pub refine_threshold: f64,
+    /// Whether the adaptive method converges to the true integral: its steps cover the interval, are weighted by
+    /// Simpson's rule, and dim their own light.
+    pub unbiased: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +104,7 @@ impl Default for Medium {
                 jitter: 0.0,
                 refine_levels: 3,
                 refine_threshold: 0.1,
+                unbiased: false,
             },
         }
     }

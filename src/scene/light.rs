@@ -18,10 +18,11 @@ pub struct Light {
     pub beam: Beam,
     /// All rays run along the axis, from the plane through `position`.
     pub parallel: bool,
-    /// The light is multiplied by `2 / (1 + (distance / fade_distance) ^ fade_power)` if both are
-    /// positive.
+    /// If `fade_power` is positive, the light is multiplied by `2 / (1 + (distance / fade_distance) ^ fade_power)`; or
+    /// with no `fade_distance` and `inverse_fading`, by `1 / distance ^ fade_power`.
     pub fade_distance: f64,
     pub fade_power: f64,
+    pub inverse_fading: bool,
     pub area: Option<Area>,
     /// The fraction of the light that arrives whatever is in the way; at 1 no shadow ray is sent.
     pub shadow_floor: f64,
@@ -117,6 +118,7 @@ impl Light {
             parallel: false,
             fade_distance: 0.0,
             fade_power: 0.0,
+            inverse_fading: false,
             area: None,
             shadow_floor: 0.0,
             highlights: true,
@@ -139,6 +141,11 @@ impl Light {
         }
     }
 
+    /// Whether it grows dimmer with distance.
+    pub fn fades(&self) -> bool {
+        self.fade_power > 0.0 && (self.fade_distance > 0.0 || self.inverse_fading)
+    }
+
     /// The way that the light shines.
     pub fn axis(&self) -> DVec3 {
         (self.point_at - self.position).normalize_or(DVec3::Z)
@@ -158,8 +165,11 @@ impl Light {
     /// The colour that reaches `point` by the given way if nothing is in between.
     pub fn arriving(&self, point: DVec3, direction: DVec3, distance: f64) -> DVec3 {
         let mut colour = self.colour * self.beam_strength(point, direction, distance);
-        if self.fade_distance > 0.0 && self.fade_power > 0.0 {
-            colour *= 2.0 / (1.0 + (distance.abs() / self.fade_distance).powf(self.fade_power));
+        if self.fades() {
+            colour *= match self.fade_distance > 0.0 {
+                true => 2.0 / (1.0 + (distance.abs() / self.fade_distance).powf(self.fade_power)),
+                false => 1.0 / distance.abs().powf(self.fade_power).max(1e-30),
+            };
         }
         if let Some(modulation) = &self.modulation {
             colour *= DVec3::from(

@@ -67,6 +67,8 @@ pub enum WorkingSpace {
     #[default]
     Unmanaged,
     Srgb,
+    /// See [`crate::picture::Transfer::Video`].
+    Video(f64),
     /// Light is the number to this power.
     Gamma(f64),
 }

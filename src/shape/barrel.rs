@@ -3,7 +3,7 @@
 //!
 //! The signed distance to a convex body is a convex function, so no polynomial is needed.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -35,6 +35,9 @@ pub struct Barrel {
     /// At the bottom and at the top.
     pub end_radii: DVec2,
     pub ends: BarrelEnds,
+    /// Whether an egg's v gives a quarter to each ball and half to the band between their centres. Otherwise it is the
+    /// latitude.
+    pub banded_uv: bool,
 }
 
 impl Barrel {
@@ -50,7 +53,14 @@ impl Barrel {
         let [to_bottom, to_top] = (arc_radius - end_radii).to_array().map(|reach| reach * reach);
         let y = (to_bottom - to_top + height * height) / (2.0 * height);
         let arc_centre = DVec2::new(-(to_bottom - y * y).max(0.0).sqrt(), y);
-        Self { arc_centre, arc_radius, height, end_radii, ends: BarrelEnds::Round }
+        Self {
+            arc_centre,
+            arc_radius,
+            height,
+            end_radii,
+            ends: BarrelEnds::Round,
+            banded_uv: false,
+        }
     }
 
     /// The least arc radius of a lemon: that of the ball through both of its rims.
@@ -66,7 +76,14 @@ impl Barrel {
         let rise = (arc_radius * arc_radius - 0.25 * bottom.distance_squared(top)).max(0.0).sqrt();
         let centre = bottom.midpoint(top) + rise * (top - bottom).perp().normalize();
         let ends = if open { BarrelEnds::Open } else { BarrelEnds::Flat };
-        Self { arc_centre: centre.with_x(centre.x.min(0.0)), arc_radius, height, end_radii, ends }
+        Self {
+            arc_centre: centre.with_x(centre.x.min(0.0)),
+            arc_radius,
+            height,
+            end_radii,
+            ends,
+            banded_uv: false,
+        }
     }
 
     /// The signed distance to the curved surface, and its gradient.
@@ -148,12 +165,19 @@ impl Geometry for Barrel {
     }
 
     fn uv(&self, point: DVec3, _: &Hit) -> Option<DVec2> {
-        let middle = if self.ends == BarrelEnds::Round { self.end_radii.y } else { self.height };
-        let q = (point - 0.5 * middle * DVec3::Y).normalize_or_zero();
-        Some(DVec2::new(
-            (q.z.atan2(q.x) / TAU).rem_euclid(1.0),
-            0.5 + q.y.clamp(-1.0, 1.0).asin() / PI,
-        ))
+        if self.ends != BarrelEnds::Round {
+            return None;
+        }
+        let from_pole = |past: f64| (FRAC_PI_2 * (1.0 - past).max(0.0).sqrt()).sin() / 4.0;
+        let v = match point.y {
+            y if !self.banded_uv => {
+                0.5 + (y - 0.5 * self.end_radii.y).atan2(point.xz().length()) / PI
+            }
+            y if y < 0.0 => 1.0 - from_pole(-y / self.end_radii.x),
+            y if y > self.height => from_pole((y - self.height) / self.end_radii.y),
+            y => 0.75 - 0.5 * y / self.height,
+        };
+        Some(DVec2::new((point.z.atan2(point.x) / TAU).rem_euclid(1.0), v))
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Torus {
     pub major_radius: f64,
     pub minor_radius: f64,
     pub spindle: Spindle,
+    /// Whether the spindle's normal points out of the spindle, whatever becomes of it.
+    pub spindle_faces_out: bool,
 }
 
 /// The parts of a hit.
@@ -42,7 +44,7 @@ impl Torus {
         let minor_radius = minor_radius.abs();
         // With no ring at all the tube and the spindle coincide, and the quartic never changes sign.
         let major_radius = major_radius.abs().max(1e-4 * minor_radius);
-        Self { major_radius, minor_radius, spindle }
+        Self { major_radius, minor_radius, spindle, spindle_faces_out: false }
     }
 
     /// Whether the tube's and the spindle's surfaces show.
@@ -114,6 +116,7 @@ impl Geometry for Torus {
     fn normal(&self, point: DVec3, hit: &Hit) -> DVec3 {
         let on_ring = point.with_y(0.0).normalize_or_zero() * self.major_radius;
         match (hit.part, self.spindle) {
+            (SPINDLE, _) if self.spindle_faces_out => point + on_ring,
             // POV-Ray 3.7 shades the spindle as if it were the tube.
             (TUBE, _) | (_, Spindle::Union | Spindle::Merge) => point - on_ring,
             (_, Spindle::Intersection) => point + on_ring,

@@ -241,7 +241,7 @@ impl World {
 
     /// The primitive that the ray hits, and where. The ray's direction is a unit vector.
     pub fn hit(&self, ray: &Ray, search: Search) -> Option<(u32, Hit)> {
-        let mut nearest = None;
+        let mut nearest: Option<(u32, Hit)> = None;
         let mut try_primitive = |index: u32, before: f64| {
             let primitive = &self.primitives[index as usize];
             if primitive.flags.intersects(search.hidden) || primitive.portal != search.portal {
@@ -270,8 +270,18 @@ impl World {
                     _ => return before,
                 }
             }
+            // Of flush faces within a CSG, the later part's shows.
+            let limit = match nearest {
+                Some((other, _))
+                    if primitive.check != NO_CHECK
+                        && self.primitives[other as usize].check != NO_CHECK =>
+                {
+                    before + slack(ray, before.max(0.0)) * if index > other { 1.0 } else { -1.0 }
+                }
+                _ => before,
+            };
             while let Some(hit) =
-                self.instance(primitive).hit(ray, after, before).filter(|hit| hit.t > after)
+                self.instance(primitive).hit(ray, after, limit).filter(|hit| hit.t > after)
             {
                 if self.program.passes(primitive.check, ray.at(hit.t), slack(ray, hit.t)) {
                     nearest = Some((index, hit));

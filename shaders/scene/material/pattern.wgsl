@@ -144,7 +144,8 @@ fn pattern_raw(parts: u32, pattern: PatternRecord, lookup: TextureLookup) -> f32
     switch pattern.kind {
         case PATTERN_KIND_FUNCTION: {
             if pattern_needs(parts, PART_FUNCTION) {
-                return smooth_wrap_above_one(pattern_function(pattern.data, lookup.point));
+                let value = pattern_function(pattern.data, lookup.point);
+                return select(smooth_wrap_above_one(value), value, pattern.wave == WAVE_KIND_RAW);
             }
         }
         case PATTERN_KIND_OBJECT: {

@@ -143,9 +143,7 @@ impl PathContext<'_> {
                 return bsdf.eval(direction, onward, two_sided, true, 0.0);
             }
             let cosine = onward.dot(if bounces.use_normal { bsdf.normal } else { surface.facing });
-            bsdf.albedo
-                * cosine.abs()
-                * if cosine > 0.0 || two_sided { bsdf.front } else { bsdf.back }
+            bsdf.gathered(cosine, two_sided, bounces.use_brilliance)
         };
         let response = self.greyed(path, surface.bsdfs.iter().map(eval).sum());
         response * (FRAC_1_PI * lobes.scale * bounces.brightness)

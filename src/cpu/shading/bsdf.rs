@@ -18,8 +18,10 @@ pub struct Bsdf {
     pub front: f64,
     pub back: f64,
     pub brilliance: f64,
-    /// The most that `crand` subtracts from the diffuse factor.
-    pub grain: f64,
+    /// See [`crate::scene::Finish::albedo_gain`].
+    pub albedo_gain: f64,
+    /// The most that `crand` subtracts from the diffuse light, however clear the layer is.
+    pub grain: DVec3,
     /// Multiplies both highlights.
     pub sheen: DVec3,
     /// What a metal adds to the factor 1 on its highlights.
@@ -82,7 +84,8 @@ impl Bsdf {
             front: 1.0,
             back: 0.0,
             brilliance: 1.0,
-            grain: 0.0,
+            albedo_gain: 1.0,
+            grain: DVec3::ZERO,
             sheen: DVec3::ZERO,
             tint: DVec3::ZERO,
             phong: 0.0,
@@ -122,26 +125,36 @@ impl Bsdf {
         let view_cosine = self.normal.dot(direction).abs();
         let spread =
             if self.brilliance == 1.0 { cosine.abs() } else { cosine.abs().powf(self.brilliance) };
-        let mut diffuse = if in_front { self.front } else { self.back } * spread - self.grain * u;
-        let mut shine = 0.0;
-        for (kind, amount, size) in
+        let mut diffuse =
+            self.albedo * if in_front { self.front } else { self.back } * spread - self.grain * u;
+        let [mut phong, mut gloss] =
             [(Lobe::Phong, self.phong, self.phong_size), (self.lobe, self.gloss, self.gloss_size)]
-        {
-            if amount != 0.0 && in_front && highlights {
-                shine += amount * optics::lobe(kind, size, self.normal, direction, to_light);
-            }
-        }
+                .map(|(kind, amount, size)| match amount != 0.0 && in_front && highlights {
+                    true => amount * optics::lobe(kind, size, self.normal, direction, to_light),
+                    false => 0.0,
+                });
         if self.fresnel != 0.0 {
-            let reflected = |cosine| optics::fresnel(cosine, self.index_ratio);
-            diffuse *= (1.0 - self.fresnel * reflected(cosine.abs()))
-                * (1.0 - self.fresnel * reflected(view_cosine));
-            shine *=
-                self.fresnel * reflected((to_light - direction).normalize_or_zero().dot(to_light));
+            let reflected = |cosine| self.fresnel * optics::fresnel(cosine, self.index_ratio);
+            diffuse *= (1.0 - reflected(cosine.abs())) * (1.0 - reflected(view_cosine));
+            phong *= reflected(cosine.abs());
+            gloss *= reflected((to_light - direction).normalize_or_zero().dot(to_light));
         }
+        let shine = phong + gloss;
         let mut highlight = self.sheen * shine;
         if shine != 0.0 && self.tint != DVec3::ZERO {
             highlight *= 1.0 + self.tint * optics::metal_fraction(cosine);
         }
-        (self.albedo * diffuse + highlight) * self.film.factor(cosine, view_cosine)
+        (diffuse + highlight) * self.film.factor(cosine, view_cosine)
+    }
+
+    /// The diffuse term for the indirect light of a classic picture, which arrives at this cosine. Unless it follows
+    /// `brilliance`, it is Lambert's.
+    pub fn gathered(&self, cosine: f64, two_sided: bool, use_brilliance: bool) -> DVec3 {
+        let spread = if use_brilliance {
+            cosine.abs().powf(self.brilliance)
+        } else {
+            cosine.abs() / self.albedo_gain
+        };
+        self.albedo * spread * if cosine > 0.0 || two_sided { self.front } else { self.back }
     }
 }

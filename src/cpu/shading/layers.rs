@@ -93,7 +93,10 @@ impl TraceContext<'_> {
         bsdf.albedo = bsdf.sheen * colour.rgb * opacity;
         (bsdf.front, bsdf.back, bsdf.brilliance) =
             (finish.diffuse, finish.back_diffuse, finish.brilliance);
-        bsdf.grain = if opacity > 0.0 { finish.crand / opacity } else { 0.0 };
+        bsdf.albedo_gain = finish.albedo_gain;
+        bsdf.grain = bsdf.sheen * colour.rgb * finish.crand;
+        let coverage = if finish.use_alpha { 1.0 - colour.filter - colour.transmit } else { 1.0 };
+        bsdf.sheen *= coverage;
         bsdf.tint = finish.metallic * (colour.rgb - 1.0);
         (bsdf.phong, bsdf.phong_size) = (finish.phong, finish.phong_size);
         (bsdf.gloss, bsdf.gloss_size) = (finish.specular, finish.specular_size);
@@ -127,7 +130,8 @@ impl TraceContext<'_> {
         };
         let plain = reflection.min.lerp(reflection.max, grazing);
         let strongest = if reflection.fresnel { plain } else { reflection.min.max(reflection.max) };
-        let reflectivity = plain
+        let reflectivity = coverage
+            * plain
             * (1.0 + reflection.metallic * (colour.rgb - 1.0) * optics::metal_fraction(cosine));
         bsdf.reflect = Spawn {
             colour: bsdf.fraction * reflectivity * bsdf.film.factor(cosine, cosine),

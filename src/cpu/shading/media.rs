@@ -40,6 +40,11 @@ impl MediumCoefficients {
     }
 }
 
+/// The share of the light from all through a uniform step of this optical depth that reaches its near end.
+fn mean_transmittance(depth: f64) -> f64 {
+    if depth == 0.0 { 1.0 } else { -(-depth).exp_m1() / depth }
+}
+
 impl<'w> TraceContext<'w> {
     pub fn scene_media(&self) -> Media<'w> {
         static IN_WORLD: Placement = Placement::IDENTITY;
@@ -128,14 +133,15 @@ impl<'w> TraceContext<'w> {
         end: f64,
         intervals: u32,
     ) -> (DVec3, DVec3) {
-        let MediumSampling { method, samples, jitter, .. } = media_ray.sampling;
+        let MediumSampling { method, samples, jitter, unbiased, .. } = media_ray.sampling;
         let length = (end - start) / f64::from(intervals);
         let (mut depth, mut emitted) = (DVec3::ZERO, DVec3::ZERO);
         for start in (0..intervals).map(|interval| start + f64::from(interval) * length) {
             if method == MediumMethod::Adaptive {
-                // As in POV-Ray, the steps stop short of the interval's end, but are weighted as if they covered it.
+                // In POV-Ray 3.7 the steps stop short of the interval's end, but are weighted as if they covered it.
                 let steps = (samples / 2 + 1).max(2);
-                let (stride, fraction) = (length / f64::from(steps + 1), length / f64::from(steps));
+                let (stride, fraction) =
+                    (length / f64::from(steps + u32::from(!unbiased)), length / f64::from(steps));
                 let mut near = (start, self.coefficients(media_ray, start));
                 for step in 1..=steps {
                     let t = start
@@ -148,7 +154,12 @@ impl<'w> TraceContext<'w> {
                         length,
                         media_ray.sampling.refine_levels,
                     );
-                    emitted += mean.emitted * fraction * (-depth).exp();
+                    let escaping = if unbiased {
+                        (mean.sigma_t * fraction).map(mean_transmittance)
+                    } else {
+                        DVec3::ONE
+                    };
+                    emitted += mean.emitted * fraction * escaping * (-depth).exp();
                     depth += mean.sigma_t * fraction;
                     near = far;
                 }
@@ -185,7 +196,7 @@ impl<'w> TraceContext<'w> {
             if levels > 1 && contrast > media_ray.sampling.refine_threshold {
                 self.refined(media_ray, end, middle, length, levels - 1)
             } else {
-                end.1.mixed(middle.1, 1.0 / 3.0)
+                end.1.mixed(middle.1, if media_ray.sampling.unbiased { 2.0 } else { 1.0 } / 3.0)
             }
         });
         first.mixed(second, 0.5)

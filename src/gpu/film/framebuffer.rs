@@ -116,10 +116,12 @@ impl DisplayTexture {
     }
 }
 
+/// A curve as one number: its power, or a code for sRGB, or minus the factor of a video curve.
 fn gamma(transfer: Transfer) -> f32 {
     match transfer {
         Transfer::Linear => 1.0,
         Transfer::Srgb => SRGB,
+        Transfer::Video(scale) => -scale as f32,
         Transfer::Power(gamma) => gamma as f32,
     }
 }

@@ -29,6 +29,7 @@ record! {
         major_radius: f32,
         minor_radius: f32,
         spindle: u32,
+        spindle_faces_out: bool,
     }
 }
 
@@ -41,6 +42,7 @@ record! {
         height: f32,
         end_radii: Vec2,
         ends: u32,
+        banded_uv: bool,
     }
 }
 
@@ -81,12 +83,16 @@ record! {
 
 impl Packer {
     pub(super) fn torus(&mut self, torus: &Torus) -> u32 {
-        self.features.enable_if(Feature::Spindles, torus.spindle != Spindle::Union);
+        self.features.enable_if(
+            Feature::Spindles,
+            torus.spindle != Spindle::Union || torus.spindle_faces_out,
+        );
         let spindle = self.tag(torus.spindle);
         self.heap.intern(&TorusRecord {
             major_radius: torus.major_radius as f32,
             minor_radius: torus.minor_radius as f32,
             spindle,
+            spindle_faces_out: torus.spindle_faces_out,
         })
     }
 
@@ -101,6 +107,7 @@ impl Packer {
             height: barrel.height as f32,
             end_radii: barrel.end_radii.as_vec2(),
             ends,
+            banded_uv: barrel.banded_uv,
         })
     }
 

@@ -70,6 +70,7 @@ record! {
         jitter: f32,
         refine_levels: u32,
         refine_threshold: f32,
+        unbiased: bool,
     }
 }
 
@@ -163,6 +164,7 @@ impl Packer {
             jitter: sampling.jitter as f32,
             refine_levels: sampling.refine_levels,
             refine_threshold: sampling.refine_threshold as f32,
+            unbiased: sampling.unbiased,
         };
         InteriorRecord {
             media: self.heap.push_all(records),

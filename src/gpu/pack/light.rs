@@ -101,8 +101,7 @@ impl Packer {
         features.enable_if(Feature::Beams, beam != BeamKind::Everywhere);
         features.enable_if(Feature::ShadowFloors, light.shadow_floor != 0.0 || !light.highlights);
         features.enable_if(Feature::LightFunctions, light.modulation.is_some());
-        let fades = features
-            .enable_if(Feature::LightFading, light.fade_distance > 0.0 && light.fade_power > 0.0);
+        let fades = features.enable_if(Feature::LightFading, light.fades());
         let needs = |way| light.photons.needs(way).map_or(u32::MAX, |flags| flags.bits());
         LightRecord {
             photon_reflection: needs(Flags::PHOTON_REFLECTION),

@@ -71,6 +71,8 @@ record! {
         fresnel: f32,
         /// Zero unless light scatters below the surface.
         free_path: Vec3,
+ albedo_gain: f32,
+ use_alpha: bool,
     }
 }
 
@@ -186,6 +188,7 @@ impl Packer {
             (Feature::Metallic, finish.metallic != 0.0 || reflection.metallic != 0.0),
             (Feature::FinishFresnel, finish.fresnel != 0.0),
             (Feature::Fresnel, finish.fresnel != 0.0 || reflection.fresnel),
+            (Feature::UseAlpha, finish.use_alpha),
             (Feature::Films, iridescence.amount != 0.0),
         ];
         for (switch, used) in switches {
@@ -217,6 +220,8 @@ impl Packer {
             film_thickness: iridescence.thickness as f32,
             film_turbulence: iridescence.turbulence as f32,
             fresnel: finish.fresnel as f32,
+            albedo_gain: finish.albedo_gain as f32,
+            use_alpha: finish.use_alpha,
         };
         self.heap.intern(&record)
     }
@@ -240,11 +245,12 @@ impl Packer {
 /// serves both. Most woods and stones become a single BSDF, which needs no array and no loop for each light.
 fn joined_layers(layers: &[Layer]) -> u32 {
     let diffusion = |layer: &Layer| {
-        let Finish { diffuse, back_diffuse, brilliance, crand, fresnel, .. } = *layer.finish;
+        let Finish { diffuse, back_diffuse, brilliance, albedo_gain, crand, fresnel, .. } =
+            *layer.finish;
         let is_plain = layer.normal.is_none()
             && [crand, fresnel, layer.finish.iridescence.amount] == [0.0; 3]
             && layer.finish.subsurface.is_none();
-        is_plain.then_some([diffuse, back_diffuse, brilliance])
+        is_plain.then_some([diffuse, back_diffuse, brilliance, albedo_gain])
     };
     let joins = |[lower, upper]: &[Layer; 2]| {
         let Finish { phong, specular, reflection, .. } = &*lower.finish;

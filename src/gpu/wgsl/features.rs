@@ -63,6 +63,7 @@ wgsl_names! {
         // Patterns, pigments and normals.
         Averages,
         CrackleMetrics,
+        CracklePeriods,
         FractalExponents,
         GradientNoise,
         ImageFilters,
@@ -100,6 +101,7 @@ wgsl_names! {
         Films,
         Filters,
         FinishFresnel,
+        UseAlpha,
         Fresnel,
         Gloss,
         Grain,

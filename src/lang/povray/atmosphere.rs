@@ -127,7 +127,9 @@ impl Parser<'_> {
                 FalloffAngle => (rainbow.falloff_angle, fades) = (self.after(angle)?, true),
                 Distance => rainbow.distance = self.after(Self::float)?,
                 Jitter => rainbow.jitter = self.after(Self::float)?,
-                ColorMap => (rainbow.colours, coloured) = (self.after(Self::colour_map)?, true),
+                ColorMap => {
+                    (rainbow.colours, coloured) = (self.after(Self::colour_map)?.entries, true)
+                }
                 _ => break,
             }
         }
@@ -159,9 +161,7 @@ impl Parser<'_> {
         let mut sky = declared!(self, Sky)?.map_or_else(empty, |declared| (*declared).clone());
         loop {
             match self.peek_keyword()? {
-                Some(Pigment) => sky
-                    .pigments
-                    .push(self.after(|parser| parser.pigment(parser.default_pigment()))?),
+                Some(Pigment) => sky.pigments.push(self.after(Self::density)?),
                 Some(Emission) => sky.emission = self.after(Self::rgb)?,
                 _ => match self.transformation()? {
                     Some(transform) => sky.transform = transform * sky.transform,

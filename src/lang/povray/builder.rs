@@ -10,15 +10,15 @@ use super::camera::CameraDraft;
 use super::growth::Growth;
 use super::parser::Parser;
 use super::quality::Quality;
-use super::texture::{Recent, TextureFiles};
+use super::surroundings;
+use super::texture::{PigmentDraft, Recent, TextureFiles};
 use super::version::Version;
 use crate::expr::{Function, Noise};
 use crate::lang::Options;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
 use crate::scene::{
-    Finish, Interior, Layer, Normal, OpacityRule, Pigment, Placed, Rgbft, Scene, SkyBlend, Texture,
-    WorkingSpace,
+    Finish, Layer, Normal, OpacityRule, Pigment, Rgbft, Scene, SkyBlend, Texture, WorkingSpace,
 };
 use crate::shape::{Font, Isosurface};
 
@@ -38,6 +38,8 @@ pub struct SceneBuilder {
     pub mm_per_unit: f64,
     /// Whether `global_settings` asked for subsurface light.
     pub subsurface: bool,
+    /// Whether the main file or the command line last stated version 3.8.
+    is_3_8_scene: bool,
     /// Whether any finish reflects by Fresnel's law.
     pub fresnel: bool,
     pub quality: Quality,
@@ -72,6 +74,7 @@ impl SceneBuilder {
             mm_per_unit: 10.0,
             subsurface: false,
             fresnel: false,
+            is_3_8_scene: false,
             quality: options.quality.map_or(Quality::FULL, Quality),
             default_camera: None,
             default_texture_stated: false,
@@ -105,8 +108,8 @@ impl SceneBuilder {
         self.quality.lower_finish(&mut finish);
         self.set_default_layer(Layer {
             pigment: Pigment::Plain(colour),
-            normal: None,
             finish: Arc::new(finish),
+            ..Layer::default()
         });
     }
 }
@@ -118,8 +121,8 @@ impl Parser<'_> {
     }
 
     /// The pigment that a new one begins as.
-    pub fn default_pigment(&self) -> Pigment {
-        self.builder.default_layer.pigment.clone()
+    pub fn default_pigment(&self) -> PigmentDraft {
+        PigmentDraft::of(&self.builder.default_layer)
     }
 
     /// The normal that a new one begins as.
@@ -169,7 +172,15 @@ impl Parser<'_> {
             self.builder.reset_default_layer(version);
         }
         (self.version, self.version_stated) = (version, true);
+        if self.input.depth() == 0 {
+            self.builder.is_3_8_scene = version >= Version::V3_8;
+        }
         self.builder.noise.set_generator(self.noise_generator());
+    }
+
+    /// Whether the changes that 3.8 made for all versions apply. They hold for a 3.8 scene's older include files too.
+    pub fn follows_3_8(&self) -> bool {
+        self.builder.is_3_8_scene || self.version >= Version::V3_8
     }
 
     /// Whether gamma, the sky, filters and radiosity follow the rules from before version 3.7, as things stand.
@@ -192,15 +203,14 @@ impl Parser<'_> {
             ..
         } = self.builder;
         scene.camera = camera.unwrap_or(default_camera).finish();
-        if fresnel {
-            fill_objects_round_camera(&mut scene);
-        }
+        surroundings::arrange(&mut scene, fresnel);
         scene.rules.noise.generator = generator;
         scene.indirect.subsurface_scale_mm = subsurface.then_some(mm_per_unit);
         scene.settings.working_space = match gamma {
             None if old => WorkingSpace::Unmanaged,
             None | Some(Transfer::Linear) => WorkingSpace::Gamma(1.0),
             Some(Transfer::Srgb) => WorkingSpace::Srgb,
+            Some(Transfer::Video(scale)) => WorkingSpace::Video(scale),
             Some(Transfer::Power(power)) => WorkingSpace::Gamma(power),
         };
         quality.lower_scene(&mut scene);
@@ -211,15 +221,5 @@ impl Parser<'_> {
             scene.rules.ambient_light = DVec3::ZERO;
         }
         scene
-    }
-}
-
-/// In POV-Ray every object has an interior, and a ray that is in any other gets no Fresnel reflection on leaving glass.
-/// So even a plain sky dome changes the picture, and must be known to the rays that start in it.
-fn fill_objects_round_camera(scene: &mut Scene) {
-    for object in &mut scene.objects {
-        if object.interior.is_none() && object.contains(scene.camera.location) {
-            object.interior = Some(Placed::new(Interior::default()));
-        }
     }
 }

@@ -230,7 +230,11 @@ impl Parser<'_> {
                 }
                 pending.angle = true;
             }
-            Normal => camera.normal = self.after(|parser| parser.normal(camera.normal.take()))?,
+            Normal => {
+                camera.normal = self.after(|parser| {
+                    parser.normal(camera.normal.take().or(parser.default_normal()))
+                })?
+            }
             Keyword::Aperture => lens.radius = self.after(Self::float)? / 4.0,
             FocalPoint => pending.focal_point = Some(self.after(Self::vector)?),
             BlurSamples => {
@@ -252,7 +256,7 @@ impl Parser<'_> {
                 self.skip();
                 lens.aperture = scene::Aperture::Bokeh(self.braced(|parser| {
                     parser.expect(Pigment)?;
-                    parser.pigment(parser.default_pigment())
+                    parser.pigment()
                 })?);
             }
             Smooth if let Projection::Mesh(meshes) = &mut camera.projection => {

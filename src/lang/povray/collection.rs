@@ -31,7 +31,7 @@ pub struct Array {
     /// As far as the last element that was set.
     elements: Vec<Value>,
     /// Declared without a size: it has one dimension, as long as it needs to be.
-    growing: bool,
+    pub growing: bool,
     /// Elements may be of different kinds.
     mixed: bool,
     /// The kind of the first element stored.
@@ -211,27 +211,35 @@ impl Parser<'_> {
             array.growing = true;
             array.sizes.push(0);
         }
-        if self.glance()? == Token::LeftBrace {
-            self.initialiser(&mut array, 0, 0)?;
+        let optional = self.eat_glanced(Keyword::Optional)?;
+        if optional || self.glance()? == Token::LeftBrace {
+            self.initialiser(&mut array, optional, 0, 0)?;
         }
         Ok(array)
     }
 
-    /// Reads the braces for one `row` of the dimensions before `dimension`.
-    fn initialiser(&mut self, array: &mut Array, dimension: usize, row: usize) -> Result<()> {
+    /// Reads the braces for one `row` of the dimensions before `dimension`. `optional` allows gaps.
+    fn initialiser(
+        &mut self,
+        array: &mut Array,
+        optional: bool,
+        dimension: usize,
+        row: usize,
+    ) -> Result<()> {
         self.open()?;
         let size = if array.growing { ARRAY_ELEMENTS } else { array.sizes[dimension] };
         for position in 0..size {
             if self.peek()? == Token::RightBrace {
-                if array.growing {
+                if array.growing || optional {
                     break;
                 }
                 return Err(self.unexpected(&format!("{size} elements, but after {position}")));
             }
             if dimension + 1 < array.sizes.len() {
-                self.initialiser(array, dimension + 1, row * size + position)?;
+                self.initialiser(array, optional, dimension + 1, row * size + position)?;
             } else {
-                let value = self.value(Reach::Before)?;
+                let value =
+                    if optional { self.optional_value()? } else { self.value(Reach::Before)? };
                 array.set(row * size + position, value).map_err(|message| self.error(message))?;
             }
             self.comma()?;

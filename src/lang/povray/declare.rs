@@ -1,5 +1,7 @@
 //! `#declare`, `#local`, `#undef` and `defined`.
 
+use std::rc::Rc;
+
 use super::expression::Reach;
 use super::keyword::Keyword;
 use super::parser::{Named, Parser, Result};
@@ -30,7 +32,11 @@ impl Parser<'_> {
                 needs_semicolon
             }
         };
-        if !self.eat_glanced(Token::Semicolon)? && needs_semicolon {
+        let has_semicolon = self.eat_glanced(Token::Semicolon)?;
+        if has_semicolon && needs_semicolon {
+            // A number has a semicolon of its own, and then the optional one of every declaration.
+            self.eat_glanced(Token::Semicolon)?;
+        } else if needs_semicolon {
             let message = "a declared float, vector or colour must end with `;`";
             match self.version {
                 version if version >= Version::V3_5 => {
@@ -45,16 +51,16 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// `#declare (A, B) = (1, 2);`
+    /// `#declare (A, B) = (1, 2);` Each name changes before the next value is read.
     fn tuple_assignment(&mut self, directive: Keyword) -> Result<bool> {
         let targets = self.targets(directive, Token::RightParen)?;
-        let values: Vec<_> = self.parenthesised(|parser| {
-            targets
-                .iter()
-                .map(|target| parser.then_comma(|parser| parser.value_for(target.as_ref())))
-                .collect()
+        self.parenthesised(|parser| {
+            targets.into_iter().try_for_each(|target| {
+                let value = parser.value_for(target.as_ref())?;
+                parser.give(target, value)?;
+                parser.comma()
+            })
         })?;
-        targets.into_iter().zip(values).try_for_each(|(target, value)| self.give(target, value))?;
         Ok(true)
     }
 
@@ -112,19 +118,17 @@ impl Parser<'_> {
 
     /// Reads what is assigned to. A new name exists, unset, from here on.
     fn target(&mut self, directive: Keyword) -> Result<Target> {
-        let deprecated = self.eat_glanced(Keyword::Deprecated)?;
-        let mut message = None;
-        if deprecated {
-            self.eat_glanced(Keyword::Once)?;
-            message = if self.glance()? == Token::Text { Some(self.string()?) } else { None };
-        }
+        let mut deprecation = self.deprecation()?;
         let (mut first, mut optional) = (self.first_word()?, false);
-        if first.is_some_and(|word| word.contextual_keyword() == Some(Keyword::Optional)) {
-            optional = matches!(self.glance()?, Token::Name(_));
-            first = if optional { self.first_word()? } else { first };
+        if first.is_some_and(|word| word.contextual_keyword() == Some(Keyword::Optional))
+            && let Token::Name(_) | Token::Keyword(Keyword::Deprecated | Keyword::Local) =
+                self.glance()?
+        {
+            deprecation = deprecation.or(self.deprecation()?);
+            (first, optional) = (self.first_word()?, true);
         }
         let place = self.variable(first, directive)?;
-        if deprecated {
+        if let Some(message) = deprecation {
             let standard =
                 || format!("`{}` is deprecated", self.names.spelling(place.symbol)).into();
             self.deprecations.insert(place.symbol, message.unwrap_or_else(standard));
@@ -139,6 +143,15 @@ impl Parser<'_> {
             None => Err(self
                 .error(format!("`{}` is not an array or a dictionary", self.names.spelling(name)))),
         }
+    }
+
+    /// Reads `deprecated` if it stands here, and the message that may follow it.
+    fn deprecation(&mut self) -> Result<Option<Option<Rc<str>>>> {
+        if !self.eat_glanced(Keyword::Deprecated)? {
+            return Ok(None);
+        }
+        self.eat_glanced(Keyword::Once)?;
+        Ok(Some(if self.glance()? == Token::Text { Some(self.string()?) } else { None }))
     }
 
     /// Takes a name, or the word `local`, which gives `None`.
@@ -186,15 +199,19 @@ impl Parser<'_> {
         place
     }
 
-    /// Reads a right side. It is unset if an optional target is given an undefined name, or a gap is given nothing.
+    /// Reads a right side. A gap on the left is like an optional target.
     fn value_for(&mut self, target: Option<&Target>) -> Result<Value> {
-        match (self.peek()?, target) {
-            (Token::Name(_), Some(Target { optional: true, .. })) if !self.named.value.is_set() => {
-                Ok(self.taken(Value::Unset))
-            }
-            (Token::Comma | Token::RightParen, None | Some(Target { optional: true, .. })) => {
-                Ok(Value::Unset)
-            }
+        match target {
+            Some(Target { optional: false, .. }) => self.value(Reach::Before),
+            _ => self.optional_value(),
+        }
+    }
+
+    /// Reads a value, which is unset if it is left out or is an undefined name.
+    pub fn optional_value(&mut self) -> Result<Value> {
+        match self.peek()? {
+            Token::Name(_) if !self.named.value.is_set() => Ok(self.taken(Value::Unset)),
+            Token::Comma | Token::RightParen => Ok(Value::Unset),
             _ => self.value(Reach::Before),
         }
     }
@@ -228,7 +245,11 @@ impl Parser<'_> {
                 parser.next_raw();
                 return Ok(false);
             }
-            let defined = parser.reference()?.value.is_set();
+            let Named { value, place } = parser.reference()?;
+            let defined = value.is_set();
+            if !defined && let Some(place) = place {
+                parser.grow_to(place)?;
+            }
             // Subscripts after something that is no collection.
             while parser.eat_glanced(Token::LeftBracket)? {
                 parser.value(Reach::Through)?;
@@ -236,6 +257,15 @@ impl Parser<'_> {
             }
             Ok(defined)
         })
+    }
+
+    /// Asking for an element past the end of a growing array lengthens it.
+    fn grow_to(&mut self, element: Place) -> Result<()> {
+        let mut whole = element.clone();
+        match (whole.path.pop(), self.scopes.get(&whole)) {
+            (Some(_), Value::Array(array)) if array.growing => self.assign(element, Value::Unset),
+            _ => Ok(()),
+        }
     }
 
     /// Runs `#undef`.

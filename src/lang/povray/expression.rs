@@ -330,13 +330,18 @@ impl Parser<'_> {
     /// Reads `.x` or the like after a value.
     fn component(&mut self, mut value: Numeric) -> Result<Numeric> {
         self.next()?;
-        let index = match self.peek_keyword()? {
+        // `.grey` is a component even in a scene that has declared that name.
+        let word = match self.peek()? {
+            Token::Name(symbol) => symbol.contextual_keyword(),
+            _ => self.peek_keyword()?,
+        };
+        let index = match word {
             Some(Keyword::X | Keyword::U | Keyword::Red) => Some(0),
             Some(Keyword::Y | Keyword::V | Keyword::Green) => Some(1),
             Some(Keyword::Z | Keyword::Blue) => Some(2),
             Some(Keyword::T | Keyword::Filter) => Some(3),
             Some(Keyword::Transmit) => Some(4),
-            Some(Keyword::Gray) => None,
+            Some(Keyword::Gray | Keyword::Grey) => None,
             _ => return Err(self.unexpected("a component such as `x` or `red`")),
         };
         self.skip();

@@ -47,13 +47,14 @@ impl Growth {
                 self.visit(depth) && collections.all(|element| self.value(element, depth + 1))
             }
             Value::Texture(texture) => self.texture(texture, depth),
-            Value::Pigment(pigment) | Value::Density(pigment) => self.pigment(pigment, depth),
+            Value::Pigment(draft) => self.pigment(&draft.pigment, depth),
+            Value::Density(pigment) => self.pigment(pigment, depth),
             Value::Normal(Some(normal)) => self.normal(normal, depth),
             Value::TextureMap(map) => {
                 map.entries().iter().all(|entry| self.texture(&entry.1, depth))
             }
             Value::PigmentMap(map) | Value::DensityMap(map) => {
-                map.entries().iter().all(|entry| self.pigment(&entry.1, depth))
+                map.entries.entries().iter().all(|entry| self.pigment(&entry.1, depth))
             }
             Value::NormalMap(map) => map.entries().iter().all(|entry| self.normal(&entry.1, depth)),
             _ => true,

@@ -80,6 +80,7 @@ impl Parser<'_> {
                 },
             }
         }
+        medium.sampling.unbiased = self.follows_3_8();
         self.close()?;
         Ok(medium)
     }

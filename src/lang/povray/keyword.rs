@@ -65,8 +65,8 @@ keywords! {
         Y Yes Z
     }
     contextual {
-        Anisotropy Atmosphere AtmosphericAttenuation BlendGamma BlendMode Bt2020 Bt709 Cmap Dictionary Global Lemon
-        Mixed NoCache Optional Polarity Potential Tau UserDefined Xyz
+        Anisotropy Atmosphere AtmosphericAttenuation BlendGamma BlendMode Bt2020 Bt709 Cmap Dictionary Global Grey
+        GreyThreshold Lemon Mixed NoCache Optional Polarity Potential Tau UserDefined Xyz
     }
 }
 
@@ -89,6 +89,7 @@ impl Keyword {
         ("composite", Keyword::Union),
         ("fade_colour", Keyword::FadeColor),
         ("hf_gray_16", Keyword::HfGray16),
+        ("hf_grey_16", Keyword::HfGray16),
         ("quick_colour", Keyword::QuickColor),
         ("use_colour", Keyword::UseColor),
     ];

@@ -81,12 +81,10 @@ impl Parser<'_> {
         self.input.call(&definition.body, definition.name, called_at);
         self.scopes.enter();
         for (parameter, argument) in definition.parameters.iter().zip(&mut arguments) {
-            // An omitted parameter still hides its callers' variables of that name.
-            self.scopes.bind(
-                parameter.name,
-                self.scopes.current(),
-                argument.take().unwrap_or(Slot::Value(Value::Unset)),
-            );
+            // An omitted parameter does not exist, so an outer variable of its name shows through.
+            if let Some(argument) = argument.take() {
+                self.scopes.bind(parameter.name, self.scopes.current(), argument);
+            }
         }
         Ok(())
     }

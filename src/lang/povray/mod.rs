@@ -33,6 +33,7 @@ mod scope;
 mod settings;
 mod spline;
 mod statement;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -56,16 +56,24 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Reads a gamma, or the name of a curve.
+    pub fn transfer(&mut self) -> Result<Transfer> {
+        Ok(match self.peek_keyword()? {
+            Some(Srgb) => self.taken(Transfer::Srgb),
+            Some(Bt709) => self.taken(Transfer::BT_709),
+            Some(Bt2020) => self.taken(Transfer::BT_2020),
+            _ => match self.float()? {
+                power if power > 0.0 && power.is_finite() => Transfer::Power(power),
+                _ => return Err(self.error("a gamma must be positive")),
+            },
+        })
+    }
+
     /// Only the first in a scene counts.
     fn assumed_gamma(&mut self) -> Result<()> {
-        let gamma = if self.eat(Srgb)? {
-            Transfer::Srgb
-        } else {
-            match self.float()? {
-                1.0 => Transfer::Linear,
-                power if power > 0.0 && power.is_finite() => Transfer::Power(power),
-                _ => return Err(self.error("`assumed_gamma` must be positive")),
-            }
+        let gamma = match self.transfer()? {
+            Transfer::Power(1.0) => Transfer::Linear,
+            curve => curve,
         };
         if *self.builder.gamma.get_or_insert(gamma) != gamma {
             self.warn("`assumed_gamma` was set before, and keeps that value");
@@ -90,7 +98,7 @@ impl Parser<'_> {
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
                 Brightness => bounces.brightness = self.after(Self::float)?,
-                GrayThreshold => bounces.greying = self.after(Self::float)?,
+                GrayThreshold | GreyThreshold => bounces.greying = self.after(Self::float)?,
                 MaxSample => {
                     bounces.max_sample = Some(self.after(Self::float)?).filter(|&limit| limit > 0.0)
                 }
@@ -99,11 +107,13 @@ impl Parser<'_> {
                         .after(|parser| parser.int_in(1..=MOST_BOUNCES, "`recursion_limit`"))?
                         as u32;
                 }
+                Brilliance => bounces.use_brilliance = self.after(Self::flag)?,
                 Normal => bounces.use_normal = self.after(Self::flag)?,
                 Media => bounces.use_media = self.after(Self::flag)?,
-                AdcBailout | AlwaysSample | Brilliance | Count | ErrorBound | LowErrorFactor
-                | MaximumReuse | MinimumReuse | NearestCount | PretraceEnd | PretraceStart
-                | Subsurface => self.drop_numbers()?,
+                AdcBailout | AlwaysSample | Count | ErrorBound | LowErrorFactor | MaximumReuse
+                | MinimumReuse | NearestCount | PretraceEnd | PretraceStart | Subsurface => {
+                    self.drop_numbers()?
+                }
                 LoadFile | SaveFile => self.drop_cache_file()?,
                 _ => break,
             }
@@ -151,7 +161,7 @@ impl Parser<'_> {
     fn drop_cache_file(&mut self) -> Result<()> {
         self.after(Self::file_name)?;
         self.warn(
-            "indirect light is always computed restarts: `load_file` and `save_file` are ignored",
+            "indirect light is always computed afresh: `load_file` and `save_file` are ignored",
         );
         Ok(())
     }

@@ -17,7 +17,7 @@ use super::macros::Macro;
 use super::numeric::{COLOUR_WIDTH, Numeric};
 use super::object::{DeclaredObject, begins_object};
 use super::parser::{Parser, Result};
-use super::texture::Material;
+use super::texture::{Blended, Material, PigmentDraft};
 use super::token::Token;
 use super::version::Version;
 use crate::expr::Function;
@@ -39,13 +39,13 @@ pub enum Value {
     Spline(Rc<Spline>),
     Function(Function),
     Transform(Rc<DAffine3>),
-    Pigment(Pigment),
+    Pigment(Rc<PigmentDraft>),
     Density(Pigment),
     /// `None` is `normal { }`, which leaves a surface smooth.
     Normal(Option<Normal>),
-    ColourMap(BlendMap<Rgbft>),
-    PigmentMap(BlendMap<Pigment>),
-    DensityMap(BlendMap<Pigment>),
+    ColourMap(Rc<Blended<Rgbft>>),
+    PigmentMap(Rc<Blended<Pigment>>),
+    DensityMap(Rc<Blended<Pigment>>),
     NormalMap(BlendMap<Normal>),
     SlopeMap(BlendMap<Knot>),
     TextureMap(BlendMap<Arc<Texture>>),
@@ -62,7 +62,7 @@ pub enum Value {
 }
 
 /// Takes an identifier if its value is of one variant, and gives a clone of the content:
-/// `declared!(self, Pigment)?` is an `Option<Pigment>`.
+/// `declared!(self, Pigment)?` is an `Option<Rc<PigmentDraft>>`.
 macro_rules! declared {
     ($parser:expr, $variant:ident) => {
         $parser.declared(|value| match value {
@@ -181,15 +181,15 @@ impl Parser<'_> {
             Keyword::Spline => Value::Spline(self.after(Self::spline)?.into()),
             Keyword::Function => Value::Function(self.after(Self::function)?),
             Keyword::Transform => Value::Transform(self.after(Self::transform)?.into()),
-            Keyword::ColorMap => Value::ColourMap(self.after(Self::colour_map)?),
-            Keyword::PigmentMap => Value::PigmentMap(self.after(Self::pigment_map)?),
-            Keyword::DensityMap => Value::DensityMap(self.after(Self::density_map)?),
+            Keyword::ColorMap => Value::ColourMap(self.after(Self::colour_map)?.into()),
+            Keyword::PigmentMap => Value::PigmentMap(self.after(Self::pigment_map)?.into()),
+            Keyword::DensityMap => Value::DensityMap(self.after(Self::density_map)?.into()),
             Keyword::NormalMap => Value::NormalMap(self.after(Self::normal_map)?),
             Keyword::SlopeMap => Value::SlopeMap(self.after(Self::slope_map)?),
             Keyword::Density => Value::Density(self.after(Self::density)?),
-            Keyword::Pigment => {
-                Value::Pigment(self.after(|parser| parser.pigment(parser.default_pigment()))?)
-            }
+            Keyword::Pigment => Value::Pigment(
+                self.after(|parser| parser.edited_pigment(parser.default_pigment()))?.into(),
+            ),
             Keyword::Normal => {
                 Value::Normal(self.after(|parser| parser.normal(parser.default_normal()))?)
             }

@@ -261,6 +261,8 @@ fn png(mut levels: Levels, tone: Tone, out: &mut dyn Write) -> io::Result<()> {
     }
     match tone.file {
         Transfer::Srgb => encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual),
+        // The power that is nearest to the whole curve.
+        Transfer::Video(_) => encoder.set_source_gamma(png::ScaledFloat::new(1.0 / 1.9)),
         Transfer::Linear => encoder.set_source_gamma(png::ScaledFloat::new(1.0)),
         Transfer::Power(gamma) => {
             encoder.set_source_gamma(png::ScaledFloat::new(1.0 / gamma as f32))

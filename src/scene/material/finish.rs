@@ -14,6 +14,8 @@ pub struct Finish {
     pub back_diffuse: f64,
     /// The power of the cosine in the diffuse term.
     pub brilliance: f64,
+    /// The factor by which the diffuse amounts were raised, to make up for the light that `brilliance` loses.
+    pub albedo_gain: f64,
     /// The size of the random grain taken from the diffuse term.
     pub crand: f64,
     pub phong: f64,
@@ -25,6 +27,8 @@ pub struct Finish {
     pub metallic: f64,
     /// How far Fresnel's law moves light from the diffuse term to the highlights.
     pub fresnel: f64,
+    /// Whether highlights and reflection fade where the pigment is clear.
+    pub use_alpha: bool,
     pub reflection: Reflection,
     /// Takes what is reflected away from what is transmitted.
     pub conserve_energy: bool,
@@ -73,6 +77,7 @@ impl Default for Finish {
             diffuse: 0.6,
             back_diffuse: 0.0,
             brilliance: 1.0,
+            albedo_gain: 1.0,
             crand: 0.0,
             phong: 0.0,
             phong_size: 40.0,
@@ -80,6 +85,7 @@ impl Default for Finish {
             specular_size: 20.0,
             metallic: 0.0,
             fresnel: 0.0,
+            use_alpha: false,
             reflection: Reflection::default(),
             conserve_energy: false,
             iridescence: Iridescence::default(),

@@ -140,6 +140,25 @@ impl Formulas {
         }
     }
 
+    /// The weight that a pattern gives each entry of a map at a point, and the entry's channels there.
+    pub fn terms<'g>(
+        &self,
+        pattern: &Pattern,
+        map: &BlendMap<Pigment>,
+        point: Vector<'g>,
+    ) -> Vec<(Scalar<'g>, [Scalar<'g>; 5])> {
+        let (warped, entries) = (warp(pattern, point), map.entries());
+        let row = |own: usize| (0..entries.len()).map(|other| f64::from(other == own)).collect();
+        let rows =
+            BlendMap::new(entries.iter().enumerate().map(|(own, entry)| (entry.0, row(own))));
+        let weights = interpolate(&rows, self.value(pattern, warped));
+        weights
+            .into_iter()
+            .zip(entries)
+            .map(|(weight, entry)| (weight, self.pigment(&entry.1, warped)))
+            .collect()
+    }
+
     fn add_weighted<'g, 'p>(
         &self,
         sum: [Scalar<'g>; 5],
@@ -189,6 +208,9 @@ impl Formulas {
             Kind::Blank | Kind::Average | Kind::Slope(_) | Kind::Incidence => graph.constant(0.0),
             Kind::Gradient(direction) => wrap_above_one(warped.dot(*direction)),
             Kind::Falloff(axes) => 1.0 - (warped * *axes).length().min(1.0),
+            Kind::Function(function) if pattern.shaping.wave == Wave::Raw => {
+                graph.inline(function, &warped.to_array())[0]
+            }
             Kind::Function(function) => {
                 wrap_above_one(graph.inline(function, &warped.to_array())[0])
             }
@@ -223,6 +245,7 @@ fn shape(Shaping { frequency, phase, wave }: Shaping, raw: Scalar<'_>) -> Scalar
     let repeated = if frequency == 0.0 { raw } else { (raw * frequency + phase) % WRAP_MODULUS };
     let value = repeated.lt(0.0).select(repeated.frac(), repeated);
     match wave {
+        Wave::Raw => raw,
         Wave::Ramp => value,
         Wave::Triangle => 1.0 - (2.0 * value.frac() - 1.0).abs(),
         Wave::Sine => 0.5 + 0.5 * (TAU * value).sin(),

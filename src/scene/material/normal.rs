@@ -89,12 +89,21 @@ pub struct Bumps {
     pub accuracy: f64,
     /// Whether the bumps grow deeper as they are scaled up, and so stay as steep.
     pub scales_depth: bool,
+    /// The slope map of a relief that takes none, which a front end keeps for a later pattern.
+    pub dormant_curve: Option<BlendMap<Knot>>,
 }
 
 impl Bumps {
     /// Bumps of the usual strength.
     pub fn new(pattern: Pattern, relief: Relief) -> Self {
-        Self { pattern, relief, amount: 0.5, accuracy: 0.02f32.into(), scales_depth: true }
+        Self {
+            pattern,
+            relief,
+            amount: 0.5,
+            accuracy: 0.02f32.into(),
+            scales_depth: true,
+            dormant_curve: None,
+        }
     }
 
     fn perturb(&self, normal: DVec3, at: &TextureLookup) -> DVec3 {

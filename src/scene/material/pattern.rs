@@ -23,7 +23,7 @@ use crate::pattern::pavement::Pavement;
 use crate::pattern::smooth::{Quilt, Rings};
 use crate::pattern::tiling::Tiling;
 use crate::pattern::warp::Turbulence;
-use crate::pattern::wave::{Shaping, triangle};
+use crate::pattern::wave::{Shaping, Wave, triangle};
 use crate::pattern::{BOUNDARY_EPSILON, Generator, block, crackle, frac, smooth};
 use crate::shape::csg::Solid;
 
@@ -287,6 +287,7 @@ impl Pattern {
                     (image.value(Channel::Index, point, at.slack), f64::from(*count));
                 if index > count { index % count } else { index }
             }
+            Kind::Function(function) if self.shaping.wave == Wave::Raw => function.value_at(point),
             Kind::Function(function) => smooth::wrap_above_one(function.value_at(point)),
             Kind::Object(solid) => solid.contains(point, at.slack).into(),
             Kind::Pigment(pigment) => pigment.grey(at),
@@ -297,7 +298,7 @@ impl Pattern {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pattern::wave::Wave;
+
     use crate::scene::material::lookup::NoiseSettings;
 
     fn value_at(pattern: &Pattern, point: DVec3) -> f64 {

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2};
 
 use super::blend::BlendMap;
 use super::lookup::TextureLookup;
-use super::pattern::Pattern;
+use super::pattern::{Kind, Pattern};
 use crate::expr::Function;
 use crate::pattern::image::{Channel, ImageMap};
 use crate::scene::colour::Rgbft;
@@ -128,6 +128,16 @@ impl Default for Pigment {
     }
 }
 
+impl Default for Patterned {
+    /// No pattern, and a black map.
+    fn default() -> Self {
+        Self {
+            pattern: Pattern::new(Kind::Blank),
+            paint: Paint::Map(BlendMap::list([Pigment::default()])),
+        }
+    }
+}
+
 impl From<Rgbft> for Pigment {
     fn from(colour: Rgbft) -> Self {
         Self::Plain(colour)
@@ -160,7 +170,6 @@ mod tests {
 
     use super::*;
     use crate::scene::material::lookup::NoiseSettings;
-    use crate::scene::material::pattern::Kind;
 
     fn ramp(direction: DVec3, low: Pigment, high: Pigment) -> Pigment {
         Pigment::new(

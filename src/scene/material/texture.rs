@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use crate::expr::{Function, Scalar};
+use crate::scene::material::pigment::Patterned;
 use crate::scene::{BlendMap, Finish, Normal, Pattern, Pigment, Rgbft, Shader, ShaderInputs};
 
 #[derive(Clone, Debug)]
@@ -28,11 +29,19 @@ pub struct Layer {
     pub pigment: Pigment,
     pub normal: Option<Normal>,
     pub finish: Arc<Finish>,
+    /// What a pigment without a pattern keeps for one that a front end may yet give it: the warps, wave and map that it
+    /// has had so far. Tracing ignores it.
+    pub dormant: Option<Arc<Patterned>>,
 }
 
 impl Default for Layer {
     fn default() -> Self {
-        Self { pigment: Pigment::Plain(Rgbft::BLACK), normal: None, finish: Arc::default() }
+        Self {
+            pigment: Pigment::Plain(Rgbft::BLACK),
+            normal: None,
+            finish: Arc::default(),
+            dormant: None,
+        }
     }
 }
 
@@ -62,9 +71,12 @@ impl Texture {
     pub fn transform(&mut self, transform: &DAffine3) {
         match self {
             Self::Layers(layers) => {
-                for Layer { pigment, normal, .. } in layers {
+                for Layer { pigment, normal, .. } in layers.iter_mut() {
                     pigment.transform(transform);
                     normal.iter_mut().for_each(|normal| normal.transform(transform));
+                }
+                if let Some(Layer { pigment: Pigment::Plain(_), dormant, .. }) = layers.last_mut() {
+                    Arc::make_mut(dormant.get_or_insert_default()).pattern.transform(transform);
                 }
             }
             Self::Map(pattern, _) => pattern.transform(transform),

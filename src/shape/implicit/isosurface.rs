@@ -49,8 +49,9 @@ impl Default for Search {
 pub struct Isosurface {
     /// A function of the point that is negative inside.
     pub field: Function,
-    /// What was subtracted from the scene's own function to make the field.
+    /// The scene's own function is `sign × (field + level)`.
     pub level: f64,
+    pub sign: f64,
     pub container: Container,
     pub search: Search,
     solid_bounds: Bounds,
@@ -65,7 +66,7 @@ impl Isosurface {
     /// The part of `container` where `field` is at most 0.
     pub fn new(field: Function, container: Container, search: Search) -> Self {
         let solid_bounds = shrink(&field, container.bounds());
-        Self { field, level: 0.0, container, search, solid_bounds }
+        Self { field, level: 0.0, sign: 1.0, container, search, solid_bounds }
     }
 
     /// A slope that `field` exceeds almost nowhere in the container, for scenes that leave the

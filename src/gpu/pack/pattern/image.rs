@@ -47,6 +47,7 @@ record! {
         /// Where a pixel's red, green, blue and alpha begin, in bits. An alpha at 0 is none.
         channel_shifts: UVec4,
         largest_sample: u32,
+        adds_by_alpha: bool,
     }
 }
 
@@ -133,6 +134,7 @@ impl Packer {
             premultiplied: image.premultiplied,
             added: image.added_transparency.as_vec2(),
             outside: 1.0,
+            adds_by_alpha: image.adds_by_alpha,
             ..pixel_layout(&raster.texels)
         }
     }

@@ -24,7 +24,7 @@ tags! {
 }
 
 tags! {
-    enum WaveKind { Ramp, Triangle, Sine, Scallop, Cubic, Power, }
+    enum WaveKind { Raw, Ramp, Triangle, Sine, Scallop, Cubic, Power, }
 }
 
 record! {
@@ -76,6 +76,7 @@ impl Packer {
                 0
             };
         let (wave, exponent) = match pattern.shaping.wave {
+            Wave::Raw => (WaveKind::Raw, 0.0),
             Wave::Ramp => (WaveKind::Ramp, 0.0),
             Wave::Triangle => (WaveKind::Triangle, 0.0),
             Wave::Sine => (WaveKind::Sine, 0.0),

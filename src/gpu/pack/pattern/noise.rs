@@ -56,6 +56,7 @@ record! {
         /// The offset to the power of the metric.
         offset_power: f32,
         form: Vec3,
+        period: Vec3,
     }
 }
 
@@ -139,11 +140,13 @@ impl Packer {
     /// For `crackle_search`.
     pub(super) fn crackle(&mut self, crackle: &Crackle) -> u32 {
         self.features.enable_if(Feature::CrackleMetrics, crackle.metric != 2.0);
+        self.features.enable_if(Feature::CracklePeriods, crackle.period.max_element() > 0);
         let record = CrackleRecord {
             metric: crackle.metric as f32,
             rank: crackle.rank() as u32,
             offset_power: crackle.offset.powf(crackle.metric) as f32,
             form: crackle.form.as_vec3(),
+            period: crackle.period.as_vec3(),
         };
         self.heap.intern(&record)
     }

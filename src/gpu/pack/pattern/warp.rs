@@ -13,7 +13,7 @@ tags! {
 }
 
 tags! {
-    enum WrappingKind { Plane, Cylinder, Sphere, Torus, }
+    enum WrappingKind { Plane, Cylinder, Sphere, Torus, Angular, }
 }
 
 record! {
@@ -112,6 +112,7 @@ impl Packer {
             Wrapping::Cylinder => WrappingKind::Cylinder,
             Wrapping::Sphere => WrappingKind::Sphere,
             Wrapping::Torus(_) => WrappingKind::Torus,
+            Wrapping::Angular => WrappingKind::Angular,
         })
     }
 

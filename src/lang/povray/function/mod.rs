@@ -139,7 +139,7 @@ impl Parser<'_> {
         let number = self.parenthesised(Self::int)?;
         let function = usize::try_from(number)
             .ok()
-            .and_then(|number| internal::internal(number, &self.builder.noise));
+            .and_then(|number| internal::internal(number, &self.builder.noise, self.follows_3_8()));
         function.ok_or_else(|| self.error(format!("there is no internal function {number}")))
     }
 }

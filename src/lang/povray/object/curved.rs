@@ -80,17 +80,23 @@ impl Parser<'_> {
 
     fn torus(&mut self) -> Result<Torus> {
         let (major_radius, minor_radius) = (self.then_comma(Self::float)?, self.float()?);
-        let spindle = match self.peek_keyword()? {
-            Some(Keyword::Union) => self.taken(Spindle::Union),
-            Some(Keyword::Merge) => self.taken(Spindle::Merge),
-            Some(Keyword::Difference) => self.taken(Spindle::Difference),
-            Some(Keyword::Intersection) => self.taken(Spindle::Intersection),
-            _ => Spindle::Union,
+        let mode = match self.peek_keyword()? {
+            Some(Keyword::Union) => self.taken(Some(Spindle::Union)),
+            Some(Keyword::Merge) => self.taken(Some(Spindle::Merge)),
+            Some(Keyword::Difference) => self.taken(Some(Spindle::Difference)),
+            Some(Keyword::Intersection) => self.taken(Some(Spindle::Intersection)),
+            _ => None,
         };
         // Without a spindle the mode means nothing, and `intersection` would leave nothing.
-        let spindle =
-            if minor_radius.abs() > major_radius.abs() { spindle } else { Spindle::Union };
-        Ok(Torus::new(major_radius, minor_radius, spindle))
+        let has_spindle = minor_radius.abs() > major_radius.abs();
+        Ok(Torus {
+            spindle_faces_out: has_spindle && (mode.is_some() || self.follows_3_8()),
+            ..Torus::new(
+                major_radius,
+                minor_radius,
+                mode.filter(|_| has_spindle).unwrap_or_default(),
+            )
+        })
     }
 
     fn ovus(&mut self, start: Span) -> Result<Shape> {
@@ -110,7 +116,11 @@ impl Parser<'_> {
         }
         if height > (radii.x - radii.y).abs() {
             self.check_arc_radius(start, arc_radius, Barrel::least_ovus_radius(height, radii));
-            return Ok(Barrel::ovus(height, radii, arc_radius).into());
+            return Ok(Barrel {
+                banded_uv: self.follows_3_8(),
+                ..Barrel::ovus(height, radii, arc_radius)
+            }
+            .into());
         }
         self.warn_at(start, "this ovus is only its larger ball, which swallows the other");
         let centre = if radii.y > radii.x { height * DVec3::Y } else { DVec3::ZERO };

@@ -64,16 +64,18 @@ impl Parser<'_> {
             let measured = GRADIENT_MARGIN * Isosurface::estimate_gradient(&field, &container);
             search.max_gradient = search.max_gradient.max(least).max(measured);
         }
-        let level = if polarity > 0.0 { -threshold } else { threshold };
+        let sign = if polarity > 0.0 { -1.0 } else { 1.0 };
+        let level = sign * threshold;
         // Loops often scatter one isosurface, and finding its box takes longer than reading it.
         let is_same = |known: &&Arc<Isosurface>| {
-            (known.container, known.search, known.level) == (container, search, level)
+            (known.container, known.search, known.level, known.sign)
+                == (container, search, level, sign)
         };
         if let Some(known) = self.builder.isosurfaces.get(&field).filter(is_same) {
             return Ok(Shape::Isosurface(known.clone()));
         }
         let mut surface = Isosurface::new(field.clone(), container, search);
-        surface.level = level;
+        (surface.level, surface.sign) = (level, sign);
         let surface = Arc::new(surface);
         self.builder.isosurfaces.insert(field, surface.clone());
         Ok(Shape::Isosurface(surface))

@@ -108,6 +108,7 @@ impl Parser<'_> {
                     || self.area_item(keyword, &mut draft.area)?)
             {
             } else {
+                draft.light.inverse_fading = self.follows_3_8();
                 return Ok(draft.finish(self.builder.quality, start));
             }
         }

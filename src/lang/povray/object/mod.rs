@@ -77,7 +77,8 @@ impl Parser<'_> {
     /// Reads all the objects that stand here.
     fn objects(&mut self) -> Result<Vec<scene::Object>> {
         let mut objects = Vec::new();
-        while let Some(object) = self.object()? {
+        while let Some(mut object) = self.object()? {
+            self.settle_texture(&mut object);
             objects.push(object);
             limits::check(
                 self.span(),
@@ -144,6 +145,7 @@ impl Parser<'_> {
 
     /// Adds an object that stands at the top level to the scene.
     pub fn place(&mut self, mut object: scene::Object) -> Result<()> {
+        self.settle_texture(&mut object);
         if object.texture.is_none() {
             object.texture = Some(Placed::new(self.default_texture()));
             object.flags |= Flags::DEFAULT_TEXTURE;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
-use crate::lang::povray::texture::{self, keep_transformations};
+use crate::lang::povray::texture;
 use crate::scene::{self, Flags, Lighting, Placed, extent};
 
 impl Parser<'_> {
@@ -34,10 +34,7 @@ impl Parser<'_> {
             Pigment | Normal | Finish => {
                 let placed =
                     object.texture.get_or_insert_with(|| Placed::new(self.default_texture()));
-                let moved = placed.parent_from_value.matrix();
-                if keyword == Pigment {
-                    keep_transformations(placed.edit(), &moved);
-                }
+
                 self.texture_part(keyword, placed.edit())?;
             }
             Texture | InteriorTexture => {

@@ -10,7 +10,11 @@ use crate::lang::povray::parser::{Named, Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
 use crate::math::{Bounds, Ray};
-use crate::scene::{Body, Object, Rules, extent};
+use crate::pattern::image::ImageMap;
+use crate::scene::material::normal::Relief;
+use crate::scene::material::pattern::Kind;
+use crate::scene::material::pigment::Paint;
+use crate::scene::{Body, Object, Pigment, Rules, extent};
 use crate::shape::csg::Solid;
 use crate::world::{Search, World, solid_of};
 
@@ -81,21 +85,39 @@ impl Parser<'_> {
         Ok(point)
     }
 
-    /// Reads the argument of `min_extent` or `max_extent`. That of an image pigment is its size in pixels.
+    /// Reads the argument of `min_extent` or `max_extent`. That of an image or a density file is its size.
     pub fn extent_argument(&mut self) -> Result<Bounds> {
-        if let Some(pigment) = declared!(self, Pigment)? {
-            let size = image_size(&pigment)
-                .ok_or_else(|| self.error("only a pigment that is an image has an extent"))?;
+        let size = self.declared(|value| match value {
+            Value::Pigment(draft) => Some(grid_size(&draft.pigment)),
+            Value::Density(density) => Some(grid_size(density)),
+            Value::Normal(normal) => {
+                Some(normal.as_ref().and_then(|normal| match &normal.0.relief {
+                    Relief::Image(image, _) => Some(image_size(image)),
+                    _ => None,
+                }))
+            }
+            _ => None,
+        })?;
+        if let Some(size) = size {
+            let size = size.ok_or_else(|| {
+                self.error("only an `image_map`, a `bump_map` or a `density_file` has an extent")
+            })?;
             return Ok(Bounds::new(DVec3::ZERO, size));
         }
         Ok(extent::reported(&self.queried_object()?.object))
     }
 }
 
-fn image_size(pigment: &crate::scene::Pigment) -> Option<DVec3> {
-    let crate::scene::Pigment::Patterned(patterned) = pigment else { return None };
-    let crate::scene::material::pigment::Paint::Image(image) = &patterned.paint else {
-        return None;
-    };
-    Some(DVec3::new(image.raster.width as f64, image.raster.height as f64, 0.0))
+fn image_size(image: &ImageMap) -> DVec3 {
+    DVec3::new(image.raster.width as f64, image.raster.height as f64, 0.0)
+}
+
+/// The pixels or voxels along each side of what a pigment reads from a file.
+fn grid_size(pigment: &Pigment) -> Option<DVec3> {
+    let Pigment::Patterned(patterned) = pigment else { return None };
+    match (&patterned.paint, &patterned.pattern.kind) {
+        (Paint::Image(image), _) | (_, Kind::Image(image, _)) => Some(image_size(image)),
+        (_, Kind::Density(grid, _)) => Some(grid.size().as_dvec3()),
+        _ => None,
+    }
 }

@@ -106,7 +106,8 @@ impl Parser<'_> {
                 self.error(format!("a Bézier spline has four points to a segment, so not {count}"))
             );
         }
-        (0..count).map(|_| self.comma().and_then(|()| read(self))).collect()
+        self.comma()?;
+        (0..count).map(|_| self.then_comma(&read)).collect()
     }
 
     pub(super) fn lathe(&mut self, start: Span) -> Result<Object> {
@@ -168,11 +169,17 @@ impl Parser<'_> {
             );
             curves.push(gap);
         }
+        // Before 3.8 the lower cap and Bézier walls face inwards.
+        let faces_out = self.follows_3_8();
         let prism = Prism {
             conic,
             open: self.eat(Keyword::Open)?,
-            wall_normal: if basis == Basis::Bezier { WallNormal::Left } else { WallNormal::Right },
-            base_normal_z: 1.0,
+            wall_normal: if basis == Basis::Bezier && !faces_out {
+                WallNormal::Left
+            } else {
+                WallNormal::Right
+            },
+            base_normal_z: if faces_out { -1.0 } else { 1.0 },
             ..Prism::new(Arc::new(Outline::new(&curves)), heights[0], heights[1])
         };
         let mut object = Object::primitive(prism, start);
@@ -198,7 +205,6 @@ impl Parser<'_> {
         let balls = self.counted(basis, |parser| {
             Ok(parser.then_comma(Self::vector)?.extend(parser.float()?))
         })?;
-        self.comma()?;
         let tolerance =
             if self.eat(Keyword::Tolerance)? { self.float()? } else { DEFAULT_TOLERANCE };
         let curves: Vec<_> = basis.segments(&balls).collect();

@@ -9,7 +9,7 @@ use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::transform::rotation;
 use crate::math::Bounds;
 use crate::scene::{Csg, Object, extent};
-use crate::shape::{Charset, Font, Prism};
+use crate::shape::{Charset, Font, Prism, WallNormal};
 use crate::source::{Diagnostic, Span};
 
 /// POV-Ray turns every text by this much about each axis, so its faces are flush with nothing.
@@ -37,6 +37,8 @@ impl Parser<'_> {
             .font(&name, named_at)?
             .set(&string, charset)
             .map_err(|why| unreadable(&name, named_at, why))?;
+        // Outlines run clockwise, and only 3.8 turns their walls outwards.
+        let wall_normal = if self.follows_3_8() { WallNormal::Left } else { WallNormal::Right };
         let (mut letters, mut nominal_bounds) = (Vec::new(), Bounds::EMPTY);
         for (count, (glyph, x)) in line.into_iter().enumerate() {
             let placement = DAffine3::from_translation(x * DVec3::X + count as f64 * offset);
@@ -44,7 +46,7 @@ impl Parser<'_> {
             nominal_bounds = nominal_bounds
                 .union(&Bounds::new(min, max.with_z(thickness)).transformed(&placement));
             if !glyph.outline.arcs.is_empty() {
-                let prism = Prism::new(glyph.outline, 0.0, thickness);
+                let prism = Prism { wall_normal, ..Prism::new(glyph.outline, 0.0, thickness) };
                 let mut letter = Object::primitive(prism, start);
                 letter.transform(&placement);
                 letters.push(letter);

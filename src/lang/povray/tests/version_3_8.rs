@@ -49,7 +49,7 @@ fn mixed_arrays() {
 
 #[test]
 fn tuple_assignment() {
-    assert_new("#declare (A, B) = (1, 2); #declare (A, B) = (B, A);", "<A, B>", &[2.0, 1.0]);
+    assert_new("#declare (A, B) = (1, 2); #declare (A, B) = (B, A);", "<A, B>", &[2.0, 2.0]);
     assert_new("#macro Pair() (3, 4) #end #declare (, B) = Pair();", "B", &[4.0]);
     assert_new(
         "#declare <A, , C> = <1, 2, 3>; #declare {D, E} = array[2] { 4, 5 };",

@@ -8,20 +8,32 @@ use crate::lang::povray::token::Token;
 use crate::lang::povray::value::declared;
 use crate::scene;
 
-/// Which terms were given as the share of light that they return, rather than as their peak.
+/// What a block says that can only be applied at its end.
 #[derive(Default)]
-pub struct Albedos {
+struct Pending {
+    /// Whether it has `fresnel`, outside `reflection`.
+    fresnel: bool,
+    /// How many colours its `reflection` has, if it has one.
+    reflection_colours: Option<usize>,
+    /// Which terms were given as the share of light that they return, rather than as their peak.
     diffuse: bool,
     phong: bool,
     specular: bool,
 }
 
-impl Albedos {
+impl Pending {
     /// Turns the shares into peaks, once the sizes of the lobes are known.
     fn apply(&self, finish: &mut scene::Finish) {
+        let reflection = &mut finish.reflection;
+        let has_one_colour =
+            self.reflection_colours.map_or(reflection.min == reflection.max, |count| count == 1);
+        if has_one_colour && (self.fresnel || finish.fresnel != 0.0) {
+            reflection.min = if reflection.fresnel { DVec3::ZERO } else { reflection.max };
+        }
         if self.diffuse {
-            finish.diffuse *= (finish.brilliance + 1.0) / 2.0;
-            finish.back_diffuse *= (finish.brilliance + 1.0) / 2.0;
+            finish.albedo_gain = (finish.brilliance + 1.0) / 2.0;
+            finish.diffuse *= finish.albedo_gain;
+            finish.back_diffuse *= finish.albedo_gain;
         }
         if self.phong {
             finish.phong *= (finish.phong_size + 1.0) / 2.0;
@@ -40,11 +52,12 @@ impl Parser<'_> {
         if let Some(declared) = declared!(self, Finish)? {
             finish.clone_from(&declared);
         }
-        let mut albedos = Albedos::default();
+        let mut pending = Pending::default();
         while let Some(keyword) = self.peek_keyword()?
-            && self.finish_item(keyword, finish, &mut albedos)?
+            && self.finish_item(keyword, finish, &mut pending)?
         {}
-        albedos.apply(finish);
+        pending.apply(finish);
+        self.builder.fresnel |= finish.reflection.fresnel;
         self.close()
     }
 
@@ -52,21 +65,28 @@ impl Parser<'_> {
         &mut self,
         keyword: Keyword,
         finish: &mut scene::Finish,
-        albedos: &mut Albedos,
+        pending: &mut Pending,
     ) -> Result<bool> {
         match keyword {
             Ambient => finish.ambient = self.after(Self::rgb)?,
             Emission => finish.emission = self.after(Self::rgb)?,
             Diffuse => {
-                (albedos.diffuse, finish.diffuse) = self.after(Self::amount)?;
+                (pending.diffuse, finish.diffuse) = self.after(Self::amount)?;
                 self.comma()?;
-                finish.back_diffuse = self.float_or(0.0)?;
+                (finish.back_diffuse, finish.albedo_gain) = (self.float_or(0.0)?, 1.0);
             }
-            Phong => (albedos.phong, finish.phong) = self.after(Self::highlight)?,
-            Specular => (albedos.specular, finish.specular) = self.after(Self::highlight)?,
+            Phong => (pending.phong, finish.phong) = self.after(Self::highlight)?,
+            Specular => (pending.specular, finish.specular) = self.after(Self::highlight)?,
             Metallic => finish.metallic = self.after(|parser| parser.float_or(1.0))?,
-            Fresnel => finish.fresnel = self.after(|parser| parser.float_or(1.0))?,
-            Reflection => self.after(|parser| parser.reflection(&mut finish.reflection))?,
+            Fresnel => {
+                finish.fresnel = self.after(|parser| parser.float_or(1.0))?;
+                (finish.reflection.fresnel, pending.fresnel) = (finish.fresnel != 0.0, true);
+            }
+            UseAlpha => finish.use_alpha = self.after(Self::flag)?,
+            Reflection => {
+                pending.reflection_colours =
+                    Some(self.after(|parser| parser.reflection(&mut finish.reflection))?)
+            }
             ReflectionExponent => finish.reflection.power = self.after(Self::reciprocal)?,
             ConserveEnergy => finish.conserve_energy = self.after(Self::flag)?,
             Irid => self.after(|parser| {
@@ -129,11 +149,12 @@ impl Parser<'_> {
         self.float().map(|value| if value == 0.0 { 0.0 } else { 1.0 / value })
     }
 
-    fn reflection(&mut self, reflection: &mut scene::Reflection) -> Result<()> {
+    /// Gives the number of its colours.
+    fn reflection(&mut self, reflection: &mut scene::Reflection) -> Result<usize> {
         if !self.eat(Token::LeftBrace)? {
             let colour = self.rgb()?;
             (reflection.min, reflection.max, reflection.falloff) = (colour, colour, 1.0);
-            return Ok(());
+            return Ok(1);
         }
         let first = self.then_comma(Self::rgb)?;
         let second = if self.at_colour()? { Some(self.rgb()?) } else { None };
@@ -146,13 +167,13 @@ impl Parser<'_> {
                 _ => break,
             }
         }
-        self.builder.fresnel |= reflection.fresnel;
+
         (reflection.min, reflection.max) = match second {
             Some(second) => (first, second),
             None if reflection.fresnel => (DVec3::ZERO, first),
             None => (first, first),
         };
-        self.close()
+        self.close().map(|()| 1 + usize::from(second.is_some()))
     }
 
     fn iridescence(&mut self, film: &mut scene::Iridescence) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::scene::material::formula::Formulas;
 use crate::scene::material::pattern::Kind;
-use crate::scene::{Body, Pattern, Pigment};
+use crate::scene::{Body, Pattern};
 use crate::shape::{BlobComponent, BlobCore, Shape};
 
 /// The most operations that a pattern or pigment may unfold into.
@@ -38,12 +38,12 @@ impl Parser<'_> {
 
     /// Reads the braces after `pigment` in a function.
     pub fn pigment_body(&mut self) -> Result<Function> {
-        let pigment = self.pigment(Pigment::default())?;
+        let pigment = self.density()?;
         let graph = Graph::new();
         self.finish_formula(&graph, &self.formulas().pigment(&pigment, graph.input_vector(0)))
     }
 
-    fn formulas(&self) -> Formulas {
+    pub(super) fn formulas(&self) -> Formulas {
         Formulas {
             noise: self.builder.noise.clone(),
             wave_count: self.builder.scene.rules.noise.wave_count,
@@ -51,7 +51,7 @@ impl Parser<'_> {
         }
     }
 
-    fn finish_formula(&self, graph: &Graph, outputs: &[Scalar<'_>]) -> Result<Function> {
+    pub(super) fn finish_formula(&self, graph: &Graph, outputs: &[Scalar<'_>]) -> Result<Function> {
         if graph.node_count() > FORMULA_NODES {
             return Err(self.error(format!(
                 "this unfolds into a function of more than {FORMULA_NODES} operations"
@@ -62,7 +62,7 @@ impl Parser<'_> {
         Ok(graph.finish(outputs))
     }
 
-    /// Reads what follows `potential`: the field of a blob or an isosurface, which is higher inside.
+    /// Reads what follows `potential`: the field of a blob or an isosurface.
     pub(super) fn potential(&mut self) -> Result<Function> {
         let object = self.braced(|parser| {
             parser.object()?.ok_or_else(|| parser.unexpected("a blob or an isosurface"))
@@ -81,7 +81,7 @@ impl Parser<'_> {
             }
             Body::Primitive(Shape::Isosurface(surface)) => {
                 let level = if from_surface { 0.0 } else { surface.level };
-                -(graph.inline(&surface.field, &point.to_array())[0] + level)
+                surface.sign * (graph.inline(&surface.field, &point.to_array())[0] + level)
             }
             _ => return Err(self.error("only a blob or an isosurface has a potential")),
         };

@@ -221,22 +221,10 @@ impl Parser<'_> {
         let mut block = ImageBlock { image, gamma: None, map, use_index: false, use_alpha: false };
         loop {
             match self.peek_keyword()? {
-                Some(Keyword::Gamma) => block.gamma = Some(self.after(Self::file_gamma)?),
+                Some(Keyword::Gamma) => block.gamma = Some(self.after(Self::transfer)?),
                 Some(Keyword::Premultiplied) => block.map.premultiplied = self.after(Self::flag)?,
                 _ => return Ok(block),
             }
-        }
-    }
-
-    fn file_gamma(&mut self) -> Result<Transfer> {
-        if self.eat(Keyword::Srgb)? {
-            return Ok(Transfer::Srgb);
-        }
-        let gamma = self.float()?;
-        if gamma > 0.0 {
-            Ok(Transfer::Power(gamma))
-        } else {
-            Err(self.error("a gamma must be positive"))
         }
     }
 
@@ -307,6 +295,7 @@ impl Parser<'_> {
                     1 => Wrapping::Sphere,
                     2 => Wrapping::Cylinder,
                     5 => Wrapping::Torus(1.0),
+                    7 => Wrapping::Angular,
                     other => {
                         self.warn(format!(
                             "there is no `map_type {other}`; the image is laid flat"
@@ -330,7 +319,7 @@ impl Parser<'_> {
     }
 
     /// Reads what follows `filter` (0) or `transmit` (1). It replaces that channel in a palette, and adds to any other
-    /// image.
+    /// image. From version 3.8 on, `all` acts on what the image's alpha leaves opaque.
     fn image_transparency(&mut self, map: &mut ImageMap, which: usize) -> Result<()> {
         let index = if self.eat(Keyword::All)? {
             None
@@ -339,7 +328,9 @@ impl Parser<'_> {
         };
         self.comma()?;
         let amount = self.single()?;
-        if !matches!(map.raster.texels, Texels::Indexed { .. }) {
+        let by_alpha = index.is_none() && self.follows_3_8();
+        map.adds_by_alpha |= by_alpha;
+        if by_alpha || !matches!(map.raster.texels, Texels::Indexed { .. }) {
             map.added_transparency[which] = amount;
             return index.map_or(Ok(()), |_| {
                 Err(self.error("this image has no palette").hint("use `all` in place of the index"))

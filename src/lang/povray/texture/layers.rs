@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DAffine3;
-
-use super::keep_transformations;
+use super::PigmentDraft;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::value::declared;
@@ -18,13 +16,6 @@ pub struct Material {
     pub texture: Option<Arc<Texture>>,
     pub interior_texture: Option<Arc<Texture>>,
     pub interior: Option<Arc<Interior>>,
-}
-
-/// Moves a texture, without unsharing one that looks the same everywhere.
-fn transform(texture: &mut Arc<Texture>, transform: &DAffine3) {
-    if !texture.is_uniform() {
-        Arc::make_mut(texture).transform(transform);
-    }
 }
 
 impl Parser<'_> {
@@ -57,21 +48,13 @@ impl Parser<'_> {
             }
             None => self.patterned_texture()?.map_or_else(|| self.default_texture(), Arc::new),
         };
-        let mut moved = DAffine3::IDENTITY;
-        while self.texture_item(&mut texture, &mut moved, flat)? {}
+        while self.texture_item(&mut texture, flat)? {}
         Ok(self.shared_texture(texture))
     }
 
-    /// `moved` gathers the block's transformations so far.
-    fn texture_item(
-        &mut self,
-        texture: &mut Arc<Texture>,
-        moved: &mut DAffine3,
-        flat: bool,
-    ) -> Result<bool> {
+    fn texture_item(&mut self, texture: &mut Arc<Texture>, flat: bool) -> Result<bool> {
         if let Some(matrix) = self.transformation()? {
-            transform(texture, &matrix);
-            *moved = matrix * *moved;
+            Arc::make_mut(texture).transform(&matrix);
             return Ok(true);
         }
         if self.at_block_end()? {
@@ -80,9 +63,6 @@ impl Parser<'_> {
         match (self.peek_keyword()?, Arc::make_mut(texture)) {
             (Some(Keyword::NoBumpScale), texture) => self.patterned_texture_item(texture),
             (Some(part @ (Keyword::Pigment | Keyword::Normal | Keyword::Finish)), texture) => {
-                if part == Keyword::Pigment {
-                    keep_transformations(texture, moved);
-                }
                 self.texture_part(part, texture).map(|()| true)
             }
             (_, Texture::Layers(layers)) => match layers.last_mut() {
@@ -96,14 +76,14 @@ impl Parser<'_> {
     /// Reads what may stand in a plain texture without a block of its own.
     fn loose_item(&mut self, layer: &mut Layer, flat: bool) -> Result<bool> {
         if let Some(pigment) = declared!(self, Pigment)? {
-            layer.pigment = pigment;
+            PigmentDraft::clone(&pigment).put_in(layer);
         } else if let Some(normal) = declared!(self, Normal)? {
             layer.normal = normal;
         } else if let Some(finish) = declared!(self, Finish)? {
             layer.finish = finish;
         } else {
             return Ok(flat
-                && (self.flat_pigment_item(&mut layer.pigment)?
+                && (self.flat_pigment_item(layer)?
                     || self.flat_normal_item(&mut layer.normal)?
                     || self.flat_finish_item(Arc::make_mut(&mut layer.finish))?));
         }
@@ -117,7 +97,7 @@ impl Parser<'_> {
         let top =
             top.ok_or_else(|| self.error(format!("a patterned texture has no {part} of its own")))?;
         match part {
-            Keyword::Pigment => top.pigment = self.pigment(top.pigment.clone())?,
+            Keyword::Pigment => self.edited_pigment(PigmentDraft::of(top))?.put_in(top),
             Keyword::Normal => top.normal = self.normal(top.normal.take())?,
             _ => top.finish = self.shared_finish(&top.finish)?,
         }
@@ -167,7 +147,10 @@ impl Parser<'_> {
                 }
                 // The interior texture stays where it is, as in the original.
                 _ if let Some(matrix) = self.transformation()? => {
-                    material.texture.iter_mut().for_each(|texture| transform(texture, &matrix));
+                    material
+                        .texture
+                        .iter_mut()
+                        .for_each(|texture| Arc::make_mut(texture).transform(&matrix));
                     material
                         .interior
                         .iter_mut()

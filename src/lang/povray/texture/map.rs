@@ -1,9 +1,10 @@
 //! Blend maps.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use super::{Blended, PigmentDraft};
 use crate::lang::povray::expression::Reach;
-use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
@@ -11,35 +12,40 @@ use crate::scene::material::normal::Knot;
 use crate::scene::{BlendMap, Normal, Pigment, Rgbft, Texture};
 
 impl Parser<'_> {
-    /// Reads a map's braces. `entry` reads what follows the position in each pair of brackets, and adds it.
+    /// Reads the inside of a map's braces. `entry` reads what follows the position in each pair of brackets, and adds it.
     fn blend_map<T>(
         &mut self,
         identifier: impl FnOnce(&mut Self) -> Result<Option<BlendMap<T>>>,
         mut entry: impl FnMut(&mut Self, f64, &mut Vec<(f64, T)>) -> Result<()>,
     ) -> Result<BlendMap<T>> {
+        if let Some(map) = identifier(self)? {
+            return Ok(map);
+        }
+        let mut entries = Vec::new();
+        while self.eat(Token::LeftBracket)? {
+            let position = self.then_comma(|parser| parser.float_or(1.0))?;
+            entry(self, f64::from(position as f32), &mut entries)?;
+            self.expect(Token::RightBracket)?;
+            self.comma()?;
+        }
+        if entries.is_empty() {
+            return Err(self.unexpected("a map's identifier, or entries in `[ ]`"));
+        }
+        Ok(BlendMap::new(entries))
+    }
+
+    /// Reads the braces of a map of colours or pigments, which may begin by saying how they are mixed.
+    fn blended_map<T>(
+        &mut self,
+        identifier: impl FnOnce(&mut Self) -> Result<Option<Blended<T>>>,
+        entry: impl FnMut(&mut Self, f64, &mut Vec<(f64, T)>) -> Result<()>,
+    ) -> Result<Blended<T>> {
         self.braced(|parser| {
-            while let Some(keyword @ (Keyword::BlendMode | Keyword::BlendGamma)) =
-                parser.peek_keyword()?
-            {
-                parser.after(Self::float)?;
-                parser.warn(format!(
-                    "`{keyword}` is ignored: entries are mixed in the working colour space"
-                ));
-            }
-            if let Some(map) = identifier(parser)? {
-                return Ok(map);
-            }
-            let mut entries = Vec::new();
-            while parser.eat(Token::LeftBracket)? {
-                let position = parser.then_comma(|parser| parser.float_or(1.0))?;
-                entry(parser, f64::from(position as f32), &mut entries)?;
-                parser.expect(Token::RightBracket)?;
-                parser.comma()?;
-            }
-            if entries.is_empty() {
-                return Err(parser.unexpected("a map's identifier, or entries in `[ ]`"));
-            }
-            Ok(BlendMap::new(entries))
+            let stated = parser.blend()?;
+            let (entries, inherited) =
+                identifier(parser)?.map(|map| (map.entries, map.blend)).unzip();
+            let entries = parser.blend_map(|_| Ok(entries), entry)?;
+            Ok(Blended { entries, blend: stated.or(inherited).unwrap_or_default() })
         })
     }
 
@@ -49,16 +55,18 @@ impl Parser<'_> {
         identifier: impl FnOnce(&mut Self) -> Result<Option<BlendMap<T>>>,
         entry: impl Fn(&mut Self) -> Result<T>,
     ) -> Result<BlendMap<T>> {
-        self.blend_map(identifier, |parser, position, entries| {
-            entries.push((position, entry(parser)?));
-            Ok(())
+        self.braced(|parser| {
+            parser.blend_map(identifier, |parser, position, entries| {
+                entries.push((position, entry(parser)?));
+                Ok(())
+            })
         })
     }
 
     /// Reads the braces after `color_map`.
-    pub fn colour_map(&mut self) -> Result<BlendMap<Rgbft>> {
-        self.blend_map(
-            |parser| declared!(parser, ColourMap),
+    pub fn colour_map(&mut self) -> Result<Blended<Rgbft>> {
+        self.blended_map(
+            |parser| Ok(declared!(parser, ColourMap)?.map(Rc::unwrap_or_clone)),
             |parser, position, entries| {
                 let number = if parser.at_colour_word()? {
                     None
@@ -83,23 +91,29 @@ impl Parser<'_> {
     }
 
     /// Reads the braces after `pigment_map`.
-    pub fn pigment_map(&mut self) -> Result<BlendMap<Pigment>> {
-        self.simple_map(Self::declared_pigments, |parser| {
-            parser.pigment_items(parser.default_pigment())
-        })
+    pub fn pigment_map(&mut self) -> Result<Blended<Pigment>> {
+        self.map_of_pigments(self.default_pigment())
     }
 
     /// Reads the braces after `density_map`.
-    pub fn density_map(&mut self) -> Result<BlendMap<Pigment>> {
-        self.simple_map(Self::declared_pigments, |parser| parser.pigment_items(Pigment::default()))
+    pub fn density_map(&mut self) -> Result<Blended<Pigment>> {
+        self.map_of_pigments(PigmentDraft::default())
     }
 
-    fn declared_pigments(&mut self) -> Result<Option<BlendMap<Pigment>>> {
-        self.declared(|value| match value {
-            Value::ColourMap(map) => Some(map.map(|&colour| colour.into())),
-            Value::PigmentMap(map) | Value::DensityMap(map) => Some(map.clone()),
+    /// Each entry begins as `base`.
+    fn map_of_pigments(&mut self, base: PigmentDraft) -> Result<Blended<Pigment>> {
+        let declared = |value: &Value| match value {
+            Value::ColourMap(map) => Some(Blended::clone(map).into()),
+            Value::PigmentMap(map) | Value::DensityMap(map) => Some(Blended::clone(map)),
             _ => None,
-        })
+        };
+        self.blended_map(
+            |parser| parser.declared(declared),
+            |parser, position, entries| {
+                entries.push((position, parser.pigment_items(base.clone())?.pigment));
+                Ok(())
+            },
+        )
     }
 
     /// Reads the braces after `normal_map`.

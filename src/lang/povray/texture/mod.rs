@@ -1,5 +1,6 @@
 //! Textures and their parts.
 
+mod blending;
 mod finish;
 mod formula;
 mod image;
@@ -15,7 +16,8 @@ mod sharing;
 mod tests;
 mod warp;
 
+pub use blending::Blended;
 pub use image::TextureFiles;
 pub use layers::Material;
-pub use pigment::keep_transformations;
+pub use pigment::PigmentDraft;
 pub use sharing::Recent;

@@ -11,7 +11,8 @@ use crate::scene::material::warp::Warp;
 use crate::scene::{BlendMap, Normal};
 
 impl Parser<'_> {
-    /// Reads the braces after `normal`, which edit `base`. Without a pattern there is no perturbation.
+    /// Reads the braces after `normal`, which edit `base`. One without a pattern tilts nothing, but hands its
+    /// amount and warps down.
     pub fn normal(&mut self, base: Option<Normal>) -> Result<Option<Normal>> {
         self.braced(|parser| parser.normal_items(base))
     }
@@ -26,14 +27,16 @@ impl Parser<'_> {
             }
             return Ok(inner);
         }
-        let mut normal = self.listed_normal()?.or(base).unwrap_or_default();
+        let base = self.listed_normal()?.or(base);
+        if self.at_block_end()? {
+            return Ok(base);
+        }
+        let mut normal = base.unwrap_or_default();
         let bumps = Arc::make_mut(&mut normal.0);
         self.normal_kind(bumps)?;
         while self.normal_modifier(bumps)? {}
         self.check_pattern(&bumps.pattern)?;
-        if matches!((&bumps.pattern.kind, &bumps.relief), (Kind::Blank, Relief::Direct)) {
-            return Ok(None);
-        }
+
         if !bumps.scales_depth {
             normal.set_no_bump_scale();
         }
@@ -51,11 +54,14 @@ impl Parser<'_> {
     /// Reads a pattern, a `bump_map` or `facets` if one stands here, and then the amount if that does.
     fn normal_kind(&mut self, bumps: &mut Bumps) -> Result<()> {
         use Keyword::{Dents, Quilted, Ripples, Waves, Wrinkles};
+        if let Relief::Height(curve) = &bumps.relief {
+            bumps.dormant_curve.clone_from(curve);
+        }
         if self.eat(Keyword::BumpMap)? {
-            bumps.pattern.kind = Kind::Blank;
+            self.rename(&mut bumps.pattern, Kind::Blank);
             bumps.relief = self.bump_map(&mut bumps.amount)?;
         } else if self.eat(Keyword::Facets)? {
-            bumps.pattern.kind = Kind::Blank;
+            self.rename(&mut bumps.pattern, Kind::Blank);
             bumps.relief = Relief::Facets(Facets { coords: 0.0, size: 0.1, metric: 2.0 });
         } else if let Some(mut named) =
             self.pattern_kind(&mut bumps.pattern, Self::listed_normal)?
@@ -69,8 +75,7 @@ impl Parser<'_> {
                 (_, Keyword::Bumps | Dents | Quilted | Ripples | Waves | Wrinkles) => {
                     Relief::Direct
                 }
-                (Relief::Height(curve), _) => Relief::Height(curve.clone()),
-                _ => Relief::Height(None),
+                _ => Relief::Height(bumps.dormant_curve.clone()),
             };
         }
         self.comma()?;
@@ -90,7 +95,7 @@ impl Parser<'_> {
             (Keyword::SlopeMap, Relief::Height(curve)) => {
                 *curve = Some(self.after(Self::slope_map)?)
             }
-            (Keyword::SlopeMap, _) => drop(self.after(Self::slope_map)?),
+            (Keyword::SlopeMap, _) => bumps.dormant_curve = Some(self.after(Self::slope_map)?),
             (Keyword::Coords, Relief::Facets(facets)) => facets.coords = self.after(Self::float)?,
             (Keyword::Size, Relief::Facets(facets)) => {
                 facets.size = self.after(Self::float)?.max(1e-6)

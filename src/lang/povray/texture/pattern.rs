@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, UVec3};
 
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
@@ -88,14 +88,14 @@ impl<'s> Parser<'s> {
 
     /// Reads a pattern's keyword with what belongs to it, if one stands here, and makes it the kind of `pattern`.
     ///
-    /// A keyword may change the wave and the frequency, but never sets them back.
+    /// Before version 3.8 a keyword may change the wave and the frequency, but never sets them back.
     pub(super) fn pattern_kind<T>(
         &mut self,
         pattern: &mut Pattern,
         entry: ListEntry<'s, T>,
     ) -> Result<Option<NamedPattern<T>>> {
         let Some(keyword) = self.peek_keyword()? else { return Ok(None) };
-        pattern.kind = match keyword {
+        let kind = match keyword {
             Keyword::Gradient => Kind::Gradient(self.after(Self::vector)?.normalize_or_zero()),
             Keyword::Spiral1 | Keyword::Spiral2 => Kind::Spiral {
                 arms: self.after(Self::int)?.into(),
@@ -122,9 +122,7 @@ impl<'s> Parser<'s> {
             Keyword::ImagePattern => self.after(Self::image_pattern)?,
             Keyword::Function => Kind::Function(self.after(Self::point_function)?),
             Keyword::Potential => Kind::Function(self.after(Self::potential)?),
-            Keyword::PigmentPattern => {
-                Kind::Pigment(self.after(|parser| parser.pigment(parser.default_pigment()))?)
-            }
+            Keyword::PigmentPattern => Kind::Pigment(self.after(Self::density)?),
             Keyword::Object => {
                 self.after(Self::open)?;
                 let object =
@@ -134,6 +132,10 @@ impl<'s> Parser<'s> {
             _ if let Some(kind) = bare_kind(keyword) => self.taken(kind),
             _ => return Ok(None),
         };
+        self.rename(pattern, kind);
+        if keyword == Keyword::Potential {
+            pattern.shaping.wave = Wave::Raw;
+        }
         let block_count = block_count(&pattern.kind);
         if block_count > 0 || matches!(pattern.kind, Kind::Quilted(_) | Kind::Image(..)) {
             pattern.shaping.frequency = 0.0;
@@ -151,6 +153,15 @@ impl<'s> Parser<'s> {
             self.close()?;
         }
         Ok(Some(NamedPattern { keyword, block_count, list }))
+    }
+
+    /// Gives a pattern another kind. From version 3.8 on, nothing else of it is kept.
+    pub(super) fn rename(&self, pattern: &mut Pattern, kind: Kind) {
+        if self.follows_3_8() || pattern.shaping.wave == Wave::Raw {
+            *pattern = Pattern::new(kind);
+        } else {
+            pattern.kind = kind;
+        }
     }
 
     /// Reads from `mandel` or `julia` to the number of iterations.
@@ -247,6 +258,9 @@ impl<'s> Parser<'s> {
             }
             (Keyword::Offset, Kind::Crackle(crackle)) => {
                 crackle.offset = self.after(Self::float)?
+            }
+            (Keyword::Repeat, Kind::Crackle(crackle)) => {
+                crackle.period = self.after(Self::vector)?.as_uvec3().min(UVec3::splat(1 << 24))
             }
             (Keyword::Solid, Kind::Crackle(crackle)) => crackle.solid = self.after(Self::flag)?,
             (Keyword::Exterior, Kind::Fractal(fractal)) => {

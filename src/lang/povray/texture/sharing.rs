@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use crate::lang::povray::parser::{Parser, Result};
-use crate::scene::{Finish, Layer, Pigment, Texture};
+use crate::scene::{Finish, Layer, Object, Pigment, Texture};
 
 const SLOTS: usize = 1 << 12;
 
@@ -31,7 +31,9 @@ impl<T> Recent<T> {
 /// The colour and the finish of a texture that has nothing else.
 fn plain(texture: &Texture) -> Option<([u64; 5], *const Finish)> {
     let Texture::Layers(layers) = texture else { return None };
-    let [Layer { pigment: Pigment::Plain(colour), normal: None, finish }] = &layers[..] else {
+    let [Layer { pigment: Pigment::Plain(colour), normal: None, finish, dormant: None }] =
+        &layers[..]
+    else {
         return None;
     };
     Some((colour.to_array().map(f64::to_bits), Arc::as_ptr(finish)))
@@ -53,6 +55,16 @@ impl Parser<'_> {
             Some(known) if **known == finish => known.clone(),
             slot => slot.insert(Arc::new(finish)).clone(),
         })
+    }
+
+    /// Shares the texture of an object that nothing can edit any more, and so needs no dormant pattern.
+    pub fn settle_texture(&mut self, object: &mut Object) {
+        if let Some(placed) = &mut object.texture
+            && let Some(Texture::Layers(layers)) = Arc::get_mut(&mut placed.value)
+            && layers.last_mut().and_then(|top| top.dormant.take()).is_some()
+        {
+            placed.value = self.shared_texture(placed.value.clone());
+        }
     }
 
     /// An equal texture that was seen before, or else this one.

@@ -11,7 +11,7 @@ use crate::source::Sources;
 /// The colour at a point of a sphere with these modifiers, or the error.
 fn colour(declarations: &str, modifiers: &str, point: [f64; 3]) -> Result<[f64; 5], String> {
     let (mut sources, path) = (Sources::default(), Path::new("test.pov"));
-    sources.supply(path, format!("#version 3.8; {declarations} sphere {{ 0, 1 {modifiers} }}"));
+    sources.supply(path, format!("#version 3.7; {declarations} sphere {{ 0, 1 {modifiers} }}"));
     let scene = povray::read(&mut sources, path, &Options::default())
         .map_err(|fault| sources.report(&fault).to_string())?;
     let mut placed = scene.objects[0].texture.clone().unwrap();
@@ -44,7 +44,7 @@ fn the_potential_of_a_blob_is_its_field() {
 }
 
 #[test]
-fn the_potential_of_an_isosurface_rises_inwards() {
+fn the_potential_of_an_isosurface_is_its_function() {
     let surface = "potential { isosurface { function { x } threshold 0.25 polarity 1 } }";
     assert!((red(&format!("pigment {{ {surface} }}"), [0.75, 0.0, 0.0]) - 0.75).abs() < 1e-12);
     assert!(

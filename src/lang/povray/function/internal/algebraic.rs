@@ -85,6 +85,15 @@ pub fn surface<'g>(
     Some((a * value).clamp(-LIMIT, LIMIT))
 }
 
+/// Enneper's surface, as POV-Ray 3.8 corrected it.
+pub fn enneper<'g>(Vector { x, y, z }: Vector<'g>, [scale, ..]: Arguments<'g>) -> Scalar<'g> {
+    let [x2, y2, z2] = [x, y, z].map(Scalar::square);
+    let ratio = (y2 - x2) / (2.0 * z.abs().lt(0.2).select(0.2, z));
+    let cubed = ratio + 2.0 * z2 / 9.0 + 2.0 / 3.0;
+    let squared = ratio / 2.0 - (x2 + y2 + 8.0 * z2 / 9.0) / 4.0 + 2.0 / 9.0;
+    (scale * (6.0 * squared.square() - cubed.powi(3))).clamp(-LIMIT, LIMIT)
+}
+
 fn boy(Vector { x, y, z }: Vector<'_>) -> Scalar<'_> {
     let [x2, y2, z2] = [x, y, z].map(Scalar::square);
     let (ring, top, z4) = (x2 + y2, 1.0 - z, z2.square());

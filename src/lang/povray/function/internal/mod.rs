@@ -14,6 +14,9 @@ use crate::expr::{Function, Graph, Noise, Scalar, Vector};
 /// The most arguments that any of them takes after the point.
 const MAX_ARGUMENTS: usize = 10;
 
+/// The number of the one function that version 3.8 changed.
+const ENNEPER: usize = 18;
+
 /// The arguments after the point. Those that a function does not take are there but unused.
 type Arguments<'g> = [Scalar<'g>; MAX_ARGUMENTS];
 
@@ -31,7 +34,7 @@ const ARGUMENT_COUNTS: [usize; 79] = [
 ];
 
 /// The function with this number, if there is one. `noise` is the scene's.
-pub fn internal(number: usize, noise: &Noise) -> Option<Function> {
+pub fn internal(number: usize, noise: &Noise, follows_3_8: bool) -> Option<Function> {
     let count = *ARGUMENT_COUNTS.get(number)?;
     let graph = Graph::new();
     let point = graph.input_vector(0);
@@ -39,7 +42,9 @@ pub fn internal(number: usize, noise: &Noise) -> Option<Function> {
         std::array::from_fn(
             |at| if at < count { graph.input(3 + at) } else { graph.constant(0.0) },
         );
-    let value = algebraic::surface(number, point, arguments)
+    let value = (follows_3_8 && number == ENNEPER)
+        .then(|| algebraic::enneper(point, arguments))
+        .or_else(|| algebraic::surface(number, point, arguments))
         .or_else(|| algebraic::curve(number, point, arguments, count))
         .or_else(|| shapes::shape(number, point, arguments))
         .or_else(|| tubes::tube(number, point, arguments))
