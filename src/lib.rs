@@ -41,6 +41,7 @@ pub use cli::main;
 pub use film::{Denoise, Finishing};
 pub use integrator::Budget;
 pub use render::{
-    Antialiasing, Backend, Error, Event, Integrator, Job, Language, Monitor, Seconds, Stats,
+    Antialiasing, Backend, Error, Event, Integrator, Job, Language, Lighting, Monitor, Seconds,
+    Stats,
 };
 pub use source::{Place, Policy, Report, Severity};

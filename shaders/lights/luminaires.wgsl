@@ -79,7 +79,7 @@ fn luminaires_sample(light_context: LightSampleContext, first_pick: f32, u: vec2
     var pick = first_pick;
     let to_sky = HAS_SKY_MAP && sampling_choose(&pick, transport().sky_fraction);
     if HAS_SKY_MAP && to_sky {
-        light_sample.direction = sky_map_sample(u);
+        light_sample.direction = sky_map_sample(transport().sky_map, u);
         light_sample.pdf = luminaires_sky_pdf(light_sample.direction);
     }
     if HAS_EMITTERS && !to_sky {
@@ -125,5 +125,5 @@ fn luminaires_emitter_pdf(emitter: u32, light_context: LightSampleContext, direc
 }
 
 fn luminaires_sky_pdf(direction: vec3f) -> f32 {
-    return transport().sky_fraction * sky_map_pdf(direction);
+    return transport().sky_fraction * sky_map_pdf(transport().sky_map, direction);
 }

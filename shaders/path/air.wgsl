@@ -38,7 +38,7 @@ fn path_uses_media() -> bool {
 
 fn path_attenuate(attenuation: Attenuation, is_path: bool) {
     if path_uses_media() {
-        path_add_emitted(attenuation.in_scatter, f32(is_path));
+        path_add_emitted(attenuation.in_scatter, f32(is_path && (path.bounces == 0u || !HAS_AMBIENT_LIGHT)));
         path.throughput *= attenuation.transmittance;
     }
 }

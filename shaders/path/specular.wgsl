@@ -91,7 +91,7 @@ fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f
         next.volume_stack = change.volume_stack;
     } else {
         next.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
-        next.hidden = (path.hidden & PRIMITIVE_NO_INDIRECT) | PRIMITIVE_NO_REFLECTION;
+        next.hidden = (path.hidden & ~PRIMITIVE_NO_IMAGE) | PRIMITIVE_NO_REFLECTION;
     }
     if HAS_BLUR {
         let blur = select(bsdf.reflect_blur, bsdf.transmit_blur, transmits);

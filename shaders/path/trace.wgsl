@@ -45,6 +45,7 @@ const RAY_KIND_NONE = 0u;
 const RAY_KIND_PATH = 1u;
 const RAY_KIND_SHADOW = 2u;
 const RAY_KIND_EMITTER = 3u;
+const RAY_KIND_GROUND = 4u;
 
 /// The ray being traced: the path's own, or an emitter ray that has branched off.
 var<private> path: Path;
@@ -78,7 +79,16 @@ fn path_new(origin: vec3f, direction: vec3f, volume_stack: VolumeStack) -> Path 
 }
 
 fn path_search(any_opaque: bool) -> Search {
-    return Search(path.origin, path.direction, scene().min_distance, scene().max_distance, path.hidden, 0u, any_opaque);
+    var reach = scene().max_distance;
+    if HAS_AMBIENT_LIGHT && path.bounces > 0u { reach = min(reach, transport().reach); }
+    return Search(path.origin, path.direction, scene().min_distance, reach, path.hidden, 0u, any_opaque);
+}
+
+/// Begins a shadow ray that finds the share of the light from all round that comes from `direction`.
+fn path_openness_ray(origin: vec3f, direction: vec3f) -> Search {
+    shadow = Shadow(0u, vec3f(1.0), vec3f(1.0), path.volume_stack, false);
+    let reach = min(scene().max_distance, transport().reach);
+    return Search(origin, direction, scene().shadow_min_distance, reach, transport().hidden, 0u, true);
 }
 
 fn path_shading_point(interaction: SurfaceInteraction, direction: vec3f, distance: f32, level: f32) -> ShadingPoint {
@@ -161,10 +171,15 @@ fn path_advance(first: Search, first_skipped: f32) {
     var search = first;
     var skipped = first_skipped;
     var ray_kind = RAY_KIND_PATH;
+    // Whether `search` is a further segment of a shadow ray.
+    var goes_on = false;
     path_onward.throughput = vec3f(0.0);
+    if HAS_GROUND && ground_begin(skipped) { ray_kind = RAY_KIND_GROUND; }
     loop {
+        let for_ground = HAS_GROUND && ray_kind == RAY_KIND_GROUND;
+        if HAS_GROUND && for_ground && !goes_on { search = ground_ray(); }
         let found = world_hit(search);
-        let for_shadow = HAS_SOURCES && ray_kind == RAY_KIND_SHADOW;
+        let for_shadow = for_ground || ((HAS_SOURCES || HAS_AMBIENT_LIGHT) && ray_kind == RAY_KIND_SHADOW);
         let distance = select(found.hit.t + skipped, AIR_MISS_DISTANCE, found.primitive == 0u);
         var needs_surface = ray_kind == RAY_KIND_PATH;
         if for_shadow { needs_surface = shadow_needs_surface(search, found); }
@@ -179,18 +194,28 @@ fn path_advance(first: Search, first_skipped: f32) {
             );
         }
 
-        var asking = false;
+        goes_on = false;
         if for_shadow {
-            asking = shadow_continue(&search, found, interaction);
-            if !asking { path_add_reflected(vertex.contribution * shadow.transmittance, vertex.contribution_weight); }
+            goes_on = shadow_continue(&search, found, interaction);
+            if HAS_GROUND && for_ground && !goes_on {
+                ground.lit += shadow.transmittance / f32(GROUND_RAYS);
+                if ground.rays_left == 0u {
+                    search = first;
+                    ray_kind = RAY_KIND_PATH;
+                }
+            }
+            if !for_ground && !goes_on {
+                path_add_reflected(vertex.contribution * shadow.transmittance, vertex.contribution_weight);
+            }
         } else if found.primitive != 0u && !needs_surface {
             ray_kind = RAY_KIND_NONE;
         } else {
+            if HAS_GROUND && ray_kind == RAY_KIND_PATH { ground_cross(distance, skipped); }
             path.origin -= skipped * path.direction;
             skipped = 0.0;
             ray_kind = path_meet(interaction, distance, ray_kind == RAY_KIND_EMITTER);
         }
-        if ray_kind == RAY_KIND_SHADOW && !asking { ray_kind = vertex_next_ray(&search); }
+        if ray_kind == RAY_KIND_SHADOW && !goes_on { ray_kind = vertex_next_ray(&search); }
         if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER { search = path_search(vertex.emitter == EMITTER_SKY); }
         continuing { break if ray_kind == RAY_KIND_NONE; }
     }
@@ -245,6 +270,7 @@ fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) 
         let sky = sky_colour(path.direction, path.level, direct);
         if direct { sample_sums.transparency += sky.w * optics_grey(path.throughput); }
         radiance = sky.rgb;
+        if HAS_AMBIENT_LIGHT && path.bounces > 0u && !transport().sky_is_light { radiance = vec3f(0.0); }
         emitter = EMITTER_SKY;
         if HAS_SKY_MAP && has_previous { light_pdf = luminaires_sky_pdf(path.direction); }
     } else if HAS_EMITTERS && !is_black(radiance) {
@@ -320,6 +346,6 @@ fn path_bounced(origin: vec3f, direction: vec3f, factor: vec3f) -> Path {
     next.bounces++;
     next.level = select(path.level + 1u, 3u * next.bounces / 2u, HAS_INDIRECT_ONLY);
     next.generation++;
-    next.hidden = PRIMITIVE_NO_INDIRECT;
+    next.hidden = transport().hidden;
     return next;
 }

@@ -15,6 +15,7 @@ struct Vertex {
     /// choice.
     contribution: vec3f,
     contribution_weight: f32,
+    samples_ambient: bool,
     samples_emitters: bool,
     /// The emitter that the emitter ray was sampled towards.
     emitter: u32,
@@ -59,6 +60,7 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
     let is_ours = surfaced || path.bounces > 0u || !HAS_INDIRECT_ONLY;
     vertex.sources_left = select(0u, select(min(count, 1u), count, vertex.takes_all), lit && is_ours);
     vertex.samples_emitters = lit && may_bounce;
+    if HAS_AMBIENT_LIGHT { vertex.samples_ambient = !in_medium && !is_black(surface.ambient); }
     if HAS_PHOTONS && lit && vertex_collects() { path_add_reflected(photons_light(interaction.point), 1.0); }
 
     var u = path_sample_2d(DECISION_BOUNCE);
@@ -72,7 +74,9 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
         path_onward.throughput *= lobes.scale * surface.below * total / lobes.below;
     } else if HAS_CHILD_RAYS {
         path_onward = path_sample_specular(interaction, distance, vec2f(left * lobes.specular, u.y));
-        path_onward.throughput *= select(0.0, lobes.scale * total, path_onward.level < transport().max_level);
+        let is_classic = HAS_AMBIENT_LIGHT && path.bounces == 0u && path.level < scene().max_level;
+        let scale = select(lobes.scale, 1.0, is_classic);
+        path_onward.throughput *= select(0.0, scale * total, path_onward.level < transport().max_level);
     }
 }
 
@@ -139,6 +143,9 @@ fn vertex_next_ray(search: ptr<function, Search>) -> u32 {
             continuing { break if ray_kind == RAY_KIND_SHADOW || vertex.sources_left == 0u; }
         }
     }
+    if HAS_AMBIENT_LIGHT && ray_kind == RAY_KIND_NONE && vertex.samples_ambient {
+        if vertex_add_ambient(search) { ray_kind = RAY_KIND_SHADOW; }
+    }
     if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_NONE && vertex.samples_emitters {
         let light_sample = luminaires_sample(
             vertex.light_context, path_sample_2d(DECISION_PICKS).y, path_sample_2d(DECISION_ON_EMITTER),
@@ -150,6 +157,23 @@ fn vertex_next_ray(search: ptr<function, Search>) -> u32 {
         if light_sample.pdf > 0.0 && !is_black(factor) { ray_kind = RAY_KIND_EMITTER; }
     }
     return ray_kind;
+}
+
+/// Evaluates the unshadowed ambient term. True if it needs a shadow ray, which is then in `search`.
+fn vertex_add_ambient(search: ptr<function, Search>) -> bool {
+    vertex.samples_ambient = false;
+    vertex.contribution = surface.ambient;
+    vertex.contribution_weight = 1.0;
+    if HAS_SHADOW_FLOORS && (vertex.flags & PRIMITIVE_UNSHADOWED) != 0u {
+        path_add_reflected(surface.ambient, 1.0);
+        return false;
+    }
+    var direction = sampling_lobe(surface.facing, 1.0, path_sample_2d(DECISION_AMBIENT));
+    if dot(vertex.face_normal, direction) * dot(vertex.face_normal, path.direction) > 0.0 {
+        direction = reflect(direction, vertex.face_normal);
+    }
+    *search = path_openness_ray(vertex_leave(direction), direction);
+    return true;
 }
 
 /// Picks the next light source and evaluates its unshadowed light. True if it needs a shadow ray, which is then in

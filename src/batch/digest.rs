@@ -14,9 +14,8 @@ use crate::integrator::Budget;
 use crate::lang::Timeline;
 use crate::lang::polyray::{Choices, Renderer, Setting};
 use crate::picture::Transfer;
-use crate::render::{Antialiasing, Integrator, Job, Original};
-use crate::render::{Framing, Side};
-use crate::scene::Antialias;
+use crate::render::{Antialiasing, Framing, Integrator, Job, Lighting, Original, Side};
+use crate::scene::{Antialias, Scene};
 
 /// Begins every digest of the present form. Those of release 0.1.0 are bare hexadecimal numbers.
 const VERSION: &str = "2:";
@@ -45,8 +44,8 @@ impl Job {
     }
 
     /// Whether release 0.1.0 lit this job's picture in the same way, so that the shards of both may be merged.
-    pub(super) fn traces_as_released(&self) -> bool {
-        self.integrator == Integrator::Classic
+    pub(super) fn traces_as_released(&self, scene: &Scene) -> bool {
+        self.integrator == Integrator::Classic || !scene.illumination.ambient
     }
 
     /// The patterns name every field, so that a new one cannot be forgotten.
@@ -54,6 +53,9 @@ impl Job {
         let Job {
             size,
             integrator,
+            lighting,
+            environment,
+            ground,
             budget: Budget { samples, noise, time },
             finishing: Finishing { denoise, exposure_stops, filmic, passes },
             antialiasing,
@@ -111,6 +113,16 @@ impl Job {
         options.add("clock", clock.map(Real));
         options.add("declares", (!declares.is_empty()).then(|| serde_json::json!(declares)));
         options.add("integrator", (*integrator == Integrator::Path).then_some("Path"));
+        options
+            .add("lighting", lighting_text(*lighting).filter(|_| *integrator == Integrator::Path));
+        // Its file is among those that the scene reads.
+        options.add(
+            "environment",
+            environment
+                .as_ref()
+                .map(|map| format!("{} {}", Real(map.strength), Real(map.turn_deg))),
+        );
+        options.add("ground", ground.then_some(true));
         options.add("samples", *samples);
         options.add("noise", noise.map(Real));
         options.add("time", time.map(|time| time.as_nanos()));
@@ -143,6 +155,8 @@ fn hash(options: &str, content: &[u8]) -> String {
 /// What release 0.1.0 hashed: its version, and the `Debug` output of its options. `None` if there are others.
 fn released_text(Options(mut options): Options, declares: &[(String, String)]) -> Option<String> {
     options.remove("declares");
+    // It had no other lighting.
+    options.retain(|&name, value| (name, value.as_str()) != ("lighting", "Physical"));
     if let Some(time) = options.get_mut("time") {
         *time = format!("{:?}", std::time::Duration::from_nanos(time.parse().ok()?));
     }
@@ -190,6 +204,14 @@ fn side_text(side: Side) -> String {
     match side {
         Side::Width(pixels) => format!("{pixels}x"),
         Side::Height(pixels) => format!("x{pixels}"),
+    }
+}
+
+fn lighting_text(lighting: Lighting) -> Option<&'static str> {
+    match lighting {
+        Lighting::Auto => None,
+        Lighting::Ambient => Some("Ambient"),
+        Lighting::Physical => Some("Physical"),
     }
 }
 

@@ -150,9 +150,13 @@ impl Run<'_> {
         if let Some(released) = label.as_released()
             && (self.job.resumes_release || self.destination.holds(&released))
         {
+            if !self.job.resumes_release && loaded.scene.illumination.ambient {
+                self.monitor
+                    .note("going on with `--lighting physical`, with which the stored work began");
+            }
             (label, self.job.resumes_release) = (released, true);
         }
-        label.released.take_if(|_| !self.job.traces_as_released());
+        label.released.take_if(|_| !self.job.traces_as_released(&loaded.scene));
         if let Some(file) = self.destination.finished_file(&label, &loaded.files_read) {
             self.monitor.note(format!("keeping `{}`, which is finished", file.display()));
             return self.destination.record(&label);

@@ -5,6 +5,7 @@ mod camera;
 mod compare;
 mod console;
 mod includes;
+mod lighting;
 mod link;
 mod message;
 mod options;

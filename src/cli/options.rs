@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{ArgPredicate, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, value_parser};
 
 use super::camera::{CameraOptions, Size};
+use super::lighting::LightingOptions;
 use super::povray;
 use crate::film::{Denoise, Finishing, Part};
 use crate::integrator::{Budget, ClassicIntegrator};
@@ -225,7 +226,9 @@ impl FileOptions {
 #[command(next_help_heading = "Light", about = None, long_about = None)]
 pub struct LightOptions {
     /// The language's own ray tracing, or path tracing with all indirect light
-    #[arg(long, default_value = "classic", value_parser = choice(&[("classic", Integrator::Classic), ("path", Integrator::Path)]))]
+    #[arg(long, default_value = "classic",
+        default_value_ifs = [("environment", ArgPredicate::IsPresent, "path"), ("ground", "true".into(), "path")],
+        value_parser = choice(&[("classic", Integrator::Classic), ("path", Integrator::Path)]))]
     integrator: Integrator,
     /// Stop at so many paths for a pixel [default without any limit: 1024, and a noise of 0.01]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(Budget::MOST_SAMPLES)))]
@@ -249,12 +252,24 @@ pub struct LightOptions {
     /// Add layers of albedo, normal, depth, object and label to a path-traced .exr file
     #[arg(long)]
     passes: bool,
+    #[command(flatten)]
+    lighting: LightingOptions,
 }
 
 impl LightOptions {
     pub fn apply(&self, job: &mut Job) {
-        let LightOptions { integrator, samples, noise, time, denoise, exposure, filmic, passes } =
-            *self;
+        let LightOptions {
+            integrator,
+            samples,
+            noise,
+            time,
+            denoise,
+            exposure,
+            filmic,
+            passes,
+            ..
+        } = *self;
+        self.lighting.apply(job);
         job.integrator = integrator;
         job.budget = Budget { samples, noise, time };
         job.finishing = Finishing { denoise, exposure_stops: exposure, filmic, passes };

@@ -8,9 +8,9 @@
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
-use super::{Cluster, LightTree, Proxy, SkyMap, SkyRay, Transport, sky_colour};
+use super::{Cluster, LightTree, Proxy, SkyMap, SkyRay, Skylight, Transport, sky_colour};
 use crate::math::sampling::choose;
-use crate::scene::{Beam, Flags, Light, Pigment, Scene, ShaderOutputs, Texture};
+use crate::scene::{Beam, Light, Pigment, Scene, ShaderOutputs, Texture};
 use crate::shape::{Mesh, NO_INDEX, Shape};
 use crate::world::{Primitive, World};
 
@@ -29,6 +29,8 @@ pub struct Luminaires {
     /// For each primitive that is sampled, the index of its emitter, or of each face's; [`NO_INDEX`] for none.
     pub emitters_of_primitive: FxHashMap<u32, Vec<u32>>,
     pub sky: Option<SkyMap>,
+    /// Only for a picture with a ground.
+    pub skylight: Skylight,
 }
 
 /// An emissive primitive, or one face of it.
@@ -69,9 +71,9 @@ impl Luminaires {
             return Self::of_sources(scene, world);
         }
         let sky = |direction| sky_colour(scene, &SkyRay::bounced(direction)).colour;
-        let mut found = Vec::new();
+        let (illumination, mut found) = (&transport.illumination, Vec::new());
         for (index, primitive) in (0..).zip(&world.primitives) {
-            if found.len() < MOST_EMITTERS {
+            if found.len() < MOST_EMITTERS && !primitive.flags.intersects(illumination.hidden()) {
                 add_emitters(scene, world, index, primitive, &mut found);
             }
         }
@@ -95,13 +97,15 @@ impl Luminaires {
                 .or_insert_with(|| vec![NO_INDEX; faces]);
             indices[emitter.face.unwrap_or(0) as usize] = index;
         }
-        let backdrop = &scene.atmosphere.sky;
-        let varies = backdrop.function.is_some() || !backdrop.pigments.is_empty();
+        let varies = illumination.sky_is_light() && scene.atmosphere.sky.varies();
+        let skylight =
+            illumination.ground.map(|ground| Skylight::new(scene, illumination, ground.up));
         Self {
             emitters,
             emitter_tree,
             emitters_of_primitive,
             sky: varies.then(|| SkyMap::new(sky)).flatten(),
+            skylight: skylight.unwrap_or_default(),
             ..Self::of_sources(scene, world)
         }
     }
@@ -170,10 +174,7 @@ fn add_emitters(
     primitive: &Primitive,
     found: &mut Vec<(Emitter, f64)>,
 ) {
-    if primitive.flags.contains(Flags::NO_INDIRECT)
-        || primitive.portal != 0
-        || !primitive.bounds.is_finite()
-    {
+    if primitive.portal != 0 || !primitive.bounds.is_finite() {
         return;
     }
     let radiance = |texture: &Texture| likely_radiance(texture, scene.rules.ambient_light);
@@ -219,7 +220,7 @@ fn face_radiance(mesh: &Mesh, face: usize, palette: &[f64], own: f64) -> f64 {
 }
 
 /// An estimate of a texture's emitted radiance. A pigment that varies counts as white.
-fn likely_radiance(texture: &Texture, ambient_light: DVec3) -> f64 {
+pub(super) fn likely_radiance(texture: &Texture, ambient_light: DVec3) -> f64 {
     match texture {
         Texture::Layers(layers) => {
             let emitters = layers.iter().map(|layer| {

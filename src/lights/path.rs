@@ -11,6 +11,9 @@ pub enum Decision {
     OnSource,
     OnEmitter,
     Medium,
+    /// These lie beyond the numbers of all vertices' other decisions, so that they shift none of those.
+    Ambient = 1 << 20,
+    Ground = 1 << 21,
 }
 
 impl Decision {
@@ -41,3 +44,9 @@ pub const LEAST_SCATTER_PROBABILITY: f64 = 0.3;
 
 /// The most steps of a random walk below a surface.
 pub const SUBSURFACE_STEPS: u32 = 12;
+
+/// The shadow rays of a sample that goes through the ground.
+pub const GROUND_RAYS: u32 = 4;
+
+/// The ground darkens only what is farther by this factor, and so not a floor of the scene's own at its height.
+pub const GROUND_CLEARANCE: f64 = 1.0001;

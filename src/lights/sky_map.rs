@@ -27,32 +27,27 @@ impl SkyMap {
 
     /// None if the sky is too even to be worth sampling.
     pub fn new(sky: impl Fn(DVec3) -> DVec3 + Sync) -> Option<Self> {
-        let measure = |cell: usize| {
-            let corner = DVec2::new((cell % Self::COLUMNS) as f64, (cell / Self::COLUMNS) as f64);
-            let sample = |sample: usize| {
-                let offset =
-                    DVec2::new((sample % CELL_SAMPLES) as f64, (sample / CELL_SAMPLES) as f64)
-                        + 0.5;
-                sky(direction_at(corner + offset / CELL_SAMPLES as f64))
-                    .max_element()
-                    .clamp(0.0, 1e30)
-            };
-            (0..CELL_SAMPLES * CELL_SAMPLES)
-                .map(sample)
-                .filter(|value| !value.is_nan())
-                .sum::<f64>()
-        };
-        let mut values: Vec<f64> =
-            (0..Self::ROWS * Self::COLUMNS).into_par_iter().map(measure).collect();
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let (mut values, mean) = measure(|direction| sky(direction).max_element());
         if !values.iter().any(|&value| value > LEAST_CONTRAST * mean) {
             return None;
         }
         // Subtracting the mean leaves the even part to BSDF sampling (MIS compensation, Karlík and others 2019).
         values.iter_mut().for_each(|value| *value = (*value - mean).max(0.02 * mean));
+        Some(Self::of_cells(&values))
+    }
+
+    /// The distribution that follows the positive part of `weight`, and the mean of that part.
+    pub fn in_proportion(weight: impl Fn(DVec3) -> f64 + Sync) -> (Self, f64) {
+        let (mut values, mean) = measure(weight);
+        // No ring may be empty.
+        values.iter_mut().for_each(|value| *value += 1e-9 * mean);
+        (Self::of_cells(&values), mean)
+    }
+
+    fn of_cells(values: &[f64]) -> Self {
         let sums: Vec<f64> = values.chunks(Self::COLUMNS).map(|ring| ring.iter().sum()).collect();
         let cells = values.chunks(Self::COLUMNS).flat_map(cumulative).collect();
-        Some(Self { rings: cumulative(&sums).collect(), cells })
+        Self { rings: cumulative(&sums).collect(), cells }
     }
 
     pub fn sample(&self, u: DVec2) -> DVec3 {
@@ -73,6 +68,24 @@ impl SkyMap {
     fn ring(&self, row: usize) -> &[f32] {
         &self.cells[row * (Self::COLUMNS + 1)..][..=Self::COLUMNS]
     }
+}
+
+/// The mean of the positive part of `weight` over each cell, and over all.
+fn measure(weight: impl Fn(DVec3) -> f64 + Sync) -> (Vec<f64>, f64) {
+    const SAMPLES: usize = CELL_SAMPLES * CELL_SAMPLES;
+    let of_cell = |cell: usize| {
+        let corner = DVec2::new((cell % SkyMap::COLUMNS) as f64, (cell / SkyMap::COLUMNS) as f64);
+        let sample = |sample: usize| {
+            let offset =
+                DVec2::new((sample % CELL_SAMPLES) as f64, (sample / CELL_SAMPLES) as f64) + 0.5;
+            weight(direction_at(corner + offset / CELL_SAMPLES as f64)).clamp(0.0, 1e30)
+        };
+        (0..SAMPLES).map(sample).filter(|value| !value.is_nan()).sum::<f64>() / SAMPLES as f64
+    };
+    let values: Vec<f64> =
+        (0..SkyMap::ROWS * SkyMap::COLUMNS).into_par_iter().map(of_cell).collect();
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    (values, mean)
 }
 
 /// From a fractional column and row.

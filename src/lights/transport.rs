@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::scene::{Antialias, DiffuseBounces, MAX_GENERATIONS, SamplePlace, Scene};
+use crate::scene::{Antialias, DiffuseBounces, Illumination, MAX_GENERATIONS, SamplePlace, Scene};
 
 /// The rules of one use of the path tracer.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,7 @@ pub struct Transport {
     pub bounces: DiffuseBounces,
     /// Where in its pixel every path starts; anywhere, without one.
     pub fixed_place: Option<DVec2>,
+    pub illumination: Illumination,
 }
 
 impl Transport {
@@ -30,6 +31,7 @@ impl Transport {
                 ..DiffuseBounces::default()
             },
             fixed_place: None,
+            illumination: scene.illumination,
         }
     }
 
@@ -46,6 +48,7 @@ impl Transport {
             max_level: rules.max_level,
             bounces: indirect.diffuse.unwrap_or(DiffuseBounces { count: 0, ..Default::default() }),
             fixed_place: sharp.then_some(place),
+            illumination: scene.illumination,
         })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3};
 
 use crate::lang::Options;
+use crate::lights::survey;
 use crate::scene::{Body, Camera, Object, Projection, Scene};
 use crate::shape::Shape;
 use crate::source::Diagnostic;
@@ -169,6 +170,7 @@ impl Framing {
         }
         backdrops.for_each(|backdrop| backdrop.transform(&motion));
         let mut world = World::new(scene)?;
+        survey::mark_backdrops(scene, &mut world);
         if self.lights_follow {
             world.lights.iter_mut().for_each(|light| light.transform(&motion));
         }

@@ -52,6 +52,7 @@ impl Job {
             Integrator::Classic if self.finishing.passes => {
                 refuse("`--passes` needs `--integrator path`")
             }
+            Integrator::Classic if self.ground => refuse("`--ground` needs `--integrator path`"),
             Integrator::Classic if self.budget.time.is_some() => {
                 refuse("`--time` needs `--integrator path`")
             }
@@ -99,7 +100,7 @@ impl RenderDevice {
         };
         let share = job.shard_samples(scene).and_then(Result::ok);
         if job.integrator == Integrator::Path {
-            let mut paths = paths(Transport::full(scene), job.budget)?;
+            let mut paths = paths(job.transport(scene), job.budget)?;
             if job.is_live {
                 paths.first_sample_batch = 1;
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::framing::{Framing, Side};
 use super::schedule::Schedule;
-use super::{Error, Integrator, Split};
+use super::{Environment, Error, Integrator, Lighting, Split};
 use crate::film::{Area, Finishing, Part};
 use crate::integrator::Budget;
 use crate::lang::{self, Timeline};
@@ -66,6 +66,8 @@ pub struct Job {
     pub adapter: Option<String>,
     /// How light is found.
     pub integrator: Integrator,
+    /// What path tracing makes of ambient terms and the sky.
+    pub lighting: Lighting,
     /// When path tracing stops. It also limits the paths that find a classic picture's indirect light.
     pub budget: Budget,
     /// What is done to the picture once it is traced.
@@ -94,6 +96,9 @@ pub struct Job {
     pub checkpoint_interval: Duration,
     /// Whether to continue from checkpoints, and keep finished frames.
     pub resume: bool,
+    pub(crate) environment: Option<Environment>,
+    /// Whether a floor under the subject catches its shadow.
+    pub(crate) ground: bool,
     /// The share of the job to render, as a file for `merge`.
     pub(crate) shard: Option<Part>,
     /// What the shards share out.
@@ -161,6 +166,9 @@ impl Job {
             backend: None,
             adapter: None,
             integrator: Integrator::Classic,
+            lighting: Lighting::Auto,
+            environment: None,
+            ground: false,
             budget: Budget::default(),
             finishing: Finishing::default(),
             antialiasing: Antialiasing::Auto,

@@ -9,6 +9,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::framing::stretch_note;
+use super::lighting::world_of;
 use super::schedule::{Schedule, Slot};
 use super::{Error, Event, Job, Language, Monitor};
 use crate::export::{Tessellation, tessellate};
@@ -54,6 +55,7 @@ struct Shared {
     abandoned: Arc<AtomicBool>,
     /// The messages of the warnings so far, which later frames do not repeat.
     warned: Mutex<HashSet<String>>,
+
     files_read: Mutex<HashSet<PathBuf>>,
 }
 
@@ -76,6 +78,7 @@ impl FrameReader {
             monitor: monitor.clone(),
             abandoned: Arc::default(),
             warned: Mutex::default(),
+
             files_read: Mutex::default(),
         });
         // With no buffer, the reader holds its next frame until the last is finished.
@@ -87,6 +90,7 @@ impl FrameReader {
             started: Instant::now(),
             turntable_world: None,
             has_noted_stretch: false,
+            noted: HashSet::new(),
         };
         let thread = thread::Builder::new()
             .name("reader".into())
@@ -152,6 +156,8 @@ struct Reader {
     /// The world that all frames of a turntable share.
     turntable_world: Option<Arc<World>>,
     has_noted_stretch: bool,
+    /// The notes on lighting so far, which later frames do not repeat.
+    noted: HashSet<String>,
 }
 
 impl Reader {
@@ -245,10 +251,15 @@ impl Reader {
             framing.side.map(|side| side.size_for(&scene.camera)).or(scene.settings.size);
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
-        let world =
-            self.turntable_world.take().map_or_else(|| World::new(&scene).map(Arc::new), Ok)?;
+        let world = self.turntable_world.take().map_or_else(|| world_of(&scene), Ok)?;
         self.turntable_world = framing.turntable.map(|_| world.clone());
+        let choice = self.job.illuminate(&mut scene, &world, sources)?;
         let world = framing.apply(&mut scene, world, size, number)?;
+        for note in choice.into_iter().chain(self.job.ground_note(&scene)) {
+            if self.noted.insert(note.clone()) {
+                self.shared.monitor.note(note);
+            }
+        }
         let is_traced_at_our_size = !has_own_size && self.job.export.is_none() && !self.job.is_live;
         if let Some(note) = stretch_note(&scene.camera, size)
             .filter(|_| is_traced_at_our_size && !self.has_noted_stretch)

@@ -99,6 +99,13 @@ impl Atmosphere {
     }
 }
 
+impl Sky {
+    /// Whether it may be more than one plain colour.
+    pub fn varies(&self) -> bool {
+        self.function.is_some() || !self.pigments.is_empty()
+    }
+}
+
 impl FogTurbulence {
     pub fn octaves(&self) -> Octaves {
         Octaves { count: self.octaves, lambda: self.lambda, omega: self.omega }

@@ -7,6 +7,7 @@ mod atmosphere;
 mod camera;
 pub mod colour;
 pub mod extent;
+mod illumination;
 mod indirect;
 mod interior;
 mod light;
@@ -19,6 +20,7 @@ mod settings;
 pub use atmosphere::*;
 pub use camera::*;
 pub use colour::{Rgbft, Seen};
+pub use illumination::{Ground, Illumination};
 pub use indirect::*;
 pub use interior::*;
 pub use light::*;
@@ -40,6 +42,7 @@ pub struct Scene {
     pub lights: Vec<Light>,
     pub atmosphere: Atmosphere,
     pub indirect: Indirect,
+    pub illumination: Illumination,
     pub rules: Rules,
     pub settings: Settings,
 }

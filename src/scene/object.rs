@@ -121,6 +121,8 @@ bitflags::bitflags! {
         const NO_PHOTON_COLLECTION = 1 << 11;
         /// Set on the primitives below an [`Extras::gate`]: their boxes hide nearer hits.
         const GATED = 1 << 20;
+        /// Set on glowing primitives that stand for a sky; see [`super::Illumination::hidden`].
+        const BACKDROP = 1 << 21;
     }
 }
 

@@ -80,7 +80,7 @@ impl PathContext<'_> {
             attenuations.push((DVec3::splat(transmittance), (1.0 - transmittance) * haze.colour));
         }
         for (transmittance, emitted) in attenuations {
-            if is_path {
+            if is_path && (path.bounces == 0 || !self.transport.illumination.ambient) {
                 self.add_emitted(path, emitted, 1.0);
             }
             path.throughput *= transmittance;

@@ -6,6 +6,7 @@
 //! sources, emissive objects, the sky and bounces.
 
 mod air;
+mod ground;
 mod lobes;
 mod photons;
 mod specular;
@@ -59,6 +60,8 @@ struct PathContext<'a> {
     luminaires: &'a Luminaires,
     photons: &'a PhotonMap,
     sample_sums: SampleSums,
+    /// An estimate for the shadow on the ground, which the sums' own variance leaves out.
+    ground_variance: f64,
 }
 
 impl Path {
@@ -110,6 +113,7 @@ impl<'a> CpuPathTracer<'a> {
             luminaires,
             photons,
             sample_sums: SampleSums::default(),
+            ground_variance: 0.0,
         };
         match ray {
             Some(ray) => {
@@ -117,7 +121,9 @@ impl<'a> CpuPathTracer<'a> {
             }
             None => path_context.sample_sums.transparency = 1.0,
         }
-        (path_context.sample_sums.finished(), path_context.context.rays)
+        let mut sample_sums = path_context.sample_sums.finished();
+        sample_sums.square += path_context.ground_variance as f32;
+        (sample_sums, path_context.context.rays)
     }
 }
 

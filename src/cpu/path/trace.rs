@@ -5,9 +5,11 @@ use glam::DVec3;
 use super::lobes::Lobes;
 use super::vertex::Vertex;
 use super::{Path, PathContext};
+use crate::cpu::shading::air::MISS_DISTANCE;
+use crate::cpu::shading::shadow::Occluders;
 use crate::cpu::shading::surface::Surface;
-use crate::lights::LightSample;
 use crate::lights::path::{FIRST_ROULETTE_LEVEL, LONG_PATH, ROULETTE_THROUGHPUT};
+use crate::lights::{LightSample, Transport};
 use crate::math::sampling::mis_weight;
 use crate::math::{Ray, grey};
 use crate::scene::{Camera, Flags, MAX_GENERATIONS};
@@ -18,13 +20,28 @@ impl PathContext<'_> {
         let rules = &self.context.scene.rules;
         let mut range = (camera.near.max(rules.min_distance), camera.far.min(rules.max_distance));
         while self.advance(&mut path, range) && self.survives(&mut path) {
-            range = (rules.min_distance, rules.max_distance);
+            range = (rules.min_distance, self.reach(&path));
         }
+    }
+
+    /// How far the path's ray is traced.
+    fn reach(&self, path: &Path) -> f64 {
+        let in_room = self.transport.illumination.reach.filter(|_| path.bounces > 0);
+        in_room.unwrap_or(self.context.scene.rules.max_distance)
+    }
+
+    /// The share of the light from all round that comes down `ray`.
+    pub fn openness(&mut self, path: &Path, ray: Ray) -> DVec3 {
+        let illumination = &self.transport.illumination;
+        let reach = illumination.reach.unwrap_or(self.context.scene.rules.max_distance);
+        let occluders = Occluders { hidden: illumination.hidden(), ..Occluders::USUAL };
+        self.context.shadow_along(ray, reach, &path.state.volume_stack, occluders)
     }
 
     /// Traces the path's ray, gathers light where it ends, and turns it into the next. False if there is none.
     fn advance(&mut self, path: &mut Path, (after, before): (f64, f64)) -> bool {
         let met = self.meet(path, Search::between(after, before));
+        self.cross_ground(path, met.as_ref().map_or(MISS_DISTANCE, |met| met.0.hit.t));
         if let Some((interaction, surface, lobes)) = met.as_ref().filter(|_| path.bounces == 0) {
             self.add_aovs(path, interaction, surface, lobes);
         }
@@ -38,7 +55,9 @@ impl PathContext<'_> {
             }
             let sky_pdf = || self.luminaires.sky_pdf(path.ray.direction);
             let weight = path.previous.map_or(1.0, |(_, pdf)| mis_weight(pdf, sky_pdf()));
-            self.add_emitted(path, sky.colour, weight);
+            if path.bounces == 0 || self.transport.illumination.sky_is_light() {
+                self.add_emitted(path, sky.colour, weight);
+            }
             return false;
         };
         let emitter = self.luminaires.emitter_at(interaction.primitive, interaction.hit.part);
@@ -66,7 +85,7 @@ impl PathContext<'_> {
         let rules = &self.context.scene.rules;
         let any_opaque = light_sample.emitter.is_none();
         let search =
-            Search { any_opaque, ..Search::between(rules.min_distance, rules.max_distance) };
+            Search { any_opaque, ..Search::between(rules.min_distance, self.reach(&emitter_ray)) };
         while emitter_ray.throughput != DVec3::ZERO
             && emitter_ray.state.generation < MAX_GENERATIONS
         {
@@ -171,7 +190,7 @@ impl PathContext<'_> {
 
 impl Path {
     /// The path after a non-specular bounce along `ray`. `factor` multiplies its throughput.
-    pub fn bounced(&self, ray: Ray, factor: DVec3, indirect_only: bool) -> Self {
+    pub fn bounced(&self, ray: Ray, factor: DVec3, transport: &Transport) -> Self {
         let mut next = Self {
             ray,
             throughput: self.throughput * factor,
@@ -179,9 +198,10 @@ impl Path {
             ..self.clone()
         };
         // In POV-Ray the level of a radiosity ray depends only on the number of bounces.
-        next.state.level = if indirect_only { 3 * next.bounces / 2 } else { self.state.level + 1 };
+        next.state.level =
+            if transport.indirect_only { 3 * next.bounces / 2 } else { self.state.level + 1 };
         next.state.generation += 1;
-        next.state.hidden = Flags::NO_INDIRECT;
+        next.state.hidden = transport.illumination.hidden();
         next
     }
 }

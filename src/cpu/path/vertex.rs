@@ -16,7 +16,7 @@ use crate::cpu::shading::surface::Surface;
 use crate::lights::LightSampleContext;
 use crate::lights::path::{Decision, FEW_SOURCES};
 use crate::math::Ray;
-use crate::math::sampling::{choose, mis_weight, phase_pdf, phase_sample};
+use crate::math::sampling::{choose, lobe_sample, mis_weight, phase_pdf, phase_sample};
 use crate::scene::{Flags, Light};
 use crate::world::SurfaceInteraction;
 
@@ -69,6 +69,9 @@ impl PathContext<'_> {
             self.sample_lights(path, vertex, may_bounce);
             return may_bounce && self.bounce(path, vertex, u);
         };
+        if transport.illumination.ambient && surface.ambient != DVec3::ZERO {
+            self.add_ambient(path, interaction, surface);
+        }
         let lit = lobes.rough.element_sum() > 0.0;
         if !may_bounce {
             lobes.rough *= 0.0;
@@ -88,7 +91,11 @@ impl PathContext<'_> {
             path.throughput *= lobes.scale * surface.below * total / lobes.below;
             return self.walk_subsurface(path, interaction, surface, u);
         }
-        path.throughput *= lobes.scale * total;
+        // Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
+        let is_classic = transport.illumination.ambient
+            && path.bounces == 0
+            && path.state.level < self.context.scene.rules.max_level;
+        path.throughput *= if is_classic { total } else { lobes.scale * total };
         path.sample_specular(
             &self.context,
             interaction,
@@ -96,6 +103,22 @@ impl PathContext<'_> {
             u * DVec2::new(lobes.specular, 1.0),
         );
         path.state.level < transport.max_level
+    }
+
+    /// Adds the ambient term, as far as a ray in a cosine-weighted direction finds the way open.
+    fn add_ambient(&mut self, path: &Path, interaction: &SurfaceInteraction, surface: &Surface) {
+        let mut radiance = surface.ambient;
+        let flags = self.context.world.primitives[interaction.primitive as usize].flags;
+        if !flags.contains(Flags::UNSHADOWED) {
+            let mut direction = lobe_sample(surface.facing, 1.0, path.sample_2d(Decision::Ambient));
+            // A smoothed mesh must not shadow itself where its normal leans away from the face's.
+            let face_normal = interaction.face_normal;
+            if face_normal.dot(direction) * face_normal.dot(path.ray.direction) > 0.0 {
+                direction = direction.reflect(face_normal);
+            }
+            radiance *= self.openness(path, Ray::new(interaction.point, direction));
+        }
+        self.add_reflected(path, radiance, 1.0);
     }
 
     fn bounce(&mut self, path: &mut Path, vertex: &Vertex, u: DVec2) -> bool {
@@ -108,11 +131,7 @@ impl PathContext<'_> {
         };
         let pdf = vertex.pdf(direction, onward);
         let factor = self.scattering(path, vertex, onward) / pdf;
-        *path = path.bounced(
-            Ray::new(light_context.point, onward),
-            factor,
-            self.transport.indirect_only,
-        );
+        *path = path.bounced(Ray::new(light_context.point, onward), factor, self.transport);
         path.previous = Some((light_context, pdf));
         pdf > 0.0
     }
@@ -196,10 +215,7 @@ impl PathContext<'_> {
             let factor =
                 self.scattering(path, vertex, light_sample.direction) * weight / light_sample.pdf;
             let ray = Ray::new(light_context.point, light_sample.direction);
-            self.trace_emitter_ray(
-                path.bounced(ray, factor, self.transport.indirect_only),
-                light_sample,
-            );
+            self.trace_emitter_ray(path.bounced(ray, factor, self.transport), light_sample);
         }
     }
 

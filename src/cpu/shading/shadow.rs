@@ -19,6 +19,21 @@ pub struct Receiver<'a> {
     pub collects: bool,
 }
 
+/// What dims a shadow ray.
+#[derive(Clone, Copy)]
+pub struct Occluders {
+    /// Primitives with any of these flags do not.
+    pub hidden: Flags,
+    /// Primitives with all of these count as opaque.
+    pub blockers: Option<Flags>,
+    /// Whether fog and the scene's media do.
+    pub through_air: bool,
+}
+
+impl Occluders {
+    pub const USUAL: Self = Self { hidden: Flags::NO_SHADOW, blockers: None, through_air: false };
+}
+
 impl TraceContext<'_> {
     /// The fraction of a light that reaches the receiver from the place `offset` from its centre.
     pub fn shadow(&mut self, receiver: &Receiver, offset: DVec3) -> DVec3 {
@@ -38,21 +53,23 @@ impl TraceContext<'_> {
             let needs = light.photons.needs(Flags::PHOTON_REFRACTION);
             let blockers = needs.filter(|_| receiver.collects && self.scene.indirect.photons);
             let blockers = blockers.map(|needs| needs | Flags::PHOTON_TARGET);
-            transmittance =
-                self.shadow_along(ray, distance, receiver.volume_stack, blockers, through_air);
+            transmittance = self.shadow_along(
+                ray,
+                distance,
+                receiver.volume_stack,
+                Occluders { blockers, through_air, ..Occluders::USUAL },
+            );
         }
         transmittance.lerp(DVec3::ONE, light.shadow_floor)
     }
 
-    /// The transmittance over a distance along a ray that starts in `volume_stack`. Primitives with all the flags of
-    /// `blockers` count as opaque. `through_air` lets fog and the scene's media dim it.
+    /// The transmittance over a distance along a ray that starts in `volume_stack`.
     pub fn shadow_along(
         &mut self,
         mut ray: Ray,
         mut distance: f64,
         volume_stack: &VolumeStack,
-        blockers: Option<Flags>,
-        through_air: bool,
+        Occluders { hidden, blockers, through_air }: Occluders,
     ) -> DVec3 {
         let margin = self.scene.rules.shadow_min_distance;
         let mut volume_stack = volume_stack.clone();
@@ -61,11 +78,8 @@ impl TraceContext<'_> {
         let (mut transmittance, mut air) = (DVec3::ONE, DVec3::ONE);
         loop {
             self.rays += 1;
-            let search = Search {
-                hidden: Flags::NO_SHADOW,
-                any_opaque: true,
-                ..Search::between(margin, distance - margin)
-            };
+            let search =
+                Search { hidden, any_opaque: true, ..Search::between(margin, distance - margin) };
             let found = self.world.hit(&ray, search);
             if through_air {
                 air *= self.air_transmittance(

@@ -5,6 +5,7 @@
 
 use glam::DVec3;
 
+use crate::cpu::shading::shadow::Occluders;
 use crate::cpu::shading::{PathState, TraceContext};
 use crate::expr::{Function, Query};
 use crate::math::Ray;
@@ -35,8 +36,7 @@ impl TraceContext<'_> {
                     Ray::new(origin, direction),
                     distance,
                     &state.volume_stack,
-                    None,
-                    false,
+                    Occluders::USUAL,
                 );
                 DVec3::X * f64::from(transmittance != DVec3::ZERO)
             }

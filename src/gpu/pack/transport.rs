@@ -14,8 +14,8 @@ use crate::gpu::wgsl::{Constant, Feature};
 use crate::lights::path::Decision;
 use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonNode};
 use crate::lights::{Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Transport, path};
-use crate::scene::Flags;
-use crate::world::World;
+use crate::scene::{Flags, Ground};
+use crate::world::{Primitive, World};
 
 /// A node of the photon map holds its first photon above so many bits of their number.
 const PHOTON_COUNT_BITS: u32 = 4;
@@ -31,6 +31,8 @@ constants! {
     DECISION_ON_SOURCE = Decision::OnSource as u32,
     DECISION_ON_EMITTER = Decision::OnEmitter as u32,
     DECISION_MEDIUM = Decision::Medium as u32,
+    DECISION_AMBIENT = Decision::Ambient as u32,
+    DECISION_GROUND = Decision::Ground as u32,
     DECISION_COUNT = Decision::COUNT,
     FEW_SOURCES = path::FEW_SOURCES,
     FIRST_ROULETTE_LEVEL = path::FIRST_ROULETTE_LEVEL,
@@ -40,6 +42,8 @@ constants! {
     MEDIUM_STEPS = path::MEDIUM_STEPS,
     LEAST_SCATTER_PROBABILITY = path::LEAST_SCATTER_PROBABILITY as f32,
     SUBSURFACE_STEPS = path::SUBSURFACE_STEPS,
+    GROUND_RAYS = path::GROUND_RAYS,
+    GROUND_CLEARANCE = path::GROUND_CLEARANCE as f32,
     SAMPLE_LIMIT = SampleSums::LIMIT,
     CLUSTER_LEAST_COSINE = Cluster::LEAST_COSINE as f32,
     CLUSTER_LEAST_DISTANCE = Cluster::LEAST_DISTANCE as f32,
@@ -49,7 +53,6 @@ constants! {
     PHOTON_LEAST_COSINE = PhotonMap::LEAST_COSINE as f32,
     PHOTON_COUNT_BITS = PHOTON_COUNT_BITS,
     PHOTON_COUNT_MASK = (1_u32 << PHOTON_COUNT_BITS) - 1,
-    PRIMITIVE_NO_INDIRECT = Flags::NO_INDIRECT.bits(),
     PRIMITIVE_PHOTON_TARGET = Flags::PHOTON_TARGET.bits(),
     PRIMITIVE_PHOTON_PASS_THROUGH = Flags::PHOTON_PASS_THROUGH.bits(),
     PRIMITIVE_NO_PHOTON_COLLECTION = Flags::NO_PHOTON_COLLECTION.bits(),
@@ -81,6 +84,14 @@ record! {
         photons: u32,
         photon_nodes: u32,
         photon_nodes_end: u32,
+        /// See [`crate::scene::Illumination`].
+        hidden: u32,
+        reach: f32,
+        sky_is_light: bool,
+        ground_up: Vec3,
+        ground_height: f32,
+        skylight_irradiance: f32,
+        skylight_map: u32,
     }
 }
 
@@ -138,11 +149,16 @@ impl Packer {
         if self.features.has(Feature::Queries) {
             self.refuse("paths over surfaces that call `visible` or `trace`");
         }
-        let features = &mut self.features;
+        let (features, illumination) = (&mut self.features, &transport.illumination);
+        let is_hidden = |primitive: &Primitive| primitive.flags.intersects(illumination.hidden());
+        features.enable_if(Feature::HiddenPrimitives, world.primitives.iter().any(is_hidden));
         let has_highlights = features.has(Feature::Phong) || features.has(Feature::Gloss);
         let switches = [
             (Feature::IndirectOnly, transport.indirect_only),
             (Feature::Highlights, has_highlights && !transport.indirect_only),
+            (Feature::AmbientLight, illumination.ambient),
+            (Feature::Ground, illumination.ground.is_some()),
+            (Feature::SkylightMap, luminaires.skylight.map.is_some()),
             (Feature::Sources, !world.lights.is_empty()),
             (Feature::SourceTrees, world.lights.len() > 1),
             (Feature::Emitters, !luminaires.emitters.is_empty()),
@@ -175,7 +191,7 @@ impl Packer {
             primitives.into_iter().map(emissive_primitive).collect();
         let emitters: Vec<_> =
             luminaires.emitters.iter().map(|emitter| self.emitter(emitter)).collect();
-        let sky = luminaires.sky.iter().flat_map(|sky| sky.rings.iter().chain(&sky.cells));
+        let ground = illumination.ground.unwrap_or(Ground { up: DVec3::Y, height: 0.0 });
         let bounces = &transport.bounces;
         let record = TransportRecord {
             max_level: transport.max_level,
@@ -185,7 +201,7 @@ impl Packer {
             emissive_primitive_count: emissive_primitives.len() as u32,
             emissive_primitives: self.heap.extend(emissive_primitives),
             emitter_tree: self.light_tree(&luminaires.emitter_tree),
-            sky_map: self.heap.push_floats(sky.copied()),
+            sky_map: self.sky_map(luminaires.sky.as_ref()),
             source_tree_count: source_trees.len() as u32,
             source_trees: self.heap.extend(source_trees),
             bounce_count: bounces.count,
@@ -197,6 +213,13 @@ impl Packer {
             use_media: bounces.use_media,
             fixed_place: transport.fixed_place.unwrap_or_default().as_vec2(),
             has_fixed_place: transport.fixed_place.is_some(),
+            hidden: illumination.hidden().bits(),
+            reach: illumination.reach.map_or(f32::MAX, |reach| reach as f32),
+            sky_is_light: illumination.sky_is_light(),
+            ground_up: ground.up.as_vec3(),
+            ground_height: (ground.height - self.anchor.dot(ground.up)) as f32,
+            skylight_irradiance: luminaires.skylight.irradiance as f32,
+            skylight_map: self.sky_map(luminaires.skylight.map.as_ref()),
             ..self.photon_map(photons)
         };
         self.heap.set(TRANSPORT_ADDRESS, &record);
@@ -232,6 +255,11 @@ impl Packer {
             ]
         };
         (0..).zip(launches).map(task).collect()
+    }
+
+    fn sky_map(&mut self, map: Option<&SkyMap>) -> u32 {
+        self.heap
+            .push_floats(map.iter().flat_map(|map| map.rings.iter().chain(&map.cells)).copied())
     }
 
     fn light_tree(&mut self, tree: &LightTree) -> u32 {

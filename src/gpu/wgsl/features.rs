@@ -152,12 +152,15 @@ wgsl_names! {
         ShadowFloors,
 
         // Path tracing.
+        AmbientLight,
         Emitters,
         EmitterSampling,
         EmitterTree,
+        Ground,
         Highlights,
         IndirectOnly,
         Photons,
+        SkylightMap,
         SkyMap,
         Sources,
         SourceTrees,
