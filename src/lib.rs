@@ -1,6 +1,7 @@
 //! A GPU ray tracer and path tracer for POV-Ray, Polyray and mental ray scenes.
 //!
-//! Describe a [`Job`], and run it. A [`Monitor`] hears its warnings and progress, and can cancel it.
+//! Describe a [`Job`], and run it to get files, or give it to a [`Renderer`] to get a [`Picture`] in memory. A
+//! [`Monitor`] hears its warnings and progress, and can cancel it.
 //!
 //! ```no_run
 //! use quartica::{Event, Job, Monitor};
@@ -41,7 +42,7 @@ pub use cli::main;
 pub use film::{Denoise, Finishing};
 pub use integrator::Budget;
 pub use render::{
-    Antialiasing, Backend, Error, Event, Integrator, Job, Language, Lighting, Monitor, Seconds,
-    Stats,
+    Antialiasing, Backend, Error, Event, Integrator, Job, Language, Lighting, Monitor, Pass,
+    Picture, RenderError, Renderer, Seconds, Stats,
 };
 pub use source::{Place, Policy, Report, Severity};

@@ -1,31 +1,41 @@
 //! Where a job's frames go, and what tells a later run that they are there.
 
-use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::film::{Film, FilmFile, Label};
+use super::frame_file::FrameFile;
+use super::ledger::Ledger;
+use super::output_lock::OutputLock;
+use crate::film::{FilmFile, Label};
 use crate::picture::movie::Movie;
 use crate::picture::{Encoding, Format, atomic};
 use crate::render::{Error, Event, Job, Monitor};
 use crate::scene::Settings;
 
 /// The output name that means standard output.
-const STANDARD_OUTPUT: &str = "-";
+pub const STANDARD_OUTPUT: &str = "-";
 
 /// `path` with `number` before its extension.
 pub fn numbered(path: &Path, number: i64, digits: usize) -> PathBuf {
     with_stem_ending(path, &format!("{number:0digits$}"))
 }
 
-fn with_stem_ending(path: &Path, ending: &str) -> PathBuf {
+pub fn with_stem_ending(path: &Path, ending: &str) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(ending);
     path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
 }
 
-enum Kind {
+/// The name of a hidden file that belongs to `output`.
+pub fn hidden_beside(output: &Path, extension: &str) -> PathBuf {
+    let mut name = std::ffi::OsString::from(".");
+    name.push(output.file_name().unwrap_or_default());
+    output.with_file_name(name).with_added_extension(extension)
+}
+
+/// What becomes of the frames.
+#[derive(Clone, Copy)]
+pub enum Kind {
     Nowhere,
     /// Standard output, a pipe or a device, which takes one frame after another.
     Stream(Encoding),
@@ -35,6 +45,12 @@ enum Kind {
     Shards,
 }
 
+impl Kind {
+    pub fn has_files(self) -> bool {
+        !matches!(self, Kind::Nowhere | Kind::Stream(_))
+    }
+}
+
 /// The output of a job.
 pub struct Destination {
     path: PathBuf,
@@ -42,9 +58,10 @@ pub struct Destination {
     frames_per_second: f64,
     resume: bool,
     keeps_stills: bool,
-    /// The fingerprints of the finished frames, if an earlier run of an animation was cut short.
-    ledger: Option<HashSet<String>>,
-    /// The files of the frames so far.
+    /// Both are there from the first frame that needs them.
+    ledger: Option<Ledger>,
+    lock: Option<OutputLock>,
+    /// The files of a movie's frames so far.
     frames: Vec<PathBuf>,
 }
 
@@ -78,22 +95,20 @@ impl Destination {
                 )));
             }
         };
-        if !matches!(kind, Kind::Nowhere | Kind::Stream(_)) {
+        if kind.has_files() {
+            atomic::clear_abandoned(atomic::folder_of(&path));
             atomic::check(&path).map_err(|why| Error::writing(&path, why))?;
         }
-        let (frames_per_second, resume, keeps_stills) =
-            (job.frames_per_second, job.resume, job.original.keeps_stills);
-        let mut destination = Destination {
+        Ok(Destination {
             path,
             kind,
-            frames_per_second,
-            resume,
-            keeps_stills,
+            frames_per_second: job.frames_per_second,
+            resume: job.resume,
+            keeps_stills: job.resume && job.original.keeps_stills,
             ledger: None,
+            lock: None,
             frames: Vec::new(),
-        };
-        destination.read_ledger();
-        Ok(destination)
+        })
     }
 
     /// Whether it is standard output, a pipe or a device.
@@ -109,14 +124,8 @@ impl Destination {
         if let (Kind::Pictures(_), Some(name)) = (&self.kind, &settings.file_name)
             && self.path != *name
         {
-            self.path.clone_from(name);
-            self.read_ledger();
+            (self.path, self.ledger, self.lock) = (name.clone(), None, None);
         }
-    }
-
-    fn read_ledger(&mut self) {
-        let lines = self.resume.then(|| fs::read_to_string(self.ledger_path()).ok()).flatten();
-        self.ledger = lines.map(|lines| lines.lines().map(String::from).collect());
     }
 
     /// A folder with room for a huge film. The system's temporary folder is often in memory.
@@ -127,148 +136,101 @@ impl Destination {
         }
     }
 
-    fn ledger_path(&self) -> PathBuf {
-        self.path.with_added_extension("finished")
-    }
-
     fn movie_folder(&self) -> PathBuf {
         self.path.with_added_extension("frames")
     }
 
-    /// Turns to the next frame, whose file has a number of `digits` digits if it has one.
-    pub fn begin(&mut self, label: &Label, digits: usize) -> Result<(), Error> {
-        let file = match (&self.kind, label.frame.number) {
-            (Kind::Nowhere | Kind::Stream(_), _) => return Ok(()),
+    /// Turns to the next frame, whose file has a number of `digits` digits if it has one. Other running jobs may share
+    /// the output only if they have the same `owner`.
+    pub fn begin(&mut self, label: Label, digits: usize, owner: &str) -> Result<FrameFile, Error> {
+        let is_numbered = label.frame.number.is_some();
+        // Shards say themselves whose they are, and a single picture is replaced whole.
+        let (has_lock, has_ledger) = match self.kind {
+            Kind::Movie(_) => (true, true),
+            Kind::Pictures(_) => (is_numbered, is_numbered || self.keeps_stills),
+            Kind::Nowhere | Kind::Stream(_) | Kind::Shards => (false, false),
+        };
+        if has_lock && self.lock.is_none() {
+            let owner = matches!(self.kind, Kind::Pictures(_)).then_some(owner);
+            let lock = OutputLock::take(&self.path, owner);
+            self.lock = Some(lock.map_err(|why| Error::writing(&self.path, why))?);
+        }
+        let path = match (self.kind, label.frame.number) {
             (Kind::Movie(_), _) => {
                 let folder = self.movie_folder();
                 fs::create_dir_all(&folder).map_err(|why| Error::writing(&folder, why))?;
-                folder.join(format!("{:06}.png", label.frame.index))
+                let path = folder.join(format!("{:06}.png", label.frame.index));
+                self.frames.push(path.clone());
+                path
             }
-            (_, Some(number)) => numbered(&self.path, number, digits),
-            (_, None) => self.path.clone(),
-        };
-        if self.frames.is_empty() && self.has_ledger(label) && !self.resume {
-            File::create(self.ledger_path())
-                .map_err(|why| Error::writing(&self.ledger_path(), why))?;
-        }
-        self.frames.push(file);
-        Ok(())
-    }
-
-    /// Shards say themselves what they are.
-    fn has_ledger(&self, label: &Label) -> bool {
-        label.frame.number.is_some() && matches!(self.kind, Kind::Pictures(_) | Kind::Movie(_))
-    }
-
-    /// The checkpoint of the present frame, if it goes to a file.
-    pub fn checkpoint(&self) -> Option<PathBuf> {
-        self.frames.last().map(|file| file.with_added_extension("checkpoint"))
-    }
-
-    fn partial_picture(&self) -> Option<PathBuf> {
-        self.frames.last().map(|file| with_stem_ending(file, ".partial"))
-    }
-
-    /// The present frame's file, if a resumed job may keep it. The frame has read `inputs`.
-    ///
-    /// After a run that was cut short the ledger decides. Otherwise the rule is that of `make`.
-    pub fn finished_file(&self, label: &Label, inputs: &[PathBuf]) -> Option<&Path> {
-        let file = self.frames.last().filter(|_| self.resume)?;
-        let written = file.metadata().ok().filter(|found| found.len() > 0)?.modified().ok()?;
-        let is_older = |input: &PathBuf| {
-            input.metadata().and_then(|found| found.modified()).is_ok_and(|time| time <= written)
-        };
-        let finished = match (&self.kind, &self.ledger) {
-            (Kind::Shards, _) => FilmFile::open(file).is_ok_and(|shard| shard.label == *label),
-            (_, Some(ledger)) => ledger.contains(&label.fingerprint),
-            _ if label.frame.number.is_none() && !self.keeps_stills => false,
-            _ => !self.checkpoint()?.exists() && inputs.iter().all(is_older),
-        };
-        finished.then_some(file)
-    }
-
-    /// Whether a resumed job finds the present frame, whole or in part, stored under this very label.
-    pub fn holds(&self, label: &Label) -> bool {
-        let has_label = |file: &Path| FilmFile::open(file).is_ok_and(|film| film.label == *label);
-        let shard = self.frames.last().filter(|_| matches!(self.kind, Kind::Shards));
-        self.resume
-            && (self.ledger.as_ref().is_some_and(|ledger| ledger.contains(&label.fingerprint))
-                || self.checkpoint().iter().chain(shard).any(|file| has_label(file)))
-    }
-
-    fn encoding(&self, label: &Label) -> Option<Encoding> {
-        match self.kind {
-            Kind::Stream(encoding) | Kind::Pictures(encoding) => {
-                Some(Encoding { alpha: label.alpha, ..encoding })
+            (Kind::Pictures(_) | Kind::Shards, Some(number)) => {
+                numbered(&self.path, number, digits)
             }
-            Kind::Movie(_) => Some(Encoding { alpha: label.alpha, ..Encoding::new(Format::Png) }),
-            Kind::Nowhere | Kind::Shards => None,
-        }
+            _ => self.path.clone(),
+        };
+        let ledger = has_ledger
+            .then(|| self.ledger.get_or_insert_with(|| Ledger::of(&self.path)).path.clone());
+        Ok(FrameFile { label, kind: self.kind, path, ledger, frame_digest: None })
     }
 
-    /// Writes the present frame, and removes what was saved of it on the way.
-    pub fn write(&self, film: &Film, label: &Label, monitor: &Monitor) -> Result<(), Error> {
-        let file = self.frames.last().unwrap_or(&self.path);
-        let written = match (&self.kind, self.encoding(label)) {
-            (Kind::Shards, _) => film.save(label, file),
-            (_, None) => return Ok(()),
-            (_, Some(encoding)) if file == Path::new(STANDARD_OUTPUT) => {
-                let mut out = BufWriter::new(io::stdout().lock());
-                encoding
-                    .write(&label.finished(film), label.tone, &mut out)
-                    .and_then(|()| out.flush())
+    /// Whether a resumed job finds the frame's file whole, and made by the same job.
+    fn is_finished(&self, file: &FrameFile) -> bool {
+        match (self.kind, &self.ledger, &file.frame_digest) {
+            _ if !self.resume => false,
+            (Kind::Shards, ..) => FilmFile::open(&file.path).is_ok_and(|shard| {
+                shard.label == file.label && shard.verify(&self.scratch_folder()).is_ok()
+            }),
+            (_, Some(ledger), Some(digest)) => {
+                ledger.vouches_for(file.label.frame, digest, &file.path)
             }
-            (_, Some(encoding)) => encoding.save(&label.finished(film), label.tone, file),
-        };
-        written.map_err(|why| Error::writing(file, why))?;
-        self.record(label)?;
-        for stale in self.checkpoint().into_iter().chain(self.partial_picture()) {
-            fs::remove_file(stale).ok();
+            _ => false,
         }
-        if matches!(self.kind, Kind::Pictures(_) | Kind::Shards) {
-            monitor.tell(Event::Wrote(file.clone()));
-        }
-        Ok(())
     }
 
-    /// Notes in the ledger that the present frame is finished.
-    pub fn record(&self, label: &Label) -> Result<(), Error> {
-        if !self.has_ledger(label) {
-            return Ok(());
-        }
-        // A line that a crash cuts short matches nothing, and costs only its frame.
-        let ledger = File::options().create(true).append(true).open(self.ledger_path());
-        ledger
-            .and_then(|mut ledger| writeln!(ledger, "{}", label.fingerprint))
-            .map_err(|why| Error::writing(&self.ledger_path(), why))
+    /// Whether a resumed job finds the frame, finished or in a checkpoint.
+    pub fn holds(&self, file: &FrameFile) -> bool {
+        let is_ours = |path| FilmFile::open(path).is_ok_and(|film| film.label == file.label);
+        self.resume && (file.checkpoint().as_deref().is_some_and(is_ours) || self.is_finished(file))
     }
 
-    /// Writes an unfinished frame under a name of its own, which leaves an older picture alone.
-    pub fn write_partial(&self, film: &Film, label: &Label) -> Result<Option<PathBuf>, Error> {
-        let (Some(encoding), Some(file)) = (self.encoding(label), self.partial_picture()) else {
-            return Ok(None);
-        };
-        encoding
-            .save(&label.finished(film), label.tone, &file)
-            .map_err(|why| Error::writing(&file, why))?;
-        Ok(Some(file))
+    /// The frame's file, if it is finished and so is kept.
+    pub fn keep<'f>(&self, file: &'f FrameFile) -> Result<Option<&'f Path>, Error> {
+        self.is_finished(file).then(|| file.record().map(|()| file.path.as_path())).transpose()
+    }
+
+    /// See [`Ledger::forget_released`].
+    pub fn forget_released(&mut self) {
+        self.ledger.iter_mut().for_each(Ledger::forget_released);
     }
 
     /// Joins a movie's frames, and clears up.
-    pub fn finish(self, monitor: &Monitor) -> Result<(), Error> {
-        if let Kind::Movie(movie) = self.kind {
-            movie
-                .save(&self.frames, self.frames_per_second, &self.path)
-                .map_err(|why| Error::writing(&self.path, why))?;
-            monitor.tell(Event::Wrote(self.path.clone()));
-            for frame in &self.frames {
-                fs::remove_file(frame).ok();
+    pub fn finish(mut self, monitor: &Monitor) -> Result<(), Error> {
+        let Kind::Movie(movie) = self.kind else {
+            self.ledger.take().into_iter().for_each(Ledger::archive);
+            return Ok(());
+        };
+        movie
+            .save(&self.frames, self.frames_per_second, &self.path)
+            .map_err(|why| Error::writing(&self.path, why))?;
+        monitor.tell(Event::Wrote(self.path.clone()));
+        // A killed job may have left more frames than this one has, and checkpoints of them.
+        let folder = self.movie_folder();
+        atomic::clear_abandoned(&folder);
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            if is_movie_frame(&entry.file_name().to_string_lossy()) {
+                fs::remove_file(entry.path()).ok();
             }
-            fs::remove_dir(self.movie_folder()).ok();
         }
-        if !self.frames.is_empty() {
-            fs::remove_file(self.ledger_path()).ok();
-        }
+        fs::remove_dir(folder).ok();
+        self.ledger.take().into_iter().for_each(Ledger::remove);
         Ok(())
     }
+}
+
+fn is_movie_frame(name: &str) -> bool {
+    name.split_once('.').is_some_and(|(index, ending)| {
+        index.len() >= 6
+            && index.parse::<usize>().is_ok()
+            && ["png", "png.checkpoint", "partial.png"].contains(&ending)
+    })
 }

@@ -13,8 +13,10 @@ use crate::film::{Area, Denoise, Finishing};
 use crate::integrator::Budget;
 use crate::lang::Timeline;
 use crate::lang::polyray::{Choices, Renderer, Setting};
-use crate::picture::Transfer;
-use crate::render::{Antialiasing, Framing, Integrator, Job, Lighting, Original, Side};
+use crate::picture::{Encoding, Format, Transfer};
+use crate::render::{
+    Antialiasing, Framing, Integrator, Job, Language, Lighting, LoadedFrame, Original, Side,
+};
 use crate::scene::{Antialias, Scene};
 
 /// Begins every digest of the present form. Those of release 0.1.0 are bare hexadecimal numbers.
@@ -36,6 +38,26 @@ impl Job {
     pub(super) fn digest(&self, content: &[u8]) -> String {
         let options = serde_json::json!(self.picture_options().0);
         format!("{VERSION}{}", hash(&options.to_string(), content))
+    }
+
+    /// Like [`Self::digest`], but the same whichever frames of its animation the job takes.
+    pub(super) fn animation_digest(&self, content: &[u8]) -> String {
+        let mut whole = self.onwards_from(None);
+        // Only a POV-Ray scene's clock depends on the frames that are chosen.
+        let has_clock =
+            matches!(self.language(), Ok(Language::Povray)) && self.framing.turntable.is_none();
+        whole.original.timeline.take_if(|_| !has_clock);
+        whole.frames = None;
+        whole.digest(content)
+    }
+
+    /// The digest of all that decides the content of a frame's file.
+    pub(super) fn frame_digest(&self, loaded: &LoadedFrame) -> String {
+        let Encoding { bits, grey, run_length, quality, dither, .. } =
+            self.encoding.unwrap_or(Encoding::new(Format::Png));
+        let (inputs, dithers) = (loaded.input_digest, dither.is_some());
+        let content = format!("{inputs} {bits} {grey} {run_length} {quality} {dithers}");
+        self.animation_digest(content.as_bytes())
     }
 
     /// The digest that release 0.1.0 gave this job, unless the job has an option which that release lacked.

@@ -5,10 +5,9 @@ use std::path::Path;
 use glam::{DAffine3, DVec3};
 
 use super::numbered;
-use super::run::on_deep_stack;
 use crate::export::write::{face_count, writer_for};
 use crate::picture::atomic;
-use crate::render::{Error, Export, FrameReader, Job, Monitor};
+use crate::render::{Error, Export, FrameReader, Job, Monitor, on_deep_stack};
 
 /// Writes each frame of a job to `output`, numbered if there are several.
 pub fn export(job: &Job, export: Export, output: &Path, monitor: &Monitor) -> Result<(), Error> {

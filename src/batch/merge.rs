@@ -38,9 +38,9 @@ pub fn merge(
         if monitor.is_cancelled() {
             return Err(Error::Interrupted);
         }
-        destination.begin(label, digits)?;
+        let file = destination.begin(label.clone(), digits, &label.job)?;
         let denoised = RenderDevice::Cpu.denoised(&film, label.finishing.denoise, &folder)?;
-        destination.write(denoised.as_ref().unwrap_or(&film), label, monitor)?;
+        file.write(denoised.as_ref().unwrap_or(&film), monitor)?;
     }
     destination.finish(monitor)
 }

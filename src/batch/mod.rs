@@ -3,7 +3,10 @@
 mod destination;
 mod digest;
 mod export;
+mod frame_file;
+mod ledger;
 mod merge;
+mod output_lock;
 mod run;
 mod watch;
 

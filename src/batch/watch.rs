@@ -6,8 +6,8 @@ use std::thread;
 use std::time::{Duration, SystemTime};
 
 use super::Destination;
-use super::run::on_deep_stack;
-use crate::render::{Error, FrameReader, Job, Monitor, RenderDevice, Stats};
+use super::run::write_frames;
+use crate::render::{Error, Job, Monitor, Renderer, Stats, on_deep_stack};
 use crate::source::{SETTLING_TIME, Watcher};
 
 /// How soon a wait notices that the job is cancelled.
@@ -35,34 +35,30 @@ impl Job {
         })
         .map_err(Error::Device)?;
         watcher.include(&self.scene);
-        let mut render_devices = RenderDevice::open(self, monitor)?;
+        let mut renderer = Renderer::new();
+        renderer.open_devices(self, monitor)?;
         while !monitor.is_cancelled() {
             one_run.cancelled.store(false, Ordering::Relaxed);
             changes.try_iter().for_each(drop);
             let started = SystemTime::now();
-            let mut frame_reader = FrameReader::start(&job, &one_run)?;
+            let mut session = renderer.start(&job, &one_run)?;
             let outcome = passing_on(monitor, &one_run, || {
-                job.run_on(
-                    &mut frame_reader,
-                    &mut render_devices,
-                    Destination::new(&job)?,
-                    &one_run,
-                    &mut |loaded| {
-                        watcher.follow(&loaded.files_read, started, false);
-                    },
-                )
+                write_frames(&mut session, Destination::new(&job)?, &mut |loaded| {
+                    watcher.follow(&loaded.files_read, started, false);
+                })
             });
             match outcome {
                 Err(Error::Interrupted) => {}
                 outcome => {
                     watcher.follow(
-                        &frame_reader.files_read(),
+                        &session.files_read(),
                         started,
                         matches!(outcome, Err(Error::Scene(_))),
                     );
                     report(outcome);
                 }
             }
+            drop(session);
             while !monitor.is_cancelled()
                 && changes.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout)
             {}

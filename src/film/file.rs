@@ -158,6 +158,12 @@ impl FilmFile {
         self.read_into(film, Film::set_band)
     }
 
+    /// Reads all of the file, to find any damage. See [`Film::new`] for `folder`.
+    pub fn verify(self, folder: &Path) -> io::Result<()> {
+        let mut film = self.blank_film(folder)?;
+        self.read_into(&mut film, |_, _, _, _| Ok(()))
+    }
+
     /// Adds a shard to `film`, which holds the parts before it and is of no use after an error.
     pub fn merge_into(self, film: &mut Film) -> io::Result<()> {
         match self.label.samples.clone() {

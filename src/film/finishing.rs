@@ -78,7 +78,7 @@ impl Raster for FinishedFilm<'_> {
         Ok(())
     }
 
-    fn layers(&self) -> &[&str] {
+    fn layers(&self) -> &[&'static str] {
         let shown = self.finishing.passes && self.film.is_path_traced();
         if shown { &PathPixel::CHANNELS[PathPixel::FIRST_PASS..] } else { &[] }
     }

@@ -19,7 +19,7 @@ mod tiff;
 mod tone;
 mod transfer;
 
-pub use encode::{Encoding, Raster, RawTarga};
+pub use encode::{Encoding, Raster, RawTarga, premultiplied_light};
 pub use image::{Format, Image, Layout, Samples};
-pub use tone::{Dither, Pixel, Quantiser, Rounding, Tone};
+pub use tone::{Dither, Pixel, Quantiser, Rounding, Tone, straighten};
 pub use transfer::Transfer;

@@ -49,7 +49,8 @@ pub enum Antialiasing {
     Grid(u32),
 }
 
-/// A picture or an animation to render. Start from [`Job::new`], change fields, and [`Job::run`] it.
+/// A picture or an animation to render. Start from [`Job::new`], change fields, and [`Job::run`] it, or
+/// give it to a [`Renderer`](super::Renderer) for pixels in memory.
 #[derive(Clone, Debug)]
 pub struct Job {
     /// The scene file.
@@ -144,7 +145,7 @@ pub struct Original {
     pub digits: Option<usize>,
     /// Whether resuming keeps a single picture too, if it is newer than the scene.
     pub keeps_stills: bool,
-    /// The scene's text, if it comes from standard input.
+    /// The scene's text, if it does not come from its file.
     pub text: Option<Vec<u8>>,
     pub version: Option<f64>,
     pub header: Option<String>,
@@ -194,6 +195,18 @@ impl Job {
             times_kernels: false,
             is_live: false,
         }
+    }
+
+    /// Renders a scene that is given as text, and writes no file. Its includes are sought in the working folder.
+    pub fn from_text(text: impl Into<Vec<u8>>, language: Language) -> Job {
+        let mut job = Job { language: Some(language), output: None, ..Job::new("<scene>") };
+        job.set_text(text);
+        job
+    }
+
+    /// Takes `text` for the content of the file [`Self::scene`], which need not exist.
+    pub fn set_text(&mut self, text: impl Into<Vec<u8>>) {
+        self.original.text = Some(text.into());
     }
 
     pub(crate) fn language(&self) -> Result<Language, Error> {

@@ -1,8 +1,8 @@
-//! The library's front door: a job, progress, cancellation.
+//! From a job's options to pixels in memory.
 //!
-//! A [`Job`] runs on three kinds of thread. One reads the scene, a frame ahead of the rest. One opens
-//! the devices meanwhile, and then takes each frame from film to file. And each device has a worker,
-//! which borrows strips of the film until none is left.
+//! A [`Renderer`] keeps devices, kernels and meshes, and runs each [`Job`] as a [`Session`] on three kinds of thread.
+//! One reads the scene, a frame ahead of the rest. One opens the devices meanwhile, and then takes each frame to a
+//! finished film. And each device has a worker, which borrows strips of the film until none is left.
 
 mod adapters;
 mod framing;
@@ -11,12 +11,16 @@ mod job;
 mod lighting;
 mod monitor;
 mod oidn;
+mod picture;
 mod reading;
 mod render_device;
+mod render_error;
+mod renderer;
 mod schedule;
+mod session;
 mod split;
 mod stats;
-pub(crate) mod workers;
+mod workers;
 
 use std::fmt;
 use std::path::Path;
@@ -30,9 +34,13 @@ pub(crate) use lighting::Environment;
 pub use lighting::Lighting;
 pub(crate) use monitor::LiveDisplay;
 pub use monitor::{Event, Monitor};
+pub use picture::{Pass, Picture};
 pub(crate) use reading::{FrameReader, LoadedFrame};
 pub(crate) use render_device::RenderDevice;
+pub use render_error::RenderError;
+pub use renderer::Renderer;
 pub(crate) use schedule::digits_for;
+pub(crate) use session::{Session, on_deep_stack};
 pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};
 

@@ -64,6 +64,16 @@ impl Monitor {
         Monitor { cancelled: Arc::default(), ..self.clone() }
     }
 
+    /// The same monitor, with `observer` seeing each event first.
+    pub(crate) fn observed_by(&self, observer: impl Fn(&Event) + Send + Sync + 'static) -> Monitor {
+        let listener = self.listener.clone();
+        let both = move |event| {
+            observer(&event);
+            listener(event);
+        };
+        Monitor { listener: Arc::new(both), ..self.clone() }
+    }
+
     /// The same monitor, with pictures going to `live_display`.
     pub(crate) fn with_live_display(&self, live_display: Arc<dyn LiveDisplay>) -> Monitor {
         Monitor { live_display: Some(live_display), ..self.clone() }

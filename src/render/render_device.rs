@@ -58,6 +58,10 @@ impl RenderDevice {
         Some(device)
     }
 
+    pub fn is_lost(&self) -> bool {
+        self.device().is_some_and(|device| device.is_lost())
+    }
+
     pub fn name(&self) -> String {
         match self {
             RenderDevice::Cpu => format!("{} threads", rayon::current_num_threads()),

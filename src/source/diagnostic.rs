@@ -223,6 +223,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// The report without the hints that name a flag, for a caller that has no command line.
+    pub(crate) fn without_flags(mut self) -> Report {
+        self.hints.retain(|hint| !hint.contains("--"));
+        self
+    }
+
     /// The text for a terminal, with or without colours.
     pub fn render(&self, coloured: bool) -> String {
         let level = match self.severity {

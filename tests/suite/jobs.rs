@@ -196,6 +196,62 @@ fn resuming_keeps_the_frames_of_this_job_only() {
     assert_eq!(folder.listing(), "ball.pov ball001.png ball002.png ball003.png");
 }
 
+#[test]
+fn resuming_keeps_no_preview_and_nothing_that_is_damaged() {
+    let folder = Folder::new();
+    let kept = |options: &str| {
+        let job = format!("render ball.pov --size 12x9 --resume {options}");
+        folder.run(&job).matches("keeping").count()
+    };
+    let cut = |name| folder.write(name, folder.read(name).split_last_chunk::<9>().unwrap().0);
+    folder.run("render ball.pov --size 8x6 --frames 1..3");
+    assert_eq!(kept("--frames 1..3"), 0);
+    assert_eq!(kept("--frames 1..3 --antialias off"), 0);
+    assert_eq!(kept("--frames 1..3 --antialias off --bits 16"), 0);
+    cut("ball001.png");
+    folder.write("ball002.png", folder.read("ball003.png"));
+    assert_eq!(kept("--frames 1..3 --antialias off --bits 16"), 1);
+
+    let shard = "--shard 1/2 -o 1.exr";
+    assert_eq!([kept(shard), kept(shard)], [0, 1]);
+    cut("1.exr");
+    assert_eq!([kept(shard), kept(shard)], [0, 1]);
+}
+
+#[test]
+fn a_running_animation_keeps_other_jobs_from_its_frames() {
+    for (output, status_of_its_twin) in [("a.png", 0), ("a.gif", 3)] {
+        let folder = Arc::new(Folder::new());
+        let mut job = job(&folder, output);
+        (job.size, job.frames) = (Some([8, 6]), Some(1..=2));
+        let (meanwhile, same) =
+            (folder.clone(), format!("render ball.pov --size 8x6 --frames 1..2 -o {output}"));
+        let other = format!("{same} --clock 5");
+        let (first, second) = (same.clone(), other.clone());
+        let monitor = Monitor::new(move |event| {
+            if let Event::Tracing { frame: Some(1), .. } = event {
+                assert!(meanwhile.expect(3, &second).contains("another job"));
+                meanwhile.expect(status_of_its_twin, &first);
+            }
+        });
+        job.run(&monitor).unwrap();
+        folder.run(&other);
+        assert!(!folder.listing().contains("lock"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_next_job_clears_the_temporary_file_of_a_killed_one() {
+    let folder = Folder::new();
+    // Passing the limit on the size of files kills the program in the middle of its picture.
+    let script = "ulimit -c 0; ulimit -f 8; exec \"$0\" render ball.pov --size 80x60 -o ball.ppm";
+    folder.command_for("sh", "-c").args([script, crate::folder::PROGRAM]).output().unwrap();
+    assert!(folder.listing().contains(".quartica-"));
+    folder.run("render ball.pov --size 8x6");
+    assert_eq!(folder.listing(), "ball.png ball.pov");
+}
+
 #[cfg(unix)]
 #[test]
 fn signals_leave_a_checkpoint() {

@@ -26,6 +26,7 @@ mod polyray_command;
 mod polyray_shading;
 mod povray_command;
 mod released;
+mod renderer;
 mod shading;
 mod twins;
 #[cfg(target_os = "linux")]

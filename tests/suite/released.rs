@@ -52,10 +52,12 @@ fn an_animation_keeps_the_frames_that_the_release_finished() {
             "max_level 3\nshadow_tolerance 1e-7\nmax_samples 2\npixel_encoding rle\n",
         );
         folder.expect(1, job);
-        folder.write(&ledger, format!("{fingerprint}\n"));
-        assert!(folder.expect(1, job).contains("keeping"), "{job}");
-        folder.write(&ledger, format!("{}\n", fingerprint.replace('b', "c")));
-        assert!(!folder.expect(1, job).contains("keeping"), "{job}");
+        for (line, is_kept) in [(fingerprint.into(), true), (fingerprint.replace('b', "c"), false)]
+        {
+            std::fs::remove_file(folder.path(format!(".{ledger}"))).unwrap();
+            folder.write(&ledger, line + "\n");
+            assert_eq!(folder.expect(1, job).contains("keeping"), is_kept, "{job}");
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub trait Raster {
     fn read_row(&self, y: u32, pixels: &mut [Pixel]) -> io::Result<()>;
 
     /// The names of further channels, which only an EXR file has room for.
-    fn layers(&self) -> &[&str] {
+    fn layers(&self) -> &[&'static str] {
         &[]
     }
 
@@ -155,7 +155,7 @@ fn light([r, g, b, alpha]: Pixel, tone: Tone) -> Pixel {
 
 /// An EXR file is premultiplied in linear light, but the film in the scene's own numbers. So the curve applies to the
 /// straight colour.
-fn premultiplied_light(pixel: Pixel, tone: Tone) -> Pixel {
+pub fn premultiplied_light(pixel: Pixel, tone: Tone) -> Pixel {
     let straight = straighten(pixel);
     if straight[3] == 0.0 {
         return light(pixel, tone);
