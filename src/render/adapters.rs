@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::assigned_gpus::assigned;
 use crate::gpu::{self, Adapter};
 
 /// How to get an adapter where there is none.
@@ -9,22 +10,33 @@ pub const DRIVER_HINT: &str = "install your GPU's Vulkan driver, or a software o
     (Debian and Ubuntu: apt install mesa-vulkan-drivers)";
 
 /// The adapters that `--adapter` names: an index, part of a name, or `all`. Unnamed, the best.
+///
+/// Only an index reaches past the cards that a batch system has assigned.
 pub fn choose(wanted: Option<&str>) -> Result<Vec<Adapter>, String> {
-    let mut adapters = gpu::adapters();
-    let Some(best) = adapters.first().cloned() else {
+    let adapters = gpu::adapters();
+    let Some(best) = adapters.first() else {
         return Err(format!("there is no GPU adapter; {DRIVER_HINT}"));
     };
-    let Some(wanted) = wanted.map(str::to_lowercase) else { return Ok(vec![best]) };
+    // One card can appear once for each graphics API, and a software adapter would only hold it up.
+    let is_peer = |other: &&Adapter| {
+        other.info.backend == best.info.backend && other.is_software() == best.is_software()
+    };
+    let mut peers: Vec<&Adapter> = adapters.iter().filter(is_peer).collect();
+    // A compute API counts only its own maker's cards.
+    let cards: Vec<_> = peers.iter().filter(|card| card.info.vendor == best.info.vendor).collect();
+    let addresses: Vec<_> = cards.iter().map(|card| card.info.device_pci_bus_id.as_str()).collect();
+    let assigned: Vec<_> = assigned(&addresses).into_iter().map(|index| *cards[index]).collect();
+    if !assigned.is_empty() {
+        peers = assigned;
+    }
+    let Some(wanted) = wanted.map(str::to_lowercase) else { return Ok(vec![peers[0].clone()]) };
     if wanted == "all" {
-        // One card can appear once for each graphics API, and a software adapter would only hold it up.
-        adapters.retain(|other| {
-            other.info.backend == best.info.backend && other.is_software() == best.is_software()
-        });
-        return Ok(adapters);
+        return Ok(peers.into_iter().cloned().collect());
     }
     let found = match wanted.parse::<usize>() {
         Ok(index) => adapters.get(index),
-        Err(_) => adapters.iter().find(|adapter| adapter.name().to_lowercase().contains(&wanted)),
+        Err(_) => (peers.into_iter().chain(&adapters))
+            .find(|adapter| adapter.name().to_lowercase().contains(&wanted)),
     };
     let found = found
         .ok_or_else(|| format!("no adapter matches `{wanted}`; `quartica devices` lists them"))?;

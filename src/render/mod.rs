@@ -5,6 +5,7 @@
 //! finished film. And each device has a worker, which borrows strips of the film until none is left.
 
 mod adapters;
+mod assigned_gpus;
 mod framing;
 mod integrator;
 mod job;

@@ -89,11 +89,15 @@ impl RenderDevice {
     }
 
     /// Tries to make the next tracer succeed, and says how. `persists` tells that this did not help before.
+    ///
+    /// A lost device that cannot be opened again leaves the CPU in its place, even if the job may not use that.
     pub fn recover(&mut self, job: &Job, error: &TraceError, persists: bool) -> Option<String> {
-        let RenderDevice::Gpu(device) = self else { return None };
+        let info = self.device()?.adapter.info.clone();
         if matches!(error, TraceError::DeviceLost(_)) && !persists {
-            // The old adapter may have gone with its device. Only the bus address tells twin cards apart.
-            let again = gpu::adapters().into_iter().find(|again| again.info == device.adapter.info);
+            // Direct3D 12 makes no new device while the removed one is held, and its adapter holds it too.
+            *self = RenderDevice::Cpu;
+            // Only the bus address tells twin cards apart.
+            let again = gpu::adapters().into_iter().find(|again| again.info == info);
             if let Some(device) = again.and_then(|adapter| adapter.open().ok()) {
                 *self = device.into();
                 return Some("it has been opened again".into());

@@ -118,6 +118,13 @@ impl Renderer {
         Ok(())
     }
 
+    /// Of several GPUs, one that is lost for good leaves the later frames to the others.
+    pub(super) fn drop_lost_devices(&mut self) {
+        if self.devices.iter().any(|device| device.backend() == Backend::Gpu) {
+            self.devices.retain(|device| device.backend() == Backend::Gpu);
+        }
+    }
+
     pub(crate) fn devices(&mut self) -> &mut [RenderDevice] {
         &mut self.devices
     }

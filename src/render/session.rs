@@ -76,6 +76,8 @@ impl<'r> Session<'r> {
         let mut workers: Vec<_> =
             devices.map(|device| device.worker(job, loaded, monitor)).collect();
         let tally = workers::integrate(film, &mut workers, checkpoints, monitor)?;
+        drop(workers);
+        self.renderer.drop_lost_devices();
         self.stats.samples += tally.samples;
         self.stats.rays += tally.rays;
         self.stats.seconds.compile += tally.preparing.as_secs_f64();

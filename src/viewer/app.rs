@@ -136,8 +136,7 @@ impl<'j> App<'j> {
         let Some(loaded) = &self.loaded else { return };
         let camera = &loaded.scene.camera;
         movement(
-            self.rig
-                .get_or_insert_with(|| Rig::new(camera, pick::subject_distance(loaded, camera))),
+            self.rig.get_or_insert_with(|| Rig::new(camera, pick::pivot(loaded, camera))),
             loaded,
         );
         self.repaint(true);
@@ -291,6 +290,7 @@ impl<'j> App<'j> {
         )
     }
 
+    /// The panels of the overlay, the most important first.
     fn panels(&self) -> Vec<Panel> {
         let panel = |corner, text: &str| Panel { corner, text: text.to_owned(), is_error: false };
         let remark = self.remark.as_ref().filter(|_| self.detail != Detail::Nothing);
@@ -301,7 +301,7 @@ impl<'j> App<'j> {
         let status =
             (self.detail != Detail::Nothing).then(|| panel(Corner::TopLeft, &self.status()));
         let keys = (self.detail == Detail::Everything).then(|| panel(Corner::TopRight, KEY_LIST));
-        [keys, status, message].into_iter().flatten().collect()
+        [message, status, keys].into_iter().flatten().collect()
     }
 
     fn request_redraw(&self) {

@@ -48,6 +48,11 @@ impl Rect {
         Self { corner: window.saturating_sub(size) / 2, size }
     }
 
+    pub fn overlaps(&self, other: &Rect) -> bool {
+        let ends = (self.corner + self.size).min(other.corner + other.size);
+        self.corner.max(other.corner).cmplt(ends).all()
+    }
+
     /// A place in the window as a share of the rectangle's width and height, if it lies within.
     pub fn share_of(&self, place: DVec2) -> Option<DVec2> {
         let share = (place - self.corner.as_dvec2()) / self.size.as_dvec2();

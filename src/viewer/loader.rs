@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use super::{EventProxy, News};
 use crate::render::{Error, FrameReader, Job, LoadedFrame, Monitor};
-use crate::source::{SETTLING_TIME, Watcher};
+use crate::source::{Cache, SETTLING_TIME, Watcher};
 
 enum Order {
     Reread,
@@ -29,8 +29,15 @@ impl Loader {
             alarm.send(Order::Reread).ok();
         });
         let (job, watcher) = (job.clone(), watcher.map_err(Error::Device)?);
-        let reading =
-            Reading { frame: job.frame, job, monitor, proxy: proxy.clone(), watcher, ahead: None };
+        let reading = Reading {
+            frame: job.frame,
+            job,
+            monitor,
+            proxy: proxy.clone(),
+            watcher,
+            cache: Cache::default(),
+            ahead: None,
+        };
         super::spawn("loader", move || reading.serve(&orders))?;
         Ok(Loader(sender))
     }
@@ -46,6 +53,8 @@ struct Reading {
     monitor: Monitor,
     proxy: EventProxy,
     watcher: Watcher,
+    /// Spares an edit the reading of meshes and images that it has left alone.
+    cache: Cache,
     /// The frame that is shown, in an animation.
     frame: Option<i64>,
     /// The frames after it, and when their files were first read.
@@ -96,7 +105,14 @@ impl Reading {
             None => {
                 let started = SystemTime::now();
                 self.watcher.include(&self.job.scene);
-                (FrameReader::start(&self.job.onwards_from(frame), &self.monitor)?, started)
+                (
+                    FrameReader::start_with(
+                        &self.job.onwards_from(frame),
+                        &self.monitor,
+                        &self.cache,
+                    )?,
+                    started,
+                )
             }
         };
         let outcome =

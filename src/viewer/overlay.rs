@@ -8,6 +8,8 @@ use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_wid
 use super::bitmap::{Bitmap, Image, Rect, Sprite};
 
 const NEUTRAL: [u8; 4] = [0, 0, 0, 176];
+/// Between a panel and one that has moved below it.
+const GAP_PX: u32 = 4;
 const ALARM: [u8; 4] = [112, 8, 8, 236];
 
 /// Where a panel sits.
@@ -35,22 +37,29 @@ pub struct Overlay {
 }
 
 impl Overlay {
-    /// The panels as they look in a window of this size and scale factor.
-    pub fn sprites(
-        &mut self,
-        panels: Vec<Panel>,
-        window: UVec2,
-        scale: f64,
-    ) -> impl Iterator<Item = Sprite> {
+    /// The panels as they look in a window of this size and scale factor, the most important first. One that would
+    /// cover an earlier one moves below it, or is left out if there is no room.
+    pub fn sprites(&mut self, panels: Vec<Panel>, window: UVec2, scale: f64) -> Vec<Sprite> {
         let old = std::mem::take(&mut self.drawn);
         let still_fits = std::mem::replace(&mut self.drawn_for, (window, scale)) == (window, scale);
+        let mut placed: Vec<Sprite> = Vec::new();
         for panel in panels {
             let known = old.iter().find(|(known, _)| still_fits && *known == panel);
             let sprite =
                 known.map_or_else(|| panel.draw(window, scale), |(_, sprite)| sprite.clone());
+            if let Some(mut sprite) = sprite.clone() {
+                while let Some(other) =
+                    placed.iter().find(|other| other.rect.overlaps(&sprite.rect))
+                {
+                    sprite.rect.corner.y = other.rect.corner.y + other.rect.size.y + GAP_PX;
+                }
+                if sprite.rect.corner.y + sprite.rect.size.y <= window.y {
+                    placed.push(sprite);
+                }
+            }
             self.drawn.push((panel, sprite));
         }
-        self.drawn.iter().filter_map(|(_, sprite)| sprite.clone())
+        placed
     }
 }
 
@@ -109,6 +118,31 @@ fn stamp(bitmap: &mut Bitmap, corner: UVec2, character: char, height: RasterHeig
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_panel_covers_another() {
+        let panel = |corner, columns, rows| {
+            let text = format!("{}\n", "x".repeat(columns)).repeat(rows);
+            Panel { corner, text, is_error: false }
+        };
+        let panels = vec![
+            panel(Corner::BottomLeft, 70, 4),
+            panel(Corner::TopLeft, 60, 3),
+            panel(Corner::TopRight, 30, 17),
+        ];
+        for (window, shown) in [([1000, 600], 3), ([520, 520], 3), ([640, 330], 2), ([160, 120], 1)]
+        {
+            let sprites = Overlay::default().sprites(panels.clone(), window.into(), 1.0);
+            let mut is_covered = vec![false; (window[0] * window[1]) as usize];
+            for Rect { corner, size } in sprites.iter().map(|sprite| sprite.rect) {
+                for (x, y) in (0..size.x).flat_map(|x| (0..size.y).map(move |y| (x, y))) {
+                    let pixel = (corner.y + y) * window[0] + corner.x + x;
+                    assert!(!std::mem::replace(&mut is_covered[pixel as usize], true));
+                }
+            }
+            assert_eq!(sprites.len(), shown, "{window:?}");
+        }
+    }
 
     #[test]
     fn a_panel_stays_inside_any_window() {

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, dvec2};
 use crate::math::Bounds;
 use crate::render::LoadedFrame;
 use crate::scene::{Camera, Flags};
-use crate::world::{Eye, EyeSample, Primitive, Search};
+use crate::world::{Eye, EyeSample, Primitive, Search, Subject};
 
 /// The longest quotation of the statement that made an object.
 const QUOTE_CHARS: usize = 60;
@@ -37,18 +37,20 @@ pub fn describe(loaded: &LoadedFrame, primitive: &Primitive, point: DVec3) -> St
     }
 }
 
-/// How far away the subject is: what the middle of the picture shows, or else whatever is nearest the middle.
-pub fn subject_distance(loaded: &LoadedFrame, camera: &Camera) -> f64 {
+/// The point to turn about: the middle of the subject, or else whatever is nearest the middle of the picture.
+pub fn pivot(loaded: &LoadedFrame, camera: &Camera) -> DVec3 {
+    let (bounds, forward) =
+        (Subject::of(&loaded.world, camera).bounds, camera.direction.normalize_or_zero());
     let mut places: Vec<DVec2> = (0..81)
         .map(|index| dvec2(f64::from(index % 9 - 4), f64::from(index / 9 - 4)) / 10.0)
         .collect();
     places.sort_by(|a, b| a.length().total_cmp(&b.length()));
-    let seen = places
-        .into_iter()
-        .find_map(|offset| object_at(loaded, camera, offset + 0.5))
-        .map(|(_, point)| point);
-    let distance = seen.unwrap_or_else(|| everything(loaded).centre()).distance(camera.location);
-    if distance.is_normal() { distance } else { 1.0 }
+    let subject =
+        (!bounds.is_empty() && !bounds.contains(camera.location)).then(|| bounds.centre());
+    let seen = places.into_iter().filter_map(|offset| object_at(loaded, camera, offset + 0.5));
+    (subject.into_iter().chain(seen.map(|(_, point)| point)))
+        .find(|point| (*point - camera.location).dot(forward) > 0.0)
+        .unwrap_or(camera.location + forward)
 }
 
 /// A box around all visible objects, apart from endless ones and those, like a dome of sky, around the scene's camera.
@@ -64,4 +66,23 @@ pub fn everything(loaded: &LoadedFrame) -> Bounds {
     let ahead = boxes.clone().filter(|bounds| !bounds.contains(loaded.scene.camera.location));
     let union = |a: Bounds, b: Bounds| a.union(&b);
     ahead.reduce(union).or_else(|| boxes.reduce(union)).unwrap_or(Bounds::of_points([]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::{FrameReader, Job, Language, Monitor};
+
+    #[test]
+    fn the_pivot_is_in_the_subject_and_not_on_the_floor_behind_its_hole() {
+        let floor = "camera { location <0, 4, -3> look_at 0 } plane { y, -4 }";
+        for (subject, expected) in
+            [("torus { 1, 0.2 }", DVec3::ZERO), ("", DVec3::new(0.0, -4.0, 3.0))]
+        {
+            let job = Job::from_text(format!("{floor} {subject}"), Language::Povray);
+            let loaded =
+                FrameReader::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
+            assert!(pivot(&loaded, &loaded.scene.camera).distance(expected) < 1e-3, "{subject}");
+        }
+    }
 }

@@ -33,32 +33,12 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Takes over a camera, with the pivot at `depth` straight ahead.
-    pub fn new(camera: &Camera, depth: f64) -> Self {
-        let &Camera { location, direction, right, up, .. } = camera;
-        let forward = direction.normalize_or_zero();
-        // No scene says which way is up. Cameras are seldom rolled, and look down more often than up.
-        let likeness = |axis: &DVec3| {
-            axis.dot(up.normalize_or_zero())
-                - 0.6 * axis.dot(forward)
-                - 4.0 * axis.dot(right.normalize_or_zero()).abs()
-        };
-        let axes = DVec3::AXES
-            .into_iter()
-            .flat_map(|axis| [axis, -axis])
-            .filter(|axis| axis.dot(up) > 0.0);
-        let vertical = axes.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(DVec3::Y);
+    /// Takes over a camera, which will turn about `pivot`.
+    pub fn new(camera: &Camera, pivot: DVec3) -> Self {
+        let (&Camera { location, direction, right, up, .. }, vertical) =
+            (camera, camera.vertical());
         let is_parallel = matches!(camera.projection, Projection::Orthographic);
-        Self {
-            location,
-            direction,
-            right,
-            up,
-            pivot: location + forward * depth,
-            vertical,
-            is_parallel,
-            focus: None,
-        }
+        Self { location, direction, right, up, pivot, vertical, is_parallel, focus: None }
     }
 
     /// `camera`, with its projection and lens, as this rig holds it.
@@ -91,7 +71,7 @@ impl Rig {
     /// Slides the camera so that what lies at the pivot's depth follows the drag.
     pub fn pan(&mut self, drag: DVec2) {
         let along = self.up.normalize_or_zero() * drag.y - self.right.normalize_or_zero() * drag.x;
-        self.shift(along * self.height_at(self.distance()));
+        self.shift(along * self.height_at(self.depth_of(self.pivot).abs()));
     }
 
     /// Makes what lies at the pivot look `factor` times as large.
@@ -179,7 +159,10 @@ mod tests {
                 let across = vertical.cross(direction).normalize();
                 let (right, up) = (across * hand * 1.5, direction.cross(across));
                 (
-                    Rig::new(&Camera { location, direction, right, up, ..Camera::default() }, 10.0),
+                    Rig::new(
+                        &Camera { location, direction, right, up, ..Camera::default() },
+                        DVec3::ZERO,
+                    ),
                     vertical,
                 )
             })

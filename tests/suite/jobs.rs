@@ -111,7 +111,7 @@ fn shards_of_samples_add_up_to_the_whole() {
 
     let shard = "render ball.pov --size 24x20 --alpha --shard 2/3";
     folder.run(&format!("{shard} --antialias 4 -o tiles.exr"));
-    folder.run(&format!("{shard} --antialias 5 --split samples -o other.exr"));
+    folder.run(&format!("{shard} --antialias 5 --threads 2 --split samples -o other.exr"));
     for (second, complaint) in [
         ("", "part 2 of 3"),
         ("3.exr", "same part"),
@@ -346,11 +346,12 @@ fn a_job_that_cannot_work_is_not_submitted() {
 #[cfg(unix)]
 #[test]
 fn the_submitted_script_renders_and_merges() {
+    use std::os::unix::ffi::OsStringExt;
     use std::os::unix::fs::PermissionsExt;
 
     let folder = Folder::new();
     let sbatch = r#"#!/bin/sh
-        script=$(cat); echo "$* $script" >> calls
+        script=$(cat); printf '%s\n' "$* $script" >> calls
         case "$*" in *--array=1-3*) tasks='1 2 3' ;; *) tasks=0 ;; esac
         for task in $tasks; do SLURM_ARRAY_TASK_ID=$task sh -c "$script" >&2 || exit; done
         echo '17;cluster'"#;
@@ -360,19 +361,27 @@ fn the_submitted_script_renders_and_merges() {
     let search = format!("{}:{}", folder.path("bin").display(), std::env::var("PATH").unwrap());
 
     let options = "ball.pov --size 40x40 --clock -0.5 --bits 16 --strict --antialias 2";
-    let mut submit = folder.command(&format!("submit {options} --shards 3 --split samples -o"));
-    messages(
-        0,
-        &submit.args(["it's $HOME.png", "--", "--time=5"]).env("PATH", search).output().unwrap(),
+    let mut submit =
+        folder.command(&format!("submit {options} --shards 3 --threads 2 --split samples -o"));
+    // macOS refuses a name that is not UTF-8.
+    let latin_1: &[u8] = if cfg!(target_os = "linux") { b"caf\xe9" } else { b"" };
+    let name = std::ffi::OsString::from_vec(
+        [b"it's $HOME)\r\nEND_OF_SCRIPT\n", latin_1, b".png"].concat(),
     );
+    let for_sbatch = "-- --time=5 --dep=afterok:4 --gres gpu:1 -G1 -a 1-3%2 --mem 7G".split(' ');
+    messages(0, &submit.arg(&name).args(for_sbatch).env("PATH", search).output().unwrap());
+    std::fs::rename(folder.path(name), folder.path("merged.png")).unwrap();
     folder.run(&format!("render {options}"));
-    assert!(folder.distance("it's $HOME.png", "ball.png") < 0.01);
-    assert_eq!(folder.read("it's $HOME.png")[24], 16, "the bits of the PNG file");
-    let calls = String::from_utf8(folder.read("calls")).unwrap();
+    assert!(folder.distance("merged.png", "ball.png") < 0.01);
+    assert_eq!(folder.read("merged.png")[24], 16, "the bits of the PNG file");
+    let calls = String::from_utf8_lossy(&folder.read("calls")).into_owned();
     assert!(
         calls.contains("--split=samples")
             && calls.contains("--dependency=afterok:17 ")
-            && calls.matches("--time=5").count() == 2,
+            && calls.contains("--cpus-per-task=2 ")
+            && calls
+                .contains("/%a.log --time=5 --dep=afterok:4 --gres gpu:1 -G1 -a 1-3%2 --mem 7G #!")
+            && calls.contains("/merge.log --time=5 --mem 7G #!"),
         "{calls}"
     );
 }
