@@ -10,7 +10,7 @@ use super::console::{self, Console};
 use super::options::{RenderOptions, SceneOptions};
 use super::process;
 use crate::picture::atomic;
-use crate::render::{Error, Job, Language, Stats};
+use crate::render::{Error, Job, Language, Renderer, Stats};
 
 /// The name of a file that means standard input or standard output.
 const STANDARD_STREAM: &str = "-";
@@ -59,9 +59,9 @@ pub fn render(command: RenderCommand) -> Result<(), Error> {
         }),
         [job] => write_stats(&job.run(&monitor)?),
         _ => {
-            let mut list = Vec::new();
+            let (mut list, mut renderer) = (Vec::new(), Renderer::new());
             let outcome = for_each(&jobs, |job| {
-                let mut figures = job.run(&monitor)?.figures();
+                let mut figures = job.run_on(&mut renderer, &monitor)?.figures();
                 figures["scene"] = job.scene.to_string_lossy().into();
                 list.push(figures);
                 Ok(())
