@@ -60,6 +60,12 @@ fn noise_value(generator: GeneratorRecord, point: vec3f) -> f32 {
     return saturate(generator.bias + generator.gain * blend.x);
 }
 
+/// An octave's point, with what is left of a far origin at that octave's frequency.
+fn noise_shifted(shifts: u32, octave: u32, place: vec3f) -> vec3f {
+    if HAS_FAR_PATTERNS && shifts != 0u { return place + heap_vector(shifts + octave).xyz; }
+    return place;
+}
+
 /// Any sum of scalar noise over octaves: plain noise, turbulence, granite or wrinkles.
 fn noise_turbulence(at: u32, point: vec3f) -> f32 {
     let series = load_series_record(at);
@@ -69,7 +75,7 @@ fn noise_turbulence(at: u32, point: vec3f) -> f32 {
     var sum = 0.0;
     var octave = 0u;
     loop {
-        let term = series.bias + series.gain * noise_value(generator, place);
+        let term = series.bias + series.gain * noise_value(generator, noise_shifted(series.shifts, octave, place));
         let cut = select(term, saturate(term), octave < series.clamped_count);
         sum += weight * select(cut, min(abs(term), 0.5), series.folds);
         continuing {
@@ -88,7 +94,7 @@ fn noise_vector_turbulence(series: VectorSeriesRecord, point: vec3f) -> vec3f {
     var sum = vec3f();
     var octave = 0u;
     loop {
-        let term = noise_blend(false, place);
+        let term = noise_blend(false, noise_shifted(series.shifts, octave, place));
         sum += weight * select(term, abs(term), series.folds);
         continuing {
             place *= series.lambda;

@@ -1,8 +1,9 @@
 // Patterns that are a formula over the point. Twin: `pattern::smooth`.
 
-fn smooth_wood(series: VectorSeriesRecord, point: vec3f) -> f32 {
-    let turns = series.amount * (point + noise_vector_turbulence(series, point));
-    return length(point.xy + vec2f(sin_turns(turns.x), sin_turns(turns.y)));
+/// `point` is the lookup's, and `shifted` the same after `far_shifted`.
+fn smooth_wood(series: VectorSeriesRecord, far: u32, point: vec3f, shifted: vec3f) -> f32 {
+    let turns = series.amount * (shifted + noise_vector_turbulence(series, point));
+    return far_radius(far, point + vec3f(sin_turns(turns.x), sin_turns(turns.y), 0.0), vec3f(1.0, 1.0, 0.0));
 }
 
 fn smooth_leopard(point: vec3f) -> f32 {
@@ -23,8 +24,8 @@ fn smooth_radial(point: vec3f) -> f32 {
     return select(0.75 + atan2(point.x, point.z) / TAU, 0.25, all(abs(point.xz) < vec2f(0.001)));
 }
 
-fn smooth_spiral(point: vec3f, arms: f32) -> f32 {
-    return point.z + length(point.xy) + arms * angle_turns(point.x, -point.y);
+fn smooth_spiral(point: vec3f, radius: f32, arms: f32) -> f32 {
+    return point.z + radius + arms * angle_turns(point.x, -point.y);
 }
 
 fn smooth_quilt_tilt(controls: vec2f, point: vec3f, slack: f32) -> vec3f {
@@ -42,8 +43,12 @@ fn smooth_rings(at: u32, point: vec3f) -> vec4f {
         let source = heap_vector(rings.sources + index);
         let offset = point - source.xyz;
         let radius = max(length(offset), 1e-20);
-        sum += vec4f(offset / radius, rings.gain)
-            * (sin_turns(rings.frequency * source.w * radius + rings.phase) / source.w);
+        var turns = rings.frequency * source.w * radius;
+        if HAS_FAR_PATTERNS && rings.far_turns != 0u {
+            turns = heap_float(rings.far_turns, index)
+                + rings.frequency * source.w * far_lengthening(-source.xyz, point);
+        }
+        sum += vec4f(offset / radius, rings.gain) * (sin_turns(turns + rings.phase) / source.w);
     }
     return sum / max(f32(rings.count), 1.0) + vec4f(0.0, 0.0, 0.0, 0.5);
 }

@@ -38,7 +38,8 @@ fn light_arriving(at: u32, point: vec3f, way: LightDirection) -> vec3f {
         colour /= select(0.5 + 0.5 * fade, max(fade, 1e-30), is_inverse);
     }
     if HAS_LIGHT_FUNCTIONS && light.modulation != 0u {
-        colour *= modulation_function(light.modulation, ModulationInputs(point + scene().anchor, way.direction));
+        let inputs = ModulationInputs(point + scene().lookup_anchor, way.direction);
+        colour *= modulation_function(light.modulation, inputs);
     }
     return colour;
 }

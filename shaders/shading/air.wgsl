@@ -47,7 +47,7 @@ fn air_fogs(origin: vec3f, direction: vec3f, distance: f32) -> Attenuation {
 fn air_fog_depth(fog: FogRecord, origin: vec3f, direction: vec3f, distance: f32) -> f32 {
     var depth = distance / fog.distance;
     if HAS_FOG_TURBULENCE && fog.turbulence != 0u && depth < 20.0 {
-        let middle = origin + 0.5 * distance * direction + scene().anchor;
+        let middle = origin + 0.5 * distance * direction + scene().lookup_anchor;
         depth *= 1.0 - exp(-depth)
             * min(fog.turbulence_depth * noise_turbulence(fog.turbulence, middle * fog.turbulence_scale), 1.0);
     }

@@ -90,7 +90,8 @@ fn layers_apply_finish(
         bsdf.gloss_size = finish.specular_size;
     }
     if HAS_FILMS && finish.film_amount != 0.0 {
-        let stir = 2.0 * noise_turbulence(scene().film_turbulence, shading.interaction.point + scene().anchor) - 1.0;
+        let point = shading.interaction.point + scene().lookup_anchor;
+        let stir = 2.0 * noise_turbulence(scene().film_turbulence, point) - 1.0;
         bsdf.film_amount = finish.film_amount;
         bsdf.film_thickness = finish.film_thickness * (1.0 + finish.film_turbulence * stir);
     }

@@ -91,7 +91,7 @@ fn media_coefficients(volumes: VolumeStack, point: vec3f, scattering: ptr<functi
 }
 
 fn media_density(medium: MediumRecord, transform: u32, point: vec3f) -> vec3f {
-    var lookup = TextureLookup(point, 0.0, vec2f(0.0), point + scene().anchor, vec3f(0.0), vec3f(0.0));
+    var lookup = TextureLookup(point, 0.0, vec2f(0.0), point + scene().lookup_anchor, vec3f(0.0), vec3f(0.0));
     if transform != 0u { lookup.point = load_transform(transform).matrix * vec4f(point, 1.0); }
     var density = vec3f(1.0);
     var index = 0u;

@@ -64,7 +64,7 @@ fn shading_lookup(shading: ShadingPoint, member: Member) -> TextureLookup {
         member.point,
         member.slack,
         shading.interaction.uv,
-        shading.interaction.point + scene().anchor,
+        shading.interaction.point + scene().lookup_anchor,
         shading_facing(shading),
         shading.direction,
     );
@@ -176,7 +176,7 @@ fn surface_add_texture(shading: ShadingPoint, member: Member) {
 fn surface_shader_inputs(shading: ShadingPoint, member: Member) -> ShaderInputs {
     var inputs: ShaderInputs;
     inputs.point = member.point;
-    inputs.world = shading.interaction.point + scene().anchor;
+    inputs.world = shading.interaction.point + scene().lookup_anchor;
     inputs.local = shading.interaction.local + fetch_material(shading.interaction.primitive.material).data_origin;
     inputs.normal = shading.interaction.normal;
     inputs.face_normal = shading.interaction.face_normal;

@@ -9,6 +9,7 @@ fn cone_load(data: u32) -> ConeRecord {
     var cone = load_cone_record(data);
     cone.slope = select(0.0, cone.slope, HAS_TAPERED_CONES);
     cone.open = HAS_OPEN_CONES && cone.open;
+    cone.start = select(0.0, cone.start, HAS_LONG_CONES);
     return cone;
 }
 
@@ -36,9 +37,9 @@ fn cone_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32)
 
     // The four candidates: twice the side, then the base and the cap.
     let side = vec2f(q / a, c / q);
-    let ends = (vec2f(0.0, cone.height) - height) / climb;
+    let ends = (vec2f(cone.start, cone.height) - height) / climb;
     let side_height = height + side * climb;
-    let on_side = (side_height >= vec2f(0.0)) & (side_height <= vec2f(cone.height)) & vec2(discriminant >= 0.0);
+    let on_side = (side_height >= vec2f(cone.start)) & (side_height <= vec2f(cone.height)) & vec2(discriminant >= 0.0);
     let on_end = ((a * ends + 2.0 * b) * ends + c <= vec2f(0.0)) & vec2(!cone.open && climb != 0.0);
     let all_t = restart + vec4f(side, ends);
     let t = select(vec4f(FAR), all_t, vec4(on_side, on_end) & (all_t > vec4f(after)));
@@ -53,7 +54,7 @@ fn cone_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let cone = cone_load(data);
     let height = dot(point - cone.base, cone.axis);
     let beyond_side = length(point - cone.base - height * cone.axis) - abs(cone.base_radius + cone.slope * height);
-    return max(beyond_side, max(-height, height - cone.height)) < select(-slack, slack, cone.open);
+    return max(beyond_side, max(cone.start - height, height - cone.height)) < select(-slack, slack, cone.open);
 }
 
 fn cone_face(data: u32, point: vec3f, hit: Hit) -> Face {

@@ -37,6 +37,11 @@ pub trait Routine: Any + Debug + Send + Sync {
         false
     }
 
+    /// For a routine of a point, the distance along any axis after which it repeats; 0 if there is none.
+    fn period(&self) -> f64 {
+        0.0
+    }
+
     /// Bounds on all its results for finite arguments. They let an isosurface shrink its box.
     fn range(&self) -> Interval {
         Interval::EVERYTHING

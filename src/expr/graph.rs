@@ -234,7 +234,8 @@ impl Graph {
         function.outputs().iter().map(|&register| registers[register as usize]).collect()
     }
 
-    fn inline_call<'g>(&'g self, callee: &Callee, arguments: &[Scalar<'g>]) -> Vec<Scalar<'g>> {
+    /// The results of a finished function's call for some arguments.
+    pub fn inline_call<'g>(&'g self, callee: &Callee, arguments: &[Scalar<'g>]) -> Vec<Scalar<'g>> {
         let Callee::Repeat(body) = callee else { return self.call_any(callee.clone(), arguments) };
         // Writing the loop again lets it fold with the captured values that have become constants.
         let (state, captured) = arguments[1..].split_at(body.outputs().len());

@@ -5,6 +5,7 @@ use std::sync::{Arc, atomic::AtomicU32, atomic::Ordering};
 use glam::DVec3;
 
 use super::{Interval, Routine, Scalar, Vector};
+use crate::pattern::tables::HASH_PERIOD;
 use crate::pattern::{Generator, noise};
 
 /// Noise from 0 to 1 whose generator can still be changed after functions have been built on it.
@@ -60,6 +61,10 @@ impl Routine for ChosenNoise {
 
     fn shader_name(&self) -> &'static str {
         "leaf_plain_noise"
+    }
+
+    fn period(&self) -> f64 {
+        HASH_PERIOD as f64
     }
 
     fn range(&self) -> Interval {

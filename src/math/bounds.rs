@@ -45,6 +45,10 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    pub fn translated(&self, shift: DVec3) -> Self {
+        Self { min: self.min + shift, max: self.max + shift }
+    }
+
     pub fn is_empty(&self) -> bool {
         !self.min.cmple(self.max).all()
     }

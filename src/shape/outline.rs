@@ -72,7 +72,8 @@ impl Outline {
         arcs.retain(|arc| arc.curve.0[0] != arc.curve.0[3]);
         let bounds = arcs.iter().fold(Bounds::EMPTY, |sum, arc| sum.union(&arc.bounds()));
         // Boxes are padded so that a ray along a shared end cannot slip between two of them.
-        let margin = 1e-5 * bounds.min.abs().max(bounds.max.abs()).max_element();
+        let reach = bounds.min.abs().max(bounds.max.abs()).max_element();
+        let margin = 1e-5 * reach.min(16.0 * bounds.size().max_element());
         Self {
             tree: PartTree::new(arcs.iter().map(|arc| arc.bounds().grown(margin))),
             arcs,

@@ -14,8 +14,9 @@ fn compare_all(backend: &str) {
     for scene in root.join("scenes/features").read_dir().unwrap().map(|entry| entry.unwrap().path())
     {
         let name = scene.file_stem().unwrap().to_str().unwrap();
-        // POV-Ray 3.7 cannot read the other languages, nor the features of 3.8.
+        // POV-Ray 3.7 cannot read the other languages, nor the features of 3.8. Its f32 boxes cut up `map_shapes`.
         if scene.extension().unwrap() != "pov"
+            || name == "map_shapes"
             || std::fs::read_to_string(&scene).unwrap().contains("#version 3.8")
         {
             continue;

@@ -2,11 +2,12 @@
 
 /// The point at which a texture is evaluated, and what is known there. Warps move `point` and scale `slack`.
 struct TextureLookup {
+    /// Less an origin that the host keeps if the point is far from zero; see `gpu::pack::pattern::far`.
     point: vec3f,
     /// How far rounding may have moved each coordinate of `point`.
     slack: f32,
     uv: vec2f,
-    /// In the scene's world, not relative to the anchor.
+    /// In the scene's world, less the far part of the anchor.
     world_point: vec3f,
     /// Facing the ray; zero where there is no surface.
     normal: vec3f,

@@ -68,12 +68,15 @@ fn pattern_slope(at: u32, lookup: TextureLookup) -> f32 {
 }
 
 /// The raw value of a pattern that contains no function, object or pigment.
-fn pattern_leaf(parts: u32, pattern: PatternRecord, lookup: TextureLookup) -> f32 {
+fn pattern_leaf(parts: u32, pattern: PatternRecord, unshifted: TextureLookup) -> f32 {
+    // Noise and rings see to a far origin themselves.
+    let rest = unshifted.point;
+    let lookup = far_shifted(pattern.far, unshifted);
     let point = lookup.point;
     let tie = lookup.slack;
     let data = pattern.data;
 
-    var noise_point = point;
+    var noise_point = rest;
     if HAS_PATTERN_KIND_CRACKLE && pattern_needs(parts, PART_CRACKLE) && pattern.kind == PATTERN_KIND_CRACKLE {
         let crackle = load_crackle_record(data);
         let found = crackle_search(crackle, point);
@@ -91,22 +94,25 @@ fn pattern_leaf(parts: u32, pattern: PatternRecord, lookup: TextureLookup) -> f3
         case PATTERN_KIND_DENTS: { return stir * stir * stir; }
         case PATTERN_KIND_AGATE: { return power(0.5 + 0.5 * sin_turns(1.1 * point.z + 1.3 * stir), 0.77); }
         case PATTERN_KIND_MARBLE: { return point.x + stir; }
-        case PATTERN_KIND_WOOD: { return length(point.xy); }
+        case PATTERN_KIND_WOOD: { return far_radius(pattern.far, rest, vec3f(1.0, 1.0, 0.0)); }
         case PATTERN_KIND_STIRRED_WOOD: {
-            if pattern_needs(parts, PART_WOOD) { return smooth_wood(load_vector_series_record(data), point); }
+            if pattern_needs(parts, PART_WOOD) {
+                return smooth_wood(load_vector_series_record(data), pattern.far, rest, point);
+            }
         }
         case PATTERN_KIND_SPIRAL: {
             let spiral = heap_vector(data);
-            let screw = smooth_spiral(point, spiral.x) + stir;
-            return select(screw, wave_triangle(length(point.xy)) + wave_triangle(screw), spiral.y != 0.0);
+            let radius = far_radius(pattern.far, rest, vec3f(1.0, 1.0, 0.0));
+            let screw = smooth_spiral(vec3f(far_whole(pattern.far, rest).xy, point.z), radius, spiral.x) + stir;
+            return select(screw, wave_triangle(radius) + wave_triangle(screw), spiral.y != 0.0);
         }
         case PATTERN_KIND_LEOPARD: { return smooth_leopard(point); }
-        case PATTERN_KIND_ONION: { return fract(length(point) + tie); }
-        case PATTERN_KIND_GRADIENT: { return smooth_gradient(dot(point, heap_vector(data).xyz), tie); }
+        case PATTERN_KIND_ONION: { return fract(far_radius(pattern.far, rest, vec3f(1.0)) + unshifted.slack); }
+        case PATTERN_KIND_GRADIENT: { return far_gradient(pattern.far, rest, heap_vector(data).xyz, tie); }
         case PATTERN_KIND_FALLOFF: { return 1.0 - saturate(length(point * heap_vector(data).xyz)); }
         case PATTERN_KIND_BOXED: { return 1.0 - saturate(max_element(abs(point))); }
         case PATTERN_KIND_RADIAL: { return smooth_radial(point); }
-        case PATTERN_KIND_RINGS: { if pattern_needs(parts, PART_RINGS) { return smooth_rings(data, point).w; } }
+        case PATTERN_KIND_RINGS: { if pattern_needs(parts, PART_RINGS) { return smooth_rings(data, rest).w; } }
         case PATTERN_KIND_QUILTED: {
             return dot(abs(smooth_quilt_tilt(heap_vector(data).xy, point, tie)), vec3f(1.0 / 3.0));
         }

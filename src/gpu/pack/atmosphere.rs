@@ -135,7 +135,8 @@ impl Packer {
         }
         if let Some(turbulence) = &fog.turbulence {
             self.features.enable(Feature::FogTurbulence);
-            record.turbulence = self.turbulence(turbulence.octaves());
+            record.turbulence =
+                self.turbulence(turbulence.octaves(), self.world_origin() * turbulence.scale);
             record.turbulence_scale = turbulence.scale.as_vec3();
             record.turbulence_depth = turbulence.depth as f32;
         }

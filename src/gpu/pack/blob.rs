@@ -1,6 +1,6 @@
 //! Blobs, for `shaders/shape/blob.wgsl`.
 
-use glam::{DMat3, UVec2, Vec3};
+use glam::{DAffine3, DMat3, DVec3, UVec2, Vec3};
 
 use super::Packer;
 use crate::gpu::wgsl::Feature;
@@ -47,14 +47,19 @@ record! {
 }
 
 impl Packer {
-    pub(super) fn blob(&mut self, blob: &Blob) -> u32 {
-        let components: Vec<_> =
-            blob.components.iter().map(|component| self.blob_component(component)).collect();
-        let tree = self.part_tree(&blob.tree, components);
+    pub(super) fn blob(&mut self, blob: &Blob, origin: DVec3) -> u32 {
+        let components: Vec<_> = blob
+            .components
+            .iter()
+            .map(|component| {
+                self.blob_component(&component.transformed(&DAffine3::from_translation(-origin)))
+            })
+            .collect();
+        let tree = self.part_tree(&blob.tree, origin, components);
         let endless = blob.bounds() == Bounds::EVERYTHING;
         let half_size = (0.5 * blob.body.size()).as_vec3();
         self.heap.push(&BlobRecord {
-            centre: blob.body.centre().as_vec3(),
+            centre: (blob.body.centre() - origin).as_vec3(),
             size: half_size.max_element(),
             half_size: if endless { Vec3::splat(blob::FAR as f32) } else { half_size },
             threshold: blob.threshold as f32,

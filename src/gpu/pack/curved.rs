@@ -1,6 +1,6 @@
 //! The curved shapes that a few numbers describe.
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::Packer;
 use super::heap::float_word;
@@ -97,7 +97,7 @@ impl Packer {
     }
 
     pub(super) fn barrel(&mut self, barrel: &Barrel) -> u32 {
-        let (centre, half_size) = centre_and_half_size(barrel);
+        let (centre, half_size) = centre_and_half_size(barrel, DVec3::ZERO);
         let ends = self.tag(barrel.ends);
         self.heap.intern(&BarrelRecord {
             centre,
@@ -121,7 +121,7 @@ impl Packer {
         ])])
     }
 
-    pub(super) fn polynomial(&mut self, polynomial: &Polynomial) -> u32 {
+    pub(super) fn polynomial(&mut self, polynomial: &Polynomial, origin: DVec3) -> u32 {
         if self.features.enable_if(Feature::HighDegrees, polynomial.degree > 4) {
             self.features.raise(Constant::PolynomialDegree, polynomial.degree as u32);
         }
@@ -141,7 +141,7 @@ impl Packer {
             terms: UVec2::new(first, self.heap.next()),
             size: size as f32,
             degree: polynomial.degree as u32,
-            centre: polynomial.centre.as_vec3(),
+            centre: (polynomial.centre - origin).as_vec3(),
             inside_below: (polynomial.inside_below / largest) as f32,
         })
     }
@@ -165,8 +165,8 @@ impl Packer {
     }
 }
 
-/// A shape's box, as `line_through` takes it.
-pub(super) fn centre_and_half_size(shape: &dyn Geometry) -> (Vec3, Vec3) {
+/// A shape's box about `origin`, as `line_through` takes it.
+pub(super) fn centre_and_half_size(shape: &dyn Geometry, origin: DVec3) -> (Vec3, Vec3) {
     let bounds = shape.bounds();
-    (bounds.centre().as_vec3(), (0.5 * bounds.size()).as_vec3())
+    ((bounds.centre() - origin).as_vec3(), (0.5 * bounds.size()).as_vec3())
 }

@@ -3,7 +3,10 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::Packer;
+use super::far_function::{FarLeaf, rebased};
 use crate::expr::{Callee, ChosenNoise, Function, Query, Routine, Step};
 use crate::gpu::wgsl::codegen::{Role, role};
 use crate::gpu::wgsl::{Constant, Feature, codegen};
@@ -22,6 +25,32 @@ role!(pub MODULATION = "modulation": &[("point", 3), ("to_light", 3)] => COLOUR)
 impl Packer {
     /// For the role's `…_function`. Equal functions share an address.
     pub fn function(&mut self, role: &'static Role, function: &Function) -> u32 {
+        self.function_about(role, function, &[])
+    }
+
+    /// For a role whose inputs begin with the point of a lookup.
+    pub fn lookup_function(&mut self, role: &'static Role, function: &Function) -> u32 {
+        self.function_about(role, function, self.origin().as_ref())
+    }
+
+    /// For a role that takes [`ShaderInputs`] at a hit.
+    pub fn shader_function(&mut self, role: &'static Role, function: &Function) -> u32 {
+        let (point, world) = (self.origin().to_array(), self.world_origin().to_array());
+        self.function_about(
+            role,
+            function,
+            &ShaderInputs { point, world, ..Default::default() }.to_array(),
+        )
+    }
+
+    /// For shaders that subtract `origins` from the function's inputs.
+    pub fn function_about(
+        &mut self,
+        role: &'static Role,
+        function: &Function,
+        origins: &[f64],
+    ) -> u32 {
+        let function = &rebased(function, origins);
         let (structure, mut lanes) =
             codegen::translate(role, function, &mut |routine| self.routine(routine));
         lanes[0] = self.features.structures.insert(role, structure);
@@ -59,8 +88,11 @@ impl Packer {
             return self.kept_any(routine.clone(), |packer| packer.heap.extend(routine.data()));
         }
         let any: &dyn Any = &**routine;
+        if let Some(far) = any.downcast_ref::<FarLeaf>() {
+            return self.formula_leaf(far.leaf(), far.origin);
+        }
         self.once(&**routine, |packer| match &routine.data()[..] {
-            _ if let Some(leaf) = any.downcast_ref() => packer.formula_leaf(leaf),
+            _ if let Some(leaf) = any.downcast_ref() => packer.formula_leaf(leaf, DVec3::ZERO),
             _ if let Some(noise) = any.downcast_ref::<ChosenNoise>() => {
                 packer.generator(noise.generator())
             }

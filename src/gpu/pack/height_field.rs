@@ -1,6 +1,6 @@
 //! Height fields, for `shaders/shape/height_field.wgsl`.
 
-use glam::{UVec2, Vec3};
+use glam::{DVec3, UVec2, Vec3};
 
 use super::Packer;
 use super::curved::centre_and_half_size;
@@ -38,7 +38,7 @@ record! {
 impl Packer {
     pub(super) fn height_field(&mut self, field: &HeightField) -> u32 {
         let grid = &field.grid;
-        let (centre, half_size) = centre_and_half_size(field);
+        let (centre, half_size) = centre_and_half_size(field, DVec3::ZERO);
         let (shading, stretch) = match field.normals {
             HeightNormals::Flat => (HeightShading::Flat, Vec3::ONE),
             HeightNormals::Quadrants { stretch } => {

@@ -1,9 +1,10 @@
 //! Shapes that are defined by a function, for `shaders/shape/implicit`.
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::Packer;
 use super::heap::float_word;
+use crate::expr::{Graph, Vector};
 use crate::gpu::wgsl::codegen::role;
 use crate::gpu::wgsl::record::{constants, record};
 use crate::shape::implicit::Container;
@@ -74,11 +75,11 @@ record! {
 }
 
 impl Packer {
-    pub(super) fn isosurface(&mut self, shape: &Isosurface) -> u32 {
-        let (search, solid) = (shape.search, shape.bounds());
+    pub(super) fn isosurface(&mut self, shape: &Isosurface, origin: DVec3) -> u32 {
+        let (search, solid) = (shape.search, shape.bounds().translated(-origin));
         // Rounding must not move a side of the solid's box into the solid.
         let solid = solid.grown(1e-6 * solid.min.abs().max(solid.max.abs()).max_element());
-        let field = self.function(&ISOSURFACE, &shape.field);
+        let field = self.function_about(&ISOSURFACE, &shape.field, origin.as_ref());
         let address = self.heap.push(&IsosurfaceRecord {
             solid_low: solid.min.as_vec3(),
             accuracy: search.accuracy as f32,
@@ -88,15 +89,19 @@ impl Packer {
             max_hits: search.max_hits,
             open: search.open,
         });
-        self.container(&shape.container);
+        self.container(&shape.container, origin);
         address
     }
 
-    pub(super) fn parametric(&mut self, shape: &Parametric) -> u32 {
-        let surface = self.function(&PARAMETRIC, &shape.surface);
+    pub(super) fn parametric(&mut self, shape: &Parametric, origin: DVec3) -> u32 {
+        let graph = Graph::new();
+        let point =
+            Vector::from_slice(&graph.inline(&shape.surface, &[graph.input(0), graph.input(1)]));
+        let surface = self.function(&PARAMETRIC, &graph.finish(&(point - origin).to_array()));
         let corners = shape.boxes.iter().flat_map(|bounds| [bounds.min, bounds.max]);
-        let boxes =
-            self.heap.extend(corners.map(|corner| float_word(corner.as_vec3().extend(0.0))));
+        let boxes = self
+            .heap
+            .extend(corners.map(|corner| float_word((corner - origin).as_vec3().extend(0.0))));
         let address = self.heap.push(&ParametricRecord {
             low: shape.low.as_vec2(),
             high: shape.high.as_vec2(),
@@ -107,7 +112,7 @@ impl Packer {
             boxes,
             first_leaf: shape.boxes.len() as u32 / 2,
         });
-        self.container(&shape.container);
+        self.container(&shape.container, origin);
         address
     }
 
@@ -125,8 +130,8 @@ impl Packer {
         })
     }
 
-    fn container(&mut self, container: &Container) {
-        let bounds = container.bounds();
+    fn container(&mut self, container: &Container, origin: DVec3) {
+        let bounds = container.bounds().translated(-origin);
         self.heap.push(&ContainerRecord {
             low: bounds.min.as_vec3(),
             high: bounds.max.as_vec3(),

@@ -1,8 +1,9 @@
 //! Interiors and their media, for `shaders/scene/interior.wgsl` and `shaders/shading/media.wgsl`.
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::Packer;
+use super::pattern::far::split;
 use crate::gpu::wgsl::record::{constants, record, tags};
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::scene::{Interior, Medium, MediumMethod, Phase, Scene};
@@ -115,10 +116,16 @@ impl Packer {
     fn volume(&mut self, volume: &Volume) -> VolumeRecord {
         let interior = volume.interior();
         let has_media = self.features.enable_if(Feature::InteriorMedia, !interior.media.is_empty());
-        let transform = volume.interior_from_world.matrix() * self.world_from_anchored();
+        let (transform, origin) = match has_media {
+            true => split(&volume.interior_from_world.matrix(), self.anchor),
+            false => Default::default(),
+        };
+        let pack = |packer: &mut Self| {
+            packer.once_for_origin(interior, |packer| packer.interior(interior))
+        };
         VolumeRecord {
-            interior: self.once(interior, |packer| packer.interior(interior)),
-            transform: if has_media { self.transform(&transform) } else { 0 },
+            interior: self.with_origin(origin, pack),
+            transform: self.transform(&transform),
         }
     }
 
@@ -143,11 +150,9 @@ impl Packer {
 
     /// The scene's own media, as a volume.
     fn scene_media(&mut self, media: &[Medium]) -> VolumeRecord {
-        let record = self.media(media);
-        VolumeRecord {
-            interior: self.heap.push(&record),
-            transform: self.transform(&self.world_from_anchored()),
-        }
+        let (transform, origin) = split(&DAffine3::IDENTITY, self.anchor);
+        let record = self.with_origin(origin, |packer| packer.media(media));
+        VolumeRecord { interior: self.heap.push(&record), transform: self.transform(&transform) }
     }
 
     /// An interior with nothing but these media.

@@ -124,10 +124,9 @@ impl Packer {
             tightness: tightness as f32,
             fade_distance: light.fade_distance as f32,
             fade_power: if fades { light.fade_power as f32 } else { 0.0 },
-            modulation: light
-                .modulation
-                .as_ref()
-                .map_or(0, |function| self.function(&MODULATION, function)),
+            modulation: light.modulation.as_ref().map_or(0, |function| {
+                self.function_about(&MODULATION, function, self.world_origin().as_ref())
+            }),
             highlights: light.highlights,
             media_interaction: light.media_interaction,
         }

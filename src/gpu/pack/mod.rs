@@ -4,6 +4,7 @@ mod atmosphere;
 mod blob;
 mod bvh;
 mod curved;
+mod far_function;
 pub mod function;
 pub mod heap;
 mod height_field;
@@ -93,6 +94,11 @@ impl Packer {
     /// A point of the scene in the shaders' world.
     pub fn anchored(&self, point: DVec3) -> Vec3 {
         (point - self.anchor).as_vec3()
+    }
+
+    /// The origin of lookups that are in the world's own space. Shaders add the rest of the anchor themselves.
+    fn world_origin(&self) -> DVec3 {
+        pattern::far::far_part(self.anchor)
     }
 
     pub fn world_from_anchored(&self) -> DAffine3 {

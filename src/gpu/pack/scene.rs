@@ -52,6 +52,8 @@ record! {
         wavelengths: Vec3,
         film_turbulence: u32,
         volumes: u32,
+        /// Takes a point to the world of lookups, which lacks the far part of the anchor.
+        lookup_anchor: Vec3,
     }
 }
 
@@ -121,11 +123,12 @@ impl Packer {
             atmosphere: packer.air(&scene.atmosphere),
             wavelengths: rules.wavelengths.as_vec3(),
             film_turbulence: if packer.features.has(Feature::Films) {
-                packer.turbulence(Iridescence::OCTAVES)
+                packer.turbulence(Iridescence::OCTAVES, packer.world_origin())
             } else {
                 0
             },
             volumes: volumes.list,
+            lookup_anchor: (packer.anchor - packer.world_origin()).as_vec3(),
         };
         packer.heap.set(SCENE_ADDRESS, &record);
         packer.size_stacks(scene);

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::Packer;
 use super::heap::float_word;
+use super::mesh::mesh_origin;
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{record, tags};
+use crate::math::Bounds;
 use crate::shape;
-use crate::shape::{Cone, Cuboid, Disc, Plane, Polygon, Quadric, Sphere, Triangle};
+use crate::shape::{Cone, Cuboid, Disc, Plane, Polygon, Quadric, Sphere, Triangle, WallNormal};
 
 tags! {
     pub enum Shape {
@@ -62,6 +64,8 @@ record! {
         height: f32,
         slope: f32,
         open: bool,
+        /// The height at which it begins. Unless it is very long, that is 0 and `base` is on its base.
+        start: f32,
     }
 }
 
@@ -127,6 +131,48 @@ impl From<&Quadric> for QuadricRecord {
     }
 }
 
+/// The point of its own frame that a shape is packed about, if it cannot be [`shape::Geometry::moved`] instead. It is zero
+/// unless the shape is far from there, as a map's coordinates make it.
+pub(super) fn data_origin(shape: &shape::Shape) -> Option<DVec3> {
+    use shape::Shape as Of;
+    let (bounds, axes) = match shape {
+        Of::Mesh(mesh) => return Some(mesh_origin(mesh)),
+        Of::Prism(prism) if prism.conic => return None,
+        Of::Prism(prism) => {
+            // Prisms that share an outline must agree on its origin.
+            let [bottom, top] = [prism.bottom, prism.top].map(|z| z * DVec3::Z);
+            let across = DVec3::splat(prism.outline.bounds.size().max_element());
+            let up = far_centre(&Bounds::new(bottom, top + across.with_z(0.0))) * DVec3::Z;
+            let is_about_axis = prism.wall_normal == WallNormal::Radial;
+            return Some(if is_about_axis { up } else { up + far_centre(&prism.outline.bounds) });
+        }
+        Of::Lathe(_) | Of::Sor(_) => (shape.bounds(), DVec3::Y),
+        Of::Blob(blob) => (blob.body, DVec3::ONE),
+        Of::Polynomial(polynomial) => {
+            (Bounds::around(polynomial.centre, DVec3::splat(polynomial.size)), DVec3::ONE)
+        }
+        Of::Isosurface(surface) => (surface.container.bounds(), DVec3::ONE),
+        Of::SphereSweep(_) | Of::Parametric(_) => (shape.bounds(), DVec3::ONE),
+        _ => return None,
+    };
+    Some(far_centre(&bounds) * axes)
+}
+
+/// The centre of a box that is many times its size from zero; otherwise zero.
+fn far_centre(bounds: &Bounds) -> DVec3 {
+    let is_far = bounds.centre().abs().max_element() > 16.0 * bounds.size().max_element();
+    if is_far && bounds.is_finite() { bounds.centre() } else { DVec3::ZERO }
+}
+
+/// The cross-section of a cone that is nearest to a point, if an end of the cone is a thousand times as far away.
+pub(super) fn middle_of_long_cone(cone: &Cone, point: DVec3) -> Option<Disc> {
+    let (normal, length, slope) = cone.frame();
+    let height = (point - cone.base).dot(normal).max(0.0).min(length);
+    let (centre, radius) = (cone.base + height * normal, cone.base_radius + slope * height);
+    let middle = Disc { centre, normal, radius, hole_radius: 0.0 };
+    (length > 1000.0 * (centre.distance(point) + radius.abs())).then_some(middle)
+}
+
 impl Packer {
     /// The shape's tag and the address of its data.
     ///
@@ -134,6 +180,7 @@ impl Packer {
     /// may be packed with [`Self::once`].
     pub(super) fn shape(&mut self, shape: &shape::Shape) -> (u32, u32) {
         use shape::Shape as Of;
+        let origin = data_origin(shape).unwrap_or_default();
         let (tag, data) = match shape {
             Of::Sphere(sphere) => (Shape::Sphere, self.sphere(sphere)),
             Of::Cuboid(cuboid) => (Shape::Cuboid, self.cuboid(cuboid)),
@@ -146,28 +193,41 @@ impl Packer {
             Of::Torus(shape) => (Shape::Torus, self.torus(shape)),
             Of::Barrel(shape) => (Shape::Barrel, self.barrel(shape)),
             Of::Superellipsoid(shape) => (Shape::Superellipsoid, self.superellipsoid(shape)),
-            Of::Prism(shape) => (Shape::Prism, self.prism(shape)),
+            Of::Prism(shape) => (Shape::Prism, self.prism(shape, origin)),
             Of::Paraboloid(_) => (Shape::Paraboloid, 0),
             Of::Mesh(shape) => (Shape::Mesh, self.kept(shape, |packer| packer.mesh(shape))),
-            Of::Polynomial(shape) => (Shape::Polynomial, self.shared(shape, Self::polynomial)),
-            Of::Blob(shape) => (Shape::Blob, self.shared(shape, Self::blob)),
-            Of::Lathe(shape) => (Shape::Lathe, self.shared(shape, Self::lathe)),
-            Of::Sor(shape) => (Shape::Sor, self.shared(shape, Self::sor)),
-            Of::SphereSweep(shape) => (Shape::SphereSweep, self.shared(shape, Self::sphere_sweep)),
+            Of::Polynomial(shape) => {
+                (Shape::Polynomial, self.shared(shape, origin, Self::polynomial))
+            }
+            Of::Blob(shape) => (Shape::Blob, self.shared(shape, origin, Self::blob)),
+            Of::Lathe(shape) => (Shape::Lathe, self.shared(shape, origin, Self::lathe)),
+            Of::Sor(shape) => (Shape::Sor, self.shared(shape, origin, Self::sor)),
+            Of::SphereSweep(shape) => {
+                (Shape::SphereSweep, self.shared(shape, origin, Self::sphere_sweep))
+            }
             Of::HeightField(shape) => (Shape::HeightField, self.height_field(shape)),
-            Of::Julia(shape) => (Shape::Julia, self.shared(shape, Self::julia)),
-            Of::Isosurface(shape) => (Shape::Isosurface, self.shared(shape, Self::isosurface)),
-            Of::Parametric(shape) => (Shape::Parametric, self.shared(shape, Self::parametric)),
+            Of::Julia(shape) => (Shape::Julia, self.once(&**shape, |packer| packer.julia(shape))),
+            Of::Isosurface(shape) => {
+                (Shape::Isosurface, self.shared(shape, origin, Self::isosurface))
+            }
+            Of::Parametric(shape) => {
+                (Shape::Parametric, self.shared(shape, origin, Self::parametric))
+            }
             Of::SampledSurface(shape) => {
-                (Shape::Sampled, self.shared(shape, Self::sampled_surface))
+                (Shape::Sampled, self.once(&**shape, |packer| packer.sampled_surface(shape)))
             }
         };
         (self.tag(tag), data)
     }
 
     /// Packs a shape that many objects may share, once.
-    fn shared<T: 'static>(&mut self, shape: &Arc<T>, pack: fn(&mut Self, &T) -> u32) -> u32 {
-        self.once(&**shape, |packer| pack(packer, shape))
+    fn shared<T: 'static>(
+        &mut self,
+        shape: &Arc<T>,
+        origin: DVec3,
+        pack: fn(&mut Self, &T, DVec3) -> u32,
+    ) -> u32 {
+        self.once(&**shape, |packer| pack(packer, shape, origin))
     }
 
     fn sphere(&mut self, sphere: &Sphere) -> u32 {
@@ -185,11 +245,17 @@ impl Packer {
         let (axis, height, slope) = cone.frame();
         self.features.enable_if(Feature::TaperedCones, slope != 0.0);
         self.features.enable_if(Feature::OpenCones, cone.open);
+        let middle = middle_of_long_cone(cone, DVec3::ZERO);
+        let (base, base_radius) =
+            middle.map_or((cone.base, cone.base_radius), |at| (at.centre, at.radius));
+        let start = (cone.base - base).dot(axis);
+        self.features.enable_if(Feature::LongCones, start != 0.0);
         self.heap.push(&ConeRecord {
-            base: cone.base.as_vec3(),
-            base_radius: cone.base_radius as f32,
+            base: base.as_vec3(),
+            base_radius: base_radius as f32,
+            start: start as f32,
             axis: axis.as_vec3(),
-            height: height as f32,
+            height: (start + height) as f32,
             slope: slope as f32,
             open: cone.open,
         })

@@ -3,11 +3,11 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::Packer;
-use super::mesh::mesh_origin;
+use super::shape::{data_origin, middle_of_long_cone};
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, constants, record};
 use crate::shape::csg::{INSIDE, Instance, NO_CHECK, OUTSIDE, Program, Solid, Test};
-use crate::shape::{Quadric, Shape};
+use crate::shape::{Geometry, Quadric, Shape};
 
 constants! { SOLID_INSIDE = INSIDE, SOLID_OUTSIDE = OUTSIDE }
 
@@ -76,15 +76,16 @@ impl PackedProgram {
 }
 
 impl Packer {
-    /// For `solid_contains`, whose point is in the solid's own frame.
+    /// For `solid_contains`, whose point is that of a lookup in the solid's own frame.
     pub fn solid(&mut self, solid: &Solid) -> u32 {
-        self.once(solid, |packer| {
+        let origin = self.origin();
+        self.once_for_origin(solid, |packer| {
             let pack = |instance| {
-                let record = packer.instance(instance, DVec3::ZERO, false);
+                let record = packer.instance(instance, origin, false);
                 packer.heap.push(&record)
             };
             let instances: Vec<_> = solid.program.instances.iter().map(pack).collect();
-            packer.program(&solid.program, &instances, DVec3::ZERO).step(solid.start)
+            packer.program(&solid.program, &instances, origin).step(solid.start)
         })
     }
 
@@ -105,9 +106,14 @@ impl Packer {
         // accurate, and otherwise to the shape itself.
         let is_planet = matches!(shape, Shape::Sphere(sphere)
             if (sphere.centre.distance(anchor_in_data) - sphere.radius).abs() * PLANET_RATIO < sphere.radius);
-        let bounds = shape.bounds();
+        let (mut bounds, fixed_origin) = (shape.bounds(), data_origin(&shape));
+        if let Shape::Cone(cone) = &shape
+            && let Some(middle) = middle_of_long_cone(cone, anchor_in_data).filter(|_| !keep_frame)
+        {
+            bounds = middle.bounds();
+        }
         let origin = match &shape {
-            Shape::Mesh(mesh) => mesh_origin(mesh),
+            _ if let Some(origin) = fixed_origin => origin,
             _ if keep_frame => DVec3::ZERO,
             _ if is_planet || instance.local_from_world.get().is_none() || !bounds.is_finite() => {
                 anchor_in_data
@@ -117,10 +123,10 @@ impl Packer {
         };
         let shift = DAffine3::from_translation(-origin);
         let moved = if origin == DVec3::ZERO { None } else { shape.moved(&shift) };
-        if moved.is_some() || matches!(shape, Shape::Mesh(_)) {
+        if moved.is_some() || fixed_origin.is_some() {
             data_from_anchored = shift * data_from_anchored;
         }
-        let mut bounds = bounds.transformed(&instance.local_from_world.inverse().matrix());
+        bounds = bounds.transformed(&instance.local_from_world.inverse().matrix());
         shape = match moved.unwrap_or(shape) {
             Shape::Sphere(sphere) if is_planet && !keep_frame => Quadric::from(sphere).into(),
             other => other,

@@ -1,6 +1,6 @@
 //! The shapes that follow a spline, and the trees over their parts.
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::Packer;
 use super::curved::centre_and_half_size;
@@ -109,14 +109,15 @@ impl Packer {
     pub(super) fn part_tree<R: Record>(
         &mut self,
         tree: &PartTree,
+        origin: DVec3,
         parts: impl IntoIterator<Item = R>,
     ) -> UVec2 {
         let first_part = self.heap.push_all(parts);
         let first_node = self.heap.next();
         self.heap.push_all(tree.nodes.iter().map(|node| {
             // Room for the rounding of the box, and of a ray's distances to its sides.
-            let margin = 1e-6 * node.bounds.min.abs().max(node.bounds.max.abs()).max_element();
-            let bounds = node.bounds.grown(margin);
+            let bounds = node.bounds.translated(-origin);
+            let bounds = bounds.grown(1e-6 * bounds.min.abs().max(bounds.max.abs()).max_element());
             PartNodeRecord {
                 low: bounds.min.as_vec3(),
                 skip: first_node + node.skip * PartNodeRecord::WORDS,
@@ -128,21 +129,22 @@ impl Packer {
     }
 
     /// As [`Self::part_tree`]. Each letter of a font is packed once, however often it is used.
-    fn outline(&mut self, outline: &Outline) -> UVec2 {
+    fn outline(&mut self, outline: &Outline, origin: DVec3) -> UVec2 {
         let first_node = self.once(outline, |packer| {
             let arcs = outline.arcs.iter().map(|arc| {
-                let [x, y] =
-                    [0, 1].map(|axis| Vec4::from(arc.curve.0.map(|point| point[axis] as f32)));
+                let [x, y] = [0, 1].map(|axis| {
+                    Vec4::from(arc.curve.0.map(|point| (point[axis] - origin[axis]) as f32))
+                });
                 ArcRecord { x, y, places: arc.places.map(|place| place as f32).into() }
             });
-            packer.part_tree(&outline.tree, arcs).x
+            packer.part_tree(&outline.tree, origin.with_z(0.0), arcs).x
         });
         UVec2::new(first_node, first_node + outline.tree.nodes.len() as u32 * PartNodeRecord::WORDS)
     }
 
-    pub(super) fn lathe(&mut self, lathe: &Lathe) -> u32 {
-        let (centre, half_size) = centre_and_half_size(lathe);
-        let tree = self.outline(&lathe.outline);
+    pub(super) fn lathe(&mut self, lathe: &Lathe, origin: DVec3) -> u32 {
+        let (centre, half_size) = centre_and_half_size(lathe, origin);
+        let tree = self.outline(&lathe.outline, origin);
         let undrawn = lathe.outline.arcs.len() - lathe.drawn_arcs();
         self.heap.push(&LatheRecord {
             centre,
@@ -154,14 +156,14 @@ impl Packer {
         })
     }
 
-    pub(super) fn prism(&mut self, prism: &Prism) -> u32 {
-        let (centre, half_size) = centre_and_half_size(prism);
+    pub(super) fn prism(&mut self, prism: &Prism, origin: DVec3) -> u32 {
+        let (centre, half_size) = centre_and_half_size(prism, origin);
         let record = PrismRecord {
             centre,
             half_size,
-            tree: self.outline(&prism.outline),
-            bottom: prism.bottom as f32,
-            top: prism.top as f32,
+            tree: self.outline(&prism.outline, origin),
+            bottom: (prism.bottom - origin.z) as f32,
+            top: (prism.top - origin.z) as f32,
             conic: self.features.enable_if(Feature::ConicPrisms, prism.conic),
             open: prism.open,
             wall_normal: self.tag(prism.wall_normal),
@@ -171,33 +173,33 @@ impl Packer {
     }
 
     /// What the shaders call a part of a prism: for a wall, the address of its arc.
-    pub(super) fn prism_part(&mut self, prism: &Prism, part: u32) -> u32 {
+    pub(super) fn prism_part(&mut self, prism: &Prism, origin: DVec3, part: u32) -> u32 {
         match (prism.outline.arcs.len() as u32).checked_sub(part) {
-            Some(from_end) => self.outline(&prism.outline).x - from_end * ArcRecord::WORDS,
+            Some(from_end) => self.outline(&prism.outline, origin).x - from_end * ArcRecord::WORDS,
             None => part,
         }
     }
 
-    pub(super) fn sor(&mut self, sor: &Sor) -> u32 {
-        let (centre, half_size) = centre_and_half_size(sor);
+    pub(super) fn sor(&mut self, sor: &Sor, origin: DVec3) -> u32 {
+        let (centre, half_size) = centre_and_half_size(sor, origin);
         let segments = sor.segments.iter().enumerate().map(|(index, segment)| SorSegmentRecord {
             radius_squared: segment.radius_squared.0.map(|control| control as f32).into(),
-            bottom: segment.bottom as f32,
-            top: segment.top as f32,
+            bottom: (segment.bottom - origin.y) as f32,
+            top: (segment.top - origin.y) as f32,
             v_range: (index as f32 + Vec2::Y) / sor.segments.len() as f32,
         });
-        let tree = self.part_tree(&sor.tree, segments);
+        let tree = self.part_tree(&sor.tree, origin, segments);
         self.heap.push(&SorRecord { centre, half_size, tree, cap_radii: sor.cap_radii.as_vec2() })
     }
 
-    pub(super) fn sphere_sweep(&mut self, sweep: &SphereSweep) -> u32 {
-        let (centre, half_size) = centre_and_half_size(sweep);
+    pub(super) fn sphere_sweep(&mut self, sweep: &SphereSweep, origin: DVec3) -> u32 {
+        let (centre, half_size) = centre_and_half_size(sweep, origin);
         let pieces = sweep.pieces.iter().map(|piece| {
             let ([a, b, c, d], [round_start, round_end]) =
-                (piece.curve.0.map(|ball| ball.as_vec4()), piece.round_ends);
+                (piece.curve.0.map(|ball| (ball - origin.extend(0.0)).as_vec4()), piece.round_ends);
             SweepPieceRecord { a, b, c, d, samples: piece.samples(), round_start, round_end }
         });
-        let tree = self.part_tree(&sweep.tree, pieces);
+        let tree = self.part_tree(&sweep.tree, origin, pieces);
         self.heap.push(&SphereSweepRecord {
             centre,
             half_size,

@@ -6,6 +6,7 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::Packer;
 use super::function::{SHADER, WEIGHT};
+use super::pattern::far::split;
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, record, tags};
 use crate::scene::{
@@ -93,7 +94,7 @@ impl Packer {
         // Most textures of a generated scene have one owner, and looking them up would be in vain.
         match Arc::strong_count(texture) {
             1 => self.new_texture(texture),
-            _ => self.once(&**texture, |packer| packer.new_texture(texture)),
+            _ => self.once_for_origin(&**texture, |packer| packer.new_texture(texture)),
         }
     }
 
@@ -104,7 +105,9 @@ impl Packer {
                 (TextureKind::Shader, 0, self.shader(shader), self.tag(shader.lobe))
             }
             Texture::Map(pattern, map) => {
-                let members = map.map(|member| self.texture(member));
+                let origin = self.split_warps(pattern).origin;
+                let members =
+                    self.with_origin(origin, |packer| map.map(|member| packer.texture(member)));
                 let frame = pattern.warps.outer_from_pattern();
                 let frame = if frame == DMat3::IDENTITY { frame } else { frame.inverse() };
                 (
@@ -119,15 +122,26 @@ impl Packer {
                 (
                     TextureKind::Mix,
                     members.len() as u32,
-                    self.function(&WEIGHT, weights),
+                    self.shader_function(&WEIGHT, weights),
                     self.heap.push_lanes(members),
                 )
             }
-            Texture::Uv(inner) => (TextureKind::Uv, 0, 0, self.texture(inner)),
+            Texture::Uv(inner) => (
+                TextureKind::Uv,
+                0,
+                0,
+                self.with_origin(DVec3::ZERO, |packer| packer.texture(inner)),
+            ),
             Texture::Moved(transform, inner) => {
+                let (transform, origin) = split(transform, self.origin());
                 let transform =
                     self.heap.intern(&super::Transform { matrix: transform.as_affine3a() });
-                (TextureKind::Moved, 0, transform, self.texture(inner))
+                (
+                    TextureKind::Moved,
+                    0,
+                    transform,
+                    self.with_origin(origin, |packer| packer.texture(inner)),
+                )
             }
         };
         self.features.enable_if(Feature::TextureTrees, kind != TextureKind::Shader);
@@ -145,7 +159,7 @@ impl Packer {
         self.features.enable_if(Feature::Restarts, may_show(&restarts));
         self.features.enable_if(Feature::Reflection, may_show(&reflect));
         self.features.enable_if(Feature::Blur, may_show(&reflect_blur) || may_show(&transmit_blur));
-        self.function(&SHADER, &shader.function)
+        self.shader_function(&SHADER, &shader.function)
     }
 
     fn layers(&mut self, layers: &[Layer]) -> u32 {

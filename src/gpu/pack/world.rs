@@ -1,10 +1,12 @@
 //! Primitives and their materials, for `shaders/world/world.wgsl` and `shaders/shading/binding.wgsl`.
 
-use glam::{Affine3A, UVec2, Vec3};
+use glam::{Affine3A, DVec3, UVec2, Vec3};
 
 use super::Packer;
 use super::interior::PackedVolumes;
 use super::light::PackedLights;
+use super::pattern::far::{far_part, split};
+use super::shape::data_origin;
 use super::solid::InstanceRecord;
 use super::texture::likely_bsdfs;
 use crate::gpu::wgsl::record::{Record, constants, record};
@@ -219,9 +221,7 @@ impl Packer {
                 seed: primitive.instance,
             });
         }
-        if let Shape::Mesh(mesh) = shape {
-            material.data_origin = super::mesh::mesh_origin(mesh).as_vec3();
-        }
+        material.data_origin = data_origin(shape).unwrap_or_default().as_vec3();
         if let Some(OptionalAttributes { back, palette, cutaway, user_bounds, .. }) =
             primitive.optional.as_deref()
         {
@@ -276,11 +276,18 @@ impl Packer {
     }
 
     fn binding(&mut self, binding: &MaterialBinding, primitive: &Primitive) -> BindingRecord {
-        let mut transform = 0;
+        let (mut transform, mut origin) = (0, DVec3::ZERO);
         if !binding.uniform {
             let sees_world = !primitive.flags.contains(Flags::UV_MAPPED);
             let frame = if sees_world { self.world_from_anchored() } else { Default::default() };
-            transform = self.transform(&(binding.texture_from_world.matrix() * frame));
+            let mut matrix = binding.texture_from_world.matrix() * frame;
+            // A texture that has moved with its object is near its own origin, wherever the anchor is.
+            let nearest =
+                self.anchor.max(primitive.bounds.min).min(primitive.bounds.max) - self.anchor;
+            if far_part(matrix.transform_point3(nearest)) != DVec3::ZERO {
+                (matrix, origin) = split(&matrix, DVec3::ZERO);
+            }
+            transform = self.transform(&matrix);
             self.features.enable_if(Feature::TextureTransforms, transform != 0);
         }
         let bsdfs = match binding.uniform {
@@ -290,7 +297,8 @@ impl Packer {
         if bsdfs > 1 {
             self.features.raise(Constant::BsdfCapacity, bsdfs);
         }
-        BindingRecord { texture: self.texture(&binding.texture), transform, instance: 0 }
+        let texture = self.with_origin(origin, |packer| packer.texture(&binding.texture));
+        BindingRecord { texture, transform, instance: 0 }
     }
 }
 

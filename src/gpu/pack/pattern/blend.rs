@@ -49,7 +49,7 @@ impl Packer {
     pub fn texture_map(&mut self, pattern: &Pattern, map: &BlendMap<u32>) -> u32 {
         let mut needs = Needs::default();
         let record = TextureMapRecord {
-            pattern: self.outer_pattern(pattern, &mut needs),
+            pattern: self.outer_pattern(pattern, self.split_warps(pattern), &mut needs),
             map: self.blend_map(map, matches!(pattern.kind, Kind::Average)),
         };
         self.need_parts(Constant::TextureMapParts, needs.parts);

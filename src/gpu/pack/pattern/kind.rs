@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use super::noise::SeriesRecord;
+use super::far::SplitWarps;
+use super::noise::Series;
 use super::*;
 use crate::gpu::wgsl::codegen::role;
 use crate::gpu::wgsl::record::{record, tags};
@@ -39,6 +40,8 @@ record! {
         phase: f32,
         wave: u32,
         exponent: f32,
+        /// What it needs of a far origin, or 0.
+        far: u32,
     }
 }
 
@@ -46,9 +49,14 @@ role!(PATTERN = "pattern": &[("point", 3)] => &[("value", 1)]);
 
 impl Packer {
     /// The pattern of a normal or a texture. A pigment inside it is evaluated by a separate copy of the pigment code.
-    pub(super) fn outer_pattern(&mut self, pattern: &Pattern, needs: &mut Needs) -> u32 {
+    pub(super) fn outer_pattern(
+        &mut self,
+        pattern: &Pattern,
+        warps: SplitWarps,
+        needs: &mut Needs,
+    ) -> u32 {
         let mut inner = Needs::default();
-        let address = self.pattern_with(pattern, needs, &mut inner);
+        let address = self.pattern_with(pattern, warps, needs, &mut inner);
         if self.features.enable_if(Feature::InnerPigments, matches!(pattern.kind, Kind::Pigment(_)))
         {
             self.need_pigments(Constant::InnerPigmentParts, inner);
@@ -57,18 +65,34 @@ impl Packer {
     }
 
     /// The pattern of a pigment. A pigment inside it takes a frame of the same stack.
-    pub(super) fn pattern(&mut self, pattern: &Pattern, needs: &mut Needs) -> u32 {
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &Pattern,
+        warps: SplitWarps,
+        needs: &mut Needs,
+    ) -> u32 {
         let mut inner = Needs::default();
-        let address = self.pattern_with(pattern, needs, &mut inner);
+        let address = self.pattern_with(pattern, warps, needs, &mut inner);
         if matches!(pattern.kind, Kind::Pigment(_)) {
             *needs |= Needs { depth: inner.depth + 1, ..inner };
         }
         address
     }
 
-    fn pattern_with(&mut self, pattern: &Pattern, needs: &mut Needs, inner: &mut Needs) -> u32 {
-        let (kind, data, parts) = self.pattern_kind(pattern, inner);
-        let series = self.pattern_series(pattern);
+    fn pattern_with(
+        &mut self,
+        pattern: &Pattern,
+        warps: SplitWarps,
+        needs: &mut Needs,
+        inner: &mut Needs,
+    ) -> u32 {
+        let ((kind, data, parts), series, far) = self.with_origin(warps.origin, |packer| {
+            (
+                packer.pattern_kind(pattern, inner),
+                packer.pattern_series(pattern),
+                packer.far_pattern(pattern),
+            )
+        });
         needs.parts |= parts
             | if self.features.enable_if(Feature::NoiseSeries, series != 0) {
                 PART_NOISE
@@ -88,11 +112,12 @@ impl Packer {
             kind: self.tag(kind),
             data,
             series,
-            warps: self.warps(pattern.all_warps(), needs),
+            warps: self.warps(warps, needs),
             frequency: pattern.shaping.frequency as f32,
             phase: pattern.shaping.phase as f32,
             wave: self.tag(wave),
             exponent,
+            far,
         };
         self.heap.intern(&record)
     }
@@ -102,17 +127,20 @@ impl Packer {
         let generator = pattern.generator.unwrap_or(self.textures.noise.generator);
         let Turbulence { amount, octaves } = pattern.turbulence;
         let series = match pattern.kind {
-            Kind::Noise | Kind::Dents => SeriesRecord::plain(Octaves::halving(1)),
-            Kind::Crackle(crackle) if crackle.solid => SeriesRecord::plain(Octaves::halving(1)),
-            Kind::Granite => SeriesRecord::granite(generator),
-            Kind::Wrinkles => SeriesRecord::wrinkles(generator),
-            Kind::Agate(stir) if stir != 0.0 => SeriesRecord::turbulence(generator, octaves, stir),
+            Kind::Noise | Kind::Dents => Series::plain(Octaves::halving(1)),
+            Kind::Crackle(crackle) if crackle.solid => Series::plain(Octaves::halving(1)),
+            Kind::Granite => Series::granite(generator),
+            Kind::Wrinkles => Series::wrinkles(generator),
+            Kind::Agate(stir) if stir != 0.0 => Series::turbulence(generator, octaves, stir),
             Kind::Marble | Kind::Spiral { .. } if amount.x != 0.0 => {
-                SeriesRecord::turbulence(generator, octaves, amount.x)
+                Series::turbulence(generator, octaves, amount.x)
             }
             _ => return 0,
         };
-        self.series(generator, series)
+        // Crackle looks up its noise at a point that it has already shifted.
+        let origin =
+            if matches!(pattern.kind, Kind::Crackle(_)) { DVec3::ZERO } else { self.origin() };
+        self.series(generator, series, origin)
     }
 
     /// The kind's tag, its data, and the parts that it needs beside noise.
@@ -168,7 +196,7 @@ impl Packer {
                 (Tag::Image, self.image_channel(image, Channel::Index, *count), PART_IMAGE_PATTERN)
             }
             Kind::Function(function) => {
-                (Tag::Function, self.function(&PATTERN, function), PART_FUNCTION)
+                (Tag::Function, self.lookup_function(&PATTERN, function), PART_FUNCTION)
             }
             Kind::Object(solid) => (Tag::Object, self.solid(solid), PART_OBJECT),
             Kind::Pigment(pigment) => {

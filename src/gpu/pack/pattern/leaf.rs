@@ -1,7 +1,8 @@
 //! The numbers of single kinds of pattern, and the leaves that functions call.
 
-use glam::{DMat2, IVec2, UVec2, UVec4, Vec2, Vec3, Vec4};
+use glam::{DMat2, DVec3, IVec2, UVec2, UVec4, Vec2, Vec3, Vec4};
 
+use super::far::{SplitWarps, remainder};
 use super::{Needs, PART_NOISE};
 use crate::gpu::Packer;
 use crate::gpu::pack::heap::float_word;
@@ -25,6 +26,8 @@ record! {
         phase: f32,
         /// From the mean height to the value.
         gain: f32,
+        /// For a far origin, the turns of each source up to there; or 0.
+        far_turns: u32,
     }
 }
 
@@ -92,8 +95,8 @@ record! {
 }
 
 impl Packer {
-    /// What a leaf's twin gets as its `data`.
-    pub fn formula_leaf(&mut self, leaf: &Leaf) -> u32 {
+    /// What a leaf's twin gets as its `data`, for points from which `origin` has been subtracted.
+    pub fn formula_leaf(&mut self, leaf: &Leaf, origin: DVec3) -> u32 {
         match leaf {
             Leaf::Value(pattern, _)
                 if let Kind::Object(solid) = &pattern.kind
@@ -108,7 +111,7 @@ impl Packer {
             Leaf::Value(pattern, formulas) => {
                 let scene_noise = std::mem::replace(&mut self.textures.noise, formulas.settings());
                 let mut needs = Needs::default();
-                let address = self.pattern(pattern, &mut needs);
+                let address = self.pattern(pattern, SplitWarps::new([], origin), &mut needs);
                 self.textures.noise = scene_noise;
                 // Patterns of noise have routines of their own.
                 if needs.parts & PART_NOISE == 0 {
@@ -118,7 +121,11 @@ impl Packer {
             }
             Leaf::Warps(warps) => {
                 let mut needs = Needs::default();
-                let address = self.warps(warps.iter().cloned(), &mut needs);
+                let split = SplitWarps::new(warps.iter().cloned(), origin);
+                // Only a caller that has split its point expects the result split.
+                let split =
+                    if origin == DVec3::ZERO { split.joined(|origin| origin) } else { split };
+                let address = self.warps(split, &mut needs);
                 self.need_parts(Constant::LeafParts, needs.parts);
                 address
             }
@@ -134,13 +141,20 @@ impl Packer {
     }
 
     pub(super) fn rings(&mut self, Rings { count, varied, frequency, phase }: Rings) -> u32 {
-        let source = |(centre, rate): (glam::DVec3, f64)| {
-            float_word(centre.extend(if varied { rate } else { 1.0 }).as_vec4())
-        };
-        let sources = self.heap.intern_words(&wave_sources(count).map(source).collect::<Vec<_>>());
+        let origin = self.origin();
+        let sources = wave_sources(count)
+            .map(|(centre, rate)| (centre - origin).extend(if varied { rate } else { 1.0 }));
+        let sources: Vec<_> = sources.collect();
+        let turns = sources
+            .iter()
+            .map(|source| remainder(frequency * source.w * source.truncate().length(), 1.0) as f32);
+        let is_far = self.features.enable_if(Feature::FarPatterns, origin != DVec3::ZERO);
+        let far_turns = if is_far { self.heap.push_floats(turns) } else { 0 };
+        let words: Vec<_> = sources.iter().map(|source| float_word(source.as_vec4())).collect();
+        let sources = self.heap.intern_words(&words);
         let (frequency, phase, gain) =
             (frequency as f32, phase as f32, if varied { 0.2 } else { 0.5 });
-        self.heap.intern(&RingsRecord { sources, count, frequency, phase, gain })
+        self.heap.intern(&RingsRecord { sources, count, frequency, phase, gain, far_turns })
     }
 
     pub(super) fn fractal(&mut self, fractal: &Fractal) -> u32 {
@@ -165,7 +179,7 @@ impl Packer {
     pub(super) fn slope(&mut self, slope: &Slope) -> u32 {
         let ranges = [slope.tilt_range, slope.altitude_range];
         self.heap.intern(&SlopeRecord {
-            towards: slope.towards.as_vec3(),
+            towards: (slope.towards - f64::from(slope.points_at) * self.world_origin()).as_vec3(),
             points_at: slope.points_at,
             up: slope.up.as_vec3(),
             altitude_fraction: slope.altitude_fraction as f32,

@@ -5,6 +5,7 @@
 //! rest.
 
 mod blend;
+pub(super) mod far;
 mod image;
 mod kind;
 mod leaf;
@@ -15,8 +16,10 @@ mod pigment;
 mod tests;
 mod warp;
 
+use std::any::TypeId;
 use std::ops::BitOrAssign;
 
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::Packer;
@@ -71,6 +74,10 @@ impl BitOrAssign for Needs {
 #[derive(Debug, Default)]
 pub struct TextureMemory {
     noise: NoiseSettings,
+    /// See [`far`].
+    origin: DVec3,
+    /// The address of each shared value, for the bits of each origin.
+    shared: FxHashMap<(TypeId, usize, [u64; 3]), u32>,
     /// What the pigment, normal or map at each address needs.
     needs: FxHashMap<u32, Needs>,
 }
@@ -93,7 +100,7 @@ impl Packer {
         needs: &mut Needs,
         pack: impl FnOnce(&mut Self, &mut Needs) -> u32,
     ) -> u32 {
-        let address = self.once(value, |packer| {
+        let address = self.once_for_origin(value, |packer| {
             let mut own = Needs::default();
             let address = pack(packer, &mut own);
             packer.textures.needs.insert(address, own);

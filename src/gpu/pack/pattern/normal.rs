@@ -3,6 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::Needs;
+use super::far::{NOISE_PERIOD, image_shift, remainders, unit_period_shift};
 use crate::gpu::Packer;
 use crate::gpu::wgsl::record::{record, tags};
 use crate::gpu::wgsl::{Constant, Feature};
@@ -54,23 +55,27 @@ impl Packer {
                 scales_depth: bumps.scales_depth,
                 ..BumpsRecord::default()
             };
-            let relief = packer.relief(bumps, &mut record, needs);
+            let mut warps = packer.split_warps(&bumps.pattern);
+            // These reliefs take whole points.
+            warps = match (&bumps.relief, &bumps.pattern.kind) {
+                (Relief::Image(image, _), _) => warps.joined(|origin| image_shift(image, origin)),
+                (Relief::Direct, Kind::Quilted(_)) => warps.joined(unit_period_shift),
+                (Relief::Facets(facets), _) => warps
+                    .joined(|origin| remainders(origin, DVec3::splat(NOISE_PERIOD * facets.size))),
+                _ => warps,
+            };
+            let relief =
+                packer.with_origin(warps.origin, |packer| packer.relief(bumps, &mut record, needs));
             record.relief = packer.tag(relief);
             record.pattern = match (record.sample_count, relief) {
-                (0, _) => {
-                    let stirred = Pattern {
-                        kind: Kind::Blank,
-                        turbulence: bumps.pattern.displacement().unwrap_or_default(),
-                        ..bumps.pattern.clone()
-                    };
-                    packer.outer_pattern(&stirred, needs)
-                }
+                (0, _) => packer.outer_pattern(&Pattern::new(Kind::Blank), warps, needs),
                 // Dents take their raw value.
                 (_, ReliefKind::Series) => packer.outer_pattern(
                     &Pattern { shaping: Default::default(), ..bumps.pattern.clone() },
+                    warps,
                     needs,
                 ),
-                _ => packer.outer_pattern(&bumps.pattern, needs),
+                _ => packer.outer_pattern(&bumps.pattern, warps, needs),
             };
             packer.features.enable_if(Feature::SampledNormals, record.sample_count != 0);
             packer.features.enable_if(Feature::NoisyNormals, record.series != 0);

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::far::image_shift;
 use super::{Needs, PART_FUNCTION, PART_IMAGE, PART_NESTING};
 use crate::expr::Graph;
 use crate::gpu::Packer;
@@ -85,8 +86,12 @@ impl Packer {
         };
         let Paint::Image(image) = &patterned.paint else { return self.any_pigment(pigment, needs) };
         needs.parts |= PART_IMAGE;
-        let (pattern, data) =
-            (self.pattern(&patterned.pattern, needs), self.image_channel(image, Channel::Grey, 0));
+        let warps =
+            self.split_warps(&patterned.pattern).joined(|origin| image_shift(image, origin));
+        let (pattern, data) = (
+            self.pattern(&patterned.pattern, warps, needs),
+            self.image_channel(image, Channel::Grey, 0),
+        );
         self.pigment_record(pattern, PaintKind::Image, data)
     }
 
@@ -109,9 +114,13 @@ impl Packer {
         Patterned { pattern, paint }: &Patterned,
         needs: &mut Needs,
     ) -> u32 {
+        let mut warps = self.split_warps(pattern);
         let (kind, data) = match paint {
-            Paint::Map(map) => self.pigment_map(map, matches!(pattern.kind, Kind::Average), needs),
+            Paint::Map(map) => self.with_origin(warps.origin, |packer| {
+                packer.pigment_map(map, matches!(pattern.kind, Kind::Average), needs)
+            }),
             Paint::Image(image) => {
+                warps = warps.joined(|origin| image_shift(image, origin));
                 needs.parts |= PART_IMAGE;
                 (PaintKind::Image, self.image(image))
             }
@@ -121,10 +130,10 @@ impl Packer {
                 let point = graph.input_vector(0).to_array();
                 let function = graph
                     .finish(&channels.each_ref().map(|channel| graph.inline(channel, &point)[0]));
-                (PaintKind::Channels, self.function(&PAINT, &function))
+                (PaintKind::Channels, self.function_about(&PAINT, &function, warps.origin.as_ref()))
             }
         };
-        let pattern = self.pattern(pattern, needs);
+        let pattern = self.pattern(pattern, warps, needs);
         self.pigment_record(pattern, kind, data)
     }
 

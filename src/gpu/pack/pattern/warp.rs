@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
+use super::far::SplitWarps;
 use super::{Needs, PART_BENDS, PART_TURBULENCE, PART_WARP_CHAINS};
 use crate::gpu::Packer;
 use crate::gpu::wgsl::record::{record, tags};
@@ -60,10 +61,10 @@ record! {
 
 impl Packer {
     /// The first step of the way into a pattern's space, or 0 if there is none.
-    pub(super) fn warps(&mut self, warps: impl Iterator<Item = Warp>, needs: &mut Needs) -> u32 {
+    pub(super) fn warps(&mut self, warps: SplitWarps, needs: &mut Needs) -> u32 {
         let mut records: Vec<WarpRecord> = Vec::new();
-        for warp in warps {
-            let mut record = self.warp(&warp);
+        for (warp, origin) in warps.steps {
+            let mut record = self.with_origin(origin, |packer| packer.warp(&warp));
             if let Some(open) = records
                 .pop_if(|last| last.kind == WarpKind::Nothing as u32 && record.transform == 0)
             {

@@ -9,7 +9,7 @@ use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::Packer;
-use super::shape::QuadricRecord;
+use super::shape::{QuadricRecord, data_origin};
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, record};
 use crate::shape::{Plane, Shape};
@@ -81,7 +81,9 @@ impl Packer {
         words.extend([tie.gap, tie.surface].iter().flat_map(|q| QuadricRecord::from(q).words()));
         let mut packed_part =
             |instance: u32, part: u32| match &world.program.instances[instance as usize].shape {
-                Shape::Prism(prism) => self.prism_part(prism, part),
+                shape @ Shape::Prism(prism) => {
+                    self.prism_part(prism, data_origin(shape).unwrap_or_default(), part)
+                }
                 _ => part,
             };
         TieRecord {

@@ -93,6 +93,10 @@ impl Routine for ValueNoise {
     fn shader_name(&self) -> &'static str {
         "polyray_value_noise"
     }
+
+    fn period(&self) -> f64 {
+        1024.0
+    }
 }
 
 #[derive(Debug)]
