@@ -110,6 +110,18 @@ mod tests {
                     + object { disc <0, 2, 0>, <0, 1, 0>, 1 } rotate <10, 0, 40> }",
                 2.0 * PI,
             ),
+            (
+                "bullet.pi",
+                "object { object { cylinder <0, 0, 0>, <0, 2, 0>, 1 } + object { disc <0, 0, 0>, <0, 1, 0>, 1 }
+                    + object { sphere <0, 2, 0>, 1 } rotate <10, 0, 40> }",
+                2.0 * PI + 2.0 / 3.0 * PI,
+            ),
+            (
+                "pencil.pi",
+                "object { object { cylinder <0, 0, 0>, <0, 2, 0>, 1 } + object { disc <0, 0, 0>, <0, 1, 0>, 1 }
+                    + object { cone <0, 2, 0>, 1, <0, 3, 0>, 0 } }",
+                2.0 * PI + PI / 3.0,
+            ),
         ];
         let formats = [("obj", read_obj as fn(&[u8]) -> _), ("STL", read_stl), ("ply", read_ply)];
         for (name, text, volume) in scenes {

@@ -6,6 +6,7 @@
 
 mod plan;
 mod trim;
+mod tubes;
 pub mod write;
 
 use glam::{DAffine3, DVec3};
@@ -31,6 +32,8 @@ pub struct Tessellation {
     /// One for each object that is meshed as a whole, in the world.
     pub parts: Vec<Triangles>,
     pub warnings: Vec<Diagnostic>,
+    /// Where the parts are that are not watertight, which is no fault of a scene.
+    pub open_parts: Vec<Diagnostic>,
 }
 
 /// Tessellates every object. Without a `resolution`, one is chosen that falls as objects multiply.
@@ -64,7 +67,7 @@ pub fn tessellate(scene: &Scene, resolution: Option<u32>) -> Result<Tessellation
         .map(|object| mesh(object, &region, resolution))
         .collect::<Result<_, _>>()?;
 
-    let mut parts = Vec::new();
+    let (mut parts, mut open) = (Vec::new(), Vec::new());
     for (Object { span, .. }, (triangles, bounds)) in jobs.into_iter().zip(meshes) {
         if triangles.faces.is_empty() {
             if !bounds.is_empty() {
@@ -85,9 +88,25 @@ pub fn tessellate(scene: &Scene, resolution: Option<u32>) -> Result<Tessellation
                 "this object is endless, so it is cut to a box round the scene",
             ));
         }
+        open.extend((!triangles.is_watertight()).then_some((span, parts.len() + 1)));
         parts.push(triangles);
     }
-    Ok(Tessellation { parts, warnings })
+    Ok(Tessellation {
+        parts,
+        warnings,
+        open_parts: open.chunk_by(|a, b| a.0 == b.0).map(not_watertight).collect(),
+    })
+}
+
+/// The message for a run of parts, with their numbers, that come from one place in the scene.
+fn not_watertight(parts: &[(Span, usize)]) -> Diagnostic {
+    let (span, number) = parts[0];
+    let subject = match parts.len() - 1 {
+        0 => format!("part {number} is"),
+        more => format!("part {number} and {more} more from this object are"),
+    };
+    Diagnostic::warning(span, format!("{subject} not watertight"))
+        .hint("flat, open and clipped shapes, and meshes with holes, enclose no solid")
 }
 
 fn hull(boxes: impl Iterator<Item = Bounds>) -> Bounds {
@@ -193,7 +212,7 @@ mod tests {
 
     use super::*;
     use crate::scene::Csg;
-    use crate::shape::{Cuboid, Plane, Sphere};
+    use crate::shape::{Cone, Cuboid, Plane, Sphere};
 
     fn ball(x: f64, radius: f64) -> Object {
         Object::primitive(Sphere { centre: x * DVec3::X, radius }, Span::NONE)
@@ -219,8 +238,12 @@ mod tests {
             let mut object = Object::group(operation, children, Span::NONE);
             let turn = DAffine3::from_axis_angle(DVec3::new(0.6, 0.0, 0.8), 0.5);
             object.transform(&(turn * DAffine3::from_scale(DVec3::new(1.0, -1.0, 1.0))));
-            let Tessellation { parts, warnings } = export(object);
-            assert!(warnings.is_empty() && parts.iter().all(Triangles::is_watertight));
+            let Tessellation { parts, warnings, open_parts } = export(object);
+            assert!(
+                warnings.is_empty()
+                    && open_parts.is_empty()
+                    && parts.iter().all(Triangles::is_watertight)
+            );
             let found: f64 = parts.iter().map(Triangles::volume).sum();
             assert!(
                 (found / volume - 1.0).abs() < 0.005,
@@ -239,6 +262,28 @@ mod tests {
         let area: f64 =
             triangles.corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum();
         assert!((area / (2.0 * PI * 0.6) - 1.0).abs() < 0.01, "{area}");
+    }
+
+    #[test]
+    fn the_parts_that_are_not_watertight_are_named() {
+        let tube = Cone {
+            base: 5.0 * DVec3::X,
+            base_radius: 1.0,
+            cap: 7.0 * DVec3::X,
+            cap_radius: 1.0,
+            open: true,
+        };
+        let objects = vec![
+            ball(0.0, 1.0),
+            Object::group(
+                Csg::Union,
+                vec![Object::primitive(tube, Span::NONE), ball(7.0, 0.9), ball(5.0, 1.0)],
+                Span::NONE,
+            ),
+        ];
+        let found = tessellate(&Scene { objects, ..Scene::default() }, Some(24)).unwrap();
+        let messages: Vec<_> = found.open_parts.iter().map(Diagnostic::message).collect();
+        assert_eq!(messages, ["part 2 is not watertight"]);
     }
 
     #[test]

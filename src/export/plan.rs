@@ -1,12 +1,10 @@
 //! Which objects are meshed together: unions are taken apart, and their solids fused where they touch.
 
-use glam::DVec3;
-
+use super::tubes::cap_tubes;
 use super::{bounds_of, hull};
-use crate::math::{Bounds, largest_stretch};
+use crate::math::Bounds;
 use crate::scene::{Body, Csg, Object};
 use crate::shape::part_tree::PartTree;
-use crate::shape::{Cone, Disc, Shape};
 use crate::source::Diagnostic;
 use crate::world::World;
 
@@ -49,58 +47,6 @@ fn gather(object: &Object, parts: &mut Vec<Object>) {
     }
 }
 
-/// Replaces each open cone and the discs that close it, which is how Polyray spells a solid one.
-fn cap_tubes(parts: &mut Vec<Object>) {
-    let bare = |part: &Object| match &part.body {
-        Body::Primitive(shape) if part.extras().clips.is_empty() && !part.inverse => {
-            Some(shape.clone())
-        }
-        _ => None,
-    };
-    let discs: Vec<(usize, Disc)> = (0..parts.len())
-        .filter_map(|index| match bare(&parts[index])? {
-            Shape::Disc(disc) if disc.hole_radius == 0.0 => Some((index, disc)),
-            _ => None,
-        })
-        .collect();
-    let centre = |&(index, disc): &(usize, Disc)| {
-        parts[index].parent_from_body.matrix().transform_point3(disc.centre)
-    };
-    let tree = PartTree::new(discs.iter().map(|disc| Bounds::of_points([centre(disc)])));
-    let mut used = vec![false; parts.len()];
-    for index in 0..parts.len() {
-        let Some(Shape::Cone(cone @ Cone { open: true, .. })) = bare(&parts[index]) else {
-            continue;
-        };
-        let (frame, (axis, ..)) = (parts[index].parent_from_body.matrix(), cone.frame());
-        let lid = |centre: DVec3, radius: f64| {
-            let slack = 1e-6 * radius * largest_stretch(&frame.matrix3);
-            let near =
-                |bounds: &Bounds| bounds.grown(slack).contains(frame.transform_point3(centre));
-            tree.parts(near).map(|found| discs[found]).find(|&(lid, disc)| {
-                let cone_from_disc =
-                    (frame.inverse() * parts[lid].parent_from_body.matrix()).matrix3;
-                let spokes = <[DVec3; 2]>::from(disc.normal.any_orthonormal_pair())
-                    .map(|spoke| cone_from_disc * spoke * disc.radius);
-                spokes.iter().all(|spoke| {
-                    spoke.dot(axis).abs() + (spoke.length() - radius).abs() < 1e-6 * radius
-                })
-            })
-        };
-        let ends = [(cone.base, cone.base_radius), (cone.cap, cone.cap_radius)]
-            .into_iter()
-            .filter(|end| end.1 > 0.0);
-        if let Some(lids) =
-            ends.map(|(centre, radius)| lid(centre, radius)).collect::<Option<Vec<_>>>()
-        {
-            lids.into_iter().for_each(|(lid, _)| used[lid] = true);
-            parts[index].body = Body::Primitive(Cone { open: false, ..cone }.into());
-        }
-    }
-    let mut used = used.into_iter();
-    parts.retain(|_| used.next() == Some(false));
-}
-
 /// The objects that are each meshed as a whole.
 pub struct Plan {
     pub resolution: u32,
@@ -118,7 +64,7 @@ impl Plan {
         }
         let mut children = Vec::new();
         gather(&object, &mut children);
-        cap_tubes(&mut children);
+        cap_tubes(&mut children)?;
         let mut solids = Vec::new();
         let several = children.len() > 1;
         for child in children {

@@ -242,8 +242,9 @@ impl Reader {
     ) -> Result<(), Stop> {
         let parse_time = self.started.elapsed();
         let export = self.job.export.map(|export| tessellate(&scene, export.resolution));
-        let Tessellation { parts, warnings } = export.transpose()?.unwrap_or_default();
-        warnings.into_iter().for_each(|warning| sources.warn(warning));
+        let Tessellation { parts, warnings, open_parts } = export.transpose()?.unwrap_or_default();
+        let open_parts = open_parts.into_iter().filter(|_| !self.job.policy.strict);
+        warnings.into_iter().chain(open_parts).for_each(|warning| sources.warn(warning));
         sources.check_strict()?;
         let (framing, has_own_size) =
             (self.job.framing, self.job.size.is_none() && scene.settings.size.is_some());

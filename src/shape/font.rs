@@ -1,18 +1,21 @@
-//! TrueType fonts, read and set in a line by POV-Ray's rules. One unit is the em.
+//! TrueType and OpenType fonts, read and set in a line by POV-Ray's rules. One unit is the em.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DVec2, DVec3};
 use rustc_hash::FxHashMap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::raw::tables::cmap::{CmapSubtable, PlatformId};
 use skrifa::raw::tables::glyf::{Anchor, Glyph as RawGlyph};
 use skrifa::raw::tables::kern::{Subtable, SubtableKind};
 use skrifa::raw::{ReadError, TableProvider};
-use skrifa::{FontRef, GlyphId};
+use skrifa::{FontRef, GlyphId, MetadataProvider};
 
 use super::outline::{Outline, quadratic_chain};
 use crate::math::Bounds;
+use crate::math::bezier::Bezier;
 
 /// How many glyphs one glyph may be composed of, at any depth. Broken fonts have cycles.
 const MAX_COMPONENTS: usize = 256;
@@ -45,9 +48,12 @@ pub struct Font {
 }
 
 impl Font {
-    /// Takes a TrueType file, or the first font of a collection.
+    /// Takes a TrueType or OpenType file, or the first font of a collection.
     pub fn new(bytes: Vec<u8>) -> Result<Self, ReadError> {
-        FontRef::from_index(&bytes, 0)?.glyf()?;
+        let font = FontRef::from_index(&bytes, 0)?;
+        if !has_cff_outlines(&font) {
+            font.glyf()?;
+        }
         Ok(Self { bytes, glyphs: FxHashMap::default() })
     }
 
@@ -133,20 +139,93 @@ fn raw_glyph<'a>(font: &FontRef<'a>, id: GlyphId) -> Result<Option<RawGlyph<'a>>
     Ok(font.loca(None)?.get(id, &font.glyf()?).ok_or(ReadError::OutOfBounds)?.into_glyph())
 }
 
+fn has_cff_outlines(font: &FontRef) -> bool {
+    font.cff().is_ok() || font.cff2().is_ok()
+}
+
 fn read_glyph(font: &FontRef, id: GlyphId, em: f64) -> Result<Glyph, ReadError> {
+    let read = if has_cff_outlines(font) { read_cff_outline } else { read_truetype_outline };
+    let (outline, nominal_bounds) = read(font, id, em)?;
+    let metrics = font.hmtx()?;
+    Ok(Glyph {
+        outline: Arc::new(outline),
+        nominal_bounds,
+        advance: f64::from(metrics.advance(id).unwrap_or(0)) / em,
+        left_bearing: f64::from(metrics.side_bearing(id).unwrap_or(0)) / em,
+    })
+}
+
+/// Collects the curves that a CFF glyph draws. Each is turned round, so that loops run clockwise as TrueType's do.
+#[derive(Default)]
+struct CffPen {
+    em: f64,
+    start: DVec2,
+    at: DVec2,
+    curves: Vec<Bezier<DVec2>>,
+}
+
+impl CffPen {
+    fn point(&self, x: f32, y: f32) -> DVec2 {
+        DVec2::new(x.into(), y.into()) / self.em
+    }
+
+    fn draw(&mut self, Bezier([a, b, c, d]): Bezier<DVec2>) {
+        self.curves.push(Bezier([d, c, b, a]));
+        self.at = d;
+    }
+}
+
+impl OutlinePen for CffPen {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.start = self.point(x, y);
+        self.at = self.start;
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.draw(Bezier::line(self.at, self.point(x, y)));
+    }
+
+    fn quad_to(&mut self, control_x: f32, control_y: f32, x: f32, y: f32) {
+        self.draw(Bezier::quadratic(self.at, self.point(control_x, control_y), self.point(x, y)));
+    }
+
+    fn curve_to(&mut self, x0: f32, y0: f32, x1: f32, y1: f32, x: f32, y: f32) {
+        self.draw(Bezier([self.at, self.point(x0, y0), self.point(x1, y1), self.point(x, y)]));
+    }
+
+    fn close(&mut self) {
+        self.draw(Bezier::line(self.at, self.start));
+    }
+}
+
+/// A glyph's outline and its nominal box.
+fn read_cff_outline(font: &FontRef, id: GlyphId, em: f64) -> Result<(Outline, Bounds), ReadError> {
+    let malformed = ReadError::MalformedData("a glyph's CFF outline is broken");
+    let mut pen = CffPen { em, ..CffPen::default() };
+    let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+    font.outline_glyphs()
+        .get(id)
+        .and_then(|glyph| glyph.draw(settings, &mut pen).ok())
+        .ok_or(malformed)?;
+    let outline = Outline::new(&pen.curves);
+    let bounds =
+        if outline.arcs.is_empty() { Bounds::of_points([DVec3::ZERO]) } else { outline.bounds };
+    Ok((outline, bounds))
+}
+
+/// Likewise.
+fn read_truetype_outline(
+    font: &FontRef,
+    id: GlyphId,
+    em: f64,
+) -> Result<(Outline, Bounds), ReadError> {
     let contours = read_contours(font, id, DAffine2::from_scale(DVec2::splat(1.0 / em)))?;
     let header = raw_glyph(font, id)?
         .map_or([[0; 2]; 2], |raw| [[raw.x_min(), raw.y_min()], [raw.x_max(), raw.y_max()]]);
     let corners = header.map(|corner| DVec2::from(corner.map(f64::from)) / em);
     let points = contours.iter().flatten().map(|point| point.0).chain(corners);
     let curves: Vec<_> = contours.iter().flat_map(|contour| quadratic_chain(contour)).collect();
-    let metrics = font.hmtx()?;
-    Ok(Glyph {
-        outline: Arc::new(Outline::new(&curves)),
-        nominal_bounds: Bounds::of_points(points.map(|point| point.extend(0.0))),
-        advance: f64::from(metrics.advance(id).unwrap_or(0)) / em,
-        left_bearing: f64::from(metrics.side_bearing(id).unwrap_or(0)) / em,
-    })
+    Ok((Outline::new(&curves), Bounds::of_points(points.map(|point| point.extend(0.0)))))
 }
 
 fn read_contours(
@@ -210,18 +289,25 @@ mod tests {
         arch.extend(words(&[100, 200, 200, 0, 800, -800]));
         arch.push(0);
         let composite = |of| words(&[-1, 100, 200, 500, 1000, WORD_OFFSETS, of, 0, 200]);
+        font_with(vec![
+            (b"glyf", [arch, composite(1), composite(3)].concat()),
+            (b"kern", words(&[0, 1, 0, 32, 1, 3, 12, 1, 6, 2, 1, -10, 2, 2, -20, 1, 2, -50])),
+            (b"loca", words(&[0, 0, 15, 24, 33])),
+        ])
+    }
+
+    /// A font with four glyphs, of which the last three are `A` to `C`, and these further tables.
+    fn font_with(mut tables: Vec<(&[u8; 4], Vec<u8>)>) -> Font {
         let (mut head, mut hhea) = ([0; 27], [0; 18]);
         (head[0], head[9], hhea[0], hhea[17]) = (1, 1000, 1, 4);
-        let tables = [
+        tables.extend([
             (b"cmap", words(&[0, 1, 1, 0, 0, 12, 6, 16, 0, 65, 3, 1, 2, 3])),
-            (b"glyf", [arch, composite(1), composite(3)].concat()),
             (b"head", words(&head)),
             (b"hhea", words(&hhea)),
             (b"hmtx", words(&[250, 0, 600, 40, 700, 40, 600, 40])),
-            (b"kern", words(&[0, 1, 0, 32, 1, 3, 12, 1, 6, 2, 1, -10, 2, 2, -20, 1, 2, -50])),
-            (b"loca", words(&[0, 0, 15, 24, 33])),
             (b"maxp", words(&[0, 0x5000, 4])),
-        ];
+        ]);
+        tables.sort();
         let mut bytes = words(&[1, 0, tables.len() as i32, 0, 0, 0]);
         let mut offset = 12 + 16 * tables.len() as i32;
         for (tag, table) in &tables {
@@ -231,6 +317,45 @@ mod tests {
         }
         bytes.extend(tables.into_iter().flat_map(|table| table.1));
         Font::new(bytes).unwrap()
+    }
+
+    #[test]
+    fn cff_outlines_are_cubic_and_run_like_truetype_ones() {
+        const MOVE: u8 = 21;
+        const CURVE: u8 = 8;
+        const END: u8 = 14;
+        let operation = |numbers: &[i32], operator: u8| -> Vec<u8> {
+            let numbers = numbers.iter().flat_map(|&number| [vec![28], words(&[number])].concat());
+            numbers.chain([operator]).collect()
+        };
+        // An arch from x = 500 to 100, whose top is at three quarters of its controls' height.
+        let arch =
+            [operation(&[500, 0], MOVE), operation(&[0, 800, -400, 0, 0, -800], CURVE), vec![END]]
+                .concat();
+        let length = arch.len() as u8;
+        // The header; the lists of names, top dictionaries, strings and routines; then the list of two glyphs.
+        let start = [1, 0, 4, 1, 0, 1, 1, 1, 2, b'F', 0, 1, 1, 1, 3, 139 + 21, 17, 0, 0, 0, 0];
+        let table = [&start[..], &[0, 2, 1, 1, 2, 2 + length, END], &arch].concat();
+        let mut cff = font_with(vec![(b"CFF ", table)]);
+
+        let line = cff.set("A A", Charset::Unicode).unwrap();
+        let outline = &line[0].0.outline;
+        assert_eq!(
+            [0.59, 0.61].map(|y| outline.cover(DVec2::new(0.3, y), 0.0)),
+            [Cover::Inside, Cover::Outside]
+        );
+        assert!((line[0].1 + 0.1).abs() < 1e-12 && (line[2].1 + 0.1 - 0.85).abs() < 1e-12);
+        let rises_on_the_left = |outline: &Outline| {
+            outline.arcs.iter().any(|arc| {
+                let [from, .., to] = arc.curve.0;
+                from.x < 0.2 && to.y > from.y
+            })
+        };
+        assert!(
+            rises_on_the_left(outline)
+                && rises_on_the_left(&font().set("A", Charset::Unicode).unwrap()[0].0.outline)
+        );
+        assert!(cff.set("B", Charset::Unicode).is_err());
     }
 
     #[test]

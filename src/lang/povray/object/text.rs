@@ -71,6 +71,7 @@ impl Parser<'_> {
 }
 
 fn unreadable(name: &str, span: Span, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error(span, format!("cannot read the font `{name}`: {why}"))
-        .hint("only fonts with TrueType outlines work")
+    Diagnostic::error(span, format!("cannot read the font `{name}`: {why}")).hint(
+        "TrueType and OpenType fonts (.ttf, .otf, .ttc) work; convert WOFF and Type 1 fonts first",
+    )
 }
