@@ -1,4 +1,4 @@
-// One level of the denoiser's filter, with one invocation for each pixel. Twin: `film::denoise`.
+// The built-in denoiser, with one invocation for each pixel. Twin: `film::denoise`.
 
 struct DenoiseCell {
     signal: vec4f,
@@ -7,8 +7,7 @@ struct DenoiseCell {
 }
 
 fn denoise_cell(index: u32) -> DenoiseCell {
-    let at = DENOISE_CELLS_ADDRESS + 3u * index;
-    return DenoiseCell(heap_vector(at), heap_vector(at + 1u), heap_vector(at + 2u));
+    return DenoiseCell(film_source[index], film_guides[2u * index], film_guides[2u * index + 1u]);
 }
 
 fn denoise_gap(a: vec4f, b: vec4f) -> f32 {
@@ -26,24 +25,57 @@ fn denoise_likeness(own: DenoiseCell, other: DenoiseCell, distance_px: f32) -> f
     return exp(-min(difference, 80.0));
 }
 
-/// A task is a cell's index, the block's width and height, and the stride.
+fn denoise_albedo(pixel: DevicePixel) -> vec3f {
+    return max(pixel.albedo, vec3f(0.0)) + DENOISE_ALBEDO_FLOOR;
+}
+
+/// Makes a cell of each pixel. Its signal goes to the pixels' buffer.
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn denoise_main(@builtin(global_invocation_id) invocation: vec3u) {
-    let task = dispatch_task(invocation.x);
-    if task == NO_TASK { return; }
-    let request = dispatch_request(task);
-    let place = vec2i(vec2u(request.x % request.y, request.x / request.y));
-    let centre = denoise_cell(request.x);
+fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let size = path_film().size;
+    let pixel = read_device_pixel(id.x);
+    var variance = 0.0;
+    var slope = vec2f(1e30);
+    for (var index = 0u; index < 9u; index++) {
+        let tap = film_pixel(index, 3u);
+        // A place before the block wraps round to a huge one.
+        let at = film_pixel(id.x, size.x) + tap - 1u;
+        if all(at < size) {
+            // A few samples may agree by chance, so neighbours have a say in the variance.
+            let other = read_device_pixel(film_index(at, size.x));
+            let gain = max_element(path_film_gain(other));
+            let own = path_film_variance(other) * gain * gain / path_film_mean_square(denoise_albedo(other));
+            variance += own * (select(0.0, 0.5, index == 4u) + 1.0 / 18.0);
+            // The smaller difference in depth is the one on the same surface.
+            let is_along = (tap != vec2u(1u)) & (tap.yx == vec2u(1u));
+            slope = select(slope, min(slope, vec2f(abs(other.depth - pixel.depth))), is_along);
+        }
+    }
+    slope = min(select(slope, vec2f(0.0), size == vec2u(1u)), vec2f(1e18));
+    film_pixels[id.x] = vec4f(pixel.lit * path_film_gain(pixel) / denoise_albedo(pixel), min(variance, 1e30));
+    film_guides[2u * id.x] = vec4f(normalize_or(pixel.normal, vec3f(0.0)), pixel.depth);
+    film_guides[2u * id.x + 1u] = vec4f(pixel.albedo, length(slope));
+}
+
+/// One level of the filter, from the source's signals to the pixels'.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn denoise_filter(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let size = path_film().size;
+    let stride = i32(path_film().stride);
+    let place = vec2i(film_pixel(id.x, size.x));
+    let centre = denoise_cell(id.x);
     var sum = vec4f(0.0);
     var total = 0.0;
     var own_weight = DENOISE_LEAST_OWN_WEIGHT;
     for (var index = 0; index < 25; index++) {
         let tap = vec2i(index % 5, index / 5) - 2;
-        let offset = tap * i32(request.w);
+        let offset = tap * stride;
         // A negative place wraps round to a huge one.
         let at = vec2u(place + offset);
-        if all(at < request.yz) && any(tap != vec2i(0)) {
-            let other = denoise_cell(at.y * request.y + at.x);
+        if all(at < size) && any(tap != vec2i(0)) {
+            let other = denoise_cell(film_index(at, size.x));
             let likeness = denoise_likeness(centre, other, length(vec2f(offset)));
             let weight = exp(-0.35 * f32(dot(tap, tap))) * likeness;
             own_weight = max(own_weight, likeness);
@@ -53,6 +85,14 @@ fn denoise_main(@builtin(global_invocation_id) invocation: vec3u) {
     }
     sum += centre.signal * vec4f(vec3f(own_weight), own_weight * own_weight);
     total += own_weight;
-    dispatch_result(task, sum / vec4f(vec3f(total), total * total));
-    dispatch_finish();
+    film_pixels[id.x] = sum / vec4f(vec3f(total), total * total);
+}
+
+/// Turns each filtered signal into its pixel's colour.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn denoise_end(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let pixel = read_device_pixel(id.x);
+    let lit = film_pixels[id.x].rgb * denoise_albedo(pixel);
+    film_pixels[id.x] = vec4f(pixel.colour - pixel.lit * path_film_gain(pixel) + lit, pixel.alpha);
 }

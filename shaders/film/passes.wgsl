@@ -48,49 +48,15 @@ fn framebuffer_tone_map(@builtin(global_invocation_id) at: vec3u) {
     var value = framebuffer_source[at.y * framebuffer.size.x + at.x].rgb;
     let is_nan = (bitcast<vec3u>(value) & vec3u(0x7fffffffu)) > vec3u(0x7f800000u);
     value = clamp(select(value, vec3f(0.0), is_nan), vec3f(0.0), vec3f(1e12));
-    var light = min(framebuffer_decode(framebuffer.working_gamma, value), vec3f(1e12));
+    var light = min(tone_decode(framebuffer.working_gamma, value), vec3f(1e12));
     if framebuffer.gain != 1.0 || framebuffer.is_filmic != 0u {
         light *= framebuffer.gain;
-        if framebuffer.is_filmic != 0u { light = framebuffer_filmic(light); }
-        value = framebuffer_encode(framebuffer.working_gamma, light);
+        if framebuffer.is_filmic != 0u { light = tone_filmic(light); }
+        value = tone_encode(framebuffer.working_gamma, light);
     }
     // The curve only finds the nearest step. The table says on which side of it a value lies, as it does for a file.
-    let estimate = 255.0 * framebuffer_encode(framebuffer.file_gamma, light) - framebuffer.offset;
+    let estimate = 255.0 * tone_encode(framebuffer.file_gamma, light) - framebuffer.offset;
     let below = vec3u(clamp(estimate + 0.5, vec3f(0.0), vec3f(254.0)));
     let steps = vec3f(framebuffer_steps[below.r], framebuffer_steps[below.g], framebuffer_steps[below.b]);
     textureStore(framebuffer_display, at.xy, vec4f((vec3f(below) + step(steps, value)) / 255.0, 1.0));
-}
-
-fn framebuffer_power(base: vec3f, exponent: f32) -> vec3f {
-    return pow(max(base, vec3f(1e-37)), vec3f(exponent));
-}
-
-/// Twin: `picture::Transfer::decode`.
-fn framebuffer_decode(gamma: f32, stored: vec3f) -> vec3f {
-    if gamma == 1.0 { return stored; }
-    if gamma < -1.0 {
-        return select(framebuffer_power(1.0 + (1.0 - stored) / gamma, 1.0 / 0.45), stored / 4.5, stored < vec3f(0.081));
-    }
-    if gamma != FRAMEBUFFER_SRGB { return framebuffer_power(stored, gamma); }
-    return select(framebuffer_power((stored + 0.055) / 1.055, 2.4), stored / 12.92, stored <= vec3f(0.04045));
-}
-
-/// Twin: `picture::Transfer::encode`.
-fn framebuffer_encode(gamma: f32, light: vec3f) -> vec3f {
-    if gamma == 1.0 { return light; }
-    if gamma < -1.0 {
-        return select(1.0 + gamma * (1.0 - framebuffer_power(light, 0.45)), light * 4.5, light < vec3f(0.018));
-    }
-    if gamma != FRAMEBUFFER_SRGB { return framebuffer_power(light, 1.0 / gamma); }
-    return select(1.055 * framebuffer_power(light, 1.0 / 2.4) - 0.055, light * 12.92, light <= vec3f(0.0031308));
-}
-
-/// Twin: `film::finishing::filmic`.
-fn framebuffer_filmic(light: vec3f) -> vec3f {
-    let grey = 0.18;
-    let leak = 0.04;
-    let odds =
-        framebuffer_power(((1.0 - 3.0 * leak) * light + leak * element_sum(light)) / grey, 1.35) * grey / (1.0 - grey);
-    let shares = 1.0 - 1.0 / (1.0 + odds);
-    return saturate((shares - leak * element_sum(shares)) / (1.0 - 3.0 * leak));
 }

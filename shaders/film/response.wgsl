@@ -1,4 +1,4 @@
-// A scene's response to light, applied to pixels that stay on the device. Host: `gpu::film::previewer`.
+// A scene's response to light, applied to pixels that stay on the device. Host: `gpu::film::response`.
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn response_main(@builtin(global_invocation_id) invocation: vec3u) {

@@ -15,9 +15,7 @@ fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     random_start(0u, 0u, third.z);
     var rest: LightSampleContext;
     let power = photons_follow(first.w, third.x, &rest) * bitcast<f32>(second.w);
-    dispatch_result(3u * task, vec4f(rest.point, 0.0));
-    dispatch_result(3u * task + 1u, vec4f(rest.normal, 0.0));
-    dispatch_result(3u * task + 2u, vec4f(power, 0.0));
+    store_photon_result(task, PhotonResult(rest.point, rest.normal, power));
     dispatch_finish();
 }
 

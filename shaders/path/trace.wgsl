@@ -114,16 +114,12 @@ fn path_main(@builtin(global_invocation_id) invocation: vec3u) {
         path_advance(search, skipped);
         goes_on = path_survives();
         if !goes_on { path_finish_sample(); }
-        continuing { break if sample_sums.samples == dispatch_request(request).w; }
+        continuing { break if sample_sums.samples >= dispatch_request(request).w; }
     }
-    dispatch_result(5u * task, vec4f(sample_sums.lit_sum, sample_sums.square));
-    dispatch_result(5u * task + 1u, vec4f(sample_sums.emission, sample_sums.transparency));
-    dispatch_result(5u * task + 2u, vec4f(sample_sums.albedo, sample_sums.depth));
-    dispatch_result(5u * task + 3u, vec4f(sample_sums.normal, 0.0));
-    // In halves, which floats hold exactly.
-    dispatch_result(
-        5u * task + 4u, vec4f(vec2f(sample_sums.first >> vec2u(16u)), vec2f(sample_sums.first & vec2u(0xffffu))),
-    );
+    let sums = sample_sums;
+    store_path_result(task, PathResult(
+        sums.lit_sum, sums.square, sums.emission, sums.transparency, sums.albedo, sums.depth, sums.normal, sums.first,
+    ));
     dispatch_finish();
 }
 

@@ -1,9 +1,9 @@
 // What every kernel shares: its input and output, and how it reports faults. Host: `gpu::runtime::kernel`.
 
 @group(0) @binding(0) var<storage, read> requests: array<vec4u>;
-@group(0) @binding(1) var<storage, read_write> results: array<vec4f>;
-/// The fault bits, the number of tasks taken, then counts of rays, spread out so that workgroups do not contend for
-/// one.
+@group(0) @binding(1) var<storage, read_write> results: array<vec4u>;
+/// The fault bits and the number of tasks taken. Then pairs of a ray count and a checksum of finished tasks, spread out
+/// so that workgroups do not contend for one.
 @group(0) @binding(2) var<storage, read_write> status: array<atomic<u32>>;
 
 const NO_TASK = 0xffffffffu;
@@ -17,15 +17,27 @@ fn dispatch_request(at: u32) -> vec4u {
     return requests[at];
 }
 
-fn dispatch_result(at: u32, word: vec4f) {
+fn dispatch_store(at: u32, word: vec4u) {
     results[at] = word;
+}
+
+/// For a result that is one vector. Others are records, and have a `store_…` function.
+fn dispatch_result(at: u32, word: vec4f) {
+    dispatch_store(at, bitcast<vec4u>(word));
 }
 
 /// The index of this invocation's task, or NO_TASK if there is none left.
 fn dispatch_task(invocation: u32) -> u32 {
-    dispatch_counter = 2u + (invocation / WORKGROUP_SIZE * 16u) % RAY_COUNTERS;
-    let task = dispatch_claim(invocation);
-    return select(NO_TASK, task, task < load_hot_dispatch(DISPATCH_ADDRESS).tasks);
+    dispatch_counter = 2u + 2u * (invocation / WORKGROUP_SIZE * 8u % DISPATCH_COUNTER_PAIRS);
+    let dispatch = load_hot_dispatch(DISPATCH_ADDRESS);
+    let claimed = dispatch_claim(invocation);
+    // The list is taken in a scattered order; see `gpu::runtime::slicing`.
+    var task = dispatch.first + claimed;
+    let chunk = task / DISPATCH_CHUNK;
+    if chunk < dispatch.chunks {
+        task = chunk * dispatch.stride % dispatch.chunks * DISPATCH_CHUNK + task % DISPATCH_CHUNK;
+    }
+    return select(NO_TASK, task, claimed < dispatch.tasks);
 }
 
 /// Each invocation takes the task of its own number.
@@ -41,4 +53,5 @@ fn dispatch_fault(fault: Tag) {
 fn dispatch_finish() {
     if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
     atomicAdd(&status[dispatch_counter], dispatch_rays);
+    atomicAdd(&status[dispatch_counter + 1u], load_hot_dispatch(DISPATCH_ADDRESS).nonce);
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::{Kind, STANDARD_OUTPUT, with_stem_ending};
 use super::ledger;
-use crate::film::{Film, Label};
+use crate::film::{Denoise, Film, Label, Quantising};
 use crate::picture::{Encoding, Format};
 use crate::render::{Error, Event, Monitor};
 
@@ -38,6 +38,14 @@ impl FrameFile {
             Kind::Nowhere | Kind::Shards => return None,
         };
         Some(Encoding { alpha: self.label.alpha, ..encoding })
+    }
+
+    /// How the file gets its levels, if a device can make those.
+    pub fn quantising(&self) -> Option<Quantising> {
+        let (alpha, Label { finishing, tone, .. }) =
+            (self.encoding()?.plain_levels()?, &self.label);
+        let quantising = Quantising { finishing: *finishing, tone: *tone, alpha };
+        (finishing.denoise != Some(Denoise::OpenImageDenoise)).then_some(quantising)
     }
 
     /// Writes the finished frame, and removes what was saved of it on the way.

@@ -170,6 +170,7 @@ impl Run<'_, '_> {
     /// A blank film, or the one that an earlier run left.
     fn film(&self, loaded: &LoadedFrame, file: &FrameFile, folder: &Path) -> Result<Film, Error> {
         let mut film = self.session.blank_film(loaded, folder)?;
+        film.quantising = file.quantising();
         if file.label.samples.is_none() {
             film.restrict_to(file.label.part);
         }

@@ -1,4 +1,7 @@
 //! The film: the state of every pixel, in bands that live in memory or, if it is huge, on disk.
+//!
+//! A device may be ahead of the film. It then holds the newest pixels of some bands, and the film what was last
+//! downloaded of them, to which it goes back if the device is lost.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -6,13 +9,17 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use super::Area;
+use bytemuck::Pod;
+
+use super::{Area, Levels, Pixels, Quantising, Strip, TraceError};
 use crate::picture::{Pixel, Raster};
 
 /// The height of a band, and of a block of an EXR file.
 pub const BAND_ROWS: u32 = 16;
 /// Films that need more bytes than this are kept on disk.
 const MEMORY_BYTES: usize = 1 << 30;
+/// Values come back from a device in parts of about this many pixels.
+const DOWNLOAD_PIXELS: usize = 1 << 18;
 /// Shards take this many runs of bands each: enough to even out their work, few enough to be long.
 const RUNS_PER_PART: usize = 8;
 
@@ -47,40 +54,27 @@ pub struct Progress {
     pub passes: u32,
     /// From 0, to 1 when it needs no more passes.
     pub completion: f32,
+    /// Whether it is finished, and holds only [`Levels`].
+    pub is_quantised: bool,
 }
 
 #[derive(Default)]
 struct Band {
+    /// That of the pixels here.
     progress: Progress,
+    /// That of its pixels on a device, if one has them.
+    on_device: Option<Progress>,
     /// Whether it belongs to the film's part.
     owned: bool,
     /// Whether an integrator is at work on it.
     claimed: bool,
-    /// Empty before the first pass, and if the film is on disk.
-    values: Vec<f32>,
+    /// Its values, or its levels. Empty before the first pass, and if the film is on disk.
+    lanes: Vec<u32>,
 }
 
-/// Neighbouring bands that have had equally many passes, handed to an integrator for the next.
-pub struct Strip {
-    /// The pixels. The first row is a whole number of bands below the film's first.
-    pub area: Area,
-    /// The passes that they have had.
-    pub passes: u32,
-    /// The film's channels for each pixel, in reading order; zero before the first pass.
-    pub values: Vec<f32>,
-    bands: Range<usize>,
-}
-
-impl Strip {
-    /// Each row's number in the picture, and its pixels as they stand.
-    pub fn colours(&self) -> impl Iterator<Item = (u32, impl Iterator<Item = Pixel>)> {
-        let row_len = self.values.len() / self.area.rows.len();
-        let channels = row_len / self.area.columns.len();
-        let rows = self
-            .values
-            .chunks(row_len)
-            .map(move |row| row.chunks(channels).map(|values| std::array::from_fn(|i| values[i])));
-        self.area.rows.clone().zip(rows)
+impl Band {
+    fn latest(&self) -> Progress {
+        self.on_device.unwrap_or(self.progress)
     }
 }
 
@@ -92,6 +86,10 @@ pub struct Film {
     bands: Vec<Band>,
     /// Holds the values at their natural offsets, if they would not fit in memory.
     spill: Option<File>,
+    /// How the picture's file gets its levels, if those are all that is needed of a finished pixel.
+    pub quantising: Option<Quantising>,
+    /// Whether pixels may stay on a device between passes. Then only that device may work on the film.
+    pub may_stay_on_device: bool,
 }
 
 impl Film {
@@ -109,7 +107,7 @@ impl Film {
         let spill = (bytes > MEMORY_BYTES).then(|| tempfile::tempfile_in(folder)).transpose()?;
         let count = area.rows.len().div_ceil(BAND_ROWS as usize);
         let bands = (0..count).map(|_| Band { owned: true, ..Band::default() }).collect();
-        Ok(Film { size, area, channels, bands, spill })
+        Ok(Film { size, area, channels, bands, spill, quantising: None, may_stay_on_device: false })
     }
 
     /// Leaves the bands of other parts to them.
@@ -138,13 +136,13 @@ impl Film {
     /// How much of the work is done, from 0 to 1.
     pub fn completion(&self) -> f64 {
         let owned = || self.bands.iter().filter(|band| band.owned);
-        let missing: f64 = owned().map(|band| f64::from(1.0 - band.progress.completion)).sum();
+        let missing: f64 = owned().map(|band| f64::from(1.0 - band.latest().completion)).sum();
         1.0 - missing / owned().count().max(1) as f64
     }
 
     /// Whether no band of its part needs another pass.
     pub fn is_finished(&self) -> bool {
-        self.bands.iter().all(|band| !band.owned || band.progress.completion >= 1.0)
+        self.bands.iter().all(|band| !band.owned || band.latest().completion >= 1.0)
     }
 
     /// Whether no pass has been made.
@@ -154,30 +152,41 @@ impl Film {
 
     /// Hands out the bands that lag most: at least one, and at most about `pixels` pixels.
     pub fn claim(&mut self, pixels: usize) -> io::Result<Option<Strip>> {
-        let waiting = |band: &Band| band.owned && !band.claimed && band.progress.completion < 1.0;
+        let waiting = |band: &Band| band.owned && !band.claimed && band.latest().completion < 1.0;
         let lagging = self.bands.iter().enumerate().filter(|(_, band)| waiting(band));
         let Some((passes, first)) =
-            lagging.map(|(index, band)| (band.progress.passes, index)).min()
+            lagging.map(|(index, band)| (band.latest().passes, index)).min()
         else {
             return Ok(None);
         };
         let most = (pixels / (self.area.columns.len() * BAND_ROWS as usize).max(1)).max(1);
-        let alike = self.bands[first..]
-            .iter()
-            .take(most)
-            .take_while(|band| waiting(band) && band.progress.passes == passes);
+        let is_on_device = self.bands[first].on_device.is_some();
+        let alike = self.bands[first..].iter().take(most).take_while(|band| {
+            waiting(band)
+                && band.latest().passes == passes
+                && band.on_device.is_some() == is_on_device
+        });
         let bands = first..first + alike.count();
 
         let mut values = Vec::new();
-        for band in bands.clone() {
+        for band in bands.clone().filter(|_| passes > 0 && !is_on_device) {
             values.extend_from_slice(&self.band(band)?);
         }
         self.bands[bands.clone()].iter_mut().for_each(|band| band.claimed = true);
-        let rows = self.rows_of(first).start..self.rows_of(bands.end - 1).end;
+        let area = self.area_of(&bands);
         Ok(Some(Strip {
-            area: Area { columns: self.area.columns.clone(), rows },
             passes,
-            values,
+            pixels: if is_on_device { Pixels::OnDevice } else { Pixels::Values(values) },
+            completion: self.bands[bands.clone()]
+                .iter()
+                .map(|band| band.latest().completion)
+                .collect(),
+            wanted_pixels: pixels,
+            covered_pixels: area.pixel_count(),
+            quantising: self.quantising,
+            film_area: (self.may_stay_on_device && self.spill.is_none()).then(|| self.area.clone()),
+            channels: self.channels.len(),
+            area,
             bands,
         }))
     }
@@ -187,22 +196,80 @@ impl Film {
         self.bands[strip.bands.clone()].iter_mut().for_each(|band| band.claimed = false);
     }
 
-    /// Takes back a strip that has had another pass. `completion` judges each band by its passes and its values.
-    pub fn store(
-        &mut self,
-        strip: &Strip,
-        completion: impl Fn(u32, &[f32]) -> f32,
-    ) -> io::Result<()> {
+    /// Takes back a strip that has had another pass.
+    pub fn store(&mut self, strip: &Strip) -> io::Result<()> {
         self.release(strip);
-        let passes = strip.passes + 1;
-        for (band, values) in
-            strip.bands.clone().zip(strip.values.chunks(self.row_len() * BAND_ROWS as usize))
-        {
-            self.set_band(
-                band,
-                values,
-                Progress { passes, completion: completion(passes, values).min(1.0) },
-            )?;
+        let progress = |&completion: &f32| Progress {
+            passes: strip.passes + 1,
+            completion: completion.min(1.0),
+            is_quantised: false,
+        };
+        let progress: Vec<_> = strip.completion.iter().map(progress).collect();
+        for (band, &progress) in self.bands[strip.bands.clone()].iter_mut().zip(&progress) {
+            band.on_device = matches!(strip.pixels, Pixels::OnDevice).then_some(progress);
+        }
+        self.keep(strip.bands.start, &strip.pixels, progress)
+    }
+
+    /// Catches up with the device, from which `fetch` reads an area. A finished film that is all on the device comes
+    /// back as levels, if those will do.
+    pub fn download(
+        &mut self,
+        mut fetch: impl FnMut(&Area, Option<Quantising>) -> Result<Pixels, TraceError>,
+    ) -> Result<(), TraceError> {
+        let is_whole = self.is_finished() && self.bands.iter().all(|band| band.on_device.is_some());
+        let quantising = self.quantising.filter(|_| is_whole);
+        let is_due =
+            |band: &Band| band.on_device.is_some() && (is_whole || band.latest() != band.progress);
+        let band_pixels = self.area.columns.len() * BAND_ROWS as usize;
+        // Levels and values must not mix, since the denoiser needs the values of all bands.
+        let most =
+            if quantising.is_some() { usize::MAX } else { DOWNLOAD_PIXELS.div_ceil(band_pixels) };
+        let mut next = 0;
+        while let Some(first) = (next..self.bands.len()).find(|&band| is_due(&self.bands[band])) {
+            let due = self.bands[first..].iter().take(most).take_while(|band| is_due(band));
+            let progress: Vec<_> = due.map(Band::latest).collect();
+            next = first + progress.len();
+            let pixels = fetch(&self.area_of(&(first..next)), quantising)?;
+            self.keep(first, &pixels, progress)
+                .map_err(|why| TraceError::Unable(why.to_string()))?;
+        }
+        Ok(())
+    }
+
+    /// Forgets what only a device has. False if that loses no work.
+    pub fn leave_device(&mut self) -> bool {
+        let loses = self.bands.iter().any(|band| band.latest().passes > band.progress.passes);
+        self.bands.iter_mut().for_each(|band| band.on_device = None);
+        loses
+    }
+
+    /// Whether some of it holds only levels.
+    pub fn is_quantised(&self) -> bool {
+        self.bands.iter().any(|band| band.progress.is_quantised)
+    }
+
+    /// The levels of row `y` of the picture, if it is quantised. They begin at the first column of the film's area.
+    pub fn row_levels(&self, y: u32) -> io::Result<Option<Cow<'_, [Levels]>>> {
+        let Some(below) = self.area.rows.contains(&y).then(|| y - self.area.rows.start) else {
+            return Ok(None);
+        };
+        let (band, row) = ((below / BAND_ROWS) as usize, (below % BAND_ROWS) as usize);
+        let width = self.area.columns.len();
+        let stored = || self.stored(band, row * width..(row + 1) * width);
+        self.bands[band].progress.is_quantised.then(stored).transpose()
+    }
+
+    /// Keeps the pixels of some bands, from `first` on.
+    fn keep(&mut self, first: usize, pixels: &Pixels, progress: Vec<Progress>) -> io::Result<()> {
+        let (lanes, row_len, is_quantised): (&[u8], _, _) = match pixels {
+            Pixels::Values(values) => (bytemuck::cast_slice(values), self.row_len(), false),
+            Pixels::Levels(levels) => (levels.as_flattened(), self.area.columns.len(), true),
+            Pixels::OnDevice => return Ok(()),
+        };
+        let bands = lanes.chunks(row_len * BAND_ROWS as usize * size_of::<f32>()).zip(progress);
+        for (band, (bytes, progress)) in (first..).zip(bands) {
+            self.put(band, bytes, Progress { is_quantised, ..progress })?;
         }
         Ok(())
     }
@@ -228,31 +295,67 @@ impl Film {
         values: &[f32],
         progress: Progress,
     ) -> io::Result<()> {
+        if !progress.is_quantised {
+            return self.put(band, bytemuck::cast_slice(values), progress);
+        }
+        // A file of more than eight bits needs the band traced again.
+        if self.quantising.is_none() {
+            return Ok(());
+        }
+        let pixels = values.chunks(self.channels.len());
+        let levels =
+            pixels.flat_map(|pixel| &pixel[..4]).map(|value| (255.0 * value).round() as u8);
+        self.put(band, &levels.collect::<Vec<_>>(), progress)
+    }
+
+    fn put(&mut self, band: usize, bytes: &[u8], progress: Progress) -> io::Result<()> {
         self.bands[band].progress = Progress::default();
         match self.spill.as_ref() {
             Some(mut file) => {
                 file.seek(self.offset(band, 0))?;
-                file.write_all(bytemuck::cast_slice(values))?;
+                file.write_all(bytes)?;
             }
-            None => self.bands[band].values = values.to_vec(),
+            None => {
+                let lanes = &mut self.bands[band].lanes;
+                lanes.resize(bytes.len() / size_of::<u32>(), 0);
+                bytemuck::cast_slice_mut(lanes).copy_from_slice(bytes);
+            }
         }
         self.bands[band].progress = progress;
         Ok(())
     }
 
+    /// The channels of some rows of a band. Those of a quantised one are its levels, as fractions.
     fn values(&self, band: usize, rows: Range<usize>) -> io::Result<Cow<'_, [f32]>> {
-        let has_samples = self.bands[band].progress.passes > 0;
-        if has_samples && self.spill.is_none() {
-            return Ok(self.bands[band].values
-                [rows.start * self.row_len()..rows.end * self.row_len()]
-                .into());
+        let Progress { passes, is_quantised, .. } = self.bands[band].progress;
+        if passes > 0 && !is_quantised {
+            return self.stored(band, rows.start * self.row_len()..rows.end * self.row_len());
         }
         let mut values = vec![0.0; rows.len() * self.row_len()];
-        if let Some(mut file) = self.spill.as_ref().filter(|_| has_samples) {
-            file.seek(self.offset(band, rows.start))?;
-            file.read_exact(bytemuck::cast_slice_mut(&mut values))?;
+        if is_quantised {
+            let width = self.area.columns.len();
+            let levels = self.stored::<Levels>(band, rows.start * width..rows.end * width)?;
+            for (pixel, levels) in values.chunks_mut(self.channels.len()).zip(levels.iter()) {
+                pixel[..4].copy_from_slice(&levels.map(|level| f32::from(level) / 255.0));
+            }
         }
         Ok(values.into())
+    }
+
+    /// Some of a band's values, or of its levels.
+    fn stored<T: Pod>(&self, band: usize, lanes: Range<usize>) -> io::Result<Cow<'_, [T]>> {
+        let Some(mut file) = self.spill.as_ref() else {
+            return Ok(bytemuck::cast_slice(&self.bands[band].lanes[lanes]).into());
+        };
+        let mut items = vec![T::zeroed(); lanes.len()];
+        file.seek(self.offset(band, lanes.start))?;
+        file.read_exact(bytemuck::cast_slice_mut(&mut items))?;
+        Ok(items.into())
+    }
+
+    fn area_of(&self, bands: &Range<usize>) -> Area {
+        let rows = self.rows_of(bands.start).start..self.rows_of(bands.end - 1).end;
+        Area { columns: self.area.columns.clone(), rows }
     }
 
     fn rows_of(&self, band: usize) -> Range<u32> {
@@ -264,9 +367,9 @@ impl Film {
         self.area.columns.len() * self.channels.len()
     }
 
-    fn offset(&self, band: usize, row: usize) -> SeekFrom {
+    fn offset(&self, band: usize, lane: usize) -> SeekFrom {
         SeekFrom::Start(
-            ((band * BAND_ROWS as usize + row) * self.row_len() * size_of::<f32>()) as u64,
+            ((band * BAND_ROWS as usize * self.row_len() + lane) * size_of::<f32>()) as u64,
         )
     }
 }
@@ -294,14 +397,12 @@ pub mod tests {
 
     /// One of two passes, each of which adds a pixel's column and row to it.
     pub fn count(strip: &mut Strip) {
-        for (values, (x, y)) in strip.values.chunks_mut(4).zip(strip.area.pixels()) {
+        let area = strip.area.clone();
+        strip.completion.fill((strip.passes + 1) as f32 / 2.0);
+        for (values, (x, y)) in strip.values_mut().chunks_mut(4).zip(area.pixels()) {
             values[0] += x as f32;
             values[1] += y as f32;
         }
-    }
-
-    pub fn completion(passes: u32, _: &[f32]) -> f32 {
-        passes as f32 / 2.0
     }
 
     /// A blank film for part of a small picture.
@@ -315,7 +416,7 @@ pub mod tests {
         for _ in 0..strips {
             let Some(mut strip) = film.claim(1).unwrap() else { return };
             count(&mut strip);
-            film.store(&strip, completion).unwrap();
+            film.store(&strip).unwrap();
         }
     }
 

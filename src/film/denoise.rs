@@ -1,4 +1,4 @@
-//! The built-in denoiser. Its filter's twin is `shaders/film/denoise.wgsl`.
+//! The built-in denoiser. Its twin is `shaders/film/denoise.wgsl`.
 //!
 //! It is an edge-avoiding à-trous filter steered by variance (Schied and others 2017). It works on the light that falls
 //! on surfaces: emission is set aside and the albedo is divided out, so textures come back untouched. Albedo and normal
@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::{Area, Film, PathPixel, Strip, TraceError, mean_square};
 
 /// Added to the albedo, so that black surfaces keep their light.
-const ALBEDO_FLOOR: f32 = 0.02;
+pub const ALBEDO_FLOOR: f32 = 0.02;
 /// A film is denoised in parts of about this many pixels.
 const PART_PIXELS: usize = 1 << 21;
 /// The rows beyond a part that can affect it.
@@ -38,21 +38,10 @@ pub struct Cell {
     pub look: Vec4,
 }
 
-/// Runs one level of the filter, on some device.
-pub trait Filter {
-    /// Each cell's new signal, from 5 × 5 cells that are `stride` apart.
-    fn apply(&mut self, cells: &[Cell], width: usize, stride: u32)
-    -> Result<Vec<Vec4>, TraceError>;
-}
-
-/// The built-in denoiser. Each level doubles its reach.
-pub struct Guided<'a> {
-    pub filter: Box<dyn Filter + 'a>,
+/// The built-in denoiser on the processor. Each level doubles its reach.
+pub struct Guided {
     pub levels: u32,
 }
-
-/// The filter on the processor.
-pub struct CpuFilter;
 
 impl Cell {
     /// How fast a neighbour's weight falls with the square of the difference in normal, and in albedo.
@@ -87,13 +76,12 @@ fn square_of(radius: i32) -> impl Iterator<Item = IVec2> {
     (-radius..=radius).flat_map(move |y| (-radius..=radius).map(move |x| IVec2::new(x, y)))
 }
 
-impl Filter for CpuFilter {
-    fn apply(
-        &mut self,
-        cells: &[Cell],
-        width: usize,
-        stride: u32,
-    ) -> Result<Vec<Vec4>, TraceError> {
+impl Guided {
+    /// Enough for a picture with few samples.
+    pub const LEVELS: u32 = 5;
+
+    /// One level of the filter: each cell's new signal, from 5 × 5 cells that are `stride` apart.
+    fn filter(cells: &[Cell], width: usize, stride: u32) -> Vec<Vec4> {
         let filtered = |(index, centre): (usize, &Cell)| {
             let weighed = |cell: &Cell, weight: f32| {
                 cell.signal * Vec3::splat(weight).extend(weight * weight)
@@ -110,16 +98,11 @@ impl Filter for CpuFilter {
             (sum, total) = (sum + weighed(centre, own_weight), total + own_weight);
             sum / Vec3::splat(total).extend(total * total)
         };
-        Ok(cells.par_iter().enumerate().map(filtered).collect())
+        cells.par_iter().enumerate().map(filtered).collect()
     }
 }
 
-impl Guided<'_> {
-    /// Enough for a picture with few samples.
-    pub const LEVELS: u32 = 5;
-}
-
-impl Denoiser for Guided<'_> {
+impl Denoiser for Guided {
     fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError> {
         let albedo = |pixel: &PathPixel| pixel.albedo.max(Vec3::ZERO) + ALBEDO_FLOOR;
         let variance = |pixel: &PathPixel| {
@@ -147,7 +130,7 @@ impl Denoiser for Guided<'_> {
         };
         let mut cells: Vec<Cell> = pixels.par_iter().enumerate().map(cell).collect();
         for level in 0..self.levels {
-            let signals = self.filter.apply(&cells, width, 1 << level)?;
+            let signals = Self::filter(&cells, width, 1 << level);
             cells.iter_mut().zip(signals).for_each(|(cell, signal)| cell.signal = signal);
         }
         let colour = |(pixel, cell): (&PathPixel, Cell)| {
@@ -172,7 +155,8 @@ impl Film {
             Film::new(self.picture_size(), self.area().clone(), self.channels().into(), folder)?;
         while let Some(mut strip) = film.claim(PART_PIXELS)? {
             self.denoise_strip(denoiser, &mut strip)?;
-            film.store(&strip, |_, _| 1.0)?;
+            strip.completion.fill(1.0);
+            film.store(&strip)?;
         }
         Ok(film)
     }
@@ -191,7 +175,7 @@ impl Film {
         let clean =
             pixels.into_iter().zip(colours).map(|(pixel, colour)| PathPixel { colour, ..pixel });
         let clean = clean.skip((rows.start - top) as usize * columns.len());
-        bytemuck::cast_slice_mut(&mut strip.values)
+        bytemuck::cast_slice_mut(strip.values_mut())
             .iter_mut()
             .zip(clean)
             .for_each(|(slot, pixel)| *slot = pixel);
@@ -240,7 +224,7 @@ pub mod tests {
             };
             (colours.iter().enumerate().map(relative).sum::<f32>() / colours.len() as f32).sqrt()
         };
-        let mut denoiser = Guided { filter: Box::new(CpuFilter), levels: Guided::LEVELS };
+        let mut denoiser = Guided { levels: Guided::LEVELS };
         let before = error(&pixels.iter().map(|pixel| pixel.colour).collect::<Vec<_>>());
         let after = error(&denoiser.denoise(&pixels, SIDE).unwrap());
         assert!(before > 0.18 && after < 0.06, "from {before} to {after}");

@@ -18,8 +18,8 @@ use super::{Area, BAND_ROWS, Film, FinishedFilm, Finishing, Part};
 use crate::picture::{Tone, atomic, openexr};
 
 /// Raised whenever an older program would misread a newer file. A file states the oldest version
-/// that can hold it: 2 if it has only some samples of its pixels, and else 1.
-const NEWEST_VERSION: u64 = 2;
+/// that can hold it: 3 if some bands hold only levels, 2 if it has only some samples of its pixels, and else 1.
+const NEWEST_VERSION: u64 = 3;
 
 /// The text in the file's header.
 #[derive(Serialize, Deserialize)]
@@ -86,7 +86,7 @@ impl Film {
     pub fn save(&self, label: &Label, path: &Path) -> io::Result<()> {
         let Area { columns, rows } = self.area();
         let note = json!(Note::new(self, label));
-        let version = if label.samples.is_some() { 2 } else { 1 };
+        let version = if self.is_quantised() { 3 } else { 1 + u64::from(label.samples.is_some()) };
         let mut digest = digest_of(&note);
         for (top, _) in rows
             .clone()

@@ -4,8 +4,8 @@ use std::io;
 
 use glam::{DMat3, DVec3};
 
-use super::{Film, PathPixel};
-use crate::picture::{Pixel, Raster, Transfer};
+use super::{Film, Levels, PathPixel};
+use crate::picture::{Pixel, Raster, Tone, Transfer};
 
 /// What takes the noise out of a path-traced picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,15 @@ pub struct Finishing {
     pub filmic: bool,
     /// Whether a path-traced EXR file gets layers of albedo, normal, depth, object and label.
     pub passes: bool,
+}
+
+/// The way from a film's values to the levels of an 8-bit file.
+#[derive(Clone, Copy, Debug)]
+pub struct Quantising {
+    pub finishing: Finishing,
+    pub tone: Tone,
+    /// Whether the file has an alpha channel, and so straight colours.
+    pub alpha: bool,
 }
 
 /// A film as its picture shows it.
@@ -76,6 +85,13 @@ impl Raster for FinishedFilm<'_> {
         self.film.read_row(y, pixels)?;
         self.finishing.apply(self.working, pixels);
         Ok(())
+    }
+
+    fn read_levels(&self, y: u32, levels: &mut [Levels]) -> io::Result<bool> {
+        let Some(row) = self.film.row_levels(y)? else { return Ok(false) };
+        levels.fill([0; 4]);
+        levels[self.film.area().columns.start as usize..][..row.len()].copy_from_slice(&row);
+        Ok(true)
     }
 
     fn layers(&self) -> &[&'static str] {

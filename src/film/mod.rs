@@ -13,6 +13,7 @@ mod file;
 mod finishing;
 mod note;
 mod sample_sums;
+mod strip;
 
 use std::ops::Range;
 
@@ -20,17 +21,18 @@ use rayon::prelude::*;
 
 #[cfg(test)]
 pub use bands::tests as testing;
-pub use bands::{BAND_ROWS, Film, Part, Strip};
+pub use bands::{BAND_ROWS, Film, Part};
 #[cfg(test)]
 pub use denoise::tests as denoise_testing;
-pub use denoise::{Cell, CpuFilter, Denoiser, Filter, Guided};
+pub use denoise::{ALBEDO_FLOOR, Cell, Denoiser, Guided};
 pub use error::TraceError;
 pub use file::{FilmFile, FrameId, Label, ReleasedDigests};
-pub use finishing::{Denoise, FinishedFilm, Finishing};
+pub use finishing::{Denoise, FinishedFilm, Finishing, Quantising};
 pub use sample_sums::{PathPixel, SampleSums, mean_square};
+pub use strip::{Levels, Pixels, Strip};
 
 /// The unit in which the host shares its work on samples among threads.
-const STRIPE_ROWS: u32 = 4;
+pub const STRIPE_ROWS: u32 = 4;
 
 /// A rectangle of pixels, counted from the top left.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +51,22 @@ impl Area {
     pub fn within(&self, [width, height]: [u32; 2]) -> Area {
         let cut = |range: &Range<u32>, end: u32| range.start.min(end)..range.end.min(end);
         Area { columns: cut(&self.columns, width), rows: cut(&self.rows, height) }
+    }
+
+    /// It and so many pixels all round.
+    pub fn widened(&self, margin: u32) -> Area {
+        let widen = |range: &Range<u32>| range.start.saturating_sub(margin)..range.end + margin;
+        Area { columns: widen(&self.columns), rows: widen(&self.rows) }
+    }
+
+    /// The pixels whose top left corners are all the corners of its own.
+    pub fn corners(&self) -> Area {
+        let Area { columns, rows } = self;
+        Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 }
+    }
+
+    pub fn pixel_count(&self) -> usize {
+        self.columns.len() * self.rows.len()
     }
 
     /// Each pixel as (column, row), in reading order.

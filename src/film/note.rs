@@ -33,6 +33,9 @@ pub struct Note {
     pub channels: Vec<String>,
     /// The passes and the completion of each.
     bands: Vec<[u32; 2]>,
+    /// Those that hold only the levels of an 8-bit file, as fractions. In rising order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    quantised: Vec<usize>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -81,6 +84,11 @@ impl Note {
             rows: [rows.start, rows.end],
             channels: film.channels().to_vec(),
             bands: film.progress().map(|band| [band.passes, band.completion.to_bits()]).collect(),
+            quantised: (0..)
+                .zip(film.progress())
+                .filter(|(_, band)| band.is_quantised)
+                .map(|(index, _)| index)
+                .collect(),
         }
     }
 
@@ -117,9 +125,12 @@ impl Note {
     }
 
     pub fn progress(&self) -> Vec<Progress> {
-        let progress =
-            |&[passes, bits]: &[u32; 2]| Progress { passes, completion: f32::from_bits(bits) };
-        self.bands.iter().map(progress).collect()
+        let progress = |(index, &[passes, bits]): (usize, &[u32; 2])| Progress {
+            passes,
+            completion: f32::from_bits(bits),
+            is_quantised: self.quantised.binary_search(&index).is_ok(),
+        };
+        self.bands.iter().enumerate().map(progress).collect()
     }
 
     fn is_sound(&self) -> bool {

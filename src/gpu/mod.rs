@@ -11,7 +11,7 @@ mod view;
 pub mod wgsl;
 mod whitted;
 
-pub use film::filter::GpuFilter;
+pub use film::denoise::GpuDenoiser;
 pub use film::framebuffer::{DisplayTexture, Framebuffer};
 pub use film::passes::FramebufferPasses;
 pub use film::previewer::Previewer;

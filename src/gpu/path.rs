@@ -2,31 +2,59 @@
 
 use std::ops::Add;
 
-use glam::{Vec3, Vec4};
+use glam::{UVec2, Vec3};
 use rayon::prelude::*;
 
+use super::film::path::PathPixels;
 use super::pack::heap::Word;
 use super::runtime::kernel::Kernel;
 use super::view::GpuSceneView;
 use super::{Device, Packer};
 use crate::film::{SampleSums, TraceError};
 use crate::gpu::wgsl::Feature;
-use crate::integrator::{Frame, PathTracer, SampleBatch};
+use crate::gpu::wgsl::record::{Record, accessors, record};
+use crate::integrator::{Frame, PathFilm, PathTracer, SampleBatch};
 use crate::lights::path::Decision;
 use crate::lights::photons::{Launch, Photon, PhotonMap};
 use crate::lights::{Luminaires, Transport};
 use crate::math::sobol::Sobol;
 use crate::scene::{Camera, Scene};
-use crate::world::World;
+use crate::world::{Identity, World};
 
 /// Paths go in packets through a world's tree of at most so many nodes.
 const MOST_PACKET_NODES: usize = 24;
 
-/// What `path_main` gives for a sample batch.
-pub(super) type Outcome = [[f32; 4]; 5];
+record! {
+    /// What `path_main` gives for a sample batch: its [`SampleSums`].
+    pub(super) struct PathResult {
+        lit: Vec3,
+        square: f32,
+        emission: Vec3,
+        transparency: f32,
+        albedo: Vec3,
+        depth: f32,
+        normal: Vec3,
+        /// The address of the primitive that the first sample hit, and the part of it.
+        first: UVec2,
+    }
+}
+
+record! {
+    /// Where a photon comes to rest. Its power is black if it is lost.
+    struct PhotonResult {
+        point: Vec3,
+        normal: Vec3,
+        power: Vec3,
+    }
+}
+
+accessors!(store PathResult with dispatch_store, store PhotonResult with dispatch_store);
+
+pub(super) type Outcome = [Word; PathResult::WORDS as usize];
 
 pub struct GpuPathTracer<'a> {
     pub(super) view: GpuSceneView<'a>,
+    pub(super) pixels: PathPixels<'a>,
     world: &'a World,
     transport: Transport,
     /// The primitives' addresses, which rise.
@@ -60,29 +88,24 @@ impl<'a> GpuPathTracer<'a> {
                 .map(|primitive| packed.primitive_address(world, primitive))
                 .collect(),
             view: GpuSceneView::new(device, scene, world, (packer, packed), "path_main")?,
+            pixels: PathPixels::new(device),
             world,
             transport,
             has_loop_budget: device.adapter.has_loop_budget(),
         })
     }
 
+    /// What [`PathResult::first`] stands for.
+    pub(super) fn identity(&self, first: UVec2) -> Option<Identity> {
+        let primitive = self.primitives.binary_search(&first.x).ok()?;
+        Some(self.world.identity(primitive as u32, first.y))
+    }
+
     fn sample_sums(&self, outcome: Outcome) -> SampleSums {
-        let [lit, emission, albedo, normal, halves] = outcome.map(Vec4::from);
-        let [primitive, part] =
-            [0, 1].map(|lane| (halves[lane] as u32) << 16 | halves[lane + 2] as u32);
-        let primitive = self.primitives.binary_search(&primitive).ok();
-        SampleSums {
-            lit: lit.truncate(),
-            square: lit.w,
-            emission: emission.truncate(),
-            transparency: emission.w,
-            albedo: albedo.truncate(),
-            depth: albedo.w,
-            normal: normal.truncate(),
-            identity: primitive
-                .map(|primitive| self.world.identity(primitive as u32, part))
-                .unwrap_or_default(),
-        }
+        let PathResult { lit, square, emission, transparency, albedo, depth, normal, first } =
+            PathResult::read(outcome.as_flattened());
+        let identity = self.identity(first).unwrap_or_default();
+        SampleSums { lit, square, emission, transparency, albedo, depth, normal, identity }
     }
 
     /// Makes a task of each sample, with its eye ray if the shader cannot make that.
@@ -144,6 +167,10 @@ impl PathTracer for GpuPathTracer<'_> {
         Ok(sums)
     }
 
+    fn film(&mut self) -> Option<&mut dyn PathFilm> {
+        if self.view.keeps_film() { Some(self) } else { None }
+    }
+
     fn rays(&self) -> u64 {
         self.view.rays()
     }
@@ -160,9 +187,11 @@ fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap
     }
     let (mut packer, packed) = Packer::scene(scene, world, Default::default());
     let (tasks, anchor) = (packer.launches(world, &packed, &launches), packer.anchor);
-    let landings: Vec<[[f32; 4]; 3]> = Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
+    let landings: Vec<[Word; PhotonResult::WORDS as usize]> =
+        Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
     let photons = landings.into_iter().filter_map(|landing| {
-        let [point, normal, power] = landing.map(|word| Vec3::from_slice(&word).as_dvec3());
+        let PhotonResult { point, normal, power } = PhotonResult::read(landing.as_flattened());
+        let [point, normal, power] = [point, normal, power].map(|vector| vector.as_dvec3());
         (power != glam::DVec3::ZERO).then_some(Photon {
             point: point + anchor,
             normal,

@@ -6,6 +6,7 @@ use bytemuck::Pod;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::film::response;
 use super::pack::heap::{Word, float_word};
 use super::pack::interior::PackedVolumes;
 use super::pack::scene::{EYE_VOLUME_STACK_ADDRESS, MAX_EYE_VOLUMES, VIEW_ADDRESS, View};
@@ -20,9 +21,11 @@ use crate::scene::{Camera, Scene};
 use crate::world::{Eye, EyeSample, Surroundings, VolumeStack, World};
 
 pub struct GpuSceneView<'a> {
+    device: &'a Device,
     scene: &'a Scene,
     world: &'a World,
     kernel: Kernel<'a>,
+    response: Option<Kernel<'a>>,
     anchor: DVec3,
     volumes: PackedVolumes,
     eye: Eye,
@@ -43,8 +46,18 @@ impl<'a> GpuSceneView<'a> {
         let (anchor, eye) = (packer.anchor, Eye::new(&Camera::default(), scene.rules.noise));
         let kernel = Kernel::new(device, packer, entry)?;
         let surroundings = Surroundings::default();
-        let mut view =
-            Self { scene, world, kernel, anchor, volumes, eye, surroundings, volume_count: 0 };
+        let mut view = Self {
+            device,
+            scene,
+            world,
+            kernel,
+            response: None,
+            anchor,
+            volumes,
+            eye,
+            surroundings,
+            volume_count: 0,
+        };
         view.set_camera(&scene.camera)?;
         Ok(view)
     }
@@ -52,6 +65,22 @@ impl<'a> GpuSceneView<'a> {
     /// Whether the shader cannot make this camera's rays, so that each task must end with its own.
     pub fn needs_host_rays(&self) -> bool {
         !View::serves(&self.eye.camera)
+    }
+
+    /// Whether the device can plan this view's samples by itself.
+    pub fn keeps_film(&self) -> bool {
+        self.device.profile.keeps_film
+            && !self.device.adapter.has_loop_budget()
+            && !self.needs_host_rays()
+            && self.surroundings.are_uniform()
+    }
+
+    /// The kernel of the scene's response to light, if it has one.
+    pub fn response(&mut self) -> Result<Option<&mut Kernel<'a>>, TraceError> {
+        if let (None, Some(function)) = (&self.response, &self.scene.settings.response) {
+            self.response = Some(response::kernel(self.device, function)?);
+        }
+        Ok(self.response.as_mut())
     }
 
     /// Makes those rays, from a sample's place, pixel and index.

@@ -2,16 +2,18 @@
 
 use rayon::prelude::*;
 
+use super::film::workspace::Workspace;
 use super::pack::heap::Word;
 use super::view::GpuSceneView;
 use super::{Device, Packer};
 use crate::film::TraceError;
-use crate::integrator::{Frame, Radiance, Sample, Steerable, Tracer};
+use crate::integrator::{ClassicFilm, Frame, Radiance, Sample, Steerable, Tracer};
 use crate::scene::{Camera, Scene};
 use crate::world::World;
 
 pub struct GpuWhittedTracer<'a> {
     pub(super) view: GpuSceneView<'a>,
+    pub(super) workspace: Workspace<'a>,
 }
 
 impl<'a> GpuWhittedTracer<'a> {
@@ -21,6 +23,7 @@ impl<'a> GpuWhittedTracer<'a> {
         packer.likes_packets = true;
         Ok(Self {
             view: GpuSceneView::new(device, scene, world, (packer, packed), "whitted_main")?,
+            workspace: Workspace::new(device),
         })
     }
 }
@@ -38,6 +41,10 @@ impl Tracer for GpuWhittedTracer<'_> {
         };
         let tasks: Vec<[Word; 3]> = samples.par_iter().map(task).collect();
         self.view.run(frame, &tasks, place_of)
+    }
+
+    fn film(&mut self) -> Option<&mut dyn ClassicFilm> {
+        if self.view.keeps_film() { Some(self) } else { None }
     }
 
     fn rays(&self) -> u64 {

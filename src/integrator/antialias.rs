@@ -53,9 +53,7 @@ pub fn at_edges(
     side: u32,
     jitter: f32,
 ) -> Result<Vec<Vec4>, Halt> {
-    let widen = |range: &Range<u32>| range.start.saturating_sub(1)..range.end + 1;
-    let apron =
-        Area { columns: widen(&area.columns), rows: widen(&area.rows) }.within(sampler.frame.size);
+    let apron = area.widened(1).within(sampler.frame.size);
     let centres = sampler.first_samples(&apron, Vec2::splat(0.5))?;
     let perceived: Vec<Vec4> =
         centres.par_iter().map(|colour| contrast.perceived(*colour)).collect();

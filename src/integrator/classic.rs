@@ -1,4 +1,7 @@
 //! The integrator of classic pictures: one pass of Whitted's tracer, sampled as the scene's settings say.
+//!
+//! A band that would take too long is done in runs of columns, one in each pass, and its completion says how far that
+//! has come. So even a small picture with very many samples shows progress and can be saved.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
@@ -6,26 +9,20 @@ use std::time::Duration;
 
 use glam::{DVec3, Vec2, Vec4};
 
-use super::antialias::Contrast;
-use super::sampler::{Blur, Sampler};
-use super::subdivide::{SplitRule, Subdivision};
-use super::{Frame, Gathering, Halt, ImageIntegrator, Tracer, antialias};
-use crate::film::{Area, Strip};
-use crate::scene::{Antialias, Lens, SamplePlace, Settings, WorkingSpace};
+use super::sampler::Sampler;
+use super::{ClassicWork, Frame, Gathering, Halt, ImageIntegrator, Pace, Plan, Tracer, antialias};
+use crate::film::{Area, Pixels, Quantising, Strip};
+use crate::scene::{Lens, Settings};
 
-/// What a picture gets when neither the scene nor the user says anything.
-const ADAPTIVE: Antialias =
-    Antialias::Neighbours { threshold: 0.1, depth: 3, jitter: 0.0, gamma: 2.5 };
-/// The greatest depth of an adaptive plan, as in POV-Ray.
-const DEEPEST: u32 = 9;
+/// A strip is cut into runs of columns only if it has more than this many times the pixels that were asked for.
+const LONGEST_STRIP: usize = 8;
 
 /// The integrator that `--integrator classic` names.
 pub struct ClassicIntegrator<'a> {
     sampler: Sampler<'a>,
     settings: &'a Settings,
+    plan: Plan,
     gathering: Option<Gathering<'a>>,
-    /// The only samples of a plain grid to take, if shards share them.
-    pub cells: Option<Range<u32>>,
 }
 
 impl<'a> ClassicIntegrator<'a> {
@@ -40,9 +37,17 @@ impl<'a> ClassicIntegrator<'a> {
         lens: Option<&Lens>,
         cancelled: &'a AtomicBool,
     ) -> ClassicIntegrator<'a> {
-        let mut sampler = Sampler::new(tracer, frame, lens.map(Blur::from), cancelled);
+        let plan = Plan::new(settings, lens);
+        let mut sampler = Sampler::new(tracer, frame, plan.blur(), cancelled);
         sampler.response = settings.response.as_ref();
-        ClassicIntegrator { sampler, settings, gathering: None, cells: None }
+        ClassicIntegrator { sampler, settings, plan, gathering: None }
+    }
+
+    /// Takes only these samples of a plain grid, since shards share them.
+    pub fn restrict_to(&mut self, share: Range<u32>) {
+        if let Plan::Grid { cells, .. } = &mut self.plan {
+            *cells = share;
+        }
     }
 
     /// Adds indirect light to every pixel.
@@ -52,82 +57,91 @@ impl<'a> ClassicIntegrator<'a> {
         ClassicIntegrator { gathering: Some(gathering), ..self }
     }
 
-    fn colours(&mut self, area: &Area) -> Result<Vec<Vec4>, Halt> {
-        let ClassicIntegrator { sampler, settings, cells, .. } = self;
-        let working_gamma = match settings.working_space {
-            WorkingSpace::Gamma(gamma) => gamma,
-            _ => 2.2,
-        };
-        let contrast = |threshold: f64, gamma: f64| Contrast {
-            threshold: threshold as f32,
-            exponent: (working_gamma / gamma) as f32,
-        };
-        match settings.antialias.unwrap_or(ADAPTIVE) {
-            Antialias::Off => match settings.sample_place {
-                SamplePlace::Centre => sampler.first_samples(area, Vec2::splat(0.5)),
-                SamplePlace::TopLeft => sampler.first_samples(area, Vec2::ZERO),
-            },
-            Antialias::Grid(side) => {
-                let side = side.clamp(1, Self::LARGEST_GRID);
-                antialias::grid(sampler, area, side, cells.clone().unwrap_or(0..side * side))
+    /// The pixels of `area` as Whitted's tracer sees them. Only a device makes levels.
+    fn pixels(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
+        let ClassicIntegrator { sampler, plan, .. } = self;
+        let (frame, cancelled) = (sampler.frame, sampler.cancelled);
+        if area.pixel_count() <= ClassicWork::MOST_PIXELS
+            && let Some(film) = sampler.tracer.film()
+        {
+            let applies_response = sampler.response.is_some();
+            let work = ClassicWork { frame, plan, area, applies_response, cancelled };
+            let (pixels, samples) = film.render(work, quantising)?;
+            sampler.samples += samples;
+            return Ok(pixels);
+        }
+        let colours = match *plan {
+            Plan::Single { offset } | Plan::Blurred { offset, .. } => {
+                sampler.first_samples(area, Vec2::splat(offset))
             }
-            Antialias::Neighbours { threshold, depth, jitter, gamma } => antialias::at_edges(
-                sampler,
-                area,
-                contrast(threshold, gamma),
-                depth.clamp(1, DEEPEST),
-                jitter as f32,
-            ),
-            Antialias::Subdivide { threshold, depth, jitter, gamma } => {
-                let depth = depth.clamp(1, DEEPEST);
-                let (rule, jitter_px) = (
-                    SplitRule::AnyPair(contrast(threshold, gamma)),
-                    jitter / f64::from((1 << depth) + 1),
-                );
-                Subdivision { rule, splits: depth - 1, jitter_px: jitter_px as f32 }
-                    .colours(sampler, area)
+            Plan::Grid { side, ref cells, .. } => {
+                antialias::grid(sampler, area, side, cells.clone())
             }
-            Antialias::Corners { threshold, depth } => {
-                let (rule, splits) =
-                    (SplitRule::Sides(threshold as f32), depth.clamp(1, DEEPEST) - 1);
-                Subdivision { rule, splits, jitter_px: 0.0 }.colours(sampler, area)
+            Plan::Neighbours { contrast, side, jitter } => {
+                antialias::at_edges(sampler, area, contrast, side, jitter)
+            }
+            Plan::Subdivided(subdivision) => subdivision.colours(sampler, area),
+        };
+        Ok(Pixels::Values(bytemuck::cast_slice(&colours?).into()))
+    }
+
+    /// The finished pixels of `area`: with its indirect light, and under the scene's overlay.
+    fn finished(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
+        let Settings { response, overlay, .. } = self.settings;
+        let is_all = self.gathering.is_none() && overlay.is_none();
+        let mut pixels = self.pixels(area, quantising.filter(|_| is_all))?;
+        let Pixels::Values(values) = &mut pixels else { return Ok(pixels) };
+        if let Some(gathering) = &mut self.gathering {
+            for (rgba, indirect) in values.chunks_mut(4).zip(gathering.light(area)?) {
+                let light = (Vec4::from_slice(rgba).truncate() + indirect).as_dvec3().to_array();
+                let shown = response.as_ref().map_or(light, |response| response.values(&light));
+                DVec3::from(shown).as_vec3().write_to_slice(rgba);
             }
         }
+        if let Some(overlay) = overlay {
+            for (pixel, rgba) in area.pixels().zip(values.chunks_mut(4)) {
+                overlay.apply(pixel.into(), self.sampler.frame.size, rgba);
+            }
+        }
+        Ok(pixels)
     }
 }
 
 impl ImageIntegrator for ClassicIntegrator<'_> {
     fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-        let mut colours = self.colours(&strip.area)?;
-        if let Some(gathering) = &mut self.gathering {
-            for (colour, indirect) in colours.iter_mut().zip(gathering.light(&strip.area)?) {
-                let light = (colour.truncate() + indirect).as_dvec3().to_array();
-                let shown = self
-                    .settings
-                    .response
-                    .as_ref()
-                    .map_or(light, |response| response.values(&light));
-                *colour = DVec3::from(shown).as_vec3().extend(colour.w);
+        let (whole, width) = (strip.area.clone(), strip.area.columns.len());
+        let least = strip.completion.iter().copied().fold(1.0, f32::min);
+        let done = ((least * width as f32).round() as usize).min(width - 1);
+        let most = strip.wanted_pixels.saturating_mul(LONGEST_STRIP).div_ceil(whole.rows.len());
+        let count = most.clamp(1, width - done);
+        let first = whole.columns.start + done as u32;
+        let area = Area { columns: first..first + count as u32, rows: whole.rows.clone() };
+
+        if area == whole {
+            strip.pixels = self.finished(&area, strip.quantising)?;
+        } else if let Pixels::Values(values) = self.finished(&area, None)? {
+            for (row, run) in strip.values_mut().chunks_mut(4 * width).zip(values.chunks(4 * count))
+            {
+                row[4 * done..][..run.len()].copy_from_slice(run);
             }
         }
-        strip.values.copy_from_slice(bytemuck::cast_slice(&colours));
-        if let Some(overlay) = &self.settings.overlay {
-            let Area { columns, rows } = &strip.area;
-            let pixels = rows.clone().flat_map(|y| columns.clone().map(move |x| [x, y]));
-            pixels
-                .zip(strip.values.chunks_mut(4))
-                .for_each(|(pixel, rgba)| overlay.apply(pixel, self.sampler.frame.size, rgba));
-        }
+        let completion = (done + count) as f32 / width as f32;
+        strip.completion.iter_mut().for_each(|band| *band = band.max(completion));
+        strip.covered_pixels = area.pixel_count();
         Ok(())
     }
 
-    fn completion(&self, _passes: u32, _values: &[f32]) -> f32 {
-        1.0
-    }
-
-    /// A short strip's lists stay in the cache. But a filter has to trace a margin around each.
-    fn strip_time(&self) -> Duration {
-        Duration::from_millis(if self.gathering.is_some() { 1000 } else { 100 })
+    /// On the host, a short strip's lists stay in the cache. But a filter has to trace a margin around each strip, and
+    /// a device idles between them.
+    fn strip_pace(&mut self) -> Pace {
+        let (most, milliseconds) = match (&self.gathering, self.sampler.tracer.film()) {
+            (Some(_), _) => (1 << 19, 1000),
+            (None, Some(_)) => (ClassicWork::MOST_PIXELS, 500),
+            (None, None) => (1 << 19, 100),
+        };
+        let samples =
+            self.plan.likely_samples().max(self.gathering.as_ref().map_or(1, Gathering::effort));
+        Pace::new((1_usize << 15).div_ceil(samples), 1..=most, Duration::from_millis(milliseconds))
     }
 
     fn samples(&self) -> u64 {
@@ -142,8 +156,9 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::film::TraceError;
-    use crate::integrator::{Radiance, Sample};
+    use crate::film::{Film, TraceError};
+    use crate::integrator::{Blur, Radiance, Sample};
+    use crate::scene::Antialias;
 
     const FRAME: Frame = Frame { size: [40, 40], seed: 7 };
     const PLANS: [Antialias; 4] = [
@@ -173,6 +188,13 @@ mod tests {
     /// White below the line y = 0.37 x + 10.1.
     fn slope(sample: &Sample) -> f32 {
         f32::from(sample.y > 0.37 * sample.x + 10.1)
+    }
+
+    impl ClassicIntegrator<'_> {
+        fn colours(&mut self, area: &Area) -> Result<Vec<Vec4>, Halt> {
+            let Pixels::Values(values) = self.finished(area, None)? else { panic!("no values") };
+            Ok(values.chunks(4).map(Vec4::from_slice).collect())
+        }
     }
 
     fn render(plan: Antialias, area: &Area) -> (Vec<Vec4>, u64) {
@@ -214,6 +236,28 @@ mod tests {
         let strips = [0..1, 1..16, 16..39, 39..40]
             .map(|rows| classic.colours(&Area { columns: 0..40, rows }).unwrap());
         assert_eq!((strips.concat(), classic.samples()), render(plan, &Area::whole(FRAME.size)));
+    }
+
+    #[test]
+    fn bands_done_in_runs_of_columns_give_the_same_picture() {
+        for plan in PLANS {
+            let settings = Settings { antialias: Some(plan), ..Settings::default() };
+            let mut classic =
+                ClassicIntegrator::new(Box::new(Formula(slope)), FRAME, &settings, None, &RUNNING);
+            let (whole, channels) =
+                (Area::whole(FRAME.size), Film::COLOUR_CHANNELS.map(String::from));
+            let mut film =
+                Film::new(FRAME.size, whole.clone(), channels.into(), ".".as_ref()).unwrap();
+            let mut passes = 0;
+            while let Some(mut strip) = film.claim(14).unwrap() {
+                classic.integrate(&mut strip).unwrap();
+                film.store(&strip).unwrap();
+                passes += 1;
+            }
+            let rows: Vec<_> = (0..40).map(|y| film.row(y).unwrap()).collect();
+            assert_eq!(rows.concat(), bytemuck::cast_slice::<_, f32>(&render(plan, &whole).0));
+            assert_eq!(passes, 6 + 6 + 3);
+        }
     }
 
     #[test]

@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::path::TILE;
 use super::{Budget, Halt, ImageIntegrator, PathIntegrator};
-use crate::film::{Area, Denoiser, Filter, Guided, PathPixel};
+use crate::film::{Area, Denoiser, PathPixel};
 
 /// The filter's levels, and how many pixels that lets it reach, its variance included.
 const LEVELS: u32 = 3;
@@ -18,9 +18,11 @@ const REACH: u32 = 2 * ((1 << LEVELS) - 1) + 1;
 
 pub struct Gathering<'a> {
     paths: PathIntegrator<'a>,
-    denoiser: Guided<'a>,
+    /// For paths whose film is on the host.
+    denoiser: Box<dyn Denoiser + 'a>,
     size: [u32; 2],
-    /// The pixels around the last strip, of which the next one usually needs some.
+    /// The pixels around the last strip, of which the next one usually needs some. There are none here if the device
+    /// has them.
     known: (Area, Vec<PathPixel>),
 }
 
@@ -28,10 +30,14 @@ impl<'a> Gathering<'a> {
     /// What a scene gets if the user says nothing.
     pub const BUDGET: Budget = Budget { samples: Some(64), noise: Some(0.02), time: None };
 
-    /// `paths` must carry indirect light only, and have no time limit.
-    pub fn new(paths: PathIntegrator<'a>, filter: Box<dyn Filter + 'a>, size: [u32; 2]) -> Self {
+    /// `paths` must carry indirect light only, and have no time limit. `denoiser` makes one with so many levels.
+    pub fn new(
+        paths: PathIntegrator<'a>,
+        denoiser: impl FnOnce(u32) -> Box<dyn Denoiser + 'a>,
+        size: [u32; 2],
+    ) -> Self {
         let known = (Area::whole([0, 0]), Vec::new());
-        Self { paths, denoiser: Guided { filter, levels: LEVELS }, size, known }
+        Self { paths, denoiser: denoiser(LEVELS), size, known }
     }
 
     /// The light of each pixel of `area`.
@@ -42,8 +48,17 @@ impl<'a> Gathering<'a> {
         };
         let region =
             Area { columns: widened(&area.columns), rows: widened(&area.rows) }.within(self.size);
+        let keeps_rows = self.known.0.pixel_count() > 0 && self.known.1.is_empty();
+        if let Some(film) = self.paths.device_film(&region) {
+            film.hold(&region, keeps_rows);
+            self.known = (region.clone(), Vec::new());
+            while self.paths.advance_on_device(&region, 0, false)? {}
+            let light = self.paths.film()?.colours(area, LEVELS)?;
+            return Ok(light.into_iter().map(Vec4::truncate).collect());
+        }
         let (old, old_pixels) = &self.known;
-        let recall = |(x, y)| match old.columns.contains(&x) && old.rows.contains(&y) {
+        let recall = |(x, y)| match !keeps_rows && old.columns.contains(&x) && old.rows.contains(&y)
+        {
             true => old_pixels[old.index(x, y)],
             false => PathPixel::default(),
         };
@@ -55,6 +70,11 @@ impl<'a> Gathering<'a> {
         Ok(light)
     }
 
+    /// How many times the usual samples it may take.
+    pub(super) fn effort(&self) -> usize {
+        self.paths.most_samples().min(1 << 12).div_ceil(Self::BUDGET.most() as usize)
+    }
+
     pub(super) fn paths(&self) -> &dyn ImageIntegrator {
         &self.paths
     }
@@ -63,7 +83,7 @@ impl<'a> Gathering<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::film::CpuFilter;
+    use crate::film::Guided;
     use crate::integrator::path::tests::{FRAME, HalfNoisy, RUNNING};
     use crate::scene::Settings;
 
@@ -78,7 +98,7 @@ mod tests {
                 Gathering::BUDGET,
                 &RUNNING,
             );
-            Gathering::new(paths, Box::new(CpuFilter), FRAME.size)
+            Gathering::new(paths, |levels| Box::new(Guided { levels }), FRAME.size)
         };
         let whole = gathering().light(&Area::whole(FRAME.size)).unwrap();
         assert!(whole.iter().all(|light| (light.x - 0.5).abs() < 0.05));

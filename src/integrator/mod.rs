@@ -2,12 +2,16 @@
 //!
 //! An [`ImageIntegrator`] lists samples, has a [`Tracer`] or a [`PathTracer`] trace them, and adds the results to a
 //! [`Strip`] of the film. What a pass does to a pixel depends on the job and the pixel alone, never on the strip.
+//!
+//! A tracer on a real GPU offers a film of its own ([`ClassicFilm`], [`PathFilm`]), and then does that work itself.
 
 mod antialias;
 mod classic;
+mod device_film;
 mod gathering;
 mod pace;
 mod path;
+mod plan;
 mod sampler;
 mod subdivide;
 mod tracer;
@@ -15,12 +19,16 @@ mod tracer;
 use std::time::Duration;
 
 pub use classic::ClassicIntegrator;
+pub use device_film::{ClassicFilm, ClassicWork, PathFilm, PathWork};
 pub use gathering::Gathering;
 pub use pace::Pace;
-pub use path::{Budget, PathIntegrator};
+pub use path::{Budget, DIMMEST, PathIntegrator, TILE, TileState};
+pub use plan::Plan;
+pub use sampler::Blur;
+pub use subdivide::{SplitRule, Subdivision};
 pub use tracer::{Frame, PathTracer, Radiance, Sample, SampleBatch, Steerable, Tracer};
 
-use crate::film::{Strip, TraceError};
+use crate::film::{Area, Pixels, Quantising, Strip, TraceError};
 
 /// Why a pass ended early.
 #[derive(Debug)]
@@ -39,15 +47,17 @@ impl From<TraceError> for Halt {
 
 /// An integrator, bound to one scene and one device.
 pub trait ImageIntegrator {
-    /// Adds the next pass to `strip`. After an error the strip's values are thrown away.
+    /// Adds the next pass to `strip`, and judges its completion. After an error the strip is thrown away.
     fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt>;
 
-    /// How near to finished a band is that holds `values` after `passes` passes; 1 ends it.
-    fn completion(&self, passes: u32, values: &[f32]) -> f32;
+    /// Reads back pixels that it has left on its device: as levels, if it is told how to make them.
+    fn download(&mut self, _: &Area, _: Option<Quantising>) -> Result<Pixels, TraceError> {
+        Err(TraceError::Unable("the integrator has no pixels on a device".into()))
+    }
 
-    /// About how long a strip should take.
-    fn strip_time(&self) -> Duration {
-        Duration::from_secs(1)
+    /// How many pixels its strips should have.
+    fn strip_pace(&mut self) -> Pace {
+        Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1))
     }
 
     /// The eye rays traced so far.
@@ -60,7 +70,7 @@ pub trait ImageIntegrator {
 #[cfg(test)]
 pub mod testing {
     use super::*;
-    use crate::film::testing::{completion, count};
+    use crate::film::testing::count;
 
     /// An integrator whose passes are those of [`count`].
     pub struct Counting;
@@ -69,10 +79,6 @@ pub mod testing {
         fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
             count(strip);
             Ok(())
-        }
-
-        fn completion(&self, passes: u32, values: &[f32]) -> f32 {
-            completion(passes, values)
         }
 
         fn samples(&self) -> u64 {

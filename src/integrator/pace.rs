@@ -5,6 +5,8 @@ use std::time::Duration;
 
 /// The most that one batch may grow over the last: the next part of a picture may be much slower.
 const GROWTH: f64 = 4.0;
+/// One part in so many of the target is too little time to learn from.
+const NEGLIGIBLE: u32 = 32;
 
 /// An amount of work that adapts until it takes about a given time. It never affects a result.
 pub struct Pace {
@@ -26,11 +28,12 @@ impl Pace {
 
     /// Learns from a batch of size `done`.
     pub fn record(&mut self, done: usize, took: Duration) {
-        // A short remainder is mostly overhead, and says little about a full batch.
-        if 2 * done < self.amount && took < self.target {
+        // A short remainder that is over at once is mostly overhead, and says little about a full batch.
+        if 2 * done < self.amount && took < self.target / NEGLIGIBLE {
             return;
         }
-        let fitting = done as f64 * self.target.div_duration_f64(took).min(GROWTH);
+        let most = (GROWTH * done as f64).max(self.amount as f64);
+        let fitting = (done as f64 * self.target.div_duration_f64(took)).min(most);
         self.amount = (fitting as usize).clamp(*self.bounds.start(), *self.bounds.end());
     }
 }
@@ -48,5 +51,14 @@ mod tests {
             }
             assert!(pace.amount().abs_diff(1_000) <= 1);
         }
+    }
+
+    #[test]
+    fn a_short_batch_that_is_slow_lowers_it_at_once() {
+        let mut pace = Pace::new(1_000_000, 1..=1_000_000, Duration::from_secs(1));
+        pace.record(10, Duration::from_millis(1));
+        assert_eq!(pace.amount(), 1_000_000);
+        pace.record(100, Duration::from_millis(500));
+        assert_eq!(pace.amount(), 200);
     }
 }

@@ -7,10 +7,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
-use super::{Frame, Halt, ImageIntegrator, Pace, PathTracer, SampleBatch};
-use crate::film::{Area, BAND_ROWS, PathPixel, Strip, mean_square};
+use super::{Frame, Halt, ImageIntegrator, Pace, PathFilm, PathTracer, PathWork, SampleBatch};
+use crate::film::{
+    Area, BAND_ROWS, Guided, PathPixel, Pixels, Quantising, Strip, TraceError, mean_square,
+};
 use crate::scene::{Settings, WorkingSpace};
 
 /// The side of a tile.
@@ -22,7 +25,7 @@ const LEAST_JUDGED: u32 = 16;
 /// When only time is limited, a tile whose single samples have less noise than this gets fewer.
 const FAIR_NOISE: f32 = 0.15;
 /// Black pixels are judged as if they were this bright.
-const DIMMEST: f32 = 0.01;
+pub const DIMMEST: f32 = 0.01;
 
 /// When path tracing stops: at whichever limit comes first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -71,13 +74,16 @@ pub struct PathIntegrator<'a> {
     started: Instant,
     pace: Pace,
     samples: u64,
-    /// The width of the strips.
-    width: usize,
+    /// Whether the device holds the whole film.
+    holds_film: bool,
 }
 
 /// How far a tile has come.
-struct TileState {
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct TileState {
     samples: u32,
+    /// The root mean square of its pixels' standard errors, as a screen shows them.
     noise: f32,
 }
 
@@ -101,8 +107,85 @@ impl<'a> PathIntegrator<'a> {
             started: Instant::now(),
             pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
             samples: 0,
-            width: 1,
+            holds_film: false,
         }
+    }
+
+    /// The samples beyond which no pixel goes.
+    pub(super) fn most_samples(&self) -> usize {
+        self.indices.len()
+    }
+
+    /// The device's film, if a pass over `area` can be made there.
+    pub(super) fn device_film(&mut self, area: &Area) -> Option<&mut dyn PathFilm> {
+        self.tracer.film().filter(|film| film.can_sample(area))
+    }
+
+    /// The tiles of `area` that pass number `pass` samples, each with the samples that it gets.
+    fn due_tiles(&self, area: &Area, states: &[TileState], pass: u32) -> Vec<(Area, Range<u32>)> {
+        let fair_noise = FAIR_NOISE / ((SAMPLE_BATCHES.0 as f32) * pass as f32).sqrt();
+        let is_due = |state: &TileState| {
+            let has_had_its_share = self.budget.samples.is_none()
+                && self.budget.noise.is_none()
+                && state.samples >= LEAST_JUDGED
+                && state.noise < fair_noise;
+            self.tile_completion(state) < 1.0 && !has_had_its_share
+        };
+        let next_samples = |had: u32| {
+            let count = match had {
+                0 => self.first_sample_batch,
+                _ => (1 << had.ilog2() >> 2)
+                    .clamp(self.budget.least_sample_batch(), SAMPLE_BATCHES.1)
+                    .min(had),
+            };
+            let first = self.indices.start + had;
+            first..self.indices.end.min(first + count)
+        };
+        let due = tiles(area).zip(states).filter(|(_, state)| is_due(state));
+        due.map(|(tile, state)| (tile, next_samples(state.samples))).collect()
+    }
+
+    /// Makes pass number `pass` over pixels that the device holds. False if no tile wanted it.
+    pub(super) fn advance_on_device(
+        &mut self,
+        area: &Area,
+        pass: u32,
+        applies_response: bool,
+    ) -> Result<bool, Halt> {
+        let (frame, cancelled, exponent) = (self.frame, self.cancelled, self.exponent());
+        let states = self.film()?.judge(area, exponent)?;
+        let tiles = &self.due_tiles(area, &states, pass);
+        if !tiles.is_empty() {
+            self.film()?.add(PathWork { frame, area, tiles, applies_response, cancelled })?;
+        }
+        let samples = tiles.iter().map(|(tile, indices)| tile.pixel_count() * indices.len());
+        self.samples += samples.sum::<usize>() as u64;
+        Ok(!tiles.is_empty())
+    }
+
+    /// The device's film, which it has offered before.
+    pub(super) fn film(&mut self) -> Result<&mut dyn PathFilm, TraceError> {
+        self.tracer.film().ok_or_else(|| TraceError::Unable("the device has no film".into()))
+    }
+
+    /// Gives a strip its next pass on the device, and leaves it there if it may. Gives the states of its tiles.
+    fn integrate_on_device(&mut self, strip: &mut Strip) -> Result<Vec<TileState>, Halt> {
+        let (area, held_film, exponent) = (&strip.area, self.holds_film, self.exponent());
+        let film = self.film()?;
+        let home = strip.film_area.as_ref().filter(|whole| film.can_hold(whole));
+        if home.is_none() || !held_film {
+            film.hold(home.unwrap_or(area), false);
+        }
+        if let Pixels::Values(values) = &strip.pixels
+            && !values.is_empty()
+        {
+            film.write(area, bytemuck::cast_slice(values));
+        }
+        self.holds_film = home.is_some();
+        self.advance_on_device(area, strip.passes, true)?;
+        let states = self.film()?.judge(area, exponent)?;
+        strip.pixels = if self.holds_film { Pixels::OnDevice } else { self.download(area, None)? };
+        Ok(states)
     }
 
     /// Makes pass number `pass` over the pixels of `area`. False if no tile wanted it.
@@ -113,30 +196,9 @@ impl<'a> PathIntegrator<'a> {
         pass: u32,
     ) -> Result<bool, Halt> {
         let mut sample_batches = Vec::new();
-        for tile in tiles(area) {
-            let state = self.judge(area, &tile, pixels);
-            let fair_noise = FAIR_NOISE / ((SAMPLE_BATCHES.0 as f32) * pass as f32).sqrt();
-            let has_had_its_share = self.budget.samples.is_none()
-                && self.budget.noise.is_none()
-                && state.samples >= LEAST_JUDGED
-                && state.noise < fair_noise;
-            if self.tile_completion(&state) < 1.0 && !has_had_its_share {
-                let first = state.samples;
-                let count = match first {
-                    0 => self.first_sample_batch,
-                    _ => (1 << first.ilog2() >> 2)
-                        .clamp(self.budget.least_sample_batch(), SAMPLE_BATCHES.1)
-                        .min(first),
-                };
-                let count = count.min(self.indices.len() as u32 - first);
-                let first = self.indices.start + first;
-                sample_batches.extend(tile.pixels().map(|(x, y)| SampleBatch {
-                    x,
-                    y,
-                    first,
-                    count,
-                }));
-            }
+        for (tile, indices) in self.due_tiles(area, &self.judge_all(area, pixels), pass) {
+            let (first, count) = (indices.start, indices.len() as u32);
+            sample_batches.extend(tile.pixels().map(|(x, y)| SampleBatch { x, y, first, count }));
         }
         let mut rest = &sample_batches[..];
         while let Some(next) = rest.first() {
@@ -174,13 +236,21 @@ impl<'a> PathIntegrator<'a> {
         }
     }
 
-    /// The noise is the root mean square of the pixels' standard errors, as a screen shows them.
-    fn judge(&self, area: &Area, tile: &Area, pixels: &[PathPixel]) -> TileState {
-        let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
-        let exponent = match self.settings.working_space {
+    /// The power that makes the scene's numbers as a screen shows them.
+    fn exponent(&self) -> f32 {
+        match self.settings.working_space {
             WorkingSpace::Gamma(gamma) => gamma as f32 / 2.2,
             WorkingSpace::Srgb | WorkingSpace::Video(_) | WorkingSpace::Unmanaged => 1.0,
-        };
+        }
+    }
+
+    fn judge_all(&self, area: &Area, pixels: &[PathPixel]) -> Vec<TileState> {
+        tiles(area).map(|tile| self.judge(area, &tile, pixels)).collect()
+    }
+
+    fn judge(&self, area: &Area, tile: &Area, pixels: &[PathPixel]) -> TileState {
+        let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
+        let exponent = self.exponent();
         let squared_error = |(x, y)| {
             let pixel: &PathPixel = &pixels[area.index(x, y)];
             let (shown, gain) =
@@ -219,24 +289,36 @@ fn tiles(area: &Area) -> impl Iterator<Item = Area> {
 
 impl ImageIntegrator for PathIntegrator<'_> {
     fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
-        self.width = strip.area.columns.len();
-        let pixels = bytemuck::cast_slice_mut(&mut strip.values);
-        self.advance(&strip.area, pixels, strip.passes)?;
-        self.resolve(&strip.area, pixels);
+        let area = strip.area.clone();
+        let states = if self.settings.overlay.is_none() && self.device_film(&area).is_some() {
+            self.integrate_on_device(strip)?
+        } else {
+            let (pass, pixels) = (strip.passes, bytemuck::cast_slice_mut(strip.values_mut()));
+            self.advance(&area, pixels, pass)?;
+            self.resolve(&area, pixels);
+            self.judge_all(&area, pixels)
+        };
+        let bands = states.chunks(area.columns.len().div_ceil(TILE as usize));
+        for (completion, band) in strip.completion.iter_mut().zip(bands) {
+            *completion = match band.iter().map(|tile| 1.0 - self.tile_completion(tile)).sum() {
+                0.0 => 1.0,
+                missing => f32::min(1.0 - missing / band.len() as f32, 0.999),
+            };
+        }
         Ok(())
     }
 
-    fn completion(&self, _passes: u32, values: &[f32]) -> f32 {
-        let pixels: &[PathPixel] = bytemuck::cast_slice(values);
-        let band = Area::whole([self.width as u32, (pixels.len() / self.width) as u32]);
-        let missing =
-            tiles(&band).map(|tile| 1.0 - self.tile_completion(&self.judge(&band, &tile, pixels)));
-        match missing.sum::<f32>() {
-            0.0 => 1.0,
-            missing => {
-                (1.0 - missing / band.columns.len().div_ceil(TILE as usize) as f32).min(0.999)
-            }
-        }
+    fn download(
+        &mut self,
+        area: &Area,
+        quantising: Option<Quantising>,
+    ) -> Result<Pixels, TraceError> {
+        let film = self.film()?;
+        let Some(quantising) = quantising else {
+            return Ok(Pixels::Values(bytemuck::cast_slice(&film.read(area)?).into()));
+        };
+        let filter_levels = quantising.finishing.denoise.map_or(0, |_| Guided::LEVELS);
+        film.levels(area, filter_levels, quantising).map(Pixels::Levels)
     }
 
     fn samples(&self) -> u64 {
@@ -253,7 +335,7 @@ pub mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::film::{Film, SampleSums, TraceError};
+    use crate::film::{Film, SampleSums};
     use crate::math::random::Random;
     use crate::scene::Camera;
 
@@ -308,8 +390,7 @@ pub mod tests {
             Film::new(FRAME.size, Area::whole(FRAME.size), channels, Path::new(".")).unwrap();
         while let Some(mut strip) = film.claim(1).unwrap() {
             image_integrator.integrate(&mut strip).unwrap();
-            film.store(&strip, |passes, values| image_integrator.completion(passes, values))
-                .unwrap();
+            film.store(&strip).unwrap();
         }
         let row = film.row(35).unwrap();
         [0, 31].map(|x| bytemuck::cast_slice::<f32, PathPixel>(&row)[x].samples)

@@ -1,5 +1,6 @@
 //! From points of the picture to their colours: batches, cancellation and focal blur.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -38,14 +39,25 @@ impl From<&Lens> for Blur {
     }
 }
 
+impl Blur {
+    /// The rays of each round, after which a point is judged. Each is as large as all before it.
+    pub fn rounds(self) -> impl Iterator<Item = Range<u32>> {
+        let from = move |done: u32| {
+            let count = if done == 0 { self.least } else { done.min(self.most - done) };
+            (count > 0).then(|| done..done + count.min(BATCH as u32))
+        };
+        std::iter::successors(from(0), move |round| from(round.end))
+    }
+}
+
 /// Finds the colours of points, as premultiplied red, green and blue, and alpha.
 pub struct Sampler<'a> {
-    tracer: Box<dyn Tracer + 'a>,
+    pub tracer: Box<dyn Tracer + 'a>,
     pub frame: Frame,
     blur: Option<Blur>,
     /// Turns the light of each ray into its colour.
     pub response: Option<&'a Function>,
-    cancelled: &'a AtomicBool,
+    pub cancelled: &'a AtomicBool,
     /// Keeps each call of the tracer short, so that cancelling is prompt.
     pace: Pace,
     /// The last rows of first samples. Plans look beyond their strip, so the next one needs these too.
@@ -139,26 +151,23 @@ impl<'a> Sampler<'a> {
         Ok(colours)
     }
 
-    /// Traces rounds of rays, each as large as all before it, for the points that are still noisy.
+    /// Traces rounds of rays for the points that are still noisy.
     fn blurred(&mut self, points: &[Sample], blur: Blur) -> Result<Vec<Vec4>, Halt> {
         let mut moments = vec![Moments::default(); points.len()];
         let mut noisy: Vec<usize> = (0..points.len()).collect();
-        let mut done = 0;
-        while done < blur.most && !noisy.is_empty() {
-            let count =
-                if done == 0 { blur.least } else { done.min(blur.most - done) }.min(BATCH as u32);
-            for group in noisy.chunks(BATCH / count as usize) {
-                let round =
-                    group.iter().flat_map(|&at| (done..done + count).map(move |ray| (at, ray)));
+        for round in blur.rounds() {
+            let count = round.len();
+            for group in noisy.chunks(BATCH / count) {
+                let rays = group.iter().flat_map(|&at| round.clone().map(move |ray| (at, ray)));
                 let rays: Vec<Sample> =
-                    round.map(|(at, ray)| self.lens_ray(points[at], ray, blur)).collect();
-                for (&at, colours) in group.iter().zip(self.trace(&rays)?.chunks(count as usize)) {
+                    rays.map(|(at, ray)| self.lens_ray(points[at], ray, blur)).collect();
+                for (&at, colours) in group.iter().zip(self.trace(&rays)?.chunks(count)) {
                     colours.iter().for_each(|colour| moments[at].add(colour.as_dvec4()));
                 }
             }
-            done += count;
-            noisy
-                .retain(|&at| done < blur.least || moments[at].variance_of_mean() >= blur.variance);
+            noisy.retain(|&at| {
+                round.end < blur.least || moments[at].variance_of_mean() >= blur.variance
+            });
         }
         Ok(moments.iter().map(|moments| moments.mean().as_vec4()).collect())
     }

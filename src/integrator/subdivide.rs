@@ -52,10 +52,7 @@ const QUARTERS: [UVec2; 4] = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE];
 impl Subdivision {
     /// The colour of each pixel of `area`.
     pub fn colours(&self, sampler: &mut Sampler, area: &Area) -> Result<Vec<Vec4>, Halt> {
-        let Area { columns, rows } = area;
-        let corners =
-            Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 };
-
+        let corners = area.corners();
         let mut points = Vec::new();
         self.add_points(sampler.first_samples(&corners, Vec2::ZERO)?, &mut points);
         let square = |(x, y)| Square {

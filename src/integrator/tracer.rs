@@ -5,6 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::DVec2;
 
+use super::{ClassicFilm, PathFilm};
 use crate::film::{SampleSums, TraceError};
 use crate::lights::Transport;
 use crate::scene::Camera;
@@ -50,6 +51,11 @@ pub trait Tracer {
     /// be neighbours in the picture.
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError>;
 
+    /// Its device's film, if that can serve the present camera.
+    fn film(&mut self) -> Option<&mut dyn ClassicFilm> {
+        None
+    }
+
     /// How many rays of all kinds it has traced.
     fn rays(&self) -> u64;
 }
@@ -57,6 +63,10 @@ pub trait Tracer {
 impl<T: Tracer + ?Sized> Tracer for &mut T {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
         (**self).trace(frame, samples)
+    }
+
+    fn film(&mut self) -> Option<&mut dyn ClassicFilm> {
+        (**self).film()
     }
 
     fn rays(&self) -> u64 {
@@ -106,6 +116,11 @@ pub trait PathTracer {
         sample_batches: &[SampleBatch],
     ) -> Result<Vec<SampleSums>, TraceError>;
 
+    /// Its device's film, if that can serve the present camera.
+    fn film(&mut self) -> Option<&mut dyn PathFilm> {
+        None
+    }
+
     /// How many rays of all kinds it has traced.
     fn rays(&self) -> u64;
 
@@ -120,6 +135,10 @@ impl<T: PathTracer + ?Sized> PathTracer for &mut T {
         sample_batches: &[SampleBatch],
     ) -> Result<Vec<SampleSums>, TraceError> {
         (**self).trace(frame, sample_batches)
+    }
+
+    fn film(&mut self) -> Option<&mut dyn PathFilm> {
+        (**self).film()
     }
 
     fn rays(&self) -> u64 {

@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicBool;
 use super::oidn::OpenImageDenoise;
 use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::path::CpuPathTracer;
-use crate::film::{CpuFilter, Denoise, Denoiser, Film, Filter, Guided, PathPixel, TraceError};
-use crate::gpu::{GpuFilter, GpuPathTracer};
+use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, TraceError};
+use crate::gpu::{GpuDenoiser, GpuPathTracer};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
     Tracer,
@@ -114,10 +114,11 @@ impl RenderDevice {
             scene.camera.lens.as_ref(),
             cancelled,
         );
-        classic.cells = share;
+        share.into_iter().for_each(|share| classic.restrict_to(share));
         let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
         let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
-        let gathering = Gathering::new(paths(transport, budget)?, self.filter(), frame.size);
+        let gathering =
+            Gathering::new(paths(transport, budget)?, |levels| self.denoiser(levels), frame.size);
         Ok(Box::new(classic.with_indirect_light(gathering)))
     }
 
@@ -137,29 +138,29 @@ impl RenderDevice {
         })
     }
 
-    fn filter(&self) -> Box<dyn Filter + '_> {
+    fn denoiser(&self, levels: u32) -> Box<dyn Denoiser + '_> {
         match self {
-            RenderDevice::Cpu => Box::new(CpuFilter),
-            RenderDevice::Gpu(device) => Box::new(GpuFilter::new(device)),
+            RenderDevice::Cpu => Box::new(Guided { levels }),
+            RenderDevice::Gpu(device) => Box::new(GpuDenoiser::new(device, levels)),
         }
     }
 
-    /// A finished film without its noise; none if it is not to be denoised. A huge one is kept in `folder`.
+    /// A finished film without its noise; none if it is not to be denoised, or was when it was quantised. A huge one is
+    /// kept in `folder`.
     pub fn denoised(
         &self,
         film: &Film,
         kind: Option<Denoise>,
         folder: &Path,
     ) -> Result<Option<Film>, Error> {
-        let mut denoiser: Box<dyn Denoiser> = match kind.filter(|_| film.is_path_traced()) {
-            None => return Ok(None),
-            Some(Denoise::BuiltIn) => {
-                Box::new(Guided { filter: self.filter(), levels: Guided::LEVELS })
-            }
-            Some(Denoise::OpenImageDenoise) => {
-                Box::new(OpenImageDenoise::load().map_err(Error::Device)?)
-            }
-        };
+        let mut denoiser: Box<dyn Denoiser> =
+            match kind.filter(|_| film.is_path_traced() && !film.is_quantised()) {
+                None => return Ok(None),
+                Some(Denoise::BuiltIn) => self.denoiser(Guided::LEVELS),
+                Some(Denoise::OpenImageDenoise) => {
+                    Box::new(OpenImageDenoise::load().map_err(Error::Device)?)
+                }
+            };
         let denoised = film.denoised(&mut *denoiser, folder);
         denoised
             .map(Some)

@@ -72,7 +72,7 @@ impl RenderDevice {
     /// How long its kernels have run, if they are timed.
     pub fn kernel_seconds(&self) -> Option<f64> {
         let RenderDevice::Gpu(device) = self else { return None };
-        Some(device.stopwatch.as_ref()?.seconds(device))
+        device.stopwatch.as_ref()?.seconds(device)
     }
 
     /// Prepares `loaded` for tracing.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::{Error, Event, Monitor};
 use crate::film::{Film, TraceError};
-use crate::integrator::{Halt, ImageIntegrator, Pace};
+use crate::integrator::{Halt, ImageIntegrator};
 use crate::source::limits;
 
 /// How often in a row a device may fail without finishing a strip.
@@ -69,6 +69,10 @@ pub fn integrate(
     checkpoints: Checkpoints,
     monitor: &Monitor,
 ) -> Result<Tally, Error> {
+    if monitor.live_display.is_some() {
+        film.quantising = None;
+    }
+    film.may_stay_on_device = workers.len() == 1 && monitor.live_display.is_none();
     let state = SchedulerState {
         film,
         last_checkpoint: Instant::now(),
@@ -143,8 +147,16 @@ impl<'a> Scheduler<'a> {
         let started = Instant::now();
         let mut image_integrator = worker.image_integrator().map_err(Stop::Device)?;
         let preparing = started.elapsed();
-        let outcome = self.take_strips(&mut *image_integrator, failures);
-        let tally = &mut self.state().tally;
+        let mut outcome = self.take_strips(&mut *image_integrator, failures);
+        let state = &mut *self.state();
+        if !matches!(outcome, Err(Stop::Device(_))) {
+            outcome = outcome.and(state.download(&mut *image_integrator));
+        }
+        if state.film.leave_device() {
+            // A device that keeps failing would otherwise never get anywhere.
+            state.film.may_stay_on_device = false;
+        }
+        let tally = &mut state.tally;
         tally.samples += image_integrator.samples();
         tally.rays += image_integrator.rays();
         tally.preparing = tally.preparing.max(preparing);
@@ -159,7 +171,7 @@ impl<'a> Scheduler<'a> {
         let no_room = |why| {
             Stop::Job(Error::Output(format!("cannot keep the unfinished picture on disk: {why}")))
         };
-        let mut pace = Pace::new(1 << 15, 1..=1 << 19, image_integrator.strip_time());
+        let mut pace = image_integrator.strip_pace();
         while !self.closed.load(Ordering::Relaxed) && !self.state().film.is_finished() {
             if self.monitor.is_cancelled() {
                 return Err(Stop::Job(Error::Interrupted));
@@ -176,33 +188,43 @@ impl<'a> Scheduler<'a> {
                     Halt::Failed(error) => Stop::Device(error),
                 });
             }
-            pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
+            pace.record(strip.covered_pixels, started.elapsed());
             *failures = 0;
             self.monitor.live_display.iter().for_each(|live_display| live_display.paint(&strip));
 
             let mut state = self.state();
-            state
-                .film
-                .store(&strip, |passes, values| image_integrator.completion(passes, values))
-                .map_err(no_room)?;
+            state.film.store(&strip).map_err(no_room)?;
             self.monitor.tell(Event::Progress(state.film.completion()));
-            self.checkpoint_if_due(&mut state);
+            self.checkpoint_if_due(&mut state, image_integrator)?;
         }
         Ok(())
     }
 
     /// A checkpoint that fails does not stop the job, whose own file may be far smaller.
-    fn checkpoint_if_due(&self, state: &mut SchedulerState) {
+    fn checkpoint_if_due(
+        &self,
+        state: &mut SchedulerState,
+        image_integrator: &mut dyn ImageIntegrator,
+    ) -> Result<(), Stop> {
         if state.last_checkpoint.elapsed() < state.wait_for_checkpoint || state.film.is_finished() {
-            return;
+            return Ok(());
         }
         let started = Instant::now();
+        state.download(image_integrator)?;
         if let Err(error) = (self.checkpoints.save)(state.film) {
             self.monitor.note(format!("{error}; going on without this checkpoint"));
         }
         state.wait_for_checkpoint =
             self.checkpoints.interval.max(CHECKPOINT_SHARE * started.elapsed());
         state.last_checkpoint = Instant::now();
+        Ok(())
+    }
+}
+
+impl SchedulerState<'_> {
+    fn download(&mut self, image_integrator: &mut dyn ImageIntegrator) -> Result<(), Stop> {
+        let fetch = |area: &_, quantising| image_integrator.download(area, quantising);
+        self.film.download(fetch).map_err(Stop::Device)
     }
 }
 
@@ -225,10 +247,6 @@ mod tests {
         fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
             Counting.integrate(strip)?;
             self.script.pop().flatten().map_or(Ok(()), |error| Err(error.into()))
-        }
-
-        fn completion(&self, passes: u32, values: &[f32]) -> f32 {
-            Counting.completion(passes, values)
         }
 
         fn samples(&self) -> u64 {

@@ -29,10 +29,7 @@ pub fn advance(
 ) -> Result<Option<Strip>, TraceError> {
     let Some(mut strip) = film.claim(pixels).map_err(no_room)? else { return Ok(None) };
     match image_integrator.integrate(&mut strip) {
-        Ok(()) => film
-            .store(&strip, |passes, values| image_integrator.completion(passes, values))
-            .map(|()| Some(strip))
-            .map_err(no_room),
+        Ok(()) => film.store(&strip).map(|()| Some(strip)).map_err(no_room),
         Err(Halt::Failed(error)) => Err(error),
         Err(Halt::Cancelled) => {
             film.release(&strip);

@@ -7,6 +7,7 @@ mod commands;
 mod degenerate;
 #[cfg(target_os = "linux")]
 mod desktop;
+mod device_film;
 mod difference;
 #[cfg(target_os = "linux")]
 mod driver;

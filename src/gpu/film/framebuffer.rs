@@ -5,10 +5,11 @@ use std::sync::Arc;
 use glam::UVec2;
 use wgpu::BufferUsages as Usage;
 
-use super::passes::{Pass, PassUniforms, SRGB};
+use super::passes::{Pass, PassUniforms};
+use super::tone::{gamma, step_offset, steps};
 use crate::film::{Finishing, TraceError};
 use crate::gpu::{Device, FramebufferPasses};
-use crate::picture::{Pixel, Rounding, Tone, Transfer};
+use crate::picture::{Pixel, Tone};
 
 const PIXEL_BYTES: u64 = size_of::<Pixel>() as u64;
 
@@ -71,20 +72,15 @@ impl Framebuffer {
 
     /// Applies the exposure and the curves. The levels are those that a file would get.
     pub fn tone_map(&self, finishing: Finishing) -> DisplayTexture {
-        let (device, Tone { working, file, rounding }) = (self.passes.device.clone(), self.tone);
+        let (device, Tone { working, file, .. }) = (self.passes.device.clone(), self.tone);
         let descriptor =
             DisplayTexture::descriptor(self.size, wgpu::TextureUsages::STORAGE_BINDING);
         let texture = device.handle.create_texture(&descriptor).create_view(&Default::default());
 
-        let offset = if rounding == Rounding::Nearest { 0.5 } else { 1.0 };
-        let steps: [f32; 255] = std::array::from_fn(|below| {
-            let step = file.convert(working, (below as f64 + offset) / 255.0);
-            if f64::from(step as f32) < step { (step as f32).next_up() } else { step as f32 }
-        });
-        let steps = self.passes.upload(bytemuck::cast_slice(&steps), Usage::STORAGE);
+        let steps = self.passes.upload(bytemuck::cast_slice(&steps(self.tone)), Usage::STORAGE);
         let uniforms = PassUniforms {
             size: self.size,
-            offset: offset as f32,
+            offset: step_offset(self.tone),
             gain: finishing.exposure_stops.exp2(),
             is_filmic: finishing.filmic.into(),
             working_gamma: gamma(working),
@@ -113,15 +109,5 @@ impl DisplayTexture {
             view_formats: &[],
             texture_binding_view_dimension: None,
         }
-    }
-}
-
-/// A curve as one number: its power, or a code for sRGB, or minus the factor of a video curve.
-fn gamma(transfer: Transfer) -> f32 {
-    match transfer {
-        Transfer::Linear => 1.0,
-        Transfer::Srgb => SRGB,
-        Transfer::Video(scale) => -scale as f32,
-        Transfer::Power(gamma) => gamma as f32,
     }
 }

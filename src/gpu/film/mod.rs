@@ -1,6 +1,12 @@
 //! Pixels on the device. Shader side: `shaders/film`.
 
-pub mod filter;
+mod classic;
+pub mod denoise;
 pub mod framebuffer;
 pub mod passes;
+pub mod path;
 pub mod previewer;
+pub mod response;
+mod subdivide;
+mod tone;
+pub mod workspace;

@@ -12,10 +12,8 @@ use crate::gpu::wgsl::record::{Record, constants, record};
 
 /// The side of a workgroup.
 const TILE: u32 = 8;
-/// The gamma that stands for the sRGB curve.
-pub(super) const SRGB: f32 = 0.0;
 
-constants! { FRAMEBUFFER_TILE = TILE, FRAMEBUFFER_SRGB = SRGB }
+constants! { FRAMEBUFFER_TILE = TILE }
 
 record! {
     /// The uniforms of a pass. The record is bound as it is, so the vectors come first, for their alignment.
@@ -60,18 +58,8 @@ impl FramebufferPasses {
             "framebuffer_resize",
             "framebuffer_tone_map",
         ];
-        let pipelines = entries.map(|entry| {
-            let source = wgpu::ShaderSource::Wgsl(link(&Features::default(), entry).source.into());
-            let module = wgpu::ShaderModuleDescriptor { label: Some(entry), source };
-            device.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry),
-                layout: None,
-                module: &device.handle.create_shader_module(module),
-                entry_point: None,
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        });
+        let pipelines = entries
+            .map(|entry| device.plain_pipeline(entry, link(&Features::default(), entry).source));
         Self { device, pipelines }
     }
 
@@ -127,5 +115,21 @@ impl FramebufferPasses {
         pass.dispatch_workgroups(uniforms.size.x.div_ceil(TILE), uniforms.size.y.div_ceil(TILE), 1);
         drop(pass);
         self.device.queue.submit([encoder.finish()]);
+    }
+}
+
+impl Device {
+    /// The pipeline of a pass that has no heap. A failure shows at the next check.
+    pub(super) fn plain_pipeline(&self, entry: &str, source: String) -> wgpu::ComputePipeline {
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let module = wgpu::ShaderModuleDescriptor { label: Some(entry), source };
+        self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry),
+            layout: None,
+            module: &self.handle.create_shader_module(module),
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        })
     }
 }

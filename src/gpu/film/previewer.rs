@@ -10,24 +10,17 @@ use rayon::prelude::*;
 use wgpu::BufferUsages as Usage;
 
 use super::passes::{Pass, PassUniforms};
+use super::response;
 use crate::film::TraceError;
 use crate::gpu::pack::heap::Word;
-use crate::gpu::runtime::kernel::{Dispatch, Kernel, Resident};
+use crate::gpu::runtime::kernel::{Kernel, Resident};
 use crate::gpu::view::GpuSceneView;
-use crate::gpu::wgsl::codegen::role;
-use crate::gpu::wgsl::record::{Record, constants};
-use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, Packer, path};
+use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, path};
 use crate::integrator::{Frame, Sample, SampleBatch};
 use crate::scene::{SamplePlace, Settings};
 
 /// So many results of paths fit into one binding on every device.
 const MOST_TASKS: u32 = 1 << 20;
-/// The word that holds the address of the response.
-const LINK_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
-
-constants! { RESPONSE_LINK_ADDRESS = LINK_ADDRESS }
-
-role!(RESPONSE = "response": &[("light", 3)] => &[("colour", 3)]);
 
 /// What a scene needs for previews, besides its tracer.
 pub struct Previewer<'a> {
@@ -39,14 +32,8 @@ pub struct Previewer<'a> {
 impl<'a> Previewer<'a> {
     /// Compiles the scene's response to light, if it has one.
     pub fn new(device: &'a Device, settings: &Settings) -> Result<Self, TraceError> {
-        let response = settings.response.as_ref().map(|function| {
-            let mut packer = Packer::default();
-            packer.heap.extend([[0; 4]]);
-            let address = packer.function(&RESPONSE, function);
-            let mut kernel = Kernel::new(device, packer, "response_main")?;
-            kernel.write(LINK_ADDRESS, &[[address; 4]]);
-            kernel.compile().map(|_| kernel)
-        });
+        let response =
+            settings.response.as_ref().map(|function| response::kernel(device, function));
         let offset = if settings.sample_place == SamplePlace::Centre { 0.5 } else { 0.0 };
         Ok(Self { offset, response: response.transpose()? })
     }

@@ -12,6 +12,7 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::resident::Blocks;
+use crate::gpu::runtime::kernel::Dispatch;
 use crate::gpu::wgsl::record::Record;
 
 pub type Word = [u32; 4];
@@ -29,9 +30,9 @@ pub struct Heap {
 
 impl Default for Heap {
     fn default() -> Self {
-        // The null word, and the one that describes a dispatch.
+        // The null word, and those that describe a dispatch.
         Self {
-            words: vec![[0; 4]; 2],
+            words: vec![[0; 4]; (Dispatch::ADDRESS + Dispatch::WORDS) as usize],
             resident: 0..0,
             blocks: Blocks::default(),
             interned: FxHashMap::default(),

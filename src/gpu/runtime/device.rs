@@ -8,10 +8,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pollster::FutureExt;
 use rustc_hash::FxHashMap;
 
+use super::kernel::CompiledKernels;
 use super::memory::{HeapBindings, ResidentBlocks};
 use super::profile::Profile;
+use super::readback::Readback;
 use crate::film::TraceError;
 use crate::gpu::Stopwatch;
+use crate::gpu::film::workspace::FilmResources;
 use crate::gpu::wgsl::link::Linked;
 
 /// An adapter that can run the kernels.
@@ -27,6 +30,9 @@ pub struct Adapter {
 pub struct Device {
     pub adapter: Adapter,
     pub profile: Profile,
+    /// What later frames use again.
+    pub kernels: CompiledKernels,
+    pub film: FilmResources,
     pub handle: wgpu::Device,
     pub queue: wgpu::Queue,
     /// If there is one, it times every dispatch.
@@ -49,7 +55,7 @@ pub fn is_waiting() -> bool {
     IS_WAITING.get()
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -129,6 +135,8 @@ impl Adapter {
         Ok(Device {
             adapter: self.clone(),
             profile,
+            kernels: CompiledKernels::default(),
+            film: FilmResources::default(),
             handle,
             queue,
             stopwatch: None,
@@ -220,21 +228,18 @@ impl Device {
         bytes: u64,
         take: impl FnOnce(&[u8]) -> T,
     ) -> Result<T, TraceError> {
-        let (sender, receiver) = std::sync::mpsc::channel();
-        buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
-        let lost = |error: &dyn std::fmt::Display| TraceError::DeviceLost(error.to_string());
-        let waited = self.wait();
-        self.check().and(waited)?;
-        receiver.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
-        let taken =
-            buffer.get_mapped_range(..bytes).map(|view| take(&view)).map_err(|error| lost(&error));
-        buffer.unmap();
-        taken
+        Readback::start(buffer.clone(), bytes, None).finish(self, take)
     }
 
     pub fn wait(&self) -> Result<(), TraceError> {
+        self.wait_for(None)
+    }
+
+    /// Waits for one submission and those before it, or else for all.
+    pub fn wait_for(&self, submission: Option<wgpu::SubmissionIndex>) -> Result<(), TraceError> {
+        let until = wgpu::PollType::Wait { submission_index: submission, timeout: None };
         // wgpu panics if the driver loses the device during the wait, which is just when that happens.
-        let poll = AssertUnwindSafe(|| self.handle.poll(wgpu::PollType::wait_indefinitely()));
+        let poll = AssertUnwindSafe(|| self.handle.poll(until));
         IS_WAITING.set(true);
         let outcome = catch_unwind(poll);
         IS_WAITING.set(false);

@@ -1,34 +1,45 @@
 //! Running one entry point over a list of tasks. Shader side: `shaders/runtime/dispatch.wgsl`.
 //!
-//! The list is cut into dispatches that adapt to a fixed time, so that no watchdog fires. A
-//! dispatch that reports a fault is discarded and run again with more room, or the job is refused:
-//! a result is never silently wrong.
+//! The list is cut into short dispatches ([`super::slicing`]), several of which are in flight. One that reports a fault
+//! is run again with more room, or the job is refused; and each must prove that it has finished its tasks. So a result
+//! is never silently wrong.
 
-use std::ops::Range;
+use std::collections::VecDeque;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::device::Device;
+use super::device::{Device, lock};
 use super::memory::HeapMemory;
-use super::profile::Profile;
+use super::readback::{Readback, dropped_work};
+use super::slicing::{self, Order, Slicing};
 use crate::film::TraceError;
+use crate::gpu::Packer;
 use crate::gpu::lavapipe::stacks;
 use crate::gpu::pack::heap::Word;
 use crate::gpu::wgsl::link::link;
 use crate::gpu::wgsl::record::{Record, Tag, constants, record, tags};
 use crate::gpu::wgsl::{Constant, Feature, Features};
-use crate::gpu::{Packer, Stopwatch};
 
-const WORKGROUP_SIZE: u32 = 64;
-const RAY_COUNTERS: u32 = 1022;
-const WORD_BYTES: u64 = size_of::<Word>() as u64;
-const STATUS_BYTES: u64 = 4 * (2 + RAY_COUNTERS as u64);
+pub const WORKGROUP_SIZE: u32 = 64;
+pub const WORD_BYTES: u64 = size_of::<Word>() as u64;
+/// The pairs of counters in the status, which follow the fault bits and the task queue's cursor.
+const COUNTER_PAIRS: u32 = 511;
+const STATUS_BYTES: u64 = 8 * (1 + COUNTER_PAIRS as u64);
 /// The invocations that share one loop budget on drivers that have one.
 const BUDGET_GROUP: u32 = 16;
+/// So many dispatches are submitted ahead, so that the device need not wait for the host.
+const IN_FLIGHT: usize = 3;
 
-constants! { WORKGROUP_SIZE = WORKGROUP_SIZE, RAY_COUNTERS = RAY_COUNTERS, DISPATCH_ADDRESS = Dispatch::ADDRESS }
+constants! {
+    WORKGROUP_SIZE = WORKGROUP_SIZE,
+    DISPATCH_ADDRESS = Dispatch::ADDRESS,
+    DISPATCH_COUNTER_PAIRS = COUNTER_PAIRS,
+    DISPATCH_CHUNK = slicing::CHUNK,
+}
 
 tags! {
     /// What ran out.
@@ -53,18 +64,28 @@ const CAPACITIES: &[(Fault, Constant, u32, &str)] = &[
 
 record! {
     pub struct Dispatch {
+        /// The slice, as places in the list's [`Order`].
+        first: u32,
         tasks: u32,
+        chunks: u32,
+        stride: u32,
         /// Only every so many invocations has a task.
         spacing: u32,
         /// The number 7, where the compiler cannot see it.
         seven: u32,
+        /// What each finished task adds to the checksum. It is odd, and differs from one dispatch to the next.
+        nonce: u32,
     }
 }
 
 impl Dispatch {
-    /// The word that the heap keeps free for it.
+    /// Where the heap keeps room for it.
     pub const ADDRESS: u32 = 1;
 }
+
+/// The kernels that a device has run, so that a new frame need not even link them.
+#[derive(Debug, Default)]
+pub struct CompiledKernels(Mutex<Vec<(&'static str, Features, wgpu::ComputePipeline)>>);
 
 /// A packed scene on a device, and a kernel to run over it.
 pub struct Kernel<'a> {
@@ -75,14 +96,26 @@ pub struct Kernel<'a> {
     compiled: Option<(Features, wgpu::ComputePipeline)>,
     heap: HeapMemory,
     transfer: Option<Transfer>,
-    /// How many tasks the next dispatch gets.
-    batch: usize,
+    slicing: Slicing,
     spacing: u32,
+    nonce: u32,
+    status: wgpu::Buffer,
+    /// The status as it last came back. Its counters are never cleared, so a stale copy gives itself away.
+    known: Status,
+    spare_readbacks: Vec<wgpu::Buffer>,
     /// How many rays it has traced.
     pub rays: u64,
 }
 
-/// A list of tasks or results that stays on the device.
+/// Tasks and room for their results, each from the start of a buffer.
+#[derive(Clone, Copy)]
+pub struct List<'b> {
+    pub count: usize,
+    pub tasks: &'b wgpu::Buffer,
+    pub results: &'b wgpu::Buffer,
+}
+
+/// Tasks or results that lie within a buffer on the device.
 #[derive(Clone, Copy)]
 pub struct Resident<'b> {
     pub buffer: &'b wgpu::Buffer,
@@ -92,28 +125,27 @@ pub struct Resident<'b> {
     pub words: usize,
 }
 
-/// Where a dispatch gets its tasks, and leaves its results.
-enum Route<'r> {
-    /// The results go to `keep`, unless there is a fault.
-    Host {
-        tasks: &'r [u8],
-        result_bytes: u64,
-        keep: &'r mut dyn FnMut(&[u8]),
-    },
-    Device {
-        tasks: Resident<'r>,
-        results: Resident<'r>,
-    },
-}
-
-/// The buffers that carry one dispatch's tasks and results.
+/// The buffers that carry a part of the caller's tasks and results.
+#[derive(Clone)]
 struct Transfer {
-    words: usize,
-    requests: wgpu::Buffer,
+    tasks: wgpu::Buffer,
     results: wgpu::Buffer,
-    status: wgpu::Buffer,
     /// The status, then the results.
     readback: wgpu::Buffer,
+}
+
+/// What the dispatches so far have reported. The sums wrap round.
+#[derive(Clone, Copy, Default)]
+struct Status {
+    faults: u32,
+    rays: u32,
+    checksum: u32,
+}
+
+/// A dispatch in flight.
+struct Slice {
+    record: Dispatch,
+    status: Readback,
 }
 
 impl<'a> Kernel<'a> {
@@ -139,8 +171,12 @@ impl<'a> Kernel<'a> {
             compiled: None,
             heap,
             transfer: None,
-            batch: 4096,
+            slicing: Slicing::new(&device.profile),
             spacing: 1,
+            nonce: 1,
+            status: device.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST),
+            known: Status::default(),
+            spare_readbacks: Vec::new(),
             rays: 0,
         })
     }
@@ -157,150 +193,196 @@ impl<'a> Kernel<'a> {
         {
             return Ok(pipeline.clone());
         }
+        let known = lock(&self.device.kernels.0)
+            .iter()
+            .find(|(entry, features, _)| *entry == self.entry && *features == self.features)
+            .map(|(.., pipeline)| pipeline.clone());
+        let pipeline = known.map_or_else(|| self.compile_anew(), Ok)?;
+        self.compiled = Some((self.features.clone(), pipeline.clone()));
+        Ok(pipeline)
+    }
+
+    fn compile_anew(&mut self) -> Result<wgpu::ComputePipeline, TraceError> {
         let mut features = self.features.clone();
         if self.device.profile.unrolls_stack_stores {
             features.generate(stacks::setters(&features));
         }
         let pipeline = self.device.pipeline(link(&features, self.entry), self.heap.bindings())?;
-        self.compiled = Some((self.features.clone(), pipeline.clone()));
         // Some drivers put off most of the work until the first dispatch.
-        self.dispatch(0, 0, Route::Host { tasks: &[], result_bytes: 0, keep: &mut |_| () })?;
+        let Transfer { tasks, results, .. } = &self.transfer(1);
+        let bindings = self.bind(&pipeline, List { count: 0, tasks, results });
+        let empty = self.submit(&pipeline, &bindings, Order::default(), 0, 0);
+        self.collect(empty)?;
+        lock(&self.device.kernels.0).push((self.entry, self.features.clone(), pipeline.clone()));
         Ok(pipeline)
     }
 
-    /// Runs each task. Tasks and results are whole numbers of words.
+    /// Runs tasks from the host, and gives their results. Both are whole numbers of words.
     pub fn run<Task: Pod, Outcome: Pod>(
         &mut self,
         tasks: &[Task],
     ) -> Result<Vec<Outcome>, TraceError> {
         let words = size_of::<Task>().max(size_of::<Outcome>()) / size_of::<Word>();
-        let mut outcomes = Vec::with_capacity(tasks.len());
-        self.in_batches(tasks.len(), words, |kernel, batch| {
-            let route = Route::Host {
-                tasks: bytemuck::cast_slice(&tasks[batch.clone()]),
-                result_bytes: (batch.len() * size_of::<Outcome>()) as u64,
-                keep: &mut |bytes| outcomes.extend_from_slice(bytemuck::cast_slice(bytes)),
-            };
-            kernel.dispatch(batch.len(), words, route)
-        })?;
+        let (device, mut outcomes) = (self.device, Vec::with_capacity(tasks.len()));
+        for part in tasks.chunks(device.profile.batch_words / words) {
+            let Transfer { tasks, results, readback } = &self.transfer(part.len() * words);
+            device.queue.write_buffer(tasks, 0, bytemuck::cast_slice(part));
+            self.run_list(List { count: part.len(), tasks, results }, &AtomicBool::new(false))?;
+
+            let bytes = (part.len() * size_of::<Outcome>()) as u64;
+            let mut encoder = device.handle.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(results, 0, readback, STATUS_BYTES, bytes);
+            // The status follows the results, to show that they are not those of an earlier part.
+            encoder.copy_buffer_to_buffer(&self.status, 0, readback, 0, STATUS_BYTES);
+            device.queue.submit([encoder.finish()]);
+            let status = device.read(readback, STATUS_BYTES + bytes, |bytes| {
+                let (status, results) = bytes.split_at(STATUS_BYTES as usize);
+                outcomes.extend_from_slice(bytemuck::cast_slice(results));
+                Status::read(status)
+            })?;
+            if status.checksum != self.known.checksum {
+                return Err(dropped_work());
+            }
+        }
         Ok(outcomes)
     }
 
-    /// Runs `count` tasks that are on the device, and leaves their results there. Only the status is read back.
+    /// Runs `count` tasks that are on the device, and leaves their results there, perhaps in their place.
     pub fn run_resident(
         &mut self,
         count: usize,
-        tasks: Resident,
-        results: Resident,
+        from: Resident,
+        to: Resident,
     ) -> Result<(), TraceError> {
-        let words = tasks.words.max(results.words);
-        self.in_batches(count, words, |kernel, batch| {
-            let [tasks, results] =
-                [tasks, results].map(|list| Resident { first: list.first + batch.start, ..list });
-            kernel.dispatch(batch.len(), words, Route::Device { tasks, results })
-        })
-    }
-
-    /// Hands `count` tasks, of up to `words` words in or out, to `dispatch` until each has run without a fault.
-    fn in_batches(
-        &mut self,
-        count: usize,
-        words: usize,
-        mut dispatch: impl FnMut(&mut Self, Range<usize>) -> Result<u32, TraceError>,
-    ) -> Result<(), TraceError> {
-        let Profile { dispatch_time: target, batch_words: most_words, .. } = self.device.profile;
-        let mut done = 0;
-        while done < count {
-            self.compile()?;
-            let most = self.batch.min(most_words / words / self.spacing as usize);
-            let batch = done..count.min(done + most);
-            let started = Instant::now();
-            let faults = dispatch(self, batch.clone())?;
-            if faults != 0 {
-                self.make_room(faults)?;
-                continue;
-            }
-            // Grow slowly: the next tasks may be far more costly than these.
-            let fitting = batch.len() as f64 * target.div_duration_f64(started.elapsed());
-            if fitting > self.batch as f64 || batch.len() == self.batch {
-                self.batch = (fitting as usize)
-                    .clamp(16 * WORKGROUP_SIZE as usize, 2 * self.batch)
-                    .min(most_words);
-            }
-            done = batch.end;
+        let (device, words) = (self.device, from.words.max(to.words));
+        let copy = |source: &_, offset, destination: &_, destination_offset, bytes: u64| {
+            let mut encoder = device.handle.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(source, offset, destination, destination_offset, bytes);
+            device.queue.submit([encoder.finish()]);
+        };
+        let most = device.profile.batch_words / words;
+        for done in (0..count).step_by(most) {
+            let count = most.min(count - done);
+            let Transfer { tasks, results, .. } = &self.transfer(count * words);
+            copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
+            self.run_list(List { count, tasks, results }, &AtomicBool::new(false))?;
+            copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count));
         }
         Ok(())
     }
 
-    /// Makes one dispatch of `count` tasks, and gives the bits of its faults.
-    fn dispatch(&mut self, count: usize, words: usize, route: Route) -> Result<u32, TraceError> {
-        let (device, words) = (self.device, count * words);
-        let record = Dispatch { tasks: count as u32, spacing: self.spacing, seven: 7 };
-        self.write(Dispatch::ADDRESS, &record.words());
-        self.transfer.take_if(|transfer| transfer.words < words);
-        let transfer = self
-            .transfer
-            .get_or_insert_with(|| Transfer::new(device, words.next_power_of_two().max(1 << 16)));
-
-        let (_, pipeline) = self.compiled.as_ref().expect("a dispatch follows compilation");
-        let fixed = [&transfer.requests, &transfer.results, &transfer.status];
-        let resources =
-            fixed.map(wgpu::Buffer::as_entire_binding).into_iter().chain(self.heap.resources());
-        let entries: Vec<_> = (0..)
-            .zip(resources)
-            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
-        let layout = &pipeline.get_bind_group_layout(0);
-        let bindings = device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout,
-            entries: &entries,
-        });
-
-        let stopwatch = device.stopwatch.as_ref().filter(|_| count > 0);
-        let mut encoder = device.handle.create_command_encoder(&Default::default());
-        match route {
-            Route::Host { tasks, .. } => device.queue.write_buffer(&transfer.requests, 0, tasks),
-            Route::Device { tasks, .. } => {
-                let (from, bytes) = (tasks.bytes(tasks.first), tasks.bytes(count));
-                encoder.copy_buffer_to_buffer(tasks.buffer, from, &transfer.requests, 0, bytes);
+    /// Runs each task of a list until it has no fault. False if `cancelled` ended that early.
+    pub fn run_list(&mut self, list: List, cancelled: &AtomicBool) -> Result<bool, TraceError> {
+        let mut done = 0;
+        while done < list.count && !cancelled.load(Ordering::Relaxed) {
+            done = self.run_slices(list, done, cancelled)?;
+            let faults = std::mem::take(&mut self.known.faults);
+            if faults != 0 {
+                self.device.queue.write_buffer(&self.status, 0, &[0; 4]);
+                self.make_room(faults)?;
             }
         }
-        encoder.clear_buffer(&transfer.status, 0, None);
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: None,
-            timestamp_writes: stopwatch.map(Stopwatch::writes),
-        });
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, &bindings, &[]);
-        let needed = (record.tasks * self.spacing).div_ceil(WORKGROUP_SIZE).max(1);
-        let spare = if self.features.has(Feature::TaskQueue) { needed / 2 } else { 0 };
-        pass.dispatch_workgroups(needed + spare, 1, 1);
-        drop(pass);
-        encoder.copy_buffer_to_buffer(&transfer.status, 0, &transfer.readback, 0, STATUS_BYTES);
-        let (destination, offset, bytes, result_bytes) = match route {
-            Route::Host { result_bytes, .. } => {
-                (&transfer.readback, STATUS_BYTES, result_bytes, result_bytes)
-            }
-            Route::Device { results, .. } => {
-                (results.buffer, results.bytes(results.first), results.bytes(count), 0)
-            }
-        };
-        encoder.copy_buffer_to_buffer(&transfer.results, 0, destination, offset, bytes);
-        device.queue.submit([encoder.finish()]);
-        stopwatch.map_or(Ok(()), |stopwatch| stopwatch.add_lap(device))?;
+        Ok(done == list.count)
+    }
 
-        device.read(&transfer.readback, STATUS_BYTES + result_bytes, |bytes| {
-            let (status, results) = bytes.split_at(STATUS_BYTES as usize);
-            let status: &[u32] = bytemuck::cast_slice(status);
-            if status[0] == 0 {
-                self.rays += status[2..].iter().copied().map(u64::from).sum::<u64>();
-                if let Route::Host { keep, .. } = route {
-                    keep(results);
-                }
+    /// Runs a list from the place `first` on, and gives the place where a fault or cancelling stopped it.
+    fn run_slices(
+        &mut self,
+        list: List,
+        first: usize,
+        cancelled: &AtomicBool,
+    ) -> Result<usize, TraceError> {
+        let pipeline = self.compile()?;
+        let (bindings, order) = (self.bind(&pipeline, list), self.slicing.order(list.count));
+        let (mut in_flight, mut sent, mut done) = (VecDeque::new(), first, first);
+        let mut started = Instant::now();
+        loop {
+            while in_flight.len() < IN_FLIGHT
+                && sent < list.count
+                && self.known.faults == 0
+                && !cancelled.load(Ordering::Relaxed)
+                && let Some(count) = self.slicing.next(done - first, list.count - sent, sent > done)
+            {
+                let count = count.min(slicing::MOST_TASKS / self.spacing as usize);
+                in_flight.push_back(self.submit(&pipeline, &bindings, order, sent, count));
+                sent += count;
             }
-            status[0]
+            let Some(slice) = in_flight.pop_front() else { return Ok(done) };
+            let count = slice.record.tasks as usize;
+            self.collect(slice)?;
+            if self.known.faults == 0 {
+                self.slicing.record(count, started.elapsed());
+                (done, started) = (done + count, Instant::now());
+            }
+        }
+    }
+
+    fn bind(&self, pipeline: &wgpu::ComputePipeline, list: List) -> wgpu::BindGroup {
+        let fixed = [list.tasks, list.results, &self.status].map(wgpu::Buffer::as_entire_binding);
+        let entries: Vec<_> = (0..)
+            .zip(fixed.into_iter().chain(self.heap.resources()))
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        self.device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &entries,
         })
+    }
+
+    fn submit(
+        &mut self,
+        pipeline: &wgpu::ComputePipeline,
+        bindings: &wgpu::BindGroup,
+        Order { chunks, stride }: Order,
+        first: usize,
+        count: usize,
+    ) -> Slice {
+        self.nonce = self.nonce.wrapping_mul(0x9e37_79b9);
+        let Self { device, spacing, nonce, .. } = *self;
+        let (first, tasks) = (first as u32, count as u32);
+        let record = Dispatch { first, tasks, chunks, stride, spacing, seven: 7, nonce };
+        self.write(Dispatch::ADDRESS, &record.words());
+
+        let mut encoder = device.handle.create_command_encoder(&Default::default());
+        let mut workgroups = (tasks * spacing).div_ceil(WORKGROUP_SIZE).max(1);
+        if self.features.has(Feature::TaskQueue) {
+            encoder.clear_buffer(&self.status, 4, Some(4));
+            workgroups += workgroups / 2;
+        }
+        device.dispatch(&mut encoder, pipeline, bindings, workgroups);
+        let readback = (self.spare_readbacks.pop())
+            .unwrap_or_else(|| device.buffer(STATUS_BYTES, Usage::MAP_READ | Usage::COPY_DST));
+        encoder.copy_buffer_to_buffer(&self.status, 0, &readback, 0, STATUS_BYTES);
+        let submission = device.queue.submit([encoder.finish()]);
+        Slice { record, status: Readback::start(readback, STATUS_BYTES, submission) }
+    }
+
+    /// Waits for a dispatch, and checks that it has finished every task.
+    fn collect(&mut self, Slice { record, status: readback }: Slice) -> Result<(), TraceError> {
+        let status = readback.finish(self.device, Status::read)?;
+        self.spare_readbacks.push(readback.buffer);
+        let earlier = std::mem::replace(&mut self.known, status);
+        if status.checksum.wrapping_sub(earlier.checksum) != record.tasks.wrapping_mul(record.nonce)
+        {
+            return Err(dropped_work());
+        }
+        if status.faults == 0 {
+            self.rays += u64::from(status.rays.wrapping_sub(earlier.rays));
+        }
+        Ok(())
+    }
+
+    /// Buffers with room for at least so many words.
+    fn transfer(&mut self, words: usize) -> Transfer {
+        let (device, bytes) = (self.device, words.next_power_of_two() as u64 * WORD_BYTES);
+        self.transfer.take_if(|transfer| transfer.tasks.size() < bytes);
+        let larger = || Transfer {
+            tasks: device.buffer(bytes, Usage::STORAGE | Usage::COPY_DST),
+            results: device.buffer(bytes, Usage::STORAGE | Usage::COPY_SRC),
+            readback: device.buffer(STATUS_BYTES + bytes, Usage::MAP_READ | Usage::COPY_DST),
+        };
+        self.transfer.get_or_insert_with(larger).clone()
     }
 
     fn make_room(&mut self, faults: u32) -> Result<(), TraceError> {
@@ -321,7 +403,9 @@ impl<'a> Kernel<'a> {
                     "the scene has more than {limit} {what}, too many for the GPU"
                 )));
             }
-            self.features.raise(constant, (4 * capacity).min(limit));
+            // Private memory is scarce on Metal, and a ray is large.
+            let growth = if constant == Constant::RayCapacity { 2 } else { 4 };
+            self.features.raise(constant, (growth * capacity).min(limit));
         }
         Ok(())
     }
@@ -333,15 +417,10 @@ impl Resident<'_> {
     }
 }
 
-impl Transfer {
-    fn new(device: &Device, words: usize) -> Self {
-        let bytes = words as u64 * WORD_BYTES;
-        Self {
-            words,
-            requests: device.buffer(bytes, Usage::STORAGE | Usage::COPY_DST),
-            results: device.buffer(bytes, Usage::STORAGE | Usage::COPY_SRC),
-            status: device.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST),
-            readback: device.buffer(STATUS_BYTES + bytes, Usage::MAP_READ | Usage::COPY_DST),
-        }
+impl Status {
+    fn read(bytes: &[u8]) -> Self {
+        let pairs: &[[u32; 2]] = bytemuck::cast_slice(bytes);
+        let sum = |lane: usize| pairs[1..].iter().fold(0, |sum, pair| pair[lane].wrapping_add(sum));
+        Self { faults: pairs[0][0], rays: sum(0), checksum: sum(1) }
     }
 }

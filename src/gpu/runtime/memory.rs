@@ -30,8 +30,8 @@ const UNIFORM_BYTES: u64 = UNIFORM_WORDS as u64 * WORD_BYTES;
 
 const WIDE_RESULTS: &str = "
 @group(0) @binding(1) var<storage, read_write> results: array<vec2<u64>>;
-fn dispatch_result(at: u32, word: vec4f) {
-    let lanes = vec4<u64>(bitcast<vec4u>(word));
+fn dispatch_store(at: u32, word: vec4u) {
+    let lanes = vec4<u64>(word);
     results[at] = lanes.xz | (lanes.yw << vec2u(32u));
 }
 ";

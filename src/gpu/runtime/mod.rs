@@ -4,4 +4,6 @@ pub mod device;
 pub mod kernel;
 pub mod memory;
 pub mod profile;
+pub mod readback;
+mod slicing;
 pub mod stopwatch;

@@ -19,6 +19,11 @@ pub struct Profile {
     pub avoids_storage_loads: bool,
     /// Whether short private stacks get a store for each place; see [`crate::gpu::lavapipe::stacks`].
     pub unrolls_stack_stores: bool,
+    /// Whether samples are planned and added up on the device. Otherwise the host's film does that, as for the CPU,
+    /// which spares a software adapter some compiling.
+    pub keeps_film: bool,
+    /// Whether the system may reset a device whose dispatch takes too long.
+    pub has_watchdog: bool,
     /// How long a dispatch should take.
     pub dispatch_time: Duration,
     /// The most words that one dispatch reads or writes.
@@ -32,6 +37,8 @@ impl Profile {
         features: wgpu::Features::empty(),
         avoids_storage_loads: false,
         unrolls_stack_stores: false,
+        keeps_film: true,
+        has_watchdog: true,
         dispatch_time: Duration::from_millis(50),
         batch_words: 1 << 21,
     };
@@ -42,6 +49,8 @@ impl Profile {
         features: wgpu::Features::SHADER_INT64.union(wgpu::Features::SUBGROUP),
         avoids_storage_loads: true,
         unrolls_stack_stores: true,
+        keeps_film: false,
+        has_watchdog: false,
         dispatch_time: Duration::from_millis(250),
         batch_words: 1 << 16,
     };

@@ -1,60 +1,104 @@
-//! Times dispatches by the device's own clock.
+//! Times dispatches by the device's own clock. The times stay on the device until they are asked for, so taking them
+//! adds no waits.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Mutex;
 
 use wgpu::BufferUsages as Usage;
 
-use crate::film::TraceError;
-use crate::gpu::Device;
+use super::device::{Device, lock};
 
-const BYTES: u64 = size_of::<[u64; 2]>() as u64;
+/// The timestamps of one query set: the start and the end of each pass.
+const STAMPS: u32 = 2048;
+const STAMP_BYTES: u64 = size_of::<u64>() as u64;
 
 #[derive(Debug)]
 pub struct Stopwatch {
-    /// The start and the end of one pass.
     stamps: wgpu::QuerySet,
     resolved: wgpu::Buffer,
-    readback: wgpu::Buffer,
-    ticks: AtomicU64,
+    laps: Mutex<Laps>,
+}
+
+#[derive(Debug, Default)]
+struct Laps {
+    /// How many stamps of the query set are taken.
+    taken: u32,
+    /// Copies of earlier stamps.
+    unread: Vec<wgpu::Buffer>,
+    ticks: u64,
 }
 
 impl Stopwatch {
     /// None if the device has no timestamp queries.
     pub fn new(device: &Device) -> Option<Self> {
         let descriptor =
-            wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+            wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: STAMPS };
+        let bytes = u64::from(STAMPS) * STAMP_BYTES;
         device.handle.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
             stamps: device.handle.create_query_set(&descriptor),
-            resolved: device.buffer(BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
-            readback: device.buffer(BYTES, Usage::MAP_READ | Usage::COPY_DST),
-            ticks: AtomicU64::new(0),
+            resolved: device.buffer(bytes, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
+            laps: Mutex::default(),
         })
     }
 
-    /// For the pass that is to be timed.
-    pub fn writes(&self) -> wgpu::ComputePassTimestampWrites<'_> {
+    /// The stamps for the next pass of `encoder`.
+    fn next_lap(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> wgpu::ComputePassTimestampWrites<'_> {
+        let mut laps = lock(&self.laps);
+        if laps.taken == STAMPS {
+            self.copy_stamps(device, encoder, &mut laps);
+        }
+        laps.taken += 2;
         wgpu::ComputePassTimestampWrites {
             query_set: &self.stamps,
-            beginning_of_pass_write_index: Some(0),
-            end_of_pass_write_index: Some(1),
+            beginning_of_pass_write_index: Some(laps.taken - 2),
+            end_of_pass_write_index: Some(laps.taken - 1),
         }
     }
 
-    /// Adds the time of the pass that was last submitted.
-    pub fn add_lap(&self, device: &Device) -> Result<(), TraceError> {
-        let mut encoder = device.handle.create_command_encoder(&Default::default());
-        encoder.resolve_query_set(&self.stamps, 0..2, &self.resolved, 0);
-        encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.readback, 0, BYTES);
-        device.queue.submit([encoder.finish()]);
-        let [start, end] =
-            device.read(&self.readback, BYTES, bytemuck::pod_read_unaligned::<[u64; 2]>)?;
-        self.ticks.fetch_add(end.saturating_sub(start), Ordering::Relaxed);
-        Ok(())
+    fn copy_stamps(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, laps: &mut Laps) {
+        let taken = std::mem::take(&mut laps.taken);
+        let copy = device.buffer(u64::from(taken) * STAMP_BYTES, Usage::MAP_READ | Usage::COPY_DST);
+        encoder.resolve_query_set(&self.stamps, 0..taken, &self.resolved, 0);
+        encoder.copy_buffer_to_buffer(&self.resolved, 0, &copy, 0, copy.size());
+        laps.unread.push(copy);
     }
 
-    pub fn seconds(&self, device: &Device) -> f64 {
-        self.ticks.load(Ordering::Relaxed) as f64
-            * f64::from(device.queue.get_timestamp_period())
-            * 1e-9
+    /// The time of all passes so far, which it waits for. None if the device has failed.
+    pub fn seconds(&self, device: &Device) -> Option<f64> {
+        let mut laps = lock(&self.laps);
+        if laps.taken > 0 {
+            let mut encoder = device.handle.create_command_encoder(&Default::default());
+            self.copy_stamps(device, &mut encoder, &mut laps);
+            device.queue.submit([encoder.finish()]);
+        }
+        let sum = |bytes: &[u8]| -> u64 {
+            let laps = bytes.chunks(size_of::<[u64; 2]>()).map(bytemuck::pod_read_unaligned);
+            laps.map(|[start, end]: [u64; 2]| end.saturating_sub(start)).sum()
+        };
+        while let Some(copy) = laps.unread.pop() {
+            laps.ticks += device.read(&copy, copy.size(), sum).ok()?;
+        }
+        Some(laps.ticks as f64 * f64::from(device.queue.get_timestamp_period()) * 1e-9)
+    }
+}
+
+impl Device {
+    /// Adds a dispatch to `encoder`, and times it if there is a stopwatch.
+    pub fn dispatch(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        pipeline: &wgpu::ComputePipeline,
+        bindings: &wgpu::BindGroup,
+        workgroups: u32,
+    ) {
+        let timestamp_writes = self.stopwatch.as_ref().map(|watch| watch.next_lap(self, encoder));
+        let mut pass = encoder
+            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, bindings, &[]);
+        pass.dispatch_workgroups(workgroups, 1, 1);
     }
 }

@@ -22,6 +22,8 @@ pub trait Field {
 
     /// Fills its [`Self::LANES`] lanes.
     fn write(&self, lanes: &mut [u32]);
+
+    fn read(lanes: &[u32]) -> Self;
 }
 
 macro_rules! fields {
@@ -33,6 +35,10 @@ macro_rules! fields {
 
             fn write(&self, lanes: &mut [u32]) {
                 lanes.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(self)));
+            }
+
+            fn read(lanes: &[u32]) -> Self {
+                bytemuck::pod_read_unaligned(bytemuck::cast_slice(lanes))
             }
         }
     )*};
@@ -57,6 +63,10 @@ impl Field for bool {
     fn write(&self, lanes: &mut [u32]) {
         lanes[0] = u32::from(*self);
     }
+
+    fn read(lanes: &[u32]) -> Self {
+        lanes[0] != 0
+    }
 }
 
 /// Three columns and the translation: `m * vec4f(point, 1.0)` transforms a point.
@@ -68,14 +78,25 @@ impl Field for Affine3A {
     fn write(&self, lanes: &mut [u32]) {
         lanes.copy_from_slice(&self.to_cols_array().map(f32::to_bits));
     }
+
+    fn read(lanes: &[u32]) -> Self {
+        Self::from_cols_slice(bytemuck::cast_slice(lanes))
+    }
 }
+
+/// A field's name, then its type's name, its lane count and whether those are floats.
+pub type FieldLayout = (&'static str, &'static str, usize, bool);
 
 /// A struct that [`record!`] declared.
 pub trait Record {
     /// Its size in heap words.
     const WORDS: u32;
+    const NAME: &str;
+    const FIELDS: &[FieldLayout];
 
     fn write(&self, lanes: &mut [u32]);
+
+    fn read(lanes: &[u32]) -> Self;
 
     fn words(&self) -> SmallVec<[Word; 8]> {
         let mut words = smallvec::smallvec![[0; 4]; Self::WORDS as usize];
@@ -98,10 +119,13 @@ macro_rules! record {
         }
 
         const _: () = {
-            use $crate::gpu::wgsl::record::{Declarations, Field, Record, declare_record};
+            use $crate::gpu::wgsl::record::{Declarations, Field, FieldLayout, Record, declare_record};
 
             impl Record for $name {
                 const WORDS: u32 = (0 $(+ <$type>::LANES)*).div_ceil(4) as u32;
+                const NAME: &str = stringify!($name);
+                const FIELDS: &[FieldLayout] =
+                    &[$((stringify!($field), <$type>::WGSL, <$type>::LANES, <$type>::FLOAT)),*];
 
                 fn write(&self, lanes: &mut [u32]) {
                     $(
@@ -110,16 +134,54 @@ macro_rules! record {
                     )*
                     lanes.fill(0);
                 }
+
+                fn read(mut lanes: &[u32]) -> Self {
+                    Self { $($field: Field::read(lanes.split_off(..<$type>::LANES).unwrap_or_default()),)* }
+                }
             }
 
-            inventory::submit!(Declarations(|| declare_record(
-                stringify!($name),
-                &[$((stringify!($field), <$type>::WGSL, <$type>::LANES, <$type>::FLOAT)),*],
-            )));
+            inventory::submit!(Declarations(|| declare_record($name::NAME, $name::FIELDS)));
         };
     };
 }
 pub(crate) use record;
+
+/// Gives WGSL an array of records outside the heap. `read Pixel with f` generates `fn read_pixel(index)` over
+/// `fn f(at: u32) -> vec4u`, and `store Pixel with g` generates `fn store_pixel(index, pixel)` over `fn g(at, word)`.
+macro_rules! accessors {
+    ($($verb:ident $record:ident with $function:ident),* $(,)?) => {
+        inventory::submit!($crate::gpu::wgsl::record::Declarations(|| {
+            [$($crate::gpu::wgsl::record::accessor::$verb::<$record>(stringify!($function))),*].concat()
+        }));
+    };
+}
+pub(crate) use accessors;
+
+/// What [`accessors!`] generates.
+pub mod accessor {
+    use super::{Record, decoding, snake_case};
+
+    pub fn read<R: Record>(function: &str) -> String {
+        let (name, words, body) = (R::NAME, R::WORDS, decoding(R::NAME, R::FIELDS, function));
+        let snake = snake_case(name);
+        format!("fn read_{snake}(index: u32) -> {name} {{ let at = {words}u * index; {body} }}\n")
+    }
+
+    pub fn store<R: Record>(function: &str) -> String {
+        let mut lanes = Vec::new();
+        for &(field, _, count, float) in R::FIELDS {
+            let cast = if float { "bitcast<u32>" } else { "u32" };
+            let index = |lane| if count > 1 { format!("[{lane}]") } else { String::new() };
+            lanes.extend((0..count).map(|lane| format!("{cast}(record.{field}{})", index(lane))));
+        }
+        lanes.resize(4 * R::WORDS as usize, "0u".into());
+        let store = |(word, lanes): (usize, &[String])| {
+            format!("{function}({}u * index + {word}u, vec4u({})); ", R::WORDS, lanes.join(", "))
+        };
+        let stores: String = lanes.chunks(4).enumerate().map(store).collect();
+        format!("fn store_{}(index: u32, record: {}) {{ {stores}}}\n", snake_case(R::NAME), R::NAME)
+    }
+}
 
 /// A member of an enum that [`tags!`] declared.
 pub trait Tag: Copy {
@@ -201,24 +263,30 @@ pub fn declare_tags(tags: &[(&str, u32)]) -> String {
     tags.iter().map(declare).collect()
 }
 
-/// Each field is its name, then its type's name, lane count and whether those are floats.
-pub fn declare_record(name: &str, fields: &[(&str, &str, usize, bool)]) -> String {
-    let (mut members, mut values, mut used) = (String::new(), String::new(), 0_usize);
-    for &(field, wgsl, count, float) in fields {
+/// The statements that return a record, whose words the function `read` gives from the address `at` on.
+fn decoding(name: &str, fields: &[FieldLayout], read: &str) -> String {
+    let (mut values, mut used) = (String::new(), 0_usize);
+    for &(_, wgsl, count, float) in fields {
         let lane = |index: usize| {
             let bits = format!("w{}.{}", index / 4, ["x", "y", "z", "w"][index % 4]);
             if float { format!("bitcast<f32>({bits})") } else { bits }
         };
         let lanes: Vec<_> = (used..used + count).map(lane).collect();
-        members += &format!("{field}: {wgsl}, ");
         values += &format!("{wgsl}({}), ", lanes.join(", "));
         used += count;
     }
-    let (snake, words) = (snake_case(name), used.div_ceil(4));
+    let loads: String =
+        (0..used.div_ceil(4)).map(|word| format!("let w{word} = {read}(at + {word}u); ")).collect();
+    format!("{loads}return {name}({values});")
+}
+
+pub fn declare_record(name: &str, fields: &[FieldLayout]) -> String {
+    let members: String =
+        fields.iter().map(|(field, wgsl, ..)| format!("{field}: {wgsl}, ")).collect();
+    let words = fields.iter().map(|field| field.2).sum::<usize>().div_ceil(4);
+    let snake = snake_case(name);
     let loader = |prefix: &str, read: &str| {
-        let loads: String =
-            (0..words).map(|word| format!("let w{word} = {read}(at + {word}u); ")).collect();
-        format!("fn {prefix}_{snake}(at: u32) -> {name} {{ {loads}return {name}({values}); }}\n")
+        format!("fn {prefix}_{snake}(at: u32) -> {name} {{ {} }}\n", decoding(name, fields, read))
     };
     format!("struct {name} {{ {members}}}\nconst {}_WORDS = {words}u;\n", snake.to_uppercase())
         + &loader("load", "heap")

@@ -26,6 +26,11 @@ pub trait Raster {
     /// Fills `pixels` with row `y`, counted from the top.
     fn read_row(&self, y: u32, pixels: &mut [Pixel]) -> io::Result<()>;
 
+    /// Fills `levels` with row `y` and says so, if it has that ready for an encoding with [`Encoding::plain_levels`].
+    fn read_levels(&self, _y: u32, _levels: &mut [[u8; 4]]) -> io::Result<bool> {
+        Ok(false)
+    }
+
     /// The names of further channels, which only an EXR file has room for.
     fn layers(&self) -> &[&'static str] {
         &[]
@@ -85,6 +90,17 @@ impl Encoding {
             "exr" => Format::Exr,
             _ => return None,
         }))
+    }
+
+    /// If its colours are 8-bit levels, each rounded by itself: whether it has an alpha channel too.
+    pub(crate) fn plain_levels(self) -> Option<bool> {
+        let alpha = match self.format {
+            Format::Png | Format::Bmp => self.alpha,
+            Format::Targa if self.raw.is_none() => self.alpha,
+            Format::Jpeg | Format::Pnm => false,
+            _ => return None,
+        };
+        (self.bits == 8 && !self.grey && self.dither.is_none()).then_some(alpha)
     }
 
     /// Writes `raster` to the file `path`, which is replaced only by a complete picture.
@@ -172,6 +188,7 @@ struct Levels<'a> {
     width: u32,
     height: u32,
     pixels: Vec<Pixel>,
+    ready: Vec<[u8; 4]>,
     levels: Vec<[u16; 4]>,
     bytes: Vec<u8>,
 }
@@ -188,6 +205,7 @@ impl Levels<'_> {
             width,
             height,
             pixels,
+            ready: vec![[0; 4]; width as usize],
             levels: Vec::new(),
             bytes: Vec::new(),
         }
@@ -195,6 +213,10 @@ impl Levels<'_> {
 
     /// Red, green, blue and straight alpha for each pixel of row `y`.
     fn row(&mut self, y: u32) -> io::Result<&[[u16; 4]]> {
+        if self.raster.read_levels(y, &mut self.ready)? {
+            self.levels = self.ready.iter().map(|pixel| pixel.map(u16::from)).collect();
+            return Ok(&self.levels);
+        }
         self.raster.read_row(y, &mut self.pixels)?;
         if self.encoding.alpha {
             self.pixels.iter_mut().for_each(|pixel| *pixel = straighten(*pixel));
@@ -210,6 +232,13 @@ impl Levels<'_> {
 
     /// The `channels` of each pixel of row `y`, as bytes or, above eight bits, big-endian words.
     fn bytes(&mut self, y: u32, channels: &[usize]) -> io::Result<&[u8]> {
+        if channels == [0, 1, 2] && self.raster.read_levels(y, &mut self.ready)? {
+            self.bytes.resize(3 * self.ready.len(), 0);
+            for (bytes, &[r, g, b, _]) in self.bytes.as_chunks_mut().0.iter_mut().zip(&self.ready) {
+                *bytes = [r, g, b];
+            }
+            return Ok(&self.bytes);
+        }
         self.row(y)?;
         self.bytes.clear();
         for pixel in &self.levels {

@@ -1,0 +1,138 @@
+// Path-traced pixels: listing sample batches, adding them, and judging tiles. Twins: `film::PathPixel`,
+// `integrator::path`.
+
+var<workgroup> path_film_errors: array<f32, WORKGROUP_SIZE>;
+
+fn path_film() -> PathUniforms {
+    return read_path_uniforms(0u);
+}
+
+fn path_film_load(at: u32) -> vec4u {
+    return film_paths[at];
+}
+
+fn path_film_store(at: u32, word: vec4u) {
+    film_paths[at] = word;
+}
+
+/// The size of the tile with this top left corner.
+fn path_film_tile_size(corner: vec2u) -> vec2u {
+    return min(vec2u(PATH_TILE), path_film().size - corner);
+}
+
+fn path_film_mean_square(colour: vec3f) -> f32 {
+    return dot(colour, colour) / 3.0;
+}
+
+/// The variance of the mean of `lit`, averaged over its channels.
+fn path_film_variance(pixel: DevicePixel) -> f32 {
+    if pixel.samples <= 1.0 { return pixel.square; }
+    return max(pixel.square - path_film_mean_square(pixel.lit), 0.0) / (pixel.samples - 1.0);
+}
+
+/// For each channel, the factor from the light to `colour`.
+fn path_film_gain(pixel: DevicePixel) -> vec3f {
+    let light = pixel.emission + pixel.lit;
+    let is_lit = abs(light) > vec3f(1e-20);
+    return select(vec3f(0.0), pixel.colour / select(vec3f(1.0), light, is_lit), is_lit);
+}
+
+/// Lists a sample batch for each pixel of each listed tile. A tile is its first pixel, its first task, its first
+/// sample and the number of samples.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_plan(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let tile = id.x / (PATH_TILE * PATH_TILE) * 4u;
+    let corner = film_pixel(film_list[tile], path_film().size.x);
+    let size = path_film_tile_size(corner);
+    let index = id.x % (PATH_TILE * PATH_TILE);
+    if index >= size.x * size.y { return; }
+    let pixel = path_film().corner + corner + film_pixel(index, size.x);
+    film_tasks[film_list[tile + 1u] + index] = vec4u(pixel, film_list[tile + 2u], film_list[tile + 3u]);
+}
+
+/// Takes the sums over `count` more samples into means that are then of `total`.
+fn path_film_means(means: vec4f, sums: vec4f, count: f32, total: f32) -> vec4f {
+    return select(means, means + (sums - count * means) / total, film_is_finite(sums));
+}
+
+/// Adds each sample batch to its pixel.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_add(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let task = film_tasks[id.x];
+    let sums = read_path_result(id.x);
+    let at = film_index(task.xy - path_film().corner, path_film().size.x);
+    let old = read_device_pixel(at);
+    let count = f32(task.w);
+    let total = old.samples + count;
+    let emission = path_film_means(
+        vec4f(old.emission, old.alpha), vec4f(sums.emission, count - sums.transparency), count, total,
+    );
+    let lit = path_film_means(vec4f(old.lit, old.square), vec4f(sums.lit, sums.square), count, total);
+    let albedo = path_film_means(vec4f(old.albedo, old.depth), vec4f(sums.albedo, sums.depth), count, total);
+    var pixel = old;
+    pixel.colour = emission.rgb + lit.rgb;
+    pixel.alpha = emission.w;
+    pixel.emission = emission.rgb;
+    pixel.samples = total;
+    pixel.lit = lit.rgb;
+    pixel.square = lit.w;
+    pixel.albedo = albedo.rgb;
+    pixel.depth = albedo.w;
+    pixel.normal = path_film_means(vec4f(old.normal, 0.0), vec4f(sums.normal, 0.0), count, total).xyz;
+    if old.samples == 0.0 { pixel.first = sums.first; }
+    store_device_pixel(at, pixel);
+}
+
+/// Makes each pixel's light a task for the scene's response.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_list_light(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let pixel = read_device_pixel(id.x);
+    film_tasks[id.x] = bitcast<vec4u>(vec4f(pixel.emission + pixel.lit, 0.0));
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_take_colours(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    var pixel = read_device_pixel(id.x);
+    pixel.colour = film_sanitised(film_results[id.x]).rgb;
+    store_device_pixel(id.x, pixel);
+}
+
+/// The square of a pixel's standard error, as a screen shows it.
+fn path_film_squared_error(pixel: DevicePixel) -> f32 {
+    let exponent = path_film().exponent;
+    let shown = max(sqrt(path_film_mean_square(pixel.colour)), PATH_DIMMEST);
+    // Beyond white, noise matters only as far as it may bring a pixel back below.
+    let slope = exponent * pow(shown, exponent - 1.0) / max(shown, 1.0) * max_element(path_film_gain(pixel));
+    return slope * slope * path_film_variance(pixel);
+}
+
+/// Gives each tile's number of samples and its noise, with one workgroup for each tile.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_judge(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation_index) lane: u32) {
+    _ = film_has_item(lane);
+    let width = path_film().size.x;
+    let corner = film_pixel(tile.x, (width + PATH_TILE - 1u) / PATH_TILE) * PATH_TILE;
+    let size = path_film_tile_size(corner);
+    var sum = 0.0;
+    for (var index = lane; index < size.x * size.y; index += WORKGROUP_SIZE) {
+        sum += path_film_squared_error(read_device_pixel(film_index(corner + film_pixel(index, size.x), width)));
+    }
+    path_film_errors[lane] = sum;
+    workgroupBarrier();
+    if lane != 0u { return; }
+    for (var other = 1u; other < WORKGROUP_SIZE; other++) { sum += path_film_errors[other]; }
+    film_output[2u * tile.x] = u32(read_device_pixel(film_index(corner, width)).samples);
+    film_output[2u * tile.x + 1u] = bitcast<u32>(sqrt(sum / f32(size.x * size.y)));
+}
+
+/// Makes the pixels' colours the finished ones.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn path_film_colours(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let pixel = read_device_pixel(id.x);
+    film_pixels[id.x] = vec4f(pixel.colour, pixel.alpha);
+}

@@ -1,0 +1,214 @@
+//! Path-traced pixels that stay on the device. Twins: `film::PathPixel`, `integrator::path`. Shader side:
+//! `shaders/film/path.wgsl`.
+//!
+//! The host sees two numbers for each tile, and answers with the tiles that get more samples.
+
+use std::ops::Range;
+
+use glam::{UVec2, Vec3, Vec4};
+
+use super::tone::{corner, size};
+use super::workspace::{Slot, Workspace};
+use crate::film::{Area, Levels, PathPixel, Quantising, TraceError};
+use crate::gpu::pack::heap::Word;
+use crate::gpu::path::PathResult;
+use crate::gpu::runtime::kernel::{WORD_BYTES, WORKGROUP_SIZE};
+use crate::gpu::wgsl::record::{Record, accessors, constants, record};
+use crate::gpu::{Device, GpuPathTracer};
+use crate::integrator::{DIMMEST, Halt, PathFilm, PathWork, TILE, TileState};
+
+/// A larger film would leave too little of a small GPU's memory to the scene.
+const MOST_BYTES: u64 = 1 << 30;
+
+constants! { PATH_TILE = TILE, PATH_DIMMEST = DIMMEST }
+
+record! {
+    /// A [`PathPixel`].
+    pub(super) struct DevicePixel {
+        colour: Vec3,
+        alpha: f32,
+        emission: Vec3,
+        samples: f32,
+        lit: Vec3,
+        square: f32,
+        albedo: Vec3,
+        depth: f32,
+        normal: Vec3,
+        object: f32,
+        label: f32,
+        /// What the first sample hit, if the host has not yet made `object` and `label` of that.
+        first: UVec2,
+    }
+}
+
+record! {
+    pub(super) struct PathUniforms {
+        /// The top left corner of the bound pixels in the picture, and their size.
+        corner: UVec2,
+        size: UVec2,
+        /// The power that makes the scene's numbers as a screen shows them.
+        exponent: f32,
+        /// How far apart the denoiser's taps are.
+        stride: u32,
+    }
+}
+
+accessors! {
+    read DevicePixel with path_film_load,
+    store DevicePixel with path_film_store,
+    read PathResult with film_result,
+    read PathUniforms with film_uniform,
+}
+
+type PixelWords = [Word; DevicePixel::WORDS as usize];
+
+/// The pixels of an area. Each method takes whole bands of it, whose offsets suit any device's bindings.
+pub struct PathPixels<'a> {
+    pub(super) workspace: Workspace<'a>,
+    pub(super) area: Area,
+    /// Which of the workspace's two buffers holds them.
+    number: u32,
+}
+
+impl<'a> PathPixels<'a> {
+    pub fn new(device: &'a Device) -> Self {
+        Self { workspace: Workspace::new(device), area: Area::whole([0, 0]), number: 0 }
+    }
+
+    pub(super) fn can_hold(&self, area: &Area) -> bool {
+        let bytes = (area.pixel_count() * size_of::<PixelWords>()) as u64;
+        bytes <= MOST_BYTES.min(self.workspace.limits()[0]) && self.part_rows(area) > 0
+    }
+
+    fn buffer(&mut self) -> wgpu::Buffer {
+        let words = self.area.pixel_count() * DevicePixel::WORDS as usize;
+        self.workspace.buffer(Slot::Paths, self.number, words)
+    }
+
+    fn bytes(&self, rows: &Range<u32>) -> Range<u64> {
+        let row_bytes = u64::from(size(&self.area).x * DevicePixel::WORDS) * WORD_BYTES;
+        let offset = |row: u32| u64::from(row - self.area.rows.start) * row_bytes;
+        offset(rows.start)..offset(rows.end)
+    }
+
+    /// See [`PathFilm::hold`].
+    pub(super) fn hold(&mut self, area: &Area, keeps_rows: bool) {
+        let common =
+            area.rows.start.max(self.area.rows.start)..area.rows.end.min(self.area.rows.end);
+        let kept = (keeps_rows && area.columns == self.area.columns && !common.is_empty())
+            .then(|| (self.buffer(), self.bytes(&common)));
+        self.number ^= u32::from(kept.is_some());
+        self.area = area.clone();
+        let (buffer, all) = (self.buffer(), self.bytes(&area.rows));
+        self.workspace.encoder().clear_buffer(&buffer, 0, Some(all.end));
+        if let Some((old, from)) = kept {
+            let (to, bytes) = (self.bytes(&common).start, from.end - from.start);
+            self.workspace.encoder().copy_buffer_to_buffer(&old, from.start, &buffer, to, bytes);
+        }
+    }
+
+    pub(super) fn write(&mut self, area: &Area, pixels: &[PathPixel]) {
+        let mut words = vec![PixelWords::default(); pixels.len()];
+        for (words, &pixel) in words.iter_mut().zip(pixels) {
+            let PathPixel { colour, alpha, emission, samples, lit, square, .. } = pixel;
+            let PathPixel { albedo, depth, normal, object, label, .. } = pixel;
+            let light = DevicePixel { colour, alpha, emission, samples, lit, ..Default::default() };
+            DevicePixel { square, albedo, depth, normal, object, label, ..light }
+                .write(words.as_flattened_mut());
+        }
+        let (buffer, offset) = (self.buffer(), self.bytes(&area.rows).start);
+        self.workspace.write(&buffer, offset, &words);
+    }
+
+    /// Binds the pixels of `area`, and gives the uniforms that say so.
+    pub(super) fn bind(&mut self, area: &Area) -> PathUniforms {
+        let (buffer, bytes) = (self.buffer(), self.bytes(&area.rows));
+        self.workspace.bind_part(Slot::Paths, &buffer, bytes);
+        PathUniforms { corner: corner(area), size: size(area), ..PathUniforms::default() }
+    }
+}
+
+impl PathFilm for GpuPathTracer<'_> {
+    fn can_hold(&self, area: &Area) -> bool {
+        self.pixels.can_hold(area)
+    }
+
+    fn can_sample(&self, area: &Area) -> bool {
+        let whole_tiles = size(area).map(|side| side.next_multiple_of(TILE)).as_u64vec2();
+        let most = self.pixels.workspace.most_items(DevicePixel::WORDS);
+        self.can_hold(area) && whole_tiles.element_product() <= most as u64
+    }
+
+    fn hold(&mut self, area: &Area, keeps_rows: bool) {
+        self.pixels.hold(area, keeps_rows);
+    }
+
+    fn write(&mut self, area: &Area, pixels: &[PathPixel]) {
+        self.pixels.write(area, pixels);
+    }
+
+    fn read(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError> {
+        let (buffer, bytes) = (self.pixels.buffer(), self.pixels.bytes(&area.rows));
+        let words: Vec<PixelWords> = self.pixels.workspace.read(&buffer, bytes)?;
+        let pixel = |words: &PixelWords| {
+            let pixel = DevicePixel::read(words.as_flattened());
+            let DevicePixel { colour, alpha, emission, samples, lit, square, albedo, .. } = pixel;
+            let (depth, normal) = (pixel.depth, pixel.normal);
+            let (object, label) = (self.identity(pixel.first))
+                .map_or((pixel.object, pixel.label), |hit| (hit.object as f32, hit.label as f32));
+            let light = PathPixel { colour, alpha, emission, samples, lit, ..Default::default() };
+            PathPixel { square, albedo, depth, normal, object, label, ..light }
+        };
+        Ok(words.iter().map(pixel).collect())
+    }
+
+    fn judge(&mut self, area: &Area, exponent: f32) -> Result<Vec<TileState>, TraceError> {
+        let uniforms = PathUniforms { exponent, ..self.pixels.bind(area) };
+        let tiles = size(area).map(|side| side.div_ceil(TILE)).element_product() as usize;
+        let workspace = &mut self.pixels.workspace;
+        workspace.reserve(Slot::Output, tiles.div_ceil(2));
+        workspace.run("path_film_judge", tiles * WORKGROUP_SIZE as usize, &uniforms);
+        workspace.output(tiles)
+    }
+
+    fn add(&mut self, work: PathWork) -> Result<(), Halt> {
+        let PathWork { frame, area, tiles, applies_response, cancelled } = work;
+        let (uniforms, mut count) = (self.pixels.bind(area), 0);
+        let mut list = Vec::with_capacity(tiles.len());
+        for (tile, indices) in tiles {
+            let first_pixel = area.index(tile.columns.start, tile.rows.start);
+            list.push([first_pixel as u32, count as u32, indices.start, indices.len() as u32]);
+            count += tile.pixel_count();
+        }
+        let workspace = &mut self.pixels.workspace;
+        let buffer = workspace.reserve(Slot::List, list.len());
+        workspace.write(&buffer, 0, &list);
+        workspace.reserve(Slot::Tasks, count);
+        workspace.run("path_film_plan", list.len() * (TILE * TILE) as usize, &uniforms);
+        workspace.trace(self.view.kernel_for(&frame), count, PathResult::WORDS, cancelled)?;
+        workspace.run("path_film_add", count, &uniforms);
+
+        if applies_response && let Some(response) = self.view.response()? {
+            workspace.reserve(Slot::Tasks, area.pixel_count());
+            workspace.run("path_film_list_light", area.pixel_count(), &uniforms);
+            // The samples are in by now, so this must not be left half done.
+            workspace.trace(response, area.pixel_count(), 1, &false.into())?;
+            workspace.run("path_film_take_colours", area.pixel_count(), &uniforms);
+        }
+        Ok(())
+    }
+
+    fn colours(&mut self, area: &Area, filter_levels: u32) -> Result<Vec<Vec4>, TraceError> {
+        self.pixels.develop(area, filter_levels, |part, workspace| part.colours(workspace))
+    }
+
+    fn levels(
+        &mut self,
+        area: &Area,
+        filter_levels: u32,
+        quantising: Quantising,
+    ) -> Result<Vec<Levels>, TraceError> {
+        self.pixels
+            .develop(area, filter_levels, |part, workspace| part.levels(workspace, quantising))
+    }
+}

@@ -1,0 +1,77 @@
+//! What an integrator asks of a tracer that keeps the film on its device. Samples never reach the host.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use glam::Vec4;
+
+use super::{Frame, Halt, Plan, TileState};
+use crate::film::{Area, Levels, PathPixel, Pixels, Quantising, TraceError};
+
+/// An area of a classic picture, and how to sample it.
+pub struct ClassicWork<'a> {
+    pub frame: Frame,
+    pub plan: &'a Plan,
+    /// It has at most [`Self::MOST_PIXELS`].
+    pub area: &'a Area,
+    /// Whether each ray's light goes through the scene's response.
+    pub applies_response: bool,
+    pub cancelled: &'a AtomicBool,
+}
+
+impl ClassicWork<'_> {
+    /// The lists for so many pixels fit into one binding on every device.
+    pub const MOST_PIXELS: usize = 1 << 20;
+}
+
+pub trait ClassicFilm {
+    /// Gives the finished pixels, as levels if it is told how to make them, and the number of samples that they took.
+    fn render(
+        &mut self,
+        work: ClassicWork,
+        quantising: Option<Quantising>,
+    ) -> Result<(Pixels, u64), Halt>;
+}
+
+/// One pass of paths over an area.
+pub struct PathWork<'a> {
+    pub frame: Frame,
+    pub area: &'a Area,
+    /// Some of its tiles, each with the samples that its pixels get.
+    pub tiles: &'a [(Area, Range<u32>)],
+    /// Whether a pixel's colour is the scene's response to its light.
+    pub applies_response: bool,
+    pub cancelled: &'a AtomicBool,
+}
+
+/// Path-traced pixels on a device. It holds one area at a time, and works on whole bands of that.
+pub trait PathFilm {
+    fn can_hold(&self, area: &Area) -> bool;
+
+    /// Whether one pass can cover so much.
+    fn can_sample(&self, area: &Area) -> bool;
+
+    /// Turns to a blank area. If it `keeps_rows`, those that it holds already stay as they are.
+    fn hold(&mut self, area: &Area, keeps_rows: bool);
+
+    fn write(&mut self, area: &Area, pixels: &[PathPixel]);
+
+    fn read(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError>;
+
+    /// The state of each tile, in reading order. `exponent` makes the scene's numbers as a screen shows them.
+    fn judge(&mut self, area: &Area, exponent: f32) -> Result<Vec<TileState>, TraceError>;
+
+    /// If it is cancelled, no pixel has changed.
+    fn add(&mut self, work: PathWork) -> Result<(), Halt>;
+
+    /// The colours and alphas of any part, after so many levels of the built-in denoiser.
+    fn colours(&mut self, area: &Area, filter_levels: u32) -> Result<Vec<Vec4>, TraceError>;
+
+    /// Likewise as levels.
+    fn levels(
+        &mut self,
+        area: &Area,
+        filter_levels: u32,
+        quantising: Quantising,
+    ) -> Result<Vec<Levels>, TraceError>;
+}

@@ -1,0 +1,104 @@
+//! The film on the device, which real GPUs get, against the film on the host, over the same kernels.
+
+use std::process::Output;
+
+use crate::folder::{BALL, Folder, messages};
+
+const LENS: &str =
+    "camera { location <0, 1, -4> look_at 0 aperture 1 focal_point <0, 0, 3> blur_samples 24 }";
+const STRIPES: &str = "sphere { <1, 0, -1>, 0.6 pigment { checker rgb 0 rgbt 0.5 scale 0.1 } }";
+
+fn on_gpu(folder: &Folder, profile: &str, arguments: &str) -> Output {
+    let mut command = folder.command(arguments);
+    command.env("QUARTICA_BACKEND", "gpu").env("QUARTICA_PROFILE", profile).output().unwrap()
+}
+
+fn on_device(folder: &Folder, arguments: &str) -> String {
+    messages(0, &on_gpu(folder, "hardware", arguments))
+}
+
+/// Runs a command that writes `out.png` with each film, and checks that they agree but for rounding.
+#[track_caller]
+fn assert_films_agree(folder: &Folder, arguments: &str) {
+    messages(0, &on_gpu(folder, "", arguments));
+    folder.write("host.png", folder.read("out.png"));
+    on_device(folder, arguments);
+    let (host, device) = (folder.picture("host.png"), folder.picture("out.png"));
+    assert!(host.pixels().any(|pixel| pixel != host.get_pixel(0, 0)), "{arguments}: blank");
+    let strays = host.iter().zip(device.iter()).filter(|(a, b)| a.abs_diff(**b) > 1).count();
+    let distance = folder.distance("host.png", "out.png");
+    assert!(strays <= host.len() / 500 && distance < 0.03, "{arguments}: {strays}, {distance}");
+}
+
+fn folder_with(more: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("ball.pov", format!("{BALL}{STRIPES}{more}"));
+    folder
+}
+
+#[test]
+fn each_kind_of_antialiasing_agrees() {
+    let folder = folder_with("");
+    for switches in ["-A", "+A0.1 +R3 +J1", "+A0.1 +AM2 +R1", "+A0.1 +AM2 +R4 +J1", "+A +UA"] {
+        assert_films_agree(&folder, &format!("povray ball.pov +Oout.png +W67 +H45 -D {switches}"));
+    }
+    assert_films_agree(&folder, "povray ball.pov +Oout.png +W67 +H45 -D +A +SC9 +SR14 +EC50");
+    for options in ["--antialias 3", "--filmic --exposure 1", "--dither", "--bits 16 --alpha"] {
+        assert_films_agree(&folder, &format!("render ball.pov -o out.png --size 67x45 {options}"));
+    }
+}
+
+#[test]
+fn the_other_languages_agree() {
+    let folder = Folder::new();
+    for (name, options) in [("polyray_solids.pi", "--antialias scene"), ("shaded_lights.mi", "")] {
+        let scene = std::fs::read(format!("{}/scenes/features/{name}", env!("CARGO_MANIFEST_DIR")));
+        let corners = if name.ends_with(".pi") { "viewpoint { antialias 3 }\n" } else { "" };
+        folder.write(name, [corners.as_bytes(), &scene.unwrap()].concat());
+        assert_films_agree(&folder, &format!("render {name} -o out.png --size 48x36 {options}"));
+    }
+}
+
+#[test]
+fn focal_blur_agrees_and_is_not_multiplied_by_antialiasing() {
+    let folder = folder_with(LENS);
+    for options in ["", "--antialias off", "--antialias 2"] {
+        let job = format!("render ball.pov -o out.png --size 40x30 --stats s.json {options}");
+        assert_films_agree(&folder, &job);
+        let stats: serde_json::Value = serde_json::from_slice(&folder.read("s.json")).unwrap();
+        assert!((8 * 1200..=24 * 1200).contains(&stats["samples"].as_u64().unwrap()), "{stats}");
+    }
+}
+
+#[test]
+fn paths_agree() {
+    let folder = folder_with("");
+    for options in [
+        "--noise 0.01 --samples 80",
+        "--samples 8 --denoise --alpha",
+        "--samples 4 --denoise --dither",
+    ] {
+        let job = format!("render ball.pov -o out.png --size 53x37 --integrator path {options}");
+        assert_films_agree(&folder, &job);
+    }
+}
+
+#[test]
+fn indirect_light_agrees() {
+    let folder = folder_with("global_settings { radiosity {} }");
+    assert_films_agree(&folder, "render ball.pov -o out.png --size 37x70 --samples 16");
+}
+
+#[test]
+fn shards_give_the_very_same_picture() {
+    let folder = folder_with("");
+    for options in ["", "--integrator path --noise 0.02 --samples 48"] {
+        let job = format!("render ball.pov --size 45x70 {options}");
+        on_device(&folder, &format!("{job} -o whole.png"));
+        for part in 1..=2 {
+            on_device(&folder, &format!("{job} -o {part}.exr --shard {part}/2"));
+        }
+        folder.run("merge 1.exr 2.exr -o joined.png");
+        assert_eq!(folder.distance("whole.png", "joined.png"), 0.0, "{options}");
+    }
+}
