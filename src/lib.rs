@@ -38,7 +38,7 @@ mod viewer;
 mod world;
 
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{Allocator, main};
 pub use film::{Denoise, Finishing};
 pub use integrator::Budget;
 pub use render::{

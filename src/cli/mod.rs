@@ -7,6 +7,7 @@ mod console;
 mod includes;
 mod lighting;
 mod link;
+mod memory;
 mod message;
 mod options;
 mod polyray;
@@ -15,6 +16,8 @@ mod process;
 mod rendering;
 mod submit;
 mod view;
+
+pub use memory::Allocator;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -131,6 +134,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    memory::fit_limits();
     process::hide_caught_panics();
     crate::gpu::lavapipe::llvm::allow_tuning();
     let mut arguments: Vec<OsString> = std::env::args_os().collect();

@@ -15,15 +15,13 @@ use crate::integrator::Frame;
 use crate::math::Ray;
 use crate::math::random::Random;
 use crate::scene::{Camera, Scene};
+use crate::source::limits::WORKER_STACK_BYTES;
 use crate::world::{Eye, EyeSample, Surroundings, VolumeStack, World};
 use shading::TraceContext;
 
-/// Enough for the deepest recursion that a scene may ask for. Only the part in use takes memory.
-const STACK_BYTES: usize = 64 << 20;
-
 static THREADS: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| {
     let builder = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-    builder.stack_size(STACK_BYTES).build().ok()
+    builder.stack_size(WORKER_STACK_BYTES).build().ok()
 });
 
 fn threads() -> Result<&'static rayon::ThreadPool, TraceError> {

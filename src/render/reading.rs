@@ -16,7 +16,7 @@ use crate::export::{Tessellation, tessellate};
 use crate::lang::{Frames, FrontEnd, Timeline, Turntable, mentalray, polyray, povray};
 use crate::scene::Scene;
 use crate::shape::tessellate::Triangles;
-use crate::source::{Cache, Diagnostic, Notice, Sources, Span, Texts, limits};
+use crate::source::{Cache, Deadline, Diagnostic, Notice, Sources, Span, Texts, limits};
 use crate::world::World;
 
 /// How soon a wait for the reader notices that the job is cancelled.
@@ -53,6 +53,7 @@ pub struct FrameReader {
 struct Shared {
     monitor: Monitor,
     abandoned: Arc<AtomicBool>,
+    deadline: Deadline,
     /// The messages of the warnings so far, which later frames do not repeat.
     warned: Mutex<HashSet<String>>,
 
@@ -74,9 +75,11 @@ impl FrameReader {
     /// Begins to read, without reading again what earlier jobs have left in `cache`.
     pub fn start_with(job: &Job, monitor: &Monitor, cache: &Cache) -> Result<FrameReader, Error> {
         let (language, cache) = (job.language()?, cache.clone());
+        let abandoned = Arc::<AtomicBool>::default();
         let shared = Arc::new(Shared {
             monitor: monitor.clone(),
-            abandoned: Arc::default(),
+            deadline: Deadline::new(job.policy.parse_timeout, abandoned.clone()),
+            abandoned,
             warned: Mutex::default(),
 
             files_read: Mutex::default(),
@@ -129,7 +132,11 @@ impl Iterator for FrameReader {
                     return Some(Err(Error::Interrupted));
                 }
                 Ok(loaded) => return Some(loaded),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => {
+                    if let Some(report) = self.shared.deadline.overrun() {
+                        return Some(Err(Error::Scene(Box::new(report))));
+                    }
+                }
                 Err(RecvTimeoutError::Disconnected) => {
                     self.reader
                         .take()?
@@ -164,9 +171,11 @@ impl Reader {
     /// Reads the whole job, and looks up the place of a fault.
     fn run(&mut self, language: Language, cache: &Cache) -> Result<(), Error> {
         let mut sources = self.sources(cache);
+        self.shared.deadline.start();
         let outcome = open(language, &self.job, &mut sources)
             .map_err(Stop::Fault)
             .and_then(|mut front_end| self.read_frames(&mut *front_end));
+        sources.end_frame();
         self.shared.note_files(&sources);
         outcome.map_err(|stop| match stop {
             Stop::Fault(fault) => Error::Scene(Box::new(sources.report(&fault))),
@@ -227,7 +236,7 @@ impl Reader {
                 }
             }
         };
-        sources.connect(listener, self.shared.abandoned.clone());
+        sources.connect(listener, self.shared.deadline.clone());
         sources
     }
 
@@ -241,6 +250,7 @@ impl Reader {
         sources: &mut Sources,
     ) -> Result<(), Stop> {
         let parse_time = self.started.elapsed();
+        sources.end_frame();
         let export = self.job.export.map(|export| tessellate(&scene, export.resolution));
         let Tessellation { parts, warnings, open_parts } = export.transpose()?.unwrap_or_default();
         let open_parts = open_parts.into_iter().filter(|_| !self.job.policy.strict);
@@ -285,7 +295,7 @@ impl Reader {
         sources.cache.drop_unused();
         self.sender.send(Ok(loaded)).map_err(|_| Error::Interrupted)?;
         self.started = Instant::now();
-        sources.restart_clock();
+        self.shared.deadline.start();
         Ok(())
     }
 }

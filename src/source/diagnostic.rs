@@ -154,18 +154,22 @@ pub struct Place {
 
 impl Place {
     pub(super) fn of(name: &str, text: &[u8], span: Span) -> Place {
-        let before = &text[..text.len().min(span.start as usize)];
-        let ends_line = |at: usize| {
-            text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n'))
-        };
-        let starts_character = |byte: &&u8| **byte & 0xc0 != 0x80;
-        let on_line = before.iter().rev().take_while(|byte| !is_line_end(**byte));
-        Place {
-            file: name.to_owned(),
-            line: 1 + (0..before.len()).filter(|&at| ends_line(at)).count(),
-            column: 1 + on_line.filter(starts_character).count(),
-        }
+        let (line, column) = line_at(text, span);
+        Place { file: name.to_owned(), line, column }
     }
+}
+
+/// The line and the column at which a span starts.
+pub(super) fn line_at(text: &[u8], span: Span) -> (usize, usize) {
+    let before = &text[..text.len().min(span.start as usize)];
+    let ends_line =
+        |at: usize| text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n'));
+    let starts_character = |byte: &&u8| **byte & 0xc0 != 0x80;
+    let on_line = before.iter().rev().take_while(|byte| !is_line_end(**byte));
+    (
+        1 + (0..before.len()).filter(|&at| ends_line(at)).count(),
+        1 + on_line.filter(starts_character).count(),
+    )
 }
 
 impl fmt::Display for Place {

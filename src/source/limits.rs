@@ -22,10 +22,11 @@ pub const IMAGE_PIXELS: usize = 1 << 28;
 pub const PICTURE_SIDE: u32 = 65_535;
 /// The pixels of a rendered picture.
 pub const PICTURE_PIXELS: u64 = 1 << 30;
-/// The stack of the threads that read and build scenes; only the part in use takes memory.
-pub const STACK_BYTES: usize = 512 << 20;
-/// The stack of the threads that trace, of which there may be hundreds.
-pub const WORKER_STACK_BYTES: usize = 16 << 20;
+/// The stack of the threads that read and build scenes. Only the part in use takes memory, but all of it counts against
+/// `ulimit`. The deepest nesting that is allowed needs a third of it, and unoptimised code four times as much.
+pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 192 << 20 } else { 64 << 20 };
+/// The stack of the threads that trace, of which there may be hundreds. The deepest textures and rays need a quarter.
+pub const WORKER_STACK_BYTES: usize = if cfg!(debug_assertions) { 24 << 20 } else { 16 << 20 };
 
 /// Refuses a `count` above `limit`. `what` completes "too many ...".
 pub fn check(span: Span, what: &str, count: usize, limit: usize) -> Result<(), Diagnostic> {

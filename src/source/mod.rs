@@ -10,6 +10,7 @@ mod diagnostic;
 mod encoding;
 mod file;
 pub mod limits;
+mod memory;
 mod policy;
 mod search;
 mod sources;
@@ -18,7 +19,7 @@ pub mod standard;
 mod watch;
 
 pub use cache::Cache;
-pub use deadline::Deadline;
+pub use deadline::{Deadline, write_place_of_reading};
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
 pub use policy::Policy;
 pub use search::SearchPath;

@@ -7,8 +7,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,9 +49,15 @@ pub enum WriteMode {
 }
 
 #[derive(Clone)]
-struct Loaded {
-    name: String,
+pub(super) struct Loaded {
+    name: Arc<str>,
     content: Arc<dyn AsRef<[u8]> + Send + Sync>,
+}
+
+impl Loaded {
+    pub(super) fn name_and_bytes(&self) -> (&str, &[u8]) {
+        (&self.name, (*self.content).as_ref())
+    }
 }
 
 /// The texts of a scene, kept after it has been read.
@@ -94,6 +98,8 @@ pub struct Sources {
     warnings: Vec<Diagnostic>,
     listener: Box<dyn FnMut(Notice) + Send>,
     deadline: Deadline,
+    /// The text of the last tick.
+    current_file: FileId,
     ticks: u32,
 }
 
@@ -109,7 +115,8 @@ impl Sources {
     pub fn new(scene: &Path, libraries: &[PathBuf], policy: Policy) -> Sources {
         Sources {
             cache: Cache::default(),
-            deadline: Deadline { limit: policy.parse_timeout, ..Deadline::default() },
+            deadline: Deadline::default(),
+            current_file: Span::NONE.file,
             policy,
             search: SearchPath::new(libraries, scene),
             scene_folder: scene.parent().unwrap_or(Path::new("")).to_owned(),
@@ -126,14 +133,10 @@ impl Sources {
         }
     }
 
-    /// Sends notices to `listener` as they arise, and makes [`Self::tick`] fail once `cancelled`.
-    pub fn connect(
-        &mut self,
-        listener: impl FnMut(Notice) + Send + 'static,
-        cancelled: Arc<AtomicBool>,
-    ) {
+    /// Sends notices to `listener` as they arise, and makes [`Self::tick`] watch `deadline`.
+    pub fn connect(&mut self, listener: impl FnMut(Notice) + Send + 'static, deadline: Deadline) {
         self.listener = Box::new(listener);
-        self.deadline.cancelled = cancelled;
+        self.deadline = deadline;
     }
 
     /// The first of `names` on the search path, trying the folder `first` before it.
@@ -251,7 +254,7 @@ impl Sources {
         content: Arc<T>,
     ) -> Text<T> {
         let file = FileId(self.loaded.len() as u32);
-        self.loaded.push(Loaded { name, content: content.clone() });
+        self.loaded.push(Loaded { name: name.into(), content: content.clone() });
         Text { file, content }
     }
 
@@ -318,10 +321,8 @@ impl Sources {
         }
         // The command may change any file.
         self.texts.retain(|path, _| !self.files_read.contains(path));
-        let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
         // Standard output may be carrying the picture.
-        let status =
-            Command::new(shell).args([flag, command]).stdout(Stdio::from(io::stderr())).status();
+        let status = shell_command(command).stdout(Stdio::from(io::stderr())).status();
         status.map_err(|why| Diagnostic::error(span, format!("cannot run `{command}`: {why}")))
     }
 
@@ -365,9 +366,14 @@ impl Sources {
         (self.listener)(Notice::Print(text.to_owned()));
     }
 
-    /// Fails once time is up or the job is cancelled. Call it in every loop turn and macro call.
+    /// Notes the place that reading has reached, and fails once the deadline has passed. Call it in every statement.
     #[inline]
     pub fn tick(&mut self, span: Span) -> Result<(), Diagnostic> {
+        if span.file != self.current_file {
+            self.current_file = span.file;
+            self.deadline.enter(self.loaded.get(span.file.0 as usize));
+        }
+        self.deadline.reach(span);
         self.ticks = self.ticks.wrapping_add(1);
         if self.ticks.is_multiple_of(TICKS_PER_LOOK) { self.deadline.check(span) } else { Ok(()) }
     }
@@ -377,9 +383,10 @@ impl Sources {
         self.deadline.clone()
     }
 
-    /// Gives the next frame the whole of the time limit.
-    pub fn restart_clock(&mut self) {
-        *self.deadline.started() = Instant::now();
+    /// Stops the deadline, since a frame is read.
+    pub fn end_frame(&mut self) {
+        self.deadline.stop();
+        self.current_file = Span::NONE.file;
     }
 
     /// The files that the scene tried to read, apart from those that it wrote itself.
@@ -405,11 +412,24 @@ impl Sources {
 
     /// Looks up the places of `diagnostic`.
     pub fn report(&self, diagnostic: &Diagnostic) -> Report {
-        diagnostic.report(|span| {
-            let loaded = self.loaded.get(span.file.0 as usize)?;
-            Some((loaded.name.as_str(), (*loaded.content).as_ref()))
-        })
+        diagnostic.report(|span| self.loaded.get(span.file.0 as usize).map(Loaded::name_and_bytes))
     }
+}
+
+/// `cmd` does not undo the quoting that `arg` applies. With `/S` it takes all between the outermost quotes as it is.
+#[cfg(windows)]
+fn shell_command(line: &str) -> Command {
+    use std::os::windows::process::CommandExt;
+    let mut command = Command::new("cmd");
+    command.args(["/S", "/C"]).raw_arg(format!("\"{line}\""));
+    command
+}
+
+#[cfg(not(windows))]
+fn shell_command(line: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", line]);
+    command
 }
 
 fn decode_text(bytes: Vec<u8>) -> Result<String, Diagnostic> {
@@ -457,6 +477,16 @@ mod tests {
         }
         assert_eq!(sources.warnings().len(), 1);
         assert_eq!(sources.check_strict().unwrap_err().message(), "odd");
+    }
+
+    #[test]
+    fn a_command_keeps_its_quotes() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("two words.txt");
+        let mut sources =
+            Sources::new(Path::new(""), &[], Policy { allow_shell: true, ..Policy::default() });
+        sources.shell(&format!("echo made> \"{}\"", path.display()), Span::NONE).unwrap();
+        assert_eq!(std::fs::read_to_string(path).unwrap().trim(), "made");
     }
 
     #[test]

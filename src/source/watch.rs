@@ -1,28 +1,35 @@
 //! Noticing when a scene's files change.
 //!
 //! Folders are watched rather than files, because many editors save by writing a new file and renaming it over the old.
+//! The system tells of no change on NFS, or on a Windows drive under WSL, so the files are also looked at every second.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::file::Stamp;
 
 /// A save is several changes; wait this long after one before reading.
 pub const SETTLING_TIME: Duration = Duration::from_millis(30);
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 struct Interest {
     files: FxHashSet<PathBuf>,
     /// Whether any new file in their folders matters too.
     new_files: bool,
+    /// How the files, and with `new_files` their folders, were at the last look.
+    stamps: FxHashMap<PathBuf, Option<Stamp>>,
 }
 
 /// Calls a function, on another thread, whenever a followed file changes.
 pub struct Watcher {
-    system: RecommendedWatcher,
+    /// None if the system has no more watches to give.
+    system: Option<RecommendedWatcher>,
     folders: FxHashSet<PathBuf>,
     interest: Arc<Mutex<Interest>>,
     on_change: Arc<dyn Fn() + Send + Sync>,
@@ -35,14 +42,24 @@ impl Watcher {
             (Arc::new(Mutex::new(Interest::default())), Arc::new(on_change));
         let (wanted, tell) = (interest.clone(), on_change.clone());
         let system = notify::recommended_watcher(move |event: notify::Result<Event>| {
-            if event.is_ok_and(|event| {
-                wanted.lock().unwrap_or_else(PoisonError::into_inner).includes(&event)
-            }) {
+            // Whatever an error has hidden is found by the next look.
+            if event.is_ok_and(|event| lock(&wanted).includes(&event)) {
+                lock(&wanted).look();
                 tell();
             }
         });
-        let system = system.map_err(|why| format!("cannot watch for changes: {why}"))?;
-        Ok(Watcher { system, folders: FxHashSet::default(), interest, on_change })
+        let (wanted, tell) = (Arc::downgrade(&interest), on_change.clone());
+        let poll = move || {
+            while let Some(has_changed) = wanted.upgrade().map(|interest| lock(&interest).look()) {
+                if has_changed {
+                    tell();
+                }
+                std::thread::sleep(POLL_INTERVAL);
+            }
+        };
+        let thread = std::thread::Builder::new().name("watcher".into()).spawn(poll);
+        thread.map_err(|why| format!("cannot watch for changes: {why}"))?;
+        Ok(Watcher { system: system.ok(), folders: FxHashSet::default(), interest, on_change })
     }
 
     /// Follows a file that has not been read yet, if nothing is followed so far.
@@ -64,25 +81,47 @@ impl Watcher {
         let files: FxHashSet<PathBuf> = names.collect();
         let folders: FxHashSet<PathBuf> =
             files.iter().filter_map(|file| file.parent()).map(Path::to_owned).collect();
-        for folder in self.folders.difference(&folders) {
-            _ = self.system.unwatch(folder);
+        if let Some(system) = &mut self.system {
+            for folder in self.folders.difference(&folders) {
+                _ = system.unwatch(folder);
+            }
+            // Again for the old ones too: a folder that was removed and made anew has lost its watch.
+            for folder in &folders {
+                _ = system.watch(folder, RecursiveMode::NonRecursive);
+            }
         }
-        // Again for the old ones too: a folder that was removed and made anew has lost its watch.
-        for folder in &folders {
-            _ = self.system.watch(folder, RecursiveMode::NonRecursive);
-        }
+        let polled = files.iter().chain(folders.iter().filter(|_| new_files));
+        let stamps = polled.map(|path| (path.clone(), stamp(path))).collect();
         self.folders = folders;
         let modified: Vec<SystemTime> =
             files.iter().filter_map(|file| file.metadata().ok()?.modified().ok()).collect();
-        *self.interest.lock().unwrap_or_else(PoisonError::into_inner) =
-            Interest { files, new_files };
+        *lock(&self.interest) = Interest { files, new_files, stamps };
         if modified.iter().any(|time| (since..SystemTime::now()).contains(time)) {
             (self.on_change)();
         }
     }
 }
 
+fn lock(interest: &Mutex<Interest>) -> MutexGuard<'_, Interest> {
+    interest.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Opening a file makes NFS ask its server, where a bare look may be answered from a cache for a minute.
+fn stamp(path: &Path) -> Option<Stamp> {
+    let opened = path.is_file().then(|| std::fs::File::open(path).and_then(|file| file.metadata()));
+    Stamp::of(&opened.unwrap_or_else(|| path.metadata()).ok()?)
+}
+
 impl Interest {
+    /// Whether anything has changed since the last look.
+    fn look(&mut self) -> bool {
+        let changes = self
+            .stamps
+            .iter_mut()
+            .map(|(path, known)| std::mem::replace(known, stamp(path)) != *known);
+        changes.filter(|&has_changed| has_changed).count() > 0
+    }
+
     fn includes(&self, event: &Event) -> bool {
         match event.kind {
             EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_)) if self.new_files => true,
@@ -120,5 +159,19 @@ mod tests {
             changes.recv_timeout(Duration::from_secs(10)).unwrap();
             while changes.recv_timeout(Duration::from_millis(300)).is_ok() {}
         }
+    }
+
+    #[test]
+    fn a_change_of_which_the_system_says_nothing_counts_once() {
+        let folder = tempfile::tempdir().unwrap();
+        let scene = folder.path().join("scene.pov");
+        let (sender, changes) = mpsc::channel();
+        let mut watcher = Watcher::new(move || _ = sender.send(())).unwrap();
+        watcher.system = None;
+        watcher.follow(std::slice::from_ref(&scene), SystemTime::now(), false);
+        fs::write(folder.path().join("draft"), "new").unwrap();
+        fs::rename(folder.path().join("draft"), &scene).unwrap();
+        changes.recv_timeout(Duration::from_secs(30)).unwrap();
+        assert!(changes.recv_timeout(POLL_INTERVAL.mul_f64(1.5)).is_err());
     }
 }

@@ -29,6 +29,8 @@ mod povray_command;
 mod released;
 mod renderer;
 mod shading;
+#[cfg(target_os = "linux")]
+mod small_places;
 mod twins;
 #[cfg(target_os = "linux")]
 mod viewer;

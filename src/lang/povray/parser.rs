@@ -387,6 +387,7 @@ impl<'s> Parser<'s> {
         if self.depth == NESTING_DEPTH {
             return Err(self.too_deep());
         }
+        self.sources.tick(self.last)?;
         self.depth += 1;
         let result = read(self);
         self.depth -= 1;

@@ -33,7 +33,7 @@ fn run_in(folder: &Path, text: &str, options: &Options) -> Outcome {
             sink.lock().unwrap().push_str(&text);
         }
     };
-    sources.connect(listen, Arc::default());
+    sources.connect(listen, Default::default());
     let scene = std::thread::scope(|scope| {
         let reader = std::thread::Builder::new().stack_size(limits::STACK_BYTES);
         reader

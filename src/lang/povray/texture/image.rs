@@ -18,7 +18,7 @@ use crate::pattern::warp::Wrapping;
 use crate::picture::{Format, Image, Layout, Samples, Transfer};
 use crate::scene::material::normal::Relief;
 use crate::scene::material::pattern::Kind;
-use crate::source::{Cache, Deadline, Diagnostic, limits};
+use crate::source::{Cache, Diagnostic, limits};
 
 /// The files that textures have read, so that naming one again costs nothing.
 #[derive(Default)]
@@ -103,9 +103,14 @@ fn extensions(keyword: Keyword) -> Option<&'static [&'static str]> {
     })
 }
 
-/// The image of a function, unless the time runs out.
-fn sampled(function: &Function, width: usize, height: usize, deadline: &Deadline) -> Option<Image> {
-    const PIXELS_PER_LOOK: usize = 256;
+/// The image of a function, unless `check` fails on the way.
+fn sampled(
+    function: &Function,
+    width: usize,
+    height: usize,
+    check: impl Fn() -> Result<()> + Sync,
+) -> Result<Image> {
+    const PIXELS_PER_LOOK: usize = 1024;
     let layout = if function.outputs().len() == 1 { Layout::Grey } else { Layout::Rgba };
     // Levels outside [0, 1] wrap round, as in POV-Ray.
     let level = |value: f64| (f64::from(value as f32) * f64::from(u16::MAX)) as i64 as u16;
@@ -119,10 +124,10 @@ fn sampled(function: &Function, width: usize, height: usize, deadline: &Deadline
             let [red, green, blue, _, transmit] = function.values(&point.to_array()).map(level);
             pixel.copy_from_slice(&[red, green, blue, u16::MAX - transmit]);
         }
-        (!index.is_multiple_of(PIXELS_PER_LOOK) || !deadline.has_passed()).then_some(())
+        if index.is_multiple_of(PIXELS_PER_LOOK) { check() } else { Ok(()) }
     })?;
     // PNM is a format whose numbers are never decoded.
-    Some(Image::new(Format::Pnm, width, height, layout, Samples::U16(samples)))
+    Ok(Image::new(Format::Pnm, width, height, layout, Samples::U16(samples)))
 }
 
 impl Parser<'_> {
@@ -254,8 +259,7 @@ impl Parser<'_> {
         let (start, function) = (self.here()?, self.function()?);
         let (cache, deadline) = (&self.sources.cache, self.sources.deadline());
         cache.made((width, height), (function, width, height), |(function, ..)| {
-            let image =
-                sampled(function, width, height, &deadline).ok_or_else(|| deadline.fault(start))?;
+            let image = sampled(function, width, height, || deadline.check(start))?;
             // A function that holds a pattern is a new one in each frame, but its samples may be the old ones.
             Ok(cache.shared((width, height), image))
         })
