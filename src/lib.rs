@@ -28,6 +28,7 @@ mod integrator;
 mod lang;
 mod lights;
 mod math;
+mod model;
 mod pattern;
 mod picture;
 mod render;

@@ -98,10 +98,25 @@ impl Cache {
         Recipe: Any + Send + Sync + PartialEq,
         T: Any + Send + Sync,
     {
-        let recipe = (Identity(Arc::downgrade(source)), recipe);
-        let Ok(value) =
-            self.made::<_, _, Infallible>(Arc::as_ptr(source), recipe, |_| Ok(Arc::new(make())));
+        let Ok(value) = self.try_derived(source, recipe, || Ok::<_, Infallible>(make()));
         value
+    }
+
+    /// Likewise, if `make` may fail.
+    pub fn try_derived<Source, Recipe, T, E>(
+        &self,
+        source: &Arc<Source>,
+        recipe: Recipe,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E>
+    where
+        Source: Any + Send + Sync,
+        Recipe: Any + Send + Sync + PartialEq,
+        T: Any + Send + Sync,
+    {
+        self.made(Arc::as_ptr(source), (Identity(Arc::downgrade(source)), recipe), |_| {
+            make().map(Arc::new)
+        })
     }
 
     /// An equal value from before, with all that was derived from it; or else this one.

@@ -21,6 +21,7 @@ mod watch;
 pub use cache::Cache;
 pub use deadline::{Deadline, write_place_of_reading};
 pub use diagnostic::{Diagnostic, Place, Report, Severity, did_you_mean};
+pub use encoding::decode as decode_text;
 pub use policy::Policy;
 pub use search::SearchPath;
 pub use sources::{Notice, Sources, Text, Texts, WriteMode};

@@ -21,6 +21,7 @@ mod jobs;
 mod layers;
 #[cfg(unix)]
 mod link;
+mod models;
 mod originals;
 mod paths;
 mod polyray_command;

@@ -60,6 +60,9 @@ struct Remembered {
 impl Parser<'_> {
     /// Reads the geometry of a `mesh` or a `mesh2`.
     pub fn mesh(&mut self, keyword: Keyword, start: Span) -> Result<Object> {
+        if let Some(format) = self.model_format()? {
+            return self.model(format, start);
+        }
         let first = self.here()?;
         let text = self
             .text_of(first)

@@ -10,6 +10,7 @@ mod literals;
 mod mesh;
 mod mesh2;
 mod mesh_text;
+mod model;
 mod modifier;
 mod patch;
 mod query;

@@ -18,7 +18,7 @@ use crate::pattern::warp::Wrapping;
 use crate::picture::{Format, Image, Layout, Samples, Transfer};
 use crate::scene::material::normal::Relief;
 use crate::scene::material::pattern::Kind;
-use crate::source::{Cache, Diagnostic, limits};
+use crate::source::{Cache, Diagnostic, Span, limits};
 
 /// The files that textures have read, so that naming one again costs nothing.
 #[derive(Default)]
@@ -135,8 +135,11 @@ impl Parser<'_> {
     pub(super) fn image_map(&mut self) -> Result<ImageMap> {
         self.braced(|parser| {
             let mut block = parser.image_block()?;
-            block.map.raster =
-                raster(&parser.sources.cache, &block.image, parser.colour_decoding(&block));
+            block.map.raster = raster(
+                &parser.sources.cache,
+                &block.image,
+                parser.colour_decoding(&block.image, block.gamma),
+            );
             loop {
                 match parser.peek_keyword()? {
                     Some(Keyword::Filter) => {
@@ -238,6 +241,10 @@ impl Parser<'_> {
             self.peek_keyword()?.and_then(extensions).map(|extensions| self.taken(extensions));
         let (name, span) = (self.file_name()?, self.span());
         let path = self.sources.locate(&name, extensions.unwrap_or(&[".png"]), span)?;
+        self.image_at(path, span)
+    }
+
+    fn image_at(&mut self, path: PathBuf, span: Span) -> Result<Arc<Image>> {
         if let Some(loaded) = self.builder.texture_files.images.get(&path) {
             return Ok(loaded.clone());
         }
@@ -265,17 +272,27 @@ impl Parser<'_> {
         })
     }
 
+    /// The curve of the scene's own numbers at this moment, unless it leaves gamma alone.
+    pub fn working_transfer(&self) -> Option<Transfer> {
+        self.builder.gamma.or((!self.is_old_scene()).then_some(Transfer::Linear))
+    }
+
+    /// The texels of a file, as a plain `image_map` would have them.
+    pub fn colour_raster(&mut self, path: PathBuf, span: Span) -> Result<Arc<Raster>> {
+        let image = self.image_at(path, span)?;
+        Ok(raster(&self.sources.cache, &image, self.colour_decoding(&image, None)))
+    }
+
     /// How an `image_map` is decoded, which depends on the scene's version and gamma at this moment.
-    fn colour_decoding(&self, block: &ImageBlock) -> Decoding {
-        let image = &block.image;
+    fn colour_decoding(&self, image: &Image, gamma: Option<Transfer>) -> Decoding {
         let is_modern = !self.is_old_scene();
-        let working = self.builder.gamma.or(is_modern.then_some(Transfer::Linear));
+        let working = self.working_transfer();
         let assumed = match image.format {
             Format::Hdr | Format::Exr => Some(Transfer::Linear),
             Format::Pnm | Format::Tiff | Format::Iff => None,
             _ => image.declared_transfer.or(is_modern.then_some(Transfer::Srgb)),
         };
-        let (file, working) = match block.gamma {
+        let (file, working) = match gamma {
             Some(gamma) => (gamma, working.unwrap_or_default()),
             None => assumed.zip(working).unwrap_or_default(),
         };
