@@ -57,7 +57,8 @@ fn the_deepest_nesting_fits_the_stacks() {
 #[test]
 fn running_out_of_memory_names_the_line() {
     let folder = Folder::new();
-    let hoard = "#declare A = array[9999]; #declare I = 0;\n#while (1) #declare A[I] = array[999999]; #declare I = I + 1; #end";
+    let hoard = r#"#declare A = array[9999]; #declare S = "ab"; #for (I, 1, 22) #declare S = concat(S, S); #end
+        #for (I, 0, 9998) #declare A[I] = concat(S, "c"); #end"#;
     folder.write("a.pov", hoard);
     let messages = messages(1, &limited(&folder, "-d 700000", "check a.pov"));
     assert!(messages.contains("out of memory") && messages.contains("a.pov:2:"), "{messages}");
