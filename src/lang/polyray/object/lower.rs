@@ -10,6 +10,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::chart::ChartKind;
+use super::grid::{Template, pixels_of_cells};
 use super::hypertexture::Haze;
 use super::parse::MAX_NODES;
 use super::patch::Patch;
@@ -222,15 +223,24 @@ impl Lowering<'_> {
         let casts_shadows = self.setup.flags_for(grid.flags).contains(ShadingFlags::CAST_SHADOW);
         let [columns, rows] = raster.size().map(pixels_of_cells);
         let plain = Texture::default();
+        let mut templates: Vec<Option<Template>> = members.iter().map(|_| None).collect();
         for (j, &row) in rows.iter().enumerate() {
+            self.context.deadline.check(grid.span)?;
             for (i, &column) in columns.iter().enumerate() {
-                let Some(member) = members.get(usize::from(raster.index_at(column, row))) else {
-                    continue;
+                let index = usize::from(raster.index_at(column, row));
+                let Some(member) = members.get(index) else { continue };
+                let place = DVec3::new(i as f64, 0.0, j as f64);
+                let cell = match &templates[index] {
+                    Some(template) => Some(template.at(place, &here.transform)),
+                    None => {
+                        let transform = Transform::translation(place).then(&here.transform);
+                        let cell = self
+                            .object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
+                        templates[index] =
+                            cell.as_ref().and_then(|cell| Template::new(member, cell, place));
+                        cell
+                    }
                 };
-                let transform = Transform::translation(DVec3::new(i as f64, 0.0, j as f64))
-                    .then(&here.transform);
-                let cell =
-                    self.object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
                 if let Some(mut cell) = cell {
                     cell.flags.set(Flags::NO_SHADOW, !casts_shadows);
                     self.out.objects.push(cell);
@@ -448,10 +458,4 @@ fn trim(primitive: &mut scene::Object, field: impl for<'g> FnOnce(Vector<'g>) ->
     let whole = Box::new(primitive.clone());
     primitive.extras_mut().stand_in.get_or_insert(whole);
     primitive.extras_mut().clips.push(region);
-}
-
-/// The pixel that each cell along one side of a grid reads. Polyray's sum rounds, so some cells repeat a pixel.
-fn pixels_of_cells(count: usize) -> Vec<usize> {
-    let places = std::iter::successors(Some(0.0), |place| Some(place + 1.0 / count as f64));
-    places.take(count).map(|place| ((place * count as f64) as usize).min(count - 1)).collect()
 }
