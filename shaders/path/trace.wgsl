@@ -140,7 +140,7 @@ fn path_begin(request: u32, skipped: ptr<function, f32>) -> Search {
         );
     }
     path = path_new(eye.origin, eye.direction, volume_stack_at_eye());
-    if HAS_HOST_RAYS && is_black(eye.direction) {
+    if (HAS_HOST_RAYS || HAS_CURVED_CAMERA) && is_black(eye.direction) {
         path = path_new(eye.origin, vec3f(1.0, 0.0, 0.0), path.volume_stack);
         path.throughput = vec3f(0.0);
         sample_sums.transparency += 1.0;

@@ -50,6 +50,17 @@ fn dispatch_fault(fault: Tag) {
     dispatch_faults |= 1u << fault;
 }
 
+/// Whether the task has run for so long that a watchdog might reset the device.
+fn dispatch_is_overdue() -> bool {
+    return HAS_WATCHDOG && dispatch_rays >= DISPATCH_MOST_RAYS;
+}
+
+/// Marks a result of one word as one that the host must find in another way.
+fn dispatch_give_up(at: u32) {
+    dispatch_store(at, vec4u(0xffffffffu));
+    dispatch_fault(FAULT_TIME);
+}
+
 fn dispatch_finish() {
     if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
     atomicAdd(&status[dispatch_counter], dispatch_rays);

@@ -43,6 +43,7 @@ fn whitted_main(@builtin(global_invocation_id) invocation: vec3u) {
         whitted_trace(eye);
     }
     dispatch_result(task, whitted_sum);
+    if HAS_WATCHDOG && dispatch_is_overdue() { dispatch_give_up(task); }
     dispatch_finish();
 }
 
@@ -57,6 +58,7 @@ fn whitted_trace(eye: EyeRay) {
     loop {
         if !HAS_MEDIA && !HAS_QUERIES { surface_forget(); }
         goes_on = whitted_step(&search, &skipped, &for_shadow);
+        if HAS_WATCHDOG && dispatch_is_overdue() { goes_on = false; }
         continuing { break if !goes_on; }
     }
 }

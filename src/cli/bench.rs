@@ -1,4 +1,4 @@
-//! `quartica bench`: built-in scenes, timed phase by phase.
+//! `quartica bench`: built-in jobs, timed from their start to their files, and phase by phase.
 
 use std::fmt::Write;
 
@@ -7,18 +7,41 @@ use serde_json::{Value, json};
 
 use super::console::Console;
 use super::{print, process};
-use crate::render::{Antialiasing, Backend, Error, Integrator, Job, Seconds, Stats};
+use crate::film::Denoise;
+use crate::render::{Backend, Error, Integrator, Job, Seconds, Stats};
 
 const QUARTICS: &str = include_str!("../../scenes/quartics.pov");
-const PATHS_PER_PIXEL: u32 = 4;
+const BALLS: &str = include_str!("../../scenes/bench/balls.pov");
+const TRIANGLES: &str = include_str!("../../scenes/bench/triangles.pov");
+const PATHS_PER_PIXEL: u32 = 256;
+const TURNTABLE_FRAMES: u32 = 24;
 
-const WORKLOADS: [(&str, &str, Integrator); 5] = [
-    ("balls", include_str!("../../scenes/bench/balls.pov"), Integrator::Classic),
-    ("triangles", include_str!("../../scenes/bench/triangles.pov"), Integrator::Classic),
-    ("isosurface", include_str!("../../scenes/bench/isosurface.pov"), Integrator::Classic),
-    ("quartics", QUARTICS, Integrator::Classic),
-    ("paths", QUARTICS, Integrator::Path),
+/// What is made of a scene. Classic pictures have the usual adaptive antialiasing.
+#[derive(Clone, Copy, PartialEq)]
+enum Workload {
+    Still,
+    /// 3840 pixels wide, at the usual width.
+    LargeStill,
+    Turntable,
+    /// At half the width, and denoised.
+    Paths,
+}
+
+const WORKLOADS: [(&str, &str, Workload); 7] = [
+    ("balls", BALLS, Workload::Still),
+    ("triangles", TRIANGLES, Workload::Still),
+    ("isosurface", include_str!("../../scenes/bench/isosurface.pov"), Workload::Still),
+    ("quartics", QUARTICS, Workload::Still),
+    ("paths", QUARTICS, Workload::Paths),
+    ("large", QUARTICS, Workload::LargeStill),
+    ("animation", TRIANGLES, Workload::Turntable),
 ];
+
+struct Timing {
+    name: &'static str,
+    size: [u32; 2],
+    stats: Stats,
+}
 
 #[derive(Args)]
 pub struct BenchOptions {
@@ -28,7 +51,7 @@ pub struct BenchOptions {
     /// The GPU, by part of its name or by its index
     #[arg(long, value_name = "TEXT")]
     adapter: Option<String>,
-    /// The width of the pictures; their height is three quarters of it
+    /// The width of the plain pictures, whose height is three quarters of it; the others scale with it
     #[arg(long, value_name = "PIXELS", default_value_t = 800, value_parser = clap::value_parser!(u32).range(4..=16384))]
     width: u32,
     /// Print JSON instead of a table
@@ -39,19 +62,35 @@ pub struct BenchOptions {
 pub fn bench(options: &BenchOptions) -> Result<(), Error> {
     process::start_threads(None);
     let monitor = process::monitor(Console::listener(true));
-    let size = [options.width, options.width * 3 / 4];
-    let run = |(name, text, integrator): (&'static str, &str, Integrator)| {
+    let folder = tempfile::tempdir().map_err(|why| Error::writing(&std::env::temp_dir(), why))?;
+    let run = |(name, text, workload): (&'static str, &str, Workload)| {
+        let size = workload.size(options.width);
         let mut job = Job::new(format!("{name}.pov"));
         job.original.text = Some(text.into());
-        (job.output, job.size, job.antialiasing) = (None, Some(size), Antialiasing::Off);
+        (job.output, job.size) = (Some(folder.path().join(format!("{name}.png"))), Some(size));
         job.backend = Some(if options.cpu { Backend::Cpu } else { Backend::Gpu });
         job.adapter.clone_from(&options.adapter);
-        (job.integrator, job.times_kernels) = (integrator, true);
-        job.budget.samples = (integrator == Integrator::Path).then_some(PATHS_PER_PIXEL);
-        Ok((name, job.run(&monitor)?))
+        (job.times_kernels, job.rescues) = (true, false);
+        job.framing.turntable = (workload == Workload::Turntable).then_some(TURNTABLE_FRAMES);
+        if workload == Workload::Paths {
+            (job.integrator, job.budget.samples) = (Integrator::Path, Some(PATHS_PER_PIXEL));
+            job.finishing.denoise = Some(Denoise::BuiltIn);
+        }
+        Ok(Timing { name, size, stats: job.run(&monitor)? })
     };
-    let results: Vec<_> = WORKLOADS.into_iter().map(run).collect::<Result<_, Error>>()?;
-    print(if options.json { as_json(size, &results) } else { as_table(size, &results) }.as_bytes())
+    let timings: Vec<_> = WORKLOADS.into_iter().map(run).collect::<Result<_, Error>>()?;
+    print(if options.json { as_json(&timings) } else { as_table(&timings) }.as_bytes())
+}
+
+impl Workload {
+    fn size(self, usual_width: u32) -> [u32; 2] {
+        let width = match self {
+            Workload::Still | Workload::Turntable => usual_width,
+            Workload::LargeStill => (usual_width * 24 / 5).min(16384),
+            Workload::Paths => usual_width / 2,
+        };
+        [width, width * 3 / 4]
+    }
 }
 
 /// By the device's own clock where it has one, which leaves out the host and the transfers.
@@ -59,29 +98,39 @@ fn rays_per_second(stats: &Stats) -> f64 {
     stats.rays as f64 / stats.seconds.kernels.unwrap_or(stats.seconds.trace)
 }
 
-fn as_table([width, height]: [u32; 2], results: &[(&str, Stats)]) -> String {
-    let mut table = format!("{}, {width}x{height}; times in seconds\n", results[0].1.adapter);
-    table += "scene         parse   build compile   trace kernels   total  Mrays/s\n";
-    for (name, stats) in results {
+/// The share of the time of tracing in which the GPU was at work.
+fn busy_share(stats: &Stats) -> Option<f64> {
+    Some(stats.seconds.kernels? / stats.seconds.trace)
+}
+
+fn as_table(timings: &[Timing]) -> String {
+    let mut table = format!("{}; times in seconds\n", timings[0].stats.adapter);
+    table += "scene            size frames   parse   build compile   trace kernels  busy   total  Mrays/s\n";
+    for Timing { name, size: [width, height], stats } in timings {
         let Seconds { parse, build, compile, trace, kernels, total } = stats.seconds;
         let kernels = kernels.map_or("-".into(), |seconds| format!("{seconds:.3}"));
+        let busy = busy_share(stats).map_or("-".into(), |share| format!("{:.0} %", 100.0 * share));
+        let (size, frames) = (format!("{width}x{height}"), stats.frames);
         let speed = rays_per_second(stats) / 1e6;
         let _ = writeln!(
             table,
-            "{name:11} {parse:7.3} {build:7.3} {compile:7.3} {trace:7.3} {kernels:>7} {total:7.3} {speed:8.2}"
+            "{name:11} {size:>9} {frames:6} {parse:7.3} {build:7.3} {compile:7.3} {trace:7.3} {kernels:>7} {busy:>5} \
+             {total:7.3} {speed:8.2}"
         );
     }
     table
 }
 
-fn as_json(size: [u32; 2], results: &[(&str, Stats)]) -> String {
-    let entry = |(name, stats): &(&str, Stats)| {
+fn as_json(timings: &[Timing]) -> String {
+    let entry = |Timing { name, size, stats }: &Timing| {
         let mut figures = stats.figures();
         figures["name"] = json!(name);
+        figures["size"] = json!(size);
         figures["rays_per_second"] = json!(rays_per_second(stats));
+        figures["busy"] = json!(busy_share(stats));
         figures
     };
-    let scenes: Value = results.iter().map(entry).collect();
+    let (size, scenes) = (timings[0].size, timings.iter().map(entry).collect::<Value>());
     format!(
         "{:#}\n",
         json!({ "version": env!("CARGO_PKG_VERSION"), "size": size, "scenes": scenes })

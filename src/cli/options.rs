@@ -249,7 +249,7 @@ pub struct LightOptions {
     /// Roll bright light off towards white instead of clipping it
     #[arg(long)]
     filmic: bool,
-    /// Add layers of albedo, normal, depth, object and label to a path-traced .exr file
+    /// Add layers of albedo, normal, depth, object and label to an .exr file
     #[arg(long)]
     passes: bool,
     #[command(flatten)]

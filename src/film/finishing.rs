@@ -2,7 +2,7 @@
 
 use std::io;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3};
 
 use super::{Film, Levels, PathPixel};
 use crate::picture::{Pixel, Raster, Tone, Transfer};
@@ -25,7 +25,7 @@ pub struct Finishing {
     pub exposure_stops: f32,
     /// Whether bright light rolls off towards white instead of being clipped.
     pub filmic: bool,
-    /// Whether a path-traced EXR file gets layers of albedo, normal, depth, object and label.
+    /// Whether an EXR file gets layers of albedo, normal, depth, object and label.
     pub passes: bool,
 }
 
@@ -95,8 +95,11 @@ impl Raster for FinishedFilm<'_> {
     }
 
     fn layers(&self) -> &[&'static str] {
-        let shown = self.finishing.passes && self.film.is_path_traced();
-        if shown { &PathPixel::CHANNELS[PathPixel::FIRST_PASS..] } else { &[] }
+        // A film that has passes keeps them last.
+        let passes = &PathPixel::CHANNELS[PathPixel::FIRST_PASS..];
+        let has_passes =
+            self.film.channels().rchunks(passes.len()).next().is_some_and(|last| last == passes);
+        if self.finishing.passes && has_passes { passes } else { &[] }
     }
 
     fn read_layers(&self, y: u32, values: &mut [f32]) -> io::Result<()> {
@@ -104,11 +107,10 @@ impl Raster for FinishedFilm<'_> {
         values.fill(0.0);
         if count > 0 && area.rows.contains(&y) {
             let slots = values.chunks_mut(count).skip(area.columns.start as usize);
-            for (slot, &pixel) in
-                slots.zip(bytemuck::cast_slice::<_, PathPixel>(&self.film.row(y)?))
-            {
-                let pixel = [PathPixel { normal: pixel.normal.normalize_or_zero(), ..pixel }];
-                slot.copy_from_slice(&bytemuck::cast_slice(&pixel)[PathPixel::FIRST_PASS..]);
+            for (slot, pixel) in slots.zip(self.film.row(y)?.chunks(self.film.channels().len())) {
+                slot.copy_from_slice(&pixel[pixel.len() - count..]);
+                let normal = &mut slot[PathPixel::NORMAL_PASS..];
+                Vec3::from_slice(normal).normalize_or_zero().write_to_slice(normal);
             }
         }
         Ok(())

@@ -88,6 +88,9 @@ impl PathPixel {
     ];
     /// The channels from here on are the passes that a picture may have.
     pub const FIRST_PASS: usize = std::mem::offset_of!(Self, albedo) / size_of::<f32>();
+    /// Where the normal begins among those.
+    pub const NORMAL_PASS: usize =
+        std::mem::offset_of!(Self, normal) / size_of::<f32>() - Self::FIRST_PASS;
 
     /// Takes in the sums over `count` more samples.
     pub fn add(&mut self, sample_sums: &SampleSums, count: u32) {

@@ -34,7 +34,8 @@ pub struct Strip {
     pub quantising: Option<Quantising>,
     /// The whole film's area, if pixels may stay on the device between passes.
     pub film_area: Option<Area>,
-    pub(super) channels: usize,
+    /// How many values a pixel has.
+    pub channels: usize,
     pub(super) bands: Range<usize>,
 }
 

@@ -9,16 +9,17 @@ use super::film::path::PathPixels;
 use super::pack::heap::Word;
 use super::runtime::kernel::Kernel;
 use super::view::GpuSceneView;
-use super::{Device, Packer};
+use super::{Device, GpuWhittedTracer, Packer};
 use crate::film::{SampleSums, TraceError};
-use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, accessors, record};
-use crate::integrator::{Frame, PathFilm, PathTracer, SampleBatch};
+use crate::gpu::wgsl::{Feature, Features};
+use crate::integrator::{Frame, PathFilm, PathTracer, SampleBatch, Steerable};
 use crate::lights::path::Decision;
 use crate::lights::photons::{Launch, Photon, PhotonMap};
 use crate::lights::{Luminaires, Transport};
 use crate::math::sobol::Sobol;
 use crate::scene::{Camera, Scene};
+use crate::source::limits;
 use crate::world::{Identity, World};
 
 /// Paths go in packets through a world's tree of at most so many nodes.
@@ -71,8 +72,41 @@ impl<'a> GpuPathTracer<'a> {
         world: &'a World,
         transport: Transport,
     ) -> Result<Self, TraceError> {
+        let (mut tracer, _) = Self::upload(device, scene, world, transport)?;
+        tracer.set_camera(&scene.camera).map(|()| tracer)
+    }
+
+    /// Likewise, with Whitted's tracer over the same upload. The two kernels are compiled at the same time.
+    pub fn with_whitted(
+        device: &'a Device,
+        scene: &'a Scene,
+        world: &'a World,
+        transport: Transport,
+        fallback: Box<dyn Steerable + 'a>,
+    ) -> Result<(Self, GpuWhittedTracer<'a>), TraceError> {
+        let (mut tracer, features) = Self::upload(device, scene, world, transport)?;
+        let mut view = tracer.view.sibling(features, GpuWhittedTracer::ENTRY);
+        std::thread::scope(|scope| {
+            let other = std::thread::Builder::new()
+                .stack_size(limits::WORKER_STACK_BYTES)
+                .spawn_scoped(scope, || view.set_camera(&scene.camera))
+                .map_err(|why| TraceError::Unable(format!("cannot start a thread: {why}")))?;
+            let own = tracer.set_camera(&scene.camera);
+            own.and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })?;
+        Ok((tracer, GpuWhittedTracer::over(device, view, fallback)))
+    }
+
+    /// A tracer whose kernel is not yet compiled, and the features that the scene needs without paths.
+    fn upload(
+        device: &'a Device,
+        scene: &'a Scene,
+        world: &'a World,
+        transport: Transport,
+    ) -> Result<(Self, Features), TraceError> {
         let photons = photon_map(device, scene, world)?;
         let (mut packer, packed) = Packer::scene(scene, world, device.resident.take());
+        let plain_features = packer.features.clone();
         packer.transport(
             world,
             &packed,
@@ -83,7 +117,7 @@ impl<'a> GpuPathTracer<'a> {
         // Bounced rays go every way, so a packet visits most of a tree, in no order that suits all.
         packer.likes_packets = world.tree.nodes.len() <= MOST_PACKET_NODES;
         packer.features.set(Feature::FixedOrder, packer.likes_packets && device.has_packets());
-        Ok(Self {
+        let tracer = Self {
             primitives: (0..world.primitives.len() as u32)
                 .map(|primitive| packed.primitive_address(world, primitive))
                 .collect(),
@@ -92,7 +126,8 @@ impl<'a> GpuPathTracer<'a> {
             world,
             transport,
             has_loop_budget: device.adapter.has_loop_budget(),
-        })
+        };
+        Ok((tracer, plain_features))
     }
 
     /// What [`PathResult::first`] stands for.

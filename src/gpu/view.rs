@@ -15,7 +15,7 @@ use super::runtime::kernel::Kernel;
 use super::wgsl::record::Record;
 use super::{Device, Packer};
 use crate::film::TraceError;
-use crate::gpu::wgsl::{Constant, Feature};
+use crate::gpu::wgsl::{Constant, Features};
 use crate::integrator::Frame;
 use crate::scene::{Camera, Scene};
 use crate::world::{Eye, EyeSample, Surroundings, VolumeStack, World};
@@ -35,7 +35,7 @@ pub struct GpuSceneView<'a> {
 }
 
 impl<'a> GpuSceneView<'a> {
-    /// Uploads a packed scene, and compiles the kernel that starts at `entry`.
+    /// Uploads a packed scene for the kernel that starts at `entry`. [`Self::set_camera`] then compiles that.
     pub fn new(
         device: &'a Device,
         scene: &'a Scene,
@@ -43,10 +43,27 @@ impl<'a> GpuSceneView<'a> {
         (packer, PackedWorld { volumes, .. }): (Packer, PackedWorld),
         entry: &'static str,
     ) -> Result<Self, TraceError> {
-        let (anchor, eye) = (packer.anchor, Eye::new(&Camera::default(), scene.rules.noise));
-        let kernel = Kernel::new(device, packer, entry)?;
-        let surroundings = Surroundings::default();
-        let mut view = Self {
+        let anchor = packer.anchor;
+        Ok(Self::over(device, scene, world, Kernel::new(device, packer, entry)?, anchor, volumes))
+    }
+
+    /// Another kernel's view of the same upload.
+    pub fn sibling(&self, features: Features, entry: &'static str) -> Self {
+        let Self { device, scene, world, anchor, volumes, .. } = *self;
+        Self::over(device, scene, world, self.kernel.sibling(features, entry), anchor, volumes)
+    }
+
+    fn over(
+        device: &'a Device,
+        scene: &'a Scene,
+        world: &'a World,
+        kernel: Kernel<'a>,
+        anchor: DVec3,
+        volumes: PackedVolumes,
+    ) -> Self {
+        let (eye, surroundings) =
+            (Eye::new(&Camera::default(), scene.rules.noise), Surroundings::default());
+        Self {
             device,
             scene,
             world,
@@ -57,9 +74,7 @@ impl<'a> GpuSceneView<'a> {
             eye,
             surroundings,
             volume_count: 0,
-        };
-        view.set_camera(&scene.camera)?;
-        Ok(view)
+        }
     }
 
     /// Whether the shader cannot make this camera's rays, so that each task must end with its own.
@@ -148,6 +163,11 @@ impl<'a> GpuSceneView<'a> {
         &mut self.kernel
     }
 
+    /// See [`Kernel::has_given_up`].
+    pub fn has_given_up(&self) -> bool {
+        self.kernel.has_given_up
+    }
+
     /// How many rays of all kinds it has traced.
     pub fn rays(&self) -> u64 {
         self.kernel.rays
@@ -159,8 +179,7 @@ impl<'a> GpuSceneView<'a> {
         self.surroundings = Surroundings::new(self.world, camera);
         self.start_in(&self.surroundings.central.clone())?;
         let features = &mut self.kernel.features;
-        features.set(Feature::HostRays, !View::serves(camera));
-        features.set(Feature::Lens, camera.lens.is_some());
+        View::set_features(camera, features);
         self.kernel.compile().map(drop)
     }
 }

@@ -11,7 +11,7 @@ use glam::{DVec3, Vec2, Vec4};
 
 use super::sampler::Sampler;
 use super::{ClassicWork, Frame, Gathering, Halt, ImageIntegrator, Pace, Plan, Tracer, antialias};
-use crate::film::{Area, Pixels, Quantising, Strip};
+use crate::film::{Area, PathPixel, Pixels, Quantising, Strip};
 use crate::scene::{Lens, Settings};
 
 /// A strip is cut into runs of columns only if it has more than this many times the pixels that were asked for.
@@ -50,10 +50,10 @@ impl<'a> ClassicIntegrator<'a> {
         }
     }
 
-    /// Adds indirect light to every pixel.
-    pub fn with_indirect_light(mut self, gathering: Gathering<'a>) -> Self {
+    /// Adds indirect light to every pixel, or passes to a film that has room for them, or both.
+    pub fn with_gathering(mut self, gathering: Gathering<'a>) -> Self {
         // The scene's response to light must now be applied to the sum of direct and indirect light, not to each ray.
-        self.sampler.response = None;
+        self.sampler.response.take_if(|_| gathering.has_light());
         ClassicIntegrator { gathering: Some(gathering), ..self }
     }
 
@@ -92,6 +92,7 @@ impl<'a> ClassicIntegrator<'a> {
         let mut pixels = self.pixels(area, quantising.filter(|_| is_all))?;
         let Pixels::Values(values) = &mut pixels else { return Ok(pixels) };
         if let Some(gathering) = &mut self.gathering {
+            gathering.trace(area)?;
             for (rgba, indirect) in values.chunks_mut(4).zip(gathering.light(area)?) {
                 let light = (Vec4::from_slice(rgba).truncate() + indirect).as_dvec3().to_array();
                 let shown = response.as_ref().map_or(light, |response| response.values(&light));
@@ -117,12 +118,20 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
         let first = whole.columns.start + done as u32;
         let area = Area { columns: first..first + count as u32, rows: whole.rows.clone() };
 
-        if area == whole {
+        let channels = strip.channels;
+        if area == whole && channels == 4 {
             strip.pixels = self.finished(&area, strip.quantising)?;
         } else if let Pixels::Values(values) = self.finished(&area, None)? {
-            for (row, run) in strip.values_mut().chunks_mut(4 * width).zip(values.chunks(4 * count))
-            {
-                row[4 * done..][..run.len()].copy_from_slice(run);
+            let all = strip.values_mut();
+            for ((x, y), rgba) in area.pixels().zip(values.chunks(4)) {
+                all[channels * whole.index(x, y)..][..4].copy_from_slice(rgba);
+            }
+            if let Some(gathering) = self.gathering.as_mut().filter(|_| channels > 4) {
+                for ((x, y), pixel) in area.pixels().zip(gathering.pixels(&area)?) {
+                    let passes = &bytemuck::cast_slice(std::slice::from_ref(&pixel))
+                        [PathPixel::FIRST_PASS..];
+                    all[channels * whole.index(x, y)..][4..channels].copy_from_slice(passes);
+                }
             }
         }
         let completion = (done + count) as f32 / width as f32;
@@ -142,6 +151,10 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
         let samples =
             self.plan.likely_samples().max(self.gathering.as_ref().map_or(1, Gathering::effort));
         Pace::new((1_usize << 15).div_ceil(samples), 1..=most, Duration::from_millis(milliseconds))
+    }
+
+    fn overlong_samples(&self) -> u64 {
+        self.sampler.tracer.overlong_samples()
     }
 
     fn samples(&self) -> u64 {

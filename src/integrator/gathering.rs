@@ -3,6 +3,8 @@
 //! Paths find it for every pixel, and the denoiser smooths it. Direct light, shadows and highlights
 //! never pass through the filter, and there is no cache of samples to make blotches. Rows beyond a
 //! strip are traced too, so that the result does not depend on where strips end.
+//!
+//! The same paths find a classic picture's passes (AOVs), so one that has no indirect light may have them too.
 
 use std::ops::Range;
 
@@ -10,7 +12,7 @@ use glam::{Vec3, Vec4};
 
 use super::path::TILE;
 use super::{Budget, Halt, ImageIntegrator, PathIntegrator};
-use crate::film::{Area, Denoiser, PathPixel};
+use crate::film::{Area, Denoiser, PathPixel, TraceError};
 
 /// The filter's levels, and how many pixels that lets it reach, its variance included.
 const LEVELS: u32 = 3;
@@ -18,8 +20,8 @@ const REACH: u32 = 2 * ((1 << LEVELS) - 1) + 1;
 
 pub struct Gathering<'a> {
     paths: PathIntegrator<'a>,
-    /// For paths whose film is on the host.
-    denoiser: Box<dyn Denoiser + 'a>,
+    /// For paths whose film is on the host. None if only the passes are wanted.
+    denoiser: Option<Box<dyn Denoiser + 'a>>,
     size: [u32; 2],
     /// The pixels around the last strip, of which the next one usually needs some. There are none here if the device
     /// has them.
@@ -30,6 +32,9 @@ impl<'a> Gathering<'a> {
     /// What a scene gets if the user says nothing.
     pub const BUDGET: Budget = Budget { samples: Some(64), noise: Some(0.02), time: None };
 
+    /// The samples of a pixel whose passes alone are wanted.
+    pub const PASS_SAMPLES: u32 = 16;
+
     /// `paths` must carry indirect light only, and have no time limit. `denoiser` makes one with so many levels.
     pub fn new(
         paths: PathIntegrator<'a>,
@@ -37,37 +42,64 @@ impl<'a> Gathering<'a> {
         size: [u32; 2],
     ) -> Self {
         let known = (Area::whole([0, 0]), Vec::new());
-        Self { paths, denoiser: denoiser(LEVELS), size, known }
+        Self { paths, denoiser: Some(denoiser(LEVELS)), size, known }
     }
 
-    /// The light of each pixel of `area`.
-    pub(super) fn light(&mut self, area: &Area) -> Result<Vec<Vec3>, Halt> {
-        let widened = |range: &Range<u32>| {
-            range.start.saturating_sub(REACH) / TILE * TILE
-                ..(range.end + REACH).next_multiple_of(TILE)
-        };
-        let region =
-            Area { columns: widened(&area.columns), rows: widened(&area.rows) }.within(self.size);
-        let keeps_rows = self.known.0.pixel_count() > 0 && self.known.1.is_empty();
+    /// Finds passes, but no light.
+    pub fn for_passes(paths: PathIntegrator<'a>, size: [u32; 2]) -> Self {
+        Self { paths, denoiser: None, size, known: (Area::whole([0, 0]), Vec::new()) }
+    }
+
+    pub(super) fn has_light(&self) -> bool {
+        self.denoiser.is_some()
+    }
+
+    fn is_on_device(&self) -> bool {
+        self.known.0.pixel_count() > self.known.1.len()
+    }
+
+    /// Traces the paths of `area`, and of the whole tiles that the filter reaches from it.
+    pub(super) fn trace(&mut self, area: &Area) -> Result<(), Halt> {
+        let Area { columns, rows } = area.widened(if self.has_light() { REACH } else { 0 });
+        let tiled = |range: Range<u32>| range.start / TILE * TILE..range.end.next_multiple_of(TILE);
+        let region = Area { columns: tiled(columns), rows: tiled(rows) }.within(self.size);
+        let was_on_device = self.is_on_device();
         if let Some(film) = self.paths.device_film(&region) {
-            film.hold(&region, keeps_rows);
+            film.hold(&region, was_on_device);
             self.known = (region.clone(), Vec::new());
             while self.paths.advance_on_device(&region, 0, false)? {}
+            return Ok(());
+        }
+        let (old, old_pixels) = &self.known;
+        let recall =
+            |(x, y)| match !was_on_device && old.columns.contains(&x) && old.rows.contains(&y) {
+                true => old_pixels[old.index(x, y)],
+                false => PathPixel::default(),
+            };
+        let mut pixels: Vec<PathPixel> = region.pixels().map(recall).collect();
+        while self.paths.advance(&region, &mut pixels, 0)? {}
+        self.known = (region, pixels);
+        Ok(())
+    }
+
+    /// The light of each pixel of the area that was last traced. Empty if it finds none.
+    pub(super) fn light(&mut self, area: &Area) -> Result<Vec<Vec3>, TraceError> {
+        let (is_on_device, (region, pixels)) = (self.is_on_device(), &self.known);
+        let Some(denoiser) = &mut self.denoiser else { return Ok(Vec::new()) };
+        if is_on_device {
             let light = self.paths.film()?.colours(area, LEVELS)?;
             return Ok(light.into_iter().map(Vec4::truncate).collect());
         }
-        let (old, old_pixels) = &self.known;
-        let recall = |(x, y)| match !keeps_rows && old.columns.contains(&x) && old.rows.contains(&y)
-        {
-            true => old_pixels[old.index(x, y)],
-            false => PathPixel::default(),
-        };
-        let mut pixels: Vec<PathPixel> = region.pixels().map(recall).collect();
-        while self.paths.advance(&region, &mut pixels, 0)? {}
-        let light = self.denoiser.denoise(&pixels, region.columns.len())?;
-        let light = area.pixels().map(|(x, y)| light[region.index(x, y)]).collect();
-        self.known = (region, pixels);
-        Ok(light)
+        let light = denoiser.denoise(pixels, region.columns.len())?;
+        Ok(area.pixels().map(|(x, y)| light[region.index(x, y)]).collect())
+    }
+
+    /// The pixels of that area, for their passes.
+    pub(super) fn pixels(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError> {
+        let region = &self.known.0;
+        let read = if self.is_on_device() { Some(self.paths.film()?.read(region)?) } else { None };
+        let pixels = read.as_ref().unwrap_or(&self.known.1);
+        Ok(area.pixels().map(|(x, y)| pixels[region.index(x, y)]).collect())
     }
 
     /// How many times the usual samples it may take.
@@ -100,12 +132,16 @@ mod tests {
             );
             Gathering::new(paths, |levels| Box::new(Guided { levels }), FRAME.size)
         };
-        let whole = gathering().light(&Area::whole(FRAME.size)).unwrap();
+        let light = |gathering: &mut Gathering, area: Area| {
+            gathering.trace(&area).unwrap();
+            gathering.light(&area).unwrap()
+        };
+        let whole = light(&mut gathering(), Area::whole(FRAME.size));
         assert!(whole.iter().all(|light| (light.x - 0.5).abs() < 0.05));
         let mut in_strips = gathering();
         for rows in [0..1, 1..16, 32..40] {
             let expected = &whole[32 * rows.start as usize..32 * rows.end as usize];
-            assert_eq!(in_strips.light(&Area { columns: 0..32, rows }).unwrap(), expected);
+            assert_eq!(light(&mut in_strips, Area { columns: 0..32, rows }), expected);
         }
     }
 }

@@ -60,6 +60,11 @@ pub trait ImageIntegrator {
         Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1))
     }
 
+    /// See [`Tracer::overlong_samples`].
+    fn overlong_samples(&self) -> u64 {
+        0
+    }
+
     /// The eye rays traced so far.
     fn samples(&self) -> u64;
 

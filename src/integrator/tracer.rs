@@ -51,6 +51,11 @@ pub trait Tracer {
     /// be neighbours in the picture.
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError>;
 
+    /// How many samples it has left to the processor, since they might have outlasted its device's watchdog.
+    fn overlong_samples(&self) -> u64 {
+        0
+    }
+
     /// Its device's film, if that can serve the present camera.
     fn film(&mut self) -> Option<&mut dyn ClassicFilm> {
         None
@@ -63,6 +68,10 @@ pub trait Tracer {
 impl<T: Tracer + ?Sized> Tracer for &mut T {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
         (**self).trace(frame, samples)
+    }
+
+    fn overlong_samples(&self) -> u64 {
+        (**self).overlong_samples()
     }
 
     fn film(&mut self) -> Option<&mut dyn ClassicFilm> {

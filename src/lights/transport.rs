@@ -37,18 +37,23 @@ impl Transport {
 
     /// What the scene asks to have added to its classic picture, if anything.
     pub fn indirect(scene: &Scene) -> Option<Self> {
+        (scene.indirect != Default::default()).then(|| Self::classic(scene))
+    }
+
+    /// Paths that see what the classic picture does. They carry its indirect light, if any, and find its passes.
+    pub fn classic(scene: &Scene) -> Self {
         let Scene { indirect, settings, rules, .. } = scene;
         let place = match settings.sample_place {
             SamplePlace::Centre => DVec2::splat(0.5),
             SamplePlace::TopLeft => DVec2::ZERO,
         };
         let sharp = settings.antialias == Some(Antialias::Off) && scene.camera.lens.is_none();
-        (*indirect != Default::default()).then(|| Self {
+        Self {
             indirect_only: true,
             max_level: rules.max_level,
             bounces: indirect.diffuse.unwrap_or(DiffuseBounces { count: 0, ..Default::default() }),
             fixed_place: sharp.then_some(place),
             illumination: scene.illumination,
-        })
+        }
     }
 }

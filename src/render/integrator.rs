@@ -5,16 +5,19 @@ use std::sync::atomic::AtomicBool;
 
 use super::oidn::OpenImageDenoise;
 use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
+use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
 use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, TraceError};
 use crate::gpu::{GpuDenoiser, GpuPathTracer};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
-    Tracer,
+    Steerable, Tracer,
 };
 use crate::lights::Transport;
 use crate::picture::{Encoding, Format};
 use crate::scene::Scene;
+
+type BothTracers<'a> = (Box<dyn Steerable + 'a>, Box<dyn PathTracer + 'a>);
 
 /// How light is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,18 +29,20 @@ pub enum Integrator {
     Path,
 }
 
-impl Integrator {
-    /// What its film keeps of a pixel.
-    pub(crate) fn channels(self) -> Vec<String> {
-        let names: &[&str] = match self {
-            Integrator::Classic => &Film::COLOUR_CHANNELS,
-            Integrator::Path => &PathPixel::CHANNELS,
-        };
-        names.iter().map(|&name| name.into()).collect()
-    }
-}
-
 impl Job {
+    /// What its film keeps of a pixel.
+    pub(crate) fn channels(&self) -> Vec<String> {
+        let passes = &PathPixel::CHANNELS[PathPixel::FIRST_PASS..];
+        let names = match self.integrator {
+            Integrator::Classic if self.finishing.passes => {
+                [&Film::COLOUR_CHANNELS, passes].concat()
+            }
+            Integrator::Classic => Film::COLOUR_CHANNELS.to_vec(),
+            Integrator::Path => PathPixel::CHANNELS.to_vec(),
+        };
+        names.into_iter().map(String::from).collect()
+    }
+
     /// Finds out what would go wrong only after the picture has been traced.
     pub(crate) fn check_integrator(&self, monitor: &Monitor) -> Result<(), Error> {
         let refuse = |why: &str| Err(Error::Options(why.into()));
@@ -48,9 +53,6 @@ impl Job {
         match self.integrator {
             _ if self.finishing.passes && format != Some(Format::Exr) => {
                 refuse("`--passes` needs an `.exr` file")
-            }
-            Integrator::Classic if self.finishing.passes => {
-                refuse("`--passes` needs `--integrator path`")
             }
             Integrator::Classic if self.ground => refuse("`--ground` needs `--integrator path`"),
             Integrator::Classic if self.budget.time.is_some() => {
@@ -80,9 +82,31 @@ impl RenderDevice {
         cancelled: &'a AtomicBool,
     ) -> Result<Box<dyn ImageIntegrator + 'a>, TraceError> {
         let (scene, frame) = (&loaded.scene, Frame { size: loaded.size, seed: job.seed });
-        let rays = || Ok(self.tracer(loaded)? as Box<dyn Tracer>);
-        let paths = |transport| self.path_tracer(loaded, transport);
+        let (ready_rays, ready_paths) = self.both_tracers(job, loaded)?.unzip();
+        let rays = || Ok(ready_rays.map_or_else(|| self.tracer(loaded), Ok)? as Box<dyn Tracer>);
+        let paths = |transport| ready_paths.map_or_else(|| self.path_tracer(loaded, transport), Ok);
         self.integrator_over(rays, paths, job, scene, frame, cancelled)
+    }
+
+    /// Both tracers over one upload, for a classic picture that needs paths too. A software adapter gets none, since
+    /// the two kernels want its heap in different forms.
+    fn both_tracers<'a>(
+        &'a self,
+        job: &Job,
+        loaded: &'a LoadedFrame,
+    ) -> Result<Option<BothTracers<'a>>, TraceError> {
+        let LoadedFrame { scene, world, .. } = loaded;
+        let needs_both = job.integrator == Integrator::Classic
+            && (job.finishing.passes || Transport::indirect(scene).is_some());
+        let Some(device) =
+            self.device().filter(|device| needs_both && !device.profile.avoids_storage_loads)
+        else {
+            return Ok(None);
+        };
+        let fallback = Box::new(CpuWhittedTracer::new(scene, world));
+        let (paths, rays) =
+            GpuPathTracer::with_whitted(device, scene, world, Transport::classic(scene), fallback)?;
+        Ok(Some((Box::new(rays), Box::new(paths))))
     }
 
     /// The job's integrator, over whichever of the two tracers it needs.
@@ -115,11 +139,19 @@ impl RenderDevice {
             cancelled,
         );
         share.into_iter().for_each(|share| classic.restrict_to(share));
-        let Some(transport) = Transport::indirect(scene) else { return Ok(Box::new(classic)) };
+        let Some(transport) = Transport::indirect(scene) else {
+            if job.finishing.passes {
+                let transport = Transport::classic(scene);
+                let budget = Budget { samples: Some(Gathering::PASS_SAMPLES), ..Budget::default() };
+                classic = classic
+                    .with_gathering(Gathering::for_passes(paths(transport, budget)?, frame.size));
+            }
+            return Ok(Box::new(classic));
+        };
         let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
         let gathering =
             Gathering::new(paths(transport, budget)?, |levels| self.denoiser(levels), frame.size);
-        Ok(Box::new(classic.with_indirect_light(gathering)))
+        Ok(Box::new(classic.with_gathering(gathering)))
     }
 
     /// Prepares `loaded` for path tracing.

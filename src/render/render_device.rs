@@ -82,9 +82,12 @@ impl RenderDevice {
     ) -> Result<Box<dyn Steerable + 'a>, TraceError> {
         Ok(match self {
             RenderDevice::Cpu => Box::new(CpuWhittedTracer::new(&loaded.scene, &loaded.world)),
-            RenderDevice::Gpu(device) => {
-                Box::new(GpuWhittedTracer::new(device, &loaded.scene, &loaded.world)?)
-            }
+            RenderDevice::Gpu(device) => Box::new(GpuWhittedTracer::new(
+                device,
+                &loaded.scene,
+                &loaded.world,
+                Box::new(CpuWhittedTracer::new(&loaded.scene, &loaded.world)),
+            )?),
         })
     }
 
@@ -94,6 +97,8 @@ impl RenderDevice {
     pub fn recover(&mut self, job: &Job, error: &TraceError, persists: bool) -> Option<String> {
         let info = self.device()?.adapter.info.clone();
         if matches!(error, TraceError::DeviceLost(_)) && !persists {
+            // The instance keeps the driver loaded meanwhile.
+            let _instance = self.device()?.adapter.instance.clone();
             // Direct3D 12 makes no new device while the removed one is held, and its adapter holds it too.
             *self = RenderDevice::Cpu;
             // Only the bus address tells twin cards apart.

@@ -55,7 +55,7 @@ impl<'r> Session<'r> {
                 "the region to render holds no pixel of the picture".into(),
             ));
         }
-        Film::new(loaded.size, area, self.job.integrator.channels(), folder)
+        Film::new(loaded.size, area, self.job.channels(), folder)
             .map_err(|why| Error::writing(folder, why))
     }
 

@@ -148,6 +148,11 @@ impl<'a> Scheduler<'a> {
         let mut image_integrator = worker.image_integrator().map_err(Stop::Device)?;
         let preparing = started.elapsed();
         let mut outcome = self.take_strips(&mut *image_integrator, failures);
+        if let count @ 1.. = image_integrator.overlong_samples() {
+            self.monitor.note(format!(
+                "{count} samples were traced on the CPU, since each needs too many rays for one dispatch"
+            ));
+        }
         let state = &mut *self.state();
         if !matches!(outcome, Err(Stop::Device(_))) {
             outcome = outcome.and(state.download(&mut *image_integrator));

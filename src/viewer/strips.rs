@@ -12,7 +12,7 @@ use crate::render::Job;
 /// A film for the job's integrator, over some rows of a picture.
 pub fn blank(job: &Job, size: UVec2, rows: Range<u32>) -> Result<Film, TraceError> {
     let area = Area { columns: 0..size.x, rows };
-    Film::new(size.into(), area, job.integrator.channels(), &std::env::temp_dir()).map_err(no_room)
+    Film::new(size.into(), area, job.channels(), &std::env::temp_dir()).map_err(no_room)
 }
 
 /// Puts a strip of whole rows on the framebuffer.

@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use glam::UVec2;
 
 use super::strips::{advance, blank, upload};
+use crate::cpu::CpuWhittedTracer;
 use crate::film::TraceError;
 use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, Previewer};
 use crate::integrator::{
@@ -181,9 +182,14 @@ impl<'a> Maker<'a> {
     fn rays<'s>(self, slot: &'s mut Option<Rays<'a>>, camera: &Camera) -> Result<&'s mut Rays<'a>> {
         let LoadedFrame { scene, world, .. } = self.loaded;
         let rays = kept(slot, || match self.shared {
-            Some(device) => {
-                GpuWhittedTracer::new(device, scene, world).map(Box::new).map(Kept::Near)
-            }
+            Some(device) => GpuWhittedTracer::new(
+                device,
+                scene,
+                world,
+                Box::new(CpuWhittedTracer::new(scene, world)),
+            )
+            .map(Box::new)
+            .map(Kept::Near),
             None => self.render_device.tracer(self.loaded).map(Kept::Far),
         })?;
         rays.tracer().set_camera(camera).map(|()| rays)

@@ -155,5 +155,7 @@ fn the_benchmark_times_kernels_by_the_devices_clock() {
         let seconds = |phase: &str| scene["seconds"][phase].as_f64().unwrap();
         assert!(seconds("kernels") > 0.0 && seconds("kernels") < seconds("total"), "{scene}");
         assert!(scene["rays"].as_u64().unwrap() >= 16 * 12, "{scene}");
+        assert!(scene["busy"].as_f64().unwrap() > 0.0, "{scene}");
+        assert_eq!(scene["frames"], if scene["name"] == "animation" { 24 } else { 1 });
     }
 }

@@ -102,3 +102,32 @@ fn shards_give_the_very_same_picture() {
         assert_eq!(folder.distance("whole.png", "joined.png"), 0.0, "{options}");
     }
 }
+
+#[test]
+fn the_shader_makes_the_rays_of_each_curved_camera() {
+    let folder = Folder::new();
+    let kinds = ["fisheye", "omnimax", "ultra_wide_angle", "panoramic", "spherical"];
+    let cylinders = ["cylinder 1", "cylinder 2", "cylinder 3", "cylinder 4"];
+    let lens = "fisheye aperture 0.4 focal_point 0 blur_samples 4";
+    for kind in kinds.into_iter().chain(cylinders).chain([lens]) {
+        let camera = format!("camera {{ {kind} location <0.5, 1, -3> angle 130 look_at 0 }}");
+        folder.write("ball.pov", format!("{BALL}{STRIPES}{camera}"));
+        let job = "render ball.pov --size 48x36 --antialias off --alpha";
+        folder.run(&format!("{job} -o cpu.png"));
+        on_device(&folder, &format!("{job} -o gpu.png"));
+        assert!(folder.distance("cpu.png", "gpu.png") < 0.3, "{kind}");
+    }
+}
+
+/// Sky lies above a floor, of which each sample asks for 160,000 shadow rays.
+#[test]
+fn a_sample_that_could_outlast_a_watchdog_goes_to_the_cpu() {
+    let folder = Folder::new();
+    let scene = "camera { location y look_at <0, 1, 9> } background { rgb z } plane { y, 0 pigment { rgb 1 } }
+        #for (I, 1, 4) light_source { <I, 9, 0> rgb 0.2 area_light x, z, 200, 200 } #end";
+    folder.write("dear.pov", scene);
+    let job = "render dear.pov --size 1x2 --antialias off";
+    folder.run(&format!("{job} -o cpu.png"));
+    assert!(on_device(&folder, &format!("{job} -o gpu.png")).contains("traced on the CPU"));
+    assert_eq!(folder.distance("cpu.png", "gpu.png"), 0.0);
+}

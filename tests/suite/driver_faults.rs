@@ -38,18 +38,24 @@ impl Fault {
 struct Bench<'f> {
     folder: &'f Folder,
     driver: Driver<'f>,
+    profile: &'static str,
 }
 
 impl<'f> Bench<'f> {
     fn new(folder: &'f Folder) -> Self {
-        let bench = Bench { folder, driver: Driver::new(folder) };
+        let bench = Self::under_profile(folder, "");
         bench.render_soundly("--backend gpu");
         bench
     }
 
+    fn under_profile(folder: &'f Folder, profile: &'static str) -> Self {
+        Bench { folder, driver: Driver::new(folder), profile }
+    }
+
     fn render_soundly(&self, options: &str) {
         let arguments = format!("{JOB} {options} -o sound.png");
-        messages(0, &self.driver.command(&arguments, "vkQueueSubmit", NEVER).output().unwrap());
+        let mut command = self.driver.command(&arguments, "vkQueueSubmit", NEVER);
+        messages(0, &command.env("QUARTICA_PROFILE", self.profile).output().unwrap());
     }
 
     /// Renders over an older `ball.png`.
@@ -58,6 +64,7 @@ impl<'f> Bench<'f> {
         let mut command =
             self.driver.command(&format!("{JOB} {options}"), fault.call, fault.from..=fault.until);
         command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_ADAPTER");
+        command.env("QUARTICA_PROFILE", self.profile);
         if options.contains("--adapter all") {
             self.driver.add_sound_adapter(&mut command);
         }
@@ -163,4 +170,46 @@ fn another_gpu_takes_over_from_one_that_is_lost() {
     let messages = bench.expect(0, Fault::lasting("vkQueueSubmit", 1), "--adapter all");
     assert!(messages.contains("was lost"), "{messages}");
     bench.assert_same_picture();
+}
+
+/// The faulty call records nothing and reports nothing, as when Metal ends a dispatch.
+#[test]
+fn a_dropped_dispatch_is_noticed_and_the_picture_is_the_same() {
+    let paths =
+        "--backend gpu --size 24x20 --integrator path --samples 2 --denoise --checkpoint 60";
+    for (profile, job, numbers) in [
+        ("", "--backend gpu", &[3][..]),
+        ("hardware", "--backend gpu --size 24x20", &[3, 4, 5, 6]),
+        ("hardware", paths, &[3, 4, 5, 6, 7, 10]),
+    ] {
+        let folder = Folder::new();
+        let bench = Bench::under_profile(&folder, profile);
+        bench.render_soundly(job);
+        for &number in numbers {
+            let messages = bench.expect(0, Fault::once("vkCmdDispatch", number), job);
+            assert!(messages.contains("dropped a dispatch"), "{job}, {number}: {messages}");
+            bench.assert_same_picture();
+        }
+    }
+}
+
+#[test]
+fn a_film_on_the_device_is_saved_and_resumed() {
+    let paths = "--backend gpu --size 40x36 --integrator path --noise 0.001 --samples 48 --denoise";
+    let lens = "camera { location <0, 1, -4> look_at 0 aperture 0.3 blur_samples 2000 variance 0 }";
+    for (job, more) in [("--backend gpu", ""), (paths, ""), ("--backend gpu --size 16x12", lens)] {
+        let folder = Folder::new();
+        folder.write("ball.pov", format!("{BALL}{more}"));
+        let bench = Bench::under_profile(&folder, "hardware");
+        bench.render_soundly(job);
+        assert!(
+            bench
+                .expect(3, Fault::lasting("vkQueueSubmit", 1).midway(), job)
+                .contains("ready to resume")
+        );
+        assert!(folder.path("ball.partial.png").exists());
+        let no_fault = Fault::once("vkQueueSubmit", 0);
+        assert!(bench.expect(0, no_fault, &format!("{job} --resume")).contains("resuming"));
+        bench.assert_same_picture();
+    }
 }

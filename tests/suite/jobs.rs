@@ -328,6 +328,18 @@ fn films_of_format_2_are_still_read() {
     );
 }
 
+/// The first of its three bands is finished, and holds only levels.
+#[test]
+fn films_of_format_3_are_resumed_unless_the_file_needs_more_bits() {
+    let (folder, job) = (Folder::new(), "render flat.pov --size 4x48 --antialias 64 --resume");
+    folder.write("flat.pov", "background { rgb <0.5, 0, 1> }");
+    for (bits, progress) in [(8, "resuming at 33 %"), (16, "resuming at 0 %")] {
+        folder.write("flat.png.checkpoint", include_bytes!("../fixtures/film-format-3.exr"));
+        assert!(folder.run(&format!("{job} --bits {bits}")).contains(progress));
+        assert!(folder.picture("flat.png").pixels().all(|pixel| pixel.0 == [188, 0, 255, 255]));
+    }
+}
+
 #[test]
 fn a_job_that_cannot_work_is_not_submitted() {
     let folder = Folder::new();

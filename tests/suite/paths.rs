@@ -2,6 +2,7 @@
 
 use exr::prelude::read_first_flat_layer_from_file;
 
+use crate::folder::messages;
 use crate::folder::{BALL, Folder};
 
 const PATH: &str = "render ball.pov --size 32x36 --integrator path";
@@ -37,8 +38,17 @@ fn denoising_brings_few_samples_nearer_to_many() {
 #[test]
 fn passes_describe_what_is_in_view() {
     let folder = under_a_sky();
-    for backend in ["cpu", "gpu"] {
-        folder.run(&format!("render ball.pov --size 65x49 --integrator path --samples 4 --passes -o out.exr --backend {backend}"));
+    let path = "--integrator path --samples 4";
+    for (backend, profile, how) in [
+        ("cpu", "", path),
+        ("gpu", "", path),
+        ("gpu", "hardware", path),
+        ("cpu", "", ""),
+        ("gpu", "hardware", ""),
+    ] {
+        let job =
+            format!("render ball.pov --size 65x49 {how} --passes -o out.exr --backend {backend}");
+        messages(0, &folder.command(&job).env("QUARTICA_PROFILE", profile).output().unwrap());
         let layer = read_first_flat_layer_from_file(folder.path("out.exr")).unwrap().layer_data;
         let value = |name: &str, row: usize| {
             let channel = layer.channel_data.list.iter().find(|channel| channel.name == *name);

@@ -13,8 +13,10 @@ use super::tone::{Developed, corner, size};
 use super::workspace::{Slot, Workspace};
 use crate::film::{Area, Pixels, Quantising, STRIPE_ROWS};
 use crate::gpu::GpuWhittedTracer;
+use crate::gpu::runtime::kernel::WORD_BYTES;
 use crate::gpu::view::GpuSceneView;
 use crate::gpu::wgsl::record::{accessors, constants, record};
+use crate::gpu::whitted::Fallback;
 use crate::integrator::{Blur, ClassicFilm, ClassicWork, Frame, Halt, Plan};
 
 /// The most samples in a list.
@@ -65,6 +67,7 @@ accessors!(read Sampling with film_uniform);
 pub(super) struct DeviceSampler<'s, 'a> {
     pub workspace: &'s mut Workspace<'a>,
     view: &'s mut GpuSceneView<'a>,
+    fallback: &'s mut Fallback<'a>,
     frame: Frame,
     applies_response: bool,
     cancelled: &'s AtomicBool,
@@ -78,9 +81,16 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
         quantising: Option<Quantising>,
     ) -> Result<(Pixels, u64), Halt> {
         let ClassicWork { frame, plan, area, applies_response, cancelled } = work;
-        let (workspace, view) = (&mut self.workspace, &mut self.view);
-        let mut sampler =
-            DeviceSampler { workspace, view, frame, applies_response, cancelled, samples: 0 };
+        let Self { workspace, view, fallback } = self;
+        let mut sampler = DeviceSampler {
+            workspace,
+            view,
+            fallback,
+            frame,
+            applies_response,
+            cancelled,
+            samples: 0,
+        };
         let developed = Developed { block: sampler.sample(plan, area)?, area: area.clone() };
         let pixels = match quantising {
             Some(quantising) => Pixels::Levels(developed.levels(sampler.workspace, quantising)?),
@@ -177,6 +187,14 @@ impl DeviceSampler<'_, '_> {
         self.workspace.run(plan, count, &sampling);
         self.workspace.trace(self.view.kernel_for(&self.frame), count, 1, self.cancelled)?;
         self.samples += count as u64;
+        if self.view.has_given_up() {
+            let (buffer, bytes) =
+                (self.workspace.bound(Slot::Results), 0..count as u64 * WORD_BYTES);
+            let samples = self.workspace.read(&tasks, bytes.clone())?;
+            let mut results = self.workspace.read(&buffer, bytes)?;
+            self.fallback.complete(&self.frame, &samples, &mut results)?;
+            self.workspace.write(&buffer, 0, &results);
+        }
         if self.applies_response
             && let Some(response) = self.view.response()?
         {

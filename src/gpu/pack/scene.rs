@@ -7,8 +7,8 @@ use super::resident::Blocks;
 use super::transport::TransportRecord;
 use super::world::PackedWorld;
 use crate::gpu::runtime::kernel::Dispatch;
-use crate::gpu::wgsl::record::{Record, constants, record};
-use crate::gpu::wgsl::{Constant, Feature};
+use crate::gpu::wgsl::record::{Record, Tag, constants, record, tags};
+use crate::gpu::wgsl::{Constant, Feature, Features};
 use crate::integrator::Frame;
 use crate::scene::{
     Aperture, Camera, DepthLimit, Iridescence, MAX_GENERATIONS, MediumRule, OpacityRule,
@@ -80,6 +80,39 @@ record! {
         lens_right: Vec3,
         lens_up: Vec3,
         square_lens: bool,
+        /// A [`Curvature`], and its angles across and upwards.
+        curvature: u32,
+        angles: Vec2,
+        /// For a cylinder.
+        is_standing: bool,
+        is_from_axis: bool,
+    }
+}
+
+tags! {
+    /// The projections whose image is not a plane, and that have a formula.
+    enum Curvature {
+        Fisheye,
+        Omnimax,
+        UltraWide,
+        Panoramic,
+        Cylinder,
+        Spherical,
+    }
+}
+
+impl Curvature {
+    /// With its angles.
+    fn of(projection: &Projection) -> Option<(Self, DVec2)> {
+        Some(match *projection {
+            Projection::Fisheye { angle } => (Self::Fisheye, DVec2::splat(angle)),
+            Projection::Omnimax => (Self::Omnimax, DVec2::ZERO),
+            Projection::UltraWide { angle } => (Self::UltraWide, DVec2::splat(angle)),
+            Projection::Panoramic => (Self::Panoramic, DVec2::ZERO),
+            Projection::Cylinder { angle, .. } => (Self::Cylinder, DVec2::splat(angle)),
+            Projection::Spherical { across, up } => (Self::Spherical, DVec2::new(across, up)),
+            _ => return None,
+        })
     }
 }
 
@@ -169,7 +202,19 @@ impl View {
     pub fn serves(camera: &Camera) -> bool {
         let plain_lens =
             camera.lens.as_ref().is_none_or(|lens| !matches!(lens.aperture, Aperture::Bokeh(_)));
-        camera.is_flat() && camera.normal.is_none() && plain_lens
+        let has_formula = camera.is_flat() || Curvature::of(&camera.projection).is_some();
+        has_formula && camera.normal.is_none() && plain_lens
+    }
+
+    /// Switches on what a kernel needs for this camera, and off what it does not.
+    pub fn set_features(camera: &Camera, features: &mut Features) {
+        let curvature = Curvature::of(&camera.projection).filter(|_| Self::serves(camera));
+        features.set(Feature::HostRays, !Self::serves(camera));
+        features.set(Feature::Lens, camera.lens.is_some());
+        features.set(Feature::CurvedCamera, curvature.is_some());
+        if let Some((curvature, _)) = curvature {
+            features.use_tag(curvature.path());
+        }
     }
 
     /// How many times its direction a ray starts ahead of the camera.
@@ -179,6 +224,7 @@ impl View {
         let is_parallel = matches!(camera.projection, Projection::Orthographic);
         let width = right.length().max(up.length()) * if is_parallel { 1.0 } else { depth };
         let telephoto = Self::serves(camera)
+            && camera.is_flat()
             && camera.lens.is_none()
             && width < TELEPHOTO * depth * direction.length();
         if telephoto { depth - 4.0 * width / direction.length() } else { 0.0 }
@@ -198,6 +244,7 @@ impl View {
         let [lens_right, lens_up] = camera
             .lens_axes()
             .map(|axis| axis * camera.lens.as_ref().map_or(0.0, |lens| lens.radius));
+        let curvature = Curvature::of(&camera.projection);
         Self {
             size: Vec2::from(frame.size.map(|side| side as f32)),
             seed: frame.seed,
@@ -213,13 +260,18 @@ impl View {
             volume_stack: EYE_VOLUME_STACK_ADDRESS,
             volume_count: volume_count as u32,
             focal_distance: camera.lens.as_ref().map_or(1.0, |lens| lens.focal_distance as f32),
-            spherical_focus: camera.lens.as_ref().is_some_and(|lens| lens.spherical_focus),
+            spherical_focus: !camera.is_flat()
+                || camera.lens.as_ref().is_some_and(|lens| lens.spherical_focus),
             lens_right: lens_right.as_vec3(),
             lens_up: lens_up.as_vec3(),
             square_lens: camera
                 .lens
                 .as_ref()
                 .is_some_and(|lens| matches!(lens.aperture, Aperture::Square)),
+            curvature: curvature.map_or(0, |(curvature, _)| curvature.number()),
+            angles: curvature.map_or(Vec2::ZERO, |(_, angles)| angles.as_vec2()),
+            is_standing: matches!(camera.projection, Projection::Cylinder { standing: true, .. }),
+            is_from_axis: matches!(camera.projection, Projection::Cylinder { from_axis: true, .. }),
         }
     }
 }

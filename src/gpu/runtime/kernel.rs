@@ -5,8 +5,8 @@
 //! is never silently wrong.
 
 use std::collections::VecDeque;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use bytemuck::Pod;
@@ -33,8 +33,14 @@ const STATUS_BYTES: u64 = 8 * (1 + COUNTER_PAIRS as u64);
 const BUDGET_GROUP: u32 = 16;
 /// So many dispatches are submitted ahead, so that the device need not wait for the host.
 const IN_FLIGHT: usize = 3;
+/// Under a watchdog, a task gives up after so many rays. One lane of a GPU takes some microseconds for each, so this
+/// keeps it below a second.
+pub const MOST_RAYS: u32 = 1 << 17;
+/// The result of a task that has given up.
+pub const GAVE_UP: Word = [u32::MAX; 4];
 
 constants! {
+    DISPATCH_MOST_RAYS = MOST_RAYS,
     WORKGROUP_SIZE = WORKGROUP_SIZE,
     DISPATCH_ADDRESS = Dispatch::ADDRESS,
     DISPATCH_COUNTER_PAIRS = COUNTER_PAIRS,
@@ -50,6 +56,8 @@ tags! {
         Bsdfs,
         Members,
         Queries,
+        /// Alone of these, it spoils only its own task.
+        Time,
     }
 }
 
@@ -94,7 +102,7 @@ pub struct Kernel<'a> {
     /// A change takes effect at the next run.
     pub features: Features,
     compiled: Option<(Features, wgpu::ComputePipeline)>,
-    heap: HeapMemory,
+    heap: Arc<HeapMemory>,
     transfer: Option<Transfer>,
     slicing: Slicing,
     spacing: u32,
@@ -105,6 +113,8 @@ pub struct Kernel<'a> {
     spare_readbacks: Vec<wgpu::Buffer>,
     /// How many rays it has traced.
     pub rays: u64,
+    /// Whether any result may be [`GAVE_UP`].
+    pub has_given_up: bool,
 }
 
 /// Tasks and room for their results, each from the start of a buffer.
@@ -161,10 +171,26 @@ impl<'a> Kernel<'a> {
         }
         features.set(Feature::Packets, likes_packets && device.has_packets());
         let heap = HeapMemory::upload(device, heap, features.has(Feature::Packets))?;
+        Ok(Self::over(device, Arc::new(heap), features, entry))
+    }
+
+    /// Another kernel over the same upload. The two must take turns to run.
+    pub fn sibling(&self, mut features: Features, entry: &'static str) -> Self {
+        features.set(Feature::Packets, self.features.has(Feature::Packets));
+        Self::over(self.device, self.heap.clone(), features, entry)
+    }
+
+    fn over(
+        device: &'a Device,
+        heap: Arc<HeapMemory>,
+        mut features: Features,
+        entry: &'static str,
+    ) -> Self {
         features.set(Feature::TaskQueue, device.has_packets());
         features.generate(heap.source(device));
+        features.set(Feature::Watchdog, device.profile.has_watchdog);
         features.enable_if(Feature::LoopBudget, device.adapter.has_loop_budget());
-        Ok(Self {
+        Self {
             device,
             entry,
             features,
@@ -178,7 +204,8 @@ impl<'a> Kernel<'a> {
             known: Status::default(),
             spare_readbacks: Vec::new(),
             rays: 0,
-        })
+            has_given_up: false,
+        }
     }
 
     /// Replaces words near the start of the heap.
@@ -360,7 +387,9 @@ impl<'a> Kernel<'a> {
 
     /// Waits for a dispatch, and checks that it has finished every task.
     fn collect(&mut self, Slice { record, status: readback }: Slice) -> Result<(), TraceError> {
-        let status = readback.finish(self.device, Status::read)?;
+        let mut status = readback.finish(self.device, Status::read)?;
+        self.has_given_up |= status.faults & 1 << Fault::Time.number() != 0;
+        status.faults &= !(1 << Fault::Time.number());
         self.spare_readbacks.push(readback.buffer);
         let earlier = std::mem::replace(&mut self.known, status);
         if status.checksum.wrapping_sub(earlier.checksum) != record.tasks.wrapping_mul(record.nonce)

@@ -58,6 +58,7 @@ wgsl_names! {
         UserBounds,
 
         // The camera.
+        CurvedCamera,
         HostRays,
         Lens,
 
@@ -172,6 +173,7 @@ wgsl_names! {
         LoopBudget,
         Packets,
         TaskQueue,
+        Watchdog,
     }
 }
 
