@@ -114,14 +114,18 @@ fn path_march(volume_stack: VolumeStack, distance: f32, gathers: bool) -> bool {
 
     var probability = 0.0;
     var scatters = false;
-    if HAS_SCATTERING && gathers && total > 0.0 {
+    if HAS_SCATTERING && total > 0.0 {
         let left = max_element(transmittance);
         let least = select(0.0, LEAST_SCATTER_PROBABILITY, path.bounces == 0u);
         let u = path_sample_2d(DECISION_MEDIUM);
         probability = clamp(total / (total + left), least, 1.0 - LEAST_SCATTER_PROBABILITY * min(left, 1.0));
+        probability = select(0.0, probability, gathers);
         scatters = u.x < probability;
-        if scatters {
-            transmittance = march_scatter(candidate, volume_stack, length, u.y) * (total / candidate.weight);
+        let collects = HAS_MEDIA_PHOTONS && path.bounces == 0u;
+        if scatters || collects {
+            let weight = march_scatter(candidate, volume_stack, length, u.y) * (total / candidate.weight);
+            if HAS_MEDIA_PHOTONS && collects { path_add_medium_photons(weight); }
+            if scatters { transmittance = weight; }
         }
     }
     path.throughput *= transmittance / select(1.0 - probability, probability, scatters);

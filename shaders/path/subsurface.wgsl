@@ -9,6 +9,7 @@ struct SubsurfaceWalk {
     step: u32,
     /// The length of the present step.
     length: f32,
+    index_ratio: f32,
 }
 
 var<private> subsurface: SubsurfaceWalk;
@@ -16,8 +17,16 @@ var<private> subsurface: SubsurfaceWalk;
 /// Starts the walk at `entry`, and gives the path of its first step.
 fn subsurface_enter(entry: SurfaceInteraction, u: vec2f) -> Path {
     let stride = surface.free_path[u32(3.0 * random_next_unit())];
-    subsurface = SubsurfaceWalk(true, entry.point, surface.free_path, stride, vec3f(1.0), 0u, 0.0);
+    subsurface = SubsurfaceWalk(true, entry.point, surface.free_path, stride, vec3f(1.0), 0u, 0.0, 1.0);
     var next = path;
+    if HAS_INDIRECT_ONLY && HAS_INTERIORS {
+        subsurface.index_ratio = interior_of(entry.primitive.volume).ior;
+        next.throughput *= (1.0 - optics_fresnel(-dot(surface.facing, path.direction), subsurface.index_ratio))
+            / (1.0 - optics_fresnel(1.0, subsurface.index_ratio));
+    }
+    if HAS_INDIRECT_ONLY && primitive_has(entry.primitive, PRIMITIVE_ENDLESS) {
+        next.throughput *= ENDLESS_SUBSURFACE_GAIN;
+    }
     next.direction = sampling_lobe(-surface.facing, 1.0, u);
     next.origin = interaction_spawn_origin(entry, next.direction);
     return next;
@@ -49,6 +58,8 @@ fn subsurface_arrive(interaction: SurfaceInteraction) -> bool {
         surface = exit;
         surface_bsdfs[0] = bsdf_new(exit.facing, 1.0);
         surface_bsdfs[0].albedo = vec3f(1.0);
+        surface_bsdfs[0].fresnel = f32(subsurface.index_ratio != 1.0);
+        surface_bsdfs[0].index_ratio = subsurface.index_ratio;
         path.direction = -exit.facing;
         path.throughput *= subsurface.channel_weights;
         path.generation++;

@@ -167,7 +167,7 @@ fn path_advance(first: Search, first_skipped: f32) {
     var search = first;
     var skipped = first_skipped;
     var ray_kind = RAY_KIND_PATH;
-    // Whether `search` is a further segment of a shadow ray.
+    // Whether `search` belongs to a ray that has begun: a further segment of a shadow ray, or a step of a query.
     var goes_on = false;
     path_onward.throughput = vec3f(0.0);
     if HAS_GROUND && ground_begin(skipped) { ray_kind = RAY_KIND_GROUND; }
@@ -175,24 +175,32 @@ fn path_advance(first: Search, first_skipped: f32) {
         let for_ground = HAS_GROUND && ray_kind == RAY_KIND_GROUND;
         if HAS_GROUND && for_ground && !goes_on { search = ground_ray(); }
         let found = world_hit(search);
-        let for_shadow = for_ground || ((HAS_SOURCES || HAS_AMBIENT_LIGHT) && ray_kind == RAY_KIND_SHADOW);
+        let for_query = HAS_QUERIES && query_is_visibility;
+        let for_light = (HAS_SOURCES || HAS_AMBIENT_LIGHT) && ray_kind == RAY_KIND_SHADOW;
+        let for_shadow = for_ground || for_query || for_light;
         let distance = select(found.hit.t + skipped, AIR_MISS_DISTANCE, found.primitive == 0u);
         var needs_surface = ray_kind == RAY_KIND_PATH;
         if for_shadow { needs_surface = shadow_needs_surface(search, found); }
-        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER {
+        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER && !for_shadow {
             needs_surface = path_emitter_ray_needs_surface(found);
         }
         var interaction: SurfaceInteraction;
         if found.primitive != 0u && needs_surface {
             interaction = world_interaction(search, found);
+            if HAS_QUERIES { query_is_open = !for_shadow; }
             surface_evaluate(
                 path_shading_point(interaction, search.direction, distance, select(f32(path.level), -1.0, for_shadow))
             );
+            if HAS_QUERIES { query_is_open = false; }
         }
 
         goes_on = false;
-        if for_shadow {
+        if HAS_QUERIES && !for_shadow { goes_on = path_query(&search, &skipped); }
+        if goes_on {
+            // The surface is evaluated again once its query is answered.
+        } else if for_shadow {
             goes_on = shadow_continue(&search, found, interaction);
+            if HAS_QUERIES && for_query && !goes_on { goes_on = query_finish(&search, &skipped); }
             if HAS_GROUND && for_ground && !goes_on {
                 ground.lit += shadow.transmittance / f32(GROUND_RAYS);
                 if ground.rays_left == 0u {
@@ -200,7 +208,7 @@ fn path_advance(first: Search, first_skipped: f32) {
                     ray_kind = RAY_KIND_PATH;
                 }
             }
-            if !for_ground && !goes_on {
+            if for_light && !goes_on {
                 path_add_reflected(vertex.contribution * shadow.transmittance, vertex.contribution_weight);
             }
         } else if found.primitive != 0u && !needs_surface {
@@ -212,7 +220,9 @@ fn path_advance(first: Search, first_skipped: f32) {
             ray_kind = path_meet(interaction, distance, ray_kind == RAY_KIND_EMITTER);
         }
         if ray_kind == RAY_KIND_SHADOW && !goes_on { ray_kind = vertex_next_ray(&search); }
-        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER { search = path_search(vertex.emitter == EMITTER_SKY); }
+        if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER && !goes_on {
+            search = path_search(vertex.emitter == EMITTER_SKY);
+        }
         continuing { break if ray_kind == RAY_KIND_NONE; }
     }
 }

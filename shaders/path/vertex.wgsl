@@ -47,7 +47,7 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
     if HAS_SCATTERING && in_medium {
         vertex.light_context = LightSampleContext(medium_interaction.point, vec3f(0.0));
         vertex.slack = 0.0;
-        vertex.flags = PRIMITIVE_NO_PHOTON_COLLECTION;
+        vertex.flags = select(PRIMITIVE_NO_PHOTON_COLLECTION, 0u, HAS_MEDIA_PHOTONS);
         lobes = Lobes(vec3f(0.0), vec4f(1.0, 0.0, 0.0, 0.0), vec2f(1.0), 0.0, 0.0, vec3f(0.0), 1.0);
     }
 
@@ -61,7 +61,7 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
     vertex.sources_left = select(0u, select(min(count, 1u), count, vertex.takes_all), lit && is_ours);
     vertex.samples_emitters = lit && may_bounce;
     if HAS_AMBIENT_LIGHT { vertex.samples_ambient = !in_medium && !is_black(surface.ambient); }
-    if HAS_PHOTONS && lit && vertex_collects() { path_add_reflected(photons_light(interaction.point), 1.0); }
+    if HAS_PHOTONS && !in_medium && vertex_collects() { path_add_surface_photons(interaction.point); }
 
     var u = path_sample_2d(DECISION_BOUNCE);
     var left = u.x;

@@ -71,7 +71,8 @@ fn lighting_step(ray: Ray, at: u32, search: ptr<function, Search>) -> bool {
             lighting.point + select(-1.0, 1.0, dot(way.direction, lighting.clearance) > 0.0) * lighting.clearance;
         *search = shadow_begin(at, origin, way, ray.volume_stack);
         if HAS_PHOTONS {
-            shadow.collects = !lighting.in_medium && (lighting.flags & PRIMITIVE_NO_PHOTON_COLLECTION) == 0u;
+            shadow.collects =
+                select((lighting.flags & PRIMITIVE_NO_PHOTON_COLLECTION) == 0u, HAS_MEDIA_PHOTONS, lighting.in_medium);
         }
     }
     return asking;

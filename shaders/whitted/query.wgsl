@@ -57,7 +57,7 @@ fn query_ask(kind: u32, origin: vec3f, other: vec3f) -> vec4f {
 
 /// Runs after a surface was evaluated. True if that left a query unanswered; `search` is then the query's first ray,
 /// which is a shadow ray if `query_is_visibility`.
-fn query_begin(search: ptr<function, Search>, skipped: f32) -> bool {
+fn query_begin(search: ptr<function, Search>, skipped: f32, volume_stack: VolumeStack) -> bool {
     let is_open = query_state.asked > query_state.known;
     query_state.asked = 0u;
     if is_open && query_state.known == QUERY_CAPACITY { dispatch_fault(FAULT_QUERIES); }
@@ -72,7 +72,7 @@ fn query_begin(search: ptr<function, Search>, skipped: f32) -> bool {
         query_is_visibility = true;
         let way = query_pending.other - query_pending.origin;
         let margin = query_margin(origin, scene().shadow_min_distance);
-        shadow = Shadow(0u, vec3f(1.0), vec3f(1.0), whitted_ray.volume_stack, false);
+        shadow = Shadow(0u, vec3f(1.0), vec3f(1.0), volume_stack, false);
         *search = Search(
             origin,
             normalize_or(way, vec3f(1.0, 0.0, 0.0)),
@@ -87,8 +87,7 @@ fn query_begin(search: ptr<function, Search>, skipped: f32) -> bool {
         query_interruption = Interruption(query_state, whitted_ray, ray_count, whitted_sum);
         query_state.known = 0u;
         whitted_sum = vec4f(0.0);
-        whitted_ray =
-            ray_first(origin, normalize_or(query_pending.other, vec3f(1.0, 0.0, 0.0)), 0u, whitted_ray.volume_stack);
+        whitted_ray = ray_first(origin, normalize_or(query_pending.other, vec3f(1.0, 0.0, 0.0)), 0u, volume_stack);
         let margin = query_margin(origin, scene().min_distance);
         *search = Search(origin, whitted_ray.direction, margin, scene().max_distance, 0u, 0u, false);
     }

@@ -85,7 +85,7 @@ fn whitted_step(search: ptr<function, Search>, skipped: ptr<function, f32>, for_
 
     // A ray query from the surface's function takes over the next search.
     var diverted = false;
-    if HAS_QUERIES && !*for_shadow { diverted = query_begin(search, *skipped); }
+    if HAS_QUERIES && !*for_shadow { diverted = query_begin(search, *skipped, whitted_ray.volume_stack); }
     let is_visibility = HAS_QUERIES && query_is_visibility;
     var asking = false;
     if diverted {

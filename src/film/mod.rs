@@ -12,6 +12,7 @@ mod error;
 mod file;
 mod finishing;
 mod note;
+mod restraint;
 mod sample_sums;
 mod strip;
 
@@ -28,6 +29,7 @@ pub use denoise::{ALBEDO_FLOOR, Cell, Denoiser, Guided};
 pub use error::TraceError;
 pub use file::{FilmFile, FrameId, Label, ReleasedDigests};
 pub use finishing::{Denoise, FinishedFilm, Finishing, Quantising};
+pub use restraint::Restrained;
 pub use sample_sums::{PathPixel, SampleSums, mean_square};
 pub use strip::{Levels, Pixels, Strip};
 

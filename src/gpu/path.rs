@@ -15,7 +15,7 @@ use crate::gpu::wgsl::record::{Record, accessors, record};
 use crate::gpu::wgsl::{Feature, Features};
 use crate::integrator::{Frame, PathFilm, PathTracer, SampleBatch, Steerable};
 use crate::lights::path::Decision;
-use crate::lights::photons::{Launch, Photon, PhotonMap};
+use crate::lights::photons::{Launch, Photon, PhotonMaps};
 use crate::lights::{Luminaires, Transport};
 use crate::math::sobol::Sobol;
 use crate::scene::{Camera, Scene};
@@ -45,6 +45,7 @@ record! {
     struct PhotonResult {
         point: Vec3,
         normal: Vec3,
+        to_light: Vec3,
         power: Vec3,
     }
 }
@@ -215,24 +216,29 @@ impl PathTracer for GpuPathTracer<'_> {
     }
 }
 
-fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap, TraceError> {
+fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMaps, TraceError> {
     let launches = Launch::all(scene, world);
     if launches.is_empty() {
-        return Ok(PhotonMap::default());
+        return Ok(PhotonMaps::default());
     }
     let (mut packer, packed) = Packer::scene(scene, world, Default::default());
-    let (tasks, anchor) = (packer.launches(world, &packed, &launches), packer.anchor);
-    let landings: Vec<[Word; PhotonResult::WORDS as usize]> =
+    let (tasks, anchor) =
+        (packer.launches(world, &packed, &launches, scene.camera.location), packer.anchor);
+    // Each launch gives a photon on a surface, and one in a medium.
+    let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> =
         Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
-    let photons = landings.into_iter().filter_map(|landing| {
-        let PhotonResult { point, normal, power } = PhotonResult::read(landing.as_flattened());
-        let [point, normal, power] = [point, normal, power].map(|vector| vector.as_dvec3());
+    let photons = landings.into_iter().flatten().filter_map(|landing| {
+        let PhotonResult { point, normal, to_light, power } =
+            PhotonResult::read(landing.as_flattened());
+        let [point, normal, to_light, power] =
+            [point, normal, to_light, power].map(|vector| vector.as_dvec3());
         (power != glam::DVec3::ZERO).then_some(Photon {
             point: point + anchor,
             normal,
+            to_light,
             power,
             radius: 0.0,
         })
     });
-    Ok(PhotonMap::new(photons.collect()))
+    Ok(PhotonMaps::new(photons.collect()))
 }

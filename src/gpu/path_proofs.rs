@@ -99,6 +99,11 @@ fn render(tracer: &mut dyn PathTracer, seed: u32, samples: u32) -> Vec<PathPixel
 
 #[track_caller]
 fn assert_mean(expected: f32, text: &str) {
+    assert_mean_within(0.025, expected, text);
+}
+
+#[track_caller]
+fn assert_mean_within(share: f32, expected: f32, text: &str) {
     let (scene, world) = read(text);
     let transport = Transport::indirect(&scene).unwrap_or(Transport::full(&scene));
     let mut cpu = CpuPathTracer::new(&scene, &world, transport);
@@ -107,7 +112,7 @@ fn assert_mean(expected: f32, text: &str) {
         let mean = render(tracer, 0, 256).iter().map(|pixel| pixel.lit).sum::<Vec3>()
             / (SIDE * SIDE) as f32;
         assert!(
-            mean.abs_diff_eq(Vec3::splat(expected), 0.025 * expected),
+            mean.abs_diff_eq(Vec3::splat(expected), share * expected),
             "{name}: {mean}, not {expected}"
         );
     }
@@ -190,6 +195,39 @@ fn photons_from_a_flat_mirror_are_a_second_light() {
         0.7 * 0.8 * 0.5_f32.sqrt(),
         "global_settings { photons { count 1000 } } object { Wall } light_source { <-40, 0, -45> rgb 1 }
         box { <3, -1.5, -4>, <3.1, 1.5, 0> finish { reflection 0.8 } photons { target reflection on } }",
+    );
+}
+
+#[test]
+fn photons_make_highlights() {
+    // The cosine between the light's image and the mirrored view is 0.69 on average.
+    assert_mean(
+        0.8 * 0.5 * 0.69,
+        "global_settings { photons { count 1000 } } light_source { <-40, 0, -45> rgb 1 }
+        plane { -z, -1 hollow finish { phong 0.5 phong_size 1 } }
+        box { <3, -1.5, -4>, <3.1, 1.5, 0> finish { reflection 0.8 } photons { target reflection on } }",
+    );
+}
+
+#[test]
+fn photons_light_a_medium() {
+    // The slab is 2 thick, and the view a little slanted. Photons near its faces spread some of their light outside.
+    assert_mean_within(
+        0.06,
+        0.8 * 0.25 * 2.0 * 1.024,
+        "global_settings { photons { count 1000 media 100 } } light_source { <-40, 0, -45> rgb 1 }
+        box { <-3, -3, 0>, <3, 3, 2> hollow pigment { rgbt 1 } interior { media { scattering { 1, 0.25 extinction 0 } } } }
+        box { <4, -2, -6.5>, <4.1, 2, -0.1> finish { reflection 0.8 } photons { target reflection on } }",
+    );
+}
+
+#[test]
+fn an_endless_plane_has_povrays_brighter_subsurface_light() {
+    // Glass lets 96 % in, and as much out again. POV-Ray 3.7's picture is 3 % brighter still.
+    assert_mean(
+        2.0 * 0.96 * 0.96 * 0.4,
+        "global_settings { mm_per_unit 10 subsurface {} } light_source { -1000 * z rgb 1 }
+        plane { -z, -1 finish { diffuse 0.4 subsurface { translucency 1 } } interior { ior 1.5 } }",
     );
 }
 

@@ -13,7 +13,8 @@ pub enum Decision {
     Medium,
     /// These lie beyond the numbers of all vertices' other decisions, so that they shift none of those.
     Ambient = 1 << 20,
-    Ground = 1 << 21,
+    Ground = 2 << 20,
+    Photon = 3 << 20,
 }
 
 impl Decision {
@@ -50,3 +51,7 @@ pub const GROUND_RAYS: u32 = 4;
 
 /// The ground darkens only what is farther by this factor, and so not a floor of the scene's own at its height.
 pub const GROUND_CLEARANCE: f64 = 1.0001;
+
+/// POV-Ray averages its subsurface samples over the rays that meet the object. Below an endless surface half of them
+/// never do, so its pictures are twice as bright there. Classic pictures follow that.
+pub const ENDLESS_SUBSURFACE_GAIN: f64 = 2.0;

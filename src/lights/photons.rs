@@ -2,7 +2,8 @@
 //! land. Twin of the look-up: `shaders/path/photons.wgsl`.
 //!
 //! Each photon is spread over a disc that reaches its nearest neighbours, so a caustic is sharp where it is bright and
-//! smooth where it is faint. No disc's size changes the light that it holds.
+//! smooth where it is faint. In a medium the disc is a ball (Jensen and Christensen 1998). No disc's size changes the
+//! light that it holds.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
@@ -10,7 +11,7 @@ use std::f64::consts::{PI, TAU};
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::math::sampling::around;
+use crate::math::sampling::{around, choose};
 use crate::math::sobol::Sobol;
 use crate::math::{Bounds, Ray};
 use crate::scene::{Beam, Flags, Light, Scene};
@@ -19,8 +20,11 @@ use crate::world::World;
 /// How many photons a picture sends for each pixel, and in all.
 const PHOTONS_PER_PIXEL: f64 = 4.0;
 const PHOTON_COUNTS: (f64, f64) = (131_072.0, 2_097_152.0);
-/// A photon's disc holds this many others.
-const NEIGHBOURS: usize = 40;
+/// A volume takes this many times the least count.
+const MEDIA_FACTOR: f64 = 3.0;
+/// A photon's disc holds this many others, and its ball this many: a ray averages over several balls.
+const SURFACE_NEIGHBOURS: usize = 40;
+const MEDIUM_NEIGHBOURS: usize = 20;
 /// For photons that land on one point.
 const LEAST_RADIUS: f64 = 1e-9;
 /// The photons that one task finds the radii of.
@@ -42,8 +46,10 @@ pub struct Launch {
 #[derive(Clone, Copy, Debug)]
 pub struct Photon {
     pub point: DVec3,
-    /// The normal of the surface, on the side that the photon came from.
+    /// The normal of the surface, on the side that the photon came from. It is zero in a medium.
     pub normal: DVec3,
+    /// The unit direction that it came from.
+    pub to_light: DVec3,
     /// A light's colour times the area that it would fall on squarely.
     pub power: DVec3,
     pub radius: f64,
@@ -65,7 +71,51 @@ pub struct PhotonMap {
     pub nodes: Vec<PhotonNode>,
 }
 
+/// The photons of a scene.
+#[derive(Debug, Default)]
+pub struct PhotonMaps {
+    pub surfaces: PhotonMap,
+    pub media: PhotonMap,
+}
+
+/// What the photons round a point add up to, as the colours of lights that would give as much by falling squarely.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Gathered {
+    pub light: DVec3,
+    /// The light of one photon, picked by its strength, over the probability of that. It stands for them all in what
+    /// depends on the direction.
+    pub picked: DVec3,
+    pub to_light: DVec3,
+}
+
+impl Photon {
+    /// The light at the middle of its disc or ball, from which Epanechnikov's kernel falls off.
+    pub fn peak(&self) -> DVec3 {
+        let area = PI * self.radius * self.radius;
+        self.power
+            * if self.normal == DVec3::ZERO {
+                15.0 / (8.0 * area * self.radius)
+            } else {
+                2.0 / area
+            }
+    }
+}
+
+impl PhotonMaps {
+    pub fn new(photons: Vec<Photon>) -> Self {
+        let (media, surfaces) =
+            photons.into_iter().partition(|photon| photon.normal == DVec3::ZERO);
+        Self {
+            surfaces: PhotonMap::new(surfaces, SURFACE_NEIGHBOURS),
+            media: PhotonMap::new(media, MEDIUM_NEIGHBOURS),
+        }
+    }
+}
+
 impl Launch {
+    /// A surface with highlights holds photons as if it had at least this albedo.
+    pub const SHINY_ALBEDO: f64 = 0.25;
+
     /// A photon that has crossed so many surfaces is given up.
     pub const MOST_TURNS: u32 = 256;
 
@@ -100,7 +150,8 @@ impl Launch {
         }
         beams.retain(|beam| beam.3.is_normal());
         let [width, height] = scene.settings.size.unwrap_or_default().map(f64::from);
-        let total = (PHOTONS_PER_PIXEL * width * height).clamp(PHOTON_COUNTS.0, PHOTON_COUNTS.1);
+        let least = PHOTON_COUNTS.0 * if scene.indirect.media_photons { MEDIA_FACTOR } else { 1.0 };
+        let total = (PHOTONS_PER_PIXEL * width * height).clamp(least, PHOTON_COUNTS.1);
         let per_radius = total / beams.iter().map(|beam| beam.3).sum::<f64>();
         let launches = beams.into_iter().flat_map(|(light, volume, centre, radius)| {
             let count = (per_radius * radius).ceil() as u32;
@@ -145,18 +196,20 @@ fn send(light: &Light, centre: DVec3, radius: f64, sobol: Sobol) -> (Ray, f64) {
 impl PhotonMap {
     /// Surfaces whose normals have a smaller cosine do not share photons.
     pub const LEAST_COSINE: f64 = 0.5;
+    /// A photon that grazes a surface counts as if it fell at this cosine, which bounds its highlight.
+    pub const GRAZING_COSINE: f64 = 0.02;
 
     /// Sorts the photons, and gives them their radii.
-    pub fn new(mut photons: Vec<Photon>) -> Self {
+    fn new(mut photons: Vec<Photon>, neighbours: usize) -> Self {
         photons.retain(|photon| photon.point.is_finite() && photon.power.is_finite());
-        if photons.len() <= NEIGHBOURS {
+        if photons.len() <= neighbours {
             return Self::default();
         }
         sort(&mut photons);
         let mut map = Self { photons, nodes: Vec::new() };
         add_nodes(&map.photons, 0, &mut map.nodes);
         let runs = map.photons.par_chunks(RUN);
-        let radii: Vec<f64> = runs.flat_map_iter(|run| map.radii(run)).collect();
+        let radii: Vec<f64> = runs.flat_map_iter(|run| map.radii(run, neighbours)).collect();
         map.photons.iter_mut().zip(radii).for_each(|(photon, radius)| photon.radius = radius);
         map.nodes.clear();
         add_nodes(&map.photons, 0, &mut map.nodes);
@@ -164,7 +217,7 @@ impl PhotonMap {
     }
 
     /// The distance from each photon of a run to its farthest neighbour. The photons are still points.
-    fn radii(&self, run: &[Photon]) -> Vec<f64> {
+    fn radii(&self, run: &[Photon], neighbours: usize) -> Vec<f64> {
         // Neighbours in the list are near in space, so each radius is a good guess at the next.
         let mut radius =
             Bounds::of_points(run.iter().take(LEAF_PHOTONS).map(|photon| photon.point))
@@ -173,7 +226,7 @@ impl PhotonMap {
         let mut gaps = Vec::new();
         let settle = |photon: &Photon| {
             gaps.clear();
-            while gaps.len() <= NEIGHBOURS {
+            while gaps.len() <= neighbours {
                 radius = (1.25 * radius).max(LEAST_RADIUS);
                 let near = self.near(photon.point, radius);
                 gaps.clear();
@@ -183,7 +236,7 @@ impl PhotonMap {
                 );
             }
             radius =
-                gaps.select_nth_unstable_by(NEIGHBOURS, f64::total_cmp).1.sqrt().max(LEAST_RADIUS);
+                gaps.select_nth_unstable_by(neighbours, f64::total_cmp).1.sqrt().max(LEAST_RADIUS);
             radius
         };
         run.iter().map(settle).collect()
@@ -205,17 +258,23 @@ impl PhotonMap {
         std::iter::from_fn(visit).flatten()
     }
 
-    /// The irradiance estimate at a point, as the colour of a light that would give it by falling squarely.
-    pub fn irradiance(&self, point: DVec3, normal: DVec3) -> DVec3 {
-        let light = |photon: &Photon| {
-            let area = photon.radius * photon.radius;
-            let nearness = (1.0 - photon.point.distance_squared(point) / area).max(0.0);
-            photon.power * (2.0 * nearness / (PI * area))
-        };
-        self.near(point, 0.0)
-            .filter(|photon| photon.normal.dot(normal) > Self::LEAST_COSINE)
-            .map(light)
-            .sum()
+    /// The density estimate at a point, whose normal is zero in a medium. `u` picks the photon.
+    pub fn gather(&self, point: DVec3, normal: DVec3, mut u: f64) -> Gathered {
+        let (mut gathered, mut total) = (Gathered::default(), 0.0);
+        for photon in self.near(point, 0.0) {
+            let nearness = 1.0 - photon.point.distance_squared(point) / photon.radius.powi(2);
+            if nearness > 0.0
+                && (normal == DVec3::ZERO || photon.normal.dot(normal) > Self::LEAST_COSINE)
+            {
+                let light = photon.peak() * nearness;
+                let strength = light.abs().max_element();
+                (gathered.light, total) = (gathered.light + light, total + strength);
+                if choose(&mut u, strength / total) {
+                    (gathered.picked, gathered.to_light) = (light / strength, photon.to_light);
+                }
+            }
+        }
+        Gathered { picked: gathered.picked * total, ..gathered }
     }
 }
 
@@ -257,14 +316,15 @@ mod tests {
         let photon = |index| Photon {
             point: Sobol::new(0, 0, index).pair(0).extend(0.0),
             normal: DVec3::Z,
+            to_light: DVec3::Z,
             power: DVec3::splat(1.0 / 8192.0),
             radius: 0.0,
         };
-        let map = PhotonMap::new((0..8192).map(photon).collect());
+        let map = PhotonMap::new((0..8192).map(photon).collect(), SURFACE_NEIGHBOURS);
         for step in 3..18 {
             let point = DVec3::new(0.05 * f64::from(step), 0.37, 0.0);
-            assert!((map.irradiance(point, DVec3::Z).x - 1.0).abs() < 0.12, "at {point}");
-            assert_eq!(map.irradiance(point, DVec3::NEG_Z), DVec3::ZERO);
+            assert!((map.gather(point, DVec3::Z, 0.5).light.x - 1.0).abs() < 0.12, "at {point}");
+            assert_eq!(map.gather(point, DVec3::NEG_Z, 0.5).light, DVec3::ZERO);
         }
     }
 }

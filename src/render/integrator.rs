@@ -7,7 +7,7 @@ use super::oidn::OpenImageDenoise;
 use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
-use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, TraceError};
+use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, Restrained, TraceError};
 use crate::gpu::{GpuDenoiser, GpuPathTracer};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
@@ -188,7 +188,7 @@ impl RenderDevice {
         let mut denoiser: Box<dyn Denoiser> =
             match kind.filter(|_| film.is_path_traced() && !film.is_quantised()) {
                 None => return Ok(None),
-                Some(Denoise::BuiltIn) => self.denoiser(Guided::LEVELS),
+                Some(Denoise::BuiltIn) => Box::new(Restrained(self.denoiser(Guided::LEVELS))),
                 Some(Denoise::OpenImageDenoise) => {
                     Box::new(OpenImageDenoise::load().map_err(Error::Device)?)
                 }

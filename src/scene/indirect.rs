@@ -6,6 +6,8 @@ pub struct Indirect {
     pub diffuse: Option<DiffuseBounces>,
     /// Whether lights send caustics by way of objects with [`super::Flags::PHOTON_TARGET`].
     pub photons: bool,
+    /// Whether those photons light media too.
+    pub media_photons: bool,
     /// Millimetres in a unit, if finishes scatter light below their surface.
     pub subsurface_scale_mm: Option<f64>,
 }

@@ -19,6 +19,7 @@ mod fuzz;
 mod includes;
 mod jobs;
 mod layers;
+mod lighting;
 #[cfg(unix)]
 mod link;
 mod models;

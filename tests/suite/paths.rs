@@ -36,6 +36,57 @@ fn denoising_brings_few_samples_nearer_to_many() {
 }
 
 #[test]
+fn denoising_never_leaves_a_picture_further_from_the_converged_one() {
+    let stage = "#version 3.7; global_settings { assumed_gamma 1 } camera { location <0, 1, -4> look_at 0 angle 40 }";
+    let sky = "sky_sphere { pigment { gradient y color_map { [0 rgb <0.5, 0.4, 0.3>] [1 rgb <0.1, 0.2, 0.6>] } } }";
+    let glossy = "light_source { <-50, 50, 50> rgb 1 }
+        sphere { 0, 1 pigment { rgb <0.8, 0.15, 0.15> } finish { ambient 0 reflection { 0.12, 0.6 falloff 5 } } }";
+    let checkered =
+        "light_source { <3, 5, -5> rgb 1 } plane { y, -1 pigment { checker rgb 1 rgb 0.3 } }
+        sphere { 0, 1 pigment { rgb <1, 0.4, 0.1> } finish { phong 0.5 } }";
+    let lamp_lit =
+        "#default { pigment { rgb 0.8 } finish { ambient 0 } } box { -5, 5 } plane { y, -1 }
+        sphere { <1, 3, -1>, 1 finish { emission 12 } } torus { 0.7, 0.3 translate -0.7 * y }";
+    let folder = Folder::new();
+    for scene in [format!("{sky} {glossy}"), checkered.into(), lamp_lit.into()] {
+        folder.write("scene.pov", format!("{stage} {scene}"));
+        let job = "render scene.pov --size 48x36 --integrator path --backend gpu";
+        folder.run(&format!("{job} --samples 1024 --seed 1 -o converged.png"));
+        let squared_error = |options: String| {
+            folder.run(&format!("{job} {options} -o out.png"));
+            let (ours, converged) = (folder.picture("out.png"), folder.picture("converged.png"));
+            ours.iter()
+                .zip(converged.iter())
+                .map(|(a, b)| u32::from(a.abs_diff(*b)).pow(2))
+                .sum::<u32>()
+        };
+        for samples in [4, 16, 64] {
+            let [before, after] = ["", "--denoise"]
+                .map(|denoise| squared_error(format!("--samples {samples} {denoise}")));
+            assert!(after <= before, "from {before} to {after} at {samples} samples of {scene}");
+        }
+    }
+}
+
+#[test]
+fn the_gpu_answers_the_ray_queries_of_surfaces_on_a_path() {
+    let folder = Folder::new();
+    folder.write(
+        "asks.pi",
+        "viewpoint { from <0, 3, -6> at <0, 0, 0> angle 40 resolution 16, 16 } light <4, 6, -4> background <0.2, 0.3, 0.8>
+        object { sphere <0, 1, 0>, 1 texture { surface { color <0, 1, 0> ambient 0.3 diffuse 0.6 } } }
+        object { disc <0, 0, 0>, <0, 1, 0>, 4 texture { special surface { ambient 0.5 diffuse 0.4
+            color visible(W, <-3, 5, 3>) * <0.6, 0, 0> + 0.5 * trace(W, <0, 1, 0.2>) } } }",
+    );
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!(
+            "render asks.pi --integrator path --samples 64 --backend {backend} -o {backend}.png"
+        ));
+    }
+    assert!(folder.distance("cpu.png", "gpu.png") < 0.5);
+}
+
+#[test]
 fn passes_describe_what_is_in_view() {
     let folder = under_a_sky();
     let path = "--integrator path --samples 4";

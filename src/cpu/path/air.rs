@@ -12,6 +12,7 @@ use super::{Path, PathContext};
 use crate::cpu::shading::air::MISS_DISTANCE;
 use crate::cpu::shading::media::Media;
 use crate::lights::path::{Decision, LEAST_SCATTER_PROBABILITY, MEDIUM_STEPS};
+use crate::math::Ray;
 use crate::scene::Phase;
 use crate::world::SurfaceInteraction;
 
@@ -142,30 +143,49 @@ impl PathContext<'_> {
         let most = 1.0 - LEAST_SCATTER_PROBABILITY * left.min(1.0);
         let probability =
             if gathers && total > 0.0 { (total / (total + left)).clamp(least, most) } else { 0.0 };
-        if u.x >= probability {
-            path.throughput *= transmittance / (1.0 - probability);
-            return None;
+        let collects =
+            path.bounces == 0 && total > 0.0 && self.context.scene.indirect.media_photons;
+        let scatters = u.x < probability;
+        let sampled =
+            (scatters || collects).then(|| candidate.sample(&path.ray, media, length, u.y));
+        if let Some((at, weight)) = sampled.as_ref().filter(|_| collects) {
+            self.add_medium_photons(path, at, weight * total);
         }
+        let scattered = sampled.filter(|_| scatters);
+        path.throughput *=
+            scattered.as_ref().map_or(transmittance / (1.0 - probability), |(_, weight)| {
+                weight * total / probability
+            });
+        scattered.map(|(at, _)| at)
+    }
+}
+
+impl Step {
+    /// Samples a point of the step, which has this `length`. Also gives the scattering coefficient times the
+    /// transmittance up to there, over the pdf of the point and the step's weight.
+    fn sample(
+        self,
+        ray: &Ray,
+        media: &[Media; 2],
+        length: f64,
+        u: f64,
+    ) -> (MediumInteraction, DVec3) {
         // The distance is sampled by the least extinction among the channels that scatter, so that no channel's weight
         // grows with depth.
-        let Step { start, transmittance, sigma_t, scattering, in_object, weight } = candidate;
+        let Self { start, transmittance, sigma_t, scattering, in_object, weight } = self;
         let clearest =
             DVec3::select(scattering.cmpne(DVec3::ZERO), sigma_t, DVec3::MAX).min_element();
         let span = transmittance_integral(clearest, length);
-        let into = if clearest == 0.0 {
-            u.y * length
-        } else {
-            -(-u.y * span * clearest).ln_1p() / clearest
-        };
+        let into =
+            if clearest == 0.0 { u * length } else { -(-u * span * clearest).ln_1p() / clearest };
         let dimming = ((clearest - sigma_t).min(DVec3::ZERO) * into).exp();
-        path.throughput *=
-            transmittance * scattering * dimming * (span * total / (weight * probability));
-        Some(MediumInteraction {
-            point: path.ray.at(start + into),
+        let medium_interaction = MediumInteraction {
+            point: ray.at(start + into),
             light_set: 0,
             conserved: (sigma_t / scattering.max(DVec3::splat(1e-30)))
                 .clamp(DVec3::ZERO, DVec3::ONE),
             phases: media[usize::from(in_object)].iter().map(|(medium, _)| medium.phase).collect(),
-        })
+        };
+        (medium_interaction, transmittance * scattering * dimming * (span / weight))
     }
 }

@@ -22,7 +22,7 @@ use super::{SceneView, threads};
 use crate::film::{SampleSums, TraceError};
 use crate::integrator::{Frame, PathTracer, SampleBatch};
 use crate::lights::path::Decision;
-use crate::lights::photons::PhotonMap;
+use crate::lights::photons::PhotonMaps;
 use crate::lights::{LightSampleContext, Luminaires, Transport};
 use crate::math::Ray;
 use crate::math::sobol::Sobol;
@@ -36,7 +36,7 @@ pub struct CpuPathTracer<'a> {
     rays: u64,
     transport: Transport,
     luminaires: Luminaires,
-    photons: PhotonMap,
+    photons: PhotonMaps,
 }
 
 /// A path up to its present ray.
@@ -58,7 +58,7 @@ struct PathContext<'a> {
     context: TraceContext<'a>,
     transport: &'a Transport,
     luminaires: &'a Luminaires,
-    photons: &'a PhotonMap,
+    photons: &'a PhotonMaps,
     sample_sums: SampleSums,
     /// An estimate for the shadow on the ground, which the sums' own variance leaves out.
     ground_variance: f64,

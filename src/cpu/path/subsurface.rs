@@ -9,8 +9,9 @@ use super::lobes::Lobes;
 use super::vertex::Vertex;
 use super::{Path, PathContext};
 use crate::cpu::shading::bsdf::Bsdf;
+use crate::cpu::shading::optics;
 use crate::cpu::shading::surface::Surface;
-use crate::lights::path::SUBSURFACE_STEPS;
+use crate::lights::path::{ENDLESS_SUBSURFACE_GAIN, SUBSURFACE_STEPS};
 use crate::math::Ray;
 use crate::math::sampling::{around, lobe_sample};
 use crate::world::{Search, SurfaceInteraction};
@@ -25,6 +26,17 @@ impl PathContext<'_> {
         u: DVec2,
     ) -> bool {
         let (world, rules) = (self.context.world, &self.context.scene.rules);
+        let primitive = &world.primitives[entry.primitive as usize];
+        // In a classic picture, Fresnel's law dims the light on its way in and out, as in POV-Ray.
+        let mut index_ratio = 1.0;
+        if self.transport.indirect_only {
+            index_ratio = world.volumes[primitive.volume as usize].interior().ior;
+            let passed = |cosine| 1.0 - optics::fresnel(cosine, index_ratio);
+            // The exit's BSDF is seen head on, and dims for that.
+            path.throughput *= passed(-surface.facing.dot(path.ray.direction)) / passed(1.0);
+            path.throughput *=
+                if primitive.bounds.is_finite() { 1.0 } else { ENDLESS_SUBSURFACE_GAIN };
+        }
         let mut ray = Ray::new(entry.point, lobe_sample(-surface.facing, 1.0, u));
         // One channel's mean free path samples the distances. `channel_weights` holds each channel's pdf of the walk
         // over the mean of the three, which is the balance heuristic.
@@ -52,6 +64,7 @@ impl PathContext<'_> {
                     path,
                     &world.interaction(&ray, primitive, hit),
                     ray.direction,
+                    index_ratio,
                 );
             }
             let [drop, turn] = [2.0, 1.0].map(|range| range * self.context.random.next_unit());
@@ -69,9 +82,15 @@ impl PathContext<'_> {
         path: &mut Path,
         interaction: &SurfaceInteraction,
         direction: DVec3,
+        index_ratio: f64,
     ) -> bool {
         let facing = interaction.normal * interaction.normal.dot(direction).signum();
-        let bsdf = Bsdf { albedo: DVec3::ONE, ..Bsdf::new(facing, 1.0) };
+        let bsdf = Bsdf {
+            albedo: DVec3::ONE,
+            fresnel: f64::from(index_ratio != 1.0),
+            index_ratio,
+            ..Bsdf::new(facing, 1.0)
+        };
         let surface = &Surface { facing, bsdfs: [bsdf][..].into(), ..Surface::default() };
         path.ray = Ray::new(interaction.point, -facing);
         path.state.generation += 1;

@@ -72,6 +72,10 @@ impl PathContext<'_> {
         if transport.illumination.ambient && surface.ambient != DVec3::ZERO {
             self.add_ambient(path, interaction, surface);
         }
+        let flags = self.context.world.primitives[interaction.primitive as usize].flags;
+        if path.bounces == 0 && !flags.contains(Flags::NO_PHOTON_COLLECTION) {
+            self.add_surface_photons(path, interaction.point, surface);
+        }
         let lit = lobes.rough.element_sum() > 0.0;
         if !may_bounce {
             lobes.rough *= 0.0;
@@ -172,18 +176,8 @@ impl PathContext<'_> {
         let (world, light_context, picks) =
             (self.context.world, vertex.light_context(), path.sample_2d(Decision::Picks));
         let (light_set, is_ours) = match vertex {
-            Vertex::Surface { interaction, surface, surfaced, .. } => {
-                let primitive = &world.primitives[interaction.primitive as usize];
-                if path.bounces == 0 && !primitive.flags.contains(Flags::NO_PHOTON_COLLECTION) {
-                    let albedo: DVec3 =
-                        surface.bsdfs.iter().map(|bsdf| bsdf.albedo * bsdf.front).sum();
-                    self.add_reflected(
-                        path,
-                        albedo * self.photons.irradiance(interaction.point, surface.facing),
-                        1.0,
-                    );
-                }
-                (primitive.light_set, *surfaced)
+            Vertex::Surface { interaction, surfaced, .. } => {
+                (world.primitives[interaction.primitive as usize].light_set, *surfaced)
             }
             Vertex::Medium(medium_interaction) => (medium_interaction.light_set, false),
         };
@@ -248,7 +242,9 @@ impl PathContext<'_> {
             Vertex::Medium(medium_interaction) => {
                 let strength = f64::from(light.media_interaction)
                     * medium_interaction.phase(direction.dot(to_light));
-                (DVec3::splat(strength), Flags::NO_PHOTON_COLLECTION)
+                let mut flags = Flags::empty();
+                flags.set(Flags::NO_PHOTON_COLLECTION, !self.context.scene.indirect.media_photons);
+                (DVec3::splat(strength), flags)
             }
         };
         let mut contribution = response * light.arriving(point, to_light, distance);

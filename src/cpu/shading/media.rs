@@ -244,7 +244,7 @@ impl<'w> TraceContext<'w> {
                         point,
                         volume_stack,
                         light: index,
-                        collects: false,
+                        collects: self.scene.indirect.media_photons,
                     });
             }
         }

@@ -138,6 +138,7 @@ impl Packer {
         packer.noise_settings(rules.noise);
 
         packer.features.enable_if(Feature::Photons, scene.indirect.photons);
+        packer.features.enable_if(Feature::MediaPhotons, scene.indirect.media_photons);
         let volumes = packer.volumes(scene, world);
         let packed = packer.world(world, volumes);
         let record = SceneRecord {

@@ -1,7 +1,5 @@
 //! What the path tracer needs beyond the scene, for `shaders/path`.
 
-use std::f64::consts::PI;
-
 use glam::{Affine3A, DAffine3, DVec3, Vec2, Vec3};
 
 use super::Packer;
@@ -12,7 +10,7 @@ use crate::film::SampleSums;
 use crate::gpu::wgsl::record::{Record, constants, record, tags};
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::lights::path::Decision;
-use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonNode};
+use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonMaps, PhotonNode};
 use crate::lights::{Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Transport, path};
 use crate::scene::{Flags, Ground};
 use crate::world::{Primitive, World};
@@ -33,6 +31,7 @@ constants! {
     DECISION_MEDIUM = Decision::Medium as u32,
     DECISION_AMBIENT = Decision::Ambient as u32,
     DECISION_GROUND = Decision::Ground as u32,
+    DECISION_PHOTON = Decision::Photon as u32,
     DECISION_COUNT = Decision::COUNT,
     FEW_SOURCES = path::FEW_SOURCES,
     FIRST_ROULETTE_LEVEL = path::FIRST_ROULETTE_LEVEL,
@@ -44,6 +43,7 @@ constants! {
     SUBSURFACE_STEPS = path::SUBSURFACE_STEPS,
     GROUND_RAYS = path::GROUND_RAYS,
     GROUND_CLEARANCE = path::GROUND_CLEARANCE as f32,
+    ENDLESS_SUBSURFACE_GAIN = path::ENDLESS_SUBSURFACE_GAIN as f32,
     SAMPLE_LIMIT = SampleSums::LIMIT,
     CLUSTER_LEAST_COSINE = Cluster::LEAST_COSINE as f32,
     CLUSTER_LEAST_DISTANCE = Cluster::LEAST_DISTANCE as f32,
@@ -51,6 +51,8 @@ constants! {
     SKY_MAP_COLUMNS = SkyMap::COLUMNS as u32,
     PHOTON_MOST_TURNS = Launch::MOST_TURNS,
     PHOTON_LEAST_COSINE = PhotonMap::LEAST_COSINE as f32,
+    PHOTON_GRAZING_COSINE = PhotonMap::GRAZING_COSINE as f32,
+    PHOTON_SHINY_ALBEDO = Launch::SHINY_ALBEDO as f32,
     PHOTON_COUNT_BITS = PHOTON_COUNT_BITS,
     PHOTON_COUNT_MASK = (1_u32 << PHOTON_COUNT_BITS) - 1,
     PRIMITIVE_PHOTON_TARGET = Flags::PHOTON_TARGET.bits(),
@@ -81,9 +83,8 @@ record! {
         use_media: bool,
         fixed_place: Vec2,
         has_fixed_place: bool,
-        photons: u32,
-        photon_nodes: u32,
-        photon_nodes_end: u32,
+        surface_photons: u32,
+        media_photons: u32,
         /// See [`crate::scene::Illumination`].
         hidden: u32,
         reach: f32,
@@ -116,6 +117,14 @@ record! {
 }
 
 record! {
+    struct PhotonMapRecord {
+        photons: u32,
+        nodes: u32,
+        nodes_end: u32,
+    }
+}
+
+record! {
     struct PhotonNodeRecord {
         low: Vec3,
         after: u32,
@@ -133,6 +142,7 @@ record! {
         peak: Vec3,
         /// A signed byte for each axis.
         normal: u32,
+        to_light: Vec3,
     }
 }
 
@@ -143,15 +153,17 @@ impl Packer {
         world: &World,
         packed: &PackedWorld,
         transport: &Transport,
-        photons: &PhotonMap,
+        photons: &PhotonMaps,
         luminaires: &Luminaires,
     ) {
-        if self.features.has(Feature::Queries) {
-            self.refuse("paths over surfaces that call `visible` or `trace`");
-        }
         let (features, illumination) = (&mut self.features, &transport.illumination);
         let is_hidden = |primitive: &Primitive| primitive.flags.intersects(illumination.hidden());
         features.enable_if(Feature::HiddenPrimitives, world.primitives.iter().any(is_hidden));
+        // The exit of a subsurface walk is a BSDF with Fresnel's law.
+        features.enable_if(
+            Feature::FinishFresnel,
+            transport.indirect_only && features.has(Feature::Subsurface),
+        );
         let has_highlights = features.has(Feature::Phong) || features.has(Feature::Gloss);
         let switches = [
             (Feature::IndirectOnly, transport.indirect_only),
@@ -220,7 +232,8 @@ impl Packer {
             ground_height: (ground.height - self.anchor.dot(ground.up)) as f32,
             skylight_irradiance: luminaires.skylight.irradiance as f32,
             skylight_map: self.sky_map(luminaires.skylight.map.as_ref()),
-            ..self.photon_map(photons)
+            surface_photons: self.photon_map(&photons.surfaces),
+            media_photons: self.photon_map(&photons.media),
         };
         self.heap.set(TRANSPORT_ADDRESS, &record);
     }
@@ -231,7 +244,9 @@ impl Packer {
         world: &World,
         packed: &PackedWorld,
         launches: &[Launch],
-    ) -> Vec<[Word; 3]> {
+        camera: DVec3,
+    ) -> Vec<[Word; 4]> {
+        let camera = float_word(self.anchored(camera).extend(0.0));
         let volume = |index| packed.volumes.handle(world, index).unwrap_or(0);
         let mut volume_stack = Vec::new();
         for light in &world.lights {
@@ -252,6 +267,7 @@ impl Packer {
                 [x, y, z, packed.lights.address(launch.light)],
                 float_word(launch.ray.direction.extend(launch.measure).as_vec4()),
                 [volume(launch.volume), volume_stack[launch.light as usize], index, 0],
+                camera,
             ]
         };
         (0..).zip(launches).map(task).collect()
@@ -283,14 +299,14 @@ impl Packer {
         }
     }
 
-    /// A record with nothing but the photons.
-    fn photon_map(&mut self, map: &PhotonMap) -> TransportRecord {
+    fn photon_map(&mut self, map: &PhotonMap) -> u32 {
         let anchor = self.anchor;
         let anchored = |point: DVec3| (point - anchor).as_vec3();
         let photon = |photon: &Photon| PhotonRecord {
             point: anchored(photon.point),
             sharpness: photon.radius.powi(-2) as f32,
-            peak: (photon.power * 2.0 / (PI * photon.radius * photon.radius)).as_vec3(),
+            peak: photon.peak().as_vec3(),
+            to_light: photon.to_light.as_vec3(),
             normal: u32::from_le_bytes(
                 photon.normal.extend(0.0).to_array().map(|axis| (127.0 * axis).round() as i8 as u8),
             ),
@@ -303,12 +319,8 @@ impl Packer {
             high: anchored(node.bounds.max),
             photons: node.photons.start << PHOTON_COUNT_BITS | node.photons.len() as u32,
         };
-        let photon_nodes = self.heap.push_all(map.nodes.iter().map(node));
-        TransportRecord {
-            photons,
-            photon_nodes,
-            photon_nodes_end: self.heap.next(),
-            ..Default::default()
-        }
+        self.heap.push_all(map.nodes.iter().map(node));
+        let nodes_end = self.heap.next();
+        self.heap.push(&PhotonMapRecord { photons, nodes: first, nodes_end })
     }
 }

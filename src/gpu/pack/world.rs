@@ -21,12 +21,14 @@ const OPAQUE: u32 = 1 << 31;
 const TURNED: u32 = 1 << 30;
 const TWO_SIDED: u32 = 1 << 29;
 const TIED: u32 = 1 << 28;
+const ENDLESS: u32 = 1 << 24;
 
 constants! {
     PRIMITIVE_OPAQUE = OPAQUE,
     PRIMITIVE_TURNED = TURNED,
     PRIMITIVE_TWO_SIDED = TWO_SIDED,
     PRIMITIVE_TIED = TIED,
+    PRIMITIVE_ENDLESS = ENDLESS,
     PRIMITIVE_NO_IMAGE = Flags::NO_IMAGE.bits(),
     PRIMITIVE_NO_SHADOW = Flags::NO_SHADOW.bits(),
     PRIMITIVE_NO_REFLECTION = Flags::NO_REFLECTION.bits(),
@@ -181,6 +183,7 @@ impl Packer {
         self.features.enable_if(Feature::Transparency, !primitive.opaque);
         let own = [
             (OPAQUE, primitive.opaque),
+            (ENDLESS, !primitive.bounds.is_finite()),
             (TURNED, primitive.turns(shape)),
             (TWO_SIDED, primitive.double_illuminate),
         ];

@@ -162,6 +162,7 @@ wgsl_names! {
         Ground,
         Highlights,
         IndirectOnly,
+        MediaPhotons,
         Photons,
         SkylightMap,
         SkyMap,

@@ -72,8 +72,11 @@ impl Parser<'_> {
                 Jitter => sampling.jitter = self.after(Self::float)?,
                 AaLevel => sampling.refine_levels = self.sample_count(1, "`aa_level`")?,
                 AaThreshold => sampling.refine_threshold = self.after(Self::float)?,
-                // Photons are not stored in media.
-                Collect => drop(self.after(Self::flag)?),
+                Collect => {
+                    if !self.after(Self::flag)? && self.builder.scene.indirect.media_photons {
+                        self.warn("`collect off` is ignored in a medium: photons light all media that scatter");
+                    }
+                }
                 _ => match self.transformation()? {
                     Some(transform) => medium.transform(&transform),
                     None => break,

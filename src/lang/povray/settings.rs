@@ -130,8 +130,10 @@ impl Parser<'_> {
                     self.drop_numbers()?;
                 }
                 Media => {
-                    self.drop_numbers()?;
-                    self.warn("photons do not light media");
+                    // The most photons that a ray leaves in a medium, and a factor on their spacing.
+                    self.builder.scene.indirect.media_photons = self.after(Self::float)? >= 1.0;
+                    self.eat(Token::Comma)?;
+                    self.float_or(1.0)?;
                 }
                 LoadFile | SaveFile => self.drop_cache_file()?,
                 _ => break,
