@@ -1,7 +1,7 @@
 //! PLY, through `ply-rs-bw`.
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use ply_rs_bw::parser::{Parser, Reader};
+use ply_rs_bw::parser::{ParseError, Parser, Reader};
 use ply_rs_bw::ply::{ElementDef, Property, PropertyAccess, PropertyAccessResult};
 
 use super::{Builder, Corner, Model};
@@ -123,8 +123,10 @@ pub fn decode(bytes: &[u8]) -> Result<Model, String> {
         return Err("it does not begin with `ply`".into());
     }
     let mut reader = Reader::new(std::io::Read::chain(text.as_bytes(), binary));
-    let explain = |error: ply_rs_bw::parser::ParseError| {
-        error.to_string().replace("\n\t", " ").replace('\n', "")
+    // The crate ends a message about syntax with the inner state of its grammar.
+    let explain = |error: ParseError| {
+        let message = error.to_string().replace("\n\t", " ").replace('\n', "");
+        message.split(" Error: ParseError").next().unwrap_or_default().to_owned()
     };
     let header = Parser::<Skipped>::new().read_header(&mut reader).map_err(explain)?;
 

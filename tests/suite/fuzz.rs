@@ -329,3 +329,33 @@ fn density_files() {
     fs::write(&scene, text).unwrap();
     fuzz(&scene, &scene.with_file_name("current.df3"), |random| mutate_bytes(&seeds, random));
 }
+
+#[test]
+fn models() {
+    let obj = "mtllib current.obj\nnewmtl a\nKd 1 0.5 0\nd 0.5\nv 0 0 0 1 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 1\nvn 0 0 1\nvt 0 1\n\
+        usemtl a\nf 1/1/1 2/1/1 3/1/1 4/1/1\ng b\nf -1 -2 -3\n";
+    let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+        property uchar red\nelement face 1\nproperty list uchar int vertex_indices\nproperty list uchar float texcoord\n\
+        end_header\n0 0 0 1\n1 0 0 2\n0 1 0 3\n3 0 1 2 6 0 0 1 0 0 1\n";
+    let stl = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n";
+    let folder = Folder::new();
+    folder.write("cube.pov", "box { 0, 1 }");
+    for (format, text) in [("obj", obj), ("ply", ply), ("stl", stl)] {
+        folder.run(&format!("export cube.pov -o cube.{format}"));
+        let seeds = [text.into(), folder.read(&format!("cube.{format}"))];
+        let scene = workshop("models").join("scene.pov");
+        fs::write(
+            &scene,
+            format!(r#"mesh {{ {format} "current" inside_vector y translate 3 * z }}"#),
+        )
+        .unwrap();
+        fuzz(
+            &scene,
+            &scene.with_file_name("current").with_extension(format),
+            |random| match random.below(2) {
+                0 => mutate_text(&seeds[..1], random),
+                _ => mutate_bytes(&seeds, random),
+            },
+        );
+    }
+}
