@@ -28,6 +28,13 @@ pub(super) fn catmull_rom(t: f64) -> [f64; 4] {
     [-0.5 * t * s * s, s * (1.0 + t - 1.5 * t * t), t * (1.0 + s - 1.5 * s * s), -0.5 * s * t * t]
 }
 
+/// The bytes of the samples.
+impl AsRef<[u8]> for DensityGrid {
+    fn as_ref(&self) -> &[u8] {
+        &self.samples
+    }
+}
+
 impl DensityGrid {
     /// Reads a `.df3` file: three 16-bit sizes, then samples of 1, 2 or 4 bytes, all big-endian.
     pub fn from_df3(mut file: Vec<u8>) -> Result<Self, String> {
@@ -59,9 +66,9 @@ impl DensityGrid {
         self.size
     }
 
-    /// All the samples as they are stored, and the bytes in each.
-    pub fn samples(&self) -> (&[u8], usize) {
-        (&self.samples, self.sample_bytes)
+    /// The size of each sample.
+    pub fn sample_bytes(&self) -> usize {
+        self.sample_bytes
     }
 
     fn sample(&self, index: usize) -> f32 {

@@ -104,6 +104,17 @@ pub struct Image {
     pub stored_bottom_up: bool,
 }
 
+/// The bytes of the samples.
+impl AsRef<[u8]> for Image {
+    fn as_ref(&self) -> &[u8] {
+        match &self.samples {
+            Samples::U8(samples) => samples,
+            Samples::U16(samples) => bytemuck::cast_slice(samples),
+            Samples::F32(samples) => bytemuck::cast_slice(samples),
+        }
+    }
+}
+
 impl Image {
     /// An image without a palette or a declared curve.
     pub fn new(

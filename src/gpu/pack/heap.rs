@@ -3,11 +3,12 @@
 //! Records refer to one another by address, which is a word's index; 0 stands for "none". The
 //! device splits the array across as many bindings as its limits demand.
 //!
-//! A range of addresses may already be filled on the device, by an earlier frame ([`super::resident`]). The host then
-//! holds only the words before and after it.
+//! The host's array has gaps. One may already be filled on the device, by an earlier frame ([`super::resident`]). The
+//! others are the samples of images and grids, which go to the device from where they are.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -17,11 +18,27 @@ use crate::gpu::wgsl::record::Record;
 
 pub type Word = [u32; 4];
 
+const WORD_BYTES: usize = size_of::<Word>();
+
+/// Addresses that the host's array leaves out.
+struct Gap {
+    /// The number of the host's words before it.
+    position: usize,
+    addresses: Range<usize>,
+    /// What begins with its content, unless the device has that.
+    source: Option<Arc<dyn AsRef<[u8]> + Send + Sync>>,
+}
+
+impl std::fmt::Debug for Gap {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.addresses.fmt(f)
+    }
+}
+
 #[derive(Debug)]
 pub struct Heap {
     words: Vec<Word>,
-    /// The addresses that `words` leaves out.
-    resident: Range<u32>,
+    gaps: Vec<Gap>,
     /// The blocks that a later frame may find in place.
     pub blocks: Blocks,
     /// The address of the first interned run with each hash.
@@ -33,7 +50,7 @@ impl Default for Heap {
         // The null word, and those that describe a dispatch.
         Self {
             words: vec![[0; 4]; (Dispatch::ADDRESS + Dispatch::WORDS) as usize],
-            resident: 0..0,
+            gaps: Vec::new(),
             blocks: Blocks::default(),
             interned: FxHashMap::default(),
         }
@@ -41,10 +58,20 @@ impl Default for Heap {
 }
 
 impl Heap {
-    /// The words that the device lacks, in two runs, each with its address.
-    pub fn runs(&self) -> [(usize, &[Word]); 2] {
-        let (before, after) = self.words.split_at(self.resident.start as usize);
-        [(0, before), (self.resident.end as usize, after)]
+    /// The whole words that the device lacks, in runs, each with its address.
+    pub fn runs(&self) -> Vec<(usize, &[u8])> {
+        let (mut runs, mut address, mut position) = (Vec::new(), 0, 0);
+        for gap in &self.gaps {
+            runs.push((address, bytemuck::cast_slice(&self.words[position..gap.position])));
+            let content = gap
+                .source
+                .as_deref()
+                .map(|source| &source.as_ref()[..gap.addresses.len() * WORD_BYTES]);
+            runs.extend(content.map(|content| (gap.addresses.start, content)));
+            (address, position) = (gap.addresses.end, gap.position);
+        }
+        runs.push((address, bytemuck::cast_slice(&self.words[position..])));
+        runs
     }
 
     /// The address that the next word will get.
@@ -54,17 +81,23 @@ impl Heap {
 
     /// The number of addresses, which may be too many for 32 bits.
     pub fn size(&self) -> usize {
-        self.words.len() + self.resident.len()
+        self.words.len() + self.gaps.last().map_or(0, |gap| gap.addresses.end - gap.position)
     }
 
     /// Leaves the addresses from the next up to `end` as the device has them.
     pub(super) fn skip_resident(&mut self, end: u32) {
-        self.resident = self.next()..end;
+        self.gaps.push(Gap {
+            position: self.words.len(),
+            addresses: self.size()..end as usize,
+            source: None,
+        });
     }
 
     /// The host's words from an address on.
     fn words_from(&mut self, address: u32) -> &mut [Word] {
-        let skipped = if address >= self.resident.end { self.resident.len() } else { 0 };
+        let before =
+            &self.gaps[..self.gaps.partition_point(|gap| gap.addresses.end <= address as usize)];
+        let skipped = before.last().map_or(0, |gap| gap.addresses.end - gap.position);
         &mut self.words[address as usize - skipped..]
     }
 
@@ -97,14 +130,14 @@ impl Heap {
         self.push_lanes(floats.into_iter().map(f32::to_bits))
     }
 
-    /// Appends bytes four to a lane, the first in its lowest bits.
-    pub fn push_bytes(&mut self, bytes: &[u8]) -> u32 {
-        let count = bytes.len().div_ceil(size_of::<Word>());
-        // With room for the rest of a small scene, so that a huge image is not moved at once.
-        self.words.reserve(count + count / 64);
-        let address = self.extend(std::iter::repeat_n([0; 4], count));
-        bytemuck::cast_slice_mut(self.words_from(address))[..bytes.len()].copy_from_slice(bytes);
-        address
+    /// Appends bytes four to a lane, the first in its lowest bits. Only those of a last, partial word are copied.
+    pub fn push_bytes(&mut self, source: Arc<dyn AsRef<[u8]> + Send + Sync>) -> u32 {
+        let (start, (whole, rest)) = (self.size(), (*source).as_ref().as_chunks::<WORD_BYTES>());
+        let (addresses, mut last) = (start..start + whole.len(), Word::default());
+        bytemuck::bytes_of_mut(&mut last)[..rest.len()].copy_from_slice(rest);
+        self.gaps.push(Gap { position: self.words.len(), addresses, source: Some(source) });
+        self.words.push(last);
+        start as u32
     }
 
     /// Like [`Self::push`], but equal records share one address.

@@ -100,6 +100,8 @@ impl Packer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::gpu::pack::heap::{Heap, Word};
+    use crate::gpu::runtime::memory::HeapMemory;
 
     /// Packs a frame of blocks that are as many words long as their values. Gives their addresses and the new words.
     fn pack(earlier: &mut Blocks, values: &[&Arc<usize>]) -> (Vec<u32>, usize) {
@@ -114,7 +116,8 @@ mod tests {
         };
         let addresses = values.iter().map(block).collect();
         assert!(packer.features.has(crate::gpu::wgsl::Feature::MeshNormals));
-        let new = packer.heap.runs().iter().map(|(_, words)| words.len()).sum();
+        let bytes: usize = packer.heap.runs().iter().map(|(_, bytes)| bytes.len()).sum();
+        let new = bytes / size_of::<Word>() - Heap::default().size();
         *earlier = packer.heap.blocks;
         (addresses, new)
     }
@@ -126,7 +129,7 @@ mod tests {
         for _ in 0..5 {
             let (addresses, new) = pack(&mut blocks, &[&Arc::new(WORTH_KEEPING), &still]);
             assert_eq!(addresses, [first[0] + *still as u32 + 100, first[0]]);
-            assert_eq!(new, 2 + 100 + WORTH_KEEPING);
+            assert_eq!(new, 100 + WORTH_KEEPING);
         }
     }
 
@@ -134,6 +137,28 @@ mod tests {
     fn garbage_is_cleared_once_it_outweighs_the_blocks() {
         let (mut blocks, still) = (Blocks::default(), Arc::new(WORTH_KEEPING));
         pack(&mut blocks, &[&Arc::new(10 * WORTH_KEEPING), &still]);
-        assert_eq!(pack(&mut blocks, &[&still]).0, [102]);
+        assert_eq!(pack(&mut blocks, &[&still]).0, [Heap::default().next() + 100]);
+    }
+
+    #[test]
+    fn a_frame_leaves_its_mesh_on_the_device() {
+        use crate::shape::{Mesh, MeshData};
+        let positions = (0..3 * WORTH_KEEPING)
+            .map(|at| glam::Vec3::new((at / 3) as f32, (at % 3) as f32, (at % 2) as f32));
+        let faces = (0..WORTH_KEEPING as u32)
+            .map(|face| [0, 1, 2].map(|corner| 3 * face + corner))
+            .collect();
+        let mesh =
+            Mesh::new(MeshData { positions: positions.collect(), faces, ..MeshData::default() });
+        let objects = vec![crate::scene::Object::primitive(mesh, Default::default())];
+        let scene = crate::scene::Scene { objects, ..Default::default() };
+        let world = crate::world::World::new(&scene).unwrap();
+        // Not the device that other tests share, since they would take the blocks.
+        let device = crate::gpu::runtime::device::for_tests().adapter.open().unwrap();
+        let pack = || Packer::scene(&scene, &world, device.resident.take()).0.heap;
+        drop(HeapMemory::upload(&device, pack(), false).unwrap());
+        let heap = pack();
+        let uploaded: usize = heap.runs().iter().map(|(_, bytes)| bytes.len()).sum();
+        assert!(heap.size() > 4 * WORTH_KEEPING && uploaded < 10_000, "{uploaded} bytes");
     }
 }

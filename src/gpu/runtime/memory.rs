@@ -221,12 +221,15 @@ impl HeapMemory {
         };
         let mut memory = Self { storage, blocks: Blocks::default(), home: device.resident.clone() };
         let step = UPLOAD_WORDS.min(1 << shift);
-        for (mut address, mut words) in heap.runs() {
-            while !words.is_empty() {
-                let (part, rest) = words.split_at(words.len().min(step - address % step));
-                memory.write(device, address, part);
-                (address, words) = (address + part.len(), rest);
-                if !words.is_empty() {
+        let mut waiting = 0;
+        for (mut address, mut bytes) in heap.runs() {
+            while !bytes.is_empty() {
+                let words = (bytes.len() / size_of::<Word>()).min(step - address % step);
+                let (part, rest) = bytes.split_at(words * size_of::<Word>());
+                memory.write_bytes(device, address, part);
+                (address, bytes, waiting) = (address + words, rest, waiting + words);
+                if waiting >= step {
+                    waiting = 0;
                     device.queue.submit([]);
                     device.wait()?;
                 }
@@ -238,25 +241,30 @@ impl HeapMemory {
     }
 
     /// Replaces words that lie in one buffer.
-    pub fn write(&self, device: &Device, mut address: usize, mut words: &[Word]) {
-        let offset = (address % (1 << self.storage.shift)) as u64 * WORD_BYTES;
+    pub fn write(&self, device: &Device, address: usize, words: &[Word]) {
+        self.write_bytes(device, address, bytemuck::cast_slice(words));
+    }
+
+    fn write_bytes(&self, device: &Device, mut address: usize, mut bytes: &[u8]) {
+        let HeapBuffers { buffers, shift, mirror, .. } = &self.storage;
         device.queue.write_buffer(
-            &self.storage.buffers[address >> self.storage.shift],
-            offset,
-            bytemuck::cast_slice(words),
+            &buffers[address >> shift],
+            (address % (1 << shift)) as u64 * WORD_BYTES,
+            bytes,
         );
-        let Some(mirror) = &self.storage.mirror else { return };
-        while !words.is_empty() {
+        let Some(mirror) = mirror else { return };
+        while !bytes.is_empty() {
             let (x, y) = (address % MIRROR_SIDE, address / MIRROR_SIDE);
-            let (row, rest) = words.split_at(words.len().min(MIRROR_SIDE - x));
+            let width = (bytes.len() / size_of::<Word>()).min(MIRROR_SIDE - x);
+            let (row, rest) = bytes.split_at(width * size_of::<Word>());
             let origin = wgpu::Origin3d { x: x as u32, y: y as u32, z: 0 };
             device.queue.write_texture(
                 wgpu::TexelCopyTextureInfo { origin, ..mirror.texture().as_image_copy() },
-                bytemuck::cast_slice(row),
+                row,
                 wgpu::TexelCopyBufferLayout::default(),
-                wgpu::Extent3d { width: row.len() as u32, ..Default::default() },
+                wgpu::Extent3d { width: width as u32, ..Default::default() },
             );
-            (address, words) = (address + row.len(), rest);
+            (address, bytes) = (address + width, rest);
         }
     }
 

@@ -13,7 +13,7 @@ use crate::math::GREY_WEIGHTS;
 use crate::pattern::density::{DensityGrid, VoxelFilter};
 use crate::pattern::image::{Channel, ImageMap, Interpolation};
 use crate::pattern::raster::Texels;
-use crate::picture::{Image, Samples};
+use crate::picture::Image;
 
 tags! {
     enum TexelKind { Indexed, Levels, Floats, }
@@ -141,13 +141,7 @@ impl Packer {
 
     /// An image's samples, in its own bits.
     fn samples(&mut self, image: &Arc<Image>) -> u32 {
-        self.kept(image, |packer| {
-            packer.heap.push_bytes(match &image.samples {
-                Samples::U8(samples) => samples,
-                Samples::U16(samples) => bytemuck::cast_slice(samples),
-                Samples::F32(samples) => bytemuck::cast_slice(samples),
-            })
-        })
+        self.kept(image, |packer| packer.heap.push_bytes(image.clone()))
     }
 
     /// For `density_value`.
@@ -157,13 +151,12 @@ impl Packer {
             VoxelFilter::Linear => 2,
             VoxelFilter::Cubic => 4,
         };
-        let (bytes, sample_bytes) = grid.samples();
-        let samples = self.kept(grid, |packer| packer.heap.push_bytes(bytes));
+        let samples = self.kept(grid, |packer| packer.heap.push_bytes(grid.clone()));
         self.heap.intern(&DensityRecord {
             size: grid.size().extend(width),
             before_first: grid.before_first().extend(0),
             samples,
-            sample_bytes: sample_bytes as u32,
+            sample_bytes: grid.sample_bytes() as u32,
         })
     }
 }

@@ -103,6 +103,25 @@ fn scanned_and_interpreted_lists_agree() {
 }
 
 #[test]
+fn long_lists_and_triangles_scan_as_they_are_interpreted() {
+    // Several chunks, with a comment that a thread could take for an item, and textures only from late on.
+    let face = |at: usize| {
+        let (texture, comment) =
+            (if at > 20_000 { ", 1" } else { "" }, if at == 30_000 { "// <0,0,0>," } else { "" });
+        format!("<{}, {}, 3>{texture}, {comment}\n", at % 2, 2 - at % 2)
+    };
+    let faces: String = (0..40_000).map(face).collect();
+    let lists = format!(
+        "mesh2 {{ vertex_vectors {{ 4, x, y, z, 0 }} texture_list {{ 2, texture {{}} texture {{}} }} face_indices {{ 40000, {faces} }} }}"
+    );
+    let triangles = "mesh { triangle { <0,0,0>, <1,0,0>, <0,1,0> uv_vectors <0,0>, <1,0>, <0,.5> }
+        smooth_triangle { <0,0,0>, <0,0,2>, <1,0,0>, <0,1,1>, <0,-1,0>, <0,0,0> } triangle { <0,0,0>, <1,0,0>, <0,1,0> * 2 } }";
+    for text in [&*lists, triangles] {
+        assert!(mesh(text) == mesh(&format!("#macro M() {text} #end M()")));
+    }
+}
+
+#[test]
 fn a_mesh_shares_its_corners_and_drops_empty_faces() {
     let data = mesh(
         "mesh { triangle { 0, x, y } triangle { x, x, y } smooth_triangle { x, z, y, z, 1, z } }",
