@@ -8,6 +8,7 @@ use std::io::Cursor;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec4};
+use rayon::prelude::*;
 use tobj::{LoadError, LoadOptions};
 
 use super::{Builder, Corner, Dialect, Model, Remark};
@@ -67,6 +68,15 @@ struct Plain {
 }
 
 impl Plain {
+    /// Adds a statement without its comment, on one line. Nearly all are so already.
+    fn copy(&mut self, statement: &Statement) {
+        if statement.rest.bytes().fold(false, |found, byte| found | matches!(byte, b'#' | b'\\')) {
+            self.line(statement, statement.keyword, statement.words());
+        } else {
+            self.line(statement, statement.keyword, [statement.rest]);
+        }
+    }
+
     fn line<'w>(
         &mut self,
         origin: &Statement,
@@ -88,7 +98,10 @@ fn plain(text: &str, dialect: Dialect, builder: &mut Builder) -> Plain {
     let is_standard = dialect == Dialect::Standard;
     let of_kind = |keyword| statements(text).filter(move |statement| statement.keyword == keyword);
     let mut plain = Plain { text: String::with_capacity(text.len()), ..Plain::default() };
-    let has_colours = is_standard && of_kind("v").any(|vertex| vertex.words().nth(5).is_some());
+    let is_coloured = |line| statements(line).any(|vertex| vertex.words().nth(5).is_some());
+    let is_vertex =
+        |line: &&str| matches!(line.trim_ascii_start().as_bytes(), [b'v', b' ' | b'\t', ..]);
+    let has_colours = is_standard && text.par_lines().filter(is_vertex).any(is_coloured);
     let mut normals = (!is_standard && of_kind("vn").next().is_some()).then(|| of_kind("vn"));
     let (mut last_form, mut corners) = (None, String::new());
     for statement in statements(text) {
@@ -108,18 +121,21 @@ fn plain(text: &str, dialect: Dialect, builder: &mut Builder) -> Plain {
                     None => {}
                 }
             }
-            "vn" if is_standard => plain.line(&statement, keyword, statement.words()),
+            "vn" if is_standard => plain.copy(&statement),
             "vt" if is_standard => plain.line(&statement, keyword, statement.words().chain(["0"])),
             "f" if is_standard => {
                 // Within a group, all faces must have the same attributes.
                 let form = statement.words().next().map(|corner| {
-                    let mut is_given = corner.split('/').map(|index| !index.is_empty());
+                    let mut is_given = corner
+                        .as_bytes()
+                        .split(|&byte| byte == b'/')
+                        .map(|index| !index.is_empty());
                     (is_given.nth(1) == Some(true), is_given.next() == Some(true))
                 });
                 if std::mem::replace(&mut last_form, form) != form {
                     plain.line(&statement, "g", []);
                 }
-                plain.line(&statement, keyword, statement.words());
+                plain.copy(&statement);
             }
             "f" => {
                 corners.clear();
