@@ -3,7 +3,8 @@
 
 For each file, one scene exercises every name that it declares. POV-Ray reads that scene twice, with its own
 includes and with ours, so only the includes differ. Numbers, functions and macros are compared by what they print,
-objects by rays and inside tests, and finishes, textures and interiors by a picture of a ball.
+objects by rays and inside tests, and finishes, textures and interiors by a picture of a ball. Macros that
+set up a scene are compared by a picture of that scene.
 
 Needs `povray` 3.7 and its includes (Debian: `apt install povray povray-includes`).
 """
@@ -20,13 +21,13 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from include_samples import PRELUDE, SAMPLES
+from include_samples import LOOSE_TOLERANCES, PRELUDE, SAMPLES, SCENES
 
 LIBRARY = Path(__file__).resolve().parent.parent / "src/lang/povray/library"
-DECLARATION = re.compile(r"^#declare (\w+) = (\w*)(.*)|^#macro (\w+)\((?!.*Built_In_Missing)", re.MULTILINE)
-OBJECTS = {"box", "cone", "cylinder", "intersection", "plane", "quadric", "sphere"}
+DECLARATION = re.compile(r"^#declare (\w+) = (\w*)(.*)|^#macro (\w+)\(", re.MULTILINE)
+OBJECTS = {"box", "cone", "cylinder", "intersection", "object", "plane", "polynomial", "quadric", "sphere"}
 # POV-Ray's own file uses names from another without including it.
-NEEDS = {"shapes2.inc": '#include "shapes.inc"'}
+NEEDS = dict.fromkeys(["shapes2.inc", "shapes3.inc", "shapesq.inc"], '#include "shapes.inc"')
 # How a ball wears each kind of declaration.
 DRESS = {
     "finish": "pigment {{ rgbf <0.9, 0.6, 0.3, 0.5> }} finish {{ {} }} interior {{ ior 1.5 }}",
@@ -40,11 +41,12 @@ PIXEL_TOLERANCE = 1e-3
 
 @dataclass
 class Probe:
-    """The scene text that exercises one name: statements that print numbers, or the modifiers of a ball."""
+    """The scene text that exercises one name: statements that print numbers, a ball's modifiers, or a scene."""
 
     name: str
     statements: str = ""
     dress: str = ""
+    stage: str = ""
 
 
 def probe(name: str, kind: str, rest: str) -> Probe:
@@ -73,7 +75,12 @@ def probes(include: Path) -> list[Probe]:
     """One probe for each public name that a file declares."""
     found = DECLARATION.findall(include.read_text())
     named = [(macro, "macro", "") if macro else (name, kind, rest) for name, kind, rest, macro in found]
-    return [probe(*entry) for entry in named if not entry[0].startswith("Built_In_")]
+    public = [entry for entry in named if not entry[0].startswith("Built_In_")]
+    result = []
+    for name, kind, rest in public:
+        staged = [Probe(key, stage=text) for key, text in SCENES.items() if key.split("(")[0] == name]
+        result += staged or [probe(name, kind, rest)]
+    return result
 
 
 def scene(include: str, printing: list[Probe], balls: list[Probe]) -> str:
@@ -136,10 +143,15 @@ def main() -> int:
     for include in files:
         each_probe = probes(include)
         balls = [each for each in each_probe if each.dress]
-        text = scene(include.name, [each for each in each_probe if not each.dress], balls)
+        text = scene(include.name, [each for each in each_probe if each.statements], balls)
         ours, theirs = run(text, balls, built_in=True), run(text, balls, built_in=False)
         for each in each_probe:
-            found = differences(ours[each.name], theirs[each.name], PIXEL_TOLERANCE if each.dress else TOLERANCE)
+            if each.stage:
+                text = f'#version 3.7; global_settings {{ assumed_gamma 1 }} #include "{include.name}" {each.stage}'
+                ours |= run(text, [each], built_in=True)
+                theirs |= run(text, [each], built_in=False)
+            tolerance = LOOSE_TOLERANCES.get(each.name) or LOOSE_TOLERANCES.get(include.name, TOLERANCE)
+            found = differences(ours[each.name], theirs[each.name], tolerance if each.statements else PIXEL_TOLERANCE)
             if found:
                 wrong += 1
                 print(

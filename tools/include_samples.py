@@ -18,6 +18,14 @@ global_settings { assumed_gamma 1 }
 #macro Aim(Shape_)
   #for (Ray_, 1, 100) #local Eye_ = 4 * vnormalize(Scatter()); Show(trace(Shape_, Eye_, Scatter() / 2 - Eye_)) #end
 #end
+#macro Shade(Shape_)
+  #for (Ray_, 1, 30)
+    #local Facing_ = x;
+    #local Eye_ = Scatter() * <2, 0.1, 2> + y / 2;
+    #local Met_ = trace(Shape_, Eye_, Scatter() / 8 - Eye_, Facing_);
+    Show(Facing_)
+  #end
+#end
 #macro Survey(Solid_) Aim(Solid_) #for (Try_, 1, 300) Print(inside(Solid_, Scatter())) #end #end
 #declare U_ = <0.3, -1.2, 0.7>;
 #declare V_ = <-0.9, 0.4, 1.1>;
@@ -136,3 +144,95 @@ add(SOLID, "Round_Cone_Union Round_Cone_Merge", "U_, 1.1, V_, 0.6, 0.25")
 add(SOLID, "Round_Cone", "U_, 0.5, V_, 1.2, 0.2, yes")
 add(SOLID, "Supertorus", "1, 0.4, 0.5, 0.7, 1e-7, 3")
 SAMPLES |= {name: f"Aim({name})" for name in ("Pyramid", "Square_X", "Square_Y", "Square_Z")}  # They have no inside.
+
+add("Spell(CALL)", "Triangle_Str", "U_, V_, x")
+add("Spell(CALL)", "Smooth_Triangle_Str", "U_, x, V_, y, x, z")
+add("Show(CALL)", "Parse_String", '"U_ + 1"')
+CUBE = "#declare Cube_ = array[2][1][2] { { { 0, 0.25 } }, { { 0.5, 1.2 } } }"
+DENSITY = '#declare Read_ = function { pattern { density_file df3 "d.df3" } } Show(Read_(0.2, 0.5, 0.7)) #undef Read_'
+add(f"{CUBE} CALL {DENSITY}", "ARRAYS_WriteDF3", *(f'Cube_, "d.df3", {bits}' for bits in (8, 16)))
+
+add(SOLID, "Supercone", "U_, 1, 0.5, V_, 0.3, 0.8")
+add(VALUE, "Text_Width Text_Space", '"timrom.ttf", "AV b", 2, 0.1', '"cyrvetic.ttf", "i", 1, 0')
+LETTERS = "Aim(object { CALL })"
+add(LETTERS, "Bevelled_Text", '"timrom.ttf", "MW", 4, 35, 0.02, 0.6, 0, no')
+add(
+    LETTERS,
+    "Circle_Text",
+    *(f'"timrom.ttf", "Ag xM", 1.2, 0.1, 0.7, 0.8, {way}' for way in ("no, 1, 90", "no, 2, 10", "yes, 3, 200")),
+)
+# A height field is probed for its normals too, both as an object and through its file.
+SHADING = "#declare Made_ = object { CALL } Aim(Made_) Shade(Made_)"
+for name, place in {
+    "HF_Square": "-1, <1, -0.5, 1.5>",
+    "HF_Sphere": "U_ / 4, 1, 0.2",
+    "HF_Cylinder": "U_, V_, 0.8, 0.2",
+    "HF_Torus": "1, 0.4, 0.1",
+}.items():
+    made = SHADING.replace("CALL", f'{name}(Field_, on, on, <9, 7>, off, "", {place})')
+    written = SHADING.replace("CALL", '#include "field.inc"')
+    SAMPLES[name] = f'{made} {name}(Field_, off, on, <8, 9>, on, "field.inc", {place}) {written}'
+
+add(SOLID, "Segment_of_Torus", "1, 0.4, 100", "1, 0.4, -250", "1, 0.4, 400")
+add(SOLID, "Segment_of_CylinderRing", "1.3, 0.5, 0.9, 200", "1.3, 0.5, 0.9, -70")
+add(SOLID, "Segment_of_Object", "sphere { 0, 1 }, 100", "sphere { 0, 1 }, -200")
+add(SOLID, "Column_N", "5, 0.8, 1.2", "6, 0.8, -1.2")
+add(SOLID, "Column_N_AB", "5, U_, V_, 0.8")
+add(SOLID, "Pyramid_N", "5, 1, 0.4, 1.2", "4, 1, 0, 1.2")
+add(SOLID, "Pyramid_N_AB", "3, U_, 0.8, V_, 0.3")
+add(SOLID, "Facetted_Sphere Facetted_Egg", "3, 5", "2, 8")
+add(SOLID, "Facetted_Egg_Shape", "3, 5, 0.6, 1.7")
+add(SOLID, "Egg_Shape", "0.6, 1.7")
+add(SOLID, "Ring_Sphere", "1, 1.2, 0.1, 0.15, 3, 3", "1, 0.9, 0.1, 0.15, 4, 4")
+add(SOLID, "Round_Pyramid_N_out Round_Pyramid_N_in", *(f"5, U_, 1, V_, 0.5, 0.15, {way}, 1" for way in (0, 1)))
+add(SOLID, "Round_Cylinder_Tube", "U_, V_, 1, 0.2, 0, 0", "U_, V_, 1, 0.2, 1, 1")
+add(SOLID, "Rounded_Tube", "1, 0.3, 0.15, 1.2, 1")
+add(SOLID, "Rounded_Tube_AB", "U_, V_, 1, 0.3, 0.15, 0")
+add(SOLID, "Round_Conic_Torus", "1, 0.3, 0.7, 0.2, 1", "1, 0.8, 0.5, 0.2, 0")
+add(SOLID, "Round_Conic_Prism", "1, 0.4, 0.7, 0.9, 0.2, 1", "1, 0.8, 0.5, 0.9, 0.2, 0")
+add(SOLID, "Half_Hollowed_Rounded_Cylinder1", "2.9, 0.9, 0.3, 2, 1")
+add(SOLID, "Half_Hollowed_Rounded_Cylinder2", "2.9, 1, 0.4, 0.15, 2, 1")
+add(SOLID, "Round_N_Tube_Polygon", "5, 0.2, 1, 0.3, 0, 1", "3, 0.2, 0.8, 0.3, 1, 0")
+
+add(
+    "Show(CALL / 1e9) Show(SolarPosition / 1e9) Show(radians(Az)) Show(radians(Al))",
+    "SunPos",
+    "2000, 6, 21, 12, 2, 0, 51.4667, 0",
+    "2021, 2, 3, 8, 30, 15, -30, 20",
+    "1975, 10, 30, 17, 5, -120, 37, -122",
+)
+
+# Whole scenes, whose pictures are compared.
+SCENES: dict[str, str] = {}
+STAGE = """
+light_source { <2, 9, -9>, 1 } sphere { <0, 0, 4>, 2 pigment { rgb x } finish { reflection 0.8 } }
+plane { y, -2 pigment { checker rgb 1 rgb 0.5 } } plane { -z, -9 pigment { rgb <0.2, 0.4, 1> } }
+#declare Tag_ = box { <1, 2, 3>, <1.2, 2.3, 3.1> pigment { rgb y } finish { emission 0.5 } }
+#declare Tint_ = texture { pigment { gradient x + y scale 0.3 color_map { [0 rgbt <1, 1, 0, 0.2>] [1 rgbt 1] } } }
+"""
+for name, arguments in {
+    "Set_Camera_Location": "<1, 0.5, -3>",
+    "Set_Camera_Look_At": "<0.3, -0.2, 1>",
+    "Set_Camera_Sky": "<1, 2, 0>",
+    "Set_Camera_Zoom": "1.7",
+    "Set_Camera_Aspect_Ratio": "1.6",
+    "Set_Camera_Aspect": "3, 4",
+    "Set_Camera_Angle": "80",
+    "Set_Camera": "<1, 0.5, -3>, <0, 0.2, 1>, 50",
+    "Reset_Camera": "",
+    "Update_Camera": "",
+    "Screen_Object": "Tag_, <0.9, 0.2>, <0.1, 0.05>, yes, 0.8) Screen_Object(object { Tag_ translate -<1, 2, 3> }, "
+    "<0.1, 0.6>, 0.1, no, 1.1",
+    "Screen_Plane": "Tint_, 1.5, <0.11, 0.21>, <0.71, 0.91>",
+}.items():
+    SCENES[name] = f"{STAGE} Set_Camera_Location(<0.2, 0.1, -1>) {name}({arguments})"
+# In a closed ball that glows, each bounce adds a known share of light.
+for setting in range(11):
+    SCENES[f"Rad_Settings({setting})"] = f"""
+        global_settings {{ radiosity {{ Rad_Settings({setting}, off, off) count 2 }} }}
+        sphere {{ 0, 1 hollow pigment {{ rgb <1, 0.5, 0.2> }} finish {{ diffuse 0.9 emission 0.1 }} }}"""
+
+# Names that agree less closely: POV-Ray's own cut their parts a hair too long, or use other formulas.
+LOOSE_TOLERANCES = {"shapes3.inc": 1e-3, "shapesq.inc": 1e-3, "sunpos.inc": 1e-3}
+LOOSE_TOLERANCES |= dict.fromkeys(["Text_Width", "Text_Space", "Circle_Text", "Bevelled_Text", "Supercone"], 1e-3)
+LOOSE_TOLERANCES |= dict.fromkeys(["HF_Square", "HF_Sphere", "HF_Cylinder", "HF_Torus"], 1e-3)

@@ -42,6 +42,28 @@ fn the_standard_includes_are_built_in() {
 }
 
 #[test]
+fn the_built_in_tools_have_their_closed_forms() {
+    let scene = r#"#include "shapes3.inc" #include "shapesq.inc" #include "screen.inc" #include "sunpos.inc"
+        #include "rad_def.inc" #include "arrays.inc"
+        global_settings { radiosity { Rad_Settings(Radiosity_IndoorHQ, off, off) } }
+        #macro Meet(Shape, From, Towards) #debug Vstr(trace(Shape, From, Towards), 0, 2) #end
+        #declare Ramp = function { x }
+        Meet(Column_N(6, 2, 1), <5, 0.5, 0.1>, -x)
+        Meet(Torus_40_12, <20, 0.001, 0.001>, -x)
+        Meet(Supercone(0 * y, 1, 0.5, 2 * y, 0.2, 1), <5, 1, 0.001>, -x)
+        Meet(HF_Square(Ramp, on, on, <3, 3>, on, "", 0, <4, 2, 4>), <3, 9, 1>, -y)
+        Set_Camera(<0, 0, -9>, 0, 90)
+        Meet(Screen_Object(sphere { 0, 0.1 }, <0.5, 0.5>, 0, yes, 1), <1e-6, 1e-6, -9>, z)
+        #declare Sun = SunPos(2000, 6, 21, 12, 2, 0, 51.5, 0);
+        #debug concat(str(Al, 0, 1), Parse_String("\"!\""))
+        sphere { 0, 1 }"#;
+    // The torus reaches the sum of the roots of 40 and 12. The midsummer sun stands 90 - 51.5 + 23.4 degrees high.
+    let expected = "<2.00,0.50,0.10><9.79,0.00,0.00><0.60,1.00,0.00><3.00,1.50,1.00><0.00,0.00,-8.43>61.9!";
+    let printed = check(&Folder::new(), 0, scene);
+    assert!(printed.starts_with(expected), "{printed}");
+}
+
+#[test]
 fn a_built_in_or_missing_file_states_the_version() {
     let folder = Folder::new();
     for name in ["colors", "stones"] {

@@ -1,4 +1,4 @@
-// Macros on arrays of one dimension.
+// Macros on arrays.
 #ifndef (Built_In_Arrays)
 #declare Built_In_Arrays = version;
 #version 3.5;
@@ -50,6 +50,22 @@
 #end
 
 #macro Sort_Array(Array) Sort_Partial_Array(Array, 0, dimension_size(Array, 1) - 1) #end
+
+// Writes an array of three dimensions as a density file. Its values, from 0 to 1, get 8 or 16 Bits.
+#macro ARRAYS_WriteDF3(Array, File, Bits)
+  #local Size_ = <dimension_size(Array, 1), dimension_size(Array, 2), dimension_size(Array, 3)>;
+  #fopen Built_In_File File write
+  #write (Built_In_File, uint16be Size_)
+  #for (Z_, 0, Size_.z - 1) #for (Y_, 0, Size_.y - 1) #for (X_, 0, Size_.x - 1)
+    #local Value_ = min(max(Array[X_][Y_][Z_], 0), 1);
+    #switch (Bits)
+      #case (8) #write (Built_In_File, uint8 255 * Value_) #break
+      #case (16) #write (Built_In_File, uint16be 65535 * Value_) #break
+      #else #error "ARRAYS_WriteDF3 writes 8 or 16 bits"
+    #end
+  #end #end #end
+  #fclose Built_In_File
+#end
 
 #version Built_In_Arrays;
 #end

@@ -47,7 +47,7 @@
   sqrt(Sum_ / Count_)
 #end
 
-// Declares StatisticsArray as the count, mean, least, greatest and standard deviation.
+// Prints, and declares as StatisticsArray, the count, mean, least, greatest and standard deviation.
 #macro GetStats(Values)
   #local Least_ = Values[0];
   #local Most_ = Values[0];
@@ -58,6 +58,9 @@
   #local Mean_ = Mean(Values);
   #local Deviation_ = Std_Dev(Values, Mean_);
   #declare StatisticsArray = array[5] { dimension_size(Values, 1), Mean_, Least_, Most_, Deviation_ }
+  #debug concat("\nN      = ", str(StatisticsArray[0], 0, 0), "\nMean   = ", str(Mean_, 0, -1))
+  #debug concat("\nMin    = ", str(Least_, 0, -1), "\nMax    = ", str(Most_, 0, -1))
+  #debug concat("\nStdDev = ", str(Deviation_, 0, -1), "\n")
 #end
 
 // Declares HistogramArray, with the centre and the count of each bin.

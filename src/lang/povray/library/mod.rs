@@ -21,13 +21,14 @@ macro_rules! embedded {
 /// The name without its extension, and the text, of each built-in file.
 pub const BUILT_IN: &[(&str, &str)] = embedded!(
     "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
-    "rand" "shapes" "shapes2" "shapes_old" "stdinc" "strings" "transforms"
+    "rad_def" "rand" "screen" "shapes" "shapes2" "shapes3" "shapes_old" "shapesq" "stdinc" "strings"
+    "sunpos" "transforms"
 );
 
 /// POV-Ray's other standard files, which declare names and put nothing into the scene. Most are artwork, under a
 /// licence of its own. A scene is read without them until it uses one of their names.
-const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker rad_def screen shapes3 \
-    shapesq skies stars stoneold stones stones1 stones2 sunpos textures woodmaps woods";
+const NOT_BUILT_IN: &str = "chars debug ior logo makegrass meshmaker skies stars stoneold stones \
+    stones1 stones2 textures woodmaps woods";
 
 /// The built-in file that a missing one would have included, whose names the scene may count on.
 const INCLUDED_BY_MISSING: [(&str, &str); 2] = [("textures", "finish"), ("logo", "shapes")];

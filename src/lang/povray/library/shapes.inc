@@ -167,19 +167,185 @@
   }
 #end
 
-// These are not built in.
-#macro Built_In_Missing(Name)
-  #error concat(Name, " needs POV-Ray's own shapes.inc (Debian: the package povray-includes)")
+// A cone whose ends are ellipses. Its equation is (x / a)^2 + (z / b)^2 = 1, where a and b change linearly with y.
+#macro Supercone(EndA, WidthA, DepthA, EndB, WidthB, DepthB)
+  // The coefficients of 1, y and y^2 in the squares of a and b.
+  #local A2_ = <pow(WidthA, 2), 2 * WidthA * (WidthB - WidthA), pow(WidthB - WidthA, 2)>;
+  #local B2_ = <pow(DepthA, 2), 2 * DepthA * (DepthB - DepthA), pow(DepthB - DepthA, 2)>;
+  intersection {
+    polynomial {
+      4, xyz(2, 0, 0): B2_.x, xyz(2, 1, 0): B2_.y, xyz(2, 2, 0): B2_.z,
+      xyz(0, 0, 2): A2_.x, xyz(0, 1, 2): A2_.y, xyz(0, 2, 2): A2_.z,
+      xyz(0, 0, 0): -A2_.x * B2_.x, xyz(0, 1, 0): -A2_.x * B2_.y - A2_.y * B2_.x,
+      xyz(0, 2, 0): -A2_.x * B2_.z - A2_.y * B2_.y - A2_.z * B2_.x,
+      xyz(0, 3, 0): -A2_.y * B2_.z - A2_.z * B2_.y, xyz(0, 4, 0): -A2_.z * B2_.z
+      sturm
+    }
+    cylinder { 0, y, 1.001 * max(abs(WidthA), abs(DepthA), abs(WidthB), abs(DepthB)) }
+    scale <1, vlength(EndB - EndA), 1>
+    rotate 90 * x
+    Reorient_Trans(z, EndB - EndA)
+    translate EndA
+  }
 #end
-#macro Bevelled_Text(A, B, C, D, E, F, G, H) Built_In_Missing("Bevelled_Text") #end
-#macro Text_Space(A, B, C, D) Built_In_Missing("Text_Space") #end
-#macro Text_Width(A, B, C, D) Built_In_Missing("Text_Width") #end
-#macro Circle_Text(A, B, C, D, E, F, G, H, I) Built_In_Missing("Circle_Text") #end
-#macro Supercone(A, B, C, D, E, F) Built_In_Missing("Supercone") #end
-#macro HF_Square(A, B, C, D, E, F, G, H) Built_In_Missing("HF_Square") #end
-#macro HF_Sphere(A, B, C, D, E, F, G, H, I) Built_In_Missing("HF_Sphere") #end
-#macro HF_Cylinder(A, B, C, D, E, F, G, H, I, J) Built_In_Missing("HF_Cylinder") #end
-#macro HF_Torus(A, B, C, D, E, F, G, H, I) Built_In_Missing("HF_Torus") #end
+
+#declare Align_Left = 1;
+#declare Align_Right = 2;
+#declare Align_Center = 3;
+
+// From the left of the first letter to the right of the last.
+#macro Text_Width(Font, String, Size, Spacing)
+  #local Text_ = text { ttf Font String 1, Spacing * x }
+  ((max_extent(Text_).x - min_extent(Text_).x) * Size)
+#end
+
+// How far the text moves whatever follows it.
+#macro Text_Space(Font, String, Size, Spacing)
+  (Text_Width(Font, concat("|", String, "|"), Size, Spacing) - Text_Width(Font, "||", Size, Spacing))
+#end
+
+// Letters round a circle in the xy plane, standing on it or hanging from it.
+#macro Circle_Text(Font, String, Size, Spacing, Depth, Radius, Inverted, Justification, Angle)
+  #local Whole_ = text { ttf Font String 1, 0 }
+  #local Lead_ = Text_Width(Font, String, Size, Spacing)
+    * ((Justification = Align_Right) + (Justification = Align_Center) / 2);
+  union {
+    #for (At_, 1, strlen(String))
+      #local Letter_ = substr(String, At_, 1);
+      #if (asc(Letter_) != 32)
+        #local Half_ = Text_Width(Font, Letter_, Size, 0) / 2;
+        #local Arc_ = Text_Width(Font, substr(String, 1, At_), Size, Spacing) - Half_ - Lead_;
+        text {
+          ttf Font Letter_ Depth, 0
+          scale <Size, Size, 1>
+          translate -Half_ * x
+          #if (Inverted) rotate 180 * z translate max_extent(Whole_).y * Size * y #end
+          translate Radius * y
+          rotate (Angle - 90 + degrees(Arc_ / Radius) * (Inverted ? 1 : -1)) * z
+        }
+      #end
+    #end
+  }
+#end
+
+// The bevel is what is common to copies of the text that lean in Cuts directions.
+#macro Bevelled_Text(Font, String, Cuts, Angle, BevelDepth, Depth, Offset, Merged)
+  #local Offset_ = Offset * <1, 1, 0>;
+  #if (Merged) merge #else union #end {
+    text { ttf Font String Depth - BevelDepth, Offset_ }
+    intersection {
+      #for (Cut_, 0, Cuts - 1)
+        #local Lean_ = vrotate(tan(radians(Angle)) * y, 360 * Cut_ / Cuts * z);
+        text { ttf Font String BevelDepth + 1e-5, Offset_ translate -BevelDepth * z Shear_Trans(x, y, z + Lean_) }
+      #end
+    }
+    translate BevelDepth * z
+  }
+#end
+
+// The height fields are meshes over a grid of Count.u by Count.v vertices. Kind and Frame say where the grid lies.
+// With the name of a File, the mesh is written there instead of being made.
+#macro Built_In_Height_Field(Function, ByUV, HasUV, Count, Smooth, File, Kind, Frame)
+  #local Last_ = Count + <0, 0> - 1;
+  // A border of one vertex more gives the normals at the edges.
+  #local Point_ = array[Last_.u + 3][Last_.v + 3]
+  #local Rise_ = array[Last_.u + 3][Last_.v + 3]
+  #for (I_, 0, Last_.u + 2) #for (J_, 0, Last_.v + 2)
+    #local U_ = (I_ - 1) / Last_.u;
+    #local V_ = (J_ - 1) / Last_.v;
+    #local Turn_ = -360 * U_ * y;
+    #switch (Kind)
+      #case (0) // A square, in a box of the size Frame[1].
+        #local Base_ = Frame[1] * <U_, 0, V_>;
+        #local Up_ = Frame[1] * y;
+      #break
+      #case (1) // A torus or a sphere. Frame[1] has both radii and the depth; Frame[2] the range of latitudes.
+        #local Out_ = vrotate(x, (Frame[2].x * V_ + Frame[2].y) * z);
+        #local Base_ = vrotate(Frame[1].x * x + Frame[1].y * Out_, Turn_);
+        #local Up_ = Frame[1].z * vrotate(Out_, Turn_);
+      #break
+      #else // A cylinder along Frame[2], with the radius and the depth in Frame[1].
+        #local Out_ = vaxis_rotate(Frame[3], Frame[2], Turn_.y);
+        #local Base_ = V_ * Frame[2] + Frame[1].y * Out_;
+        #local Up_ = Frame[1].z * Out_;
+    #end
+    #local Base_ = Frame[0] + Base_;
+    #local At_ = (ByUV ? <U_, V_, 0> : Base_);
+    #local Point_[I_][J_] = Base_ + Up_ * Function(At_.x, At_.y, At_.z);
+    #local Rise_[I_][J_] = Up_;
+  #end #end
+
+  #local Vertices_ = (Last_.u + 1) * (Last_.v + 1);
+  #local ToFile_ = (strlen(File) > 0);
+  #if (ToFile_) #fopen Built_In_File File write #write (Built_In_File, "mesh2 {\n") #end
+  #if (!ToFile_) mesh2 { #end
+  #for (List_, 0, 2)
+    #if (List_ = 0 | (List_ = 1 & Smooth) | (List_ = 2 & HasUV))
+      #if (ToFile_)
+        #local Lists_ = array[3] { "vertex_vectors", "normal_vectors", "uv_vectors" }
+        #write (Built_In_File, Lists_[List_], " { ", str(Vertices_, 0, 0))
+      #else
+        #switch (List_) #case (0) vertex_vectors #break #case (1) normal_vectors #break #else uv_vectors #end
+        { Vertices_
+      #end
+      #for (I_, 1, Last_.u + 1) #for (J_, 1, Last_.v + 1)
+        #switch (List_)
+          #case (0) #local Item_ = Point_[I_][J_]; #break
+          #case (1)
+            #local Across_ = Point_[I_ + 1][J_] - Point_[I_ - 1][J_];
+            #local Along_ = Point_[I_][J_ + 1] - Point_[I_][J_ - 1];
+            #local Item_ = vcross(Along_, Across_);
+            // At a sphere's pole, all the vertices of a row lie on the axis.
+            #if (vlength(vcross(Across_, Rise_[I_][J_])) <= 1e-9 * vlength(Along_)) #local Item_ = Rise_[I_][J_]; #end
+            #local Item_ = (vlength(Item_) > 0 ? vnormalize(Item_ + 1e-30) : y);
+          #break
+          #else #local Item_ = <(I_ - 1) / Last_.u, (J_ - 1) / Last_.v>;
+        #end
+        #if (ToFile_) #write (Built_In_File, ",\n<", vstr(3 - (List_ = 2), Item_, ", ", 0, 9), ">") #else , Item_ #end
+      #end #end
+      #if (ToFile_) #write (Built_In_File, "\n}\n") #else } #end
+    #end
+  #end
+  #local Faces_ = 2 * Last_.u * Last_.v;
+  #if (ToFile_) #write (Built_In_File, "face_indices { ", str(Faces_, 0, 0)) #else face_indices { Faces_ #end
+  #for (I_, 0, Last_.u - 1) #for (J_, 0, Last_.v - 1)
+    #local First_ = I_ * (Last_.v + 1) + J_ + <0, Last_.v + 1, Last_.v + 2>;
+    #local Second_ = I_ * (Last_.v + 1) + J_ + <0, Last_.v + 2, 1>;
+    #if (ToFile_)
+      #write (Built_In_File, ",\n<", vstr(3, First_, ", ", 0, 0), ">, <", vstr(3, Second_, ", ", 0, 0), ">")
+    #else
+      , First_, Second_
+    #end
+  #end #end
+  #if (ToFile_)
+    #write (Built_In_File, "\n}\n", #if (HasUV) "uv_mapping ", #end "}\n")
+    #fclose Built_In_File
+  #else
+    } #if (HasUV) uv_mapping #end }
+  #end
+#end
+
+#macro HF_Square(Function, ByUV, HasUV, Count, Smooth, File, Low, High)
+  #local Frame_ = array[2] { Low + <0, 0, 0>, High - Low + <0, 0, 0> }
+  Built_In_Height_Field(Function, ByUV, HasUV, Count, Smooth, File, 0, Frame_)
+#end
+
+#macro HF_Sphere(Function, ByUV, HasUV, Count, Smooth, File, Centre, Radius, Depth)
+  #local Frame_ = array[3] { Centre + <0, 0, 0>, <0, Radius, Depth>, <180, -90, 0> }
+  Built_In_Height_Field(Function, ByUV, HasUV, Count, Smooth, File, 1, Frame_)
+#end
+
+#macro HF_Torus(Function, ByUV, HasUV, Count, Smooth, File, Major, Minor, Depth)
+  #local Frame_ = array[3] { <0, 0, 0>, <Major, Minor, Depth>, <360, -180, 0> }
+  Built_In_Height_Field(Function, ByUV, HasUV, Count, Smooth, File, 1, Frame_)
+#end
+
+#macro HF_Cylinder(Function, ByUV, HasUV, Count, Smooth, File, EndA, EndB, Radius, Depth)
+  #local Axis_ = EndB - EndA + <0, 0, 0>;
+  #local Seam_ = vtransform(z, Point_At_Trans(Axis_));
+  #local Frame_ = array[4] { EndA + <0, 0, 0>, <0, Radius, Depth>, Axis_, Seam_ }
+  Built_In_Height_Field(Function, ByUV, HasUV, Count, Smooth, File, 2, Frame_)
+#end
 
 #version Built_In_Shapes;
 #end

@@ -43,6 +43,12 @@
   polygon { 5, <-1, -1, -1>, <1, -1, -1>, <1, -1, 1>, <-1, -1, 1>, <-1, -1, -1> }
 }
 
+#declare Pyramid2 = intersection {
+  Built_In_Faces(4, 40, 0) plane { -y, 0 }
+  translate -y
+  bounded_by { box { <-1, 0, -1>, 1 } }
+}
+
 #declare HalfCone_Y = cone { 0, 0.5, y, 0.25 }
 
 #declare Square_Z = polygon { 5, <-1, -1>, <1, -1>, <1, 1>, <-1, 1>, <-1, -1> }

@@ -13,5 +13,19 @@
   concat("color rgb <   ", vstr(3, <Colour.red, Colour.green, Colour.blue>, ", ", Length, Digits), ">")
 #end
 
+#macro Triangle_Str(A, B, C) concat("triangle {", VStr(A), ",", VStr(B), ",", VStr(C), "}") #end
+#macro Smooth_Triangle_Str(A, NormalA, B, NormalB, C, NormalC)
+  concat("smooth_triangle {", VStr(A), ",", VStr(NormalA), ",", VStr(B), ",", VStr(NormalB), ",",
+    VStr(C), ",", VStr(NormalC), "}")
+#end
+
+// Reads a string as scene text, by way of a file in the working folder.
+#macro Parse_String(String)
+  #fopen Built_In_File "parse_string.tmp" write
+  #write (Built_In_File, String)
+  #fclose Built_In_File
+  #include "parse_string.tmp"
+#end
+
 #version Built_In_Strings;
 #end
