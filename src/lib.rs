@@ -39,7 +39,7 @@ mod viewer;
 mod world;
 
 #[doc(hidden)]
-pub use cli::{Allocator, main};
+pub use cli::{Allocator, embedding, main};
 pub use film::{Denoise, Finishing};
 pub use integrator::Budget;
 pub use render::{

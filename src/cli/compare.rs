@@ -25,7 +25,7 @@ pub struct CompareOptions {
     /// Write a picture of the difference, in which the pixels that differ are red
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// A pixel differs if a channel is off by more than so many of 255 levels
+    /// A pixel differs if both it and the mean of its neighbourhood are off by more than so many of 255 levels
     #[arg(long, value_name = "LEVELS", default_value_t = 4.0, value_parser = not_negative)]
     threshold: f32,
     /// So many of a hundred pixels may differ, not counting the plain background
@@ -64,8 +64,8 @@ fn are_alike(options: &CompareOptions) -> Result<bool, Error> {
         encoding.save(&difference, tone, path).map_err(|why| Error::writing(path, why))?;
     }
 
-    let Difference { gaps, subject, threshold, .. } = &difference;
-    let differing = gaps.iter().filter(|gap| *gap > threshold).count();
+    let (Difference { gaps, differs, subject, .. }, threshold) = (&difference, options.threshold);
+    let differing = differs.iter().filter(|differs| **differs).count();
     let percent = 100.0 * differing as f64 / (*subject).max(1) as f64;
     let mean = gaps.iter().copied().map(f64::from).sum::<f64>() / (*subject).max(1) as f64;
     let largest = gaps.iter().copied().fold(0.0, f32::max);
@@ -113,7 +113,7 @@ struct Difference {
     second: Vec<Vec4>,
     /// For each pixel, the levels between the pictures in the channel that differs most.
     gaps: Vec<f32>,
-    threshold: f32,
+    differs: Vec<bool>,
     /// The pixels that are not the commonest colour in both. A small object on an empty field is thus judged as
     /// strictly as one that fills the picture.
     subject: usize,
@@ -123,15 +123,27 @@ impl Difference {
     fn new(first: &Image, second: &Image, threshold: f32) -> Difference {
         let width = first.width;
         let (first, second) = (levels(first, second), levels(second, first));
-        let gaps: Vec<_> =
-            first.iter().zip(&second).map(|(a, b)| (a - b).abs().max_element()).collect();
+        let errors: Vec<_> = first.iter().zip(&second).map(|(a, b)| a - b).collect();
+        let gaps: Vec<_> = errors.iter().map(|error| error.abs().max_element()).collect();
+        // Two back ends give a path-traced picture different grain, which cancels among neighbours.
+        let is_grain =
+            |at| threshold > 0.0 && mean_round(&errors, width, at).abs().max_element() <= threshold;
+        let differs = (0..gaps.len()).map(|at| gaps[at] > threshold && !is_grain(at)).collect();
         let mut counts = FxHashMap::default();
         for (pixel, _) in second.iter().zip(&gaps).filter(|(_, gap)| **gap <= threshold) {
             *counts.entry(pixel.as_ivec4()).or_insert(0) += 1;
         }
         let subject = gaps.len() - counts.into_values().max().unwrap_or(0);
-        Difference { width, second, gaps, threshold, subject }
+        Difference { width, second, gaps, differs, subject }
     }
+}
+
+/// The mean of the 3 × 3 pixels round the one with the index `at`, as far as they are in the picture.
+fn mean_round(pixels: &[Vec4], width: usize, at: usize) -> Vec4 {
+    let near = |centre: usize, count: usize| centre.saturating_sub(1)..count.min(centre + 2);
+    let (columns, rows) = (near(at % width, width), near(at / width, pixels.len() / width));
+    let count = columns.len() * rows.len();
+    rows.flat_map(|row| &pixels[row * width..][columns.clone()]).sum::<Vec4>() / count as f32
 }
 
 /// The second picture in dim grey, with red where the first differs: the brighter, the more.
@@ -144,8 +156,7 @@ impl Raster for Difference {
         for (at, pixel) in (y as usize * self.width..).zip(pixels) {
             let grey = 0.3 * (self.second[at].truncate().element_sum() / (3.0 * 255.0)).min(1.0);
             let red = (0.6 + self.gaps[at] / 160.0).min(1.0);
-            let differs = self.gaps[at] > self.threshold;
-            *pixel = if differs { [red, 0.0, 0.0, 1.0] } else { [grey, grey, grey, 1.0] };
+            *pixel = if self.differs[at] { [red, 0.0, 0.0, 1.0] } else { [grey, grey, grey, 1.0] };
         }
         Ok(())
     }

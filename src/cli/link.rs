@@ -24,7 +24,7 @@ pub struct LinkOptions {
 }
 
 pub fn link(options: &LinkOptions) -> Result<(), Error> {
-    let program = super::program()
+    let program = super::embedding::program()
         .map_err(|why| Error::Output(format!("cannot find this program's own file: {why}")))?;
     let folder = options.into.as_deref().unwrap_or(atomic::folder_of(&program));
     let link = folder.join(&options.name).with_extension(EXE_EXTENSION);

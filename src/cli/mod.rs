@@ -4,6 +4,7 @@ mod bench;
 mod camera;
 mod compare;
 mod console;
+pub mod embedding;
 mod includes;
 mod lighting;
 mod link;
@@ -137,7 +138,7 @@ pub fn main() -> ExitCode {
     memory::fit_limits();
     process::hide_caught_panics();
     crate::gpu::lavapipe::llvm::allow_tuning();
-    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let mut arguments = embedding::arguments();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
         return povray::main(&arguments[1..]);
@@ -145,9 +146,15 @@ pub fn main() -> ExitCode {
     if name.is_some_and(|name| name.eq_ignore_ascii_case("polyray")) {
         return polyray::main(&arguments[1..]);
     }
-    if arguments.get(1).is_some_and(|command| command == "render" || command == "submit") {
+    // Only `--message-format` may stand before the command.
+    let is_command = |word: &OsString| word.to_str().is_some_and(Command::has_subcommand);
+    if let Some(at) = arguments.iter().skip(1).position(is_command).map(|skipped| skipped + 1)
+        && (arguments[at] == "render" || arguments[at] == "submit")
+    {
         match options::from_environment() {
-            Ok(words) => drop(arguments.splice(2..2, words.into_iter().map(OsString::from))),
+            Ok(words) => {
+                drop(arguments.splice(at + 1..at + 1, words.into_iter().map(OsString::from)))
+            }
             Err(why) => return fail(&Error::Options(why)),
         }
     }
@@ -205,11 +212,6 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
             })
             .map_err(|why| Error::writing(&folder, why)),
     }
-}
-
-/// The file that runs this program.
-fn program() -> io::Result<PathBuf> {
-    std::env::current_exe()
 }
 
 fn write_stats(stats: &Stats, file: Option<&Path>) -> Result<(), Error> {

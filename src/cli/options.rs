@@ -174,11 +174,7 @@ impl OwnOptions {
     }
 
     fn of<'a>(words: impl Iterator<Item = &'a str>) -> Result<OwnOptions, String> {
-        Self::try_parse_from(words).map_err(|error| {
-            let text = error.to_string();
-            let complaint = text.lines().take_while(|line| !line.is_empty()).map(str::trim);
-            complaint.collect::<Vec<_>>().join(" ").trim_start_matches("error: ").to_owned()
-        })
+        Self::try_parse_from(words).map_err(|error| complaint(&error))
     }
 
     pub fn apply(&self, job: &mut Job) {
@@ -187,6 +183,13 @@ impl OwnOptions {
         self.size.apply(job);
         self.picture.apply(job);
     }
+}
+
+/// What clap has to say, in one line and without the usage.
+pub fn complaint(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let complaint = text.lines().take_while(|line| !line.is_empty()).map(str::trim);
+    complaint.collect::<Vec<_>>().join(" ").trim_start_matches("error: ").to_owned()
 }
 
 /// How the picture is stored.

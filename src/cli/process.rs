@@ -32,6 +32,11 @@ pub fn hide_caught_panics() {
 
 /// Starts `count` threads for parallel work, or one for each core; but no more than a limit on memory has room for.
 pub fn start_threads(count: Option<usize>) {
+    start_pool(count);
+}
+
+/// The part of that which leaves the environment alone, for a process that may have other threads.
+pub fn start_pool(count: Option<usize>) {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let wanted = count.filter(|&count| count > 0).unwrap_or(cores);
     let count = super::memory::most_threads().filter(|&most| most < wanted).or(count);

@@ -80,7 +80,8 @@ pub fn submit(options: &SubmitOptions, matches: &ArgMatches) -> Result<(), Error
 }
 
 fn script(options: &SubmitOptions, output: &Path, matches: &ArgMatches) -> std::io::Result<String> {
-    let (program, folder) = (quoted(std::env::current_exe()?), quoted(std::env::current_dir()?));
+    let (program, folder) =
+        (quoted(super::embedding::program()?), quoted(std::env::current_dir()?));
     let (scene, shards) = (quoted(&options.render.scene), options.shards);
     let render_options = given::<RenderOptions>(matches);
     let file_options = given::<FileOptions>(matches);

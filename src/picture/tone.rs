@@ -9,7 +9,7 @@ use crate::math::GREY_WEIGHTS;
 pub type Pixel = [f32; 4];
 
 /// How a value between two levels is stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Rounding {
     /// As the nearer one.
     #[default]
@@ -19,7 +19,7 @@ pub enum Rounding {
 }
 
 /// What a scene's numbers mean, and how it wants them stored in files of whole numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Tone {
     /// The curve from the scene's numbers to light.
     pub working: Transfer,

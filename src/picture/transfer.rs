@@ -1,7 +1,7 @@
 //! Curves between stored numbers and linear light.
 
 /// How stored numbers relate to linear light.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Transfer {
     /// They are linear light.
     #[default]

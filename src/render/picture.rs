@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Job, LoadedFrame, Stats};
 use crate::film::{Film, FinishedFilm};
 use crate::picture::{Encoding, Pixel, Quantiser, Raster, Tone, premultiplied_light, straighten};
-use crate::source::Report;
+use crate::source::{Report, limits};
 
 /// Something other than colour that a picture records of each pixel: an AOV.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -156,6 +156,53 @@ impl Picture {
             all.extend(levels.as_flattened().iter().copied().map(&narrow));
         }
         all
+    }
+}
+
+/// What stands before the numbers of a picture that is sent to another process: its size, frame, tone, whether it has
+/// alpha, and the names of its layers.
+type Header<'a> = ([u32; 2], Option<i64>, Tone, bool, Vec<&'a str>);
+
+impl Picture {
+    /// A line of JSON, then the pixels and the layers as they lie in memory.
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let header: Header =
+            (self.size, self.frame, self.tone, self.has_alpha, self.layers.clone());
+        let header = format!("{}\n", serde_json::json!(header));
+        [
+            header.as_bytes(),
+            bytemuck::cast_slice(&self.pixels),
+            bytemuck::cast_slice(&self.layer_values),
+        ]
+        .concat()
+    }
+
+    /// The picture that gave these bytes, without its statistics and warnings.
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Picture> {
+        let (header, numbers) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n')? + 1);
+        let (size, frame, tone, has_alpha, names): Header = serde_json::from_slice(header).ok()?;
+        limits::check_picture(size).ok()?;
+        let passes = [Pass::Albedo, Pass::Normal, Pass::Depth, Pass::Object, Pass::Label];
+        let known = |name: &str| {
+            passes.iter().flat_map(|pass| pass.channels()).copied().find(|known| *known == name)
+        };
+        let layers: Vec<_> = names.into_iter().map(known).collect::<Option<_>>()?;
+        let count = size[0] as usize * size[1] as usize;
+        let (pixels, values) = numbers.split_at_checked(count * size_of::<Pixel>())?;
+        let floats = |bytes: &[u8]| -> Vec<f32> {
+            bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes).collect()
+        };
+        (values.len() == count * layers.len() * size_of::<f32>()).then(|| Picture {
+            size,
+            frame,
+            pixels: floats(pixels).as_chunks().0.to_vec(),
+            tone,
+            has_alpha,
+            layers,
+            layer_values: floats(values),
+            stats: Stats::default(),
+            warnings: Vec::new(),
+        })
     }
 }
 

@@ -124,3 +124,15 @@ fn the_two_back_ends_and_two_formats_meet_the_default_tolerance() {
     folder.run("compare gpu.png cpu.exr");
     folder.expect(1, "compare gpu.png moved.png");
 }
+
+#[test]
+fn compare_passes_grain_but_not_a_bias_of_the_same_size() {
+    let folder = Folder::new();
+    for (name, levels) in [("flat", [100, 100]), ("grainy", [90, 110]), ("biased", [110, 110])] {
+        let pixel = |x: u32, y: u32| Rgba([levels[(x + y) as usize % 2], 0, 0, 255]);
+        RgbaImage::from_fn(20, 20, pixel).save(folder.path(format!("{name}.png"))).unwrap();
+    }
+    folder.run("compare grainy.png flat.png");
+    folder.expect(1, "compare grainy.png flat.png --threshold 0");
+    folder.expect(1, "compare biased.png flat.png");
+}

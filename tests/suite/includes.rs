@@ -58,7 +58,8 @@ fn the_built_in_tools_have_their_closed_forms() {
         #debug concat(str(Al, 0, 1), Parse_String("\"!\""))
         sphere { 0, 1 }"#;
     // The torus reaches the sum of the roots of 40 and 12. The midsummer sun stands 90 - 51.5 + 23.4 degrees high.
-    let expected = "<2.00,0.50,0.10><9.79,0.00,0.00><0.60,1.00,0.00><3.00,1.50,1.00><0.00,0.00,-8.43>61.9!";
+    let expected =
+        "<2.00,0.50,0.10><9.79,0.00,0.00><0.60,1.00,0.00><3.00,1.50,1.00><0.00,0.00,-8.43>61.9!";
     let printed = check(&Folder::new(), 0, scene);
     assert!(printed.starts_with(expected), "{printed}");
 }

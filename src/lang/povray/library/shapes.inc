@@ -96,7 +96,9 @@
     torus { RingB_, Edge translate y * (Length_ - Edge) }
     cone { 0, RingA_, y * Edge, RingA_ }
     cone { y * (Length_ - Edge), RingB_, y * Length_, RingB_ }
-    cone { y * Edge * (1 + Out_.y), RingA_ + Edge * Out_.x, y * (Length_ - Edge * (1 - Out_.y)), RingB_ + Edge * Out_.x }
+    cone {
+      y * Edge * (1 + Out_.y), RingA_ + Edge * Out_.x, y * (Length_ - Edge * (1 - Out_.y)), RingB_ + Edge * Out_.x
+    }
     // Overlaps the three parts above, so that a merge keeps no face between them.
     cone { y * Edge / 2, RingA_, y * 2 * Edge, RingA_ + min(Slope_, 0) * Edge }
     cone { y * (Length_ - 2 * Edge), RingB_ - max(Slope_, 0) * Edge, y * (Length_ - Edge / 2), RingB_ }
