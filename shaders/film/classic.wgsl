@@ -127,3 +127,13 @@ fn classic_find_noise(@builtin(global_invocation_id) id: vec3u) {
     let count = f32(classic().earlier_samples);
     if any(film_source[at] / (count * count) >= vec4f(classic().variance)) { film_next_list[film_append()] = at; }
 }
+
+/// Adds the source's light to the wanted pixels.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn classic_add_indirect(@builtin(global_invocation_id) id: vec3u) {
+    if !film_has_item(id.x) { return; }
+    let indirect = read_indirect_uniforms(0u);
+    let pixel = film_pixel(id.x, indirect.width);
+    let light = film_source[film_index(indirect.light_corner + pixel, indirect.light_width)];
+    film_pixels[film_index(indirect.corner + pixel, indirect.block_width)] += vec4f(light.rgb, 0.0);
+}

@@ -12,7 +12,7 @@ mod error;
 mod file;
 mod finishing;
 mod note;
-mod restraint;
+pub mod restraint;
 mod sample_sums;
 mod strip;
 

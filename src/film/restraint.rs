@@ -4,6 +4,8 @@
 //! hundredth of that error, and the filter then blurs what was nearly right. If a pixel has noise of variance σ² and
 //! the filter changes it by d, the error is least with the share σ² / E[d²] of the change (Stein shrinkage). Noise is
 //! white, so σ² is measured from the picture itself: it is the finest detail that the change cancels.
+//!
+//! Twin: `shaders/film/restraint.wgsl`.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -11,12 +13,12 @@ use rayon::prelude::*;
 use super::{Denoiser, PathPixel, TraceError, mean_square};
 
 /// Detail is a pixel minus the mean of its 3 × 3 block, which has this share of the variance of white noise.
-const DETAIL_SHARE: f32 = 8.0 / 9.0;
+pub const DETAIL_SHARE: f32 = 8.0 / 9.0;
 /// Blurring an edge cancels fine detail too. So the change fades where the variance is below this share of the squared
 /// contrast in the block, at 16 samples.
-const EDGE_CAUTION: f32 = 0.06;
+pub const EDGE_CAUTION: f32 = 0.06;
 /// With more samples the contrast counts for less, though not as fast as the variance falls.
-const CAUTION_EXPONENT: f32 = -0.3;
+pub const CAUTION_EXPONENT: f32 = -0.3;
 
 /// A denoiser whose changes are kept only as far as they remove noise.
 pub struct Restrained<'a>(pub Box<dyn Denoiser + 'a>);

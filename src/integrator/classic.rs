@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use glam::{DVec3, Vec2, Vec4};
+use glam::{DVec3, Vec2};
 
 use super::sampler::Sampler;
 use super::{ClassicWork, Frame, Gathering, Halt, ImageIntegrator, Pace, Plan, Tracer, antialias};
@@ -57,20 +57,41 @@ impl<'a> ClassicIntegrator<'a> {
         ClassicIntegrator { gathering: Some(gathering), ..self }
     }
 
-    /// The pixels of `area` as Whitted's tracer sees them. Only a device makes levels.
-    fn pixels(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
-        let ClassicIntegrator { sampler, plan, .. } = self;
-        let (frame, cancelled) = (sampler.frame, sampler.cancelled);
-        if area.pixel_count() <= ClassicWork::MOST_PIXELS
-            && let Some(film) = sampler.tracer.film()
-        {
-            let applies_response = sampler.response.is_some();
-            let work = ClassicWork { frame, plan, area, applies_response, cancelled };
-            let (pixels, samples) = film.render(work, quantising)?;
-            sampler.samples += samples;
-            return Ok(pixels);
-        }
-        let colours = match *plan {
+    /// The pixels of `area` with their indirect light, if the device's film can make them.
+    fn on_device(
+        &mut self,
+        area: &Area,
+        quantising: Option<Quantising>,
+    ) -> Result<Option<Pixels>, Halt> {
+        let ClassicIntegrator { sampler, plan, gathering, .. } = self;
+        let (frame, cancelled, applies_response) =
+            (sampler.frame, sampler.cancelled, sampler.response.is_some());
+        let fits = area.pixel_count() <= ClassicWork::MOST_PIXELS;
+        let Some(film) = sampler.tracer.film().filter(|_| fits) else { return Ok(None) };
+        let indirect = match gathering.as_mut().filter(|gathering| gathering.has_light()) {
+            None => None,
+            Some(gathering) => match gathering.light_on_device()? {
+                None => return Ok(None),
+                light => light,
+            },
+        };
+        let work = ClassicWork {
+            frame,
+            plan,
+            area,
+            applies_response,
+            indirect: indirect.as_ref(),
+            cancelled,
+        };
+        let (pixels, samples) = film.render(work, quantising)?;
+        sampler.samples += samples;
+        Ok(Some(pixels))
+    }
+
+    /// Likewise by the host's film.
+    fn on_host(&mut self, area: &Area) -> Result<Pixels, Halt> {
+        let ClassicIntegrator { sampler, plan, gathering, settings } = self;
+        let mut colours = match *plan {
             Plan::Single { offset } | Plan::Blurred { offset, .. } => {
                 sampler.first_samples(area, Vec2::splat(offset))
             }
@@ -81,25 +102,25 @@ impl<'a> ClassicIntegrator<'a> {
                 antialias::at_edges(sampler, area, contrast, side, jitter)
             }
             Plan::Subdivided(subdivision) => subdivision.colours(sampler, area),
-        };
-        Ok(Pixels::Values(bytemuck::cast_slice(&colours?).into()))
-    }
-
-    /// The finished pixels of `area`: with its indirect light, and under the scene's overlay.
-    fn finished(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
-        let Settings { response, overlay, .. } = self.settings;
-        let is_all = self.gathering.is_none() && overlay.is_none();
-        let mut pixels = self.pixels(area, quantising.filter(|_| is_all))?;
-        let Pixels::Values(values) = &mut pixels else { return Ok(pixels) };
-        if let Some(gathering) = &mut self.gathering {
-            gathering.trace(area)?;
-            for (rgba, indirect) in values.chunks_mut(4).zip(gathering.light(area)?) {
-                let light = (Vec4::from_slice(rgba).truncate() + indirect).as_dvec3().to_array();
-                let shown = response.as_ref().map_or(light, |response| response.values(&light));
-                DVec3::from(shown).as_vec3().write_to_slice(rgba);
+        }?;
+        if let Some(gathering) = gathering {
+            for (colour, indirect) in colours.iter_mut().zip(gathering.light(area)?) {
+                let light = (colour.truncate() + indirect).as_dvec3().to_array();
+                let shown =
+                    settings.response.as_ref().map_or(light, |response| response.values(&light));
+                *colour = DVec3::from(shown).as_vec3().extend(colour.w);
             }
         }
-        if let Some(overlay) = overlay {
+        Ok(Pixels::Values(bytemuck::cast_slice(&colours).into()))
+    }
+
+    /// The finished pixels of `area`, under the scene's overlay. Only a device makes levels.
+    fn finished(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
+        self.gathering.iter_mut().try_for_each(|gathering| gathering.trace(area))?;
+        let overlay = &self.settings.overlay;
+        let pixels = self.on_device(area, quantising.filter(|_| overlay.is_none()))?;
+        let mut pixels = pixels.map_or_else(|| self.on_host(area), Ok)?;
+        if let (Some(overlay), Pixels::Values(values)) = (overlay, &mut pixels) {
             for (pixel, rgba) in area.pixels().zip(values.chunks_mut(4)) {
                 overlay.apply(pixel.into(), self.sampler.frame.size, rgba);
             }
@@ -168,6 +189,8 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
 
 #[cfg(test)]
 mod tests {
+    use glam::Vec4;
+
     use super::*;
     use crate::film::{Film, TraceError};
     use crate::integrator::{Blur, Radiance, Sample};

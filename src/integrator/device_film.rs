@@ -8,6 +8,12 @@ use glam::Vec4;
 use super::{Frame, Halt, Plan, TileState};
 use crate::film::{Area, Levels, PathPixel, Pixels, Quantising, TraceError};
 
+/// Colours that one kernel's film leaves on the device for another's.
+pub struct DeviceImage {
+    pub buffer: wgpu::Buffer,
+    pub area: Area,
+}
+
 /// An area of a classic picture, and how to sample it.
 pub struct ClassicWork<'a> {
     pub frame: Frame,
@@ -16,6 +22,8 @@ pub struct ClassicWork<'a> {
     pub area: &'a Area,
     /// Whether each ray's light goes through the scene's response.
     pub applies_response: bool,
+    /// Light to add to each pixel. The sum then goes through the scene's response.
+    pub indirect: Option<&'a DeviceImage>,
     pub cancelled: &'a AtomicBool,
 }
 
@@ -64,14 +72,12 @@ pub trait PathFilm {
     /// If it is cancelled, no pixel has changed.
     fn add(&mut self, work: PathWork) -> Result<(), Halt>;
 
-    /// The colours and alphas of any part, after so many levels of the built-in denoiser.
-    fn colours(&mut self, area: &Area, filter_levels: u32) -> Result<Vec<Vec4>, TraceError>;
+    /// All that it holds, after so many levels of the built-in denoiser. One pass must be able to cover that.
+    fn filtered(&mut self, levels: u32) -> Result<DeviceImage, TraceError>;
 
-    /// Likewise as levels.
-    fn levels(
-        &mut self,
-        area: &Area,
-        filter_levels: u32,
-        quantising: Quantising,
-    ) -> Result<Vec<Levels>, TraceError>;
+    /// Reads back the colours of an area within such an image.
+    fn colours(&mut self, image: &DeviceImage, area: &Area) -> Result<Vec<Vec4>, TraceError>;
+
+    /// The finished pixels of any part, denoised if their finishing says so.
+    fn levels(&mut self, area: &Area, quantising: Quantising) -> Result<Vec<Levels>, TraceError>;
 }

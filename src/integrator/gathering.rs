@@ -11,7 +11,7 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use super::path::TILE;
-use super::{Budget, Halt, ImageIntegrator, PathIntegrator};
+use super::{Budget, DeviceImage, Halt, ImageIntegrator, PathIntegrator};
 use crate::film::{Area, Denoiser, PathPixel, TraceError};
 
 /// The filter's levels, and how many pixels that lets it reach, its variance included.
@@ -82,14 +82,22 @@ impl<'a> Gathering<'a> {
         Ok(())
     }
 
+    /// The light around the area that was last traced, if it finds any and the device has that.
+    pub(super) fn light_on_device(&mut self) -> Result<Option<DeviceImage>, TraceError> {
+        (self.has_light() && self.is_on_device())
+            .then(|| self.paths.film()?.filtered(LEVELS))
+            .transpose()
+    }
+
     /// The light of each pixel of the area that was last traced. Empty if it finds none.
     pub(super) fn light(&mut self, area: &Area) -> Result<Vec<Vec3>, TraceError> {
-        let (is_on_device, (region, pixels)) = (self.is_on_device(), &self.known);
-        let Some(denoiser) = &mut self.denoiser else { return Ok(Vec::new()) };
-        if is_on_device {
-            let light = self.paths.film()?.colours(area, LEVELS)?;
+        if let Some(image) = self.light_on_device()? {
+            let light = self.paths.film()?.colours(&image, area)?;
             return Ok(light.into_iter().map(Vec4::truncate).collect());
         }
+        let (Some(denoiser), (region, pixels)) = (&mut self.denoiser, &self.known) else {
+            return Ok(Vec::new());
+        };
         let light = denoiser.denoise(pixels, region.columns.len())?;
         Ok(area.pixels().map(|(x, y)| light[region.index(x, y)]).collect())
     }

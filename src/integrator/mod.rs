@@ -19,7 +19,7 @@ mod tracer;
 use std::time::Duration;
 
 pub use classic::ClassicIntegrator;
-pub use device_film::{ClassicFilm, ClassicWork, PathFilm, PathWork};
+pub use device_film::{ClassicFilm, ClassicWork, DeviceImage, PathFilm, PathWork};
 pub use gathering::Gathering;
 pub use pace::Pace;
 pub use path::{Budget, DIMMEST, PathIntegrator, TILE, TileState};

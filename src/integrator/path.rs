@@ -11,9 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use super::{Frame, Halt, ImageIntegrator, Pace, PathFilm, PathTracer, PathWork, SampleBatch};
-use crate::film::{
-    Area, BAND_ROWS, Guided, PathPixel, Pixels, Quantising, Strip, TraceError, mean_square,
-};
+use crate::film::{Area, BAND_ROWS, PathPixel, Pixels, Quantising, Strip, TraceError, mean_square};
 use crate::scene::{Settings, WorkingSpace};
 
 /// The side of a tile.
@@ -317,8 +315,7 @@ impl ImageIntegrator for PathIntegrator<'_> {
         let Some(quantising) = quantising else {
             return Ok(Pixels::Values(bytemuck::cast_slice(&film.read(area)?).into()));
         };
-        let filter_levels = quantising.finishing.denoise.map_or(0, |_| Guided::LEVELS);
-        film.levels(area, filter_levels, quantising).map(Pixels::Levels)
+        film.levels(area, quantising).map(Pixels::Levels)
     }
 
     fn samples(&self) -> u64 {

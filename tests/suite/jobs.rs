@@ -336,7 +336,7 @@ fn films_of_format_3_are_resumed_unless_the_file_needs_more_bits() {
     for (bits, progress) in [(8, "resuming at 33 %"), (16, "resuming at 0 %")] {
         folder.write("flat.png.checkpoint", include_bytes!("../fixtures/film-format-3.exr"));
         assert!(folder.run(&format!("{job} --bits {bits}")).contains(progress));
-        assert!(folder.picture("flat.png").pixels().all(|pixel| pixel.0 == [188, 0, 255, 255]));
+        assert!(folder.picture("flat.png").pixels().all(|pixel| pixel.0 == [128, 0, 255, 255]));
     }
 }
 

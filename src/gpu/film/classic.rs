@@ -17,7 +17,7 @@ use crate::gpu::runtime::kernel::WORD_BYTES;
 use crate::gpu::view::GpuSceneView;
 use crate::gpu::wgsl::record::{accessors, constants, record};
 use crate::gpu::whitted::Fallback;
-use crate::integrator::{Blur, ClassicFilm, ClassicWork, Frame, Halt, Plan};
+use crate::integrator::{Blur, ClassicFilm, ClassicWork, DeviceImage, Frame, Halt, Plan};
 
 /// The most samples in a list.
 const MOST_TASKS: usize = 1 << 20;
@@ -61,7 +61,18 @@ record! {
     }
 }
 
-accessors!(read Sampling with film_uniform);
+record! {
+    struct IndirectUniforms {
+        width: u32,
+        /// The wanted pixels' top left corner within the block of pixels and within the light, and the widths of those.
+        corner: UVec2,
+        light_corner: UVec2,
+        block_width: u32,
+        light_width: u32,
+    }
+}
+
+accessors!(read Sampling with film_uniform, read IndirectUniforms with film_uniform);
 
 /// One area in the making.
 pub(super) struct DeviceSampler<'s, 'a> {
@@ -80,7 +91,7 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
         work: ClassicWork,
         quantising: Option<Quantising>,
     ) -> Result<(Pixels, u64), Halt> {
-        let ClassicWork { frame, plan, area, applies_response, cancelled } = work;
+        let ClassicWork { frame, plan, area, applies_response, indirect, cancelled } = work;
         let Self { workspace, view, fallback } = self;
         let mut sampler = DeviceSampler {
             workspace,
@@ -92,6 +103,9 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
             samples: 0,
         };
         let developed = Developed { block: sampler.sample(plan, area)?, area: area.clone() };
+        if let Some(indirect) = indirect {
+            sampler.add_indirect(&developed, indirect)?;
+        }
         let pixels = match quantising {
             Some(quantising) => Pixels::Levels(developed.levels(sampler.workspace, quantising)?),
             None => {
@@ -195,15 +209,38 @@ impl DeviceSampler<'_, '_> {
             self.fallback.complete(&self.frame, &samples, &mut results)?;
             self.workspace.write(&buffer, 0, &results);
         }
-        if self.applies_response
-            && let Some(response) = self.view.response()?
-        {
-            let light = self.workspace.bound(Slot::Results);
-            let bytes = light.size().min(tasks.size());
-            self.workspace.encoder().copy_buffer_to_buffer(&light, 0, &tasks, 0, bytes);
-            self.workspace.trace(response, count, 1, self.cancelled)?;
+        if self.applies_response {
+            self.respond(Slot::Results, count)?;
         }
         Ok(())
+    }
+
+    /// Puts the first `count` words of a slot through the scene's response to light, if it has one.
+    fn respond(&mut self, slot: Slot, count: usize) -> Result<(), Halt> {
+        let Some(response) = self.view.response()? else { return Ok(()) };
+        let (light, bytes) = (self.workspace.bound(slot), count as u64 * WORD_BYTES);
+        let tasks = self.workspace.reserve(Slot::Tasks, count);
+        self.workspace.encoder().copy_buffer_to_buffer(&light, 0, &tasks, 0, bytes);
+        self.workspace.trace(response, count, 1, self.cancelled)?;
+        if slot != Slot::Results {
+            let colours = self.workspace.bound(Slot::Results);
+            self.workspace.encoder().copy_buffer_to_buffer(&colours, 0, &light, 0, bytes);
+        }
+        Ok(())
+    }
+
+    fn add_indirect(&mut self, pixels: &Developed, light: &DeviceImage) -> Result<(), Halt> {
+        let Developed { block, area } = pixels;
+        let uniforms = IndirectUniforms {
+            width: size(area).x,
+            corner: corner(area) - corner(block),
+            light_corner: corner(area) - corner(&light.area),
+            block_width: size(block).x,
+            light_width: size(&light.area).x,
+        };
+        self.workspace.bind(Slot::Source, &light.buffer);
+        self.workspace.run("classic_add_indirect", area.pixel_count(), &uniforms);
+        self.respond(Slot::Pixels, block.pixel_count())
     }
 
     /// Makes the list those of so many pixels that the pass `test` picks, and gives their number.

@@ -5,12 +5,14 @@ use glam::{Vec3, Vec4};
 use super::path::{DevicePixel, PathPixels, PathUniforms};
 use super::tone::Developed;
 use super::workspace::{Slot, Workspace};
-use crate::film::{ALBEDO_FLOOR, Area, BAND_ROWS, Cell, Denoiser, Guided, PathPixel, TraceError};
+use crate::film::{
+    ALBEDO_FLOOR, Area, BAND_ROWS, Cell, Denoiser, Guided, PathPixel, TraceError, restraint,
+};
 use crate::gpu::Device;
 use crate::gpu::wgsl::record::{Record, constants};
 
 /// The rows beyond a part that can affect it: whole bands, and at least the filter's reach.
-const APRON_ROWS: u32 = 2 << Guided::LEVELS;
+const APRON_ROWS: u32 = (2 << Guided::LEVELS) + BAND_ROWS;
 /// A film is denoised in parts of at most so many pixels.
 const PART_PIXELS: usize = 1 << 21;
 
@@ -20,6 +22,19 @@ constants! {
     DENOISE_ALBEDO_STRICTNESS = Cell::ALBEDO_STRICTNESS,
     DENOISE_LEAST_OWN_WEIGHT = Cell::LEAST_OWN_WEIGHT,
     DENOISE_NOISE_TOLERANCE = Cell::NOISE_TOLERANCE,
+    RESTRAINT_DETAIL_SHARE = restraint::DETAIL_SHARE,
+    RESTRAINT_EDGE_CAUTION = restraint::EDGE_CAUTION,
+    RESTRAINT_CAUTION_EXPONENT = restraint::CAUTION_EXPONENT,
+}
+
+/// What is done about noise.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Filtering {
+    None,
+    /// So many levels of the filter.
+    Levels(u32),
+    /// What `--denoise` does: all levels, and then [`restraint`].
+    Restrained,
 }
 
 /// For pixels that are on the host.
@@ -42,7 +57,8 @@ impl Denoiser for GpuDenoiser<'_> {
         }
         self.pixels.hold(&area, false);
         self.pixels.write(&area, pixels);
-        let colours = self.pixels.develop(&area, self.levels, Developed::colours)?;
+        let colours =
+            self.pixels.develop(&area, Filtering::Levels(self.levels), Developed::colours)?;
         Ok(colours.into_iter().map(Vec4::truncate).collect())
     }
 }
@@ -57,15 +73,16 @@ impl PathPixels<'_> {
         }
     }
 
-    /// Runs so many levels of the filter, which may be none, and has `read` fetch `area` part by part.
+    /// Filters the pixels, and has `read` fetch `area` part by part.
     pub(super) fn develop<T>(
         &mut self,
         area: &Area,
-        levels: u32,
+        filtering: Filtering,
         read: impl Fn(&Developed, &mut Workspace) -> Result<Vec<T>, TraceError>,
     ) -> Result<Vec<T>, TraceError> {
         let (all, mut found) = (self.area.clone(), Vec::new());
-        let (step, apron) = (self.part_rows(&all), if levels > 0 { APRON_ROWS } else { 0 });
+        let (step, apron) =
+            (self.part_rows(&all), if filtering == Filtering::None { 0 } else { APRON_ROWS });
         for top in all.rows.clone().step_by(step as usize) {
             let rows = top.max(area.rows.start)..(top + step).min(area.rows.end);
             if rows.is_empty() {
@@ -74,7 +91,7 @@ impl PathPixels<'_> {
             let around =
                 top.saturating_sub(apron).max(all.rows.start)..(rows.end + apron).min(all.rows.end);
             let block = Area { columns: all.columns.clone(), rows: around };
-            self.filter(&block, levels);
+            self.filter(&block, filtering);
             let part = Developed { block, area: Area { columns: area.columns.clone(), rows } };
             let mut part = read(&part, &mut self.workspace)?;
             if found.is_empty() { found = part } else { found.append(&mut part) }
@@ -83,13 +100,15 @@ impl PathPixels<'_> {
     }
 
     /// Leaves the colours of `block` in the pixels' slot.
-    fn filter(&mut self, block: &Area, levels: u32) {
+    pub(super) fn filter(&mut self, block: &Area, filtering: Filtering) {
         let (uniforms, count, workspace) =
             (self.bind(block), block.pixel_count(), &mut self.workspace);
         workspace.reserve(Slot::Pixels, count);
-        if levels == 0 {
-            return workspace.run("path_film_colours", count, &uniforms);
-        }
+        let levels = match filtering {
+            Filtering::None => return workspace.run("path_film_colours", count, &uniforms),
+            Filtering::Levels(levels) => levels,
+            Filtering::Restrained => Guided::LEVELS,
+        };
         workspace.reserve(Slot::Source, count);
         workspace.reserve(Slot::Guides, 2 * count);
         workspace.run("denoise_begin", count, &uniforms);
@@ -102,6 +121,11 @@ impl PathPixels<'_> {
             );
         }
         workspace.run("denoise_end", count, &uniforms);
+        if filtering == Filtering::Restrained {
+            for entry in ["restraint_begin", "restraint_measure", "restraint_end"] {
+                workspace.run(entry, count, &uniforms);
+            }
+        }
     }
 }
 

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec3, Vec4};
 
-use super::tone::{corner, size};
+use super::denoise::Filtering;
+use super::tone::{Developed, corner, size};
 use super::workspace::{Slot, Workspace};
 use crate::film::{Area, Levels, PathPixel, Quantising, TraceError};
 use crate::gpu::pack::heap::Word;
@@ -15,7 +16,7 @@ use crate::gpu::path::PathResult;
 use crate::gpu::runtime::kernel::{WORD_BYTES, WORKGROUP_SIZE};
 use crate::gpu::wgsl::record::{Record, accessors, constants, record};
 use crate::gpu::{Device, GpuPathTracer};
-use crate::integrator::{DIMMEST, Halt, PathFilm, PathWork, TILE, TileState};
+use crate::integrator::{DIMMEST, DeviceImage, Halt, PathFilm, PathWork, TILE, TileState};
 
 /// A larger film would leave too little of a small GPU's memory to the scene.
 const MOST_BYTES: u64 = 1 << 30;
@@ -198,17 +199,22 @@ impl PathFilm for GpuPathTracer<'_> {
         Ok(())
     }
 
-    fn colours(&mut self, area: &Area, filter_levels: u32) -> Result<Vec<Vec4>, TraceError> {
-        self.pixels.develop(area, filter_levels, |part, workspace| part.colours(workspace))
+    fn filtered(&mut self, levels: u32) -> Result<DeviceImage, TraceError> {
+        let area = self.pixels.area.clone();
+        self.pixels.filter(&area, Filtering::Levels(levels));
+        self.pixels.workspace.finish()?;
+        Ok(DeviceImage { buffer: self.pixels.workspace.bound(Slot::Pixels), area })
     }
 
-    fn levels(
-        &mut self,
-        area: &Area,
-        filter_levels: u32,
-        quantising: Quantising,
-    ) -> Result<Vec<Levels>, TraceError> {
-        self.pixels
-            .develop(area, filter_levels, |part, workspace| part.levels(workspace, quantising))
+    fn colours(&mut self, image: &DeviceImage, area: &Area) -> Result<Vec<Vec4>, TraceError> {
+        let workspace = &mut self.pixels.workspace;
+        workspace.bind(Slot::Pixels, &image.buffer);
+        Developed { block: image.area.clone(), area: area.clone() }.colours(workspace)
+    }
+
+    fn levels(&mut self, area: &Area, quantising: Quantising) -> Result<Vec<Levels>, TraceError> {
+        let filtering =
+            quantising.finishing.denoise.map_or(Filtering::None, |_| Filtering::Restrained);
+        self.pixels.develop(area, filtering, |part, workspace| part.levels(workspace, quantising))
     }
 }

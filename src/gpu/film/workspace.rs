@@ -232,10 +232,15 @@ impl<'a> Workspace<'a> {
         }
     }
 
+    /// Waits for the passes, of which there must have been some.
+    pub fn finish(&mut self) -> Result<(), TraceError> {
+        self.read::<u32>(&self.bound(Slot::Counters), 0..0).map(drop)
+    }
+
     /// Waits for the passes, and gives the number of items that they have appended to a list since the last read.
     pub fn appended(&mut self) -> Result<usize, TraceError> {
-        let (before, counters) = (self.known[1], self.bound(Slot::Counters));
-        self.read::<u32>(&counters, 0..0)?;
+        let before = self.known[1];
+        self.finish()?;
         Ok(self.known[1].wrapping_sub(before) as usize)
     }
 
