@@ -77,7 +77,7 @@ RADII = [0.3, 0.6, 0.9, 1.2]
 
 
 def test_threads_share_a_renderer():
-    with quartica.Renderer(size=(24, 18)) as renderer, ThreadPoolExecutor(3) as pool:
+    with quartica.Renderer(size=(24, 18), backend="gpu") as renderer, ThreadPoolExecutor(3) as pool:
         expected = [draw(renderer, radius) for radius in RADII]
         assert np.array_equal(list(pool.map(draw, [renderer] * len(RADII), RADII)), expected)
 

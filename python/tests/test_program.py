@@ -31,8 +31,8 @@ def run(*command, status=0):
 
 def test_the_program_and_the_module_are_one_renderer():
     assert run(PROGRAM, "--version").split() == ["quartica", quartica.__version__] == ["quartica", version("quartica")]
-    run(PROGRAM, "render", "ball.pov", "--size", "40x30")
-    assert np.array_equal(Image.open("ball.png"), quartica.render("ball.pov", size=(40, 30)))
+    run(PROGRAM, "render", "ball.pov", "--size", "40x30", "--backend", "gpu")
+    assert np.array_equal(Image.open("ball.png"), quartica.render("ball.pov", size=(40, 30), backend="gpu"))
     run(PROGRAM, "render", "absent.pov", status=1)
     run(sys.executable, "-m", "quartica", "render", status=2)
 
