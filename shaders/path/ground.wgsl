@@ -7,6 +7,8 @@ struct GroundCrossing {
     /// From the origin of the path's ray; FAR if that does not go down through the ground.
     distance: f32,
     rays_left: u32,
+    /// How much the present ray counts for if objects are in its way.
+    weight: f32,
     /// The mean transmittance of the shadow rays.
     lit: vec3f,
 }
@@ -20,7 +22,7 @@ fn ground_begin(skipped: f32) -> bool {
     var crosses = path.bounces == 0u && descent > 1e-9 && above + skipped * descent > 0.0;
     if HAS_SUBSURFACE && subsurface.walking { crosses = false; }
     let t = above / max(descent, 1e-9);
-    ground = GroundCrossing(path.origin + t * path.direction, select(FAR, t, crosses), GROUND_RAYS, vec3f(0.0));
+    ground = GroundCrossing(path.origin + t * path.direction, select(FAR, t, crosses), GROUND_RAYS, 1.0, vec3f(0.0));
     return crosses;
 }
 
@@ -33,6 +35,7 @@ fn ground_irradiance(at: u32) -> f32 {
 /// The next shadow ray, towards a source or the sky, which are picked by their light at the point.
 fn ground_ray() -> Search {
     ground.rays_left--;
+    ground.weight = 1.0;
     let first = path_sample_2d(DECISION_GROUND);
     let stratum = f32(ground.rays_left) / f32(GROUND_RAYS);
     let turn = fract(first.y + 3.0 * stratum);
@@ -57,9 +60,9 @@ fn ground_ray() -> Search {
     }
     if !is_picked {
         let u = vec2f(clamp(left / transport().skylight_irradiance, 0.0, 0.999999), turn);
-        var direction = sampling_lobe(transport().ground_up, 1.0, u);
-        if HAS_SKYLIGHT_MAP { direction = sky_map_sample(transport().skylight_map, u); }
-        search = path_openness_ray(ground.point, direction);
+        let sample = skylight_sample(ground.point, u);
+        ground.weight = sample.w;
+        search = path_openness_ray(ground.point, sample.xyz);
     }
     return search;
 }

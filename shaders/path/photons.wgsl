@@ -7,6 +7,7 @@ struct Launch {
     light: u32,
     /// The object that the photon must meet first.
     volume: u32,
+    max_level: u32,
     camera: vec3f,
 }
 
@@ -31,7 +32,7 @@ fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     let second = dispatch_request(4u * task + 1u);
     let third = dispatch_request(4u * task + 2u);
     let camera = bitcast<vec3f>(dispatch_request(4u * task + 3u).xyz);
-    let launch = Launch(bitcast<vec3f>(first.xyz), bitcast<vec3f>(second.xyz), first.w, third.x, camera);
+    let launch = Launch(bitcast<vec3f>(first.xyz), bitcast<vec3f>(second.xyz), first.w, third.x, third.w, camera);
     path = path_new(launch.origin, launch.direction, volume_stack_load(third.y, 1u, heap_lane(third.y, 0u)));
     sobol_start(0u, 0u, third.z);
     random_start(0u, 0u, third.z);
@@ -84,7 +85,7 @@ fn photons_follow(launch: Launch, in_medium: ptr<function, Reservoir>) -> Photon
     var length = 0.0;
     var has_met_target = false;
     var photon: PhotonResult;
-    while path.level < scene().max_level && path.generation < PHOTON_MOST_TURNS {
+    while path.level < launch.max_level && path.generation < PHOTON_MOST_TURNS {
         let search = Search(path.origin, path.direction, scene().min_distance, scene().max_distance, 0u, 0u, false);
         let found = world_hit(search);
         if HAS_AIR && has_met_target && volume_stack_is_hollow(path.volume_stack) {

@@ -202,7 +202,7 @@ fn path_advance(first: Search, first_skipped: f32) {
             goes_on = shadow_continue(&search, found, interaction);
             if HAS_QUERIES && for_query && !goes_on { goes_on = query_finish(&search, &skipped); }
             if HAS_GROUND && for_ground && !goes_on {
-                ground.lit += shadow.transmittance / f32(GROUND_RAYS);
+                ground.lit += mix(vec3f(1.0), shadow.transmittance, ground.weight) / f32(GROUND_RAYS);
                 if ground.rays_left == 0u {
                     search = first;
                     ray_kind = RAY_KIND_PATH;

@@ -170,7 +170,10 @@ impl Run<'_, '_> {
     /// A blank film, or the one that an earlier run left.
     fn film(&self, loaded: &LoadedFrame, file: &FrameFile, folder: &Path) -> Result<Film, Error> {
         let mut film = self.session.blank_film(loaded, folder)?;
-        film.quantising = file.quantising();
+        // Only the host can denoise the shadow on a ground.
+        let job = &self.session.job;
+        film.quantising =
+            file.quantising().filter(|_| !job.ground || job.finishing.denoise.is_none());
         if file.label.samples.is_none() {
             film.restrict_to(file.label.part);
         }

@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::ground::denoise_ground;
 use super::{Area, Film, PathPixel, Strip, TraceError, mean_square};
 
 /// Added to the albedo, so that black surfaces keep their light.
@@ -169,12 +170,11 @@ impl Film {
         for y in top..(rows.end + APRON_ROWS).min(all.end) {
             pixels.extend_from_slice(bytemuck::cast_slice(&self.row(y)?));
         }
-        let colours = denoiser
-            .denoise(&pixels, columns.len())
-            .map_err(|why| io::Error::other(why.to_string()))?;
-        let clean =
-            pixels.into_iter().zip(colours).map(|(pixel, colour)| PathPixel { colour, ..pixel });
-        let clean = clean.skip((rows.start - top) as usize * columns.len());
+        let failed = |why: TraceError| io::Error::other(why.to_string());
+        let colours = denoiser.denoise(&pixels, columns.len()).map_err(failed)?;
+        pixels.iter_mut().zip(colours).for_each(|(pixel, colour)| pixel.colour = colour);
+        denoise_ground(&mut pixels, columns.len()).map_err(failed)?;
+        let clean = pixels.into_iter().skip((rows.start - top) as usize * columns.len());
         bytemuck::cast_slice_mut(strip.values_mut())
             .iter_mut()
             .zip(clean)

@@ -11,6 +11,7 @@ mod denoise;
 mod error;
 mod file;
 mod finishing;
+mod ground;
 mod note;
 pub mod restraint;
 mod sample_sums;

@@ -222,8 +222,7 @@ fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap
         return Ok(PhotonMaps::default());
     }
     let (mut packer, packed) = Packer::scene(scene, world, Default::default());
-    let (tasks, anchor) =
-        (packer.launches(world, &packed, &launches, scene.camera.location), packer.anchor);
+    let (tasks, anchor) = (packer.launches(world, &packed, &launches, scene), packer.anchor);
     // Each launch gives a photon on a surface, and one in a medium.
     let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> =
         Kernel::new(device, packer, "photons_main")?.run(&tasks)?;

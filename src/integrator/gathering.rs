@@ -13,15 +13,22 @@ use glam::{Vec3, Vec4};
 use super::path::TILE;
 use super::{Budget, DeviceImage, Halt, ImageIntegrator, PathIntegrator};
 use crate::film::{Area, Denoiser, PathPixel, TraceError};
+use crate::scene::Indirect;
 
-/// The filter's levels, and how many pixels that lets it reach, its variance included.
-const LEVELS: u32 = 3;
-const REACH: u32 = 2 * ((1 << LEVELS) - 1) + 1;
+/// The paths of a whole picture, for each unit of [`Indirect::gathering_quality`]. Indirect light has no more detail in
+/// a large picture than in a small one, so there a pixel gets fewer paths, and the filter reaches farther.
+const PATHS_PER_QUALITY: f64 = 80_000.0;
+/// The quality that photons alone get: one look-up already gives all of their diffuse light.
+const PHOTON_QUALITY: f64 = 10.0;
+/// With fewer samples the filter cannot tell noise from detail.
+const LEAST_SAMPLES: u32 = 4;
 
 pub struct Gathering<'a> {
     paths: PathIntegrator<'a>,
     /// For paths whose film is on the host. None if only the passes are wanted.
     denoiser: Option<Box<dyn Denoiser + 'a>>,
+    /// The filter's.
+    levels: u32,
     size: [u32; 2],
     /// The pixels around the last strip, of which the next one usually needs some. There are none here if the device
     /// has them.
@@ -29,8 +36,23 @@ pub struct Gathering<'a> {
 }
 
 impl<'a> Gathering<'a> {
-    /// What a scene gets if the user says nothing.
-    pub const BUDGET: Budget = Budget { samples: Some(64), noise: Some(0.02), time: None };
+    /// The most that a scene gets if the user says nothing.
+    const BUDGET: Budget = Budget { samples: Some(64), noise: Some(0.02), time: None };
+
+    /// What a picture of `size` gets if the user says nothing.
+    pub fn budget(indirect: &Indirect, [width, height]: [u32; 2]) -> Budget {
+        let quality = match indirect {
+            Indirect { subsurface_scale_mm: Some(_), .. }
+            | Indirect { media_photons: true, .. } => None,
+            Indirect { diffuse: Some(_), .. } => indirect.gathering_quality,
+            _ => Some(PHOTON_QUALITY),
+        };
+        let pixels = f64::from(width) * f64::from(height);
+        let wanted =
+            quality.map_or(u32::MAX, |quality| (PATHS_PER_QUALITY * quality / pixels) as u32);
+        let samples = wanted.clamp(LEAST_SAMPLES, Self::BUDGET.most()).next_power_of_two();
+        Budget { samples: Some(samples), ..Self::BUDGET }
+    }
 
     /// The samples of a pixel whose passes alone are wanted.
     pub const PASS_SAMPLES: u32 = 16;
@@ -42,12 +64,13 @@ impl<'a> Gathering<'a> {
         size: [u32; 2],
     ) -> Self {
         let known = (Area::whole([0, 0]), Vec::new());
-        Self { paths, denoiser: Some(denoiser(LEVELS)), size, known }
+        let levels = if paths.most_samples() < 16 { 4 } else { 3 };
+        Self { paths, denoiser: Some(denoiser(levels)), levels, size, known }
     }
 
     /// Finds passes, but no light.
     pub fn for_passes(paths: PathIntegrator<'a>, size: [u32; 2]) -> Self {
-        Self { paths, denoiser: None, size, known: (Area::whole([0, 0]), Vec::new()) }
+        Self { paths, denoiser: None, levels: 0, size, known: (Area::whole([0, 0]), Vec::new()) }
     }
 
     pub(super) fn has_light(&self) -> bool {
@@ -60,7 +83,9 @@ impl<'a> Gathering<'a> {
 
     /// Traces the paths of `area`, and of the whole tiles that the filter reaches from it.
     pub(super) fn trace(&mut self, area: &Area) -> Result<(), Halt> {
-        let Area { columns, rows } = area.widened(if self.has_light() { REACH } else { 0 });
+        // How many pixels the filter reaches, its variance included.
+        let reach = 2 * ((1 << self.levels) - 1) + 1;
+        let Area { columns, rows } = area.widened(if self.has_light() { reach } else { 0 });
         let tiled = |range: Range<u32>| range.start / TILE * TILE..range.end.next_multiple_of(TILE);
         let region = Area { columns: tiled(columns), rows: tiled(rows) }.within(self.size);
         let was_on_device = self.is_on_device();
@@ -85,7 +110,7 @@ impl<'a> Gathering<'a> {
     /// The light around the area that was last traced, if it finds any and the device has that.
     pub(super) fn light_on_device(&mut self) -> Result<Option<DeviceImage>, TraceError> {
         (self.has_light() && self.is_on_device())
-            .then(|| self.paths.film()?.filtered(LEVELS))
+            .then(|| self.paths.film()?.filtered(self.levels))
             .transpose()
     }
 
@@ -126,6 +151,20 @@ mod tests {
     use crate::film::Guided;
     use crate::integrator::path::tests::{FRAME, HalfNoisy, RUNNING};
     use crate::scene::Settings;
+
+    #[test]
+    fn the_scene_and_the_size_set_the_samples() {
+        let samples = |quality, size| {
+            let diffuse = Some(Default::default());
+            let indirect = Indirect { diffuse, gathering_quality: quality, ..Indirect::default() };
+            Gathering::budget(&indirect, size).most()
+        };
+        assert_eq!(
+            [[160, 120], [400, 300], [4000, 3000]].map(|size| samples(Some(20.0), size)),
+            [64, 16, 4]
+        );
+        assert_eq!([Some(1000.0), None].map(|quality| samples(quality, [800, 600])), [64; 2]);
+    }
 
     #[test]
     fn the_light_is_smooth_and_the_same_in_any_strip() {

@@ -99,7 +99,7 @@ impl Luminaires {
         }
         let varies = illumination.sky_is_light() && scene.atmosphere.sky.varies();
         let skylight =
-            illumination.ground.map(|ground| Skylight::new(scene, illumination, ground.up));
+            illumination.ground.map(|ground| Skylight::new(scene, world, illumination, ground.up));
         Self {
             emitters,
             emitter_tree,

@@ -47,7 +47,7 @@ pub const LEAST_SCATTER_PROBABILITY: f64 = 0.3;
 pub const SUBSURFACE_STEPS: u32 = 12;
 
 /// The shadow rays of a sample that goes through the ground.
-pub const GROUND_RAYS: u32 = 4;
+pub const GROUND_RAYS: u32 = 8;
 
 /// The ground darkens only what is farther by this factor, and so not a floor of the scene's own at its height.
 pub const GROUND_CLEARANCE: f64 = 1.0001;

@@ -14,17 +14,20 @@ use rayon::prelude::*;
 use crate::math::sampling::{around, choose};
 use crate::math::sobol::Sobol;
 use crate::math::{Bounds, Ray};
-use crate::scene::{Beam, Flags, Light, Scene};
+use crate::scene::{Beam, Flags, Light, PhotonDensity, Scene};
 use crate::world::World;
 
-/// How many photons a picture sends for each pixel, and in all.
+/// The most photons that a picture sends for each pixel, unless it is small. More would not show.
 const PHOTONS_PER_PIXEL: f64 = 4.0;
-const PHOTON_COUNTS: (f64, f64) = (131_072.0, 2_097_152.0);
+/// The least and the most in all.
+const PHOTON_COUNTS: (f64, f64) = (65_536.0, 2_097_152.0);
+/// For each that the scene asks for.
+const PHOTONS_PER_ASKED: f64 = 2.0;
 /// A volume takes this many times the least count.
 const MEDIA_FACTOR: f64 = 3.0;
-/// A photon's disc holds this many others, and its ball this many: a ray averages over several balls.
+/// A photon's disc holds this many others, and its ball this many.
 const SURFACE_NEIGHBOURS: usize = 40;
-const MEDIUM_NEIGHBOURS: usize = 20;
+const MEDIUM_NEIGHBOURS: usize = 100;
 /// For photons that land on one point.
 const LEAST_RADIUS: f64 = 1e-9;
 /// The photons that one task finds the radii of.
@@ -119,6 +122,11 @@ impl Launch {
     /// A photon that has crossed so many surfaces is given up.
     pub const MOST_TURNS: u32 = 256;
 
+    /// A photon of this level is given up too.
+    pub fn max_level(scene: &Scene) -> u32 {
+        scene.indirect.photon_max_level.unwrap_or(scene.rules.max_level)
+    }
+
     /// From each light to each target, in numbers that follow the targets' sizes.
     pub fn all(scene: &Scene, world: &World) -> Vec<Self> {
         let mut targets = BTreeMap::<u32, (Bounds, Flags, u32)>::new();
@@ -151,7 +159,15 @@ impl Launch {
         beams.retain(|beam| beam.3.is_normal());
         let [width, height] = scene.settings.size.unwrap_or_default().map(f64::from);
         let least = PHOTON_COUNTS.0 * if scene.indirect.media_photons { MEDIA_FACTOR } else { 1.0 };
-        let total = (PHOTONS_PER_PIXEL * width * height).clamp(least, PHOTON_COUNTS.1);
+        let useful = (PHOTONS_PER_PIXEL * width * height).max(2.0 * PHOTON_COUNTS.0);
+        let asked = match scene.indirect.photon_density {
+            Some(PhotonDensity::Count(count)) => count,
+            Some(PhotonDensity::Spacing(spacing)) => {
+                beams.iter().map(|beam| PI * (beam.3 / spacing).powi(2)).sum()
+            }
+            None => useful,
+        };
+        let total = useful.min(PHOTONS_PER_ASKED * asked).clamp(least, PHOTON_COUNTS.1);
         let per_radius = total / beams.iter().map(|beam| beam.3).sum::<f64>();
         let launches = beams.into_iter().flat_map(|(light, volume, centre, radius)| {
             let count = (per_radius * radius).ceil() as u32;

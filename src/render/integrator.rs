@@ -148,7 +148,11 @@ impl RenderDevice {
             }
             return Ok(Box::new(classic));
         };
-        let budget = if job.budget == Budget::default() { Gathering::BUDGET } else { job.budget };
+        let budget = if job.budget == Budget::default() {
+            Gathering::budget(&scene.indirect, frame.size)
+        } else {
+            job.budget
+        };
         let gathering =
             Gathering::new(paths(transport, budget)?, |levels| self.denoiser(levels), frame.size);
         Ok(Box::new(classic.with_gathering(gathering)))

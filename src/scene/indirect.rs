@@ -8,8 +8,22 @@ pub struct Indirect {
     pub photons: bool,
     /// Whether those photons light media too.
     pub media_photons: bool,
+    /// How many it asks for, if it says.
+    pub photon_density: Option<PhotonDensity>,
+    /// Replaces [`super::Rules::max_level`] for them.
+    pub photon_max_level: Option<u32>,
+    /// The rays of one gathering over the error that it tolerates, if the scene says how carefully to gather.
+    pub gathering_quality: Option<f64>,
     /// Millimetres in a unit, if finishes scatter light below their surface.
     pub subsurface_scale_mm: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PhotonDensity {
+    /// For the whole scene.
+    Count(f64),
+    /// The distance between photons at their targets.
+    Spacing(f64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

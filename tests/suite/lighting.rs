@@ -122,6 +122,22 @@ fn the_ground_shows_only_its_shadow() {
 }
 
 #[test]
+fn the_grounds_shadow_is_denoised_in_colour_and_in_alpha() {
+    for (alpha, background) in [("", "rgb 1"), ("--alpha", "rgbt 1")] {
+        let folder = with_scene(&format!(
+            "camera {{ location <0, 5, -4> look_at 0 }} background {{ {background} }} sphere {{ y, 1 }}"
+        ));
+        let job = format!("render scene.pov --size 48x36 --ground --backend gpu {alpha}");
+        folder.run(&format!("{job} --samples 128 --seed 1 -o many.png"));
+        folder.run(&format!("{job} --samples 2 -o few.png"));
+        folder.run(&format!("{job} --samples 2 -o clean.png --denoise"));
+        let [before, after] =
+            ["few.png", "clean.png"].map(|name| folder.distance(name, "many.png"));
+        assert!(after < 0.85 * before, "{alpha}: from {before} to {after}");
+    }
+}
+
+#[test]
 fn an_environment_stands_upright_and_turns() {
     // Red sky and blue earth, with green in the quarter to the right of the middle.
     let panorama = Rgb32FImage::from_fn(64, 32, |x, y| {

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 use super::{Path, PathContext};
 use crate::cpu::shading::shadow::Receiver;
 use crate::lights::path::{Decision, GROUND_CLEARANCE, GROUND_RAYS};
-use crate::math::sampling::{BELOW_ONE, lobe_sample};
+use crate::math::sampling::BELOW_ONE;
 use crate::math::{Ray, grey};
 
 impl PathContext<'_> {
@@ -59,7 +59,7 @@ impl PathContext<'_> {
             left -= share;
         }
         let u = u.with_x((left / skylight.irradiance).min(BELOW_ONE));
-        let direction = skylight.map.as_ref().map_or(lobe_sample(up, 1.0, u), |map| map.sample(u));
-        self.openness(path, Ray::new(point, direction))
+        let (direction, weight) = skylight.sample(point, up, u);
+        DVec3::ONE.lerp(self.openness(path, Ray::new(point, direction)), weight)
     }
 }

@@ -99,7 +99,9 @@ fn follow(
     let (world, rules) = (context.world, &context.scene.rules);
     let light = &world.lights[launch.light as usize];
     let (mut length, mut has_met_target) = (0.0, false);
-    while path.state.level < rules.max_level && path.state.generation < Launch::MOST_TURNS {
+    while path.state.level < Launch::max_level(context.scene)
+        && path.state.generation < Launch::MOST_TURNS
+    {
         let found = world.hit(&path.ray, Search::between(rules.min_distance, rules.max_distance));
         if has_met_target {
             cross_media(

@@ -11,8 +11,10 @@ use crate::gpu::wgsl::record::{Record, constants, record, tags};
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::lights::path::Decision;
 use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonMaps, PhotonNode};
-use crate::lights::{Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Transport, path};
-use crate::scene::{Flags, Ground};
+use crate::lights::{
+    Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Skylight, Transport, path,
+};
+use crate::scene::{Flags, Ground, Scene};
 use crate::world::{Primitive, World};
 
 /// A node of the photon map holds its first photon above so many bits of their number.
@@ -47,6 +49,7 @@ constants! {
     SAMPLE_LIMIT = SampleSums::LIMIT,
     CLUSTER_LEAST_COSINE = Cluster::LEAST_COSINE as f32,
     CLUSTER_LEAST_DISTANCE = Cluster::LEAST_DISTANCE as f32,
+    SKYLIGHT_WIDEST_CONE_SINE = Skylight::WIDEST_CONE_SINE as f32,
     SKY_MAP_ROWS = SkyMap::ROWS as u32,
     SKY_MAP_COLUMNS = SkyMap::COLUMNS as u32,
     PHOTON_MOST_TURNS = Launch::MOST_TURNS,
@@ -93,6 +96,8 @@ record! {
         ground_height: f32,
         skylight_irradiance: f32,
         skylight_map: u32,
+        objects_centre: Vec3,
+        objects_radius: f32,
     }
 }
 
@@ -230,6 +235,8 @@ impl Packer {
             sky_is_light: illumination.sky_is_light(),
             ground_up: ground.up.as_vec3(),
             ground_height: (ground.height - self.anchor.dot(ground.up)) as f32,
+            objects_centre: self.anchored(luminaires.skylight.objects.0),
+            objects_radius: luminaires.skylight.objects.1.min(1e30) as f32,
             skylight_irradiance: luminaires.skylight.irradiance as f32,
             skylight_map: self.sky_map(luminaires.skylight.map.as_ref()),
             surface_photons: self.photon_map(&photons.surfaces),
@@ -244,9 +251,9 @@ impl Packer {
         world: &World,
         packed: &PackedWorld,
         launches: &[Launch],
-        camera: DVec3,
+        scene: &Scene,
     ) -> Vec<[Word; 4]> {
-        let camera = float_word(self.anchored(camera).extend(0.0));
+        let camera = float_word(self.anchored(scene.camera.location).extend(0.0));
         let volume = |index| packed.volumes.handle(world, index).unwrap_or(0);
         let mut volume_stack = Vec::new();
         for light in &world.lights {
@@ -266,7 +273,12 @@ impl Packer {
             [
                 [x, y, z, packed.lights.address(launch.light)],
                 float_word(launch.ray.direction.extend(launch.measure).as_vec4()),
-                [volume(launch.volume), volume_stack[launch.light as usize], index, 0],
+                [
+                    volume(launch.volume),
+                    volume_stack[launch.light as usize],
+                    index,
+                    Launch::max_level(scene),
+                ],
                 camera,
             ]
         };

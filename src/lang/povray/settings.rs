@@ -8,7 +8,7 @@ use super::parser::{Parser, Result};
 use super::token::Token;
 use crate::pattern::noise::Generator;
 use crate::picture::Transfer;
-use crate::scene::Rules;
+use crate::scene::{PhotonDensity, Rules};
 
 const MOST_TRACE_LEVELS: i32 = 256;
 const MOST_BOUNCES: usize = 20;
@@ -95,6 +95,7 @@ impl Parser<'_> {
 
     fn radiosity(&mut self) -> Result<()> {
         let mut bounces = self.builder.scene.indirect.diffuse.unwrap_or_default();
+        let (mut count, mut error_bound) = (35.0, 1.8);
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
                 Brightness => bounces.brightness = self.after(Self::float)?,
@@ -110,23 +111,42 @@ impl Parser<'_> {
                 Brilliance => bounces.use_brilliance = self.after(Self::flag)?,
                 Normal => bounces.use_normal = self.after(Self::flag)?,
                 Media => bounces.use_media = self.after(Self::flag)?,
-                AdcBailout | AlwaysSample | Count | ErrorBound | LowErrorFactor | MaximumReuse
-                | MinimumReuse | NearestCount | PretraceEnd | PretraceStart | Subsurface => {
-                    self.drop_numbers()?
+                Count => {
+                    count = self.after(Self::float)?;
+                    self.eat(Token::Comma)?;
+                    self.float_or(0.0)?;
                 }
+                ErrorBound => error_bound = self.after(Self::float)?,
+                AdcBailout | AlwaysSample | LowErrorFactor | MaximumReuse | MinimumReuse
+                | NearestCount | PretraceEnd | PretraceStart | Subsurface => self.drop_numbers()?,
                 LoadFile | SaveFile => self.drop_cache_file()?,
                 _ => break,
             }
         }
-        self.builder.scene.indirect.diffuse = Some(bounces);
+        let indirect = &mut self.builder.scene.indirect;
+        indirect.diffuse = Some(bounces);
+        // Of several blocks, the most careful counts.
+        let quality = (count / error_bound).max(indirect.gathering_quality.unwrap_or(0.0));
+        indirect.gathering_quality = Some(quality);
         Ok(())
     }
 
     fn photon_settings(&mut self) -> Result<()> {
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
-                AdcBailout | Autostop | Count | ExpandThresholds | Gather | Jitter
-                | MaxTraceLevel | Radius | Spacing => {
+                Count => {
+                    self.builder.scene.indirect.photon_density =
+                        Some(PhotonDensity::Count(self.after(Self::float)?))
+                }
+                Spacing => {
+                    self.builder.scene.indirect.photon_density =
+                        Some(PhotonDensity::Spacing(self.after(Self::float)?))
+                }
+                MaxTraceLevel => {
+                    self.builder.scene.indirect.photon_max_level =
+                        Some(self.after(Self::float)? as u32)
+                }
+                AdcBailout | Autostop | ExpandThresholds | Gather | Jitter | Radius => {
                     self.drop_numbers()?;
                 }
                 Media => {
