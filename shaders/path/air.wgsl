@@ -124,12 +124,24 @@ fn path_march(volume_stack: VolumeStack, distance: f32, gathers: bool) -> bool {
         let collects = HAS_MEDIA_PHOTONS && path.bounces == 0u;
         if scatters || collects {
             let weight = march_scatter(candidate, volume_stack, length, u.y) * (total / candidate.weight);
-            if HAS_MEDIA_PHOTONS && collects { path_add_medium_photons(weight); }
+            if HAS_MEDIA_PHOTONS && collects {
+                if HAS_INDIRECT_ONLY { medium_interaction.point = march_classic_point(distance); }
+                path_add_medium_photons(weight);
+            }
             if scatters { transmittance = weight; }
         }
     }
     path.throughput *= transmittance / select(1.0 - probability, probability, scatters);
     return scatters;
+}
+
+/// Where classic quadrature looks in place of `medium_interaction`, on a ray of this length.
+fn march_classic_point(distance: f32) -> vec3f {
+    let sampling = load_sampling_record(media_sampling(medium_interaction.volumes));
+    let t = dot(medium_interaction.point - path.origin, path.direction);
+    let shortfall = t % (distance / f32(sampling.intervals)) / f32(media_steps(sampling) + 1u);
+    let is_adaptive = sampling.method == MEDIUM_METHOD_ADAPTIVE;
+    return medium_interaction.point - select(0.0, shortfall, is_adaptive) * path.direction;
 }
 
 /// Samples the position of `medium_interaction` within a step. Gives the scattering coefficient times the transmittance

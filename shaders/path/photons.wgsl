@@ -124,7 +124,14 @@ fn photons_follow(launch: Launch, in_medium: ptr<function, Reservoir>) -> Photon
             photon.power /= resting;
             break;
         }
+        let strength = lobes_strength(path.throughput);
+        for (var index = 0u; index < surface.bsdf_count; index++) {
+            surface_bsdfs[index].reflect.colour *= path.throughput / max(strength, 1e-30);
+            surface_bsdfs[index].transmit.colour *= path.throughput / max(strength, 1e-30);
+        }
+        lobes = lobes_new(false, true);
         if lobes.specular == 0.0 { break; }
+        path.throughput = vec3f(strength);
         path = path_sample_specular(interaction, found.hit.t, vec2f(left * lobes.specular, turn));
         path.throughput *= lobes.specular / (1.0 - resting);
         has_met_target = true;

@@ -13,7 +13,7 @@ use crate::cpu::shading::air::MISS_DISTANCE;
 use crate::cpu::shading::media::Media;
 use crate::lights::path::{Decision, LEAST_SCATTER_PROBABILITY, MEDIUM_STEPS};
 use crate::math::Ray;
-use crate::scene::Phase;
+use crate::scene::{Medium, MediumMethod, Phase};
 use crate::world::SurfaceInteraction;
 
 /// A point in a medium at which a path scatters.
@@ -53,6 +53,17 @@ impl MediumInteraction {
 /// The integral of the transmittance over a homogeneous segment of this `length`.
 fn transmittance_integral(sigma_t: f64, length: f64) -> f64 {
     if sigma_t == 0.0 { length } else { -(-sigma_t * length).exp_m1() / sigma_t }
+}
+
+/// Where classic quadrature looks in place of `point`, on a ray of this length. Its adaptive method stops a step short
+/// of each interval's end, and scenes were tuned to that.
+fn classic_point(media: &Media, ray: &Ray, distance: f64, point: DVec3) -> DVec3 {
+    let sampling = Medium::sampling_of(media.iter().map(|entry| entry.0));
+    let adaptive = sampling.filter(|sampling| sampling.method == MediumMethod::Adaptive);
+    adaptive.map_or(point, |sampling| {
+        let into = point.distance(ray.origin) % (distance / f64::from(sampling.intervals));
+        point - into / f64::from((sampling.samples / 2 + 1).max(2) + 1) * ray.direction
+    })
 }
 
 impl PathContext<'_> {
@@ -149,7 +160,12 @@ impl PathContext<'_> {
         let sampled =
             (scatters || collects).then(|| candidate.sample(&path.ray, media, length, u.y));
         if let Some((at, weight)) = sampled.as_ref().filter(|_| collects) {
-            self.add_medium_photons(path, at, weight * total);
+            let media = &media[usize::from(candidate.in_object)];
+            let point = match self.transport.indirect_only {
+                true => classic_point(media, &path.ray, distance, at.point),
+                false => at.point,
+            };
+            self.add_medium_photons(path, at, point, weight * total);
         }
         let scattered = sampled.filter(|_| scatters);
         path.throughput *=

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::air::MediumInteraction;
-use super::lobes::Lobes;
+use super::lobes::{Lobes, strength};
 use super::{Path, PathContext};
 use crate::cpu::shading::TraceContext;
 use crate::cpu::shading::bsdf::Bsdf;
@@ -150,10 +150,17 @@ fn follow(
             let photon = Photon { normal: surface.facing, power, ..photon };
             return (power != DVec3::ZERO).then_some(photon);
         }
+        // The photon's colour goes into the choice, so that it takes no way on which all of it would be lost.
+        let power = strength(path.throughput);
+        for bsdf in &mut surface.bsdfs {
+            bsdf.reflect.colour *= path.throughput / power.max(1e-30);
+            bsdf.transmit.colour *= path.throughput / power.max(1e-30);
+        }
+        let lobes = Lobes::new(&surface, false, true);
         if lobes.specular == 0.0 {
             return None;
         }
-        path.throughput *= lobes.specular / (1.0 - resting);
+        path.throughput = DVec3::splat(power * lobes.specular / (1.0 - resting));
         path.sample_specular(&context, &interaction, &surface, u * DVec2::new(lobes.specular, 1.0));
         has_met_target = true;
     }
@@ -178,10 +185,16 @@ impl PathContext<'_> {
         self.add_reflected(path, albedo * light + rest * picked, 1.0);
     }
 
-    /// Adds the light that photons scatter at a point of a medium, times `weight`.
-    pub fn add_medium_photons(&mut self, path: &Path, at: &MediumInteraction, weight: DVec3) {
+    /// Adds the light that the photons round `point` scatter in a medium, times `weight`.
+    pub fn add_medium_photons(
+        &mut self,
+        path: &Path,
+        at: &MediumInteraction,
+        point: DVec3,
+        weight: DVec3,
+    ) {
         let u = path.sample_2d(Decision::Photon).y;
-        let Gathered { picked, to_light, .. } = self.photons.media.gather(at.point, DVec3::ZERO, u);
+        let Gathered { picked, to_light, .. } = self.photons.media.gather(point, DVec3::ZERO, u);
         self.add_reflected(path, weight * picked * at.phase(path.ray.direction.dot(to_light)), 1.0);
     }
 }
