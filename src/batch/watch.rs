@@ -36,7 +36,6 @@ impl Job {
         .map_err(Error::Device)?;
         watcher.include(&self.scene);
         let mut renderer = Renderer::new();
-        renderer.open_devices(self, monitor)?;
         while !monitor.is_cancelled() {
             one_run.cancelled.store(false, Ordering::Relaxed);
             changes.try_iter().for_each(drop);

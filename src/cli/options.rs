@@ -117,7 +117,7 @@ impl PolicyOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Device", about = None, long_about = None)]
 pub struct DeviceOptions {
-    /// What traces the rays [default: the GPU, or the CPU if that fails]
+    /// What traces the rays [default: the CPU for a small job; else the GPU, or the CPU if that fails]
     #[arg(long, env = "QUARTICA_BACKEND", value_parser = choice(&[("gpu", Backend::Gpu), ("cpu", Backend::Cpu)]))]
     backend: Option<Backend>,
     /// The GPU: part of its name, its index in `quartica devices`, or `all`

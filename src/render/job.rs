@@ -61,7 +61,7 @@ pub struct Job {
     pub output: Option<PathBuf>,
     /// The width and the height, instead of the scene's.
     pub size: Option<[u32; 2]>,
-    /// The back end. Without one, the GPU is tried first, and the CPU takes over if that fails.
+    /// The back end. Without one, a small job runs on the CPU and any other on the GPU, or on the CPU if that fails.
     pub backend: Option<Backend>,
     /// The GPU, by part of its name or by its index, or `all`.
     pub adapter: Option<String>,

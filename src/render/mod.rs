@@ -6,6 +6,7 @@
 
 mod adapters;
 mod assigned_gpus;
+mod choice;
 mod framing;
 mod integrator;
 mod job;

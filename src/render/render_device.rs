@@ -42,7 +42,7 @@ impl RenderDevice {
         }
     }
 
-    fn may_fall_back(job: &Job) -> bool {
+    pub(super) fn may_fall_back(job: &Job) -> bool {
         job.backend.is_none() && job.adapter.is_none()
     }
 

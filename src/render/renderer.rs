@@ -89,12 +89,14 @@ impl Renderer {
         Ok(session.stats())
     }
 
-    /// Begins to read the job's scene, and opens its devices meanwhile.
+    /// Begins to read the job's scene, and opens its devices meanwhile unless the job may be too small for a GPU.
     pub(crate) fn start(&mut self, job: &Job, monitor: &Monitor) -> Result<Session<'_>, Error> {
         job.size.map_or(Ok(()), limits::check_picture).map_err(Error::Options)?;
         let frames = FrameReader::start_with(job, monitor, &self.cache)?;
         let mut session = Session::new(job, monitor, frames, self);
-        session.open_devices()?;
+        if job.opens_devices_early() {
+            session.open_devices()?;
+        }
         Ok(session)
     }
 

@@ -17,8 +17,27 @@ pub struct Session<'r> {
     pub monitor: Monitor,
     frames: FrameReader,
     renderer: &'r mut Renderer,
+    devices: Devices,
     stats: Stats,
     started: Instant,
+}
+
+/// What traces a job's frames. One back end keeps the whole job.
+enum Devices {
+    Undecided,
+    /// The job is too small to wait for a GPU. The renderer's devices are left as they are.
+    Cpu([RenderDevice; 1]),
+    Kept,
+}
+
+impl Devices {
+    fn list<'d>(&'d mut self, renderer: &'d mut Renderer) -> &'d mut [RenderDevice] {
+        match self {
+            Devices::Undecided => &mut [],
+            Devices::Cpu(cpu) => cpu,
+            Devices::Kept => renderer.devices(),
+        }
+    }
 }
 
 impl<'r> Session<'r> {
@@ -29,7 +48,15 @@ impl<'r> Session<'r> {
         renderer: &'r mut Renderer,
     ) -> Self {
         let (job, monitor) = (job.clone(), monitor.clone());
-        Session { job, monitor, frames, renderer, stats: Stats::default(), started: Instant::now() }
+        Session {
+            job,
+            monitor,
+            frames,
+            renderer,
+            devices: Devices::Undecided,
+            stats: Stats::default(),
+            started: Instant::now(),
+        }
     }
 
     pub(super) fn open_devices(&mut self) -> Result<(), Error> {
@@ -38,7 +65,15 @@ impl<'r> Session<'r> {
 
     /// Waits until the next frame is read. `None` after the last.
     pub fn next_frame(&mut self) -> Result<Option<LoadedFrame>, Error> {
-        Ok(self.frames.next().transpose()?.inspect(|loaded| self.stats.count(loaded)))
+        let Some(loaded) = self.frames.next().transpose()? else { return Ok(None) };
+        self.stats.count(&loaded);
+        if let Devices::Undecided = self.devices {
+            self.devices = match self.job.is_quicker_on_cpu(&loaded) {
+                true => Devices::Cpu([RenderDevice::Cpu]),
+                false => self.open_devices().map(|()| Devices::Kept)?,
+            };
+        }
+        Ok(Some(loaded))
     }
 
     /// The files that the frames so far have tried to read, even if one of them failed.
@@ -72,7 +107,7 @@ impl<'r> Session<'r> {
             live_display.begin(loaded.size, job.tone(&loaded.scene.settings));
         }
         let checkpoints = Checkpoints { interval: job.checkpoint_interval, save };
-        let devices = self.renderer.devices().iter_mut();
+        let devices = self.devices.list(self.renderer).iter_mut();
         let mut workers: Vec<_> =
             devices.map(|device| device.worker(job, loaded, monitor)).collect();
         let tally = workers::integrate(film, &mut workers, checkpoints, monitor)?;
@@ -88,7 +123,7 @@ impl<'r> Session<'r> {
     /// A finished film without its noise, if the job asks for that. A shard keeps its noise until it is merged.
     pub fn denoised(&mut self, film: &Film, folder: &Path) -> Result<Option<Film>, Error> {
         let denoise = self.job.finishing.denoise.filter(|_| self.job.shard.is_none());
-        let device = self.renderer.devices().first().unwrap_or(&RenderDevice::Cpu);
+        let device = self.devices.list(self.renderer).first().unwrap_or(&RenderDevice::Cpu);
         match device.denoised(film, denoise, folder) {
             // The filter is little work. If the device is lost, the next frame reopens it.
             Err(error) if device.backend() == Backend::Gpu && denoise == Some(Denoise::BuiltIn) => {
@@ -101,7 +136,7 @@ impl<'r> Session<'r> {
 
     /// The figures of the job so far.
     pub fn stats(&mut self) -> Stats {
-        let (mut stats, devices) = (self.stats.clone(), self.renderer.devices());
+        let (mut stats, devices) = (self.stats.clone(), self.devices.list(self.renderer));
         stats.backend = devices.first().map(RenderDevice::backend);
         stats.profile = devices.iter().find_map(|device| Some(device.device()?.profile.name));
         stats.seconds.kernels = devices.iter().map(RenderDevice::kernel_seconds).sum();

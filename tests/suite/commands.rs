@@ -87,7 +87,9 @@ fn without_a_vulkan_driver_the_cpu_steps_in_unless_the_gpu_was_named() {
         command.output().unwrap()
     };
     messages(3, &without_driver("--backend gpu"));
-    assert!(messages(0, &without_driver("")).contains("mesa-vulkan-drivers"));
+    // A shard is never judged too small for the GPU.
+    assert!(messages(0, &without_driver("--shard 1/1")).contains("mesa-vulkan-drivers"));
+    assert!(!messages(0, &without_driver("")).contains("driver"));
     assert_eq!(folder.picture("ball.png").dimensions(), (8, 6));
 }
 

@@ -65,6 +65,10 @@ impl<'f> Bench<'f> {
             self.driver.command(&format!("{JOB} {options}"), fault.call, fault.from..=fault.until);
         command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_ADAPTER");
         command.env("QUARTICA_PROFILE", self.profile);
+        if options.is_empty() {
+            // Naming a profile keeps so small a job from going straight to the CPU.
+            command.env("QUARTICA_PROFILE", "hardware");
+        }
         if options.contains("--adapter all") {
             self.driver.add_sound_adapter(&mut command);
         }

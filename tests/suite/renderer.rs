@@ -94,3 +94,19 @@ fn errors_can_be_told_apart_name_no_flag_and_leave_the_renderer_usable() {
     assert!(matches!(fail(nowhere, &quiet), RenderError::NoDevice(_)));
     assert!(matches!(fail(|_| {}, &cancelled), RenderError::Cancelled));
 }
+
+#[test]
+fn a_small_job_goes_to_the_cpu_and_a_long_one_to_the_gpu() {
+    let folder = Folder::new();
+    let backend = |options: &str| {
+        let mut command =
+            folder.command(&format!("render ball.pov --size 24x18 --stats s.json {options}"));
+        command.env_remove("QUARTICA_BACKEND").env_remove("QUARTICA_PROFILE");
+        crate::folder::messages(0, &command.output().unwrap());
+        serde_json::from_slice::<serde_json::Value>(&folder.read("s.json")).unwrap()["backend"]
+            .clone()
+    };
+    assert_eq!(backend(""), "cpu");
+    // The noise ends it long before the samples do.
+    assert_eq!(backend("--integrator path --samples 1000000 --noise 0.5"), "gpu");
+}

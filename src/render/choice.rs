@@ -1,0 +1,172 @@
+//! Choosing the back end for a job that names none.
+//!
+//! A GPU must be opened and must compile a kernel, and a small picture is finished on the CPU before that. So a few
+//! hundred samples on the CPU tracer count the rays that the job will take. Only counts and the machine enter the
+//! choice, never a clock or a cache, so a second run gives the same file.
+
+use super::{Integrator, Job, LoadedFrame, RenderDevice, adapters};
+use crate::cpu::CpuWhittedTracer;
+use crate::gpu::runtime::profile::Profile;
+use crate::integrator::{Frame, Sample, Tracer};
+use crate::lights::Transport;
+use crate::scene::Antialias;
+use crate::shape::Shape;
+use crate::world::{Eye, EyeSample, Search};
+
+/// The CPU finishes first if it needs less than this, beside a real GPU and beside a software one.
+const BREAK_EVEN_SECONDS: [f64; 2] = [0.6, 1.8];
+/// The probe is a grid with this many samples on a side.
+const PROBE_SIDE: u32 = 16;
+/// The length taken for an animation that does not state its own.
+const USUAL_FRAMES: f64 = 100.0;
+/// The samples of a pixel under adaptive antialiasing, adaptive path tracing, and the gathering of indirect light.
+const USUAL_SAMPLES: [f64; 3] = [2.5, 128.0, 32.0];
+/// The rays of a path, in a scene whose classic samples take fewer.
+const RAYS_PER_PATH: f64 = 4.0;
+/// Above either of these a job is so likely to want the GPU that it is opened while the scene is read.
+const LARGE_PIXELS: u64 = 1 << 20;
+const LARGE_FILE_BYTES: u64 = 4 << 20;
+
+impl Job {
+    /// Whether the back end is ours to choose. The shards of a job must agree on it, whatever their machines.
+    fn leaves_choice(&self) -> bool {
+        RenderDevice::may_fall_back(self)
+            && self.shard.is_none()
+            && self.budget.time.is_none()
+            && Profile::choose(true) == Ok(Profile::SOFTWARE)
+    }
+
+    /// Whether to open the devices without waiting for the first frame.
+    pub(super) fn opens_devices_early(&self) -> bool {
+        let pixels = self.size.map_or(0, |[width, height]| u64::from(width) * u64::from(height));
+        let bytes = self.scene.metadata().map_or(0, |file| file.len());
+        !self.leaves_choice() || pixels > LARGE_PIXELS || bytes > LARGE_FILE_BYTES
+    }
+
+    /// Whether the job, which begins with the frame `first`, is left to the CPU because that should finish it first.
+    pub(super) fn is_quicker_on_cpu(&self, first: &LoadedFrame) -> bool {
+        if !self.leaves_choice() {
+            return false;
+        }
+        let Some(core_seconds) = self.core_seconds(first) else { return false };
+        let seconds = core_seconds * self.frame_count(first) / rayon::current_num_threads() as f64;
+        let has_only_software = || adapters::choose(None).is_ok_and(|best| best[0].is_software());
+        seconds < BREAK_EVEN_SECONDS[0] || (seconds < BREAK_EVEN_SECONDS[1] && has_only_software())
+    }
+
+    fn frame_count(&self, first: &LoadedFrame) -> f64 {
+        let chosen = self.frames.as_ref().map(|all| all.end().abs_diff(*all.start()) as f64 + 1.0);
+        match first.slot.frame.is_last {
+            true => 1.0,
+            false => chosen.or(self.framing.turntable.map(f64::from)).unwrap_or(USUAL_FRAMES),
+        }
+    }
+
+    /// About how long one core takes for a frame.
+    fn core_seconds(&self, loaded: &LoadedFrame) -> Option<f64> {
+        let (scene, size) = (&loaded.scene, loaded.size);
+        let area = self.original.region.as_ref().map(|region| region.within(size));
+        let pixels = area.map_or(f64::from(size[0]) * f64::from(size[1]), |area| {
+            area.columns.len() as f64 * area.rows.len() as f64
+        });
+        let (probe, mut tracer) = (probe(size), CpuWhittedTracer::new(scene, &loaded.world));
+        tracer.trace(&Frame { size, seed: 0 }, &probe).ok()?;
+        let rays_per_sample = tracer.rays() as f64 / probe.len() as f64;
+
+        let [adaptive, adaptive_paths, gathered] = USUAL_SAMPLES;
+        let grid = match scene.settings.antialias {
+            Some(Antialias::Off) => 1.0,
+            Some(Antialias::Grid(side)) => f64::from(side).powi(2),
+            _ => adaptive,
+        };
+        let lens = scene
+            .camera
+            .lens
+            .as_ref()
+            .map_or(0, |lens| lens.min_samples.midpoint(lens.max_samples));
+        let paths = |usual| self.budget.samples.map_or(usual, f64::from);
+        let (samples, paths) = match self.integrator {
+            Integrator::Path => (0.0, paths(adaptive_paths)),
+            Integrator::Classic => {
+                (grid.max(lens.into()), Transport::indirect(scene).map_or(0.0, |_| paths(gathered)))
+            }
+        };
+        let rays = samples * rays_per_sample + paths * rays_per_sample.max(RAYS_PER_PATH);
+        Some(pixels * rays * microseconds_per_ray(loaded, &probe) * 1e-6)
+    }
+}
+
+/// Samples spread evenly over the picture.
+fn probe(size: [u32; 2]) -> Vec<Sample> {
+    let [columns, rows] = size.map(|side| side.min(PROBE_SIDE));
+    let along =
+        |index: u32, count: u32, side: u32| (index as f32 + 0.5) * side as f32 / count as f32;
+    let sample = |pixel| Sample {
+        x: along(pixel % columns, columns, size[0]),
+        y: along(pixel / columns, rows, size[1]),
+        pixel,
+        index: 0,
+    };
+    (0..columns * rows).map(sample).collect()
+}
+
+/// The cost of a ray on one core, by the size of the scene and the shapes that `probe` sees. The figures are fitted to
+/// POV-Ray's sample scenes, and are good to a factor of about three.
+fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> f64 {
+    let (scene, world) = (&loaded.scene, &loaded.world);
+    let eye = Eye::new(&scene.camera, scene.rules.noise);
+    let shape_cost = |sample: &Sample| {
+        let place = sample.place();
+        let ray = eye.ray(EyeSample { place, size: loaded.size, pixel: sample.pixel, index: 0 })?;
+        let (primitive, _) =
+            world.hit(&ray, Search::between(scene.camera.near, scene.camera.far))?;
+        Some(match world.instance(&world.primitives[primitive as usize]).shape {
+            Shape::Julia(_) | Shape::Isosurface(_) | Shape::Parametric(_) => 40.0,
+            Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => 10.0,
+            Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => 3.0,
+            _ => 0.0,
+        })
+    };
+    let shapes = probe.iter().filter_map(shape_cost).sum::<f64>() / probe.len() as f64;
+    let mut interiors = world.volumes.iter().filter_map(|volume| volume.interior.as_ref());
+    let has_media =
+        !scene.atmosphere.media.is_empty() || interiors.any(|inside| !inside.media.is_empty());
+    let walk = 0.4 + 0.06 * (world.primitive_count().max(1) as f64).log2();
+    walk + shapes + if has_media { 5.0 } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::{FrameReader, Language, Monitor};
+
+    fn core_seconds(more: &str, change: fn(&mut Job)) -> f64 {
+        let text =
+            format!("light_source {{ 0 rgb 1 }} plane {{ z, 5 pigment {{ rgb 1 }} }} {more}");
+        let mut job = Job::from_text(text, Language::Povray);
+        job.size = Some([100, 100]);
+        change(&mut job);
+        let first = FrameReader::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
+        job.core_seconds(&first).unwrap() * job.frame_count(&first)
+    }
+
+    #[test]
+    fn the_estimate_grows_with_the_work() {
+        let plain = core_seconds("", |_| {});
+        for (seconds, least_factor) in [
+            (core_seconds("", |job| job.size = Some([1000, 100])), 9.9),
+            (core_seconds("", |job| job.frames = Some(1..=20)), 19.9),
+            (core_seconds("", |job| job.integrator = Integrator::Path), 20.0),
+            (core_seconds("light_source { 0 rgb 1 area_light x, y, 9, 9 }", |_| {}), 20.0),
+            (
+                core_seconds(
+                    "isosurface { function { x * x + y * y + z * z - 0.8 } translate 2 * z }",
+                    |_| {},
+                ),
+                10.0,
+            ),
+        ] {
+            assert!(seconds > least_factor * plain, "{seconds} against {plain}");
+        }
+    }
+}
