@@ -84,7 +84,7 @@ impl<T: Tracer + ?Sized> Tracer for &mut T {
 }
 
 /// A tracer whose camera can move.
-pub trait Steerable: Tracer {
+pub trait Steerable: Tracer + Send {
     /// Looks through `camera` from now on. It differs from the scene's only in its place, frame and focus.
     fn set_camera(&mut self, camera: &Camera) -> Result<(), TraceError>;
 }

@@ -53,7 +53,10 @@ impl Transport {
             max_level: rules.max_level,
             bounces: indirect.diffuse.unwrap_or(DiffuseBounces { count: 0, ..Default::default() }),
             fixed_place: sharp.then_some(place),
-            illumination: scene.illumination,
+            illumination: Illumination {
+                environment: scene.illumination.environment,
+                ..Illumination::default()
+            },
         }
     }
 }

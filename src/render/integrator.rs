@@ -17,7 +17,7 @@ use crate::lights::Transport;
 use crate::picture::{Encoding, Format};
 use crate::scene::Scene;
 
-type BothTracers<'a> = (Box<dyn Steerable + 'a>, Box<dyn PathTracer + 'a>);
+type BothTracers<'a> = (Box<dyn Steerable + 'a>, Box<dyn PathTracer + Send + 'a>);
 
 /// How light is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,7 +84,10 @@ impl RenderDevice {
         let (scene, frame) = (&loaded.scene, Frame { size: loaded.size, seed: job.seed });
         let (ready_rays, ready_paths) = self.both_tracers(job, loaded)?.unzip();
         let rays = || Ok(ready_rays.map_or_else(|| self.tracer(loaded), Ok)? as Box<dyn Tracer>);
-        let paths = |transport| ready_paths.map_or_else(|| self.path_tracer(loaded, transport), Ok);
+        let paths = |transport| {
+            Ok(ready_paths.map_or_else(|| self.path_tracer(loaded, transport), Ok)?
+                as Box<dyn PathTracer>)
+        };
         self.integrator_over(rays, paths, job, scene, frame, cancelled)
     }
 
@@ -163,7 +166,7 @@ impl RenderDevice {
         &'a self,
         loaded: &'a LoadedFrame,
         transport: Transport,
-    ) -> Result<Box<dyn PathTracer + 'a>, TraceError> {
+    ) -> Result<Box<dyn PathTracer + Send + 'a>, TraceError> {
         Ok(match self {
             RenderDevice::Cpu => {
                 Box::new(CpuPathTracer::new(&loaded.scene, &loaded.world, transport))

@@ -54,7 +54,8 @@ impl Job {
             scene.indirect.diffuse.get_or_insert_default();
             scene.illumination.environment = true;
         }
-        if self.integrator != Integrator::Path {
+        // In the viewer, a key switches to paths without reading the scene again.
+        if self.integrator != Integrator::Path && !self.is_live {
             return Ok(None);
         }
         let choice =
@@ -67,7 +68,7 @@ impl Job {
         if self.ground {
             scene.illumination.ground = ground_under(&Subject::of(world, &scene.camera));
         }
-        Ok(choice.map(|(ambient, reason)| {
+        Ok(choice.filter(|_| self.integrator == Integrator::Path).map(|(ambient, reason)| {
             let name = if ambient { "ambient" } else { "physical" };
             format!("using `--lighting {name}`, since {reason}")
         }))

@@ -11,6 +11,7 @@ mod framing;
 mod integrator;
 mod job;
 mod lighting;
+mod live;
 mod monitor;
 mod oidn;
 mod picture;
@@ -22,6 +23,7 @@ mod schedule;
 mod session;
 mod split;
 mod stats;
+mod tracers;
 mod workers;
 
 use std::fmt;
@@ -34,6 +36,7 @@ pub use job::{Antialiasing, Backend, Job, Language};
 pub(crate) use job::{Export, Original};
 pub(crate) use lighting::Environment;
 pub use lighting::Lighting;
+pub(crate) use live::{FilmObserver, live_pace, upload};
 pub(crate) use monitor::LiveDisplay;
 pub use monitor::{Event, Monitor};
 pub use picture::{Pass, Picture};
@@ -45,6 +48,7 @@ pub(crate) use schedule::digits_for;
 pub(crate) use session::{Session, on_deep_stack};
 pub(crate) use split::Split;
 pub use stats::{Seconds, Stats};
+pub(crate) use tracers::{Care, Tracers};
 
 use crate::source::Report;
 

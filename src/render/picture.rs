@@ -119,7 +119,7 @@ impl Picture {
         self.pixels.iter().flat_map(|&pixel| premultiplied_light(pixel, self.tone)).collect()
     }
 
-    /// The values of a pass, if the job's [`Finishing`](crate::Finishing) asked for passes and its integrator has them.
+    /// The values of a pass, if the job's [`Finishing`](crate::Finishing) asked for passes.
     pub fn pass(&self, pass: Pass) -> Option<Vec<f32>> {
         let channels = pass.channels();
         let first = self.layers.windows(channels.len()).position(|names| names == channels)?;

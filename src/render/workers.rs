@@ -24,6 +24,11 @@ pub trait Worker: Send {
 
     /// Tries to make the next exposure succeed, and says how. `persists` tells that this did not help before.
     fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String>;
+
+    /// Whether it shows each strip, whose pixels must then come back from the device.
+    fn is_live(&self) -> bool {
+        false
+    }
 }
 
 /// The work that went into a film.
@@ -72,7 +77,8 @@ pub fn integrate(
     if monitor.live_display.is_some() {
         film.quantising = None;
     }
-    film.may_stay_on_device = workers.len() == 1 && monitor.live_display.is_none();
+    film.may_stay_on_device =
+        matches!(workers, [only] if !only.is_live()) && monitor.live_display.is_none();
     let state = SchedulerState {
         film,
         last_checkpoint: Instant::now(),

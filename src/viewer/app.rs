@@ -405,6 +405,12 @@ impl ApplicationHandler<News> for App<'_> {
                     None => {}
                 }
             }
+            News::Release(held) => {
+                self.picture = None;
+                if let Some(screen) = &mut self.screen {
+                    screen.release(held);
+                }
+            }
             News::Remark(remark) => self.say(remark),
             News::Failed(error) => self.fail(event_loop, error),
         }

@@ -17,8 +17,6 @@ mod pick;
 mod render_thread;
 mod rig;
 mod screen;
-mod strips;
-mod tracers;
 
 use std::sync::{Arc, mpsc};
 
@@ -41,6 +39,8 @@ enum News {
     Painted(Progress, Option<DisplayTexture>),
     /// The tracer's device, if it has one. The answer is the device that the window draws with.
     Offer(Option<Arc<Device>>, mpsc::Sender<Arc<Device>>),
+    /// The device is lost, and the window must let go of it. Dropping the sender says that it has.
+    Release(mpsc::Sender<()>),
     /// A remark to show for a while.
     Remark(String),
     /// No device can trace anything.
@@ -54,6 +54,13 @@ struct EventProxy(EventLoopProxy<News>);
 impl EventProxy {
     fn send(&self, news: News) {
         self.0.send_event(news).ok();
+    }
+
+    /// Waits until the window holds nothing of its lost device, as Direct3D 12 opens no new one before that.
+    fn release_device(&self) {
+        let (held, released) = mpsc::channel();
+        self.send(News::Release(held));
+        released.recv().ok();
     }
 
     /// Offers the tracer's device to the window, and compiles passes on the one that it takes. `None` if it has closed.

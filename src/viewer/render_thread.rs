@@ -10,15 +10,16 @@ use glam::UVec2;
 
 use super::bitmap::Bitmap;
 use super::painter::{Order, Phase, Progress, Request, Ticket};
-use super::strips::{advance, blank, no_room, upload};
-use super::tracers::{Care, Tracers};
 use super::{EventProxy, News};
 use crate::batch::numbered;
 use crate::film::{Film, Strip, TraceError};
 use crate::gpu::{Framebuffer, FramebufferPasses};
 use crate::integrator::Pace;
-use crate::picture::{Encoding, Format, Raster};
-use crate::render::{Error, Job, LoadedFrame, Monitor, RenderDevice};
+use crate::picture::{Encoding, Format};
+use crate::render::{
+    Care, Error, FilmObserver, Integrator, Job, LoadedFrame, Monitor, RenderDevice, Renderer,
+    Tracers, live_pace, upload,
+};
 
 /// The time for a coarse picture, which sets the rate of frames while the camera moves.
 const PREVIEW_TIME: Duration = Duration::from_millis(30);
@@ -26,10 +27,6 @@ const FIRST_PREVIEW_PIXELS: usize = 160 * 120;
 const LEAST_PREVIEW_PIXELS: usize = 64 * 48;
 /// A camera that has been still for this long is taken to rest.
 const REST_TIME: Duration = Duration::from_millis(80);
-/// The time for one strip, after which the window is updated and orders are heard.
-const STRIP_TIME: Duration = Duration::from_millis(100);
-/// An unfinished picture is denoised again after tracing for this many times as long as that took.
-const TRACING_PER_DENOISING: u32 = 3;
 
 /// The state of the thread.
 struct RenderThread {
@@ -40,12 +37,11 @@ struct RenderThread {
     orders: Receiver<Order>,
     /// The newest request that has not been begun.
     waiting: Option<Ticket>,
-    passes: FramebufferPasses,
     framebuffer: Option<Framebuffer>,
-    /// The film on the framebuffer, once every row of it has been traced.
+    /// The film on the framebuffer, once it is finished.
     film: Option<Film>,
-    /// While the framebuffer shows that film denoised, when to do so again.
-    next_denoising: Option<Instant>,
+    /// Whether denoising has been switched since the film was last put on the framebuffer.
+    is_outdated: bool,
     progress: Progress,
     started: Instant,
     /// The pixels that fit in [`PREVIEW_TIME`].
@@ -56,21 +52,15 @@ struct RenderThread {
 
 /// Opens the device, and paints until the window closes. `monitor` is cancelled whenever a new request is on its way.
 pub fn serve(job: Job, monitor: Monitor, proxy: EventProxy, orders: Receiver<Order>) {
-    let render_device = match RenderDevice::open(&job, &monitor) {
-        Ok(mut render_devices) => render_devices.swap_remove(0),
-        Err(error) => return proxy.send(News::Failed(error)),
-    };
-    let Some(passes) = proxy.passes(&render_device) else { return };
     let mut render_thread = RenderThread {
         job,
         monitor,
         proxy,
         orders,
         waiting: None,
-        passes,
         framebuffer: None,
         film: None,
-        next_denoising: None,
+        is_outdated: false,
         progress: Progress::default(),
         started: Instant::now(),
         preview_pace: Pace::new(
@@ -80,25 +70,38 @@ pub fn serve(job: Job, monitor: Monitor, proxy: EventProxy, orders: Receiver<Ord
         ),
         is_on_probation: false,
     };
-    render_thread.serve(render_device);
+    render_thread.serve(Renderer::new());
 }
 
 impl RenderThread {
-    fn serve(&mut self, mut render_device: RenderDevice) {
-        while let Some(loaded) = self.next_frame(&render_device) {
+    fn serve(&mut self, mut renderer: Renderer) {
+        if let Err(error) = renderer.open_devices(&self.job, &self.monitor) {
+            return self.proxy.send(News::Failed(error));
+        }
+        let mut window = self.proxy.passes(&renderer.devices()[0]);
+        while let Some(passes) = &window
+            && let render_device = &renderer.devices()[0]
+            && let Some(loaded) = self.next_frame(render_device)
+        {
             self.progress.adapter = render_device.name();
             let painted =
-                self.paint_all(&mut Tracers::new(&render_device, &loaded, &self.passes.device));
+                self.paint_all(&mut Tracers::new(render_device, &loaded, &passes.device), passes);
             let Err((error, ticket)) = painted else {
                 self.is_on_probation = false;
                 continue;
             };
-            let (is_window_lost, persists) = (self.passes.device.is_lost(), self.is_on_probation);
-            let remedy = render_device.recover(&self.job, &error, persists);
+            let (is_window_lost, persists) = (passes.device.is_lost(), self.is_on_probation);
             if is_window_lost {
-                let Some(passes) = self.proxy.passes(&render_device) else { return };
-                (self.passes, self.framebuffer) = (passes, None);
+                (window, self.framebuffer) = (None, None);
+                self.proxy.release_device();
             }
+            let remedy = renderer.devices()[0].recover(&self.job, &error, persists);
+            if remedy.is_none()
+                && let Err(error) = renderer.open_devices(&self.job, &self.monitor)
+            {
+                return self.proxy.send(News::Failed(error));
+            }
+            window = window.or_else(|| self.proxy.passes(&renderer.devices()[0]));
             match remedy.or((is_window_lost && !persists).then(|| "trying again".into())) {
                 Some(remedy) => {
                     self.monitor.note(format!("{error}; {remedy}"));
@@ -147,7 +150,8 @@ impl RenderThread {
                 if std::mem::replace(&mut self.job.finishing, finishing).denoise
                     != finishing.denoise
                 {
-                    self.show_film(render_device);
+                    self.is_outdated = true;
+                    self.show_finished_film(render_device);
                 }
                 self.send(true);
             }
@@ -156,27 +160,36 @@ impl RenderThread {
     }
 
     /// Serves the requests for one loaded frame. A failure hands back its request.
-    fn paint_all(&mut self, tracers: &mut Tracers) -> Result<(), (TraceError, Ticket)> {
+    fn paint_all(
+        &mut self,
+        tracers: &mut Tracers,
+        passes: &FramebufferPasses,
+    ) -> Result<(), (TraceError, Ticket)> {
         while self
             .next_frame(tracers.render_device())
             .is_some_and(|loaded| std::ptr::eq(&*loaded, tracers.loaded()))
             && let Some((number, mut request)) = self.waiting.take()
         {
             request.size =
-                shrunk(request.size, Framebuffer::most_pixels(&self.passes.device, request.size));
+                shrunk(request.size, Framebuffer::most_pixels(&passes.device, request.size));
             (self.job.integrator, self.job.finishing) =
                 (request.style.integrator, request.style.finishing);
             (self.progress.request, self.started) = (number, Instant::now());
-            (self.film, self.next_denoising) = (None, None);
-            self.paint(tracers, &request).map_err(|error| (error, (number, request)))?;
+            (self.film, self.is_outdated) = (None, false);
+            self.paint(tracers, passes, &request).map_err(|error| (error, (number, request)))?;
         }
         Ok(())
     }
 
     /// Refines one picture until it is finished or another is wanted.
-    fn paint(&mut self, tracers: &mut Tracers, request: &Request) -> Result<(), TraceError> {
+    fn paint(
+        &mut self,
+        tracers: &mut Tracers,
+        passes: &FramebufferPasses,
+        request: &Request,
+    ) -> Result<(), TraceError> {
         let coarse = shrunk(request.size, self.preview_pace.amount());
-        self.preview(tracers, request, coarse)?;
+        self.preview(tracers, passes, request, coarse)?;
         if self.listen(
             tracers.render_device(),
             if request.is_moving { REST_TIME } else { Duration::ZERO },
@@ -194,10 +207,8 @@ impl RenderThread {
             }
         }
         if self.integrate(tracers, request)? {
-            if self.job.finishing.denoise.is_some() {
-                self.show_film(tracers.render_device());
-            }
-            self.passes.check()?;
+            self.show_finished_film(tracers.render_device());
+            passes.check()?;
             self.is_on_probation = false;
             self.report(Phase::Finished, true);
         }
@@ -208,14 +219,15 @@ impl RenderThread {
     fn preview(
         &mut self,
         tracers: &mut Tracers,
+        passes: &FramebufferPasses,
         request: &Request,
         size: UVec2,
     ) -> Result<(), TraceError> {
         let was_ready = self.announce(tracers, Care::Rough);
         let framebuffer =
-            Framebuffer::new(&self.passes, size, self.job.tone(&request.loaded.scene.settings));
+            Framebuffer::new(passes, size, self.job.tone(&request.loaded.scene.settings));
         tracers.preview(&self.job, &request.camera, &framebuffer, 0..size.y)?;
-        self.passes.check()?;
+        passes.check()?;
         let pixels = size.element_product();
         if was_ready {
             self.preview_pace.record(pixels as usize, self.started.elapsed());
@@ -227,11 +239,10 @@ impl RenderThread {
         Ok(())
     }
 
-    /// Stretches the framebuffer for a finer picture to be painted over it, and gives the pace for that.
-    fn enlarge(&mut self, size: UVec2) -> Pace {
+    /// Stretches the framebuffer for a finer picture to be painted over it.
+    fn enlarge(&mut self, size: UVec2) {
         (self.progress.size, self.framebuffer) =
             (size, self.framebuffer.take().map(|framebuffer| framebuffer.resized(size)));
-        Pace::new(self.preview_pace.amount(), 1..=1 << 22, STRIP_TIME)
     }
 
     /// Paints a larger preview over the framebuffer, strip by strip, and tells whether it got to the end.
@@ -241,7 +252,8 @@ impl RenderThread {
         request: &Request,
         size: UVec2,
     ) -> Result<bool, TraceError> {
-        let (mut pace, mut top) = (self.enlarge(size), 0);
+        self.enlarge(size);
+        let (mut pace, mut top) = (live_pace(self.preview_pace.amount()), 0);
         while let Some(framebuffer) = self.framebuffer.as_ref().filter(|_| top < size.y) {
             let (started, height) = (Instant::now(), (pace.amount() as u32).div_ceil(size.x));
             let rows = top..size.y.min(top + height);
@@ -259,31 +271,14 @@ impl RenderThread {
     /// Paints the film that `render` would make over the framebuffer, and tells whether it got to the end.
     fn integrate(&mut self, tracers: &mut Tracers, request: &Request) -> Result<bool, TraceError> {
         self.announce(tracers, Care::Full);
-        let (render_device, cancelled, size) =
-            (tracers.render_device(), self.monitor.cancelled.clone(), request.size);
-        let mut image_integrator =
-            tracers.image_integrator(&self.job, &request.camera, size, Care::Full, &cancelled)?;
-        let (mut pace, mut is_finished) = (self.enlarge(size), false);
-        let mut unshown = Some(blank(&self.job, size, 0..size.y)?);
+        self.enlarge(request.size);
         self.report(Phase::Tracing, false);
-        while !is_finished && let Some(film) = unshown.as_mut().or(self.film.as_mut()) {
-            let started = Instant::now();
-            if let Some(strip) = advance(film, &mut *image_integrator, pace.amount())? {
-                pace.record(strip.area.columns.len() * strip.area.rows.len(), started.elapsed());
-                is_finished = film.is_finished();
-                (self.progress.samples, self.progress.completion) =
-                    (image_integrator.samples(), film.completion());
-                // The first pass runs from the top to the bottom.
-                if strip.passes == 0 && strip.area.rows.end == size.y {
-                    self.film = unshown.take();
-                }
-                self.show_strip(render_device, &strip, is_finished);
-            }
-            if self.listen(render_device, Duration::ZERO) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let (job, monitor, size) = (self.job.clone(), self.monitor.clone(), request.size);
+        let render_device = tracers.render_device();
+        let mut observer = Observer { thread: self, render_device, has_every_row: false };
+        let picture = (&request.camera, size, Care::Full);
+        self.film = tracers.integrate(&job, picture, 0..size.y, Some(&mut observer), &monitor)?;
+        Ok(self.film.is_some())
     }
 
     /// Tells the window if a wait lies ahead, and returns whether the tracers are ready.
@@ -295,38 +290,30 @@ impl RenderThread {
         is_ready
     }
 
-    fn show_strip(&mut self, render_device: &RenderDevice, strip: &Strip, is_last: bool) {
-        let denoises = self.job.finishing.denoise.is_some()
-            && self.film.as_ref().is_some_and(Film::is_path_traced);
-        let is_due =
-            denoises && !is_last && self.next_denoising.is_none_or(|due| due <= Instant::now());
-        if is_due {
-            self.show_film(render_device);
-        } else if let Some(framebuffer) = self.framebuffer.as_ref().filter(|_| !denoises) {
-            upload(strip, framebuffer);
-        }
-        self.report(Phase::Tracing, is_due || !denoises);
+    fn denoises(&self) -> bool {
+        self.job.finishing.denoise.is_some() && self.job.integrator == Integrator::Path
     }
 
-    /// Puts the whole film on the framebuffer, denoised if that is asked for.
-    fn show_film(&mut self, render_device: &RenderDevice) {
-        let (started, Some(film), Some(framebuffer)) =
-            (Instant::now(), &self.film, &self.framebuffer)
-        else {
-            return;
-        };
+    fn show_finished_film(&mut self, render_device: &RenderDevice) {
+        if let Some(film) = self.film.take() {
+            self.show_film(render_device, &film);
+            self.film = Some(film);
+        }
+    }
+
+    /// Puts a whole film on the framebuffer, unless its strips have done that, and tells whether it has.
+    fn show_film(&mut self, render_device: &RenderDevice, film: &Film) -> bool {
+        self.progress.completion = film.completion();
+        let is_due = std::mem::take(&mut self.is_outdated) || self.denoises();
+        let Some(framebuffer) = self.framebuffer.as_ref().filter(|_| is_due) else { return false };
         let denoised =
             render_device.denoised(film, self.job.finishing.denoise, &std::env::temp_dir());
         let denoised =
             denoised.inspect_err(|error| self.monitor.note(error.to_string())).ok().flatten();
-        let (film, mut pixels) =
-            (denoised.as_ref().unwrap_or(film), Bitmap::filled(framebuffer.size, [0.0; 4]).pixels);
-        let mut rows = (0..).zip(pixels.chunks_mut(framebuffer.size.x as usize));
-        match rows.try_for_each(|(y, row)| film.read_row(y, row)) {
-            Ok(()) => framebuffer.write(0, &pixels),
-            Err(why) => self.monitor.note(no_room(why).to_string()),
+        if let Err(error) = upload(denoised.as_ref().unwrap_or(film), framebuffer) {
+            self.monitor.note(error.to_string());
         }
-        self.next_denoising = Some(Instant::now() + TRACING_PER_DENOISING * started.elapsed());
+        true
     }
 
     fn report(&mut self, phase: Phase, with_picture: bool) {
@@ -362,6 +349,41 @@ impl RenderThread {
             .save(&picture, framebuffer.tone, &path)
             .map_err(|why| Error::writing(&path, why))?;
         Ok(format!("saved {}", path.display()))
+    }
+}
+
+/// The thread while the renderer makes its film.
+struct Observer<'t> {
+    thread: &'t mut RenderThread,
+    render_device: &'t RenderDevice,
+    /// Only then can the film be denoised.
+    has_every_row: bool,
+}
+
+impl FilmObserver for Observer<'_> {
+    fn first_strip_pixels(&self) -> usize {
+        self.thread.preview_pace.amount()
+    }
+
+    fn strip(&mut self, strip: &Strip, samples: u64) -> bool {
+        let thread = &mut *self.thread;
+        let is_shown = !(self.has_every_row && thread.denoises());
+        if let Some(framebuffer) = thread.framebuffer.as_ref().filter(|_| is_shown) {
+            let pixels: Vec<_> = strip.colours().flat_map(|(_, pixels)| pixels).collect();
+            framebuffer.write(strip.area.rows.start, &pixels);
+        }
+        // The first pass runs from the top to the bottom.
+        self.has_every_row |= strip.area.rows.end == thread.progress.size.y;
+        thread.progress.samples = samples;
+        thread.report(Phase::Tracing, is_shown);
+        !thread.listen(self.render_device, Duration::ZERO)
+    }
+
+    fn film(&mut self, film: &Film) {
+        self.thread.progress.completion = film.completion();
+        if self.has_every_row && self.thread.show_film(self.render_device, film) {
+            self.thread.report(Phase::Tracing, true);
+        }
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Screen {
 
 enum Order {
     Use(Surface),
+    /// Drop the surface, and then this sender.
+    Release(Sender<()>),
     /// In a window of this size.
     Draw(UVec2, Vec<Sprite>),
 }
@@ -74,6 +76,12 @@ impl Screen {
         self.orders.send(Order::Use(surface)).ok();
         self.window.request_redraw();
         Ok(device)
+    }
+
+    /// Lets go of the device, and then drops `held`.
+    pub fn release(&mut self, held: Sender<()>) {
+        self.device = None;
+        self.orders.send(Order::Release(held)).ok();
     }
 
     /// Asks for the window to fit a picture of this size.
@@ -121,6 +129,10 @@ fn present(window: &Window, orders: &Receiver<Order>, losses: &Sender<Result<(),
         for order in [first].into_iter().chain(orders.try_iter()) {
             match order {
                 Order::Use(surface) => canvas = Some(Canvas::new(surface)),
+                Order::Release(held) => {
+                    (canvas, newest) = (None, None);
+                    drop(held);
+                }
                 Order::Draw(size, sprites) => newest = Some((size, sprites)),
             }
         }

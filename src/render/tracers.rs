@@ -1,4 +1,4 @@
-//! The tracers of one loaded frame. Each is made when it is first needed, and then follows the camera without
+//! The tracers of a frame that is shown live. Each is made when it is first needed, and then follows the camera without
 //! repacking.
 
 use std::ops::Range;
@@ -7,7 +7,8 @@ use std::sync::atomic::AtomicBool;
 
 use glam::UVec2;
 
-use super::strips::{advance, blank, upload};
+use super::live::upload;
+use super::{Integrator, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::film::TraceError;
 use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, Previewer};
@@ -15,7 +16,6 @@ use crate::integrator::{
     Budget, ClassicIntegrator, Frame, ImageIntegrator, PathTracer, Steerable, Tracer,
 };
 use crate::lights::Transport;
-use crate::render::{Integrator, Job, LoadedFrame, RenderDevice};
 use crate::scene::{Antialias, Camera, Settings};
 
 type Result<T> = std::result::Result<T, TraceError>;
@@ -36,7 +36,7 @@ enum Kept<Near, Far: ?Sized> {
 }
 
 type Rays<'a> = Kept<GpuWhittedTracer<'a>, dyn Steerable + 'a>;
-type Paths<'a> = Kept<GpuPathTracer<'a>, dyn PathTracer + 'a>;
+type Paths<'a> = Kept<GpuPathTracer<'a>, dyn PathTracer + Send + 'a>;
 
 /// What tracers are made from.
 #[derive(Clone, Copy)]
@@ -122,17 +122,13 @@ impl<'a> Tracers<'a> {
                 return previewer.rays(tracer, job.seed, framebuffer, rows);
             }
         }
-        let (never, mut film) = (AtomicBool::new(false), blank(job, framebuffer.size, rows)?);
-        let mut image_integrator =
-            self.image_integrator(job, camera, framebuffer.size, Care::Rough, &never)?;
-        while let Some(strip) = advance(&mut film, &mut *image_integrator, usize::MAX)? {
-            upload(&strip, framebuffer);
-        }
-        Ok(())
+        let picture = (camera, framebuffer.size, Care::Rough);
+        let film = self.integrate(job, picture, rows, None, &Monitor::default())?;
+        film.map_or(Ok(()), |film| upload(&film, framebuffer))
     }
 
-    /// The exposure of a picture through `camera`, with the job's integrator.
-    pub fn image_integrator<'t>(
+    /// The integrator of a picture through `camera`, with the job's integrator.
+    pub(super) fn image_integrator<'t>(
         &'t mut self,
         job: &Job,
         camera: &Camera,
@@ -249,7 +245,7 @@ mod tests {
     use super::*;
     use crate::gpu::FramebufferPasses;
     use crate::gpu::runtime::device;
-    use crate::render::{FrameReader, Monitor};
+    use crate::render::FrameReader;
 
     const FISHEYE: &str = "camera { fisheye location -3 * z } light_source { <3, 5, -5> rgb 1 }
         sphere { y / 2, 1 pigment { rgb <1, 0.4, 0.1> } finish { ambient 0.3 } } background { rgb z }";
