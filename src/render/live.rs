@@ -126,6 +126,10 @@ impl ImageIntegrator for Observed<'_, '_> {
         live_pace(tell(self.observer, |observer| observer.first_strip_pixels()))
     }
 
+    fn overlong_samples(&self) -> u64 {
+        self.inner.overlong_samples()
+    }
+
     fn samples(&self) -> u64 {
         self.inner.samples()
     }
