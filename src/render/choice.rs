@@ -28,10 +28,9 @@ const LARGE_PIXELS: u64 = 1 << 20;
 const LARGE_FILE_BYTES: u64 = 4 << 20;
 
 impl Job {
-    /// Whether the back end is ours to choose. The shards of a job must agree on it, whatever their machines.
+    /// Whether the back end is ours to choose.
     fn leaves_choice(&self) -> bool {
         RenderDevice::may_fall_back(self)
-            && self.shard.is_none()
             && self.budget.time.is_none()
             && Profile::choose(true) == Ok(Profile::SOFTWARE)
     }
@@ -44,6 +43,7 @@ impl Job {
     }
 
     /// Whether the job, which begins with the frame `first`, is left to the CPU because that should finish it first.
+    /// A shard is judged by the whole job, so that shards and a single run get the same back end.
     pub(super) fn is_quicker_on_cpu(&self, first: &LoadedFrame) -> bool {
         if !self.leaves_choice() {
             return false;
@@ -56,7 +56,7 @@ impl Job {
 
     fn frame_count(&self, first: &LoadedFrame) -> f64 {
         let chosen = self.frames.as_ref().map(|all| all.end().abs_diff(*all.start()) as f64 + 1.0);
-        match first.slot.frame.is_last {
+        match first.slot.frame.number.is_none() {
             true => 1.0,
             false => chosen.or(self.framing.turntable.map(f64::from)).unwrap_or(USUAL_FRAMES),
         }

@@ -87,8 +87,11 @@ fn without_a_vulkan_driver_the_cpu_steps_in_unless_the_gpu_was_named() {
         command.output().unwrap()
     };
     messages(3, &without_driver("--backend gpu"));
-    // A shard is never judged too small for the GPU.
-    assert!(messages(0, &without_driver("--shard 1/1")).contains("mesa-vulkan-drivers"));
+    // A job with a time limit is never judged too small for the GPU.
+    assert!(
+        messages(0, &without_driver("--integrator path --time 0.01"))
+            .contains("mesa-vulkan-drivers")
+    );
     assert!(!messages(0, &without_driver("")).contains("driver"));
     assert_eq!(folder.picture("ball.png").dimensions(), (8, 6));
 }
