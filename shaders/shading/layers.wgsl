@@ -129,7 +129,11 @@ fn layers_apply_finish(
         reflectivity *= coverage;
         if HAS_REFLECTION_POWER { bsdf.reflect_power = reflection.exponent; }
         let weight = min(abs(optics_grey(through)), 1.0) * max_element(abs(strongest));
-        bsdf.reflect = Spawn(bsdf.fraction * reflectivity * bsdf_film(*bsdf, cosine, cosine), weight);
+        var film = bsdf_film(*bsdf, cosine, cosine);
+        if HAS_FILMS && HAS_REFLECTION_POWER && reflection.exponent != 1.0 {
+            film = pow(max(film, vec3f(1e-30)), vec3f(reflection.exponent));
+        }
+        bsdf.reflect = Spawn(bsdf.fraction * reflectivity * film, weight);
         if HAS_FILTERS && reflection.conserve_energy { transmittance = min(1.0 - reflectivity, vec3f(1.0)); }
     }
     return transmittance;

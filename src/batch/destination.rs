@@ -117,8 +117,10 @@ impl Destination {
     }
 
     /// Heeds what a frame's scene says about its file. Asking for an alpha channel overrules its kind of Targa.
-    pub fn follow(&mut self, settings: &Settings) {
+    pub fn follow(&mut self, settings: &Settings, job: &Job) {
         if let Kind::Stream(encoding) | Kind::Pictures(encoding) = &mut self.kind {
+            *encoding =
+                job.original.modern_encoding.filter(|_| settings.modern_files).unwrap_or(*encoding);
             encoding.raw = settings.targa.filter(|_| !settings.alpha);
         }
         if let (Kind::Pictures(_), Some(name)) = (&self.kind, &settings.file_name)

@@ -119,6 +119,9 @@ impl Job {
             polyray,
             digits: _,
             keeps_stills: _,
+            modern_encoding: _,
+            modern_transfer: _,
+            skips_checkpoints: _,
             // These two are among the files that the scene reads.
             text: _,
             header: _,

@@ -81,9 +81,13 @@ impl Run<'_, '_> {
         if !self.session.job.resumes_release {
             self.destination.forget_released();
         }
-        let (folder, rescues) = (self.destination.scratch_folder(), self.session.job.rescues);
+        let keeps_checkpoints = !self.session.job.original.skips_checkpoints;
+        let (folder, rescues) =
+            (self.destination.scratch_folder(), self.session.job.rescues && keeps_checkpoints);
+        let save =
+            |film: &Film| if keeps_checkpoints { file.save_checkpoint(film) } else { Ok(()) };
         let mut film = self.film(loaded, &file, &folder)?;
-        let traced = (self.session.trace(loaded, &mut film, &|film| file.save_checkpoint(film)))
+        let traced = (self.session.trace(loaded, &mut film, &save))
             .and_then(|()| self.session.denoised(&film, &folder));
         // Frames reach their files in order, and none does after one has failed.
         let denoised = self.wait_for_writer().and(traced);
@@ -119,7 +123,7 @@ impl Run<'_, '_> {
     fn begin(&mut self, loaded: &LoadedFrame) -> Result<FrameFile, Error> {
         let label = self.label(loaded);
         let (job, scene) = (&mut self.session.job, self.scene_digest);
-        self.destination.follow(&loaded.scene.settings);
+        self.destination.follow(&loaded.scene.settings, &self.session.job);
         let owner = job.animation_digest(scene.as_ref().map_or(&[], |scene| scene.as_bytes()));
         let mut file = self.destination.begin(label, loaded.digits, &owner)?;
         file.frame_digest = Some(job.frame_digest(loaded));

@@ -8,6 +8,13 @@ use glam::{DAffine3, DMat3};
 pub struct Placement(Option<Arc<DAffine3>>);
 
 impl Placement {
+    /// Whether it only scales along the axes and translates.
+    pub fn is_unturned(&self) -> bool {
+        self.get().is_none_or(|DAffine3 { matrix3, .. }| {
+            *matrix3 == glam::DMat3::from_diagonal(matrix3.diagonal())
+        })
+    }
+
     pub const IDENTITY: Self = Self(None);
 
     /// The matrix, unless it is the identity.

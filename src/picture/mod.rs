@@ -8,6 +8,7 @@
 
 pub mod atomic;
 mod decode;
+mod dither;
 mod encode;
 mod exr_image;
 mod iff;
@@ -19,7 +20,8 @@ mod tiff;
 mod tone;
 mod transfer;
 
+pub use dither::Dither;
 pub use encode::{Encoding, Raster, RawTarga, premultiplied_light};
 pub use image::{Format, Image, Layout, Samples};
-pub use tone::{Dither, Pixel, Quantiser, Rounding, Tone, straighten};
+pub use tone::{Pixel, Quantiser, Rounding, Tone, straighten};
 pub use transfer::Transfer;

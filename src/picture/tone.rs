@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::Transfer;
+use super::{Dither, Transfer};
 use crate::math::GREY_WEIGHTS;
 
 /// Red, green and blue in the scene's own numbers, premultiplied, and alpha.
@@ -36,42 +36,6 @@ impl Default for Tone {
     }
 }
 
-/// A way of hiding the steps between levels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dither {
-    /// A Bayer matrix with a side of 2, 3 or 4.
-    Bayer(u8),
-    /// Each pixel's error goes to its right neighbour.
-    AlongRows,
-    /// Half the error goes to the right, and a quarter each down and down to the left.
-    Diffuse,
-    /// Floyd and Steinberg's error diffusion.
-    FloydSteinberg,
-}
-
-impl Dither {
-    /// The shares of an error that go to the right, down left, down, and down right.
-    fn shares(self) -> [f64; 4] {
-        match self {
-            Dither::Bayer(_) => [0.0; 4],
-            Dither::AlongRows => [1.0, 0.0, 0.0, 0.0],
-            Dither::Diffuse => [0.5, 0.25, 0.25, 0.0],
-            Dither::FloydSteinberg => [7.0, 3.0, 5.0, 1.0].map(|sixteenths| sixteenths / 16.0),
-        }
-    }
-
-    /// The fraction of a level that an ordered pattern adds at a pixel.
-    fn offset(self, x: usize, y: usize) -> f64 {
-        let (side, ranks): (usize, &[u8]) = match self {
-            Dither::Bayer(2) => (2, &[0, 2, 3, 1]),
-            Dither::Bayer(3) => (3, &[2, 6, 3, 5, 0, 8, 1, 7, 4]),
-            Dither::Bayer(_) => (4, &[0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5]),
-            _ => return 0.0,
-        };
-        (f64::from(ranks[y % side * side + x % side]) + 0.5) / ranks.len() as f64 - 0.5
-    }
-}
-
 /// The brightness of a pixel.
 pub fn grey(pixel: Pixel) -> f32 {
     Vec3::from_slice(&pixel).dot(GREY_WEIGHTS.as_vec3())
@@ -91,8 +55,8 @@ pub struct Quantiser {
     dither: Option<Dither>,
     /// For 8 bits; a table is quicker than two powers.
     steps: Option<Steps>,
-    /// The errors that the last row handed down, with a margin of one pixel on each side.
-    errors: Vec<[f64; 4]>,
+    /// The errors that are owed to this row and the next two, with a margin of [`Dither::REACH`] pixels on each side.
+    errors: [Vec<[f64; 4]>; 3],
 }
 
 /// The ladder of 256 levels.
@@ -139,7 +103,7 @@ impl Quantiser {
             top_level: f64::from((1u32 << bits) - 1),
             dither,
             steps,
-            errors: Vec::new(),
+            errors: Default::default(),
         }
     }
 
@@ -152,18 +116,21 @@ impl Quantiser {
             };
             return levels.extend(pixels.iter().map(plain));
         };
-        let mut owed = std::mem::replace(&mut self.errors, vec![[0.0; 4]; pixels.len() + 2]);
-        owed.resize(pixels.len() + 2, [0.0; 4]);
-        let [right, below @ ..] = dither.shares();
+        self.errors[0].clear();
+        self.errors.rotate_left(1);
+        self.errors
+            .iter_mut()
+            .for_each(|row| row.resize(pixels.len() + 2 * Dither::REACH, [0.0; 4]));
+        let shares: Vec<_> = dither.shares().collect();
         for (x, pixel) in pixels.iter().enumerate() {
             levels.push(std::array::from_fn(|channel| {
-                let wanted =
-                    self.exact_level(channel, pixel[channel].into()) + owed[x + 1][channel];
-                let level =
-                    (wanted + dither.offset(x, y as usize)).round().clamp(0.0, self.top_level);
-                owed[x + 2][channel] += right * (wanted - level);
-                for (errors, share) in self.errors[x..].iter_mut().zip(below) {
-                    errors[channel] += share * (wanted - level);
+                let wanted = self.exact_level(channel, pixel[channel].into())
+                    + self.errors[0][x + Dither::REACH][channel];
+                let level = (wanted + dither.offset(x, y as usize, channel))
+                    .round()
+                    .clamp(0.0, self.top_level);
+                for &(row, column, share) in &shares {
+                    self.errors[row][x + column][channel] += share * (wanted - level);
                 }
                 level as u16
             }));
@@ -208,7 +175,19 @@ mod tests {
     #[test]
     fn dithering_keeps_the_mean() {
         let tone = Tone { working: Transfer::Srgb, ..Tone::default() };
-        let diffusing = [Dither::AlongRows, Dither::Diffuse, Dither::FloydSteinberg];
+        use Dither::*;
+        // Atkinson's method drops a quarter of each error by design.
+        let diffusing = [
+            AlongRows,
+            Diffuse,
+            FloydSteinberg,
+            Burkes,
+            Jarvis,
+            TwoRowSierra,
+            Sierra,
+            Stucki,
+            BlueNoise { opposed: true },
+        ];
         for dither in (2..=4).map(Dither::Bayer).chain(diffusing) {
             let (mut quantiser, mut levels, mut sum) =
                 (Quantiser::new(tone, 8, Some(dither)), Vec::new(), 0.0);

@@ -139,6 +139,11 @@ pub struct Original {
     pub region: Option<Area>,
     /// The curve of the file, for a scene that manages its gamma.
     pub file_transfer: Option<Transfer>,
+    /// For a scene that asks for [`Settings::modern_files`]: the kind of file, and its curve unless one is given.
+    pub modern_encoding: Option<Encoding>,
+    pub modern_transfer: Option<Transfer>,
+    /// Whether no checkpoint is ever written.
+    pub skips_checkpoints: bool,
     /// The animation that `frames` are a part of.
     pub timeline: Option<Timeline>,
     /// The digits of the numbers in file names.
@@ -267,7 +272,8 @@ impl Job {
 
     /// The way from the numbers of a scene with these `settings` to the file's levels.
     pub(crate) fn tone(&self, settings: &Settings) -> Tone {
-        let managed = self.original.file_transfer.unwrap_or(Transfer::Srgb);
+        let modern = self.original.modern_transfer.filter(|_| settings.modern_files);
+        let managed = self.original.file_transfer.or(modern).unwrap_or(Transfer::Srgb);
         let (working, file) = match settings.working_space {
             WorkingSpace::Unmanaged => (Transfer::Srgb, Transfer::Srgb),
             WorkingSpace::Srgb => (Transfer::Srgb, managed),

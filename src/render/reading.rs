@@ -255,7 +255,6 @@ impl Reader {
         let Tessellation { parts, warnings, open_parts } = export.transpose()?.unwrap_or_default();
         let open_parts = open_parts.into_iter().filter(|_| !self.job.policy.strict);
         warnings.into_iter().chain(open_parts).for_each(|warning| sources.warn(warning));
-        sources.check_strict()?;
         let (framing, has_own_size) =
             (self.job.framing, self.job.size.is_none() && scene.settings.size.is_some());
         scene.settings.size =
@@ -271,6 +270,10 @@ impl Reader {
                 self.shared.monitor.note(note);
             }
         }
+        if self.job.export.is_none() {
+            world.warnings(&scene).for_each(|warning| sources.warn(warning));
+        }
+        sources.check_strict()?;
         let is_traced_at_our_size = !has_own_size && self.job.export.is_none() && !self.job.is_live;
         if let Some(note) = stretch_note(&scene.camera, size)
             .filter(|_| is_traced_at_our_size && !self.has_noted_stretch)
@@ -312,7 +315,13 @@ fn open<'s>(
             let frames = job.frames.clone().or(job.frame.map(|frame| frame..=frame));
             let timeline = job.original.timeline.or(frames.as_ref().map(Timeline::over));
             let timeline = timeline.filter(|_| job.framing.turntable.is_none());
-            Box::new(povray::Reader::new(sources, path, options, timeline))
+            Box::new(povray::Reader::new(
+                sources,
+                path,
+                options,
+                timeline,
+                frames.map(|frames| *frames.end()),
+            ))
         }
         Language::Polyray => Box::new(polyray::Reader::open(sources, path, options)?),
         Language::MentalRay => Box::new(mentalray::Reader::open(sources, path, options)?),

@@ -100,6 +100,12 @@ fn of_shape(shape: &Shape, parent_from_body: &DAffine3) -> Bounds {
             };
             turned(from, to - from, cone.base_radius.max(cone.cap_radius), 0.0, from.distance(to))
         }
+        // An ellipsoid has its box whichever side of it is the inside.
+        Shape::Quadric(quadric) if quadric.square.diagonal().max_element() < 0.0 => {
+            let Quadric { square, linear, constant } = **quadric;
+            let inverted = Quadric { square: -square, linear: -linear, constant: -constant };
+            of_shape(&inverted.into(), parent_from_body)
+        }
         Shape::Disc(disc) => turned(disc.centre, disc.normal, disc.radius, -SHEET, SHEET),
         Shape::Isosurface(shape) => shape.container.bounds().transformed(parent_from_body),
         Shape::Parametric(shape) => shape.container.bounds().transformed(parent_from_body),
@@ -149,12 +155,18 @@ fn quadric_within(object: &Object, within: Bounds) -> Option<Bounds> {
     let least = parabolas(bounds.min)
         .min(parabolas(bounds.max))
         .min(parabolas(vertex.max(bounds.min).min(bounds.max)));
-    for axis in (0..3).filter(|&axis| pure[axis] > 0.0) {
+    for axis in 0..3 {
         let room =
             -(constant + least[(axis + 1) % 3] + least[(axis + 2) % 3] + parabolas(vertex)[axis]);
-        let reach = (room / pure[axis]).max(0.0).sqrt();
-        bounds.min[axis] = bounds.min[axis].max(vertex[axis] - reach);
-        bounds.max[axis] = bounds.max[axis].min(vertex[axis] + reach);
+        if pure[axis] > 0.0 {
+            let reach = (room / pure[axis]).max(0.0).sqrt();
+            bounds.min[axis] = bounds.min[axis].max(vertex[axis] - reach);
+            bounds.max[axis] = bounds.max[axis].min(vertex[axis] + reach);
+        } else if pure[axis] == 0.0 && linear[axis] > 0.0 {
+            bounds.max[axis] = bounds.max[axis].min(0.5 * room / linear[axis]);
+        } else if pure[axis] == 0.0 && linear[axis] < 0.0 {
+            bounds.min[axis] = bounds.min[axis].max(0.5 * room / linear[axis]);
+        }
     }
     Some(bounds)
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::{BVec3, DAffine3, DVec3};
 
 use super::{Interior, Light, TIE_DISTANCE, Texture};
 use crate::math::{Bounds, Placement};
@@ -57,6 +57,17 @@ pub enum Csg {
     Intersection,
 }
 
+impl Csg {
+    /// The flags that have no effect on the children of such a group, within one that [`Extras::is_whole`].
+    pub fn overruled_flags(self) -> Flags {
+        match self {
+            Csg::Merge => Flags::NO_SHADOW,
+            Csg::Union | Csg::Bundle => Flags::NO_SHADOW | Flags::NO_IMAGE,
+            Csg::Intersection => Flags::NO_SHADOW | Flags::NO_IMAGE | Flags::NO_REFLECTION,
+        }
+    }
+}
+
 /// What few objects have, kept apart so that the others stay small.
 #[derive(Clone, Debug, Default)]
 pub struct Extras {
@@ -77,6 +88,11 @@ pub struct Extras {
     pub lighting: Option<Lighting>,
     /// The box that the language reports for the object, where that is not the tight one.
     pub nominal_bounds: Option<Bounds>,
+    /// Whether rays meet the group as one object, so that some of its parts' flags have no effect: see
+    /// [`Csg::overruled_flags`].
+    pub is_whole: bool,
+    /// The axes that were mirrored before the object was first turned. They leave the uv of its boxes unmirrored.
+    pub mirrored: BVec3,
 }
 
 /// Which lights shine on an object, where not all do.
@@ -162,6 +178,8 @@ impl Object {
             palette: Vec::new(),
             lighting: None,
             nominal_bounds: None,
+            is_whole: false,
+            mirrored: BVec3::FALSE,
         };
         self.extras.as_deref().unwrap_or(&NONE)
     }

@@ -20,6 +20,8 @@ pub struct Settings {
     pub quantise: Quantise,
     /// How the picture is stored, if it goes to a Targa file.
     pub targa: Option<RawTarga>,
+    /// Whether files get the depth, curve and dithering that POV-Ray's command line has given them since version 3.8.
+    pub modern_files: bool,
     /// Replaces the name of the output.
     pub file_name: Option<PathBuf>,
     /// Whether the picture has an alpha channel, which changes what the sky looks like.

@@ -3,13 +3,15 @@
 
 use std::sync::Arc;
 
+use glam::{BVec3, DAffine3, DVec3};
+
 use super::surroundings::Container;
 use super::user_bound::UserBound;
 use super::{MaterialBinding, OptionalAttributes, Primitive, Volume, World};
 use crate::math::{Bounds, Placement};
 use crate::scene::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture, extent};
-use crate::shape::Shape;
 use crate::shape::csg::{Check, INSIDE, Instance, NO_CHECK, OUTSIDE, Region, Solid};
+use crate::shape::{Cuboid, Shape};
 
 /// What an object inherits.
 #[derive(Clone)]
@@ -31,6 +33,10 @@ struct Context {
     hollow: bool,
     double_illuminate: Option<bool>,
     flags: Flags,
+    /// The flags that have no effect on the object itself.
+    overruled: Flags,
+    /// See [`crate::scene::Extras::mirrored`].
+    mirrored: BVec3,
     check: u32,
     cut: Bounds,
     user_bounds: Vec<UserBound>,
@@ -82,6 +88,8 @@ impl Context {
             hollow: false,
             double_illuminate: None,
             flags: Flags::empty(),
+            overruled: Flags::empty(),
+            mirrored: BVec3::FALSE,
             check: NO_CHECK,
             cut: Bounds::EVERYTHING,
             user_bounds: Vec::new(),
@@ -213,7 +221,11 @@ impl Flattener {
 
     /// Applies what the object says about the looks of everything below it.
     fn inherit(&mut self, object: &Object, context: &mut Context) {
-        context.flags |= object.flags;
+        context.flags |= object.flags - context.overruled;
+        if context.mirrored.any() && !object.parent_from_body.is_unturned() {
+            context.mirrored = BVec3::FALSE;
+        }
+        context.mirrored ^= object.extras().mirrored;
         context.hollow = object.hollow.unwrap_or(context.hollow);
         context.double_illuminate = context.double_illuminate.or(object.double_illuminate);
         if let Some(texture) = &object.texture {
@@ -287,6 +299,10 @@ impl Flattener {
         let (wanted_above, outer_check) = (context.wants_region, context.check);
         let (first_primitive, first_bare) =
             (self.world.primitives.len(), self.bare_primitives.len());
+        // A light's own body never casts a shadow.
+        let is_lamp = matches!(children, [light, _] if matches!(light.body, Body::Light(_)) && light.span == object.span);
+        let is_whole = (object.extras().is_whole || !context.overruled.is_empty()) && !is_lamp;
+        context.overruled = if is_whole { operation.overruled_flags() } else { Flags::empty() };
         context.wants_region |= filters;
         context.free &= !filters;
 
@@ -353,6 +369,21 @@ impl Flattener {
             context.world_from_parent.get().filter(|_| !frame_matters).and_then(|m| shape.moved(m));
         let (shape, world_from_local) = match folded {
             Some(moved) => (moved, Placement::IDENTITY),
+            None if let Shape::Cuboid(Cuboid(bounds)) = shape
+                && context.mirrored.any() =>
+            {
+                let mirror = DAffine3::from_scale(DVec3::select(
+                    context.mirrored,
+                    DVec3::NEG_ONE,
+                    DVec3::ONE,
+                ));
+                let mut mirrored = Placement::IDENTITY;
+                mirrored.transform(&mirror);
+                (
+                    Cuboid(bounds.transformed(&mirror)).into(),
+                    context.world_from_parent.after(&mirrored),
+                )
+            }
             None => (shape.clone(), context.world_from_parent.clone()),
         };
         let instance = self.world.program.instances.len() as u32;

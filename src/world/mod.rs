@@ -8,6 +8,7 @@ mod mesh_camera;
 mod subject;
 mod surroundings;
 mod user_bound;
+mod warnings;
 
 use std::sync::Arc;
 

@@ -15,6 +15,10 @@ pub struct Ini {
     values: BTreeMap<&'static str, Vec<String>>,
     /// How many INI files are open.
     depth: usize,
+    /// Whether `/` may stand for the `+` of a switch, as on Windows.
+    takes_slashes: bool,
+    /// The depth that was given together with the last `g` of a file type.
+    pub grey_bits: Option<u8>,
 }
 
 impl Ini {
@@ -28,7 +32,7 @@ impl Ini {
         ];
         let shared = ["/etc/povray/3.7/povray.ini", "/usr/local/etc/povray/3.7/povray.ini"]
             .map(PathBuf::from);
-        let mut ini = Ini::default();
+        let mut ini = Ini { takes_slashes: cfg!(windows), ..Ini::default() };
         if let Some(path) = own.into_iter().flatten().chain(shared).find(|path| path.is_file()) {
             ini.read_path(&path, None)?;
         }
@@ -67,6 +71,7 @@ impl Ini {
     pub fn to_text(&self) -> String {
         let line = |key: &str, value: &String| match (keys::find(key), value.contains('"')) {
             (Some((_, Kind::Flag | Kind::Number)), _) => format!("{key}={value}\n"),
+            _ if key.ends_with("_Command") => format!("{key}={value}\n"),
             (_, true) => format!("{key}='{value}'\n"),
             (_, false) => format!("{key}=\"{value}\"\n"),
         };
@@ -76,7 +81,23 @@ impl Ini {
             .collect()
     }
 
-    /// Takes an argument of the command line, or a line of an INI file. Either may hold several settings.
+    /// Takes an argument of the command line. It may hold several settings, or one name that the shell kept whole.
+    pub fn read_argument(&mut self, argument: &str) -> Result<(), String> {
+        let switch = argument.strip_prefix(['+', '-']).and_then(keys::find_switch);
+        let is_whole = match switch {
+            Some((switch, value)) => {
+                let takes_name = keys::find(switch.value)
+                    .is_some_and(|(_, kind)| matches!(kind, Kind::Text | Kind::List));
+                let is_one_name =
+                    !value.contains(['"', '\'']) && value_end(value, |_| false) == value.len();
+                takes_name && (is_one_name || Path::new(value).exists())
+            }
+            None => ["", ".ini"].iter().any(|end| Path::new(&format!("{argument}{end}")).is_file()),
+        };
+        if is_whole { self.word(argument) } else { self.read(argument) }
+    }
+
+    /// Takes a line of settings.
     pub fn read(&mut self, line: &str) -> Result<(), String> {
         let mut rest = line.trim_start();
         while !rest.is_empty() && !rest.starts_with([';', '#']) {
@@ -96,26 +117,55 @@ impl Ini {
 
     /// Sets the key `name` to the value at the start of `text`, and gives what follows that.
     fn assignment<'a>(&mut self, name: &str, text: &'a str) -> Result<&'a str, String> {
-        let Some((key, _)) = keys::find(name) else {
+        let Some((key, kind)) = keys::find(name) else {
             let meant = did_you_mean(name, keys::all().map(|(key, _)| key));
             return Err(format!(
                 "Unknown key '{name}'.{}",
                 meant.map_or(String::new(), |key| format!(" Did you mean '{key}'?"))
             ));
         };
-        if key.ends_with("_Command") && !text.starts_with(['"', '\'']) {
-            return self.set(key, text.trim_end()).map(|()| "");
+        if key.ends_with("_Command") {
+            let command = text[..unquoted(text)
+                .find(|&(_, c)| c == ';' || c == '#')
+                .map_or(text.len(), |(at, _)| at)]
+                .trim_end();
+            // Quotes round the whole command are not its own, unless it is the name of a program.
+            return match split_word(command) {
+                (inner, "") if command.starts_with(['"', '\'']) && !Path::new(&inner).is_file() => {
+                    self.set(key, &inner)
+                }
+                _ => self.set(key, command),
+            }
+            .map(|()| "");
         }
-        let (value, rest) = split_word(text);
-        self.set(key, &value).map(|()| rest)
+        if matches!(kind, Kind::Flag | Kind::Number) {
+            let (value, rest) = split_word(text);
+            return self.set(key, &value).map(|()| rest);
+        }
+        // In a file, `#` begins a comment and commas part the items of a list.
+        let in_file = self.depth > 0;
+        let ends = |c| c == ';' || (in_file && (c == '#' || (c == ',' && kind == Kind::List)));
+        let mut rest = text;
+        loop {
+            let value;
+            (value, rest) = rest.split_at(value_end(rest, ends));
+            self.set(key, &without_quotes(value.trim()))?;
+            match rest.strip_prefix(',') {
+                Some(more) if !more.trim().is_empty() => rest = more,
+                more => return Ok(more.unwrap_or(rest)),
+            }
+        }
     }
 
     fn word(&mut self, word: &str) -> Result<(), String> {
-        if let Some(unsigned) = word.strip_prefix(['+', '-']) {
+        let slashed = word.strip_prefix('/').filter(|rest| {
+            self.takes_slashes && keys::find_switch(rest).is_some() && !Path::new(word).exists()
+        });
+        if let Some(unsigned) = word.strip_prefix(['+', '-']).or(slashed) {
             let (switch, value) = keys::find_switch(unsigned)
                 .ok_or(format!("Unknown or incomplete switch '{word}'."))?;
             if !switch.flag.is_empty() {
-                self.set(switch.flag, if word.starts_with('+') { "on" } else { "off" })?;
+                self.set(switch.flag, if word.starts_with('-') { "off" } else { "on" })?;
             }
             if value.is_empty() { Ok(()) } else { self.set(switch.value, value) }
         } else if word.to_lowercase().ends_with(".pov") {
@@ -144,6 +194,7 @@ impl Ini {
                 let digits = value[1..].trim_matches(['g', 'G']);
                 if digits.len() + 1 < value.len() {
                     self.set("Grayscale_Output", "on")?;
+                    self.grey_bits = digits.parse().ok();
                 }
                 if !digits.is_empty() {
                     self.set("Bits_Per_Color", digits)?;
@@ -200,6 +251,51 @@ impl Ini {
         self.depth -= 1;
         Ok(())
     }
+}
+
+/// The characters of `text` that are in no quotes and in no vector, with their places.
+fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut hidden_to = 0;
+    text.char_indices().filter(move |&(at, character)| {
+        let closing = match character {
+            '"' | '\'' => Some(character),
+            '<' if text[..at].ends_with('=') => Some('>'),
+            _ => None,
+        };
+        if at >= hidden_to
+            && let Some(length) = closing.and_then(|closing| text[at + 1..].find(closing))
+        {
+            hidden_to = at + length + 2;
+        }
+        at >= hidden_to
+    })
+}
+
+/// Where a name that may hold spaces ends: at a character that `ends` it, or before the next switch or key.
+fn value_end(text: &str, ends: impl Fn(char) -> bool) -> usize {
+    let begins_setting = |rest: &str| {
+        let word = rest.split(char::is_whitespace).next().unwrap_or_default();
+        let is_switch = word.strip_prefix(['+', '-']).and_then(keys::find_switch).is_some();
+        is_switch
+            || word.contains('=')
+            || rest.split_once('=').is_some_and(|(key, _)| keys::find(key.trim_end()).is_some())
+    };
+    let begun = text.len() - text.trim_start().len();
+    let is_end = |&(at, c): &(usize, char)| {
+        ends(c) || (at > begun && c.is_whitespace() && begins_setting(text[at..].trim_start()))
+    };
+    unquoted(text).find(is_end).map_or(text.len(), |(at, _)| at)
+}
+
+fn without_quotes(mut text: &str) -> String {
+    let mut bare = String::new();
+    while !text.is_empty() {
+        let (word, rest) = split_word(text);
+        let gap = rest.chars().next().map_or(0, char::len_utf8);
+        bare.extend([word.as_str(), &rest[..gap]]);
+        text = &rest[gap..];
+    }
+    bare
 }
 
 /// The word at the start of `text`, without its quotes, and what follows it.
@@ -263,11 +359,65 @@ pub mod tests {
     }
 
     #[test]
+    fn version_3_8_has_more_switches() {
+        let keys = "Antialias_Confidence=0.8 Stochastic_Seed=7 Create_Continue_Trace_Log=off Dither=on Dither_Method=BNX";
+        assert_eq!(ini("+AC0.8 +SS7 -CC +THBNX").values, ini(keys).values);
+        assert_eq!(ini("Greyscale_Output=on").flag("Grayscale_Output"), Some(true));
+    }
+
+    #[test]
+    fn a_slash_begins_a_switch_only_where_it_is_the_custom() {
+        let mut windows = Ini { takes_slashes: true, ..Ini::default() };
+        windows.read("/W320 /A").unwrap();
+        assert_eq!(windows.values, ini("+W320 +A").values);
+        assert!(Ini::default().read("/W320").is_err());
+    }
+
+    #[test]
+    fn a_name_may_hold_spaces() {
+        for argument in [
+            "+Imy - old scene.pov",
+            "Input_File_Name=my - old scene.pov",
+            "+I'my - old scene.pov' +W3",
+        ] {
+            let mut ini = Ini::default();
+            ini.read_argument(argument).unwrap();
+            assert_eq!(ini.text("Input_File_Name"), Some("my - old scene.pov"));
+        }
+        let mut several = Ini::default();
+        several.read_argument("+Ia.pov +W3").unwrap();
+        assert_eq!(several.values, ini("a.pov Width=3").values);
+    }
+
+    #[test]
+    fn lines_of_a_file_end_and_part_as_in_povray() {
+        let in_file = |line: &str, key| {
+            let mut ini = Ini { depth: 1, ..Ini::default() };
+            ini.read(line).unwrap();
+            ini.list(key).join("|")
+        };
+        for (line, value) in [
+            ("Post_Frame_Command=echo a; echo b", "echo a"),
+            ("Post_Frame_Command=echo 'a;b' c # d", "echo 'a;b' c"),
+            (r#"Post_Frame_Command="my tool" %o"#, r#""my tool" %o"#),
+            ("Library_Path=a b, \"c,d\",e ; f", "a b|c,d|e"),
+            ("Declare=A=1, B=<1, 2>", "A=1|B=<1, 2>"),
+            ("Output_File_Name=a b.png # c", "a b.png"),
+        ] {
+            assert_eq!(in_file(line, line.split_once('=').unwrap().0), value);
+        }
+        assert_eq!(ini("Library_Path=a,b").list("Library_Path"), ["a,b"]);
+    }
+
+    #[test]
     fn mistakes_are_named() {
         let error = |line| Ini::default().read(line).unwrap_err();
         assert!(error("Widht=3").contains("'Width'"));
         assert!(error("+W 4").contains("'+W'"));
-        assert!(error("+Wide").contains("needs a number"));
+        assert!(
+            error("+Wide").contains("switch '+Wide'") && error("+AX3").contains("switch '+AX3'")
+        );
+        assert!(error("Width=wide").contains("needs a number"));
         assert!(error("+Z").contains("'+Z'"));
     }
 

@@ -1,4 +1,4 @@
-//! POV-Ray 3.7's INI keys, and the switches that stand for them (reference manual, section 3.2).
+//! The INI keys of POV-Ray 3.7 and 3.8, and the switches that stand for them (reference manual, section 3.2).
 
 /// What a key's value must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,7 +11,8 @@ pub enum Kind {
 }
 
 // In each list the alphabet starts again at the keys that are accepted but mean nothing here.
-const FLAGS: &str = "All_Console Antialias Append_File Continue_Trace Cyclic_Animation Debug_Console Display Dither \
+const FLAGS: &str = "All_Console Antialias Append_File Continue_Trace Create_Continue_Trace_Log \
+    Cyclic_Animation Debug_Console Display Dither \
     Fatal_Console Grayscale_Output Jitter Output_Alpha Output_To_File Pause_When_Done Render_Console \
     Statistic_Console Verbose Warning_Console \
     Bounding Buffer_Output Clockless_Animation Create_Histogram Draw_Vistas Field_Render High_Reproducibility \
@@ -20,8 +21,9 @@ const FLAGS: &str = "All_Console Antialias Append_File Continue_Trace Cyclic_Ani
 
 const NUMBERS: &str = "Antialias_Depth Antialias_Gamma Antialias_Threshold Bits_Per_Color Clock Compression \
     End_Column End_Row Final_Clock Final_Frame Frame_Step Height Initial_Clock Initial_Frame Jitter_Amount Quality \
-    Sampling_Method Start_Column Start_Row Subset_End_Frame Subset_Start_Frame Version Warning_Level Width \
-    Work_Threads \
+    Sampling_Method Start_Column Start_Row Stochastic_Seed Subset_End_Frame Subset_Start_Frame Version \
+    Warning_Level Width Work_Threads \
+    Antialias_Confidence \
     Bounding_Method Bounding_Threshold BSP_BaseAccessCost BSP_ChildAccessCost BSP_ISectCost BSP_MaxDepth \
     BSP_MissChance Buffer_Size Max_Image_Buffer_Memory Preview_End_Size Preview_Start_Size Render_Block_Size \
     Render_Block_Step Render_Pattern Test_Abort_Count";
@@ -34,6 +36,9 @@ const TEXTS: &str = "All_File Create_Ini Debug_File Dither_Method Fatal_Error_Co
 
 const LISTS: &str = "Declare Library_Path";
 
+const SYNONYMS: [(&str, &str); 2] =
+    [("Bits_Per_Colour", "Bits_Per_Color"), ("Greyscale_Output", "Grayscale_Output")];
+
 /// Every key, with its kind.
 pub fn all() -> impl Iterator<Item = (&'static str, Kind)> {
     let groups =
@@ -43,7 +48,8 @@ pub fn all() -> impl Iterator<Item = (&'static str, Kind)> {
 
 /// The key that `word` spells in any letter case.
 pub fn find(word: &str) -> Option<(&'static str, Kind)> {
-    let word = if word.eq_ignore_ascii_case("Bits_Per_Colour") { "Bits_Per_Color" } else { word };
+    let synonym = SYNONYMS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word));
+    let word = synonym.map_or(word, |&(_, key)| key);
     all().find(|(key, _)| key.eq_ignore_ascii_case(word))
 }
 
@@ -63,12 +69,14 @@ const fn switch(letters: &'static str, flag: &'static str, value: &'static str) 
 #[rustfmt::skip]
 const SWITCHES: &[Switch] = &[
     switch("A", "Antialias", "Antialias_Threshold"),
+    switch("AC", "", "Antialias_Confidence"),
     switch("AG", "", "Antialias_Gamma"),
     switch("AM", "", "Sampling_Method"),
     switch("B", "Buffer_Output", "Buffer_Size"),
     switch("BM", "", "Bounding_Method"),
     switch("BS", "", "Render_Block_Size"),
     switch("C", "Continue_Trace", ""),
+    switch("CC", "Create_Continue_Trace_Log", ""),
     switch("D", "Display", "Video_Mode"),
     switch("E", "", "End_Row"),
     switch("EC", "", "End_Column"),
@@ -120,6 +128,7 @@ const SWITCHES: &[Switch] = &[
     switch("SF", "", "Subset_Start_Frame"),
     switch("SP", "", "Preview_Start_Size"),
     switch("SR", "", "Start_Row"),
+    switch("SS", "", "Stochastic_Seed"),
     switch("STP", "", "Frame_Step"),
     switch("SU", "Split_Unions", ""),
     switch("TH", "Dither", "Dither_Method"),
@@ -137,12 +146,16 @@ const SWITCHES: &[Switch] = &[
     switch("X", "Test_Abort", "Test_Abort_Count"),
 ];
 
-/// The longest switch that can begin `word`, which has no sign, and the value that follows it.
+/// The longest switch that can begin `word`, which has no sign, and the value that follows it. One that takes a
+/// number must have all of the letters.
 pub fn find_switch(word: &str) -> Option<(&'static Switch, &str)> {
     let fitting = SWITCHES.iter().filter_map(|switch| {
         let (letters, value) = word.split_at_checked(switch.letters.len())?;
-        let complete =
-            if value.is_empty() { !switch.flag.is_empty() } else { !switch.value.is_empty() };
+        let complete = match find(switch.value) {
+            _ if value.is_empty() => !switch.flag.is_empty(),
+            Some((_, Kind::Number)) => !value.starts_with(char::is_alphabetic),
+            key => key.is_some(),
+        };
         (complete && letters.eq_ignore_ascii_case(switch.letters)).then_some((switch, value))
     });
     fitting.max_by_key(|(switch, _)| switch.letters.len())

@@ -1,4 +1,4 @@
-//! POV-Ray 3.7's own command line, for the programs and scripts that call `povray`.
+//! POV-Ray's own command line, for the programs and scripts that call `povray`.
 //!
 //! Switches and INI files gather into an [`Ini`], which [`plan`] turns into a job. Arguments that
 //! begin with two dashes are ours.
@@ -15,16 +15,22 @@ use std::io::{Read, Write};
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use clap::Parser;
+
 use self::ini::Ini;
 use self::streams::{Streams, console};
 pub use self::under_render::{ini_job, is_ini};
+use super::bench::{BenchOptions, bench};
 use super::options::OwnOptions;
 use super::process;
 use crate::picture::atomic;
-use crate::render::{Error, Job, Monitor};
+use crate::render::{Backend, Error, Job, Monitor};
 
 const VERSION: &str =
     concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
+
+/// The short version, by which scripts find POV-Ray's folders.
+const GENERATION: &str = "3.7\n";
 
 const USAGE: &str = "
 Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...
@@ -36,7 +42,7 @@ Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...
   +Kn.n     the clock                +KFFn     the last frame of an animation
   +C        continue a stopped job   Declare=NAME=VALUE
 
-Every other switch and INI key of POV-Ray 3.7 is accepted too, and so are quartica's own options
+Every other switch and INI key of POV-Ray 3.8 is accepted too, and so are quartica's own options
 of light, camera, device and trust, as --name=value: see `quartica render --help`. The variable
 QUARTICA_OPTIONS may hold them too, such as `--integrator=path --denoise`.
 ";
@@ -59,6 +65,14 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
         console(if wants_help { USAGE } else { "" });
         return ExitCode::SUCCESS;
     }
+    if has(&["--generation", "-generation"]) {
+        return ExitCode::from(u8::from(
+            std::io::stdout().write_all(GENERATION.as_bytes()).is_err(),
+        ));
+    }
+    if has(&["--benchmark", "-benchmark"]) {
+        return benchmark(&arguments);
+    }
     let (own, ini, job) = match understand(&arguments) {
         Ok(understood) => understood,
         Err(why) => {
@@ -75,10 +89,48 @@ pub fn main(arguments: &[OsString]) -> ExitCode {
     }
 }
 
+/// POV-Ray's own benchmark scene is not ours to bring along, so this runs `quartica bench`. `+W` sets its width.
+fn benchmark(arguments: &[String]) -> ExitCode {
+    let settings = || -> Result<_, String> {
+        let others: Vec<String> = arguments
+            .iter()
+            .filter(|word| !word.to_lowercase().ends_with("-benchmark"))
+            .cloned()
+            .collect();
+        let (own, povray) = OwnOptions::among(&others)?;
+        let (mut ini, mut job) = (Ini::default(), Job::new(""));
+        povray.into_iter().try_for_each(|argument| ini.read_argument(argument))?;
+        own.apply(&mut job);
+        let cpu = (job.backend == Some(Backend::Cpu)).then(|| "--cpu".to_owned());
+        let adapter = job.adapter.map(|name| format!("--adapter={name}"));
+        let width = ini.number("Width").map(|width| format!("--width={}", width as u32));
+        let words = [Some("povray".to_owned()), cpu.or(adapter), width].into_iter().flatten();
+        Benchmark::try_parse_from(words).map_err(|why| why.to_string())
+    };
+    console(
+        "Running quartica's benchmark. Its figures cannot be compared with those of POV-Ray's.\n",
+    );
+    match settings()
+        .and_then(|Benchmark { options }| bench(&options).map_err(|why| why.to_string()))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(why) => {
+            console(&format!("{why}\n"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+#[derive(Parser)]
+struct Benchmark {
+    #[command(flatten)]
+    options: BenchOptions,
+}
+
 fn understand(arguments: &[String]) -> Result<(OwnOptions, Ini, Job), String> {
     let (own, povray) = OwnOptions::among(arguments)?;
     let mut ini = Ini::of_system()?;
-    povray.into_iter().try_for_each(|argument| ini.read(argument))?;
+    povray.into_iter().try_for_each(|argument| ini.read_argument(argument))?;
 
     let mut job = plan::job(&ini)?;
     own.apply(&mut job);

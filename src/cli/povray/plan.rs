@@ -26,7 +26,8 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
         [side("Width", Options::DEFAULT_SIZE.0), side("Height", Options::DEFAULT_SIZE.1)]
     };
     limits::check_picture(size)?;
-    let (encoding, extension) = encoding(ini)?;
+    let (modern_encoding, _) = encoding(ini, true)?;
+    let (encoding, extension) = encoding(ini, false)?;
     let mut job = Job {
         language: Some(Language::Povray),
         output: ini
@@ -40,6 +41,7 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
         libraries,
         resume: ini.flag("Continue_Trace").unwrap_or(false),
         encoding: Some(encoding),
+        seed: ini.number("Stochastic_Seed").map_or(0, |seed| seed as i64 as u32),
         ..Job::new(found.unwrap_or(name.into()))
     };
     let original = &mut job.original;
@@ -52,6 +54,13 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     });
     original.file_transfer = ini.text("File_Gamma").map(file_gamma).transpose()?;
     original.keeps_stills = true;
+    original.skips_checkpoints = ini.flag("Create_Continue_Trace_Log") == Some(false);
+    original.modern_encoding = Some(modern_encoding);
+    original.modern_transfer = (encoding.format == Format::Pnm).then_some(if encoding.grey {
+        Transfer::Linear
+    } else {
+        Transfer::BT_709
+    });
     original.version = ini.number("Version");
     original.header = ini.text("Include_Header").map(String::from);
     original.quality = ini.number("Quality").map(|level| level as u8);
@@ -65,8 +74,8 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     Ok(job)
 }
 
-/// The kind of file, and its extension.
-fn encoding(ini: &Ini) -> Result<(Encoding, &'static str), String> {
+/// The kind of file, and its extension; with the defaults of version 3.8 if it is to be `modern`.
+fn encoding(ini: &Ini, modern: bool) -> Result<(Encoding, &'static str), String> {
     let letter = ini.text("Output_File_Type").unwrap_or("N").to_uppercase();
     let (format, extension) = match letter.as_str() {
         "N" | "S" => (Format::Png, "png"),
@@ -78,31 +87,40 @@ fn encoding(ini: &Ini) -> Result<(Encoding, &'static str), String> {
         "E" => (Format::Exr, "exr"),
         _ => return Err(format!("Unrecognized output file format {letter}.")),
     };
-    let dither = match ini.text("Dither_Method").unwrap_or("FS").to_uppercase().as_str() {
+    let dither = match ini
+        .text("Dither_Method")
+        .unwrap_or(if modern { "BN" } else { "FS" })
+        .to_uppercase()
+        .as_str()
+    {
         "B2" => Dither::Bayer(2),
         "B3" => Dither::Bayer(3),
         "B4" => Dither::Bayer(4),
         "D1" => Dither::AlongRows,
         "D2" => Dither::Diffuse,
         "FS" => Dither::FloydSteinberg,
+        "AT" => Dither::Atkinson,
+        "BK" => Dither::Burkes,
+        "JN" => Dither::Jarvis,
+        "S2" => Dither::TwoRowSierra,
+        "S3" => Dither::Sierra,
+        "ST" => Dither::Stucki,
+        "BN" => Dither::BlueNoise { opposed: false },
+        "BNX" => Dither::BlueNoise { opposed: true },
         other => return Err(format!("Unrecognized dither method '{other}'.")),
     };
     let plain = Encoding::new(format);
     let has_depths = matches!(format, Format::Png | Format::Pnm);
     let grey = has_depths && ini.flag("Grayscale_Output").unwrap_or(false);
-    let bits = if grey {
-        16
-    } else {
-        ini.number("Bits_Per_Color")
-            .filter(|_| has_depths)
-            .map_or(8, |bits| (bits as u8).clamp(5, 16))
-    };
+    let stated = ini.number("Bits_Per_Color").filter(|_| has_depths).map_or(8, |bits| bits as u8);
+    let bits = if grey && !modern { ini.grey_bits.unwrap_or(16) } else { stated }.clamp(1, 16);
+    let compression = ini.number("Compression");
     let encoding = Encoding {
         bits,
         grey,
-        run_length: letter == "C",
-        quality: ini
-            .number("Compression")
+        run_length: letter == "C" || (letter == "T" && compression == Some(1.0)),
+        ascii: compression == Some(0.0),
+        quality: compression
             .filter(|quality| *quality > 1.0)
             .map_or(plain.quality, |quality| quality.min(100.0) as u8),
         dither: Some(dither).filter(|_| ini.flag("Dither") == Some(true) && format != Format::Jpeg),
@@ -170,13 +188,15 @@ fn stretch(start: Option<f64>, end: Option<f64>, size: u32) -> Option<Range<u32>
 }
 
 fn file_gamma(text: &str) -> Result<Transfer, String> {
-    if text.eq_ignore_ascii_case("sRGB") {
-        return Ok(Transfer::Srgb);
+    let named =
+        [("sRGB", Transfer::Srgb), ("BT709", Transfer::BT_709), ("BT2020", Transfer::BT_2020)];
+    if let Some((_, curve)) = named.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text)) {
+        return Ok(curve);
     }
     let gamma = leading_number(text).filter(|gamma| *gamma > 0.0);
     gamma
         .map(Transfer::Power)
-        .ok_or(format!("File_Gamma needs a positive number or sRGB, not '{text}'."))
+        .ok_or(format!("File_Gamma needs a positive number, sRGB, BT709 or BT2020, not '{text}'."))
 }
 
 fn timeline(ini: &Ini) -> Option<Timeline> {
@@ -195,6 +215,7 @@ fn timeline(ini: &Ini) -> Option<Timeline> {
     })
 }
 
+/// The frames to render. They may go on past the final one, and the clock with them.
 fn subset(ini: &Ini, timeline: &Timeline) -> RangeInclusive<i64> {
     let Timeline { initial_frame, final_frame, .. } = *timeline;
     let count = (final_frame - initial_frame + 1) as f64;
@@ -203,7 +224,7 @@ fn subset(ini: &Ini, timeline: &Timeline) -> RangeInclusive<i64> {
         Some(if given < 1.0 { given * count } else { given } as i64)
     };
     let first = frame("Subset_Start_Frame").map_or(initial_frame, |first| first.max(initial_frame));
-    first..=frame("Subset_End_Frame").map_or(final_frame, |last| last.min(final_frame))
+    first..=frame("Subset_End_Frame").unwrap_or(final_frame.max(first))
 }
 
 #[cfg(test)]
@@ -236,6 +257,12 @@ mod tests {
         };
         assert_eq!(region("+SC3 +EC5 +SR0.26 +ER1"), Ok(Area { columns: 2..5, rows: 5..20 }));
         assert!(region("+EC11").is_err());
+    }
+
+    #[test]
+    fn a_subset_may_pass_the_final_frame() {
+        let frames = |line| job(&ini(&format!("a.pov +KFF3 {line}"))).unwrap().frames.unwrap();
+        assert_eq!([frames("+SF2 +EF5"), frames("+SF5")], [2..=5, 5..=5]);
     }
 
     #[test]

@@ -118,6 +118,8 @@ impl Streams {
     }
 
     fn write(&mut self, stream: Stream, text: &str) {
+        let reworded = (!matches!(stream, Stream::Debug)).then(|| in_povray_words(text));
+        let text = reworded.as_deref().unwrap_or(text);
         let (shown, file) = &self.outlets[stream as usize];
         if *shown {
             console(if std::mem::take(&mut self.line_is_open) { "\n" } else { "" });
@@ -136,6 +138,19 @@ pub fn console(text: &str) {
     let shown: String =
         text.chars().map(|c| if for_person || c.is_ascii() { c } else { '?' }).collect();
     io::stderr().write_all(shown.as_bytes()).ok();
+}
+
+/// A message whose advice names the switches of this command line.
+fn in_povray_words(text: &str) -> String {
+    const OPTIONS: [(&str, &str); 6] = [
+        ("`-I DIR`", "`+LDIR`"),
+        ("`--resume`", "`+C`"),
+        ("`--parse-timeout`", "`--parse-timeout=SECONDS`"),
+        ("--allow-write names", "--allow-write=DIR names"),
+        ("--backend cpu", "--backend=cpu"),
+        ("--backend gpu", "--backend=gpu"),
+    ];
+    OPTIONS.iter().fold(text.to_owned(), |text, (ours, theirs)| text.replace(ours, theirs))
 }
 
 /// POV-Ray's line for a fault, and then our own excerpt and hints.

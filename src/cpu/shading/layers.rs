@@ -133,8 +133,15 @@ impl TraceContext<'_> {
         let reflectivity = coverage
             * plain
             * (1.0 + reflection.metallic * (colour.rgb - 1.0) * optics::metal_fraction(cosine));
+        // The film tints the reflected light before that is raised to its power.
+        let film = bsdf.film.factor(cosine, cosine);
+        let film = if reflection.power == 1.0 {
+            film
+        } else {
+            film.max(DVec3::ZERO).powf(reflection.power)
+        };
         bsdf.reflect = Spawn {
-            colour: bsdf.fraction * reflectivity * bsdf.film.factor(cosine, cosine),
+            colour: bsdf.fraction * reflectivity * film,
             weight: grey(through).abs().min(1.0) * strongest.abs().max_element(),
         };
         bsdf.reflect_power = reflection.power;

@@ -141,7 +141,11 @@ impl Parser<'_> {
                     let side =
                         |parser: &mut Self| parser.count("the cells of a light", 1, MAX_AREA_CELLS);
                     let cells = [side(parser)?, parser.next(side)?];
+                    let span = parser.span();
                     let [depth, jitter] = parser.next(Self::numbers)?;
+                    if depth >= 1.0 || jitter != 0.0 {
+                        parser.warn(span, "a polygon light's `depth` divides every cell, and its `jitter` stays within a cell: soft shadows differ a little from Polyray's");
+                    }
                     extent = Extent::Polygon { cells, depth: depth as usize, jitter };
                 }
                 "no_shadow" => casts_shadows = false,

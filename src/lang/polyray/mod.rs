@@ -123,6 +123,9 @@ impl<'s> Reader<'s> {
         let scene = self.builder.scene(&mut self.memory.context, &setup);
         self.show_warnings();
         let mut scene = scene?;
+        if let Some(difference) = setup.renderer.difference() {
+            self.sources.warn(Diagnostic::warning(Span::NONE, difference));
+        }
         if setup.renderer.prints_triangles() {
             let triangles = match setup.renderer {
                 Renderer::CsgTriangles => triangles::of_solids(&scene, self.sources)?,

@@ -38,6 +38,22 @@ pub enum Renderer {
 }
 
 impl Renderer {
+    /// How its work differs from that of Polyray's own.
+    pub fn difference(self) -> Option<&'static str> {
+        match self {
+            Self::RayTrace => None,
+            Self::Gouraud => {
+                Some("this renderer shades each pixel, where Polyray's shades each vertex")
+            }
+            Self::CsgTriangles => Some(
+                "this renderer has its own tolerances: `csg_tolerance` and `csg_subdivisions` are ignored",
+            ),
+            _ => Some(
+                "this renderer's facets do not depend on a shape's size in the picture, as Polyray's do",
+            ),
+        }
+    }
+
     /// Whether it writes text instead of a picture.
     pub fn prints_triangles(self) -> bool {
         matches!(self, Self::RawTriangles | Self::UvTriangles | Self::CsgTriangles)

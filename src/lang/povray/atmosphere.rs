@@ -37,6 +37,11 @@ impl std::default::Default for FogDraft {
 }
 
 impl FogDraft {
+    /// Whether it is a ground fog that does not say how fast it thins out.
+    pub fn lacks_altitude(&self) -> bool {
+        self.is_ground && self.ground.altitude == 0.0
+    }
+
     /// The fog for the scene; a distance of 0 switches it off.
     pub fn finish(self) -> Option<scene::Fog> {
         /// Heights are divided by the altitude, so a fog with none gets a top this sharp.

@@ -192,6 +192,7 @@ impl Parser<'_> {
     pub fn into_scene(self) -> Scene {
         let (old, generator, default_camera) =
             (self.is_old_scene(), self.noise_generator(), self.standard_camera());
+        let modern_files = self.follows_3_8();
         let SceneBuilder {
             mut scene,
             camera,
@@ -205,6 +206,7 @@ impl Parser<'_> {
         scene.camera = camera.unwrap_or(default_camera).finish();
         surroundings::arrange(&mut scene, fresnel);
         scene.rules.noise.generator = generator;
+        scene.settings.modern_files = modern_files;
         scene.indirect.subsurface_scale_mm = subsurface.then_some(mm_per_unit);
         scene.settings.working_space = match gamma {
             None if old => WorkingSpace::Unmanaged,

@@ -46,6 +46,12 @@ struct Pending {
 }
 
 impl CameraDraft {
+    /// Whether it is panoramic, and has a `normal`.
+    pub fn is_bumpy_panorama(&self) -> bool {
+        self.camera.normal.is_some()
+            && matches!(self.camera.projection, scene::Projection::Panoramic)
+    }
+
     /// The default camera, with a picture that is so many times as wide as it is high.
     pub fn new(aspect: f64) -> Self {
         CameraDraft {

@@ -14,6 +14,8 @@ pub struct Reader<'s> {
     path: PathBuf,
     options: Options,
     timeline: Option<Timeline>,
+    /// The last frame that is asked for, which may lie past the end of the timeline.
+    last_wanted: Option<i64>,
     position: i64,
     /// The digest of the files of the last frame, if that frame never asked for the time.
     timeless_input: Option<blake3::Hash>,
@@ -27,6 +29,7 @@ impl<'s> Reader<'s> {
         path: &Path,
         options: &Options,
         timeline: Option<Timeline>,
+        last_wanted: Option<i64>,
     ) -> Self {
         let (path, options) = (path.to_owned(), options.clone());
         Reader {
@@ -34,6 +37,7 @@ impl<'s> Reader<'s> {
             path,
             options,
             timeline,
+            last_wanted,
             position: 0,
             timeless_input: None,
             ignores_clock: false,
@@ -43,8 +47,9 @@ impl<'s> Reader<'s> {
 
 impl FrontEnd for Reader<'_> {
     fn frames(&self) -> Frames {
-        let numbers =
-            self.timeline.map_or(0..=0, |timeline| timeline.initial_frame..=timeline.final_frame);
+        let numbers = self.timeline.map_or(0..=0, |timeline| {
+            timeline.initial_frame..=timeline.final_frame.max(self.last_wanted.unwrap_or(i64::MIN))
+        });
         Frames { numbers, is_animation: self.timeline.is_some() }
     }
 

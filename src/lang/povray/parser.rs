@@ -69,6 +69,8 @@ pub struct Parser<'s> {
     /// The standard include files that the scene asked for and that are not installed.
     pub missing_includes: Vec<&'static str>,
     texts: FxHashMap<FileId, Text>,
+    /// For each `{` that is waiting for its `}`, the text from the word before it.
+    braces: Vec<Span>,
     ahead: Option<Lexeme>,
     last: Span,
     depth: usize,
@@ -95,6 +97,7 @@ impl<'s> Parser<'s> {
             deprecations: FxHashMap::default(),
             missing_includes: Vec::new(),
             texts: FxHashMap::from_iter([(text.file, text)]),
+            braces: Vec::new(),
             ahead: None,
             last: Span::NONE,
             depth: 0,
@@ -329,12 +332,42 @@ impl<'s> Parser<'s> {
 
     /// Takes `{`.
     pub fn open(&mut self) -> Result<()> {
-        self.expect(Token::LeftBrace)
+        if self.opens()? { Ok(()) } else { Err(self.unexpected("`{`")) }
+    }
+
+    /// Takes `{` if it stands here. [`Parser::close`] must take its partner.
+    pub fn opens(&mut self) -> Result<bool> {
+        let word = self.last;
+        let found = self.eat(Token::LeftBrace)?;
+        if found {
+            let follows_word =
+                word.file == self.last.file && word.range().end <= self.last.range().start;
+            self.braces.push(if follows_word { word.to(self.last) } else { self.last });
+        }
+        Ok(found)
     }
 
     /// Takes `}`.
     pub fn close(&mut self) -> Result<()> {
-        self.expect(Token::RightBrace)
+        let found = self.eat(Token::RightBrace)?;
+        if found {
+            self.braces.pop();
+            return Ok(());
+        }
+        match self.braces.last().copied() {
+            Some(opened) if self.peek()? != Token::End => Err(self
+                .unexpected("`}`")
+                .via(opened, format!("`{}` is still open from", self.opening(opened)))),
+            _ => Err(self.unexpected("`}`")),
+        }
+    }
+
+    /// How the block that is opened at `span` begins.
+    fn opening(&self, span: Span) -> String {
+        match self.text_at(span).split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next() {
+            Some(word) if !word.is_empty() => format!("{word} {{"),
+            _ => "{".into(),
+        }
     }
 
     /// Whether the next token closes a block or an entry of a map.
@@ -486,6 +519,13 @@ impl<'s> Parser<'s> {
         let Some(Lexeme { token, span }) = self.ahead else {
             return self.error(format!("expected {wanted}"));
         };
+        if let (Token::End, Some(&opened)) = (token, self.braces.last()) {
+            let message = format!(
+                "expected {wanted}, found {token}: this `{}` is never closed",
+                self.opening(opened)
+            );
+            return Diagnostic::error(opened, message);
+        }
         let Token::Name(symbol) = token else {
             return Diagnostic::error(span, format!("expected {wanted}, found {token}"));
         };
@@ -513,7 +553,12 @@ impl<'s> Parser<'s> {
             Flaw::OpenComment => "this comment is never closed".into(),
             Flaw::OpenString => "this string is never closed".into(),
         };
-        Diagnostic::error(span, message)
+        let error = Diagnostic::error(span, message);
+        match written {
+            "^" => error.hint("for a power, write `pow(x, 2)`"),
+            "%" => error.hint("for a remainder, write `mod(a, b)`"),
+            _ => error,
+        }
     }
 
     /// Warns at the last token taken. Each message is given once.

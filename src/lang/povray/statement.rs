@@ -19,7 +19,15 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Result<()> {
         match self.peek_keyword()? {
-            Some(Camera) => self.builder.camera = Some(self.after(Self::camera)?),
+            Some(Camera) => {
+                let draft = self.after(Self::camera)?;
+                if draft.is_bumpy_panorama() {
+                    self.warn(
+                        "the `normal` of a panoramic camera lies another way than in POV-Ray",
+                    );
+                }
+                self.builder.camera = Some(draft);
+            }
             Some(GlobalSettings) => self.after(|parser| parser.braced(Self::global_settings))?,
             Some(Background) => {
                 self.builder.scene.atmosphere.sky.background =
@@ -30,6 +38,9 @@ impl Parser<'_> {
             }
             Some(Fog) => {
                 let fog = self.after(Self::fog)?;
+                if fog.lacks_altitude() {
+                    self.warn("a ground fog with no `fog_alt` has a sharp top; POV-Ray's is black");
+                }
                 self.builder.scene.atmosphere.fogs.extend(fog.finish());
             }
             Some(Rainbow) => {

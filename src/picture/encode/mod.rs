@@ -55,6 +55,8 @@ pub struct Encoding {
     pub grey: bool,
     /// Whether a Targa file is run-length encoded.
     pub run_length: bool,
+    /// Whether a PPM file holds decimal numbers rather than bytes.
+    pub ascii: bool,
     /// For a Targa file, a layout that replaces all the choices above.
     pub raw: Option<RawTarga>,
     /// The quality of a JPEG file, from 1 to 100.
@@ -72,6 +74,7 @@ impl Encoding {
             alpha: false,
             grey: false,
             run_length: false,
+            ascii: false,
             raw: None,
             quality: 95,
             dither: None,
@@ -117,7 +120,7 @@ impl Encoding {
         let levels = |encoding| Levels::new(raster, tone, encoding);
         match self.format {
             Format::Png => png(
-                levels(Encoding { bits: if self.bits > 8 { 16 } else { 8 }, ..self }),
+                levels(Encoding { bits: if self.bits > 8 { 16 } else { self.bits }, ..self }),
                 tone,
                 out,
             ),
@@ -227,6 +230,14 @@ impl Levels<'_> {
                 .for_each(|pixel| *pixel = [grey(*pixel), grey(*pixel), grey(*pixel), pixel[3]]);
         }
         self.quantiser.row(y, &self.pixels, &mut self.levels);
+        if self.encoding.format == Format::Png && self.encoding.bits < 8 {
+            // The few levels are spread over a whole byte.
+            let top = (1 << self.encoding.bits) - 1;
+            self.levels
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|level| *level = (255 * *level + top / 2) / top);
+        }
         Ok(&self.levels)
     }
 

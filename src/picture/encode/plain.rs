@@ -67,7 +67,7 @@ pub(super) fn write_packets(
 }
 
 pub fn ppm(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
-    let kind = if levels.encoding.grey { 5 } else { 6 };
+    let kind = if levels.encoding.ascii { 2 } else { 5 } + u8::from(!levels.encoding.grey);
     writeln!(
         out,
         "P{kind}\n{} {}\n{}",
@@ -76,7 +76,18 @@ pub fn ppm(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
         (1u32 << levels.encoding.bits) - 1
     )?;
     let channels = levels.channels();
-    (0..levels.height).try_for_each(|y| out.write_all(levels.bytes(y, channels)?))
+    for y in 0..levels.height {
+        if !levels.encoding.ascii {
+            out.write_all(levels.bytes(y, channels)?)?;
+            continue;
+        }
+        for pixel in levels.row(y)? {
+            let numbers: Vec<_> =
+                channels.iter().map(|&channel| pixel[channel].to_string()).collect();
+            writeln!(out, "{}", numbers.join(" "))?;
+        }
+    }
+    Ok(())
 }
 
 pub fn hdr(raster: &dyn Raster, tone: Tone, out: &mut dyn Write) -> io::Result<()> {

@@ -10,6 +10,7 @@ mod survey;
 use super::database::{Database, Element, Options};
 use super::parse::Render;
 use super::shaders::Stage;
+use super::shaders::light_scales;
 use crate::scene::{
     Antialias, DepthLimit, DiffuseBounces, MediumRule, Rgbft, Rules, Scene, WorkingSpace,
 };
@@ -60,6 +61,24 @@ pub fn lower(
         && stage.lights.iter().any(|placed| placed.light.has_energy);
     let gathers = options.final_gathering || options.global_illumination || options.gi;
     scene.indirect.diffuse = gathers.then(DiffuseBounces::default);
+    if gathers
+        && let Some((_, span)) =
+            light_scales(database, options).find(|&(scale, _)| scale < stage.light_scale)
+    {
+        let message = "this shader divides direct light by π and others do not, so it gets too little indirect light";
+        sources.warn(Diagnostic::warning(span, message));
+    }
+    let [reflections, refractions, _] = options.trace_depth;
+    if materials.reflect
+        && materials.transmit
+        && reflections.min(refractions) < scene.rules.max_level - 1
+    {
+        let message = format!(
+            "`trace depth` is one limit of {} on reflections, refractions and transparency together",
+            scene.rules.max_level - 1
+        );
+        sources.warn(Diagnostic::warning(render.options.span, message));
+    }
 
     let (response, is_encoded) = stage.response(sources)?;
     scene.settings.response = response;

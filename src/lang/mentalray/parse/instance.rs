@@ -141,18 +141,28 @@ impl Parser<'_> {
             "face" => flags.sides = Some(self.sides()?),
             "shadow" => flags.shadow = self.mode(owner)?,
             "reflection" => flags.reflection = self.mode(owner)?,
-            "refraction" => flags.refraction = self.mode(owner)?,
+            "refraction" => flags.refraction = self.seen_as_by_the_eye(keyword, owner)?,
+            "transparency" => _ = self.seen_as_by_the_eye(keyword, owner)?,
             "caustic" => flags.caustic = self.mode(owner)?,
             "finalgather" => flags.indirect = self.mode(owner)?,
             "trace" => {
                 [flags.reflection, flags.refraction, flags.indirect] = [self.mode(owner)?; 3]
             }
-            "transparency" | "globillum" | "select" | "shadowmap" | "hardware" => {
-                _ = self.mode(owner)?
-            }
+            "globillum" | "select" | "shadowmap" | "hardware" => _ = self.mode(owner)?,
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Takes the mode of a kind of ray that sees whatever eye rays see.
+    fn seen_as_by_the_eye(&mut self, keyword: &str, owner: Owner) -> Result<Mode> {
+        let mode = self.mode(owner)?;
+        if mode.casts == Some(false) {
+            self.warn(format!(
+                "the flag `{keyword}` hides nothing: such rays see what eye rays see"
+            ));
+        }
+        Ok(mode)
     }
 
     fn mode(&mut self, owner: Owner) -> Result<Mode> {

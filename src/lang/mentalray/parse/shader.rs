@@ -119,9 +119,10 @@ impl Parser<'_> {
 
     /// Takes a texture statement after its `first` word.
     pub(super) fn texture(&mut self, first: &str) -> Result<()> {
-        let mut is_scalar = first == "scalar";
+        let (mut is_scalar, mut is_filtered) = (first == "scalar", first == "filter");
         while !self.tokens.accept("texture")? {
             is_scalar |= self.tokens.is("scalar");
+            is_filtered |= self.tokens.is("filter");
             let is_flag = matches!(
                 self.tokens.word(),
                 "local" | "writable" | "filter" | "color" | "scalar" | "vector"
@@ -130,6 +131,9 @@ impl Parser<'_> {
                 return Err(self.tokens.unexpected("`texture`"));
             }
             self.tokens.advance()?;
+        }
+        if is_filtered {
+            self.warn("a `filter` texture is interpolated bilinearly, without mip-maps");
         }
         let name = self.new_name()?;
         let texture = if self.tokens.accept("[")? {

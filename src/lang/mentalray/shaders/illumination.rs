@@ -77,6 +77,9 @@ pub fn dgs<'g>(node: Node<'_, 'g>) -> Look<'g> {
 
 /// `dielectric_material`.
 pub fn dielectric<'g>(node: Node<'_, 'g>) -> Look<'g> {
+    if index(node, "ior_out").constant() != Some(1.0) {
+        node.warn("`ior_out` only changes the ratio at this surface: a ray is either in air or in one medium");
+    }
     let (point, ior) = (node.point(), index(node, "ior") / index(node, "ior_out"));
     let reflectance =
         Vector::splat(fresnel(point.facing(), point.is_front.select(ior, ior.powi(-1))));

@@ -17,6 +17,8 @@ mod textures;
 
 use std::f64::consts::FRAC_1_PI;
 
+use crate::source::Span;
+
 pub use lights::{Emitter, PlacedLight};
 pub use stage::{Displacer, Stage};
 
@@ -42,7 +44,11 @@ fn library<'g>(node: Node<'_, 'g>) -> Option<Look<'g>> {
         "mib_twosided" => node.look("back").blend(node.look("front"), node.point().is_front),
         "mib_texture_vector" => textures::vector(node),
         "mib_texture_remap" => textures::remap(node),
-        "mib_texture_lookup" | "mib_texture_filter_lookup" => textures::lookup(node),
+        "mib_texture_lookup" => textures::lookup(node),
+        "mib_texture_filter_lookup" => {
+            node.warn("the texture is interpolated bilinearly, without mip-maps");
+            textures::lookup(node)
+        }
         "mib_texture_checkerboard" => textures::checkerboard(node),
         "mia_material" | "mia_material_x" | "mia_material_x_passes" => {
             architectural::material(node)
@@ -67,6 +73,11 @@ fn library<'g>(node: Node<'_, 'g>) -> Option<Look<'g>> {
 /// Physical models divide direct light by π, but not indirect light. The tracers have one diffuse weight for both, so
 /// the common factor is moved from the surfaces to the lights, which leaves the true albedo on the surfaces.
 pub fn light_scale(database: &Database, options: &Options) -> f64 {
+    light_scales(database, options).map(|(scale, _)| scale).reduce(f64::max).unwrap_or(1.0)
+}
+
+/// The factor on direct light of each illumination shader, and where it is called.
+pub fn light_scales(database: &Database, options: &Options) -> impl Iterator<Item = (f64, Span)> {
     let scale = |call: &Call| match canonical_name(&call.shader).as_str() {
         "maya_lambert" | "maya_phong" | "maya_blinn" => Some(1.0),
         name if name.starts_with("mib_illum_") => Some(1.0),
@@ -74,7 +85,9 @@ pub fn light_scale(database: &Database, options: &Options) -> f64 {
         name if name == "dgs_material" || name.ends_with("::matte") => Some(FRAC_1_PI),
         _ => None,
     };
-    database.calls().filter_map(scale).filter(|&scale| scale > 0.0).reduce(f64::max).unwrap_or(1.0)
+    database
+        .calls()
+        .filter_map(move |call| Some((scale(call).filter(|&scale| scale > 0.0)?, call.span)))
 }
 
 /// Maya's shaders have two spellings: `adskMayaLambert` becomes the older `maya_lambert`.

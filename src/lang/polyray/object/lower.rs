@@ -190,6 +190,9 @@ impl Lowering<'_> {
         for (place, operand) in operands.iter().enumerate() {
             let inverts = operator == "~" || (operator == "-" && place > 0);
             here.inverted = outer_inversion != inverts;
+            if operator != "+" && matches!(operand.body, Body::Hypertexture) {
+                self.context.warn(operand.span, "CSG does not trim a hypertexture");
+            }
             let child = self
                 .object(operand, &here)?
                 .unwrap_or_else(|| scene::Object::group(Csg::Bundle, Vec::new(), span));

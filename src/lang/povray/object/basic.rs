@@ -13,6 +13,8 @@ use crate::source::Span;
 /// How far a polygon's corners may miss its plane, as a share of its size. Exporters round their numbers.
 const POLYGON_FLATNESS: f64 = 1e-3;
 
+pub const ZERO_NORMAL: &str = "a normal is the zero vector; as in POV-Ray, it is taken as +x";
+
 /// What stands for a shape that cannot be seen. Its modifiers must still be read.
 pub fn nothing(span: Span) -> Object {
     Object::group(Csg::Union, Vec::new(), span)
@@ -35,7 +37,11 @@ impl Parser<'_> {
 
     /// Reads the numbers of a sphere.
     pub fn sphere(&mut self) -> Result<Sphere> {
-        Ok(Sphere { centre: self.point()?, radius: self.float()?.abs() })
+        let (centre, radius) = (self.point()?, self.float()?);
+        if radius < 0.0 {
+            self.warn("a sphere of negative radius is drawn, though POV-Ray mostly loses it");
+        }
+        Ok(Sphere { centre, radius: radius.abs() })
     }
 
     /// Reads the corners of a box.
@@ -82,7 +88,11 @@ impl Parser<'_> {
         for (corner, normal) in corners.iter_mut().zip(&mut normals) {
             *corner = self.point()?;
             if smooth {
-                *normal = self.point()?.normalize_or(DVec3::X);
+                let (start, given) = (self.here()?, self.point()?);
+                if given == DVec3::ZERO {
+                    self.warn_at(start, ZERO_NORMAL);
+                }
+                *normal = given.normalize_or(DVec3::X);
             }
         }
         Ok(Triangle { corners, normals: smooth.then_some(normals) })
@@ -133,6 +143,13 @@ impl Parser<'_> {
         }
         match common_plane(&loops.concat()) {
             Ok((origin, normal)) => {
+                if loops
+                    .iter()
+                    .flatten()
+                    .any(|&point| (point - origin).dot(normal).abs() > 2.0 * EPSILON)
+                {
+                    self.warn_at(start, "a polygon whose points are not quite in one plane is drawn; POV-Ray leaves it out");
+                }
                 Ok(Object::primitive(Polygon::new(origin, normal, &loops), start))
             }
             Err(why) => {

@@ -109,8 +109,31 @@ impl Parser<'_> {
             {
             } else {
                 draft.light.inverse_fading = self.follows_3_8();
+                self.check_light(&draft, start);
                 return Ok(draft.finish(self.builder.quality, start));
             }
+        }
+    }
+
+    /// Warns of the settings that together have another effect in POV-Ray.
+    fn check_light(&mut self, LightDraft { light, area, .. }: &LightDraft, start: Span) {
+        let is_cylinder = matches!(light.beam, Beam::Cylinder { .. });
+        let differences = [
+            (
+                light.parallel && !is_cylinder && light.fades(),
+                "behind its own plane this light fades as in front; POV-Ray's is black there",
+            ),
+            (
+                area.illumination && light.media_attenuation,
+                "with `area_illumination`, POV-Ray's fog and media dim this light more",
+            ),
+            (
+                area.illumination && is_cylinder,
+                "with `area_illumination`, the edge of a cylinder light is not POV-Ray's",
+            ),
+        ];
+        for (_, message) in differences.into_iter().filter(|(applies, _)| *applies) {
+            self.warn_at(start, message);
         }
     }
 

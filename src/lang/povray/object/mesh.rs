@@ -80,7 +80,7 @@ impl Faces {
 }
 
 impl Scanner<'_> {
-    /// Reads a triangle that has no texture of its own.
+    /// Reads a triangle that has no texture of its own, and no zero normal to warn of.
     fn triangle(&mut self) -> Option<(Triangle, Option<[DVec2; 3]>)> {
         let is_smooth = self.eat_word("smooth_triangle");
         (is_smooth || self.eat_word("triangle")).then_some(())?;
@@ -89,7 +89,11 @@ impl Scanner<'_> {
             let [a, at_a, b, at_b, c, at_c] = self.vectors(3)?;
             Triangle {
                 corners: [a, b, c],
-                normals: Some([at_a, at_b, at_c].map(|normal| normal.normalize_or(DVec3::X))),
+                normals: Some([
+                    at_a.try_normalize()?,
+                    at_b.try_normalize()?,
+                    at_c.try_normalize()?,
+                ]),
             }
         } else {
             Triangle { corners: self.vectors(3)?, normals: None }

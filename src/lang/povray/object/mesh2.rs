@@ -177,8 +177,16 @@ impl Parser<'_> {
                         self.values(VECTORS, literals, |vector| Ok(DVec3::from(vector).as_vec3()))?;
                 }
                 Keyword::NormalVectors if normals.faces.is_empty() => {
-                    let normal = |vector| Ok(DVec3::from(vector).normalize_or(DVec3::X).as_vec3());
+                    let list = self.here()?;
+                    let normal = |vector| Ok(DVec3::from(vector).normalize_or_zero().as_vec3());
                     normals.values = self.values(VECTORS, literals, normal)?;
+                    if normals.values.contains(&glam::Vec3::ZERO) {
+                        self.warn_at(list, super::basic::ZERO_NORMAL);
+                        normals
+                            .values
+                            .iter_mut()
+                            .for_each(|normal| *normal = normal.normalize_or(glam::Vec3::X));
+                    }
                 }
                 Keyword::UvVectors if uvs.faces.is_empty() => {
                     uvs.values =

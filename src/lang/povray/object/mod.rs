@@ -105,6 +105,12 @@ impl Parser<'_> {
             _ => self.shape(keyword, start)?,
         };
         self.modifiers(&mut object)?;
+        if object.interior_texture.is_some()
+            && object.parent_from_body.get().is_some()
+            && matches!(object.body, Body::Primitive(Shape::Triangle(_)))
+        {
+            self.warn_at(start, "a moved triangle keeps its winding, where POV-Ray may show `interior_texture` on the other side");
+        }
         Ok(object)
     }
 
@@ -138,6 +144,7 @@ impl Parser<'_> {
             _ => Csg::Union,
         };
         let mut group = extent::growing(scene::Object::group(operation, parts, start));
+        group.extras_mut().is_whole = operation != Csg::Union;
         if keyword == LightGroup {
             group.extras_mut().lighting = Some(Lighting::Group { global_lights: false });
         }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
 use crate::lang::povray::texture;
@@ -21,7 +23,12 @@ impl Parser<'_> {
 
     /// Reads one modifier, if one stands here.
     pub fn modifier(&mut self, object: &mut scene::Object) -> Result<bool> {
+        let is_scale = self.peek_keyword()? == Some(Scale);
         if let Some(transform) = self.transformation()? {
+            let mirrored = transform.matrix3.diagonal().cmplt(DVec3::ZERO);
+            if is_scale && mirrored.any() && object.parent_from_body.is_unturned() {
+                object.extras_mut().mirrored ^= mirrored;
+            }
             extent::transform(object, &transform);
             return Ok(true);
         }
@@ -82,7 +89,8 @@ impl Parser<'_> {
                 .after(|parser| parser.braced(|parser| parser.object_photons(&mut object.flags)))?,
             Radiosity => self.after(Self::object_radiosity)?,
             // These choose how the original searches, not what it finds.
-            Sturm | Hierarchy | SplitUnion => drop(self.after(Self::flag)?),
+            Sturm | Hierarchy => drop(self.after(Self::flag)?),
+            SplitUnion => object.extras_mut().is_whole |= !self.after(Self::flag)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -91,6 +99,7 @@ impl Parser<'_> {
     /// Reads the inside of `clipped_by { }` or `bounded_by { }`. Each may name the other.
     fn limits(&mut self, keyword: Keyword, object: &mut scene::Object) -> Result<()> {
         let extras = object.extras_mut();
+        extras.is_whole = true;
         let (own, other, other_keyword) = match keyword {
             ClippedBy => (&mut extras.clips, &extras.bounds, BoundedBy),
             _ => (&mut extras.bounds, &extras.clips, ClippedBy),

@@ -3,18 +3,19 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use crate::lang::povray::growth::Growth;
 use crate::lang::povray::parser::{Named, Parser, Result};
 use crate::lang::povray::token::Token;
 use crate::lang::povray::value::{Value, declared};
-use crate::math::{Bounds, Ray};
+use crate::math::{Bounds, Ray, similarity_scale};
 use crate::pattern::image::ImageMap;
 use crate::scene::material::normal::Relief;
 use crate::scene::material::pattern::Kind;
 use crate::scene::material::pigment::Paint;
 use crate::scene::{Body, Object, Pigment, Rules, extent};
+use crate::shape::Shape;
 use crate::shape::csg::Solid;
 use crate::world::{Search, World, solid_of};
 
@@ -104,7 +105,23 @@ impl Parser<'_> {
             })?;
             return Ok(Bounds::new(DVec3::ZERO, size));
         }
-        Ok(extent::reported(&self.queried_object()?.object))
+        let object = &self.queried_object()?.object;
+        let matrix = object.parent_from_body.matrix().matrix3;
+        let differs = match &object.body {
+            Body::Primitive(Shape::Quadric(quadric)) => {
+                quadric.square != DMat3::from_diagonal(quadric.square.diagonal())
+            }
+            _ if object.parent_from_body.is_unturned() => false,
+            Body::Primitive(Shape::Sphere(_)) => similarity_scale(&matrix).is_none(),
+            Body::Primitive(shape) => matches!(shape, Shape::Blob(_) | Shape::SphereSweep(_)),
+            _ => false,
+        };
+        if differs {
+            self.warn(
+                "the extents of this turned shape hold it, but may not be those that POV-Ray gives",
+            );
+        }
+        Ok(extent::reported(object))
     }
 }
 

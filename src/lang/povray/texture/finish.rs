@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::lang::povray::keyword::Keyword::{self, *};
 use crate::lang::povray::parser::{Parser, Result};
-use crate::lang::povray::token::Token;
+
 use crate::lang::povray::value::declared;
 use crate::scene;
 
@@ -84,8 +84,9 @@ impl Parser<'_> {
             }
             UseAlpha => finish.use_alpha = self.after(Self::flag)?,
             Reflection => {
-                pending.reflection_colours =
-                    Some(self.after(|parser| parser.reflection(&mut finish.reflection))?)
+                pending.reflection_colours = Some(self.after(|parser| {
+                    parser.reflection(&mut finish.reflection, finish.fresnel != 0.0)
+                })?)
             }
             ReflectionExponent => finish.reflection.power = self.after(Self::reciprocal)?,
             ConserveEnergy => finish.conserve_energy = self.after(Self::flag)?,
@@ -149,18 +150,27 @@ impl Parser<'_> {
         self.float().map(|value| if value == 0.0 { 0.0 } else { 1.0 / value })
     }
 
-    /// Gives the number of its colours.
-    fn reflection(&mut self, reflection: &mut scene::Reflection) -> Result<usize> {
-        if !self.eat(Token::LeftBrace)? {
+    /// Gives the number of its colours. One without braces follows Fresnel's law only if the whole finish does.
+    fn reflection(
+        &mut self,
+        reflection: &mut scene::Reflection,
+        finish_has_fresnel: bool,
+    ) -> Result<usize> {
+        if !self.opens()? {
             let colour = self.rgb()?;
             (reflection.min, reflection.max, reflection.falloff) = (colour, colour, 1.0);
+            reflection.fresnel = finish_has_fresnel;
             return Ok(1);
         }
+        let mut names_fresnel = false;
         let first = self.then_comma(Self::rgb)?;
         let second = if self.at_colour()? { Some(self.rgb()?) } else { None };
         while let Some(keyword) = self.peek_keyword()? {
             match keyword {
-                Fresnel => reflection.fresnel = self.after(Self::flag)?,
+                Fresnel => {
+                    reflection.fresnel = self.after(Self::flag)?;
+                    names_fresnel = reflection.fresnel;
+                }
                 Falloff => reflection.falloff = self.after(Self::float)?,
                 Exponent => reflection.power = self.after(Self::reciprocal)?,
                 Metallic => reflection.metallic = self.after(|parser| parser.float_or(1.0))?,
@@ -170,7 +180,7 @@ impl Parser<'_> {
 
         (reflection.min, reflection.max) = match second {
             Some(second) => (first, second),
-            None if reflection.fresnel => (DVec3::ZERO, first),
+            None if names_fresnel => (DVec3::ZERO, first),
             None => (first, first),
         };
         self.close().map(|()| 1 + usize::from(second.is_some()))

@@ -101,7 +101,10 @@ impl Parser<'_> {
                 facets.size = self.after(Self::float)?.max(1e-6)
             }
             (Keyword::Metric, Relief::Facets(facets)) => {
-                facets.metric = self.after(Self::vector)?.x
+                facets.metric = self.after(Self::vector)?.x;
+                if facets.metric == 1.0 {
+                    self.warn("`facets` with `metric 1` measure along the axes; POV-Ray's use a signed sum");
+                }
             }
             _ => return self.pattern_modifier(&mut bumps.pattern),
         }

@@ -6,7 +6,7 @@ use glam::{DVec3, UVec3};
 
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
-use crate::lang::povray::token::Token;
+
 use crate::pattern::density::VoxelFilter;
 use crate::pattern::fractal::{Colouring, Formula, Fractal};
 use crate::pattern::pavement::{Corner, Pavement};
@@ -16,6 +16,7 @@ use crate::pattern::wave::Wave;
 use crate::pattern::{Generator, block, crackle};
 use crate::scene::Pattern;
 use crate::scene::material::pattern::{Kind, Rescale, Slope};
+use crate::scene::material::warp::Warp;
 use crate::world::solid_of;
 
 /// Reads one entry of a block pattern's list, if one stands here.
@@ -113,6 +114,9 @@ impl<'s> Parser<'s> {
             Keyword::Tiling => {
                 let number =
                     self.after(|parser| parser.whole(1, Tiling::COUNT, "the number of a tiling"))?;
+                if number == 22 {
+                    self.warn("all sides of the dodecagons of `tiling 22` have one bevel; in POV-Ray some are wider");
+                }
                 Kind::Tiling(Arc::new(Tiling::numbered(number).expect("the number is in range")))
             }
             Keyword::Slope => Kind::Slope(Box::new(self.after(Self::slope)?)),
@@ -132,6 +136,9 @@ impl<'s> Parser<'s> {
             _ if let Some(kind) = bare_kind(keyword) => self.taken(kind),
             _ => return Ok(None),
         };
+        if pattern.warps.steps().next() == Some(&Warp::Uv) && !self.follows_3_8() {
+            self.warn("this pattern takes the place of a uv-mapped one; POV-Ray keeps the old one, and drops its mapping");
+        }
         self.rename(pattern, kind);
         if keyword == Keyword::Potential {
             pattern.shaping.wave = Wave::Raw;
@@ -177,7 +184,7 @@ impl<'s> Parser<'s> {
     }
 
     fn slope(&mut self) -> Result<Slope> {
-        let is_braced = self.eat(Token::LeftBrace)?;
+        let is_braced = self.opens()?;
         let range = |parser: &mut Self| -> Result<Rescale> {
             if !is_braced {
                 return Ok(Rescale::between(0.0, 0.0));

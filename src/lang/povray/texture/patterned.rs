@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::lang::povray::keyword::Keyword;
 use crate::lang::povray::parser::{Parser, Result};
 use crate::scene::material::pattern::Kind;
-use crate::scene::{BlendMap, Normal, Pattern, Texture};
+use crate::scene::{BlendMap, Layer, Normal, Pattern, Pigment, Texture};
 
 /// Keeps the depth of all the bumps in a texture the same however they are scaled.
 fn set_no_bump_scale(texture: &mut Texture) {
@@ -23,6 +23,15 @@ fn set_no_bump_scale(texture: &mut Texture) {
         Texture::Uv(inner) | Texture::Moved(_, inner) => *inner = edited(inner),
         Texture::Shader(_) | Texture::Mix(..) => {}
     }
+}
+
+/// Whether a layer has both a normal and a pigment that depends on the normal.
+fn reads_bumps(texture: &Texture) -> bool {
+    let reads = |layer: &Layer| {
+        layer.normal.is_some()
+            && matches!(&layer.pigment, Pigment::Patterned(patterned) if matches!(patterned.pattern.kind, Kind::Slope(_) | Kind::Incidence))
+    };
+    matches!(texture, Texture::Layers(layers) if layers.iter().any(reads))
 }
 
 impl Parser<'_> {
@@ -66,6 +75,12 @@ impl Parser<'_> {
                 self.error_since(start, "a pattern directly in a texture needs a `texture_map`");
             error.hint("to colour one texture with the pattern, put it in `pigment { }`")
         })?;
+        let turn = pattern.warps.outer_from_pattern();
+        if turn != glam::DMat3::from_diagonal(turn.diagonal())
+            && map.entries().iter().any(|entry| reads_bumps(&entry.1))
+        {
+            self.warn_at(start, "`slope` and `aoi` see bumps in the world; POV-Ray's see them in this turned texture's frame");
+        }
         let mut texture = Texture::Map(Box::new(pattern), map);
         if !scales_depth {
             set_no_bump_scale(&mut texture);

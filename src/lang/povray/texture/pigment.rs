@@ -146,8 +146,14 @@ impl Parser<'_> {
             Value::Density(density) => Some(density.clone().into()),
             _ => None,
         })?;
+        let is_named = declared.is_some();
         let mut draft = declared.unwrap_or(base);
         if self.eat(Keyword::UvMapping)? {
+            if is_named && self.at_block_end()? {
+                self.warn(
+                    "`uv_mapping` after a pigment's name maps it; POV-Ray needs it before the name",
+                );
+            }
             let mut inner = self.nested(|parser| parser.pigment_items(draft))?;
             if let Pigment::Patterned(patterned) = &mut inner.pigment {
                 Arc::make_mut(patterned).pattern.warps.push(Warp::Uv);

@@ -1,0 +1,99 @@
+//! What a scene holds that its picture will not show.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+use rustc_hash::FxHashSet;
+
+use super::{Primitive, World};
+use crate::math::Ray;
+use crate::math::random::Random;
+use crate::scene::Scene;
+use crate::shape::{Geometry, Isosurface, Shape};
+use crate::source::Diagnostic;
+
+/// The most distinct isosurfaces that are tried. A loop may make thousands that differ only in a number.
+const ISOSURFACES_TRIED: usize = 64;
+/// The rays that try one.
+const TRIAL_RAYS: usize = 48;
+
+impl World {
+    /// Warnings of surfaces that rays will miss.
+    pub fn warnings(&self, scene: &Scene) -> impl Iterator<Item = Diagnostic> {
+        let reach = scene.rules.max_distance;
+        let is_beyond =
+            |primitive: &&Primitive| self.least_distance(primitive, scene.camera.location) > reach;
+        let beyond = self.primitives.iter().find(is_beyond).map(|primitive| {
+            let message = format!(
+                "this is more than {reach:e} units from the camera, and rays go no farther"
+            );
+            Diagnostic::warning(primitive.span, message)
+                .hint("scale the scene down, or bring it nearer")
+        });
+        let mut tried = FxHashSet::default();
+        let isosurfaces = self.primitives.iter().filter_map(move |primitive| {
+            match &self.instance(primitive).shape {
+                Shape::Isosurface(surface) if tried.insert(Arc::as_ptr(surface)) => {
+                    Some((primitive.span, surface))
+                }
+                _ => None,
+            }
+        });
+        let too_steep = isosurfaces.take(ISOSURFACES_TRIED).filter_map(|(span, surface)| {
+            let (given, needed) = (surface.search.max_gradient, needed_gradient(surface)?);
+            let message = format!("`max_gradient` is {given}, but this isosurface needs about {needed}: parts of it are missed");
+            Some(Diagnostic::warning(span, message).hint(format!("write `max_gradient {needed}`")))
+        });
+        beyond.into_iter().chain(too_steep)
+    }
+
+    /// A distance from `point` within which the primitive has no surface. Sky domes and rooms hold the point.
+    fn least_distance(&self, primitive: &Primitive, point: DVec3) -> f64 {
+        let instance = self.instance(primitive);
+        let depth = |local: DVec3| match &instance.shape {
+            Shape::Sphere(sphere) => sphere.radius - local.distance(sphere.centre),
+            Shape::Cuboid(cuboid) => (local - cuboid.0.min).min(cuboid.0.max - local).min_element(),
+            Shape::Plane(plane) => (plane.normal.dot(local) - plane.distance).abs(),
+            _ => 0.0,
+        };
+        let stretch = instance
+            .local_from_world
+            .get()
+            .map_or(1.0, |m| crate::math::largest_stretch(&m.matrix3));
+        let bounds = &primitive.bounds;
+        let outside = (bounds.min - point).max(point - bounds.max).max(DVec3::ZERO).length();
+        if bounds.is_empty() {
+            0.0
+        } else {
+            outside.max(depth(instance.local_point(point)) / stretch)
+        }
+    }
+}
+
+/// The bound on the slope that an isosurface needs, if rays miss parts of it with its own.
+fn needed_gradient(surface: &Isosurface) -> Option<f64> {
+    let measured = Isosurface::estimate_gradient(&surface.field, &surface.container);
+    if measured <= surface.search.max_gradient {
+        return None;
+    }
+    // A little more, rounded up to two digits.
+    let digit = 10_f64.powf(measured.log10().floor() - 1.0);
+    let needed: f64 = format!("{:.1e}", (1.1 * measured / digit).ceil() * digit).parse().ok()?;
+    let mut careful = surface.clone();
+    careful.search.max_gradient = needed;
+
+    let (bounds, mut random) = (surface.bounds(), Random::new(0, 0, 0));
+    let mut spread = || DVec3::from([(); 3].map(|()| random.next_unit() - 0.5));
+    let span = surface.container.bounds().size().length();
+    let is_missed = |_| {
+        let direction = spread().normalize_or(DVec3::X);
+        let ray = Ray::new(
+            bounds.centre() + spread() * bounds.size() - 2.0 * span * direction,
+            direction,
+        );
+        let [found, wanted] = [surface, &careful]
+            .map(|shape| shape.hit(&ray, 0.0, 4.0 * span).map_or(4.0 * span, |hit| hit.t));
+        found > wanted + 10.0 * surface.search.accuracy
+    };
+    (!bounds.is_empty() && (0..TRIAL_RAYS).any(is_missed)).then_some(needed)
+}
