@@ -36,3 +36,4 @@ mod small_places;
 mod twins;
 #[cfg(target_os = "linux")]
 mod viewer;
+mod warnings;

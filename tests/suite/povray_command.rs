@@ -79,3 +79,55 @@ fn failures_are_worded_as_povray_words_them() {
     assert!(folder.expect(1, "povray ball.pov +Z").contains("Failed to parse command-line option"));
     assert!(folder.run("povray --version").starts_with("POV-Ray 3.7"));
 }
+
+#[test]
+fn files_follow_the_defaults_of_the_scenes_version() {
+    let folder = Folder::new();
+    let file = |version: &str, switches: &str| {
+        folder.write(
+            "grey.pov",
+            format!(
+                "#version {version}; global_settings {{ assumed_gamma 1 }} background {{ rgb 0.2 }}"
+            ),
+        );
+        let output = folder
+            .command(&format!("povray grey.pov +O- +W1 +H1 --backend=cpu {switches}"))
+            .output()
+            .unwrap();
+        messages(0, &output);
+        output.stdout
+    };
+    // 0.2 is level 124 of sRGB, and 111 of BT.709.
+    assert_eq!(file("3.7", "+FP Compression=0"), b"P3\n1 1\n255\n124 124 124\n");
+    assert_eq!(file("3.8", "+FP Compression=0"), b"P3\n1 1\n255\n111 111 111\n");
+    let png = |version, switches| image::load_from_memory(&file(version, switches)).unwrap();
+    assert_eq!(
+        [png("3.7", "+FNg").color(), png("3.8", "+FNg").color()],
+        [image::ColorType::L16, image::ColorType::L8]
+    );
+    assert_eq!(png("3.8", "+FN2").as_bytes(), [85; 3]);
+}
+
+#[test]
+fn frames_past_the_final_one_are_rendered_from_a_name_with_spaces() {
+    let folder = Folder::new();
+    folder.write("my scene.pov", "background { rgb clock / 4 }");
+    let mut command = folder.command("povray +W1 +H1 +KFF3 +SF5 --backend=cpu");
+    messages(0, &command.arg("my scene.pov").output().unwrap());
+    assert_eq!(folder.picture("my scene5.png")[(0, 0)][0], 128);
+}
+
+#[test]
+fn hints_name_povrays_switches() {
+    let folder = Folder::new();
+    folder.write("lost.pov", "#include \"nowhere.inc\"");
+    let messages = folder.expect(1, "povray lost.pov");
+    assert!(messages.contains("+L") && !messages.contains("-I "), "{messages}");
+}
+
+#[test]
+fn the_benchmark_is_quarticas_own() {
+    let output = Folder::new().command("povray --benchmark +W4 --backend=cpu").output().unwrap();
+    assert!(messages(0, &output).contains("quartica's benchmark"));
+    assert!(String::from_utf8_lossy(&output.stdout).contains("isosurface"));
+}

@@ -172,3 +172,112 @@ fn a_checkered_floor_is_decided_not_rounded() {
     let floor = "plane { z, 0 pigment { checker rgb 0.25, rgb 0.75 translate <-0.5, -0.5, 0> } finish { emission 1 } }";
     expect_red(0.25, floor);
 }
+
+/// A wall through the origin that glows with this pigment.
+fn glowing(pigment: &str) -> String {
+    format!("plane {{ -z, 0 pigment {{ {pigment} }} finish {{ emission 1 }} }}")
+}
+
+#[test]
+fn crand_takes_light_from_under_a_clear_layer() {
+    let folder = Folder::new();
+    let layers = "texture { Matte } texture { pigment { rgbf 1 } finish { crand 0.5 } }";
+    folder.write(
+        "scene.pov",
+        format!("{STAGE} light_source {{ -4 * z rgb 1 }} plane {{ -z, 0 {layers} }}"),
+    );
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!(
+            "render scene.pov -o out.hdr --size 24x24 --antialias off --backend {backend}"
+        ));
+        let picture = image::open(folder.path("out.hdr")).unwrap().into_rgb32f();
+        let mean = picture.pixels().map(|pixel| pixel[0]).sum::<f32>() / 576.0;
+        assert!((mean - 0.75).abs() < 0.03, "{backend}: {mean}");
+    }
+}
+
+#[test]
+fn only_leaving_the_last_interior_round_the_camera_bends_a_ray() {
+    let glass = "plane { <1, 0, 1>, -3 hollow pigment { rgbt 1 } interior { ior 1.2 } }";
+    let wall = "plane { z, 0 hollow pigment { gradient x translate -5 * x scale 2 } finish { emission 1 } translate -0.5 * x }";
+    // The ray meets the glass at 45 degrees, this far before the wall.
+    let aside =
+        3.0 * 2_f64.sqrt() * ((1.2 / 2_f64.sqrt()).asin() - std::f64::consts::FRAC_PI_4).tan();
+    expect_red(0.25, &format!("{glass} {wall}"));
+    expect_red((0.25 - aside / 2.0).rem_euclid(1.0), &format!("{wall} {glass}"));
+}
+
+#[test]
+fn the_later_of_two_flush_faces_in_an_intersection_shows() {
+    let tile =
+        |red: f64| format!("box {{ <-1, -1, 0>, 1 texture {{ Lamp pigment {{ rgb {red} }} }} }}");
+    for [first, second] in [[0.2, 0.7], [0.7, 0.2]] {
+        expect_red(second, &format!("intersection {{ {} {} }}", tile(first), tile(second)));
+    }
+}
+
+#[test]
+fn a_part_of_a_merge_casts_a_shadow_whatever_it_says() {
+    let stage = |operation: &str| {
+        let parts = "sphere { <1.5, 0, -2>, 0.5 no_shadow } sphere { 9 * y, 1 }";
+        format!(
+            "light_source {{ <3, 0, -4> rgb 1 }} {operation} {{ {parts} }} plane {{ -z, 0 texture {{ Matte }} }}"
+        )
+    };
+    expect_red(0.8, &stage("union"));
+    expect_red(0.0, &stage("merge"));
+}
+
+#[test]
+fn a_box_that_is_mirrored_before_it_is_turned_keeps_its_uv() {
+    // The ray meets the last of the four faces along u, a quarter of the way across it.
+    let cube = |steps: &str| {
+        let texture = "texture { uv_mapping pigment { gradient x } finish { emission 1 } }";
+        format!("union {{ box {{ -1, 1 }} sphere {{ 9, 1 }} {texture} {steps} translate 0.5 * x }}")
+    };
+    expect_red(7.5 / 8.0, &cube("scale <-1, 1, 1>"));
+    expect_red(6.5 / 8.0, &cube("rotate 0.001 scale <-1, 1, 1>"));
+}
+
+#[test]
+fn version_3_8_fades_by_the_inverse_power_and_hides_clear_highlights() {
+    let light = "#version 3.8; light_source { -4 * z rgb 8 fade_power 2 }";
+    expect_red(0.5, &format!("{light} plane {{ -z, 0 texture {{ Matte }} }}"));
+    expect_red(
+        0.5 * 0.25,
+        &format!(
+            "{light} plane {{ -z, 0 pigment {{ rgbt 0.75 }} finish {{ phong 1 use_alpha }} }}"
+        ),
+    );
+}
+
+#[test]
+fn version_3_8_integrates_media_without_bias() {
+    let slab = |medium: &str| {
+        format!(
+            "#version 3.8; box {{ <-1, -1, 0>, <1, 1, 2> hollow pigment {{ rgbt 1 }} interior {{ media {{ {medium} }} }} }}"
+        )
+    };
+    expect_red(
+        0.5 / 1.6 * (1.0 - (-3.2_f64).exp()),
+        &slab("emission 0.5 absorption 1.6 samples 3"),
+    );
+    expect_red(
+        0.2 * 8.0 / 12.0,
+        &slab("emission 0.2 samples 4 density { function { z * z / 4 } }"),
+    );
+}
+
+#[test]
+fn version_3_8_has_unwrapped_potentials_and_periodic_crackle() {
+    let potential =
+        "potential { isosurface { function { x + 1.5 } } } color_map { [0 rgb 0] [2 rgb 1] }";
+    expect_red(0.75, &format!("#version 3.8; {}", glowing(potential)));
+    // Far from the period's edges it is plain crackle.
+    let plain = "#declare Plain = function { pattern { crackle } }";
+    let same = format!(
+        "#version 3.8; {plain} #declare Level = Plain(3.3, 3.6, 3.9);
+        plane {{ -z, 0 pigment {{ crackle repeat 8 translate -<11.3, -4.4, 19.9> }} finish {{ emission 0.5 / Level }} }}"
+    );
+    expect_red(0.5, &same);
+}

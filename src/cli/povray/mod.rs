@@ -29,8 +29,8 @@ use crate::render::{Backend, Error, Job, Monitor};
 const VERSION: &str =
     concat!("POV-Ray 3.7.0 compatible: quartica ", env!("CARGO_PKG_VERSION"), "\n");
 
-/// The short version, by which scripts find POV-Ray's folders.
-const GENERATION: &str = "3.7\n";
+/// The short version. Only POV-Ray 3.8 and later can be asked for it.
+const GENERATION: &str = "3.8\n";
 
 const USAGE: &str = "
 Usage: povray [+/-Switch | Key=value | FILE.pov | FILE.ini[Section]]...

@@ -245,6 +245,11 @@ impl Lowering<'_> {
                     }
                 };
                 if let Some(mut cell) = cell {
+                    let room = Bounds::new(DVec3::splat(-0.01), DVec3::splat(1.01))
+                        .transformed(&transform.forward);
+                    if room.union(&scene::extent::extent(&cell)) != room {
+                        self.context.warn(member.span, "this may overflow its cell, and then shows from more sides than in Polyray");
+                    }
                     cell.flags.set(Flags::NO_SHADOW, !casts_shadows);
                     self.out.objects.push(cell);
                 }

@@ -8,6 +8,9 @@ use super::{fault, run};
 fn each_fault_is_named_on_its_line() {
     for (text, expected) in [
         ("spere { 0, 1 }", "did you mean `sphere`"),
+        ("#declare F = function { x^2 }", "pow(x, 2)"),
+        ("union { sphere { 0, 1 }\n\n", "this `union {` is never closed"),
+        ("sphere { 0, 1 pigment { rgb 1 } box { 0, 1 }", "`sphere {` is still open"),
         ("#delcare A = 1;", "did you mean `declare`"),
         ("#declare A = 1 sphere { 0, 1 }", "must end with `;`"),
         ("#declare A = 1; #macro M() #local A = A + 1; #end M()", "has no value yet"),
@@ -84,5 +87,44 @@ proptest! {
     fn a_jumble_of_tokens_never_panics(words in prop::collection::vec(prop::sample::select(WORDS.split(' ').collect::<Vec<_>>()), 1..12)) {
         let outcome = run(&format!("#declare A = array[1] {{1}} #macro M() {} #end M()", words.join(" ")));
         prop_assert!(outcome.scene.err().is_none_or(|report| report.place.is_some()));
+    }
+}
+
+#[test]
+fn what_differs_from_povray_or_is_patched_up_gives_a_warning() {
+    for (text, expected) in [
+        ("smooth_triangle { 0, 0, x, x, z, x }", "zero vector"),
+        (
+            "mesh { smooth_triangle { <0,0,0>, <0,0,0>, <1,0,0>, <0,0,1>, <0,1,0>, <0,0,1> } }",
+            "zero vector",
+        ),
+        (
+            "mesh2 { vertex_vectors { 3, x, y, z } normal_vectors { 3, <0,0,0>, y, z } face_indices { 1, <0,1,2> } }",
+            "zero vector",
+        ),
+        ("sphere { 0, -1 }", "negative radius"),
+        ("polygon { 5, 0, x, <1, 1, 1e-6>, y, 0 }", "not quite in one plane"),
+        ("fog { fog_type 2 distance 1 }", "no `fog_alt`"),
+        ("camera { panoramic normal { bumps } }", "panoramic"),
+        ("light_source { y rgb 1 parallel fade_distance 1 fade_power 2 }", "behind its own plane"),
+        ("sphere { 0, 1 pigment { tiling 22 } }", "tiling 22"),
+        ("sphere { 0, 1 normal { facets metric 1 } }", "metric 1"),
+        (
+            "#declare A = sphere { 0, 1 scale <1, 2, 3> rotate 9 } #declare B = min_extent(A);",
+            "extents",
+        ),
+    ] {
+        let warnings = run(text).warnings;
+        assert!(warnings.iter().any(|warning| warning.contains(expected)), "{text}: {warnings:?}");
+    }
+}
+
+#[test]
+fn only_a_number_may_end_in_two_semicolons() {
+    assert!(run("#macro Up(P) P + y; #end sphere { 0, 1 #declare A = Up(x); }").scene.is_ok());
+    for declaration in ["1;;;", "pigment { rgb 1 };;"] {
+        assert!(
+            fault(&format!("sphere {{ 0, 1 #declare A = {declaration} }}")).message.contains("`;`")
+        );
     }
 }

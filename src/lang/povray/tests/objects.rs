@@ -211,3 +211,21 @@ fn the_final_version_decides_gamma_and_filters() {
         assert_eq!((scene.settings.working_space, scene.rules.opacity), (space, opacity));
     }
 }
+
+#[test]
+fn a_normal_without_a_pattern_hands_down_its_amount() {
+    let scene =
+        super::scene("#default { normal { bump_size 2 } } sphere { 0, 1 normal { bumps } }");
+    assert_eq!(super::layers(&scene.objects[0])[0].normal.as_ref().unwrap().0.amount, 2.0);
+}
+
+#[test]
+fn quadrics_have_the_extents_that_povray_prints() {
+    let bowl = "#declare A = intersection { quadric { <1, 0, 1>, 0, -y, 0 } plane { y, 4 } }";
+    super::assert_value(bowl, "min_extent(A)", &[-2.0, 0.0, -2.0]);
+    super::assert_value(
+        "#declare A = quadric { <-1, -4, -16>, 0, 0, 1 }",
+        "max_extent(A)",
+        &[1.0, 0.5, 0.25],
+    );
+}

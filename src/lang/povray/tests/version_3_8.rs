@@ -109,3 +109,70 @@ fn deprecated_names_warn_when_used() {
     assert!(run(declaration).warnings.is_empty());
     assert_eq!(run(&format!("{declaration} sphere {{ 0, Old }}")).warnings, ["use New"]);
 }
+
+#[test]
+fn gaps_and_omitted_values() {
+    assert_new(
+        "#declare (A, ) = (3, Unknown); #declare Q = 1; #declare (B, optional deprecated Q) = (4, local.None);",
+        "<A, B, Q>",
+        &[3.0, 4.0, 1.0],
+    );
+    assert_new("#declare W = 6; #macro M(optional W) W #end", "<M(), M(2)>", &[6.0, 2.0]);
+    assert_new(
+        "#declare A = array optional { 3, , Unknown, 8 }",
+        "<dimension_size(A, 1), defined(A[2]), A[3]>",
+        &[4.0, 0.0, 8.0],
+    );
+    assert_new("#declare A = array { 1 } #ifdef (A[5]) #end", "dimension_size(A, 1)", &[6.0]);
+    assert_new("#declare grey = 2; #declare C = rgb 0.5;", "grey * C.grey", &[1.0]);
+}
+
+#[test]
+fn spindles_and_prisms_face_outwards() {
+    let normal = |object: &str, from: &str, towards: &str| {
+        format!(
+            "#declare A = {object} #declare N = <0, 0, 0>; #declare P = trace(A, {from}, {towards}, N);"
+        )
+    };
+    for mode in ["", "union", "difference", "intersection"] {
+        assert_new(
+            &normal(&format!("torus {{ 0.25, 0.5 {mode} }}"), "0", "x"),
+            "N",
+            &[1.0, 0.0, 0.0],
+        );
+    }
+    assert_new(
+        &normal("prism { 0, 1, 4, <-1, -1>, <1, -1>, <0, 1>, <-1, -1> }", "-y", "y"),
+        "N",
+        &[0.0, -1.0, 0.0],
+    );
+}
+
+#[test]
+fn blend_modes_mix_powers_of_the_entries() {
+    let root_mean = |a: f64, b: f64| (0.75 * a.powf(0.4) + 0.25 * b.powf(0.4)).powf(2.5);
+    for last in ["rgb 0.9", "gradient y color_map { [0 rgb 0.9] [1 rgb 0.9] }"] {
+        let map = format!("pigment_map {{ blend_mode 2 [0 rgb 0.1] [1 {last}] }}");
+        let text = format!(
+            "global_settings {{ assumed_gamma 1 }} #declare F = function {{ pigment {{ gradient x {map} }} }}"
+        );
+        assert_new(
+            &text,
+            &format!("(abs(F(0.25, 0, 0).red - {}) < 1e-3)", root_mean(0.1, 0.9)),
+            &[1.0],
+        );
+    }
+}
+
+#[test]
+fn naming_a_pattern_keeps_only_the_map() {
+    let text = "#declare P = pigment { bozo frequency 3 scale 9 color_map { [0 rgb 1] [1 rgb 3] } }
+        #declare F = function { pigment { P gradient x } }";
+    assert_new(text, "F(0.25, 0, 0).red", &[1.5]);
+}
+
+#[test]
+fn the_video_curves_decode_as_the_standards_say() {
+    let text = "global_settings { assumed_gamma bt709 } #declare C = srgb 0.5;";
+    assert_new(text, "C.red", &[1.099 * (0.555_f64 / 1.055).powf(2.4 * 0.45) - 0.099]);
+}

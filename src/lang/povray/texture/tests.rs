@@ -76,3 +76,28 @@ fn a_pavement_that_does_not_exist_is_an_error() {
         colour("", "pigment { pavement number_of_sides 4 number_of_tiles 3 pattern 3 }", [0.0; 3]);
     assert!(error.unwrap_err().contains("patterns 1 to 2"));
 }
+
+#[test]
+fn a_plain_colour_only_hides_the_warps_and_the_map() {
+    let first = "pigment { bozo scale 2 color_map { [0 rgb 1] [1 rgb 3] } }";
+    assert_eq!(red(&format!("{first} pigment {{ rgb 7 }}"), [0.5, 0.0, 0.0]), 7.0);
+    assert_eq!(
+        red(&format!("{first} pigment {{ rgb 7 }} pigment {{ gradient x }}"), [0.5, 0.0, 0.0]),
+        1.5
+    );
+    for start in [
+        "#default { pigment { rgb 1 scale 2 } } #declare T = texture { }",
+        "#declare T = texture { scale 2 }",
+    ] {
+        assert_eq!(
+            colour(start, "texture { T pigment { gradient x } }", [0.5, 0.0, 0.0]).unwrap()[0],
+            0.25
+        );
+    }
+}
+
+#[test]
+fn a_short_list_of_pigments_ends_in_the_default_one() {
+    let list = "pigment { checker pigment { rgb 1 } }";
+    assert_eq!(colour("#default { pigment { rgb 0.5 } }", list, [1.5, 0.5, 0.5]).unwrap()[0], 0.5);
+}
