@@ -145,7 +145,7 @@ fn quadric_within(object: &Object, within: Bounds) -> Option<Bounds> {
     let Quadric { square, linear, constant } =
         quadric.transformed(&object.parent_from_body.matrix());
     let pure = DVec3::new(square.x_axis.x, square.y_axis.y, square.z_axis.z);
-    if !square.abs_diff_eq(DMat3::from_diagonal(pure), 1e-10) {
+    if pure == DVec3::ZERO || !square.abs_diff_eq(DMat3::from_diagonal(pure), 1e-10) {
         return None;
     }
     // The value is then a sum of one parabola for each axis, and none may rise above what the others can make up for.

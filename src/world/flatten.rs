@@ -221,6 +221,10 @@ impl Flattener {
 
     /// Applies what the object says about the looks of everything below it.
     fn inherit(&mut self, object: &Object, context: &mut Context) {
+        if let Body::Group(Csg::Union | Csg::Merge, _) = object.body {
+            // Such a group hands this flag to its own parts, where it counts.
+            context.flags |= object.flags & Flags::NO_REFLECTION;
+        }
         context.flags |= object.flags - context.overruled;
         if context.mirrored.any() && !object.parent_from_body.is_unturned() {
             context.mirrored = BVec3::FALSE;
