@@ -123,7 +123,7 @@ impl Run<'_, '_> {
     fn begin(&mut self, loaded: &LoadedFrame) -> Result<FrameFile, Error> {
         let label = self.label(loaded);
         let (job, scene) = (&mut self.session.job, self.scene_digest);
-        self.destination.follow(&loaded.scene.settings, &self.session.job);
+        self.destination.follow(&loaded.scene.settings, job);
         let owner = job.animation_digest(scene.as_ref().map_or(&[], |scene| scene.as_bytes()));
         let mut file = self.destination.begin(label, loaded.digits, &owner)?;
         file.frame_digest = Some(job.frame_digest(loaded));

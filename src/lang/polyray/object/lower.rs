@@ -239,17 +239,21 @@ impl Lowering<'_> {
                         let transform = Transform::translation(place).then(&here.transform);
                         let cell = self
                             .object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
+                        let room = Bounds::new(DVec3::splat(-0.01), DVec3::splat(1.01))
+                            .transformed(&transform.forward);
+                        if cell
+                            .as_ref()
+                            .is_some_and(|cell| room.union(&scene::extent::extent(cell)) != room)
+                        {
+                            let message = "this may overflow its cell, and then shows from more sides than in Polyray";
+                            self.context.warn(member.span, message);
+                        }
                         templates[index] =
                             cell.as_ref().and_then(|cell| Template::new(member, cell, place));
                         cell
                     }
                 };
                 if let Some(mut cell) = cell {
-                    let room = Bounds::new(DVec3::splat(-0.01), DVec3::splat(1.01))
-                        .transformed(&transform.forward);
-                    if room.union(&scene::extent::extent(&cell)) != room {
-                        self.context.warn(member.span, "this may overflow its cell, and then shows from more sides than in Polyray");
-                    }
                     cell.flags.set(Flags::NO_SHADOW, !casts_shadows);
                     self.out.objects.push(cell);
                 }
