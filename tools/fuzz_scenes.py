@@ -33,6 +33,10 @@ SHAPES = [
     "quadric { <{2 5}, {2 5}, {2 5}>, 0, 0, -1",
     "intersection { quadric { <1, {-0.5 0.5}, 1>, 0, 0, -{0.1 0.3} } plane { y, 0.6 } plane { -y, 0.55 }",
     "isosurface { function { x*x + y*y + z*z - 0.5 + {0 0.1} * sin(6*x) } max_gradient 5 all_intersections",
+    "mesh { triangle { -x, y, <{0.4 0.9}, -0.5, 0> } smooth_triangle { -x, -z, <0, -0.7, -0.5>, -y - z, 0.6 * x, -z }",
+    "sphere_sweep { linear_spline 3, -0.5 * x, {0.2 0.4}, 0.5 * y, {0.1 0.3}, <0.5, -0.4, 0>, {0.2 0.4}",
+    'text { ttf "timrom.ttf" "B" {0.2 0.4}, 0 translate -0.3 scale 2',
+    "disc { 0, <{-1 1}, 1, -1>, {0.6 0.9}, {0 0.3}",
 ]
 MACROS = {
     "shapes.inc": [
@@ -56,6 +60,13 @@ MACROS = {
         "Facetted_Sphere(3, 7) scale {0.5 0.8}",
     ],
 }
+FLAGS = ["no_shadow", "no_image", "no_reflection", "hollow", "double_illuminate", "uv_mapping"]
+INTERIORS = [
+    "ior {1.1 1.6}",
+    "ior {1.1 1.6} fade_distance {0.3 1} fade_power 2 fade_color <1, {0 1}, 0>",
+    "ior {1.1 1.6} caustics {0.2 1}",
+    "media { emission <{0 1}, {0 1}, 0.5> absorption {0 1} density { spherical } }",
+]
 TRANSFORM_MACROS = [
     "Axis_Rotate_Trans(<1, {0 2}, 1>, {0 180})",
     "Point_At_Trans(<{-1 1}, 1, {-1 1}>)",
@@ -203,9 +214,9 @@ class SceneWriter:
             return f"texture {{ {self.texture()} }}"
         if roll < 0.87:
             return f"material {{ texture {{ {self.texture()} }} interior {{ ior 1.3 }} {self.transform()} }}"
-        return self.pick(
-            "interior { ior {1.1 1.6} }", "no_shadow", "hollow", "double_illuminate", "interior { ior 1.2 }"
-        )
+        if roll < 0.9:
+            return f"interior_texture {{ {self.texture()} }}"
+        return self.pick(*FLAGS) if roll < 0.95 else f"interior {{ {self.pick(*INTERIORS)} }}"
 
     def flush(self) -> str:
         """A solid that is cut, capped or labelled with a hair to spare."""
@@ -238,6 +249,11 @@ class SceneWriter:
             start = self.pick(*SHAPES)
         if self.chance(0.07):
             start += self.pick(" clipped_by { plane { <{-1 1}, 1, -0.5>, {0.1 0.4} } }")
+        if depth == 0 and not name and self.chance(0.15):
+            entries = self.entries(lambda: f"pigment {{ {self.pigment()} }} {self.part()}")
+            mixed = f"texture {{ {self.pick('average', *PATTERNS)} texture_map {{ {entries} }} {self.transform()} }}"
+            clear = f"hollow pigment {{ rgbt 1 }} interior {{ {self.pick(*INTERIORS)} }}"
+            return f"union {{ {start} {self.random.choice([mixed, clear])} {self.transform()} }} }}"
         paint = f"pigment {{ {self.pigment()} }}" if depth == 0 and not name else ""
         return f"{start} {paint} {self.some(self.look, 0, 3 - depth)} }}"
 

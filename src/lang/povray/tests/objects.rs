@@ -31,7 +31,7 @@ fn a_texture_adds_a_layer_and_a_pigment_edits_the_top_one() {
 fn a_material_edits_the_interior_and_a_named_one_replaces_it() {
     let objects = scene(
         "#declare Paint = material { texture { pigment { rgb x } } }
-        #declare Ball = sphere { 0, 1 pigment { rgb y } interior { ior 1.5 } }
+        #declare Ball = sphere { 5, 1 pigment { rgb y } interior { ior 1.5 } }
         object { Ball material { interior { fade_power 2 } } }
         object { Ball material { Paint } }",
     )
@@ -133,7 +133,7 @@ fn a_mesh_shares_its_corners_and_drops_empty_faces() {
 fn a_polygon_may_miss_its_plane_only_by_rounding() {
     let warnings =
         |height: f64| run(&format!("polygon {{ 5, 0, x, x+y, <0, 1, {height}>, 0 }}")).warnings;
-    assert!(warnings(5e-4).is_empty());
+    assert!(warnings(0.0).is_empty() && warnings(5e-4)[0].contains("is drawn"));
     assert!(warnings(0.1)[0].contains("one plane"));
     assert!(run("polygon { 3, <0, 0>, <1, 0>, <0, 1> }").warnings[0].contains("is closed"));
 }
