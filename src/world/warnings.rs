@@ -16,6 +16,8 @@ use crate::source::Diagnostic;
 const ISOSURFACES_TRIED: usize = 64;
 /// The rays that try one.
 const TRIAL_RAYS: usize = 48;
+/// The most steps across the container that one of them takes, however steep the function is.
+const TRIAL_STEPS: f64 = 4096.0;
 
 impl World {
     /// Warnings of surfaces that rays will miss.
@@ -79,12 +81,13 @@ fn needed_gradient(surface: &Isosurface) -> Option<f64> {
     // A little more, rounded up to two digits.
     let digit = 10_f64.powf(measured.log10().floor() - 1.0);
     let needed: f64 = format!("{:.1e}", (1.1 * measured / digit).ceil() * digit).parse().ok()?;
-    let mut careful = surface.clone();
+    let (mut careful, span) = (surface.clone(), surface.container.bounds().size().length());
     careful.search.max_gradient = needed;
+    careful.search.accuracy = surface.search.accuracy.max(span / TRIAL_STEPS);
 
     let (bounds, mut random) = (surface.bounds(), Random::new(0, 0, 0));
     let mut spread = || DVec3::from([(); 3].map(|()| random.next_unit() - 0.5));
-    let span = surface.container.bounds().size().length();
+
     let is_missed = |_| {
         let direction = spread().normalize_or(DVec3::X);
         let ray = Ray::new(
@@ -93,7 +96,7 @@ fn needed_gradient(surface: &Isosurface) -> Option<f64> {
         );
         let [found, wanted] = [surface, &careful]
             .map(|shape| shape.hit(&ray, 0.0, 4.0 * span).map_or(4.0 * span, |hit| hit.t));
-        found > wanted + 10.0 * surface.search.accuracy
+        found > wanted + 10.0 * careful.search.accuracy
     };
     (!bounds.is_empty() && (0..TRIAL_RAYS).any(is_missed)).then_some(needed)
 }
