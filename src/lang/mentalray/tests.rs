@@ -14,7 +14,7 @@ use crate::world::{Search, World};
 
 /// One line, so that each test's own lines count from 2.
 const PRELUDE: &str = concat!(
-    r#"options "opt" end options camera "cam" end camera instance "eye" "cam" end instance "#,
+    r#"options "opt" trace depth 4 4 4 end options camera "cam" end camera instance "eye" "cam" end instance "#,
     r#"material "red" "one_color" ("color" 1 0 0) end material "#,
     r#"material "green" "one_color" ("color" 0 1 0) end material "#,
     r#"material "blue" "one_color" ("color" 0 0 1) end material"#,
@@ -374,5 +374,17 @@ fn no_beginning_of_a_scene_panics() {
     assert!(read_all(text.as_bytes()).is_ok());
     for end in (0..text.len()).step_by(3) {
         assert!(read_all(&text.as_bytes()[..end]).is_err(), "{}", &text[..end]);
+    }
+}
+
+#[test]
+fn what_differs_from_mental_ray_gives_a_warning() {
+    let glass = r#"options "opt" trace depth 1 3 4 end options
+        material "m" "dielectric_material" ("ior" 1.5, "ior_out" 1.3) end material"#;
+    let text =
+        format!("{glass} {} {RENDER}", squares("refraction off", "c 0 1 2 3", r#"material "m""#));
+    let (_, warnings) = read_all(text.as_bytes()).unwrap();
+    for word in ["`trace depth`", "`ior_out`", "`refraction`"] {
+        assert!(warnings.iter().any(|warning| warning.contains(word)), "{word}: {warnings:?}");
     }
 }
