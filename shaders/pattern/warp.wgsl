@@ -10,11 +10,19 @@ fn warp_repeat(at: u32, point: vec3f, slack: f32) -> vec3f {
 
 fn warp_black_hole(at: u32, point: vec3f) -> vec3f {
     let hole = load_black_hole_record(at);
-    let copy = select(vec3f(), floor(point / hole.period), hole.period > vec3f(0.0));
-    let offset = point - (hole.centre + copy * hole.period + hole.scatter * cell_jitter(vec3i(copy)));
+    var offset = point - hole.centre;
+    if HAS_BLACK_HOLE_LATTICES {
+        let copy = select(vec3f(), floor(point / hole.period), hole.period > vec3f(0.0));
+        offset -= copy * hole.period + hole.scatter * cell_jitter(vec3i(copy));
+    }
     let depth = 1.0 - length(offset) / hole.radius;
-    let pull = min(hole.strength * power(depth, hole.falloff), 1.0);
-    return point + offset * select(0.0, hole.sense * pull, depth > 0.0);
+    var pull = 0.0;
+    if depth > 0.0 {
+        // Loaded again, so that points outside the hole load one word only.
+        let force = load_black_hole_record(at);
+        pull = force.sense * min(force.strength * power(depth, force.falloff), 1.0);
+    }
+    return point + offset * pull;
 }
 
 /// A point's place in the unit square, and its distance from the axis, centre or ring as z.

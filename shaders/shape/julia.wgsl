@@ -7,8 +7,15 @@ struct Orbit {
     /// The derivatives of `last` by x, y and z, as POV-Ray estimates them, over a common `scale`.
     derivatives: mat3x4f,
     scale: f32,
-    /// For quaternions, the estimate of the derivative's size that sets the step.
-    stretch: f32,
+}
+
+/// What the march learns at a point.
+struct JuliaSample {
+    escaped: bool,
+    /// How far the next point is.
+    stride: f32,
+    /// No point of the ray within this distance escapes, so the march may pass over those.
+    clearance: f32,
 }
 
 /// The two complex numbers that a hypercomplex number acts as.
@@ -24,6 +31,14 @@ fn julia_product(a: vec4f, b: vec4f) -> vec4f {
     let first = julia_halves(a);
     let second = julia_halves(b);
     return julia_joined(complex_product(first[0], second[0]), complex_product(first[1], second[1]));
+}
+
+/// A quaternion's square or cube.
+fn julia_quaternion_power(q: vec4f, cube: bool) -> vec4f {
+    let real = q.x * q.x;
+    let spread = dot(q.yzw, q.yzw);
+    if cube { return vec4f(q.x * (real - 3.0 * spread), (3.0 * real - spread) * q.yzw); }
+    return vec4f(real - spread, 2.0 * q.x * q.yzw);
 }
 
 /// The change of a quaternion's square or cube for the change `d` of the quaternion.
@@ -59,20 +74,20 @@ fn julia_advance(julia: JuliaRecord, orbit: Orbit, is_first: bool) -> Orbit {
         );
     } else {
         let cube = HAS_COMPLEX_FUNCTION_CUBE && julia.function == COMPLEX_FUNCTION_CUBE;
-        let degree = select(2.0, 3.0, cube);
-        // Euler's theorem on homogeneous functions.
-        next.last = julia_carry(q, q, cube) / degree;
+        next.last = julia_quaternion_power(q, cube);
         next.derivatives = mat3x4f(julia_carry(q, d[0], cube), julia_carry(q, d[1], cube), julia_carry(q, d[2], cube));
-        next.stretch *= degree * length(q);
     }
     return next;
 }
 
+fn julia_first_iterate(julia: JuliaRecord, point: vec3f) -> vec4f {
+    return vec4f(point, dot(julia.slice, vec4f(point, 1.0)));
+}
+
 /// Follows the orbit of a point until it leaves the ball of this radius.
 fn julia_orbit(julia: JuliaRecord, point: vec3f, radius: f32) -> Orbit {
-    let start = vec4f(point, dot(julia.slice, vec4f(point, 1.0)));
     let axes = mat3x4f(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0);
-    var orbit = Orbit(false, start, axes, 1.0, select(2.0, 3.0, julia.function == COMPLEX_FUNCTION_CUBE));
+    var orbit = Orbit(false, julia_first_iterate(julia, point), axes, 1.0);
     for (var index = 0u; index < julia.iterations; index++) {
         orbit.escaped = !(dot(orbit.last, orbit.last) <= radius * radius);
         if orbit.escaped { break; }
@@ -91,14 +106,39 @@ fn julia_surface_point(julia: JuliaRecord, point: vec3f) -> vec3f {
     return select(point, point.xyy, julia.flattened);
 }
 
-fn julia_stride(julia: JuliaRecord, orbit: Orbit, heading: vec3f) -> f32 {
-    let excess = min(dot(orbit.last, orbit.last), FAR);
-    var stride = log(excess) / orbit.stretch;
+/// The march's sample at a point. Its clearance is at most `hope`.
+fn julia_sample(julia: JuliaRecord, point: vec3f, heading: vec3f, hope: f32) -> JuliaSample {
     if HAS_HYPERCOMPLEX && julia.hypercomplex {
+        let orbit = julia_orbit(julia, point, julia.escape_radius);
+        let excess = min(dot(orbit.last, orbit.last), FAR);
         let estimate = -excess / (2.0 * orbit.scale * dot(orbit.last * orbit.derivatives, heading));
-        stride = select(0.0, estimate, estimate < 30.0 * julia.step);
+        let is_trusted = orbit.escaped && estimate > julia.step && estimate < 30.0 * julia.step;
+        return JuliaSample(orbit.escaped, select(julia.step, estimate, is_trusted), 0.0);
     }
-    return select(julia.step, stride, orbit.escaped && stride > julia.step);
+    return julia_sample_quaternion(julia, point, heading, hope);
+}
+
+fn julia_sample_quaternion(julia: JuliaRecord, point: vec3f, heading: vec3f, hope: f32) -> JuliaSample {
+    let cube = HAS_COMPLEX_FUNCTION_CUBE && julia.function == COMPLEX_FUNCTION_CUBE;
+    let degree = select(2.0, 3.0, cube);
+    var q = julia_first_iterate(julia, point);
+    var stretch = degree;
+    var clearance = hope;
+    var ball = hope * (1.0 + abs(dot(julia.slice.xyz, heading)));
+    var escaped = false;
+    for (var index = 0u; index < julia.iterations; index++) {
+        let size = length(q);
+        let room = julia.escape_radius - size;
+        escaped = room < 0.0;
+        if escaped { break; }
+        clearance *= select(1.0, room / max(ball, 1e-30), ball > room);
+        ball = min(ball, room);
+        ball *= select(2.0 * size + ball, 3.0 * size * (size + ball) + ball * ball, cube);
+        stretch = clamp(stretch * degree * size, 1e-20, 1e20);
+        q = julia_quaternion_power(q, cube) + julia.constant;
+    }
+    let stride = max(julia.step, select(0.0, log(max(dot(q, q), 1.0)) / stretch, escaped));
+    return JuliaSample(escaped, stride, select(clearance, 0.0, escaped));
 }
 
 fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
@@ -115,18 +155,22 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     var from_outside = span.x > line.start;
     var ends = vec2f(select(-FAR, span.x, from_outside), FAR);
     var bisections = 0u;
+    var hope = 0.0;
     loop {
         let point = line_at(line, s);
         let bisecting = ends.y < FAR;
         let tested = select(point, julia_surface_point(julia, point), bisecting);
-        let orbit = julia_orbit(julia, tested, julia.escape_radius);
-        if ends.x == -FAR { from_outside = orbit.escaped; }
-        ends = select(vec2f(ends.x, s), vec2f(s, ends.y), orbit.escaped == from_outside);
+        let found = julia_sample(julia, tested, line.direction, hope);
+        if ends.x == -FAR { from_outside = found.escaped; }
+        ends = select(vec2f(ends.x, s), vec2f(s, ends.y), found.escaped == from_outside);
         if ends.y < FAR {
             s = 0.5 * (ends.x + ends.y);
             bisections++;
         } else {
-            s += julia_stride(julia, orbit, line.direction);
+            // Whole steps only, so that the march goes on from one of POV-Ray's points.
+            ends.x += floor(found.clearance / julia.step) * julia.step;
+            s = ends.x + found.stride;
+            hope = 2.0 * (found.clearance + julia.step);
             if ends.x > end { return MISS; }
         }
         continuing { break if bisections > JULIA_BISECTIONS; }
@@ -136,7 +180,7 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
 
 fn julia_inside(data: u32, point: vec3f) -> bool {
     let julia = load_julia_record(data);
-    return !julia_orbit(julia, julia_surface_point(julia, point), julia.escape_radius).escaped;
+    return !julia_sample(julia, julia_surface_point(julia, point), vec3f(0.0), 0.0).escaped;
 }
 
 fn julia_face(data: u32, point: vec3f) -> Face {

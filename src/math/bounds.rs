@@ -86,6 +86,7 @@ impl Bounds {
     }
 
     /// The stretch of the ray's whole line that lies in the box, as (near, far).
+    #[inline]
     pub fn span(&self, ray: &Ray) -> Option<(f64, f64)> {
         let (mut near, mut far) = (f64::NEG_INFINITY, f64::INFINITY);
         for axis in 0..3 {
@@ -93,13 +94,34 @@ impl Bounds {
             if direction != 0.0 {
                 let a = (self.min[axis] - origin) / direction;
                 let b = (self.max[axis] - origin) / direction;
-                near = near.max(a.min(b));
-                far = far.min(a.max(b));
+                let (entry, exit) = if a < b { (a, b) } else { (b, a) };
+                near = if entry > near { entry } else { near };
+                far = if exit < far { exit } else { far };
             } else if origin < self.min[axis] || origin > self.max[axis] {
                 return None;
             }
         }
         (near <= far).then_some((near, far))
+    }
+
+    /// What [`Self::span`] leaves of a stretch, for a ray that meets many boxes. `slowness` is the reciprocal of its
+    /// direction. The result is empty if `near > far`.
+    #[inline(always)]
+    pub fn cut(
+        &self,
+        origin: DVec3,
+        slowness: DVec3,
+        (mut near, mut far): (f64, f64),
+    ) -> (f64, f64) {
+        let backwards = slowness.cmplt(DVec3::ZERO);
+        let entries = (DVec3::select(backwards, self.max, self.min) - origin) * slowness;
+        let exits = (DVec3::select(backwards, self.min, self.max) - origin) * slowness;
+        // A ray that runs along a side gives NaN there, which these comparisons pass over.
+        for axis in 0..3 {
+            near = if entries[axis] > near { entries[axis] } else { near };
+            far = if exits[axis] < far { exits[axis] } else { far };
+        }
+        (near, far)
     }
 }
 

@@ -7,6 +7,7 @@ mod placement;
 pub mod random;
 pub mod roots;
 pub mod sampling;
+pub mod simd;
 pub mod sobol;
 mod spline;
 

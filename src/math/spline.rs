@@ -2,6 +2,8 @@
 //!
 //! Every kind is a cubic in each interval, so [`Spline::piece`] is all that an evaluator needs.
 
+use std::sync::OnceLock;
+
 pub const MAX_WIDTH: usize = 5;
 pub type Value = [f64; MAX_WIDTH];
 
@@ -17,12 +19,14 @@ pub enum SplineKind {
     Natural,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Spline {
     pub kind: SplineKind,
     /// How many components are meaningful.
     pub width: usize,
     keys: Vec<(f64, Value)>,
+    /// The second derivative of the natural spline at each key, once it has been asked for.
+    bends: OnceLock<Vec<Value>>,
 }
 
 impl Spline {
@@ -33,6 +37,7 @@ impl Spline {
 
     /// Adds a key, replacing one with the same parameter.
     pub fn insert(&mut self, t: f64, value: Value) {
+        self.bends.take();
         let at = self.keys.partition_point(|key| key.0 < t);
         match self.keys.get_mut(at) {
             Some(key) if key.0 == t => key.1 = value,
@@ -88,19 +93,8 @@ impl Spline {
                 hermite(0.5 * (chord(index - 1) + slope), 0.5 * (slope + chord(index + 1)))
             }
             SplineKind::Natural => {
-                // Eliminate the tridiagonal system from each end, leaving m = offset + gain * m',
-                // where m and m' are the second derivatives at this interval's two keys.
-                let eliminate = |(offset, gain): (f64, f64), i: usize, behind: f64, ahead: f64| {
-                    let pivot = 2.0 * (behind + ahead) + behind * gain;
-                    ((6.0 * (chord(i) - chord(i - 1)) - behind * offset) / pivot, -ahead / pivot)
-                };
-                let (a, b) =
-                    (1..=index).fold((0.0, 0.0), |m, i| eliminate(m, i, span(i - 1), span(i)));
-                let (c, d) = (index + 1..last)
-                    .rev()
-                    .fold((0.0, 0.0), |m, i| eliminate(m, i, span(i), span(i - 1)));
-                let start = (a + b * c) / (1.0 - b * d);
-                let end = c + d * start;
+                let bends = self.bends.get_or_init(|| natural_bends(&self.keys));
+                let (start, end) = (bends[index][component], bends[index + 1][component]);
                 [
                     p(index),
                     slope - h * (2.0 * start + end) / 6.0,
@@ -110,6 +104,27 @@ impl Spline {
             }
         }
     }
+}
+
+/// Solves the tridiagonal system for a natural spline's second derivatives by the Thomas algorithm.
+fn natural_bends(keys: &[(f64, Value)]) -> Vec<Value> {
+    // Elimination leaves each as an offset plus a gain times the next.
+    let (mut bends, mut gains) = (vec![Value::default(); keys.len()], vec![0.0; keys.len()]);
+    for (index, [before, here, after]) in (1..).zip(keys.array_windows()) {
+        let (behind, ahead) = (here.0 - before.0, after.0 - here.0);
+        let pivot = 2.0 * (behind + ahead) + behind * gains[index - 1];
+        gains[index] = -ahead / pivot;
+        bends[index] = std::array::from_fn(|part| {
+            let turn =
+                (after.1[part] - here.1[part]) / ahead - (here.1[part] - before.1[part]) / behind;
+            (6.0 * turn - behind * bends[index - 1][part]) / pivot
+        });
+    }
+    for index in (1..keys.len() - 1).rev() {
+        bends[index] =
+            std::array::from_fn(|part| bends[index][part] + gains[index] * bends[index + 1][part]);
+    }
+    bends
 }
 
 #[cfg(test)]
@@ -128,6 +143,7 @@ mod tests {
             let mut spline = Spline { kind, ..Spline::default() };
             for (t, p) in [(6.0, 6.0), (0.0, 0.0), (3.0, 2.0), (1.0, 1.0), (4.0, 5.0)] {
                 spline.insert(t, [p; MAX_WIDTH]);
+                assert!(kind == SplineKind::Cubic || (spline.value(t)[0] - p).abs() < 1e-12);
             }
             assert!((spline.value(3.5)[0] - at_three_and_a_half).abs() < 1e-6, "{kind:?}");
             assert!((spline.value(2.0)[4] - at_two).abs() < 1e-6, "{kind:?}");

@@ -103,7 +103,10 @@ impl Crackle {
         if self.solid {
             return noise(generator, nearest);
         }
-        let distances = (least + self.offset.powf(self.metric)).powf(self.metric.recip());
+        let distances = match self.metric {
+            2.0 => (least + self.offset * self.offset).map(f64::sqrt),
+            metric => (least + self.offset.powf(metric)).powf(metric.recip()),
+        };
         self.form.dot(distances).clamp(0.0, 1.0)
     }
 }

@@ -5,6 +5,7 @@
 use glam::{DVec3, DVec4, IVec3};
 
 use super::tables::{GRADIENT_PERIOD, GRADIENTS, LATTICE_CONSTANTS, PERMUTATION, cell_at, stir};
+use crate::math::simd::with_wide_vectors;
 
 /// Added to a cell of lattice noise before it is hashed.
 pub const LATTICE_SHIFT: i32 = 10_000;
@@ -110,17 +111,25 @@ pub fn lattice_corner(hash: usize, channel: usize) -> DVec4 {
 #[inline(always)]
 fn lattice<const CHANNELS: usize>(point: DVec3) -> [f64; CHANNELS] {
     let permutation = &*PERMUTATION;
-    let mut sums = [0.0; CHANNELS];
+    // The four terms of each channel are added up only at the end, so that all before is vector arithmetic.
+    let mut sums = [DVec4::ZERO; CHANNELS];
     let stir = |hash, coordinate| stir(permutation, hash, coordinate);
-    for_corners(point, LATTICE_SHIFT, stir, |hash, offset, weight| {
-        let factors = DVec4::new(0.5, offset.x, offset.y, offset.z);
-        for (channel, sum) in sums.iter_mut().enumerate() {
-            *sum += weight * lattice_corner(hash, channel).dot(factors);
-        }
-    });
-    sums
+    for_corners(
+        point,
+        LATTICE_SHIFT,
+        stir,
+        #[inline(always)]
+        |hash, offset, weight| {
+            let factors = weight * DVec4::new(0.5, offset.x, offset.y, offset.z);
+            for (channel, sum) in sums.iter_mut().enumerate() {
+                *sum += lattice_corner(hash, channel) * factors;
+            }
+        },
+    );
+    sums.map(DVec4::element_sum)
 }
 
+#[inline(always)]
 fn gradient(point: DVec3) -> f64 {
     let tables = &*GRADIENTS;
     // A round shuffles the hash so far and adds a coordinate; `shuffle[0]` is 0, as the first round needs.
@@ -136,15 +145,26 @@ fn gradient(point: DVec3) -> f64 {
 
 /// Scalar noise in [0, 1].
 pub fn noise(generator: Generator, point: DVec3) -> f64 {
-    let blend =
-        if generator == Generator::Perlin { gradient(point) } else { lattice::<1>(point)[0] };
+    let blend = match generator {
+        Generator::Perlin => with_wide_vectors(
+            #[inline(always)]
+            || gradient(point),
+        ),
+        _ => with_wide_vectors(
+            #[inline(always)]
+            || lattice::<1>(point)[0],
+        ),
+    };
     let (gain, bias) = generator.gain_and_bias();
     (bias + gain * blend).clamp(0.0, 1.0)
 }
 
 /// Three channels of lattice noise about zero. It is the same under every generator.
 pub fn vector_noise(point: DVec3) -> DVec3 {
-    lattice::<3>(point).into()
+    with_wide_vectors(
+        #[inline(always)]
+        || lattice::<3>(point).into(),
+    )
 }
 
 /// The sum of scalar noise over octaves. Its mean is about 1, so it shifts what it stirs.

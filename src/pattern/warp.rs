@@ -73,19 +73,27 @@ pub struct BlackHole {
 }
 
 impl BlackHole {
+    /// Whether there is more to its place than `centre`.
+    pub fn is_lattice(&self) -> bool {
+        self.period != DVec3::ZERO || self.scatter != DVec3::ZERO
+    }
+
     /// The displaced point.
+    #[inline]
     pub fn apply(&self, point: DVec3) -> DVec3 {
-        let copy = DVec3::select(
-            self.period.cmpgt(DVec3::ZERO),
-            (point / self.period).floor(),
-            DVec3::ZERO,
-        );
-        let offset =
-            point - (self.centre + copy * self.period + self.scatter * cell_jitter(cell_at(copy)));
-        let depth = 1.0 - offset.length() / self.radius;
-        if depth <= 0.0 {
+        let mut offset = point - self.centre;
+        if self.is_lattice() {
+            let copy = DVec3::select(
+                self.period.cmpgt(DVec3::ZERO),
+                (point / self.period).floor(),
+                DVec3::ZERO,
+            );
+            offset -= copy * self.period + self.scatter * cell_jitter(cell_at(copy));
+        }
+        if self.radius >= 0.0 && offset.length_squared() >= self.radius * self.radius {
             return point;
         }
+        let depth = (1.0 - offset.length() / self.radius).max(0.0);
         let pull = (self.strength * depth.powf(self.falloff)).min(1.0);
         point + offset * if self.inverse { -pull } else { pull }
     }

@@ -2,10 +2,11 @@
 //!
 //! A component adds `strength * (1 − d²)²` within the distance d = 1 of its core. Along a ray the
 //! sum is a quartic between the places where a component starts or stops, so the ray is followed
-//! from one such place to the next, each time asking a tree for the components in play. Nothing is
-//! sorted or stored, so there is no limit to how many may overlap.
+//! from one such place to the next. A tree gives the components that the ray meets. The shader asks it
+//! anew for each stretch instead of keeping a list, so there is no limit to how many may overlap.
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, Vec3Swizzles};
+use smallvec::SmallVec;
 
 use super::line::{Line, slab};
 use super::part_tree::PartTree;
@@ -49,6 +50,13 @@ struct Stretch {
     jumps: bool,
     /// A bound on the field's slope.
     steepness: f64,
+}
+
+/// A component, and a stretch of a ray beyond which it has no field.
+struct Encounter<'a> {
+    component: &'a BlobComponent,
+    near: f64,
+    far: f64,
 }
 
 impl Stretch {
@@ -282,16 +290,46 @@ impl Blob {
         fields.fold((-self.threshold, DVec3::ZERO), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
-    fn stretch(&self, line: &Line, s: f64) -> Stretch {
+    /// The components that a line may meet, in the order in which it reaches them.
+    fn encounters(&self, line: &Line) -> SmallVec<[Encounter<'_>; 32]> {
+        let slowness = line.ray.direction.recip();
+        let span = |bounds: &Bounds| bounds.cut(line.ray.origin, slowness, (line.start, line.end));
+        let is_met = |bounds: &Bounds| matches!(span(bounds), (near, far) if near <= far);
+        let (mut encounters, mut cursor) = (SmallVec::new(), 0);
+        while let Some(node) = self.tree.next(&mut cursor, is_met) {
+            let component = &self.components[node.part as usize];
+            let (near, far) = match component.core {
+                BlobCore::Segment { length: 0.0 } => {
+                    within_unit_distance(&line.ray.transformed(&component.unit_from_blob))
+                }
+                _ => span(&node.bounds),
+            };
+            if near <= far {
+                encounters.push(Encounter { component, near, far });
+            }
+        }
+        encounters.sort_unstable_by(|a: &Encounter, b| a.near.total_cmp(&b.near));
+        encounters
+    }
+
+    fn stretch(&self, line: &Line, encounters: &[Encounter], s: f64) -> Stretch {
         let mut stretch = Stretch {
             quartic: [-self.threshold, 0.0, 0.0, 0.0, 0.0],
             end: line.end,
             jumps: false,
             steepness: 0.0,
         };
-        let mut cursor = 0;
-        while let Some(part) = self.tree.next_on_ray(&mut cursor, &line.ray, s, stretch.end) {
-            self.components[part].extend(&mut stretch, &line.ray, s);
+        for encounter in encounters {
+            if encounter.near > stretch.end {
+                break;
+            } else if encounter.near > s {
+                stretch.end_at(
+                    encounter.near,
+                    matches!(encounter.component.core, BlobCore::Plane { .. }),
+                );
+            } else if encounter.far >= s {
+                encounter.component.extend(&mut stretch, &line.ray, s);
+            }
         }
         stretch
     }
@@ -325,8 +363,11 @@ impl Geometry for Blob {
         };
         // The side is carried from stretch to stretch, so that no root falls between two.
         let (mut s, mut side) = (line.start, None);
+        let encounters = self.encounters(&line);
+        let mut ahead = &encounters[..];
         while s < line.end {
-            let Stretch { quartic, end, jumps, steepness } = self.stretch(&line, s);
+            ahead = &ahead[ahead.iter().position(|encounter| encounter.far >= s)?..];
+            let Stretch { quartic, end, jumps, steepness } = self.stretch(&line, ahead, s);
             let at_start = Probe { value: quartic[0], slope: quartic[1] };
             let from = side.unwrap_or_else(|| at_start.side(2.0 * steepness * line.doubt));
             side = (!jumps).then_some(from);

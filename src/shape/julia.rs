@@ -43,8 +43,15 @@ struct Orbit {
     /// The derivatives of `last` by x, y and z, as POV-Ray estimates them, over a common `scale`.
     derivatives: [DVec4; 3],
     scale: f64,
-    /// For quaternions, the estimate of the derivative's size that sets the step.
-    stretch: f64,
+}
+
+/// What the march learns at a point.
+struct Sample {
+    escaped: bool,
+    /// How far the next point is.
+    stride: f64,
+    /// No point of the ray within this distance escapes, so the march may pass over those.
+    clearance: f64,
 }
 
 impl Orbit {
@@ -59,6 +66,15 @@ fn pairwise(a: DVec4, b: DVec4, function: impl Fn(DVec2, DVec2) -> DVec2) -> DVe
     let half = |q: DVec4, sign: f64| DVec2::new(q.x - sign * q.w, q.y + sign * q.z);
     let [first, second] = [1.0, -1.0].map(|sign| function(half(a, sign), half(b, sign)));
     0.5 * DVec4::new(first.x + second.x, first.y + second.y, first.y - second.y, second.x - first.x)
+}
+
+/// A quaternion's square or cube.
+fn quaternion_power(q: DVec4, cube: bool) -> DVec4 {
+    let (real, spread) = (q.x * q.x, q.y * q.y + q.z * q.z + q.w * q.w);
+    match cube {
+        true => ((3.0 * real - spread) * q).with_x(q.x * (real - 3.0 * spread)),
+        false => (2.0 * q.x * q).with_x(real - spread),
+    }
 }
 
 /// The change of a quaternion's square or cube for the change `d` of the quaternion.
@@ -104,10 +120,8 @@ impl Julia {
         let q = orbit.last;
         if self.rule == JuliaRule::Quaternion {
             let cube = self.function == ComplexFunction::Cube;
-            // Euler's theorem on homogeneous functions.
-            orbit.last = carry(q, q, cube) / self.degree();
+            orbit.last = quaternion_power(q, cube);
             orbit.derivatives = orbit.derivatives.map(|d| carry(q, d, cube));
-            orbit.stretch *= self.degree() * q.length();
             return;
         }
         orbit.last = pairwise(q, q, |z, _| self.applied().apply(z, self.exponent));
@@ -120,12 +134,15 @@ impl Julia {
         orbit.derivatives = orbit.derivatives.map(|d| pairwise(d, factor, complex::product));
     }
 
+    fn first_iterate(&self, point: DVec3) -> DVec4 {
+        point.extend(self.slice.dot(point.extend(1.0)))
+    }
+
     /// Follows the orbit of a point until it leaves the ball of this radius.
     fn orbit(&self, point: DVec3, radius: f64) -> Orbit {
-        let last = point.extend(self.slice.dot(point.extend(1.0)));
+        let last = self.first_iterate(point);
         let derivatives = [DVec4::X, DVec4::Y, DVec4::Z];
-        let mut orbit =
-            Orbit { escaped: false, last, derivatives, scale: 1.0, stretch: self.degree() };
+        let mut orbit = Orbit { escaped: false, last, derivatives, scale: 1.0 };
         for index in 0..self.iterations {
             orbit.escaped = orbit.last.length_squared() > radius * radius || orbit.last.is_nan();
             if orbit.escaped {
@@ -146,20 +163,45 @@ impl Julia {
         if self.flattened() { point.with_z(point.y) } else { point }
     }
 
-    fn stride(&self, orbit: &Orbit, heading: DVec3) -> f64 {
-        let excess = orbit.last.length_squared();
-        match self.rule {
-            _ if !orbit.escaped => self.step,
-            JuliaRule::Hypercomplex => {
-                let estimate = -excess / (2.0 * orbit.scale * orbit.gradient().dot(heading));
-                if estimate > self.step && estimate < 30.0 * self.step {
-                    estimate
-                } else {
-                    self.step
-                }
-            }
-            JuliaRule::Quaternion => self.step.max(excess.ln() / orbit.stretch),
+    /// The march's sample at a point. Its clearance is at most `hope`.
+    fn sample(&self, point: DVec3, heading: DVec3, hope: f64) -> Sample {
+        if self.rule == JuliaRule::Quaternion {
+            return self.sample_quaternion(point, heading, hope);
         }
+        let orbit = self.orbit(point, self.escape_radius());
+        let estimate =
+            -orbit.last.length_squared() / (2.0 * orbit.scale * orbit.gradient().dot(heading));
+        let is_trusted = orbit.escaped && estimate > self.step && estimate < 30.0 * self.step;
+        Sample {
+            escaped: orbit.escaped,
+            stride: if is_trusted { estimate } else { self.step },
+            clearance: 0.0,
+        }
+    }
+
+    /// Needs no derivatives. Instead it iterates a ball around the point, which holds the orbits of all its points. A
+    /// ball that would reach beyond the escape radius is shrunk; its radius is a convex function of the first one's,
+    /// so shrinking that by the same factor is enough.
+    fn sample_quaternion(&self, point: DVec3, heading: DVec3, hope: f64) -> Sample {
+        let (cube, degree, radius) =
+            (self.function == ComplexFunction::Cube, self.degree(), self.escape_radius());
+        let (mut q, mut stretch) = (self.first_iterate(point), degree);
+        let (mut clearance, mut ball) =
+            (hope, hope * (1.0 + self.slice.truncate().dot(heading).abs()));
+        for _ in 0..self.iterations {
+            let size = q.length();
+            if size > radius || size.is_nan() {
+                let stride = self.step.max(q.length_squared().ln() / stretch);
+                return Sample { escaped: true, stride, clearance: 0.0 };
+            }
+            if ball > radius - size {
+                (clearance, ball) = (clearance * (radius - size) / ball, radius - size);
+            }
+            ball *= if cube { 3.0 * size * (size + ball) + ball * ball } else { 2.0 * size + ball };
+            stretch *= degree * size;
+            q = quaternion_power(q, cube) + self.constant;
+        }
+        Sample { escaped: false, stride: self.step, clearance }
     }
 }
 
@@ -176,16 +218,19 @@ impl Geometry for Julia {
         // Start just within the ball, and clear of the uncertainty of a previous hit.
         let mut stride = (1e-3 * self.step).max(1e-6);
         let mut distance = near.max(after * speed) + stride;
-        let mut orbit = self.orbit(ray.at(distance), self.escape_radius());
+        let mut sample = self.sample(ray.at(distance), ray.direction, 0.0);
         // The ball cuts off a set that would reach beyond it.
-        let from_outside = orbit.escaped || near > after * speed;
-        while orbit.escaped == from_outside {
+        let from_outside = sample.escaped || near > after * speed;
+        while sample.escaped == from_outside {
+            // Whole steps only, so that the march goes on from one of POV-Ray's points.
+            distance += f64::from((sample.clearance / self.step) as u32) * self.step;
             if distance > far.min(before * speed) {
                 return None;
             }
-            stride = self.stride(&orbit, ray.direction);
+            stride = sample.stride;
             distance += stride;
-            orbit = self.orbit(ray.at(distance), self.escape_radius());
+            let hope = if from_outside { 0.0 } else { 2.0 * (sample.clearance + self.step) };
+            sample = self.sample(ray.at(distance), ray.direction, hope);
         }
         let (mut inner, mut outer) = if from_outside {
             (distance, distance - stride)
@@ -200,7 +245,7 @@ impl Geometry for Julia {
     }
 
     fn inside(&self, point: DVec3, _: f64) -> bool {
-        !self.orbit(self.surface_point(point), self.escape_radius()).escaped
+        !self.sample(self.surface_point(point), DVec3::ZERO, 0.0).escaped
     }
 
     fn normal(&self, point: DVec3, _: &Hit) -> DVec3 {
@@ -235,6 +280,27 @@ mod tests {
             let point = ray.at(hit.t);
             assert!(point.z < 0.0 && (point.length() - 1.0).abs() < 1e-3, "{point}");
             assert!(julia.normal(point, &hit).dot(point.normalize()) > 0.99);
+        }
+    }
+
+    #[test]
+    fn a_march_from_inside_ends_at_the_first_step_that_escapes() {
+        for function in [ComplexFunction::Square, ComplexFunction::Cube] {
+            let julia =
+                julia(JuliaRule::Quaternion, function, DVec4::new(-0.3, 0.5, 0.2, 0.0), 1e-3);
+            let julia = Julia { iterations: 8, slice: DVec4::new(0.3, 0.0, 0.2, 0.0), ..julia };
+            for turn in 0..100 {
+                let turn = f64::from(turn);
+                let ray = Ray::new(
+                    0.05 * DVec3::X,
+                    DVec3::new(turn.cos(), turn.sin(), (0.37 * turn).sin()).normalize(),
+                );
+                let escapes = |&t: &f64| julia.orbit(ray.at(t), julia.escape_radius()).escaped;
+                let first =
+                    (0..).map(|step| 1e-6 + f64::from(step) * julia.step).find(escapes).unwrap();
+                let found = julia.hit(&ray, 0.0, 9.0).unwrap().t;
+                assert!(first > 0.1 && (first - julia.step - 1e-9..first).contains(&found));
+            }
         }
     }
 

@@ -43,6 +43,7 @@ impl Line {
     }
 
     /// The line for a shape in this box, cut to the box; `None` if nothing is left.
+    #[inline]
     pub fn through(ray: &Ray, after: f64, before: f64, bounds: &Bounds) -> Option<Self> {
         let size = 0.5 * bounds.size().max_element();
         // The margin keeps a surface that touches its box clear of both ends of the stretch.

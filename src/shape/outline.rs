@@ -15,9 +15,30 @@ pub struct OutlineArc {
     pub curve: Bezier<DVec2>,
     /// The places of its ends along the outline: a curve's number plus the parameter on it.
     pub places: [f64; 2],
+    /// Whether it is a straight line, run at constant speed.
+    is_line: bool,
 }
 
 impl OutlineArc {
+    fn new(curve: Bezier<DVec2>, places: [f64; 2]) -> Self {
+        let line = Bezier::line(curve.0[0], curve.0[3]);
+        let rounding = 8.0 * f64::EPSILON * (curve.0[0].abs() + curve.0[3].abs()).max_element();
+        let is_line = [1, 2].iter().all(|&at| curve.0[at].abs_diff_eq(line.0[at], rounding));
+        Self { curve, places, is_line }
+    }
+
+    /// Calls `visit` with each parameter at which it crosses the line `equation · (x, y, 1) = 0`.
+    #[inline]
+    pub fn for_crossings(&self, equation: DVec3, mut visit: impl FnMut(f64)) {
+        let offset = |control: DVec2| equation.dot(control.extend(1.0));
+        let (start, end) = (offset(self.curve.0[0]), offset(self.curve.0[3]));
+        if !self.is_line {
+            self.curve.map(offset).crossings().for_each(visit);
+        } else if (start < 0.0) != (end < 0.0) {
+            visit(start / (start - end));
+        }
+    }
+
     /// A box of no depth, at z = 0.
     fn bounds(&self) -> Bounds {
         Bounds::new(self.curve.0[0].extend(0.0), self.curve.0[3].extend(0.0))
@@ -64,7 +85,7 @@ impl Outline {
             for to in cuts.into_iter().chain([1.0]) {
                 if to - from >= LEAST_ARC {
                     let places = [from, to].map(|s| number as f64 + s);
-                    arcs.push(OutlineArc { curve: curve.slice(from, to), places });
+                    arcs.push(OutlineArc::new(curve.slice(from, to), places));
                     from = to;
                 }
             }
@@ -84,19 +105,21 @@ impl Outline {
     /// Counts the crossings of the half line from `point` towards +x. The edge is `slack` wide.
     pub fn cover(&self, point: DVec2, slack: f64) -> Cover {
         let reached = |bounds: &Bounds| {
-            let bounds = bounds.grown(slack);
-            bounds.contains(DVec3::new(point.x.max(bounds.min.x), point.y, 0.0))
+            (bounds.min.y - slack <= point.y)
+                & (bounds.max.y + slack >= point.y)
+                & (bounds.max.x + slack >= point.x)
         };
         let mut odd = false;
         for arc in self.tree.parts(reached).map(|part| &self.arcs[part]) {
             let [start, .., end] = arc.curve.0;
             let spanned = (start.y > point.y) != (end.y > point.y);
-            if !arc.bounds().grown(slack).contains(point.extend(0.0)) {
+            if (start.min(end) - point).max(point - start.max(end)).max_element() > slack {
                 odd ^= spanned && start.x > point.x;
                 continue;
             }
             let rise = arc.curve.map(|control| control.y - point.y);
             let s = match spanned {
+                true if arc.is_line => rise.0[0] / (rise.0[0] - rise.0[3]),
                 true => roots::refine(|s| rise.probe(s), 0.0, 1.0, end.y > start.y),
                 false => f64::from(rise.0[3].abs() < rise.0[0].abs()),
             };

@@ -63,6 +63,7 @@ impl PartTree {
     }
 
     /// The next part whose box, and every box above it, is `wanted`. `cursor` starts at zero.
+    #[inline]
     pub fn next(&self, cursor: &mut u32, wanted: impl Fn(&Bounds) -> bool) -> Option<&PartNode> {
         while let Some(node) = self.nodes.get(*cursor as usize) {
             let enter = wanted(&node.bounds);
@@ -75,9 +76,12 @@ impl PartTree {
     }
 
     /// The next part whose box the ray meets between `start` and `end`.
+    #[inline]
     pub fn next_on_ray(&self, cursor: &mut u32, ray: &Ray, start: f64, end: f64) -> Option<usize> {
+        let slowness = ray.direction.recip();
         let met = |bounds: &Bounds| {
-            bounds.span(ray).is_some_and(|(near, far)| near <= end && far >= start)
+            let (near, far) = bounds.cut(ray.origin, slowness, (start, end));
+            near <= far
         };
         self.next(cursor, met).map(|node| node.part as usize)
     }

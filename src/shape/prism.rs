@@ -87,15 +87,15 @@ impl Prism {
 
         let mut cursor = 0;
         while let Some(part) = self.outline.tree.next_on_ray(&mut cursor, &shadow, start, end) {
-            let curve = &self.outline.arcs[part].curve;
-            for place in curve.map(|control| equation.dot(control.extend(1.0))).crossings() {
-                let point = curve.at(place);
+            let arc = &self.outline.arcs[part];
+            arc.for_crossings(equation, |place| {
+                let point = arc.curve.at(place);
                 let closing = direction.xy() - growth * point;
                 let s = (base * point - origin.xy()).dot(closing) / closing.length_squared();
                 if (self.bottom..=self.top).contains(&line.at(s).z) {
                     line.offer(nearest, s, part as u32, place);
                 }
-            }
+            });
         }
         Some(())
     }
@@ -106,6 +106,9 @@ impl Geometry for Prism {
         let Bounds { min, max } = self.outline.bounds;
         if self.outline.arcs.is_empty() {
             return Bounds::EMPTY;
+        }
+        if !self.conic {
+            return Bounds::new(min.with_z(self.bottom), max.with_z(self.top));
         }
         let corners = |z: f64| [min, max].map(|corner| (corner * self.scale(z)).with_z(z));
         Bounds::of_points([self.bottom, self.top].into_iter().flat_map(corners))

@@ -9,7 +9,7 @@ use super::Packer;
 use super::far_function::{FarLeaf, rebased};
 use crate::expr::{Callee, ChosenNoise, Function, Query, Routine, Step};
 use crate::gpu::wgsl::codegen::{Role, role};
-use crate::gpu::wgsl::{Constant, Feature, codegen};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::scene::{ShaderInputs, ShaderOutputs, Texture};
 
 /// The most answers that a kernel has room for before a fault asks for more.
@@ -51,9 +51,10 @@ impl Packer {
         origins: &[f64],
     ) -> u32 {
         let function = &rebased(function, origins);
-        let (structure, mut lanes) =
-            codegen::translate(role, function, &mut |routine| self.routine(routine));
-        lanes[0] = self.features.structures.insert(role, structure);
+        // Packing a routine never packs a function, so nothing misses the structures meanwhile.
+        let mut structures = std::mem::take(&mut self.features.structures);
+        let mut lanes = structures.add(role, function, &mut |routine| self.routine(routine));
+        self.features.structures = structures;
         lanes.resize(lanes.len().next_multiple_of(4), 0);
         if function.has_queries() {
             self.features.enable(Feature::Queries);

@@ -64,6 +64,7 @@ wgsl_names! {
 
         // Patterns, pigments and normals.
         Averages,
+        BlackHoleLattices,
         CrackleMetrics,
         CracklePeriods,
         FarPatterns,

@@ -27,6 +27,7 @@ pub enum Warp {
 
 impl Warp {
     /// Takes a lookup through this step.
+    #[inline]
     pub fn apply(&self, at: &mut TextureLookup) {
         at.point = match self {
             Self::Affine(inner_from_outer) => {

@@ -5,6 +5,7 @@ use glam::{DAffine3, DVec3, Vec3};
 use super::far::SplitWarps;
 use super::{Needs, PART_BENDS, PART_TURBULENCE, PART_WARP_CHAINS};
 use crate::gpu::Packer;
+use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{record, tags};
 use crate::pattern::warp::{BlackHole, Mapping, Repeat, Wrapping};
 use crate::scene::material::warp::Warp;
@@ -127,6 +128,7 @@ impl Packer {
     }
 
     fn black_hole(&mut self, hole: &BlackHole) -> u32 {
+        self.features.enable_if(Feature::BlackHoleLattices, hole.is_lattice());
         let record = BlackHoleRecord {
             centre: hole.centre.as_vec3(),
             radius: hole.radius as f32,

@@ -41,7 +41,7 @@ pub fn translate(
     (Structure { words: body.lanes.len().div_ceil(4), ..body.code }, body.lanes)
 }
 
-fn bits(value: f64) -> u32 {
+pub(super) fn bits(value: f64) -> u32 {
     (value as f32).to_bits()
 }
 
@@ -185,7 +185,7 @@ impl<'a> Body<'a> {
 
 /// An operation in WGSL. Where the built-in differs from [`Op::apply`], `shaders/expr/op.wgsl`
 /// stands in.
-fn expression(op: Op, operands: &[String]) -> String {
+pub(super) fn expression(op: Op, operands: &[String]) -> String {
     let call = |name: &str| format!("{name}({})", operands.join(", "));
     let infix = |sign: &str| operands.join(&format!(" {sign} "));
     match op {

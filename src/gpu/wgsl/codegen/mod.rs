@@ -13,26 +13,35 @@
 //! ```
 //!
 //! In the heap a function is a list of lanes: its structure's id, then its constant outputs if the
-//! role has many outputs, then one number or address for each use of one.
+//! role has many outputs, then one number or address for each use of one; or, from the next word on,
+//! its instructions.
 
 mod body;
+mod interpreter;
 mod relay;
 mod role;
 #[cfg(test)]
 mod tests;
 
-pub use body::translate;
 pub use role::Role;
 pub(crate) use role::role;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::expr::{Function, Routine};
+use interpreter::Interpreter;
+
 /// The structure of a function whose outputs are all read from the heap.
 const NO_CODE: u32 = 0;
+/// That of a function which its role's [`Interpreter`] runs.
+const INTERPRETED: u32 = 1;
+/// A role's further structures are interpreted, unless the role is called in a loop.
+const STRUCTURE_BUDGET: usize = 24;
 
 /// The code for one structure.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -90,26 +99,58 @@ impl fmt::Display for Call {
     }
 }
 
-/// The structures that a scene uses. The source does not depend on the order in which they came.
+/// The structures that a scene uses. Within the budget, the source does not depend on the order in which they came.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Structures(BTreeMap<&'static Role, BTreeMap<u32, Structure>>);
+pub struct Structures(BTreeMap<&'static Role, RoleCode>);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct RoleCode {
+    structures: BTreeMap<u32, Structure>,
+    interpreter: Interpreter,
+}
 
 impl Structures {
-    /// Adds a structure unless it is known, and gives its id.
-    pub fn insert(&mut self, role: &'static Role, structure: Structure) -> u32 {
+    /// Adds the code that a function needs, and gives its lanes. `pack` puts a routine's data in the heap and gives
+    /// the address.
+    pub fn add(
+        &mut self,
+        role: &'static Role,
+        function: &Function,
+        pack: &mut dyn FnMut(&Arc<dyn Routine>) -> u32,
+    ) -> Vec<u32> {
+        let (structure, mut lanes) = body::translate(role, function, pack);
         if structure.statements.is_empty() {
-            return NO_CODE;
+            lanes[0] = NO_CODE;
+            return lanes;
         }
-        let known = self.0.entry(role).or_default();
+        let RoleCode { structures, interpreter } = self.0.entry(role).or_default();
         let mut id = FxBuildHasher.hash_one(&structure.statements) as u32;
-        while id == NO_CODE || *known.entry(id).or_insert_with(|| structure.clone()) != structure {
+        while id <= INTERPRETED || structures.get(&id).is_some_and(|known| *known != structure) {
             id = id.wrapping_add(1);
         }
-        id
+        let is_over_budget = structures.len() >= STRUCTURE_BUDGET && !structures.contains_key(&id);
+        if is_over_budget
+            && role.resident_words == 0
+            && let Some(instructions) = interpreter.assemble(role, function, pack)
+        {
+            lanes.resize(4 * role.header_words(), 0);
+            lanes.extend(instructions);
+            id = INTERPRETED;
+        } else {
+            structures.insert(id, structure);
+        }
+        lanes[0] = id;
+        lanes
     }
 
     /// The declarations that replace each role's empty ones.
     pub fn source(&self) -> String {
-        self.0.iter().map(|(role, structures)| role.declarations(structures)).collect()
+        let declare = |(role, code): (&&Role, &RoleCode)| {
+            let mut structures = code.structures.clone();
+            structures
+                .extend(code.interpreter.structure(role).map(|structure| (INTERPRETED, structure)));
+            role.declarations(&structures)
+        };
+        self.0.iter().map(declare).collect()
     }
 }

@@ -55,6 +55,11 @@ impl Role {
             .unwrap_or(0)
     }
 
+    /// How many words hold a function's id and its constant outputs.
+    pub(super) fn header_words(&self) -> usize {
+        (1 + self.preset_count()).div_ceil(4)
+    }
+
     /// The expression for each input.
     pub(super) fn input_places(&self) -> impl Iterator<Item = String> {
         places("inputs", self.inputs)
@@ -120,7 +125,7 @@ impl Role {
         source += &format!(
             "fn {name}_call({parameters}) -> {output_type} {{\nvar outputs: {output_type};\n{}{presets}\
              {dispatch}return outputs;\n}}\n",
-            self.load_words((1 + self.preset_count()).div_ceil(4))
+            self.load_words(self.header_words())
         );
         source
             + &format!(

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::role;
+use super::{STRUCTURE_BUDGET, role};
 use crate::expr::tests::{CASES, points};
 use crate::expr::{Function, Graph, Noise};
 use crate::gpu::Packer;
@@ -53,17 +53,45 @@ fn generated_code_gives_the_expected_values() {
     let functions: Vec<_> = CASES.iter().map(|case| Function::of_point(case.formula)).collect();
     let addresses: Vec<_> =
         functions.iter().map(|function| packer.function(&TRIAL, function)).collect();
+    assert_cases(packer, &addresses, &points, 0.0);
+}
+
+/// Checks that the function at each address gives its case's values, plus `offset`.
+fn assert_cases(packer: Packer, addresses: &[u32], points: &[DVec3], offset: f64) {
     let calls: Vec<_> = addresses
         .iter()
         .flat_map(|&address| points.iter().map(move |&point| (address, point)))
         .collect();
     for (case, results) in CASES.iter().zip(run(packer, &calls).chunks(points.len())) {
         for (&point, &[found, ..]) in points.iter().zip(results) {
-            let expected = (case.expected)(point);
-            let is_close = (f64::from(found) - expected).abs() < 2e-4 * expected.abs().max(1.0);
+            let (found, expected) = (f64::from(found) - offset, (case.expected)(point));
+            let is_close = (found - expected).abs() < 2e-4 * expected.abs().max(1.0);
             assert!(is_close, "{} at {point}: {found} instead of {expected}", case.name);
         }
     }
+}
+
+#[test]
+fn functions_beyond_the_budget_are_interpreted_to_the_same_values() {
+    let (mut packer, points) = (packer(), points());
+    packer.features.generate("const IS_WIDE = true;".into());
+    let mut pack = |function: Function| {
+        let graph = Graph::new();
+        let mut outputs = [0.0, 0.0, 0.0, 10.0, 20.0, 30.0].map(|value| graph.constant(value));
+        outputs[0] = graph.inline(&function, &graph.input_vector(0).to_array())[0];
+        packer.function(&WIDE, &graph.finish(&outputs))
+    };
+    for depth in 1..=3 * STRUCTURE_BUDGET {
+        pack(Function::of_point(|p| (0..depth).fold(p.y, |value, _| value.cos())));
+    }
+    // The packer knows routines by their addresses, so they must outlive it.
+    let functions: Vec<_> = CASES.iter().map(|case| Function::of_point(case.formula)).collect();
+    let addresses: Vec<_> = functions.iter().cloned().map(pack).collect();
+    assert!(
+        link(&packer.features, "trial_main").source.matches("fn wide_").count()
+            < 2 * STRUCTURE_BUDGET
+    );
+    assert_cases(packer, &addresses, &points, 10.0);
 }
 
 #[test]
