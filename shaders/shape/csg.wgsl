@@ -15,7 +15,13 @@ fn instance_holds_hit(at: u32, found: Found, point: vec3f, slack: f32) -> bool {
         local_slack *= largest_stretch(local_from_world);
     }
     var side = 0.0;
-    if HAS_TIES && tie_exists(found.primitive) {
+    if HAS_SHAPE_TORUS && found.primitive != 0u {
+        // A torus is flush with no other kind, but often tangent, and there any slack opens a far wider seam.
+        let kinds = vec2u(instance.kind, load_instance_record(found.primitive).kind) == vec2u(SHAPE_TORUS);
+        local_slack = select(local_slack, 0.0, kinds.x != kinds.y);
+    }
+    // The faces of a mesh do not say where its inside is.
+    if HAS_TIES && tie_exists(found.primitive) && instance.kind != SHAPE_MESH {
         side = tie_side(found, point, at, TIE_ANY_PART).side;
         if side < 0.0 && !shape_is_closed(instance.kind, instance.data) { local_slack = -local_slack; }
     }

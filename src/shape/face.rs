@@ -19,6 +19,8 @@ pub struct QuadricFace {
     /// Zero on the face, and negative on the side of the solid.
     pub surface: Quadric,
     pub bounds: Bounds,
+    /// For a flat face, a convex polygon around it. A triangle repeats a corner.
+    pub corners: Option<[DVec3; 4]>,
     /// For the wall of a prism, which the solid may reach round: the half spaces that end it.
     pub ends: Option<[Plane; 2]>,
 }
@@ -30,6 +32,7 @@ impl QuadricFace {
             Shape::Cuboid(_) => 6,
             Shape::Cone(_) => 3,
             Shape::Prism(prism) => 2 + prism.outline.arcs.len() as u32,
+            Shape::Mesh(mesh) => mesh.data.faces.len() as u32,
             _ => 1,
         }
     }
@@ -40,10 +43,8 @@ impl QuadricFace {
         match shape {
             Shape::Plane(plane) => flat(plane.normal * plane.distance, plane.normal),
             Shape::Polygon(polygon) => flat(polygon.origin, polygon.axes[2]),
-            Shape::Triangle(triangle) => {
-                let [a, b, c] = triangle.corners;
-                flat(a, (c - a).cross(b - a))
-            }
+            Shape::Triangle(triangle) => Some(Self::of_triangle(triangle.corners, 0)),
+            Shape::Mesh(mesh) => Some(Self::of_triangle(mesh.corners(index as usize), index)),
             Shape::Disc(disc) => Some(Self::flat(0, disc.centre, disc.normal, Bounds::EVERYTHING)),
             Shape::Quadric(quadric) => Some(Self::curved(DVec3::ZERO, **quadric, shape.bounds())),
             Shape::Sphere(sphere) => {
@@ -69,11 +70,16 @@ impl QuadricFace {
 
     fn flat(part: u32, origin: DVec3, normal: DVec3, bounds: Bounds) -> Self {
         let surface = Quadric { square: DMat3::ZERO, linear: 0.5 * normal, constant: 0.0 };
-        Self { part, origin, surface, bounds, ends: None }
+        Self { part, origin, surface, bounds, corners: None, ends: None }
     }
 
     fn curved(origin: DVec3, surface: Quadric, bounds: Bounds) -> Self {
-        Self { part: 0, origin, surface, bounds, ends: None }
+        Self { part: 0, origin, surface, bounds, corners: None, ends: None }
+    }
+
+    fn of_triangle([a, b, c]: [DVec3; 3], part: u32) -> Self {
+        let face = Self::flat(part, a, (c - a).cross(b - a), Bounds::of_points([a, b, c]));
+        Self { corners: Some([a, b, c, c]), ..face }
     }
 
     /// `side` counts +x, +y, +z, −x, −y, −z.
@@ -81,7 +87,12 @@ impl QuadricFace {
         let axis = side as usize % 3;
         let (level, sign) = if side < 3 { (bounds.max, 1.0) } else { (bounds.min, -1.0) };
         (bounds.min[axis], bounds.max[axis]) = (level[axis], level[axis]);
-        Self::flat(part, level * DVec3::AXES[axis], sign * DVec3::AXES[axis], bounds)
+        let across = bounds.size() * DVec3::AXES[(axis + 1) % 3];
+        let corners = Some([bounds.min, bounds.min + across, bounds.max, bounds.max - across]);
+        Self {
+            corners,
+            ..Self::flat(part, level * DVec3::AXES[axis], sign * DVec3::AXES[axis], bounds)
+        }
     }
 
     fn of_cone(cone: &Cone, part: u32) -> Self {
@@ -128,11 +139,15 @@ impl QuadricFace {
         let is_solid_left = prism.outline.cover(beside, 0.0) == Cover::Inside;
         let outward =
             behind(start, if is_solid_left { -along.perp() } else { along.perp() }).normal;
-        let corners = [prism.bottom, prism.top]
-            .map(|z| [start, end].map(|point| (point * prism.scale(z)).extend(z)));
-        let bounds = Bounds::of_points(corners.into_iter().flatten());
-        let ends = Some([behind(start, -along), behind(end, along)]);
-        Some(Self { ends, ..Self::flat(part, corners[0][0], outward, bounds) })
+        let corners =
+            [(start, prism.bottom), (end, prism.bottom), (end, prism.top), (start, prism.top)]
+                .map(|(point, z)| (point * prism.scale(z)).extend(z));
+        let face = Self::flat(part, corners[0], outward, Bounds::of_points(corners));
+        Some(Self {
+            corners: Some(corners),
+            ends: Some([behind(start, -along), behind(end, along)]),
+            ..face
+        })
     }
 }
 

@@ -13,7 +13,7 @@ use crate::math::Bounds;
 use crate::scene::TIE_DISTANCE;
 use crate::shape::csg::{Instance, NO_CHECK};
 use crate::shape::part_tree::PartTree;
-use crate::shape::{Plane, Quadric, QuadricFace};
+use crate::shape::{Plane, Quadric, QuadricFace, Shape};
 use crate::world::World;
 
 /// Twice the shaders' `WORLD_PRECISION`, so that any gap that has no tie is clear of their slack.
@@ -22,6 +22,10 @@ const RESOLUTION: f64 = 1.2e-6;
 const TILT: f64 = 3e-5;
 /// Faces are first sorted by their orientation, into about this many cells.
 const CELLS: f64 = 256.0;
+/// A cell is searched by place instead of by key if its faces have, on average, more keys than this within their doubt.
+const MAX_WINDOW: usize = 200;
+/// The faces that the scene's meshes may bring into the search, which they share equally. A larger mesh brings none.
+const MESH_FACES: u32 = 20_000;
 /// A direction that no scene favours.
 const ARBITRARY: DVec3 = DVec3::new(0.338_271, 0.791_453, -0.509_087);
 
@@ -90,10 +94,16 @@ impl<'a> TieSearch<'a> {
 
     /// The ties in the order of their instances and then of the others; `None` if there are more than `most`.
     pub fn run(&self, most: usize) -> Option<Vec<Tie>> {
+        let is_mesh = |instance: &Instance| matches!(instance.shape, Shape::Mesh(_));
+        let mesh_count =
+            self.world.program.instances.iter().filter(|instance| is_mesh(instance)).count();
         let mut entries: Vec<_> = (0..self.scopes.len() as u32)
             .into_par_iter()
             .flat_map_iter(|instance| {
-                let faces = 0..QuadricFace::count(&self.instance(instance).shape);
+                let count = QuadricFace::count(&self.instance(instance).shape);
+                let is_too_large =
+                    is_mesh(self.instance(instance)) && count > MESH_FACES / mesh_count as u32;
+                let faces = 0..if is_too_large { 0 } else { count };
                 faces.filter_map(move |index| self.entries(instance, index)).flatten()
             })
             .collect();
@@ -102,10 +112,22 @@ impl<'a> TieSearch<'a> {
         let mut ties = Vec::new();
         for cell in entries.chunk_by(|a, b| a.cell == b.cell) {
             let groups = self.groups(cell);
-            for (place, first) in groups.iter().enumerate() {
-                for second in groups[place + 1..].iter().take_while(|next| next.low <= first.high) {
-                    self.compare_groups(first, second, &mut ties, most)?;
+            let window = |place: usize| {
+                let later = &groups[place + 1..];
+                &later[..later.iter().take_while(|next| next.low <= groups[place].high).count()]
+            };
+            let mut budget = MAX_WINDOW * cell.len();
+            let mut spend =
+                |place| budget.checked_sub(window(place).len()).map(|left| budget = left);
+            if (0..groups.len()).all(|place| spend(place).is_some()) {
+                for (place, first) in groups.iter().enumerate() {
+                    window(place).iter().try_for_each(|second| {
+                        self.compare_groups(first, second, &mut ties, most)
+                    })?;
                 }
+            } else {
+                let all = Group { entries: cell, low: 0.0, high: 0.0, tree: OnceCell::new() };
+                self.compare_groups(&all, &all, &mut ties, most)?;
             }
         }
         let order = |tie: &Tie| (tie.instance, tie.other, tie.part, tie.other_part);
@@ -208,6 +230,12 @@ impl<'a> TieSearch<'a> {
     /// Adds the ties of two faces, if they nearly coincide but are not flush.
     fn compare(&self, a: &Entry, b: &Entry, ties: &mut Vec<Tie>) -> Option<()> {
         let instances = [a.instance, b.instance];
+        let is_one_mesh =
+            a.instance == b.instance && matches!(self.instance(a.instance).shape, Shape::Mesh(_));
+        let keys = self.rounding(a.key)..=f64::from(a.doubt + b.doubt);
+        if is_one_mesh || !keys.contains(&(a.key - b.key).abs()) {
+            return None;
+        }
         let ((face_a, bounds_a), (face_b, bounds_b)) =
             (self.face(a.instance, a.index)?, self.face(b.instance, b.index)?);
         let faces = [face_a, face_b];
@@ -220,7 +248,14 @@ impl<'a> TieSearch<'a> {
         // Faces that only share an edge leave a line or a point.
         let mut sides = (region.size() - 2.0 * resolution).to_array();
         sides.sort_by(f64::total_cmp);
-        let is_broad = sides[1] > 4.0 * resolution;
+        let corners = [0, 1].map(|side| {
+            let centred_from_local = self.local_from(instances[side], centre).inverse();
+            Some(faces[side].corners?.map(|corner| centred_from_local.transform_point3(corner)))
+        });
+        let are_beside = matches!(corners, [Some(a), Some(b)] if is_beside(a, b, resolution) || is_beside(b, a, resolution));
+        if are_beside || sides[1] <= 4.0 * resolution {
+            return None;
+        }
 
         let surfaces = [0, 1].map(|side| {
             normalised(faces[side].surface_in(&self.local_from(instances[side], centre)))
@@ -232,8 +267,7 @@ impl<'a> TieSearch<'a> {
         let middle = gap.constant.abs() / steepness;
         let variation = (2.0 * gap.linear.length() + curving(&gap)) * radius / steepness;
         let flush = TIE_DISTANCE + self.rounding(self.extent(&region));
-        let is_tie = is_broad
-            && middle - variation < resolution
+        let is_tie = middle - variation < resolution
             && middle + variation > flush
             && variation < resolution + 4.0 * TILT * radius;
         if !is_tie || (a.instance == b.instance && face_a.ends.is_some()) {
@@ -286,6 +320,18 @@ impl<'a> TieSearch<'a> {
     }
 }
 
+/// Whether an edge of a convex polygon has all of another beyond it, or within `margin` of it.
+fn is_beside(polygon: [DVec3; 4], other: [DVec3; 4], margin: f64) -> bool {
+    let normal = (polygon[2] - polygon[0]).cross(polygon[3] - polygon[1]);
+    (0..4).any(|index| {
+        let (start, end) = (polygon[index], polygon[(index + 1) % 4]);
+        let outward = (end - start).cross(normal).try_normalize();
+        outward.is_some_and(|outward| {
+            other.iter().all(|&corner| (corner - start).dot(outward) > -margin)
+        })
+    })
+}
+
 fn matrix_product(a: &DMat3, b: &DMat3) -> f64 {
     a.x_axis.dot(b.x_axis) + a.y_axis.dot(b.y_axis) + a.z_axis.dot(b.z_axis)
 }
@@ -313,4 +359,56 @@ fn is_aligned(form: &DMat3) -> bool {
     let largest = diagonal.max_element();
     let rounded = DMat3::from_diagonal((diagonal / largest).round() * largest);
     form.abs().abs_diff_eq(rounded, 1e-13)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::{Object, Scene};
+    use crate::shape::{Cuboid, Mesh, MeshData};
+    use crate::source::Span;
+
+    /// The pairs of instances with ties, among shapes that are all turned alike.
+    fn pairs(shapes: impl IntoIterator<Item = Shape>) -> Vec<(u32, u32)> {
+        let turned = |shape: Shape| {
+            let mut object = Object::primitive(shape, Span::NONE);
+            object.transform(&DAffine3::from_axis_angle(DVec3::new(0.6, 0.0, 0.8), 0.5));
+            object
+        };
+        let objects: Vec<_> = shapes.into_iter().map(turned).collect();
+        let reaches = vec![0.0; objects.len()];
+        let world = World::new(&Scene { objects, ..Scene::default() }).unwrap();
+        let ties = TieSearch::new(&world, DVec3::ZERO, 10.0, &reaches).run(1000).unwrap();
+        ties.iter().map(|tie| (tie.instance, tie.other)).collect()
+    }
+
+    fn block(low: DVec3, size: f64) -> Shape {
+        Cuboid(Bounds::new(low, low + size)).into()
+    }
+
+    #[test]
+    fn faces_are_tied_if_they_are_nearly_but_not_quite_flush() {
+        for (gap, count) in [(0.0, 0), (1e-9, 2), (-1e-6, 2), (1e-2, 0)] {
+            let shapes = [block(DVec3::ZERO, 1.0), block(DVec3::new(0.2, 1.0 + gap, 0.2), 0.5)];
+            assert_eq!(pairs(shapes).len(), count, "{gap}");
+        }
+    }
+
+    #[test]
+    fn an_uneven_floor_has_ties_only_with_what_lies_on_it() {
+        let tile = |index: u32| {
+            let low = DVec3::new((index % 30).into(), 1e-9 * f64::from(index), (index / 30).into());
+            block(low, 0.99)
+        };
+        let positions = [[0.2, 0.990_001, 0.2], [0.8, 0.990_001, 0.2], [0.2, 0.990_001, 0.8]];
+        let label = MeshData {
+            positions: positions.map(Into::into).into(),
+            faces: vec![[0, 1, 2]],
+            ..MeshData::default()
+        };
+        assert_eq!(
+            pairs((0..900).map(tile).chain([Mesh::new(label).into()])),
+            [(0, 900), (900, 0)]
+        );
+    }
 }
