@@ -17,7 +17,11 @@
 //! # Ok::<(), quartica::Error>(())
 //! ```
 
+// The layers below keep what the program and its window ask of them.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
+
 mod batch;
+#[cfg(feature = "cli")]
 mod cli;
 mod cpu;
 mod export;
@@ -35,9 +39,11 @@ mod render;
 mod scene;
 mod shape;
 mod source;
+#[cfg(feature = "viewer")]
 mod viewer;
 mod world;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator, embedding, main};
 pub use film::{Denoise, Finishing};

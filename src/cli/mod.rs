@@ -16,6 +16,7 @@ mod povray;
 mod process;
 mod rendering;
 mod submit;
+#[cfg(feature = "viewer")]
 mod view;
 
 pub use memory::Allocator;
@@ -58,6 +59,7 @@ enum Command {
     /// Render a picture, or the frames of an animation
     Render(rendering::RenderCommand),
     /// Show a scene in a window that follows its files
+    #[cfg(feature = "viewer")]
     View(view::ViewOptions),
     /// Read scenes and report their faults, without a GPU
     Check {
@@ -172,6 +174,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
     match command {
         Command::Render(command) => rendering::render(command),
+        #[cfg(feature = "viewer")]
         Command::View(options) => view::view(&options),
         Command::Check { scenes, options } => rendering::check(&scenes, &options),
         Command::Export { scene, output, resolution, flip_z, options } => {

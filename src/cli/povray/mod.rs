@@ -171,11 +171,18 @@ fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
         streams().statistics(&stats);
         super::write_stats(&stats, own.device.stats.as_deref())
     };
-    let is_on = |key| ini.flag(key) == Some(true);
-    let title = format!("{} - quartica", job.scene.display());
-    match is_on("Display") {
-        true => crate::viewer::display(&title, is_on("Pause_When_Done"), &monitor, work),
-        false => work(&monitor),
+    match ini.flag("Display") {
+        #[cfg(feature = "viewer")]
+        Some(true) => {
+            let title = format!("{} - quartica", job.scene.display());
+            crate::viewer::display(
+                &title,
+                ini.flag("Pause_When_Done") == Some(true),
+                &monitor,
+                work,
+            )
+        }
+        _ => work(&monitor),
     }
     .inspect_err(|error| streams().failure(error))
 }
