@@ -23,7 +23,7 @@ struct Gathered {
     to_light: vec3f,
 }
 
-/// One invocation for each launch, which gives a photon on a surface and one in a medium. One that is lost has no power.
+/// One invocation for each launch, which gives a photon on a surface and one in a medium. A lost one has no power.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn photons_main(@builtin(global_invocation_id) invocation: vec3u) {
     let task = dispatch_task(invocation.x);

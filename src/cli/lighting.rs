@@ -12,7 +12,8 @@ use crate::render::{Environment, Job, Lighting};
 pub struct LightingOptions {
     /// For paths: keep ambient terms as light from all round, or drop them and let the sky light the scene
     #[arg(long, default_value = "auto",
-        value_parser = choice(&[("auto", Lighting::Auto), ("ambient", Lighting::Ambient), ("physical", Lighting::Physical)]))]
+        value_parser = choice(&[("auto", Lighting::Auto), ("ambient", Lighting::Ambient),
+            ("physical", Lighting::Physical)]))]
     lighting: Lighting,
     /// Light the scene with this panorama, an .hdr or .exr file, in place of its sky
     #[arg(long, value_name = "FILE")]

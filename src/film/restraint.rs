@@ -2,8 +2,8 @@
 //!
 //! The filter trusts each pixel's variance, which treats the samples as independent. Stratified samples can have a
 //! hundredth of that error, and the filter then blurs what was nearly right. If a pixel has noise of variance σ² and
-//! the filter changes it by d, the error is least with the share σ² / E[d²] of the change (Stein shrinkage). Noise is
-//! white, so σ² is measured from the picture itself: it is the finest detail that the change cancels.
+//! the filter changes it by d, the error is least with the share σ² / E[d²] of the change (Stein shrinkage).
+//! Noise is white, so σ² is measured from the picture itself: it is the finest detail that the change cancels.
 //!
 //! Twin: `shaders/film/restraint.wgsl`.
 

@@ -155,8 +155,8 @@ impl Environment {
         Ok(Sky { pigments: vec![pigment], blend: SkyBlend::ByChannel, ..Sky::default() })
     }
 
-    /// Stands the panorama upright and unmirrored. Its middle is on an axis of the world, so that it stays in place when
-    /// the camera moves.
+    /// Stands the panorama upright and unmirrored. Its middle is on an axis of the world, so that it stays in place
+    /// when the camera moves.
     fn world_from_map(&self, camera: &Camera) -> DMat3 {
         let up = camera.vertical();
         let handedness = camera.right.dot(camera.up.cross(camera.direction)).signum();

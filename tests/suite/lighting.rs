@@ -64,7 +64,8 @@ fn a_ball_hides_its_solid_angle_of_a_planes_ambient_light() {
 #[test]
 fn white_surfaces_bounce_back_all_the_ambient_light_that_they_hide() {
     let folder = with_scene(
-        "camera { location <0, 3, -3> look_at 0 angle 40 } #default { pigment { rgb 1 } finish { ambient 0.4 diffuse 1 } }
+        "camera { location <0, 3, -3> look_at 0 angle 40 }
+        #default { pigment { rgb 1 } finish { ambient 0.4 diffuse 1 } }
         torus { 0.6, 0.3 translate 0.3 * y } box { <-5, -1, -5>, <5, 0, 5> }
         sphere { 0, 50 pigment { rgb 3 } finish { ambient 1 diffuse 0 } }",
     );

@@ -73,7 +73,8 @@ fn the_gpu_answers_the_ray_queries_of_surfaces_on_a_path() {
     let folder = Folder::new();
     folder.write(
         "asks.pi",
-        "viewpoint { from <0, 3, -6> at <0, 0, 0> angle 40 resolution 16, 16 } light <4, 6, -4> background <0.2, 0.3, 0.8>
+        "viewpoint { from <0, 3, -6> at <0, 0, 0> angle 40 resolution 16, 16 } light <4, 6, -4>
+        background <0.2, 0.3, 0.8>
         object { sphere <0, 1, 0>, 1 texture { surface { color <0, 1, 0> ambient 0.3 diffuse 0.6 } } }
         object { disc <0, 0, 0>, <0, 1, 0>, 4 texture { special surface { ambient 0.5 diffuse 0.4
             color visible(W, <-3, 5, 3>) * <0.6, 0, 0> + 0.5 * trace(W, <0, 1, 0.2>) } } }",

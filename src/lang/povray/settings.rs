@@ -1,7 +1,7 @@
 //! `global_settings { }`.
 //!
-//! Indirect light is found by tracing paths, so the settings that tune POV-Ray's caches of samples and photons have
-//! nothing to act on. They are read and dropped; those that change the light itself are kept.
+//! Indirect light is found by tracing paths, so most settings that tune POV-Ray's caches of samples and photons have
+//! nothing to act on. They are read and dropped; those that change the light itself, or set the effort, are kept.
 
 use super::keyword::Keyword::*;
 use super::parser::{Parser, Result};

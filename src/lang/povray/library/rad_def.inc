@@ -15,12 +15,15 @@
 #declare Radiosity_IndoorLQ = 9;
 #declare Radiosity_IndoorHQ = 10;
 
-// Of what sets them apart, only the number of bounces changes the picture here.
+// They differ in the number of bounces, and the careful ones in the number of rays.
 #macro Rad_Settings(Setting, UseNormal, UseMedia)
   #switch (Setting)
     #case (Radiosity_Default) #case (Radiosity_2Bounce) #case (Radiosity_IndoorLQ) recursion_limit 2 #break
     #case (Radiosity_IndoorHQ) recursion_limit 3 #break
     #else recursion_limit 1
+  #end
+  #switch (Setting)
+    #case (Radiosity_Final) #case (Radiosity_OutdoorHQ) #case (Radiosity_IndoorHQ) count 600 #break
   #end
   normal UseNormal
   media UseMedia
