@@ -131,8 +131,8 @@ impl From<&Quadric> for QuadricRecord {
     }
 }
 
-/// The point of its own frame that a shape is packed about, if it cannot be [`shape::Geometry::moved`] instead. It is zero
-/// unless the shape is far from there, as a map's coordinates make it.
+/// The point of its own frame that a shape is packed about, if it cannot be [`shape::Geometry::moved`] instead. It
+/// is zero unless the shape is far from there, as a map's coordinates make it.
 pub(super) fn data_origin(shape: &shape::Shape) -> Option<DVec3> {
     use shape::Shape as Of;
     let (bounds, axes) = match shape {

@@ -252,7 +252,8 @@ impl<'a> TieSearch<'a> {
             let centred_from_local = self.local_from(instances[side], centre).inverse();
             Some(faces[side].corners?.map(|corner| centred_from_local.transform_point3(corner)))
         });
-        let are_beside = matches!(corners, [Some(a), Some(b)] if is_beside(a, b, resolution) || is_beside(b, a, resolution));
+        let are_beside = matches!(corners, [Some(a), Some(b)]
+            if is_beside(a, b, resolution) || is_beside(b, a, resolution));
         if are_beside || sides[1] <= 4.0 * resolution {
             return None;
         }
