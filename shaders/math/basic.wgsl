@@ -35,7 +35,7 @@ fn normalize_or(v: vec3f, otherwise: vec3f) -> vec3f {
 /// The nearest whole numbers, for magnitudes below 2²². A sum with 1.5 × 2²³ has them in its lowest
 /// bits. lavapipe's own conversion takes sixty instructions for each.
 fn nearest_whole(v: vec3f) -> vec3i {
-    return bitcast<vec3i>(v + 12582912.0) - 0x4b400000;
+    return bitcast<vec3i>(opaque(v) + 12582912.0) - 0x4b400000;
 }
 
 /// The cell of the unit lattice that holds a point, up to a multiple of 2²².
@@ -70,11 +70,6 @@ fn largest_stretch(m: mat4x3f) -> f32 {
 
 fn element_sum(v: vec3f) -> f32 {
     return v.x + v.y + v.z;
-}
-
-/// Tests the bits, since a compiler may assume that every number is finite.
-fn is_finite(x: f32) -> bool {
-    return (bitcast<u32>(x) & 0x7f800000u) != 0x7f800000u;
 }
 
 fn is_black(colour: vec3f) -> bool {

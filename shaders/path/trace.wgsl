@@ -153,7 +153,8 @@ fn path_begin(request: u32, skipped: ptr<function, f32>) -> Search {
 
 fn path_finish_sample() {
     // Some drivers compare NaN wrongly, so this tests the bits of the exponent.
-    let finite = all((bitcast<vec3u>(sample_sums.lit) & vec3u(0x7f800000u)) < bitcast<vec3u>(vec3f(SAMPLE_LIMIT)));
+    let exponents = bitcast<vec3u>(opaque(sample_sums.lit)) & vec3u(0x7f800000u);
+    let finite = all(exponents < bitcast<vec3u>(vec3f(SAMPLE_LIMIT)));
     let lit = select(vec3f(0.0), sample_sums.lit, finite);
     sample_sums.lit_sum += lit;
     sample_sums.square += dot(lit, lit) / 3.0;

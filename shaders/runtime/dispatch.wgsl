@@ -30,6 +30,7 @@ fn dispatch_result(at: u32, word: vec4f) {
 fn dispatch_task(invocation: u32) -> u32 {
     dispatch_counter = 2u + 2u * (invocation / WORKGROUP_SIZE * 8u % DISPATCH_COUNTER_PAIRS);
     let dispatch = load_hot_dispatch(DISPATCH_ADDRESS);
+    opaque_zero = dispatch.seven - 7u;
     let claimed = dispatch_claim(invocation);
     // The list is taken in a scattered order; see `gpu::runtime::slicing`.
     var task = dispatch.first + claimed;

@@ -261,7 +261,7 @@ fn media_next_interval() -> bool {
         media.intervals_left--;
         media.interval_start += media.interval_length;
     } else {
-        if !(media.section_end < media.distance) { return false; }
+        if !is_less(media.section_end, media.distance) { return false; }
         let section = media_section(media.section_end);
         let whole = media.section_end == 0.0 && section.end >= media.distance;
         media.intervals_left = select(

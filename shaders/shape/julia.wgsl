@@ -89,7 +89,7 @@ fn julia_orbit(julia: JuliaRecord, point: vec3f, radius: f32) -> Orbit {
     let axes = mat3x4f(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0);
     var orbit = Orbit(false, julia_first_iterate(julia, point), axes, 1.0);
     for (var index = 0u; index < julia.iterations; index++) {
-        orbit.escaped = !(dot(orbit.last, orbit.last) <= radius * radius);
+        orbit.escaped = !is_less(dot(orbit.last, orbit.last), radius * radius);
         if orbit.escaped { break; }
         orbit = julia_advance(julia, orbit, index == 0u);
         orbit.last += julia.constant;

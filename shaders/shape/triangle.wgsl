@@ -6,12 +6,12 @@ fn triangle_intersect(a: vec3f, b: vec3f, c: vec3f, origin: vec3f, direction: ve
     let helper = select(vec3f(0.0, 1.0, 0.0), vec3f(1.0, 0.0, 0.0), abs(direction.x) < abs(direction.y));
     let across = cross(direction, helper);
     let up = cross(direction, across);
-    let corners = mat3x3f(a - origin, b - origin, c - origin);
-    let x = across * corners;
-    let y = up * corners;
+    let corners = mat3x3f(opaque(a - origin), opaque(b - origin), opaque(c - origin));
+    let x = ordered_product(across, corners);
+    let y = ordered_product(up, corners);
     // Comparing the products, not their difference, gives a fused multiply-add no say.
-    let left = x.yzx * y.zxy;
-    let right = y.yzx * x.zxy;
+    let left = opaque(x.yzx * y.zxy);
+    let right = opaque(y.yzx * x.zxy);
     let areas = left - right;
     let total = areas.x + areas.y + areas.z;
     let within = (all(left >= right) || all(left <= right)) && total != 0.0;

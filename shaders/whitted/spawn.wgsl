@@ -4,6 +4,7 @@
 // reflection raised to a power, leaves a mark on the stack that closes its own sum.
 
 const RAY_CAPACITY = 1u;
+const RAY_STACK_DEEP = 16u;
 
 struct Ray {
     origin: vec3f,
@@ -45,6 +46,26 @@ fn ray_push(ray: Ray) {
         ray_stack_set(ray_count, ray);
         ray_count++;
     }
+}
+
+/// Takes the next ray off the stack. Once that is deep, the ray below the top may go first, so that the stack stays
+/// within a GPU's private memory. Marks and queries need the rays in their order.
+fn ray_pop() -> Ray {
+    ray_count--;
+    var ray = ray_stack[ray_count];
+    if HAS_TRANSPARENCY && RAY_CAPACITY > RAY_STACK_DEEP && !HAS_REFLECTION_POWER && !HAS_QUERIES {
+        if ray_count >= RAY_STACK_DEEP {
+            let below = ray_stack[ray_count - 1u];
+            // A long chain of reflections, or one of refractions, stops growing the stack at a depth where it goes
+            // last, so the order alternates with the depth. A white ray waits for the colours of an earlier split.
+            let is_mixed = (below.band == 0.0) != (ray.band == 0.0);
+            if select(ray_count % 2u == 0u, ray.band == 0.0, is_mixed) {
+                ray_stack_set(ray_count - 1u, ray);
+                ray = below;
+            }
+        }
+    }
+    return ray;
 }
 
 fn ray_child(parent: Ray, spawn: Spawn) -> Ray {

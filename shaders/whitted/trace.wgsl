@@ -223,8 +223,7 @@ fn whitted_next_ray(search: ptr<function, Search>) -> bool {
         }
     }
     if ray_count == 0u { return false; }
-    ray_count--;
-    whitted_ray = ray_stack[ray_count];
+    whitted_ray = ray_pop();
     if HAS_REFLECTION_POWER && whitted_ray.exponent != 1.0 {
         ray_stack[ray_count].origin = whitted_sum.rgb;
         ray_stack[ray_count].exponent = -whitted_ray.exponent;

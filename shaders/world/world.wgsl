@@ -126,7 +126,7 @@ fn primitive_hit(search: Search, at: u32, before: f32) -> Hit {
         loop {
             if !(HAS_THIN_SHAPES && is_far_side) {
                 hit = shape_hit(instance.kind, instance.data, local[0], local[1], after, before);
-                if !(hit.t > after) { hit.t = FAR; }
+                if !is_less(after, hit.t) { hit.t = FAR; }
             }
             var is_rejected = false;
             if HAS_CHECKS && hit.t < before && primitive_at(at).check != 0u {

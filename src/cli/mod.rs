@@ -4,6 +4,8 @@ mod bench;
 mod camera;
 mod compare;
 mod console;
+mod doctor;
+mod drivers;
 pub mod embedding;
 mod includes;
 mod lighting;
@@ -15,6 +17,7 @@ mod polyray;
 mod povray;
 mod process;
 mod rendering;
+mod shader;
 mod submit;
 #[cfg(feature = "viewer")]
 mod view;
@@ -102,6 +105,10 @@ enum Command {
     Submit(submit::SubmitOptions),
     /// List the GPU adapters and their limits
     Devices,
+    /// Compare each GPU's pictures of built-in scenes with the CPU's, and print a report
+    Doctor(doctor::DoctorOptions),
+    /// Write a scene's GPU kernel as WGSL, HLSL, MSL or SPIR-V
+    Shader(shader::ShaderOptions),
     /// Time some built-in scenes, phase by phase
     Bench(bench::BenchOptions),
     /// Take POV-Ray's own command line, as when this program is named `povray`
@@ -139,7 +146,11 @@ enum Command {
 pub fn main() -> ExitCode {
     memory::fit_limits();
     process::hide_caught_panics();
-    crate::gpu::lavapipe::llvm::allow_tuning();
+    drivers::prepare();
+    drivers::leave(run_command_line())
+}
+
+fn run_command_line() -> ExitCode {
     let mut arguments = embedding::arguments();
     let name = arguments.first().and_then(|program| Path::new(program).file_stem());
     if name.is_some_and(|name| name.eq_ignore_ascii_case("povray")) {
@@ -198,6 +209,8 @@ fn run(command: Command, matches: &ArgMatches) -> Result<(), Error> {
         }
         Command::Submit(options) => submit::submit(&options, matches),
         Command::Bench(options) => bench::bench(&options),
+        Command::Doctor(options) => doctor::doctor(&options),
+        Command::Shader(options) => shader::shader(&options),
         Command::Devices => print(render::describe_adapters().as_bytes()),
         Command::Link(options) => link::link(&options),
         Command::Includes(command) => includes::includes(&command),

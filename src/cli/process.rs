@@ -32,16 +32,20 @@ pub fn hide_caught_panics() {
 
 /// Starts `count` threads for parallel work, or one for each core; but no more than a limit on memory has room for.
 pub fn start_threads(count: Option<usize>) {
+    super::drivers::limit_threads(within_memory(count));
     start_pool(count);
+}
+
+fn within_memory(count: Option<usize>) -> Option<usize> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let wanted = count.filter(|&count| count > 0).unwrap_or(cores);
+    super::memory::most_threads().filter(|&most| most < wanted).or(count)
 }
 
 /// The part of that which leaves the environment alone, for a process that may have other threads.
 pub fn start_pool(count: Option<usize>) {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let wanted = count.filter(|&count| count > 0).unwrap_or(cores);
-    let count = super::memory::most_threads().filter(|&most| most < wanted).or(count);
     let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(count.unwrap_or(0))
+        .num_threads(within_memory(count).unwrap_or(0))
         .stack_size(limits::WORKER_STACK_BYTES);
     // It fails only if the pool is running already, which serves as well.
     pool.build_global().ok();

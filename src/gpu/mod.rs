@@ -7,6 +7,7 @@ mod path;
 #[cfg(test)]
 mod path_proofs;
 pub mod runtime;
+mod source;
 mod view;
 pub mod wgsl;
 mod whitted;
@@ -19,4 +20,5 @@ pub use pack::Packer;
 pub use path::GpuPathTracer;
 pub use runtime::device::{Adapter, Device, adapters};
 pub use runtime::stopwatch::Stopwatch;
+pub use source::kernels;
 pub use whitted::GpuWhittedTracer;

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use super::oidn::OpenImageDenoise;
+use super::self_check::SelfCheck;
 use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
@@ -79,16 +80,22 @@ impl RenderDevice {
         &'a self,
         job: &Job,
         loaded: &'a LoadedFrame,
-        cancelled: &'a AtomicBool,
+        monitor: &'a Monitor,
     ) -> Result<Box<dyn ImageIntegrator + 'a>, TraceError> {
         let (scene, frame) = (&loaded.scene, Frame { size: loaded.size, seed: job.seed });
         let (ready_rays, ready_paths) = self.both_tracers(job, loaded)?.unzip();
-        let rays = || Ok(ready_rays.map_or_else(|| self.tracer(loaded), Ok)? as Box<dyn Tracer>);
-        let paths = |transport| {
-            Ok(ready_paths.map_or_else(|| self.path_tracer(loaded, transport), Ok)?
-                as Box<dyn PathTracer>)
+        let check = self.device().map(|device| SelfCheck { device, job, loaded, monitor });
+        let rays = || {
+            let mut tracer = ready_rays.map_or_else(|| self.tracer(loaded), Ok)?;
+            check.iter().try_for_each(|check| check.rays(&mut *tracer))?;
+            Ok(tracer as Box<dyn Tracer>)
         };
-        self.integrator_over(rays, paths, job, scene, frame, cancelled)
+        let paths = |transport| {
+            let mut tracer = ready_paths.map_or_else(|| self.path_tracer(loaded, transport), Ok)?;
+            check.iter().try_for_each(|check| check.paths(&mut *tracer, transport))?;
+            Ok(tracer as Box<dyn PathTracer>)
+        };
+        self.integrator_over(rays, paths, job, scene, frame, &monitor.cancelled)
     }
 
     /// Both tracers over one upload, for a classic picture that needs paths too. A software adapter gets none, since

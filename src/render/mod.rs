@@ -20,6 +20,7 @@ mod render_device;
 mod render_error;
 mod renderer;
 mod schedule;
+mod self_check;
 mod session;
 mod split;
 mod stats;
@@ -29,7 +30,7 @@ mod workers;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use adapters::describe_adapters;
+pub(crate) use adapters::{choose as choose_adapters, describe_adapters};
 pub(crate) use framing::{Framing, Side};
 pub use integrator::Integrator;
 pub use job::{Antialiasing, Backend, Job, Language};

@@ -140,10 +140,14 @@ struct Assignment<'a> {
 
 impl Worker for Assignment<'_> {
     fn image_integrator(&mut self) -> Result<Box<dyn ImageIntegrator + '_>, TraceError> {
-        self.render_device.image_integrator(self.job, self.loaded, &self.monitor.cancelled)
+        self.render_device.image_integrator(self.job, self.loaded, self.monitor)
     }
 
     fn recover(&mut self, error: &TraceError, persists: bool) -> Option<String> {
-        self.render_device.recover(self.job, error, persists)
+        let remedy = self.render_device.recover(self.job, error, persists);
+        self.render_device
+            .device()
+            .inspect(|device| device.begin_job(self.monitor.cancelled.clone()));
+        remedy
     }
 }

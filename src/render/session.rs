@@ -60,7 +60,11 @@ impl<'r> Session<'r> {
     }
 
     pub(super) fn open_devices(&mut self) -> Result<(), Error> {
-        self.renderer.open_devices(&self.job, &self.monitor)
+        self.renderer.open_devices(&self.job, &self.monitor)?;
+        for device in self.renderer.devices().iter().filter_map(RenderDevice::device) {
+            device.begin_job(self.monitor.cancelled.clone());
+        }
+        Ok(())
     }
 
     /// Waits until the next frame is read. `None` after the last.

@@ -132,6 +132,9 @@ impl<'a> Scheduler<'a> {
         loop {
             let error = match self.run_integrator(worker, &mut failures) {
                 Ok(()) => return Ok(()),
+                Err(Stop::Device(_)) if self.monitor.is_cancelled() => {
+                    return Err(Error::Interrupted);
+                }
                 Err(Stop::Device(error)) => error,
                 Err(Stop::Job(error)) => {
                     self.closed.store(true, Ordering::Relaxed);

@@ -227,6 +227,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// A warning that belongs to no line.
+    pub(crate) fn warning(message: String, hint: &str) -> Report {
+        Diagnostic::warning(Span::NONE, message).hint(hint).report(|_| None)
+    }
+
     /// The report without the hints that name a flag, for a caller that has no command line.
     pub(crate) fn without_flags(mut self) -> Report {
         self.hints.retain(|hint| !hint.contains("--"));

@@ -38,7 +38,9 @@ impl<'f> Driver<'f> {
             text.replace(&library, folder.path("faulty.so").to_str().unwrap()),
         );
         folder.write("faulty.c", include_str!("faulty_driver.c"));
-        let built = folder.command_for("cc", "-shared -fPIC -o faulty.so faulty.c -ldl").status();
+        // It must stay loaded when a device is opened again, or it would count its calls anew.
+        let options = "-shared -fPIC -Wl,-z,nodelete -o faulty.so faulty.c -ldl";
+        let built = folder.command_for("cc", options).status();
         assert!(built.unwrap().success());
         Self { folder, sound, library }
     }

@@ -9,6 +9,8 @@
 //     FAULT_AFTER   optional. Calls are counted only while this file exists.
 //     FAULT_FILE    optional. If this file holds a number, the next call removes it and gives that
 //                   result. While it is empty, calls hang.
+//
+// vkCreateShaderModule does not fail by its number, but miscompiles: it takes each maximum for a minimum.
 
 #include <dlfcn.h>
 #include <stdint.h>
@@ -43,6 +45,25 @@ static int32_t ordered_fault(void) {
     return 0;
 }
 
+// The start of VkShaderModuleCreateInfo.
+struct ShaderModule {
+    int32_t type;
+    const void *next;
+    uint32_t flags;
+    size_t bytes;
+    uint32_t *words;
+};
+
+static void miscompile(struct ShaderModule *module) {
+    enum { HEADER_WORDS = 5, OP_EXT_INST = 12, FMIN = 37, FMAX = 40 };
+    uint32_t *end = module->words + module->bytes / 4;
+    for (uint32_t *instruction = module->words + HEADER_WORDS; instruction < end; instruction += *instruction >> 16) {
+        if ((*instruction & 0xffff) == OP_EXT_INST && instruction[4] == FMAX) {
+            instruction[4] = FMIN;
+        }
+    }
+}
+
 static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d, uintptr_t e, uintptr_t f) {
     if (getenv("FAULT_AFTER") && access(getenv("FAULT_AFTER"), F_OK) != 0) {
         return real_call(a, b, c, d, e, f);
@@ -51,6 +72,10 @@ static int32_t faulty_call(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d, u
     if (number < atol(getenv("FAULT_FROM")) || number > atol(getenv("FAULT_UNTIL"))) {
         int32_t fault = ordered_fault();
         return fault ? fault : real_call(a, b, c, d, e, f);
+    }
+    if (strcmp(getenv("FAULT_CALL"), "vkCreateShaderModule") == 0) {
+        miscompile((struct ShaderModule *)b);
+        return real_call(a, b, c, d, e, f);
     }
     if (strcmp(getenv("FAULT_CALL"), "vkWaitSemaphores") == 0) {
         // A lost device has stopped, so let the real one finish before its memory is freed.

@@ -25,11 +25,14 @@ mod link;
 mod models;
 mod originals;
 mod paths;
+#[cfg(target_os = "linux")]
+mod platforms;
 mod polyray_command;
 mod polyray_shading;
 mod povray_command;
 mod released;
 mod renderer;
+mod shader_command;
 mod shading;
 #[cfg(target_os = "linux")]
 mod small_places;

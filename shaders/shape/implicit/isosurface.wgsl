@@ -133,7 +133,7 @@ fn isosurface_face(data: u32, point: vec3f, hit: Hit) -> Face {
         values += which * isosurface_call(field, point + step * which.xyz);
         continuing {
             which = vec4f(0.0, which.xyz);
-            break if !(dot(which, vec4f(step)) > 0.0);
+            break if !is_less(0.0, dot(which, vec4f(step)));
         }
     }
     return face_plain(normalize_or(values.xyz - values.w, vec3f(1.0, 0.0, 0.0)));

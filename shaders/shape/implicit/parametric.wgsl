@@ -13,7 +13,7 @@ fn parametric_frame(surface: ParametricFunction, uv: vec2f, step: vec2f) -> mat3
         points = mat3x3f(points[1], points[2], parametric_call(surface, uv + step * which.yz));
         continuing {
             which = vec3f(0.0, which.xy);
-            break if !(dot(which.yz, abs(step) + 1e-30) > 0.0);
+            break if !is_less(0.0, dot(which.yz, abs(step) + 1e-30));
         }
     }
     return mat3x3f(points[0], points[1] - points[0], points[2] - points[0]);

@@ -40,7 +40,8 @@ fn sampled_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f
             if !was_refining { steps_left = SAMPLED_REFINEMENT_STEPS; }
             t = near.x + (far.x - near.x) * near.y / (near.y - far.y);
             // f32 may run out of distances before the value is small enough.
-            if steps_left == 0u || min(abs(near.y), abs(far.y)) < SAMPLED_ROOT_VALUE || !(t > near.x && t < far.x) {
+            let is_between = is_less(near.x, t) && t < far.x;
+            if steps_left == 0u || min(abs(near.y), abs(far.y)) < SAMPLED_ROOT_VALUE || !is_between {
                 steps_left = 0u;
                 let best = select(far.x, near.x, abs(near.y) < abs(far.y));
                 root = select(FAR, best, best > after);

@@ -78,12 +78,21 @@ impl Path {
 impl<'a> CpuPathTracer<'a> {
     /// Prepares the lights, and sends the scene's photons.
     pub fn new(scene: &'a Scene, world: &'a World, transport: Transport) -> Self {
+        Self::with_photons(scene, world, transport, photons::map(scene, world))
+    }
+
+    pub fn with_photons(
+        scene: &'a Scene,
+        world: &'a World,
+        transport: Transport,
+        photons: PhotonMaps,
+    ) -> Self {
         Self {
             view: SceneView::new(scene, world),
             rays: 0,
             transport,
             luminaires: Luminaires::new(scene, world, &transport),
-            photons: photons::map(scene, world),
+            photons,
         }
     }
 

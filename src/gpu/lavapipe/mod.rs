@@ -9,7 +9,8 @@ pub mod stacks;
 use super::wgsl::Feature;
 
 /// Each overlay, and the feature with which it is linked.
-pub const OVERLAYS: [(&str, Feature); 3] = [
+pub const OVERLAYS: [(&str, Feature); 4] = [
+    ("shaders/lavapipe/arithmetic.wgsl", Feature::OrderedArithmetic),
     ("shaders/lavapipe/packet.wgsl", Feature::Packets),
     ("shaders/lavapipe/task_queue.wgsl", Feature::TaskQueue),
     ("shaders/lavapipe/loop_budget.wgsl", Feature::LoopBudget),

@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pollster::FutureExt;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::compiler;
 use super::kernel::CompiledKernels;
 use super::memory::{HeapBindings, ResidentBlocks};
 use super::profile::Profile;
@@ -44,6 +45,14 @@ pub struct Device {
     /// The first thing that went wrong. wgpu reports errors on the side, and would otherwise panic.
     trouble: Arc<Mutex<Option<TraceError>>>,
     is_lost: Arc<AtomicBool>,
+    /// The flag that cancels the job which is using it.
+    cancelled: Mutex<Arc<AtomicBool>>,
+    /// How many pipelines have not been waited for yet. Some drivers compile only at the first dispatch.
+    new_pipelines: AtomicU32,
+    /// Whether a cancelled job has left it in the middle of a compile.
+    is_abandoned: AtomicBool,
+    /// See [`Self::is_first_in_job`].
+    events: Mutex<FxHashSet<String>>,
 }
 
 thread_local! {
@@ -144,6 +153,10 @@ impl Adapter {
             pipelines: Mutex::default(),
             trouble,
             is_lost,
+            cancelled: Mutex::default(),
+            new_pipelines: AtomicU32::new(0),
+            is_abandoned: AtomicBool::new(false),
+            events: Mutex::default(),
         })
     }
 }
@@ -156,7 +169,12 @@ impl Device {
         }
         // A lost device first shows as invalid objects, and tells the real cause only when polled.
         let waited = self.wait();
-        lock(&self.trouble).take().map_or(waited, Err)
+        match lock(&self.trouble).take() {
+            Some(TraceError::Unable(_)) if self.is_lost() => {
+                Err(TraceError::DeviceLost("it was lost earlier".into()))
+            }
+            trouble => trouble.map_or(waited, Err),
+        }
     }
 
     /// Whether it has gone for good. Unlike [`Self::check`], any thread may ask, and ask again.
@@ -194,17 +212,57 @@ impl Device {
             self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         // Our own report names the shader's file and line.
         self.check().map_err(|error| linked.validate().err().map_or(error, TraceError::Unable))?;
-        let pipeline = self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: None,
-            layout: Some(&layout),
-            module: &module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        });
+        let pipeline = self.compiling(move |handle| {
+            handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: None,
+                layout: Some(&layout),
+                module: &module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        })?;
+        self.new_pipelines.fetch_add(1, Ordering::Relaxed);
         self.check()?;
         lock(&self.pipelines).insert(key, pipeline.clone());
         Ok(pipeline)
+    }
+
+    /// Hands it to a job, which gives up waiting for the driver's compiler once `cancelled` is set.
+    pub fn begin_job(&self, cancelled: Arc<AtomicBool>) {
+        *lock(&self.cancelled) = cancelled;
+        lock(&self.events).clear();
+    }
+
+    /// Makes a call in which the driver may compile. If the job is cancelled meanwhile, the device counts as lost.
+    fn compiling<T: Send + 'static>(
+        &self,
+        call: impl FnOnce(&wgpu::Device) -> T + Send + 'static,
+    ) -> Result<T, TraceError> {
+        // Dropping the last handle of a queue waits for the driver, so that must fall to the other thread.
+        let (handle, queue) = (self.handle.clone(), self.queue.clone());
+        let cancelled = lock(&self.cancelled).clone();
+        let result = compiler::run(&cancelled, move || (call(&handle), queue))?;
+        result.map(|(result, _)| result).ok_or_else(|| {
+            self.is_abandoned.store(true, Ordering::Relaxed);
+            self.is_lost.store(true, Ordering::Relaxed);
+            abandoned()
+        })
+    }
+
+    /// True the first time that the present job tells of `event`.
+    pub fn is_first_in_job(&self, event: String) -> bool {
+        lock(&self.events).insert(event)
+    }
+
+    /// How many tracing kernels it has compiled.
+    pub fn kernel_count(&self) -> usize {
+        lock(&self.pipelines).len()
+    }
+
+    /// Whether the driver is known to round in the order written; see `shaders/lavapipe/arithmetic.wgsl`.
+    pub fn has_ordered_arithmetic(&self) -> bool {
+        self.adapter.is_lavapipe() && self.profile == Profile::SOFTWARE
     }
 
     /// Whether kernels can run their lanes as packets; see `shaders/lavapipe/packet.wgsl`.
@@ -237,15 +295,37 @@ impl Device {
 
     /// Waits for one submission and those before it, or else for all.
     pub fn wait_for(&self, submission: Option<wgpu::SubmissionIndex>) -> Result<(), TraceError> {
-        let until = wgpu::PollType::Wait { submission_index: submission, timeout: None };
-        // wgpu panics if the driver loses the device during the wait, which is just when that happens.
-        let poll = AssertUnwindSafe(|| self.handle.poll(until));
-        IS_WAITING.set(true);
-        let outcome = catch_unwind(poll);
-        IS_WAITING.set(false);
-        let outcome = outcome.map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
-        outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
+        let one_less = |count: u32| count.checked_sub(1);
+        if self.is_abandoned.load(Ordering::Relaxed) {
+            Err(abandoned())
+        } else if self
+            .new_pipelines
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_less)
+            .is_ok()
+        {
+            self.compiling(|handle| poll(handle, submission))?
+        } else {
+            poll(&self.handle, submission)
+        }
     }
+}
+
+fn abandoned() -> TraceError {
+    TraceError::DeviceLost("a cancelled job left it compiling".into())
+}
+
+fn poll(
+    handle: &wgpu::Device,
+    submission: Option<wgpu::SubmissionIndex>,
+) -> Result<(), TraceError> {
+    let until = wgpu::PollType::Wait { submission_index: submission, timeout: None };
+    // wgpu panics if the driver loses the device during the wait, which is just when that happens.
+    let poll = AssertUnwindSafe(|| handle.poll(until));
+    IS_WAITING.set(true);
+    let outcome = catch_unwind(poll);
+    IS_WAITING.set(false);
+    let outcome = outcome.map_err(|_| TraceError::DeviceLost("the driver gave up".into()))?;
+    outcome.map(drop).map_err(|error| TraceError::DeviceLost(error.to_string()))
 }
 
 /// The best adapter, open, for tests. Without one they fail rather than pass unseen.

@@ -187,6 +187,7 @@ impl<'a> Kernel<'a> {
         entry: &'static str,
     ) -> Self {
         features.set(Feature::TaskQueue, device.has_packets());
+        features.set(Feature::OrderedArithmetic, device.has_ordered_arithmetic());
         features.generate(heap.source(device));
         features.set(Feature::Watchdog, device.profile.has_watchdog);
         features.enable_if(Feature::LoopBudget, device.adapter.has_loop_budget());

@@ -1,5 +1,6 @@
 //! Devices, their memory, and dispatching kernels. Shader side: `shaders/runtime`.
 
+pub mod compiler;
 pub mod device;
 pub mod kernel;
 pub mod memory;

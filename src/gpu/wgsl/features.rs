@@ -173,6 +173,7 @@ wgsl_names! {
         // The driver.
         FixedOrder,
         LoopBudget,
+        OrderedArithmetic,
         Packets,
         TaskQueue,
         Watchdog,

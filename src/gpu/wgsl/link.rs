@@ -83,6 +83,14 @@ fn declarations_of(
         .flat_map(|(file, text)| split(file, text))
 }
 
+/// The names of the library's kernels in order, each with its file.
+pub fn entry_points() -> Vec<(&'static str, &'static str)> {
+    let kernels = DECLARATIONS.iter().filter(|(_, kernel)| kernel.text.starts_with("@compute"));
+    let mut entries: Vec<_> = kernels.map(|(&name, kernel)| (name, kernel.file)).collect();
+    entries.sort();
+    entries
+}
+
 /// Links the kernel that starts at the function `entry`.
 pub fn link(features: &Features, entry: &str) -> Linked {
     let declare =
@@ -180,6 +188,22 @@ impl Linked {
         Ok((module, info))
     }
 
+    /// The source for a reader: each declaration under the name of its file, without the gaps that pruning leaves.
+    pub fn annotated(&self) -> String {
+        let mut origins = self.origins.iter().peekable();
+        let (mut text, mut offset) = (String::new(), 0);
+        for line in self.source.split_inclusive('\n') {
+            if let Some((_, file, number)) = origins.next_if(|origin| origin.0 == offset) {
+                text += &format!("\n// {file}:{number}\n");
+            }
+            if !line.trim().is_empty() {
+                text += line;
+            }
+            offset += line.len();
+        }
+        text.trim_start().into()
+    }
+
     fn locate(&self, offset: usize, message: String) -> String {
         let Some((start, file, line)) = self.origins.iter().rfind(|origin| origin.0 <= offset)
         else {
@@ -251,6 +275,7 @@ fn prune(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::gpu::wgsl::ShaderLanguage;
 
     #[test]
     fn only_what_is_switched_on_is_linked() {
@@ -341,8 +366,11 @@ mod tests {
 
     #[test]
     fn every_shader_validates_and_translates() {
-        let drivers: [&[Feature]; 3] =
-            [&[], &[Feature::Packets, Feature::TaskQueue], &[Feature::LoopBudget]];
+        let drivers: [&[Feature]; 3] = [
+            &[],
+            &[Feature::Packets, Feature::TaskQueue, Feature::OrderedArithmetic],
+            &[Feature::LoopBudget],
+        ];
         for driver in drivers {
             let mut whole = Features::everything();
             driver.iter().for_each(|&feature| whole.enable(feature));
@@ -355,17 +383,13 @@ mod tests {
             linked.validate().unwrap_or_else(|error| panic!("{error}"));
         }
 
-        for (name, _) in
-            DECLARATIONS.iter().filter(|(_, declaration)| declaration.text.starts_with("@compute"))
-        {
-            let (module, info) = link(&Features::everything(), name).validate().unwrap();
-            use naga::back::{hlsl, msl, spv};
-            spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
-            let metal = msl::Options { lang_version: (2, 0), ..Default::default() };
-            msl::write_string(&module, &info, &metal, &Default::default()).unwrap();
-            hlsl::Writer::new(&mut String::new(), &hlsl::Options::default(), &Default::default())
-                .write(&module, &info, None)
-                .unwrap();
+        for (name, _) in entry_points() {
+            let linked = link(&Features::everything(), name);
+            for language in [ShaderLanguage::Hlsl, ShaderLanguage::Msl, ShaderLanguage::SpirV] {
+                let code =
+                    language.translate(&linked).unwrap_or_else(|error| panic!("{name}: {error}"));
+                assert!(!String::from_utf8_lossy(&code).contains("metal::atan2"), "{name}");
+            }
         }
     }
 }

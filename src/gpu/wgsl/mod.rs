@@ -5,5 +5,7 @@ mod features;
 pub mod link;
 pub mod record;
 mod tokens;
+mod translate;
 
 pub use features::{Constant, Feature, Features};
+pub use translate::ShaderLanguage;

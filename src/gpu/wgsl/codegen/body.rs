@@ -215,7 +215,7 @@ pub(super) fn expression(op: Op, operands: &[String]) -> String {
         Op::Div => infix("/"),
         Op::Rem => infix("%"),
         Op::Pow => call("op_pow"),
-        Op::Atan2 => call("op_atan2"),
+        Op::Atan2 => call("atan2"),
         Op::Min => call("op_min"),
         Op::Max => call("op_max"),
         Op::Less => format!("f32({})", infix("<")),

@@ -1,0 +1,50 @@
+//! What the program does about graphics drivers for its whole process. The library leaves these things alone.
+
+use std::env;
+use std::process::ExitCode;
+
+use crate::gpu::lavapipe::llvm;
+use crate::gpu::runtime::compiler;
+
+/// Call this before any thread is started.
+pub fn prepare() {
+    llvm::allow_tuning();
+    // Mesa's layer for choosing a device asks the display for its GPU. It hangs if that has stalled, and complains if
+    // there is none. We rank the adapters ourselves, unless the user has told Mesa which to take.
+    if ["MESA_VK_DEVICE_SELECT", "DRI_PRIME"].iter().all(|name| env::var_os(name).is_none()) {
+        set_default("NODEVICE_SELECT", "1");
+    }
+    set_default("MESA_VK_IGNORE_CONFORMANCE_WARNING", "true");
+}
+
+/// Holds lavapipe to `count` threads, or to the processors that this process may use: unlike Rust, it takes no notice
+/// of a container's quota. Call this before any thread is started.
+pub fn limit_threads(count: Option<usize>) {
+    const VARIABLE: &str = "LP_NUM_THREADS";
+    match (count.filter(|&count| count > 0), std::thread::available_parallelism()) {
+        (Some(count), _) => set(VARIABLE, &count.to_string()),
+        (None, Ok(count)) => set_default(VARIABLE, &count.to_string()),
+        (None, Err(_)) => {}
+    }
+}
+
+/// Passes the program's exit status on. If a driver is still compiling for a cancelled job, the process ends here
+/// instead, since the driver's exit handlers would free what its compiler is using.
+pub fn leave(status: ExitCode) -> ExitCode {
+    if compiler::is_busy() {
+        let code = (0..=u8::MAX).find(|&code| ExitCode::from(code) == status);
+        signal_hook::low_level::exit(code.unwrap_or(1).into());
+    }
+    status
+}
+
+fn set_default(name: &str, value: &str) {
+    if env::var_os(name).is_none() {
+        set(name, value);
+    }
+}
+
+fn set(name: &str, value: &str) {
+    // SAFETY: no other thread has been started, so none is reading the environment.
+    unsafe { env::set_var(name, value) }
+}
