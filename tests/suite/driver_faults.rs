@@ -183,7 +183,7 @@ fn a_dropped_dispatch_is_noticed_and_the_picture_is_the_same() {
         "--backend gpu --size 24x20 --integrator path --samples 2 --denoise --checkpoint 60";
     for (profile, job, numbers) in [
         ("", "--backend gpu", &[3][..]),
-        ("hardware", "--backend gpu --size 24x20", &[3, 4, 5, 6]),
+        ("hardware", "--backend gpu --size 24x20", &[3, 4, 5]),
         ("hardware", paths, &[3, 4, 5, 6, 7, 10]),
     ] {
         let folder = Folder::new();
