@@ -232,6 +232,12 @@ impl Sources {
         self.add_text(name.to_owned(), Arc::new(encoding::decode(bytes.into())))
     }
 
+    /// Adds text of the program's own, for which `digested` stands in the digest.
+    pub fn add_built_in(&mut self, name: String, text: &str, digested: &str) -> Text {
+        self.digest.update(digested.as_bytes());
+        self.register(name, Arc::new(text.to_owned()))
+    }
+
     fn add_text(&mut self, name: String, content: Arc<String>) -> Text {
         self.digest.update(content.as_bytes());
         self.register(name, content)

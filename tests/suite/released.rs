@@ -1,6 +1,6 @@
 //! Work that release 0.1.0 stored is still known as the same job's. Its program made every digest and file here.
 
-use crate::folder::Folder;
+use crate::folder::{Folder, messages};
 
 /// Animations that fail in their second frame, with the fingerprint that they leave of the first.
 const STOPPED: [(&str, &str, &str); 6] = [
@@ -74,4 +74,27 @@ fn a_shard_of_the_release_is_kept_and_merges_with_a_new_one() {
 
     folder.run(&format!("{job} --shard 2/2 -o 2.exr --seed 1"));
     assert!(folder.expect(1, "merge 2.exr 1.exr -o joined.png").contains("same job"));
+}
+
+/// An edit of a built-in include file fails this until its released text is in `library/released`.
+#[test]
+fn the_built_in_include_files_keep_their_digest() {
+    let folder = Folder::new();
+    let stems = "arrays colors consts finish functions glass glass_old golds math metals rand shapes shapes2 \
+                 shapes_old stdinc strings transforms";
+    let includes: String =
+        stems.split(' ').map(|stem| format!("#include \"{stem}.inc\" ")).collect();
+    folder.write("stop.pov", includes + "#if (clock > 0.6) #error \"stop\" #end");
+    std::fs::create_dir(folder.path("empty")).unwrap();
+    let run = || {
+        let mut command = folder.command("render stop.pov --size 4x3 --frames 1..2 --resume");
+        messages(1, &command.env("POVINC", folder.path("empty")).output().unwrap())
+    };
+    run();
+    std::fs::remove_file(folder.path(".stop.png.finished")).unwrap();
+    folder.write(
+        "stop.png.finished",
+        "bdd6cd219dce7e36efdd63724695575a37318822e3ce7a3662d00c5d65975602\n",
+    );
+    assert!(run().contains("keeping"));
 }

@@ -15,15 +15,20 @@ use crate::source::standard::{self, HOW_TO_INSTALL};
 use crate::source::{Diagnostic, Span, Text};
 
 macro_rules! embedded {
-    ($($stem:literal)*) => { &[$(($stem, include_str!(concat!($stem, ".inc")))),*] };
+    ($folder:literal: $($stem:literal)*) => { &[$(($stem, include_str!(concat!($folder, $stem, ".inc")))),*] };
 }
 
 /// The name without its extension, and the text, of each built-in file.
 pub const BUILT_IN: &[(&str, &str)] = embedded!(
-    "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
+    "./": "arrays" "colors" "consts" "finish" "functions" "glass" "glass_old" "golds" "math" "metals"
     "rad_def" "rand" "screen" "shapes" "shapes2" "shapes3" "shapes_old" "shapesq" "stdinc" "strings"
     "sunpos" "transforms"
 );
+
+/// The first released text of each built-in file that has been edited since. A job's digest covers the text that its
+/// scene reads, so the digest takes this one instead, and stored work still resumes.
+const AS_RELEASED: &[(&str, &str)] =
+    embedded!("released/": "arrays" "math" "shapes" "shapes2" "strings");
 
 /// POV-Ray's other standard files, which declare names and put nothing into the scene. Most are artwork, under a
 /// licence of its own. A scene is read without them until it uses one of their names.
@@ -64,8 +69,12 @@ impl Parser<'_> {
         };
         let name = name.to_lowercase();
         let stem = name.strip_suffix(".inc").unwrap_or(&name);
-        if let Some((_, text)) = BUILT_IN.iter().find(|(known, _)| *known == stem) {
-            return Ok(self.sources.add(&format!("<built in>/{stem}.inc"), *text));
+        let text_in = |files: &[(&str, &'static str)]| {
+            files.iter().find_map(|&(known, text)| (known == stem).then_some(text))
+        };
+        if let Some(text) = text_in(BUILT_IN) {
+            let digested = text_in(AS_RELEASED).unwrap_or(text);
+            return Ok(self.sources.add_built_in(format!("<built in>/{stem}.inc"), text, digested));
         }
         let stem = NOT_BUILT_IN.split_whitespace().find(|known| *known == stem).ok_or(missing)?;
         if !self.missing_includes.contains(&stem) {
