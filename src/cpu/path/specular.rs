@@ -136,7 +136,7 @@ impl Path {
         let blur = if transmits { bsdf.transmit_blur } else { bsdf.reflect_blur };
         let mirrored = optics::mirror(direction, bsdf.normal, surface.facing);
         self.ray.direction = optics::scatter(mirrored, bsdf.normal, blur, blur_bits);
-        self.state.hidden = self.state.hidden - Flags::NO_IMAGE | Flags::NO_REFLECTION;
+        self.state.hidden = (self.state.hidden - Flags::NO_IMAGE) | Flags::NO_REFLECTION;
     }
 
     /// The factor on the ratio of indices. The first surface that disperses picks the path's colour.

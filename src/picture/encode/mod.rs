@@ -317,6 +317,20 @@ fn png(mut levels: Levels, tone: Tone, out: &mut dyn Write) -> io::Result<()> {
     Ok(writer.finish()?)
 }
 
+fn jpeg(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
+    let colour = if levels.encoding.grey { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    let mut encoder = JpegEncoder::new_with_quality(out, levels.encoding.quality);
+    encoder.encode(&levels.whole()?, levels.width, levels.height, colour).map_err(io::Error::other)
+}
+
+fn bmp(mut levels: Levels, mut out: &mut dyn Write) -> io::Result<()> {
+    let colour =
+        if levels.encoding.alpha { ExtendedColorType::Rgba8 } else { ExtendedColorType::Rgb8 };
+    BmpEncoder::new(&mut out)
+        .encode(&levels.whole()?, levels.width, levels.height, colour)
+        .map_err(io::Error::other)
+}
+
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
@@ -383,18 +397,4 @@ pub(super) mod tests {
             }
         }
     }
-}
-
-fn jpeg(mut levels: Levels, out: &mut dyn Write) -> io::Result<()> {
-    let colour = if levels.encoding.grey { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
-    let mut encoder = JpegEncoder::new_with_quality(out, levels.encoding.quality);
-    encoder.encode(&levels.whole()?, levels.width, levels.height, colour).map_err(io::Error::other)
-}
-
-fn bmp(mut levels: Levels, mut out: &mut dyn Write) -> io::Result<()> {
-    let colour =
-        if levels.encoding.alpha { ExtendedColorType::Rgba8 } else { ExtendedColorType::Rgb8 };
-    BmpEncoder::new(&mut out)
-        .encode(&levels.whole()?, levels.width, levels.height, colour)
-        .map_err(io::Error::other)
 }

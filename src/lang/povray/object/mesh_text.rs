@@ -19,6 +19,9 @@ use crate::scene::{Object, Texture};
 use crate::shape::{Mesh, MeshData, NO_INDEX, Shape};
 use crate::source::{Span, Text};
 
+/// A mesh, and the palette of textures that its faces refer to.
+type TexturedMesh = (Arc<Mesh>, Vec<Arc<Texture>>);
+
 /// A mesh is looked up by this many of its first bytes. A shorter one is not worth remembering.
 const KEY_BYTES: usize = 1024;
 /// The tokens that are lexed at once when a mesh's text is checked.
@@ -105,7 +108,7 @@ impl Parser<'_> {
         keyword: Keyword,
         text: &Text,
         start: usize,
-    ) -> Result<Option<(Arc<Mesh>, Vec<Arc<Texture>>)>> {
+    ) -> Result<Option<TexturedMesh>> {
         let (cache, rest) = (&self.sources.cache, &text.content.as_bytes()[start..]);
         let is_in_text = |known: &Remembered| Arc::ptr_eq(&known.content, &text.content);
         let is_here = |known: &Remembered| is_in_text(known) && known.bytes.start == start;
