@@ -2,7 +2,7 @@
 #version 3.7;
 global_settings { assumed_gamma 1 }
 
-camera { location <2.2, 2.4, -6.6> look_at <0, -0.25, 0> right x * 4 / 3 angle 50 }
+camera { location <2.2, 2.4, -6.6> look_at <0.15, -0.15, 0> right x * 4 / 3 angle 52 }
 
 #declare Golden = (1 + sqrt(5)) / 2;
 #declare Pair = function(A, B) { Golden * Golden * A * A - B * B }
