@@ -55,13 +55,17 @@ fn tie_is_possible(primitive: u32) -> bool {
     return tie_exists(primitive) || (HAS_CHECKS && primitive_at(primitive).check != 0u);
 }
 
-/// Whether `found` comes before `nearest` along the ray. Of flush faces in CSG, the later primitive's does.
+/// Whether `found` comes before `nearest` along the ray. Of flush faces in CSG, an opaque one does, or else the later.
 fn tie_is_nearer(search: Search, found: Found, nearest: Found, slack: f32) -> bool {
     let lead = nearest.hit.t - found.hit.t;
     var is_nearer = lead > 0.0;
     if nearest.primitive != 0u && abs(lead) <= TIE_REACH * slack {
         let are_checked = min(primitive_at(found.primitive).check, primitive_at(nearest.primitive).check) != 0u;
-        if HAS_CHECKS && are_checked && abs(lead) <= 2.0 * slack { is_nearer = found.primitive > nearest.primitive; }
+        if HAS_CHECKS && are_checked && abs(lead) <= 2.0 * slack {
+            let is_opaque = primitive_has(primitive_at(found.primitive), PRIMITIVE_OPAQUE);
+            let are_alike = is_opaque == primitive_has(primitive_at(nearest.primitive), PRIMITIVE_OPAQUE);
+            is_nearer = select(is_opaque, found.primitive > nearest.primitive, are_alike);
+        }
         if HAS_TIES && tie_exists(found.primitive) {
             let point = search.origin + found.hit.t * search.direction;
             let tie = tie_side(found, point, nearest.primitive, nearest.hit.part);

@@ -271,13 +271,16 @@ impl World {
                     _ => return before,
                 }
             }
-            // Of flush faces within a CSG, the later part's shows.
+            // Of flush faces in CSG, the later part's shows. An opaque one goes first, or a ray through the
+            // bottom of a glass would pass under the floor.
             let limit = match nearest {
                 Some((other, _))
                     if primitive.check != NO_CHECK
                         && self.primitives[other as usize].check != NO_CHECK =>
                 {
-                    before + slack(ray, before.max(0.0)) * if index > other { 1.0 } else { -1.0 }
+                    let wins =
+                        (primitive.opaque, index) > (self.primitives[other as usize].opaque, other);
+                    before + slack(ray, before.max(0.0)) * if wins { 1.0 } else { -1.0 }
                 }
                 _ => before,
             };

@@ -217,6 +217,17 @@ fn the_later_of_two_flush_faces_in_an_intersection_shows() {
 }
 
 #[test]
+fn a_glass_does_not_hide_the_wall_that_it_is_flush_with() {
+    let notch = "sphere { <1, 1, 0>, 0.1 }";
+    let wall = format!(
+        "difference {{ box {{ <-1, -1, 0>, 1 }} {notch} texture {{ Lamp pigment {{ rgb 0.7 }} }} }}"
+    );
+    let glass = format!("difference {{ box {{ -1, <1, 1, 0> }} {notch} pigment {{ rgbt 1 }} }}");
+    expect_red(0.7, &format!("{wall} {glass}"));
+    expect_red(0.7, &format!("{glass} {wall}"));
+}
+
+#[test]
 fn a_part_of_a_merge_casts_a_shadow_whatever_it_says() {
     let stage = |operation: &str| {
         let parts = "sphere { <1.5, 0, -2>, 0.5 no_shadow } sphere { 9 * y, 1 }";
