@@ -2,7 +2,7 @@
 #version 3.7;
 global_settings { assumed_gamma 1 }
 
-camera { location <0, 4.5, -9> look_at <-0.3, -0.3, 0> right x * 4 / 3 angle 38 }
+camera { location <0, 4.5, -9> look_at <0, -0.3, 0> right x * 4 / 3 angle 41 }
 light_source { <-10, 25, -14> rgb 0.9 }
 background { rgb 1 }
 
