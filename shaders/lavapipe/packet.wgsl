@@ -44,6 +44,15 @@ fn world_walk(closest: ptr<function, ClosestHit>, search: Search, start: Walk) {
     }
 }
 
+fn prototype_walk(closest: ptr<function, ClosestHit>, search: Search, start: Walk) {
+    var course: u32;
+    loop {
+        course = subgroupBroadcastFirst(packet_course(start));
+        if course == packet_course(start) { plain_prototype_walk(closest, search, packet_walk(start, course)); }
+        continuing { break if course == packet_course(start); }
+    }
+}
+
 fn mesh_walk(mesh: MeshRecord, start: Walk, origin: vec3f, direction: vec3f, before: f32) -> Hit {
     var nearest = MISS;
     var course: u32;
@@ -129,7 +138,9 @@ fn world_interaction(search: Search, found: Found) -> SurfaceInteraction {
     var served: u32;
     loop {
         served = subgroupBroadcastFirst(found.primitive);
-        if served == found.primitive { interaction = plain_world_interaction(search, Found(served, found.hit)); }
+        if served == found.primitive {
+            interaction = plain_world_interaction(search, Found(served, found.hit, found.member));
+        }
         continuing { break if served == found.primitive; }
     }
     return interaction;

@@ -35,8 +35,8 @@ struct SampleSums {
     albedo: vec3f,
     normal: vec3f,
     depth: f32,
-    /// The primitive and the part that the first sample's eye ray hit.
-    first: vec2u,
+    /// The primitive, the part and the member that the first sample's eye ray hit.
+    first: vec3u,
     samples: u32,
 }
 
@@ -329,7 +329,7 @@ fn path_add_aovs(interaction: SurfaceInteraction, distance: f32) {
     if path.generation == 0u {
         sample_sums.depth += distance;
         if sample_sums.samples == 0u {
-            sample_sums.first = vec2u(interaction.found.primitive, interaction.found.hit.part);
+            sample_sums.first = vec3u(interaction.found.primitive, interaction.found.hit.part, interaction.found.member);
         }
     }
 }

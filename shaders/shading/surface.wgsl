@@ -177,7 +177,7 @@ fn surface_shader_inputs(shading: ShadingPoint, member: Member) -> ShaderInputs 
     var inputs: ShaderInputs;
     inputs.point = member.point;
     inputs.world = shading.interaction.point + scene().lookup_anchor;
-    inputs.local = shading.interaction.local + fetch_material(shading.interaction.primitive.material).data_origin;
+    inputs.local = shading.interaction.local + fetch_material(bindings_owner(shading.interaction).material).data_origin;
     inputs.normal = shading.interaction.normal;
     inputs.face_normal = shading.interaction.face_normal;
     inputs.incident = shading.direction;

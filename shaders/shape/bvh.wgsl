@@ -4,14 +4,17 @@
 // Karras and Laine 2017), so a node waits on the stack as one number.
 
 const BVH_WORLD_STACK = 1u;
+const BVH_PROTOTYPE_STACK = 0u;
 const BVH_NESTED_STACK = 1u;
 
-/// Where a walk keeps its part of the stack: a shape's tree is walked during the world's.
+/// Where a walk keeps its part of the stack: a prototype's tree is walked during the world's,
+/// and a shape's during either.
 const BVH_WORLD = 0u;
-const BVH_NESTED = BVH_WORLD_STACK;
+const BVH_PROTOTYPE = BVH_WORLD_STACK;
+const BVH_NESTED = BVH_PROTOTYPE + BVH_PROTOTYPE_STACK;
 
 /// Each entry is a node's offset, above four bits for the children that are still to be visited.
-var<private> bvh_stack: array<u32, BVH_WORLD_STACK + BVH_NESTED_STACK>;
+var<private> bvh_stack: array<u32, BVH_NESTED + BVH_NESTED_STACK>;
 
 struct Walk {
     /// A box's side at `x`, in the tree's units, is met at `x × inverse + shift`. The two shifts

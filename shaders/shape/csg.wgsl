@@ -1,7 +1,7 @@
 // Inside tests as short-circuit programs. Twin: `shape::csg`.
 
 fn instance_inside(at: u32, point: vec3f, slack: f32) -> bool {
-    return instance_holds_hit(at, Found(0u, MISS), point, slack);
+    return instance_holds_hit(at, NOT_FOUND, point, slack);
 }
 
 /// Like `instance_inside`, for a point on a known face. A tie of that face overrules the open or closed rule.
@@ -30,7 +30,7 @@ fn instance_holds_hit(at: u32, found: Found, point: vec3f, slack: f32) -> bool {
 
 /// Whether the program that starts at `start` ends inside.
 fn solid_contains(start: u32, point: vec3f, slack: f32) -> bool {
-    return solid_run(CheckRecord(start, 0u, 0u, SOLID_INSIDE, SOLID_OUTSIDE, 0u), Found(0u, MISS), point, slack);
+    return solid_run(CheckRecord(start, 0u, 0u, SOLID_INSIDE, SOLID_OUTSIDE, 0u), NOT_FOUND, point, slack);
 }
 
 /// Whether a hit at `point` passes a chain of checks, of which there is at least one.

@@ -21,7 +21,11 @@ struct Found {
     /// The address of the primitive's instance; 0 for a miss.
     primitive: u32,
     hit: Hit,
+    /// In an instance of a group, the address of the member that was hit; otherwise 0.
+    member: u32,
 }
+
+const NOT_FOUND = Found(0u, MISS, 0u);
 
 /// Normals are unit vectors in the world, on the side that the shape gives.
 struct SurfaceInteraction {
@@ -69,7 +73,7 @@ struct ClosestHit {
 
 fn world_hit(search: Search) -> Found {
     dispatch_rays++;
-    var closest = ClosestHit(Found(0u, MISS), search.before);
+    var closest = ClosestHit(NOT_FOUND, search.before);
     if HAS_FLOOR { world_try_floor(&closest, search, scene().floors.x); }
     if HAS_SECOND_FLOOR { world_try_floor(&closest, search, scene().floors.y); }
     let walk = bvh_begin(scene().tree, search.origin, search.direction, search.after, BVH_WORLD);
@@ -83,7 +87,13 @@ fn world_walk(closest: ptr<function, ClosestHit>, search: Search, start: Walk) {
     loop {
         offer = bvh_step(&walk, closest.before);
         if offer.is_met && world_sees(search, offer.item) {
-            world_accept(closest, search, Found(offer.item, primitive_hit(search, offer.item, closest.before)));
+            var found = Found(offer.item, MISS, 0u);
+            if HAS_PROTOTYPES && primitive_is_instance(offer.item) {
+                found = prototype_hit(search, offer.item, closest.before);
+            } else {
+                found.hit = primitive_hit(search, offer.item, closest.before);
+            }
+            world_accept(closest, search, found);
         }
         continuing { break if offer.is_last | (closest.before == -FAR); }
     }
@@ -111,7 +121,7 @@ fn world_try_floor(closest: ptr<function, ClosestHit>, search: Search, at: u32) 
     let local = instance_ray(instance, search);
     var hit = plane_hit(instance.data, local[0], local[1], search.after, closest.before);
     hit.t = select(FAR, hit.t, world_sees(search, at));
-    world_accept(closest, search, Found(at, hit));
+    world_accept(closest, search, Found(at, hit, 0u));
 }
 
 /// The first hit on a primitive that CSG keeps.
@@ -132,12 +142,12 @@ fn primitive_hit(search: Search, at: u32, before: f32) -> Hit {
             if HAS_CHECKS && hit.t < before && primitive_at(at).check != 0u {
                 let point = search.origin + hit.t * search.direction;
                 let slack = world_slack(search, hit.t, instance);
-                is_rejected = !solid_passes(primitive_at(at).check, Found(at, hit), point, slack);
+                is_rejected = !solid_passes(primitive_at(at).check, Found(at, hit, 0u), point, slack);
                 // Step past the root and its rounding error, since the shape solves for it anew each time.
                 after = hit.t + abs(hit.t) * 2e-7;
                 if HAS_THIN_SHAPES && is_rejected && tie_exists(at) {
                     // That would also step past the far side of a shape that is only a hair thick.
-                    let far_side = tie_side(Found(at, hit), point, at, TIE_ANY_PART);
+                    let far_side = tie_side(Found(at, hit, 0u), point, at, TIE_ANY_PART);
                     is_far_side = far_side.side != 0.0 && dot(far_side.normal, search.direction) > 0.0;
                     hit.part = far_side.part;
                 }
@@ -204,7 +214,8 @@ fn instance_ray(instance: InstanceRecord, search: Search) -> mat2x3f {
 }
 
 fn world_interaction(search: Search, found: Found) -> SurfaceInteraction {
-    let instance = load_instance_record(found.primitive);
+    var instance = load_instance_record(found.primitive);
+    let slack = world_slack(search, found.hit.t, instance);
     let point = search.origin + found.hit.t * search.direction;
     var local = point;
     var linear = IDENTITY_3;
@@ -213,15 +224,23 @@ fn world_interaction(search: Search, found: Found) -> SurfaceInteraction {
         local = local_from_world * vec4f(point, 1.0);
         linear = linear_part(local_from_world);
     }
+    if HAS_PROTOTYPES && found.member != 0u {
+        instance = load_instance_record(found.member);
+        if instance.transform != 0u {
+            let local_from_prototype = load_transform(instance.transform).matrix;
+            local = local_from_prototype * vec4f(local, 1.0);
+            linear = linear_part(local_from_prototype) * linear;
+        }
+    }
     let face = shape_face(instance.kind, instance.data, local, found.hit);
-    let side = select(1.0, -1.0, primitive_has(primitive_at(found.primitive), PRIMITIVE_TURNED));
+    let side = select(1.0, -1.0, primitive_has(primitive_at(found_surface(found)), PRIMITIVE_TURNED));
     let outward = normalize_or(face.normal, vec3f(1.0, 0.0, 0.0)) * linear;
     let face_normal = side * normalize(outward);
     return SurfaceInteraction(
         found,
         primitive_at(found.primitive),
         point,
-        world_slack(search, found.hit.t, instance) + face.error / length(outward),
+        slack + face.error / length(outward),
         local,
         face_normal,
         normalize_or(side * face.smooth_normal * linear, face_normal),

@@ -39,7 +39,7 @@ pub struct Tessellation {
 /// Tessellates every object. Without a `resolution`, one is chosen that falls as objects multiply.
 pub fn tessellate(scene: &Scene, resolution: Option<u32>) -> Result<Tessellation, Diagnostic> {
     // This also refuses a scene with too many primitives, before its unions are taken apart.
-    let world = World::new(scene)?;
+    let world = World::flat(&scene.objects)?;
     limits::check(
         Span::NONE,
         "primitives to export",

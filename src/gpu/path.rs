@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use glam::{UVec2, Vec3};
+use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
 use super::film::path::PathPixels;
@@ -19,6 +19,7 @@ use crate::lights::photons::{Launch, Photon, PhotonMaps};
 use crate::lights::{Luminaires, Transport};
 use crate::math::sobol::Sobol;
 use crate::scene::{Camera, Scene};
+use crate::shape::Hit;
 use crate::source::limits;
 use crate::world::{Identity, World};
 
@@ -35,8 +36,8 @@ record! {
         albedo: Vec3,
         depth: f32,
         normal: Vec3,
-        /// The address of the primitive that the first sample hit, and the part of it.
-        first: UVec2,
+        /// The address of the primitive that the first sample hit, the part of it, and the address of the member.
+        first: UVec3,
     }
 }
 
@@ -61,6 +62,8 @@ pub struct GpuPathTracer<'a> {
     transport: Transport,
     /// The primitives' addresses, which rise.
     primitives: Vec<u32>,
+    /// Likewise those of each prototype's members.
+    members: Vec<Vec<u32>>,
     /// Whether a whole sample batch might outrun the driver's budget of loop turns.
     has_loop_budget: bool,
 }
@@ -122,6 +125,7 @@ impl<'a> GpuPathTracer<'a> {
             primitives: (0..world.primitives.len() as u32)
                 .map(|primitive| packed.primitive_address(world, primitive))
                 .collect(),
+            members: packed.prototypes.iter().map(|prototype| prototype.members.clone()).collect(),
             view: GpuSceneView::new(device, scene, world, (packer, packed), "path_main")?,
             pixels: PathPixels::new(device),
             world,
@@ -132,9 +136,13 @@ impl<'a> GpuPathTracer<'a> {
     }
 
     /// What [`PathResult::first`] stands for.
-    pub(super) fn identity(&self, first: UVec2) -> Option<Identity> {
+    pub(super) fn identity(&self, first: UVec3) -> Option<Identity> {
         let primitive = self.primitives.binary_search(&first.x).ok()?;
-        Some(self.world.identity(primitive as u32, first.y))
+        let prototype = self.world.primitives[primitive].prototype;
+        let member =
+            prototype.map_or(Ok(0), |at| self.members[at as usize].binary_search(&first.z));
+        let hit = Hit { member: member.ok()? as u32, ..Hit::new(0.0, first.y) };
+        Some(self.world.identity(primitive as u32, &hit))
     }
 
     fn sample_sums(&self, outcome: Outcome) -> SampleSums {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cluster, LightTree, Proxy, SkyMap, SkyRay, Skylight, Transport, sky_colour};
 use crate::math::sampling::choose;
-use crate::scene::{Beam, Light, Pigment, Scene, ShaderOutputs, Texture};
+use crate::scene::{Beam, Light, Scene, Texture};
 use crate::shape::{Mesh, NO_INDEX, Shape};
 use crate::world::{Primitive, World};
 
@@ -177,7 +177,7 @@ fn add_emitters(
     if primitive.portal != 0 || !primitive.bounds.is_finite() {
         return;
     }
-    let radiance = |texture: &Texture| likely_radiance(texture, scene.rules.ambient_light);
+    let radiance = |texture: &Texture| texture.likely_radiance(scene.rules.ambient_light);
     let optional = primitive.optional.as_deref();
     let sides =
         optional.and_then(|optional| optional.back.as_ref()).into_iter().chain([&primitive.front]);
@@ -217,30 +217,4 @@ fn add_emitters(
 fn face_radiance(mesh: &Mesh, face: usize, palette: &[f64], own: f64) -> f64 {
     let slots = mesh.data.slots.get(face).unwrap_or(&[NO_INDEX; 3]);
     slots.iter().map(|&slot| palette.get(slot as usize).unwrap_or(&own) / 3.0).sum()
-}
-
-/// An estimate of a texture's emitted radiance. A pigment that varies counts as white.
-pub(super) fn likely_radiance(texture: &Texture, ambient_light: DVec3) -> f64 {
-    match texture {
-        Texture::Layers(layers) => {
-            let emitters = layers.iter().map(|layer| {
-                let colour = match &layer.pigment {
-                    Pigment::Plain(colour) => colour.rgb * (1.0 - colour.filter - colour.transmit),
-                    _ => DVec3::ONE,
-                };
-                (colour * layer.finish.ambient_and_emission(ambient_light).1).abs().max_element()
-            });
-            emitters.sum()
-        }
-        Texture::Shader(shader) => {
-            let channels = ShaderOutputs::from_fn(|index| index).emission;
-            let emitter = |index| shader.function.constant_output(index).map_or(1.0, f64::abs);
-            channels.into_iter().map(emitter).fold(0.0, f64::max)
-        }
-        _ => {
-            let members = texture.members();
-            let emitters = members.iter().map(|member| likely_radiance(member, ambient_light));
-            emitters.sum::<f64>() / members.len().max(1) as f64
-        }
-    }
 }

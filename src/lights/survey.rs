@@ -4,7 +4,6 @@
 
 use glam::DVec3;
 
-use super::luminaires::likely_radiance;
 use crate::math::Ray;
 use crate::math::sampling::around;
 use crate::math::sobol::Sobol;
@@ -56,6 +55,7 @@ pub fn mark_backdrops(scene: &Scene, world: &mut World) {
     for primitive in &mut world.primitives {
         let bounds = &primitive.bounds;
         if (!bounds.is_finite() || bounds.contains(scene.camera.location))
+            && primitive.prototype.is_none()
             && glows(scene, primitive)
         {
             primitive.flags |= Flags::BACKDROP;
@@ -82,7 +82,7 @@ pub fn room_size(scene: &Scene, world: &World) -> Option<f64> {
 }
 
 fn glows(scene: &Scene, primitive: &Primitive) -> bool {
-    likely_radiance(&primitive.front.texture, scene.rules.ambient_light) > 0.0
+    primitive.front.texture.likely_radiance(scene.rules.ambient_light) > 0.0
 }
 
 /// The median of the primitives' ambient terms.

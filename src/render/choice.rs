@@ -118,9 +118,9 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> f64 {
     let shape_cost = |sample: &Sample| {
         let place = sample.place();
         let ray = eye.ray(EyeSample { place, size: loaded.size, pixel: sample.pixel, index: 0 })?;
-        let (primitive, _) =
+        let (primitive, hit) =
             world.hit(&ray, Search::between(scene.camera.near, scene.camera.far))?;
-        Some(match world.instance(&world.primitives[primitive as usize]).shape {
+        Some(match world.shape_at(&world.primitives[primitive as usize], &hit) {
             Shape::Julia(_) | Shape::Isosurface(_) | Shape::Parametric(_) => 40.0,
             Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => 10.0,
             Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => 3.0,

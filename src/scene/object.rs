@@ -45,7 +45,7 @@ pub enum Body {
 }
 
 /// A difference is an intersection whose later children are inverted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Csg {
     /// Keeps every surface, but acts as a merge below an inversion.
     Union,
@@ -140,6 +140,12 @@ bitflags::bitflags! {
         /// Set on glowing primitives that stand for a sky; see [`super::Illumination::hidden`].
         const BACKDROP = 1 << 21;
     }
+}
+
+impl Flags {
+    /// Those that hide an object from some kind of ray.
+    pub const HIDING: Self =
+        Self::NO_IMAGE.union(Self::NO_SHADOW).union(Self::NO_REFLECTION).union(Self::NO_INDIRECT);
 }
 
 impl Object {

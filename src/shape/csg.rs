@@ -89,6 +89,12 @@ impl Instance {
         self.local_from_world.get().map_or(point, |m| m.transform_point3(point))
     }
 
+    /// A normal in the shape's frame, as a unit vector in the world.
+    pub fn world_normal(&self, normal: DVec3) -> DVec3 {
+        let normal = self.local_from_world.get().map_or(normal, |m| m.matrix3.transpose() * normal);
+        normal.normalize_or(DVec3::X)
+    }
+
     pub fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         match self.local_from_world.get() {
             Some(transform) => self.shape.hit(&ray.transformed(transform), after, before),

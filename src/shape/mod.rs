@@ -79,11 +79,13 @@ pub struct Hit {
     pub part: u32,
     /// The place on that part; likewise.
     pub params: DVec2,
+    /// In an instance of a group, which of the group's primitives.
+    pub member: u32,
 }
 
 impl Hit {
     pub fn new(t: f64, part: u32) -> Self {
-        Self { t, part, params: DVec2::ZERO }
+        Self { t, part, params: DVec2::ZERO, member: 0 }
     }
 
     /// This hit, if it lies strictly between the two distances.

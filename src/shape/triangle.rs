@@ -25,7 +25,7 @@ pub fn intersect([a, b, c]: [DVec3; 3], ray: &Ray, after: f64, before: f64) -> O
     let params = DVec2::new(offset.dot(p), ray.direction.dot(q)) * scale;
     let within =
         params.x >= -OVERLAP && params.y >= -OVERLAP && params.x + params.y <= 1.0 + OVERLAP;
-    Hit { t: to_c.dot(q) * scale, part: 0, params }.between(after, before).filter(|_| within)
+    Hit { params, ..Hit::new(to_c.dot(q) * scale, 0) }.between(after, before).filter(|_| within)
 }
 
 pub fn face_normal([a, b, c]: [DVec3; 3]) -> DVec3 {

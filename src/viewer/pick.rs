@@ -5,28 +5,31 @@ use glam::{DVec2, DVec3, dvec2};
 use crate::math::Bounds;
 use crate::render::LoadedFrame;
 use crate::scene::{Camera, Flags};
-use crate::world::{Eye, EyeSample, Primitive, Search, Subject};
+use crate::world::{Eye, EyeSample, Primitive, Search, Subject, World};
 
 /// The longest quotation of the statement that made an object.
 const QUOTE_CHARS: usize = 60;
+
+/// A primitive, and the world or the prototype that lists it.
+type Picked<'s> = (&'s World, &'s Primitive);
 
 /// The object at a place of the picture, and the point on it. The place runs from 0 to 1, from the top left.
 pub fn object_at<'s>(
     loaded: &'s LoadedFrame,
     camera: &Camera,
     place: DVec2,
-) -> Option<(&'s Primitive, DVec3)> {
+) -> Option<(Picked<'s>, DVec3)> {
     let pinhole = Eye::new(&Camera { lens: None, ..camera.clone() }, loaded.scene.rules.noise);
     let place = place * glam::UVec2::from(loaded.size).as_dvec2();
     let ray = pinhole.ray(EyeSample { place, size: loaded.size, pixel: 0, index: 0 })?;
     let search = Search::between(camera.near.max(loaded.scene.rules.min_distance), camera.far);
     let (primitive, hit) = loaded.world.hit(&ray, Search { hidden: Flags::NO_IMAGE, ..search })?;
-    Some((&loaded.world.primitives[primitive as usize], ray.at(hit.t)))
+    Some((loaded.world.member(&loaded.world.primitives[primitive as usize], &hit), ray.at(hit.t)))
 }
 
 /// The object's kind, the place that made it and the text there, and the point.
-pub fn describe(loaded: &LoadedFrame, primitive: &Primitive, point: DVec3) -> String {
-    let kind = loaded.world.instance(primitive).shape.name();
+pub fn describe(loaded: &LoadedFrame, (world, primitive): Picked, point: DVec3) -> String {
+    let kind = world.instance(primitive).shape.name();
     let [x, y, z] = point.to_array().map(|value| (value * 1e4).round() / 1e4 + 0.0);
     match loaded.texts.quote(primitive.span) {
         Some((place, line)) => {

@@ -4,7 +4,9 @@
 use std::sync::Arc;
 
 use glam::{BVec3, DAffine3, DVec3};
+use rustc_hash::FxHashMap;
 
+use super::instancing::{GroupKey, Instancing, can_be_instance, holds_instances};
 use super::surroundings::Container;
 use super::user_bound::UserBound;
 use super::{MaterialBinding, OptionalAttributes, Primitive, Volume, World};
@@ -25,6 +27,8 @@ struct Context {
     wants_region: bool,
     /// True while everything above is a union.
     free: bool,
+    /// Whether nothing above keeps a group from being an instance.
+    may_be_instance: bool,
     front: Option<MaterialBinding>,
     /// Whether `front` is only a default.
     default_front: bool,
@@ -61,6 +65,26 @@ pub(super) struct Flattener {
     has_air: bool,
     /// The primitives that have no texture but the default, within a cutaway.
     bare_primitives: Vec<usize>,
+    instancing: Instancing,
+    prototypes: FxHashMap<PrototypeKey, PrototypeSummary>,
+}
+
+#[derive(Clone, Copy)]
+struct PrototypeSummary {
+    index: u32,
+    /// Whether any member takes the instance's texture.
+    inherits: bool,
+    opaque: bool,
+}
+
+/// A group, and what its members depend on of all that they inherit.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct PrototypeKey {
+    group: GroupKey,
+    is_whole: bool,
+    mirrored: BVec3,
+    uniform: bool,
+    opaque: bool,
 }
 
 /// Reduces an object to its inside test.
@@ -81,6 +105,7 @@ impl Context {
             surfaces: true,
             wants_region: false,
             free: true,
+            may_be_instance: false,
             front: None,
             default_front: true,
             back: None,
@@ -112,17 +137,27 @@ impl Context {
             texture_from_world,
             uniform,
             opaque: texture.value.is_opaque(),
+            is_inherited: false,
         }
+    }
+
+    fn front_or_default(&self, object: &Object) -> MaterialBinding {
+        self.front.clone().unwrap_or_else(|| self.binding(&Placed::new(Arc::default()), object))
     }
 }
 
 impl Flattener {
-    pub fn run(objects: &[Object], lights: &[Light], has_air: bool) -> World {
-        let mut this = Self { has_air, ..Self::default() };
+    pub fn run(
+        objects: &[Object],
+        lights: &[Light],
+        has_air: bool,
+        instancing: Instancing,
+    ) -> World {
+        let mut this = Self { has_air, instancing, ..Self::default() };
         this.light_sets
             .push(LightSet { own: (0..lights.len() as u32).collect(), ..LightSet::default() });
         this.world.lights = lights.to_vec();
-        let root = Context::root();
+        let root = Context { may_be_instance: true, ..Context::root() };
         for object in objects {
             this.visit(object, &root);
         }
@@ -171,6 +206,7 @@ impl Flattener {
         let mut context = outer.clone();
         context.inverted ^= object.inverse;
         context.below_inversion |= object.inverse;
+        context.may_be_instance &= can_be_instance(object);
         let extras = object.extras();
         if context.surfaces {
             self.inherit(object, &mut context);
@@ -200,6 +236,15 @@ impl Flattener {
         let inverted = context.inverted;
         let body = match &object.body {
             Body::Primitive(shape) => self.add_primitive(object, shape, context),
+            Body::Group(operation, children)
+                if context.may_be_instance
+                    && self
+                        .instancing
+                        .prototypes
+                        .contains(&(*operation, Arc::as_ptr(children))) =>
+            {
+                self.add_instance(object, *operation, children, context)
+            }
             Body::Group(operation, children) => self.group(object, *operation, children, context),
             Body::Light(light) => self.light(light, &context),
         }?;
@@ -304,11 +349,14 @@ impl Flattener {
         let (first_primitive, first_bare) =
             (self.world.primitives.len(), self.bare_primitives.len());
         // A light's own body never casts a shadow.
-        let is_lamp = matches!(children, [light, _] if matches!(light.body, Body::Light(_)) && light.span == object.span);
+        let is_own_light =
+            |part: &Object| matches!(part.body, Body::Light(_)) && part.span == object.span;
+        let is_lamp = matches!(children, [light, _] if is_own_light(light));
         let is_whole = (object.extras().is_whole || !context.overruled.is_empty()) && !is_lamp;
         context.overruled = if is_whole { operation.overruled_flags() } else { Flags::empty() };
         context.wants_region |= filters;
         context.free &= !filters;
+        context.may_be_instance &= holds_instances(operation);
 
         let mut regions = Vec::new();
         for child in children {
@@ -341,6 +389,55 @@ impl Flattener {
         None
     }
 
+    /// Adds a copy of a group as one primitive. The first copy makes the prototype.
+    fn add_instance(
+        &mut self,
+        object: &Object,
+        operation: Csg,
+        children: &Arc<Vec<Object>>,
+        mut context: Context,
+    ) -> Option<Region> {
+        let front = context.front_or_default(object);
+        let key = PrototypeKey {
+            group: (operation, Arc::as_ptr(children)),
+            is_whole: object.extras().is_whole || !context.overruled.is_empty(),
+            mirrored: context.mirrored,
+            uniform: front.uniform,
+            opaque: front.opaque,
+        };
+        let prototypes = &mut self.world.prototypes;
+        let PrototypeSummary { index, inherits, opaque } =
+            *self.prototypes.entry(key).or_insert_with(|| {
+                let mut members = Self::default();
+                let inherited = Context {
+                    front: Some(MaterialBinding { is_inherited: true, ..front }),
+                    volume: Some(
+                        members.add_volume(object, &Context { free: false, ..Context::root() }),
+                    ),
+                    overruled: context.overruled,
+                    mirrored: context.mirrored,
+                    ..Context::root()
+                };
+                members.group(object, operation, children, inherited);
+                let inherits =
+                    members.world.primitives.iter().any(|member| member.front.is_inherited);
+                let opaque = members.world.primitives.iter().all(|member| member.opaque);
+                prototypes.push(members.world.with_trees());
+                PrototypeSummary { index: prototypes.len() as u32 - 1, inherits, opaque }
+            });
+        let prototype = &prototypes[index as usize];
+        if !inherits {
+            // No hit shows the instance's texture. A member's tells a survey of the materials more.
+            context.front = Some(prototype.primitives.first()?.front.clone());
+        }
+        let shape = Cuboid(prototype.bounds()).into();
+        let primitive = self.primitive(object, &shape, &context.world_from_parent, &context);
+        self.world.primitives.push(Primitive { prototype: Some(index), opaque, ..primitive });
+        let local_from_world = context.world_from_parent.inverse();
+        self.world.program.instances.push(Instance { shape, local_from_world });
+        None
+    }
+
     /// Gives the textures of a group's solid parts to its untextured ones, for `cutaway_textures`.
     fn cut_away(&mut self, first_primitive: usize, first_bare: usize) {
         let bare = self.bare_primitives.split_off(first_bare);
@@ -364,7 +461,6 @@ impl Flattener {
         shape: &Shape,
         context: Context,
     ) -> Option<Region> {
-        let palette = &object.extras().palette;
         let mut bindings = context.front.iter().chain(&context.back);
         let frame_matters =
             !matches!(shape, Shape::Plane(_)) && bindings.any(|binding| !binding.uniform);
@@ -395,56 +491,8 @@ impl Flattener {
             .wants_region
             .then(|| Region::instance(instance, &shape, &world_from_local, context.inverted));
         if context.surfaces {
-            let mut bounds = world_from_local
-                .get()
-                .map_or(shape.bounds(), |m| shape.bounds().transformed(m))
-                .intersection(&context.cut);
-            let user_bounds: Vec<_> = context
-                .user_bounds
-                .iter()
-                .filter(|user_bound| !user_bound.holds(&bounds))
-                .copied()
-                .collect();
-            if !bounds.is_finite() {
-                bounds = user_bounds
-                    .iter()
-                    .fold(bounds, |bounds, user_bound| bounds.intersection(&user_bound.bounds()));
-            }
-            let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
-            self.bare_primitives.extend(bare.then_some(self.world.primitives.len()));
-            let bind =
-                |texture: &Arc<Texture>| context.binding(&Placed::new(texture.clone()), object);
-            let hit_probability = object.extras().hit_probability;
-            let optional = (context.back.is_some()
-                || !palette.is_empty()
-                || hit_probability.is_some()
-                || !user_bounds.is_empty())
-            .then(|| OptionalAttributes {
-                hit_probability,
-                user_bounds,
-                back: context.back.clone(),
-                palette: palette.iter().map(bind).collect(),
-                cutaway: Vec::new(),
-            });
-            let front = context.front.clone().unwrap_or_else(|| bind(&Arc::default()));
-            let others = optional.iter().flat_map(|r| r.back.iter().chain(&r.palette));
-            let volume = context.volume.unwrap_or_default();
-            self.world.volumes[volume as usize].adopt(&front.texture, context.hollow);
-            self.world.primitives.push(Primitive {
-                instance,
-                bounds,
-                check: context.check,
-                flags: context.flags,
-                reversed: context.inverted,
-                double_illuminate: context.double_illuminate.unwrap_or(false),
-                opaque: front.opaque && others.into_iter().all(|binding| binding.opaque),
-                front,
-                optional: optional.map(Box::new),
-                volume,
-                light_set: context.light_set,
-                portal: context.portal,
-                span: object.span,
-            });
+            let primitive = self.primitive(object, &shape, &world_from_local, &context);
+            self.world.primitives.push(primitive);
         }
         let shape = match shape {
             Shape::HeightField(field) => field.placed(&world_from_local.matrix().matrix3).into(),
@@ -455,5 +503,66 @@ impl Flattener {
             .instances
             .push(Instance { shape, local_from_world: world_from_local.inverse() });
         region
+    }
+
+    /// The primitive of the instance that is added next.
+    fn primitive(
+        &mut self,
+        object: &Object,
+        shape: &Shape,
+        world_from_local: &Placement,
+        context: &Context,
+    ) -> Primitive {
+        let palette = &object.extras().palette;
+        let mut bounds = world_from_local
+            .get()
+            .map_or(shape.bounds(), |m| shape.bounds().transformed(m))
+            .intersection(&context.cut);
+        let user_bounds: Vec<_> = context
+            .user_bounds
+            .iter()
+            .filter(|user_bound| !user_bound.holds(&bounds))
+            .copied()
+            .collect();
+        if !bounds.is_finite() {
+            bounds = user_bounds
+                .iter()
+                .fold(bounds, |bounds, user_bound| bounds.intersection(&user_bound.bounds()));
+        }
+        let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
+        self.bare_primitives.extend(bare.then_some(self.world.primitives.len()));
+        let bind = |texture: &Arc<Texture>| context.binding(&Placed::new(texture.clone()), object);
+        let hit_probability = object.extras().hit_probability;
+        let optional = (context.back.is_some()
+            || !palette.is_empty()
+            || hit_probability.is_some()
+            || !user_bounds.is_empty())
+        .then(|| OptionalAttributes {
+            hit_probability,
+            user_bounds,
+            back: context.back.clone(),
+            palette: palette.iter().map(bind).collect(),
+            cutaway: Vec::new(),
+        });
+        let front = context.front_or_default(object);
+        let others = optional.iter().flat_map(|r| r.back.iter().chain(&r.palette));
+        let volume = context.volume.unwrap_or_default();
+        self.world.volumes[volume as usize].adopt(&front.texture, context.hollow);
+        Primitive {
+            instance: self.world.program.instances.len() as u32,
+            prototype: None,
+            bounds,
+            check: context.check,
+            flags: context.flags,
+            reversed: context.inverted,
+            double_illuminate: context.double_illuminate.unwrap_or(false),
+            opaque: front.opaque && others.into_iter().all(|binding| binding.opaque),
+            front,
+            optional: optional.map(Box::new),
+            volume,
+            light_set: context.light_set,
+            portal: context.portal,
+            span: object.span,
+        }
     }
 }

@@ -55,7 +55,7 @@ impl MeshEye {
             ((sample.place.x as usize).min(width - 1), (sample.place.y as usize).min(height - 1));
         let ray = (sample.index % rays_per_pixel.max(&1)) as usize;
         let centre = |mesh, face: usize| {
-            (mesh, Hit { t: 0.0, part: face as u32, params: DVec2::splat(1.0 / 3.0) })
+            (mesh, Hit { params: DVec2::splat(1.0 / 3.0), ..Hit::new(0.0, face as u32) })
         };
         match self.camera.distribution {
             MeshDistribution::MeshPerRay => Some(centre(ray, row * width + column)),

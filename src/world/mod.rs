@@ -4,7 +4,9 @@
 mod confine;
 mod eye;
 mod flatten;
+mod instancing;
 mod mesh_camera;
+mod prototype;
 mod subject;
 mod surroundings;
 mod user_bound;
@@ -13,16 +15,16 @@ mod warnings;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use rustc_hash::FxHashMap;
 
 use crate::math::{Bounds, Placement, Ray, random};
-use crate::scene::{Body, Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
+use crate::scene::{Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
 use crate::shape::bvh::Bvh;
 use crate::shape::csg::{Instance, NO_CHECK, Program};
 use crate::shape::{Hit, Shape};
 use crate::source::{Diagnostic, Span, limits};
 use confine::visible_bounds;
 use flatten::Flattener;
+use instancing::{Instancing, LEAST_SAVING, PrimitiveCounts};
 use surroundings::Container;
 
 pub use eye::{Eye, EyeSample, LENS_STEPS};
@@ -31,7 +33,7 @@ pub use subject::Subject;
 pub use surroundings::{Surroundings, VolumeStack};
 pub use user_bound::UserBound;
 
-/// The most primitives that a scene may have, counting each copy of an object but not a mesh's faces.
+/// The most primitives that a scene may have, counting each flat copy of an object but not a mesh's faces.
 const MAX_PRIMITIVES: usize = 40_000_000;
 
 #[derive(Debug, Default)]
@@ -42,6 +44,8 @@ pub struct World {
     pub tree: Bvh,
     /// The other primitives, which every ray tries.
     pub unbounded: Vec<u32>,
+    /// The groups that some primitives are instances of.
+    pub prototypes: Vec<World>,
     pub volumes: Vec<Volume>,
     pub lights: Vec<Light>,
     /// Lists of lights. The first is that of objects in no group.
@@ -53,6 +57,8 @@ pub struct World {
 #[derive(Debug)]
 pub struct Primitive {
     pub instance: u32,
+    /// For an instance of a group, its index in [`World::prototypes`].
+    pub prototype: Option<u32>,
     /// Around what CSG may leave of its surface.
     pub bounds: Bounds,
     /// The first check that a hit must pass.
@@ -79,6 +85,8 @@ pub struct MaterialBinding {
     pub texture_from_world: Placement,
     pub uniform: bool,
     pub opaque: bool,
+    /// In a prototype, whether it only stands for the front of each instance.
+    pub is_inherited: bool,
 }
 
 /// What only some primitives have, kept apart so that the others stay small.
@@ -163,9 +171,7 @@ impl Volume {
     /// Takes `hollow` and the `ior`, `caustics` and `refraction` of a finish from one of its parts. The last part wins.
     pub(super) fn adopt(&mut self, texture: &Texture, hollow: bool) {
         self.hollow = hollow;
-        let Texture::Layers(layers) = texture else { return };
-        let Some(finish) = layers.last().map(|top| &top.finish) else { return };
-        if finish.ior.or(finish.caustics).or(finish.refraction).is_some() {
+        if let Some(finish) = texture.interior_finish() {
             let interior = Arc::make_mut(self.interior.get_or_insert_default());
             interior.ior = finish.ior.unwrap_or(interior.ior);
             interior.caustics = finish.caustics.unwrap_or(interior.caustics);
@@ -176,21 +182,31 @@ impl Volume {
 
 impl World {
     pub fn new(scene: &Scene) -> Result<Self, Diagnostic> {
-        Self::build(&scene.objects, &scene.lights, scene.atmosphere.fills_space())
-    }
-
-    /// The world of one object, for tracing it while a scene is read.
-    pub fn of_object(object: &Object) -> Result<Self, Diagnostic> {
-        Self::build(std::slice::from_ref(object), &[], false)
-    }
-
-    fn build(objects: &[Object], lights: &[Light], has_air: bool) -> Result<Self, Diagnostic> {
-        let (mut total, mut known) = (0_usize, FxHashMap::default());
-        for object in objects {
-            total = total.saturating_add(count_primitives(object, &mut known));
-            limits::check(object.span, "primitives", total, MAX_PRIMITIVES)?;
+        let (count, within_limit) = check_size(&scene.objects);
+        let mut instancing = Instancing::default();
+        if count > LEAST_SAVING {
+            instancing = Instancing::of(&scene.objects, scene.rules.ambient_light);
         }
-        let mut world = Flattener::run(objects, lights, has_air);
+        if instancing.primitive_count > MAX_PRIMITIVES {
+            within_limit?;
+        }
+        let has_air = scene.atmosphere.fills_space();
+        Ok(Flattener::run(&scene.objects, &scene.lights, has_air, instancing).with_trees())
+    }
+
+    /// A world without prototypes or lights, for making triangles, or for tracing while a scene is read.
+    pub fn flat(objects: &[Object]) -> Result<Self, Diagnostic> {
+        check_size(objects).1?;
+        Ok(Flattener::run(objects, &[], false, Instancing::default()).with_trees())
+    }
+
+    /// The flat world of one object.
+    pub fn of_object(object: &Object) -> Result<Self, Diagnostic> {
+        Self::flat(std::slice::from_ref(object))
+    }
+
+    fn with_trees(self) -> Self {
+        let mut world = self;
         for instance in &world.program.instances {
             if let Shape::Mesh(mesh) = &instance.shape {
                 mesh.tree();
@@ -219,20 +235,27 @@ impl World {
         };
         world.unbounded = (0..primitives.len() as u32).filter(endless).collect();
         world.tree = Bvh::of_varied(primitives.len(), |primitive| primitives[primitive].bounds);
-        Ok(world)
+        world
     }
 
-    /// How many primitives there are, counting each face of each copy of a mesh.
+    /// How many primitives there are, counting each face of each copy of a mesh, and each member of each instance.
     pub fn primitive_count(&self) -> u64 {
-        let count = |primitive| match &self.instance(primitive).shape {
+        let members: Vec<u64> = self.prototypes.iter().map(World::primitive_count).collect();
+        let count = |primitive: &Primitive| match &self.instance(primitive).shape {
             Shape::Mesh(mesh) => mesh.data.faces.len() as u64,
-            _ => 1,
+            _ => primitive.prototype.map_or(1, |prototype| members[prototype as usize]),
         };
         self.primitives.iter().map(count).sum()
     }
 
     pub fn instance(&self, primitive: &Primitive) -> &Instance {
         &self.program.instances[primitive.instance as usize]
+    }
+
+    /// The shape that a hit on `primitive` lies on.
+    pub fn shape_at<'w>(&'w self, primitive: &'w Primitive, hit: &Hit) -> &'w Shape {
+        let (world, member) = self.member(primitive, hit);
+        &world.instance(member).shape
     }
 
     /// The volumes that a ray starting at `point` is in.
@@ -284,9 +307,14 @@ impl World {
                 }
                 _ => before,
             };
-            while let Some(hit) =
-                self.instance(primitive).hit(ray, after, limit).filter(|hit| hit.t > after)
-            {
+            let instance = self.instance(primitive);
+            let next_hit = |after| match self.prototype(primitive) {
+                Some(group) => {
+                    group.instance_hit(instance, ray, Search { after, before, ..search })
+                }
+                None => instance.hit(ray, after, limit),
+            };
+            while let Some(hit) = next_hit(after).filter(|hit| hit.t > after) {
                 if self.program.passes(primitive.check, ray.at(hit.t), slack(ray, hit.t)) {
                     nearest = Some((index, hit));
                     return if search.any_opaque && primitive.opaque {
@@ -311,15 +339,16 @@ impl World {
         let entry = &self.primitives[primitive as usize];
         let instance = self.instance(entry);
         let point = ray.at(hit.t);
-        let local = instance.local_point(point);
-        let reversed = entry.turns(&instance.shape);
-        let in_world = |normal: DVec3| {
-            let normal =
-                instance.local_from_world.get().map_or(normal, |m| m.matrix3.transpose() * normal);
-            normal.normalize_or(DVec3::X) * if reversed { -1.0 } else { 1.0 }
+        let [local, face_normal, normal] = match self.prototype(entry) {
+            Some(prototype) => prototype.instance_geometry(instance, ray, hit),
+            None => {
+                let (shape, local) = (&instance.shape, instance.local_point(point));
+                let side = if entry.turns(shape) { -1.0 } else { 1.0 };
+                let in_world = |normal| side * instance.world_normal(normal);
+                let face_normal = in_world(shape.normal(local, &hit));
+                [local, face_normal, shape.smooth_normal(local, &hit).map_or(face_normal, in_world)]
+            }
         };
-        let face_normal = in_world(instance.shape.normal(local, &hit));
-        let normal = instance.shape.smooth_normal(local, &hit).map_or(face_normal, in_world);
         SurfaceInteraction {
             primitive,
             hit,
@@ -331,17 +360,18 @@ impl World {
         }
     }
 
-    pub fn identity(&self, primitive: u32, part: u32) -> Identity {
+    pub fn identity(&self, primitive: u32, hit: &Hit) -> Identity {
         let primitive = &self.primitives[primitive as usize];
-        let label = match &self.instance(primitive).shape {
-            Shape::Mesh(mesh) => mesh.data.labels.get(part as usize).copied(),
+        let label = match self.shape_at(primitive, hit) {
+            Shape::Mesh(mesh) => mesh.data.labels.get(hit.part as usize).copied(),
             _ => None,
         };
         Identity { object: primitive.volume + 1, label: label.unwrap_or(0) }
     }
 
     pub fn uv(&self, interaction: &SurfaceInteraction) -> DVec2 {
-        let shape = &self.instance(&self.primitives[interaction.primitive as usize]).shape;
+        let shape =
+            self.shape_at(&self.primitives[interaction.primitive as usize], &interaction.hit);
         shape.uv(interaction.local, &interaction.hit).unwrap_or(interaction.point.truncate())
     }
 }
@@ -362,24 +392,12 @@ fn slack(ray: &Ray, t: f64) -> f64 {
     TIE_DISTANCE + 16.0 * f64::EPSILON * (ray.origin.abs().max_element() + t)
 }
 
-/// Counts without expanding shared groups, of which a few lines can nest billions.
-fn count_primitives(object: &Object, known: &mut FxHashMap<*const Vec<Object>, usize>) -> usize {
-    let sum = |objects: &[Object], known: &mut _| {
-        objects
-            .iter()
-            .fold(0_usize, |sum, object| sum.saturating_add(count_primitives(object, known)))
-    };
-    let own = match &object.body {
-        Body::Group(_, children) if Arc::strong_count(children) == 1 => sum(children, known),
-        Body::Group(_, children) => {
-            known.get(&Arc::as_ptr(children)).copied().unwrap_or_else(|| {
-                let count = sum(children, known);
-                known.insert(Arc::as_ptr(children), count);
-                count
-            })
-        }
-        _ => 1,
-    };
-    own.saturating_add(sum(&object.extras().clips, known))
-        .saturating_add(sum(&object.extras().bounds, known))
+/// How many primitives the objects have when flattened, and an error at the first that takes them beyond the limit.
+fn check_size(objects: &[Object]) -> (usize, Result<(), Diagnostic>) {
+    let (mut total, mut counts) = (0_usize, PrimitiveCounts::default());
+    let verdict = objects.iter().try_for_each(|object| {
+        total = total.saturating_add(counts.of(object));
+        limits::check(object.span, "primitives", total, MAX_PRIMITIVES)
+    });
+    (total, verdict)
 }

@@ -33,13 +33,18 @@ impl World {
                 .hint("scale the scene down, or bring it nearer")
         });
         let mut tried = FxHashSet::default();
-        let isosurfaces = self.primitives.iter().filter_map(move |primitive| {
-            match &self.instance(primitive).shape {
-                Shape::Isosurface(surface) if tried.insert(Arc::as_ptr(surface)) => {
-                    Some((primitive.span, surface))
-                }
-                _ => None,
+        let worlds = std::iter::once(self).chain(&self.prototypes);
+        let shapes = worlds.flat_map(|world| {
+            world
+                .primitives
+                .iter()
+                .map(|primitive| (primitive.span, &world.instance(primitive).shape))
+        });
+        let isosurfaces = shapes.filter_map(move |(span, shape)| match shape {
+            Shape::Isosurface(surface) if tried.insert(Arc::as_ptr(surface)) => {
+                Some((span, surface))
             }
+            _ => None,
         });
         let too_steep = isosurfaces.take(ISOSURFACES_TRIED).filter_map(|(span, surface)| {
             let (given, needed) = (surface.search.max_gradient, needed_gradient(surface)?);
@@ -53,6 +58,7 @@ impl World {
     fn least_distance(&self, primitive: &Primitive, point: DVec3) -> f64 {
         let instance = self.instance(primitive);
         let depth = |local: DVec3| match &instance.shape {
+            _ if primitive.prototype.is_some() => 0.0,
             Shape::Sphere(sphere) => sphere.radius - local.distance(sphere.centre),
             Shape::Cuboid(cuboid) => (local - cuboid.0.min).min(cuboid.0.max - local).min_element(),
             Shape::Plane(plane) => (plane.normal.dot(local) - plane.distance).abs(),

@@ -17,6 +17,7 @@ mod folder;
 mod formats;
 mod fuzz;
 mod includes;
+mod instances;
 mod jobs;
 mod layers;
 mod lighting;

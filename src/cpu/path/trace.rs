@@ -173,7 +173,7 @@ impl PathContext<'_> {
         if path.state.generation == 0 {
             self.sample_sums.depth = interaction.hit.t as f32;
             self.sample_sums.identity =
-                self.context.world.identity(interaction.primitive, interaction.hit.part);
+                self.context.world.identity(interaction.primitive, &interaction.hit);
         }
     }
 

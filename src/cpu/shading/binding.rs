@@ -6,7 +6,7 @@ use super::TraceContext;
 use crate::world::{MaterialBinding, Primitive, SurfaceInteraction};
 
 impl TraceContext<'_> {
-    /// The textures that apply at a hit, with their fractions.
+    /// The textures that apply at a hit, with their fractions. `primitive` is the one whose surface was hit.
     pub(super) fn bindings<'l>(
         &self,
         primitive: &'l Primitive,
@@ -34,8 +34,9 @@ impl TraceContext<'_> {
                 bindings.iter_mut().for_each(|(_, weight)| *weight = fraction);
             }
             Some(optional) => {
-                let slots =
-                    self.world.instance(primitive).shape.slots(interaction.local, &interaction.hit);
+                let SurfaceInteraction { local, hit, .. } = interaction;
+                let whole = &self.world.primitives[interaction.primitive as usize];
+                let slots = self.world.shape_at(whole, hit).slots(*local, hit);
                 let binding =
                     |slot: u32| optional.palette.get(slot as usize).unwrap_or(&primitive.front);
                 let counts = |&(_, fraction): &(u32, f64)| fraction >= self.scene.rules.bailout;

@@ -1,6 +1,6 @@
 //! From a hit's textures to its BSDFs. Twin: `shaders/shading/surface.wgsl`.
 
-use glam::{DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 use smallvec::SmallVec;
 
 use super::bsdf::{Bsdf, Spawn};
@@ -46,6 +46,13 @@ pub(super) struct Member {
     pub frame: DMat3,
 }
 
+impl Member {
+    fn moved(&self, inner_from_outer: &DAffine3) -> Self {
+        let lookup = self.lookup.transformed(inner_from_outer);
+        Self { lookup, frame: inner_from_outer.matrix3 * self.frame, ..*self }
+    }
+}
+
 impl TraceContext<'_> {
     /// Evaluates the textures at a hit; without a path state, only as far as a shadow ray needs.
     pub fn surface(
@@ -59,7 +66,8 @@ impl TraceContext<'_> {
         let facing = if behind { -interaction.normal } else { interaction.normal };
         let mut surface = Surface { facing, ..Surface::default() };
         let shading = ShadingPoint { ray, interaction, primitive, state };
-        for (binding, fraction) in self.bindings(primitive, interaction, behind) {
+        let (_, owner) = self.world.member(primitive, &interaction.hit);
+        for (mut binding, fraction) in self.bindings(owner, interaction, behind) {
             let mut lookup = TextureLookup {
                 slack: interaction.slack,
                 normal: facing,
@@ -69,12 +77,18 @@ impl TraceContext<'_> {
             if !binding.uniform {
                 lookup.uv = self.world.uv(interaction);
             }
-            if primitive.flags.contains(Flags::UV_MAPPED) {
-                lookup = lookup.uv_mapped();
-            }
             let mut member = Member { lookup, fraction, frame: DMat3::IDENTITY };
+            if owner.flags.contains(Flags::UV_MAPPED) {
+                member.lookup = lookup.uv_mapped();
+            } else if binding.is_inherited {
+                binding = &primitive.front;
+            } else if primitive.prototype.is_some()
+                && let Some(transform) = self.world.instance(primitive).local_from_world.get()
+            {
+                member = member.moved(transform);
+            }
             if let Some(transform) = binding.texture_from_world.get() {
-                (member.lookup, member.frame) = (lookup.transformed(transform), transform.matrix3);
+                member = member.moved(transform);
             }
             self.add_texture(&shading, &binding.texture, &member, &mut surface);
         }
@@ -127,12 +141,7 @@ impl TraceContext<'_> {
                 );
             }
             Texture::Moved(transform, inner) => {
-                let member = Member {
-                    lookup: lookup.transformed(transform),
-                    fraction,
-                    frame: transform.matrix3 * frame,
-                };
-                self.add_texture(shading, inner, &member, surface);
+                self.add_texture(shading, inner, &member.moved(transform), surface);
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use glam::{UVec2, Vec3, Vec4};
+use glam::{UVec2, UVec3, Vec3, Vec4};
 
 use super::denoise::Filtering;
 use super::tone::{Developed, corner, size};
@@ -36,9 +36,9 @@ record! {
         depth: f32,
         normal: Vec3,
         object: f32,
-        label: f32,
         /// What the first sample hit, if the host has not yet made `object` and `label` of that.
-        first: UVec2,
+        first: UVec3,
+        label: f32,
     }
 }
 

@@ -50,19 +50,18 @@ impl Packer {
     /// Packs a tree for rays in a frame whose origin is at `frame_origin`. `item` gives the number,
     /// below 2²⁹, that a walk yields for each item. Every walk first yields the `unbounded` ones.
     ///
-    /// `nested` is true for a tree that is walked during the walk of the world's.
+    /// `stack` is the size of the part of the stack that walks of this kind of tree use.
     pub fn tree(
         &mut self,
         tree: &Bvh,
         unbounded: &[u32],
         frame_origin: DVec3,
-        nested: bool,
+        stack: Constant,
         item: impl Fn(u32) -> u32,
     ) -> u32 {
         // Rounded up, so that similar scenes share a kernel.
         let need = (tree.depth() + 1).next_multiple_of(8);
-        self.features
-            .raise(if nested { Constant::BvhNestedStack } else { Constant::BvhWorldStack }, need);
+        self.features.raise(stack, need);
         let mut is_too_large = false;
         let mut marked = |index| {
             is_too_large |= item(index) >= PACKED_ITEM_BIT;

@@ -4,8 +4,8 @@ use glam::{DVec3, Vec3};
 
 use super::Packer;
 use super::heap::float_word;
-use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{constants, record};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::shape::{Indexed, Mesh, MeshData, NO_INDEX};
 
 constants! { NO_INDEX = NO_INDEX }
@@ -33,7 +33,7 @@ impl Packer {
     /// Positions are stored relative to [`mesh_origin`].
     pub(super) fn mesh(&mut self, mesh: &Mesh) -> u32 {
         let (data, origin) = (&mesh.data, mesh_origin(mesh));
-        let tree = self.tree(mesh.tree(), &[], origin, true, |face| face);
+        let tree = self.tree(mesh.tree(), &[], origin, Constant::BvhNestedStack, |face| face);
         let faces = self.triples(&data.faces);
         let relative = |position: &Vec3| float_word((position - origin.as_vec3()).extend(0.0));
         let positions = self.heap.extend(data.positions.iter().map(relative));

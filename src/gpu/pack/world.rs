@@ -6,6 +6,7 @@ use super::Packer;
 use super::interior::PackedVolumes;
 use super::light::PackedLights;
 use super::pattern::far::{far_part, split};
+use super::prototype::PackedPrototype;
 use super::shape::data_origin;
 use super::solid::InstanceRecord;
 use super::texture::likely_bsdfs;
@@ -21,6 +22,7 @@ const OPAQUE: u32 = 1 << 31;
 const TURNED: u32 = 1 << 30;
 const TWO_SIDED: u32 = 1 << 29;
 const TIED: u32 = 1 << 28;
+const INSTANCE: u32 = 1 << 27;
 const ENDLESS: u32 = 1 << 24;
 
 constants! {
@@ -28,6 +30,7 @@ constants! {
     PRIMITIVE_TURNED = TURNED,
     PRIMITIVE_TWO_SIDED = TWO_SIDED,
     PRIMITIVE_TIED = TIED,
+    PRIMITIVE_INSTANCE = INSTANCE,
     PRIMITIVE_ENDLESS = ENDLESS,
     PRIMITIVE_NO_IMAGE = Flags::NO_IMAGE.bits(),
     PRIMITIVE_NO_SHADOW = Flags::NO_SHADOW.bits(),
@@ -49,6 +52,7 @@ record! {
 
 record! {
     struct BindingRecord {
+        /// 0 for a member of a prototype that takes its instance's texture.
         texture: u32,
         transform: u32,
         /// In a cutaway, the instance that must contain the hit.
@@ -106,6 +110,7 @@ pub struct PackedWorld {
     pub light_sets: Vec<u32>,
     pub volumes: PackedVolumes,
     instances: Vec<u32>,
+    pub prototypes: Vec<PackedPrototype>,
 }
 
 impl PackedWorld {
@@ -119,42 +124,17 @@ impl Packer {
     pub(super) fn world(&mut self, world: &World, volumes: PackedVolumes) -> PackedWorld {
         let lights = self.lights(&world.lights);
         self.features.enable_if(Feature::LightSets, world.light_sets.len() > 1);
-        self.features.enable_if(Feature::Checks, !world.program.checks.is_empty());
         let mut packed = PackedWorld {
             tree: 0,
             floors: UVec2::ZERO,
             lights,
             light_sets: world.light_sets.iter().map(|set| self.light_set(lights, set)).collect(),
             volumes,
-            instances: Vec::with_capacity(world.program.instances.len()),
+            instances: Vec::new(),
+            prototypes: Vec::new(),
         };
-
-        // Primitives are in the order of their instances, some of which are only ever asked what is inside.
-        let mut reaches = Vec::with_capacity(world.program.instances.len());
-        let mut primitives = world.primitives.iter().peekable();
-        for (index, instance) in (0..).zip(&world.program.instances) {
-            let primitive = primitives.next_if(|primitive| primitive.instance == index);
-            let record = self.instance(instance, self.anchor, primitive.is_some_and(needs_frame));
-            packed.instances.push(self.heap.push(&record));
-            reaches.push(record.reach);
-            self.heap.reserve::<PrimitiveRecord>(primitive.iter().len());
-        }
-        let program = self.program(&world.program, &packed.instances, self.anchor);
-        let ties = self.ties(world, &packed.instances, &reaches);
-        for primitive in &world.primitives {
-            let shape = &world.instance(primitive).shape;
-            let ties = ties.get(&primitive.instance).copied().unwrap_or(0);
-            let record = PrimitiveRecord {
-                flags: self.primitive_flags(primitive, shape) | if ties == 0 { 0 } else { TIED },
-                check: program.check(primitive.check),
-                material: self.material(primitive, shape, ties, &packed),
-                volume: volumes.handle(world, primitive.volume).unwrap_or(0),
-            };
-            self.heap.set(
-                packed.instances[primitive.instance as usize] + InstanceRecord::WORDS,
-                &record,
-            );
-        }
+        packed.prototypes = self.prototypes(world, &packed);
+        packed.instances = self.primitives(world, &packed);
         let address = |primitive: u32| {
             packed.instances[world.primitives[primitive as usize].instance as usize]
         };
@@ -171,18 +151,55 @@ impl Packer {
             self.features.enable([Feature::Floor, Feature::SecondFloor][lane]);
             packed.floors[lane] = address(primitive);
         }
-        packed.tree = self.tree(&world.tree, &unbounded, self.anchor, false, address);
+        packed.tree =
+            self.tree(&world.tree, &unbounded, self.anchor, Constant::BvhWorldStack, address);
         packed
     }
 
+    /// Packs the primitives of a world or a prototype, and gives the address of each instance's record.
+    pub(super) fn primitives(&mut self, world: &World, packed: &PackedWorld) -> Vec<u32> {
+        self.features.enable_if(Feature::Checks, !world.program.checks.is_empty());
+        let mut instances = Vec::with_capacity(world.program.instances.len());
+        // Primitives are in the order of their instances, some of which are only ever asked what is inside.
+        let mut reaches = Vec::with_capacity(world.program.instances.len());
+        let mut primitives = world.primitives.iter().peekable();
+        for (index, instance) in (0..).zip(&world.program.instances) {
+            let primitive = primitives.next_if(|primitive| primitive.instance == index);
+            let record = match primitive.and_then(|primitive| primitive.prototype) {
+                Some(prototype) => {
+                    self.group_instance(instance, &packed.prototypes[prototype as usize])
+                }
+                None => self.instance(instance, self.anchor, primitive.is_some_and(needs_frame)),
+            };
+            instances.push(self.heap.push(&record));
+            reaches.push(record.reach);
+            self.heap.reserve::<PrimitiveRecord>(primitive.iter().len());
+        }
+        let program = self.program(&world.program, &instances, self.anchor);
+        let ties = self.ties(world, &instances, &reaches);
+        for primitive in &world.primitives {
+            let shape = &world.instance(primitive).shape;
+            let ties = ties.get(&primitive.instance).copied().unwrap_or(0);
+            let record = PrimitiveRecord {
+                flags: self.primitive_flags(primitive, shape) | if ties == 0 { 0 } else { TIED },
+                check: program.check(primitive.check),
+                material: self.material(primitive, shape, ties, &instances, packed),
+                volume: packed.volumes.handle(world, primitive.volume).unwrap_or(0),
+            };
+            self.heap.set(instances[primitive.instance as usize] + InstanceRecord::WORDS, &record);
+        }
+        instances
+    }
+
     fn primitive_flags(&mut self, primitive: &Primitive, shape: &Shape) -> u32 {
-        let hiding = Flags::NO_IMAGE | Flags::NO_SHADOW | Flags::NO_REFLECTION | Flags::NO_INDIRECT;
-        self.features.enable_if(Feature::HiddenPrimitives, primitive.flags.intersects(hiding));
+        self.features
+            .enable_if(Feature::HiddenPrimitives, primitive.flags.intersects(Flags::HIDING));
         self.features.enable_if(Feature::ShadowFloors, primitive.flags.contains(Flags::UNSHADOWED));
         self.features.enable_if(Feature::UvMapping, primitive.flags.contains(Flags::UV_MAPPED));
         self.features.enable_if(Feature::Transparency, !primitive.opaque);
         let own = [
             (OPAQUE, primitive.opaque),
+            (INSTANCE, primitive.prototype.is_some()),
             (ENDLESS, !primitive.bounds.is_finite()),
             (TURNED, primitive.turns(shape)),
             (TWO_SIDED, primitive.double_illuminate),
@@ -197,6 +214,7 @@ impl Packer {
         primitive: &Primitive,
         shape: &Shape,
         ties: u32,
+        instances: &[u32],
         packed: &PackedWorld,
     ) -> u32 {
         let front = self.binding(&primitive.front, primitive);
@@ -248,9 +266,7 @@ impl Packer {
             material.palette = self.bindings(palette.iter().map(|binding| (0, binding)), primitive);
             material.palette_size = palette.len() as u32;
             material.cutaway_sources = self.bindings(
-                cutaway
-                    .iter()
-                    .map(|(instance, binding)| (packed.instances[*instance as usize], binding)),
+                cutaway.iter().map(|(instance, binding)| (instances[*instance as usize], binding)),
                 primitive,
             );
             material.cutaway_source_count = cutaway.len() as u32;
@@ -279,6 +295,9 @@ impl Packer {
     }
 
     fn binding(&mut self, binding: &MaterialBinding, primitive: &Primitive) -> BindingRecord {
+        if binding.is_inherited {
+            return BindingRecord::default();
+        }
         let (mut transform, mut origin) = (0, DVec3::ZERO);
         if !binding.uniform {
             let sees_world = !primitive.flags.contains(Flags::UV_MAPPED);
@@ -311,7 +330,7 @@ fn needs_frame(primitive: &Primitive) -> bool {
         .optional
         .iter()
         .flat_map(|optional| optional.back.iter().chain(&optional.palette));
-    others
-        .chain([&primitive.front])
-        .any(|binding| !binding.uniform && binding.texture.reads_local_point())
+    others.chain([&primitive.front]).any(|binding| {
+        !binding.uniform && (binding.is_inherited || binding.texture.reads_local_point())
+    })
 }

@@ -3,7 +3,7 @@
 //! A record's fields are packed into 32-bit lanes with no padding but at the end. The shader reads
 //! them through a generated loader, so the two sides cannot disagree.
 
-use glam::{Affine3A, UVec2, UVec4, Vec2, Vec3, Vec4};
+use glam::{Affine3A, UVec2, UVec3, UVec4, Vec2, Vec3, Vec4};
 use smallvec::SmallVec;
 
 use crate::gpu::pack::heap::Word;
@@ -48,6 +48,7 @@ fields! {
     u32 => "u32", 1, false;
     i32 => "i32", 1, false;
     UVec2 => "vec2u", 2, false;
+    UVec3 => "vec3u", 3, false;
     UVec4 => "vec4u", 4, false;
     f32 => "f32", 1, true;
     Vec2 => "vec2f", 2, true;

@@ -35,7 +35,7 @@ pub struct Corner {
 
 /// The triangles of every primitive, untrimmed by CSG.
 pub fn of_primitives(scene: &Scene) -> Result<Vec<[Corner; 3]>> {
-    let world = World::new(scene)?;
+    let world = World::flat(&scene.objects)?;
     let mut triangles = Vec::new();
     for primitive in &world.primitives {
         let instance = world.instance(primitive);
@@ -93,7 +93,7 @@ fn mesh_corners(mesh: &Mesh, face: usize) -> [Corner; 3] {
     let [a, b, c] = mesh.corners(face);
     // A mesh stores its faces the other way round.
     [(a, DVec2::ZERO), (c, DVec2::Y), (b, DVec2::X)].map(|(position, params)| {
-        let hit = Hit { t: 0.0, part: face as u32, params };
+        let hit = Hit { params, ..Hit::new(0.0, face as u32) };
         let normal =
             mesh.smooth_normal(position, &hit).unwrap_or_else(|| mesh.normal(position, &hit));
         Corner { position, normal, uv: mesh.uv(position, &hit).unwrap_or_default() }

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
 use crate::expr::{Function, Scalar};
 use crate::scene::material::pigment::Patterned;
-use crate::scene::{BlendMap, Finish, Normal, Pattern, Pigment, Rgbft, Shader, ShaderInputs};
+use crate::scene::{
+    BlendMap, Finish, Normal, Pattern, Pigment, Rgbft, Shader, ShaderInputs, ShaderOutputs,
+};
 
 #[derive(Clone, Debug)]
 pub enum Texture {
@@ -53,6 +55,43 @@ impl Default for Texture {
 
 impl Texture {
     pub const MIX_WIDTH: usize = 4;
+
+    /// An estimate of a texture's emitted radiance. A pigment that varies counts as white.
+    pub fn likely_radiance(&self, ambient_light: DVec3) -> f64 {
+        match self {
+            Self::Layers(layers) => {
+                let emitters = layers.iter().map(|layer| {
+                    let colour = match &layer.pigment {
+                        Pigment::Plain(colour) => {
+                            colour.rgb * (1.0 - colour.filter - colour.transmit)
+                        }
+                        _ => DVec3::ONE,
+                    };
+                    (colour * layer.finish.ambient_and_emission(ambient_light).1)
+                        .abs()
+                        .max_element()
+                });
+                emitters.sum()
+            }
+            Self::Shader(shader) => {
+                let channels = ShaderOutputs::from_fn(|index| index).emission;
+                let emitter = |index| shader.function.constant_output(index).map_or(1.0, f64::abs);
+                channels.into_iter().map(emitter).fold(0.0, f64::max)
+            }
+            _ => {
+                let members = self.members();
+                let emitters = members.iter().map(|member| member.likely_radiance(ambient_light));
+                emitters.sum::<f64>() / members.len().max(1) as f64
+            }
+        }
+    }
+
+    /// The top layer's finish, if that says something about the object's interior, as in old scenes.
+    pub fn interior_finish(&self) -> Option<&Finish> {
+        let Self::Layers(layers) = self else { return None };
+        let finish = &*layers.last()?.finish;
+        finish.ior.or(finish.caustics).or(finish.refraction).map(|_| finish)
+    }
 
     /// A mix of any number of members. Those beyond its width go into a mix of their own.
     pub fn mix(mut parts: Vec<(Scalar, Arc<Self>)>) -> Self {

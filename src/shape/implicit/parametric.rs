@@ -142,7 +142,7 @@ impl Parametric {
             if left.length() < self.tolerance() {
                 let offset = here + moved.x * along_u + moved.y * along_v - ray.origin;
                 let t = offset.dot(ray.direction) / ray.direction.length_squared();
-                return Some(Hit { t, part: 0, params: corner + place * size });
+                return Some(Hit { params: corner + place * size, ..Hit::new(t, 0) });
             }
             // One short step may only have been cut short by the cell's edge.
             rests = if has_settled { rests + 1 } else { 0 };

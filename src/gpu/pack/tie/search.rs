@@ -84,7 +84,8 @@ impl<'a> TieSearch<'a> {
         let checks =
             world.primitives.iter().map(|primitive| (primitive.check, padded(&primitive.bounds)));
         let mut scopes = world.program.asked_in(checks);
-        for primitive in &world.primitives {
+        // The box of an instance of a group is no surface.
+        for primitive in world.primitives.iter().filter(|primitive| primitive.prototype.is_none()) {
             let scope = &mut scopes[primitive.instance as usize];
             *scope = scope.union(&padded(&primitive.bounds));
         }

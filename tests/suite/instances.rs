@@ -1,0 +1,64 @@
+//! Copies of a large group are instances of one prototype, and look as if each had been written out.
+
+use crate::difference::Difference;
+use crate::folder::Folder;
+
+const STAGE: &str = "#version 3.7; global_settings { assumed_gamma 1 } background { rgb 0.2 }
+    camera { location <100, 5, -8> look_at <100, 0, 0> angle 45 } light_source { <90, 20, -10> rgb 1 }
+    plane { y, -1 pigment { rgb 0.7 } }";
+
+/// Parts with a texture of their own, with the copy's, with a palette and with uv; CSG, glass and hidden parts.
+const PARTS: &str = "difference { box { -0.5, 0.5 } sphere { <0.3, 0.4, -0.4>, 0.45 } rotate 20 * y }
+    sphere { 0, 0.35 scale <1, 1.5, 1> translate y pigment { checker rgb x rgb 1 scale 0.23 translate 0.01 } }
+    sphere { -x, 0.4 uv_mapping pigment { gradient x } no_shadow }
+    cylinder { <0.8, -0.5, 0>, <0.8, 0.6, 0>, 0.2 pigment { rgbt <0, 1, 0, 0.6> } }
+    mesh2 { vertex_vectors { 3, <-1, -0.9, -1>, <1, -0.9, -1>, <0, -0.6, -0.6> }
+        texture_list { 1, texture { pigment { gradient x color_map { [0 rgb z] [1 rgb y] } } } }
+        face_indices { 1, <0, 1, 2>, 0 } }
+    #for (I, 1, 300) sphere { vrotate(<1, -0.5, 0>, I * 1.2 * y), 0.05 } #end";
+
+/// Three copies in view, and `more` that are far behind the camera.
+fn scene(more: usize) -> String {
+    format!(
+        "{STAGE} #declare Thing = union {{ {PARTS} }}
+        object {{ Thing pigment {{ rgb <1, 0.6, 0> }} finish {{ reflection 0.3 }} translate 98 * x }}
+        object {{ Thing pigment {{ wood scale 0.3 }} scale <-0.6, 1.3, 0.9> rotate <10, 40, 0> translate <100, 0.3, 1> }}
+        union {{ object {{ Thing scale 0.7 }} translate 102 * x pigment {{ rgb z }} }}
+        #for (J, 1, {more}) object {{ Thing translate <100, -5, -20 - J> }} #end"
+    )
+}
+
+#[test]
+fn instances_look_like_flat_copies() {
+    let folder = Folder::new();
+    folder.write("flat.pov", scene(0));
+    folder.write("many.pov", scene(500));
+    for light in ["--antialias off", "--integrator path --lighting physical --samples 8"] {
+        let options = format!("--size 120x64 {light}");
+        for (backend, profile) in [("cpu", ""), ("gpu", ""), ("gpu", "hardware")] {
+            let [flat, many] = ["flat", "many"].map(|name| {
+                let job = format!("render {name}.pov {options} --backend {backend}");
+                let output = folder.command(&job).env("QUARTICA_PROFILE", profile).output();
+                crate::folder::messages(0, &output.unwrap());
+                folder.picture(&format!("{name}.png"))
+            });
+            let difference = Difference::between(&flat, &many);
+            assert!(difference.is_rounding(), "{light} on {backend} {profile}: {difference:?}");
+        }
+    }
+}
+
+#[test]
+fn a_hundred_million_balls_render() {
+    let scene = "camera { location <5000.2, 9, 5000.2> look_at <5000, 0, 5001> angle 1 }
+        #declare Row = union { #for (I, 0, 9999) sphere { I * x, 0.6 } #end }
+        #for (I, 0, 9999) object { Row translate I * z pigment { rgb x } finish { ambient 0.9 } } #end";
+    let folder = Folder::new();
+    folder.write("field.pov", scene);
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!("render field.pov --size 2x2 --backend {backend} --stats stats.json"));
+        let stats: serde_json::Value = serde_json::from_slice(&folder.read("stats.json")).unwrap();
+        assert_eq!(stats["primitives"], 100_000_000);
+        assert!(folder.picture("field.png").pixels().all(|pixel| pixel[0] > 200));
+    }
+}
