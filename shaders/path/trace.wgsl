@@ -114,12 +114,14 @@ fn path_main(@builtin(global_invocation_id) invocation: vec3u) {
         path_advance(search, skipped);
         goes_on = path_survives();
         if !goes_on { path_finish_sample(); }
+        if HAS_WATCHDOG && dispatch_is_overdue() { break; }
         continuing { break if sample_sums.samples >= dispatch_request(request).w; }
     }
     let sums = sample_sums;
     store_path_result(task, PathResult(
         sums.lit_sum, sums.square, sums.emission, sums.transparency, sums.albedo, sums.depth, sums.normal, sums.first,
     ));
+    if HAS_WATCHDOG && dispatch_is_overdue() { dispatch_give_up(task * PATH_RESULT_WORDS); }
     dispatch_finish();
 }
 
@@ -224,6 +226,7 @@ fn path_advance(first: Search, first_skipped: f32) {
         if HAS_EMITTER_SAMPLING && ray_kind == RAY_KIND_EMITTER && !goes_on {
             search = path_search(vertex.emitter == EMITTER_SKY);
         }
+        if HAS_WATCHDOG && dispatch_is_overdue() { ray_kind = RAY_KIND_NONE; }
         continuing { break if ray_kind == RAY_KIND_NONE; }
     }
 }
@@ -329,7 +332,8 @@ fn path_add_aovs(interaction: SurfaceInteraction, distance: f32) {
     if path.generation == 0u {
         sample_sums.depth += distance;
         if sample_sums.samples == 0u {
-            sample_sums.first = vec3u(interaction.found.primitive, interaction.found.hit.part, interaction.found.member);
+            let found = interaction.found;
+            sample_sums.first = vec3u(found.primitive, found.hit.part, found.member);
         }
     }
 }

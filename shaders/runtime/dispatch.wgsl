@@ -10,6 +10,8 @@ const NO_TASK = 0xffffffffu;
 
 var<private> dispatch_faults: u32;
 var<private> dispatch_rays: u32;
+/// The task's other work: tests of shapes, and steps through fields and media.
+var<private> dispatch_steps: u32;
 var<private> dispatch_counter: u32;
 
 /// `gpu::runtime::memory` may replace this and the next.
@@ -53,16 +55,22 @@ fn dispatch_fault(fault: Tag) {
 
 /// Whether the task has run for so long that a watchdog might reset the device.
 fn dispatch_is_overdue() -> bool {
-    return HAS_WATCHDOG && dispatch_rays >= DISPATCH_MOST_RAYS;
+    return HAS_WATCHDOG && DISPATCH_STEPS_PER_RAY * dispatch_rays + dispatch_steps >= DISPATCH_MOST_STEPS;
 }
 
-/// Marks a result of one word as one that the host must find in another way.
+/// Counts one turn of a loop whose length the scene decides. True if the task is overdue, and the loop must end.
+fn dispatch_take_step() -> bool {
+    dispatch_steps++;
+    return dispatch_is_overdue();
+}
+
+/// Marks the result that begins at this word as one that the host must find in another way.
 fn dispatch_give_up(at: u32) {
     dispatch_store(at, vec4u(0xffffffffu));
-    dispatch_fault(FAULT_TIME);
 }
 
 fn dispatch_finish() {
+    if HAS_WATCHDOG && dispatch_is_overdue() { dispatch_fault(FAULT_TIME); }
     if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
     atomicAdd(&status[dispatch_counter], dispatch_rays);
     atomicAdd(&status[dispatch_counter + 1u], load_hot_dispatch(DISPATCH_ADDRESS).nonce);

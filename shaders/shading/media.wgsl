@@ -320,6 +320,7 @@ fn media_resume(here: MediumCoefficients) -> bool {
         let place = f32(media.step) + media.sampling.jitter * (random_next_unit() - 0.5);
         media.t = media.interval_start + place * media.interval_length / f32(media_strides(media.sampling));
     }
+    if HAS_WATCHDOG && dispatch_take_step() { return false; }
     return !interval_done || media_next_interval();
 }
 

@@ -157,6 +157,7 @@ fn julia_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32
     var bisections = 0u;
     var hope = 0.0;
     loop {
+        if HAS_WATCHDOG && dispatch_take_step() { break; }
         let point = line_at(line, s);
         let bisecting = ends.y < FAR;
         let tested = select(point, julia_surface_point(julia, point), bisecting);

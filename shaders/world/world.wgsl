@@ -134,6 +134,7 @@ fn primitive_hit(search: Search, at: u32, before: f32) -> Hit {
         let local = instance_ray(instance, search);
         var is_far_side = false;
         loop {
+            if HAS_WATCHDOG && dispatch_take_step() { break; }
             if !(HAS_THIN_SHAPES && is_far_side) {
                 hit = shape_hit(instance.kind, instance.data, local[0], local[1], after, before);
                 if !is_less(after, hit.t) { hit.t = FAR; }

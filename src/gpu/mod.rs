@@ -17,7 +17,7 @@ pub use film::framebuffer::{DisplayTexture, Framebuffer};
 pub use film::passes::FramebufferPasses;
 pub use film::previewer::Previewer;
 pub use pack::Packer;
-pub use path::GpuPathTracer;
+pub use path::{GpuPathTracer, MakeFallback};
 pub use runtime::device::{Adapter, Device, adapters};
 pub use runtime::stopwatch::Stopwatch;
 pub use source::kernels;

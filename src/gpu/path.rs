@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::film::path::PathPixels;
 use super::pack::heap::Word;
-use super::runtime::kernel::Kernel;
+use super::runtime::kernel::{GAVE_UP, Kernel};
 use super::view::GpuSceneView;
 use super::{Device, GpuWhittedTracer, Packer};
 use crate::film::{SampleSums, TraceError};
@@ -55,6 +55,9 @@ accessors!(store PathResult with dispatch_store, store PhotonResult with dispatc
 
 pub(super) type Outcome = [Word; PathResult::WORDS as usize];
 
+/// Makes the tracer for samples that would keep the device busy for too long. Few scenes ever need it.
+pub type MakeFallback<'a> = Box<dyn Fn() -> Box<dyn PathTracer + Send + 'a> + Send + 'a>;
+
 pub struct GpuPathTracer<'a> {
     pub(super) view: GpuSceneView<'a>,
     pub(super) pixels: PathPixels<'a>,
@@ -66,6 +69,9 @@ pub struct GpuPathTracer<'a> {
     members: Vec<Vec<u32>>,
     /// Whether a whole sample batch might outrun the driver's budget of loop turns.
     has_loop_budget: bool,
+    make_fallback: MakeFallback<'a>,
+    fallback: Option<Box<dyn PathTracer + Send + 'a>>,
+    overlong_samples: u64,
 }
 
 impl<'a> GpuPathTracer<'a> {
@@ -75,8 +81,9 @@ impl<'a> GpuPathTracer<'a> {
         scene: &'a Scene,
         world: &'a World,
         transport: Transport,
+        make_fallback: MakeFallback<'a>,
     ) -> Result<Self, TraceError> {
-        let (mut tracer, _) = Self::upload(device, scene, world, transport)?;
+        let (mut tracer, _) = Self::upload(device, scene, world, transport, make_fallback)?;
         tracer.set_camera(&scene.camera).map(|()| tracer)
     }
 
@@ -86,9 +93,9 @@ impl<'a> GpuPathTracer<'a> {
         scene: &'a Scene,
         world: &'a World,
         transport: Transport,
-        fallback: Box<dyn Steerable + 'a>,
+        (make_fallback, fallback): (MakeFallback<'a>, Box<dyn Steerable + 'a>),
     ) -> Result<(Self, GpuWhittedTracer<'a>), TraceError> {
-        let (mut tracer, features) = Self::upload(device, scene, world, transport)?;
+        let (mut tracer, features) = Self::upload(device, scene, world, transport, make_fallback)?;
         let mut view = tracer.view.sibling(features, GpuWhittedTracer::ENTRY);
         std::thread::scope(|scope| {
             let other = std::thread::Builder::new()
@@ -107,6 +114,7 @@ impl<'a> GpuPathTracer<'a> {
         scene: &'a Scene,
         world: &'a World,
         transport: Transport,
+        make_fallback: MakeFallback<'a>,
     ) -> Result<(Self, Features), TraceError> {
         let photons = photon_map(device, scene, world)?;
         let (mut packer, packed) = Packer::scene(scene, world, device.resident.take());
@@ -131,6 +139,9 @@ impl<'a> GpuPathTracer<'a> {
             world,
             transport,
             has_loop_budget: device.adapter.has_loop_budget(),
+            make_fallback,
+            fallback: None,
+            overlong_samples: 0,
         };
         Ok((tracer, plain_features))
     }
@@ -145,24 +156,61 @@ impl<'a> GpuPathTracer<'a> {
         Some(self.world.identity(primitive as u32, &hit))
     }
 
-    fn sample_sums(&self, outcome: Outcome) -> SampleSums {
-        let PathResult { lit, square, emission, transparency, albedo, depth, normal, first } =
-            PathResult::read(outcome.as_flattened());
-        let identity = self.identity(first).unwrap_or_default();
-        SampleSums { lit, square, emission, transparency, albedo, depth, normal, identity }
+    /// The sums of each outcome, with those that `complete` gives for the sample batches whose tasks have given up.
+    fn sample_sums(
+        &mut self,
+        sample_batches: &[SampleBatch],
+        outcomes: &[Outcome],
+        complete: impl FnOnce(&mut Self, &[SampleBatch]) -> Result<Vec<SampleSums>, TraceError>,
+    ) -> Result<Vec<SampleSums>, TraceError> {
+        let open = given_up(outcomes).map(|at| sample_batches[at]).collect::<Vec<_>>();
+        let completed = if open.is_empty() { Vec::new() } else { complete(self, &open)? };
+        let read = |outcome: &Outcome| {
+            let PathResult { lit, square, emission, transparency, albedo, depth, normal, first } =
+                PathResult::read(outcome.as_flattened());
+            let identity = self.identity(first).unwrap_or_default();
+            SampleSums { lit, square, emission, transparency, albedo, depth, normal, identity }
+        };
+        let mut sums: Vec<_> = outcomes.iter().map(read).collect();
+        given_up(outcomes).zip(completed).for_each(|(at, completed)| sums[at] = completed);
+        Ok(sums)
     }
 
-    /// Makes a task of each sample, with its eye ray if the shader cannot make that.
-    fn trace_singly(
+    /// Makes a task of each sample. The fallback takes those that are too long even so.
+    pub(super) fn trace_apart(
         &mut self,
         frame: &Frame,
         sample_batches: &[SampleBatch],
-    ) -> Result<Vec<Outcome>, TraceError> {
-        let singles = |sample_batch: &SampleBatch| {
-            let sample_batch = *sample_batch;
+    ) -> Result<Vec<SampleSums>, TraceError> {
+        /// Bounds the memory that single samples take.
+        const SPLIT_SAMPLE_BATCHES: usize = 1 << 13;
+        let split = |&sample_batch: &SampleBatch| {
             sample_batch.indices().map(move |first| SampleBatch { first, count: 1, ..sample_batch })
         };
-        let singles: Vec<SampleBatch> = sample_batches.iter().flat_map(singles).collect();
+        let fall_back = |this: &mut Self, singles: &[SampleBatch]| {
+            this.overlong_samples += singles.len() as u64;
+            let fallback = this.fallback.get_or_insert_with(&this.make_fallback);
+            fallback.set_camera(this.view.camera())?;
+            fallback.trace(frame, singles)
+        };
+        let mut sums = Vec::with_capacity(sample_batches.len());
+        for sample_batches in sample_batches.chunks(SPLIT_SAMPLE_BATCHES) {
+            let singles: Vec<SampleBatch> = sample_batches.iter().flat_map(split).collect();
+            let outcomes = self.run_singles(frame, &singles)?;
+            let mut singles = self.sample_sums(&singles, &outcomes, fall_back)?.into_iter();
+            sums.extend(sample_batches.iter().filter_map(|sample_batch| {
+                singles.by_ref().take(sample_batch.count as usize).reduce(Add::add)
+            }));
+        }
+        Ok(sums)
+    }
+
+    /// Runs batches of one sample, each with its eye ray if the shader cannot make that.
+    fn run_singles(
+        &mut self,
+        frame: &Frame,
+        singles: &[SampleBatch],
+    ) -> Result<Vec<Outcome>, TraceError> {
         let transport = &self.transport;
         let place_of = |at: usize| {
             let sample_batch = singles[at];
@@ -170,7 +218,7 @@ impl<'a> GpuPathTracer<'a> {
             sample_batch.place(transport, sobol.pair(Decision::Pixel as u32))
         };
         if !self.view.needs_host_rays() {
-            return self.view.run(frame, &singles, place_of);
+            return self.view.run(frame, singles, place_of);
         }
         let host_ray = self.view.host_rays(frame);
         let task = move |(at, sample_batch): (usize, &SampleBatch)| {
@@ -189,26 +237,14 @@ impl PathTracer for GpuPathTracer<'_> {
         frame: &Frame,
         sample_batches: &[SampleBatch],
     ) -> Result<Vec<SampleSums>, TraceError> {
-        /// Bounds the memory that single samples take.
-        const SPLIT_SAMPLE_BATCHES: usize = 1 << 13;
-        if !self.view.needs_host_rays()
-            && self.view.surroundings.are_uniform()
-            && !self.has_loop_budget
+        if self.view.needs_host_rays()
+            || !self.view.surroundings.are_uniform()
+            || self.has_loop_budget
         {
-            let outcomes = self.view.kernel_for(frame).run(sample_batches)?;
-            return Ok(outcomes.into_iter().map(|outcome| self.sample_sums(outcome)).collect());
+            return self.trace_apart(frame, sample_batches);
         }
-        let mut sums = Vec::with_capacity(sample_batches.len());
-        for sample_batches in sample_batches.chunks(SPLIT_SAMPLE_BATCHES) {
-            let mut singles = self
-                .trace_singly(frame, sample_batches)?
-                .into_iter()
-                .map(|outcome| self.sample_sums(outcome));
-            sums.extend(sample_batches.iter().filter_map(|sample_batch| {
-                singles.by_ref().take(sample_batch.count as usize).reduce(Add::add)
-            }));
-        }
-        Ok(sums)
+        let outcomes = self.view.kernel_for(frame).run(sample_batches)?;
+        self.sample_sums(sample_batches, &outcomes, |this, open| this.trace_apart(frame, open))
     }
 
     fn film(&mut self) -> Option<&mut dyn PathFilm> {
@@ -216,12 +252,29 @@ impl PathTracer for GpuPathTracer<'_> {
     }
 
     fn rays(&self) -> u64 {
-        self.view.rays()
+        self.view.rays() + self.fallback.as_ref().map_or(0, |fallback| fallback.rays())
+    }
+
+    fn overlong_samples(&self) -> u64 {
+        self.overlong_samples
     }
 
     fn set_camera(&mut self, camera: &Camera) -> Result<(), TraceError> {
         self.view.set_camera(camera)
     }
+}
+
+/// The places of the outcomes whose tasks have given up.
+pub(super) fn given_up(outcomes: &[Outcome]) -> impl Iterator<Item = usize> {
+    (0..outcomes.len()).filter(|&at| outcomes[at][0] == GAVE_UP)
+}
+
+/// Puts `sums` in the place of an outcome. What the first sample hit is kept.
+pub(super) fn overwrite(outcome: &mut Outcome, sums: SampleSums) {
+    let SampleSums { lit, square, emission, transparency, albedo, depth, normal, .. } = sums;
+    let first = PathResult::read(outcome.as_flattened()).first;
+    PathResult { lit, square, emission, transparency, albedo, depth, normal, first }
+        .write(outcome.as_flattened_mut());
 }
 
 fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMaps, TraceError> {
@@ -232,8 +285,11 @@ fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap
     let (mut packer, packed) = Packer::scene(scene, world, Default::default());
     let (tasks, anchor) = (packer.launches(world, &packed, &launches, scene), packer.anchor);
     // Each launch gives a photon on a surface, and one in a medium.
-    let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> =
-        Kernel::new(device, packer, "photons_main")?.run(&tasks)?;
+    let mut kernel = Kernel::new(device, packer, "photons_main")?;
+    let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> = kernel.run(&tasks)?;
+    if kernel.has_given_up {
+        return Err(TraceError::Unable("a photon is too much work for one dispatch".into()));
+    }
     let photons = landings.into_iter().flatten().filter_map(|landing| {
         let PhotonResult { point, normal, to_light, power } =
             PhotonResult::read(landing.as_flattened());

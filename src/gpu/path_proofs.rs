@@ -107,7 +107,9 @@ fn assert_mean_within(share: f32, expected: f32, text: &str) {
     let (scene, world) = read(text);
     let transport = Transport::indirect(&scene).unwrap_or(Transport::full(&scene));
     let mut cpu = CpuPathTracer::new(&scene, &world, transport);
-    let mut gpu = GpuPathTracer::new(for_tests(), &scene, &world, transport).unwrap();
+    let mut gpu =
+        GpuPathTracer::new(for_tests(), &scene, &world, transport, Box::new(|| unreachable!()))
+            .unwrap();
     for (name, tracer) in [("CPU", &mut cpu as &mut dyn PathTracer), ("GPU", &mut gpu)] {
         let mean = render(tracer, 0, 256).iter().map(|pixel| pixel.lit).sum::<Vec3>()
             / (SIDE * SIDE) as f32;
@@ -253,7 +255,14 @@ fn the_gpu_agrees_with_the_cpu() {
         let transport = Transport::full(&scene);
         let cpu = render(&mut CpuPathTracer::new(&scene, &world, transport), 1, 256);
         let gpu = render(
-            &mut GpuPathTracer::new(for_tests(), &scene, &world, transport).unwrap(),
+            &mut GpuPathTracer::new(
+                for_tests(),
+                &scene,
+                &world,
+                transport,
+                Box::new(|| unreachable!()),
+            )
+            .unwrap(),
             2,
             512,
         );

@@ -168,6 +168,10 @@ impl<'a> GpuSceneView<'a> {
         self.kernel.has_given_up
     }
 
+    pub fn camera(&self) -> &Camera {
+        &self.eye.camera
+    }
+
     /// How many rays of all kinds it has traced.
     pub fn rays(&self) -> u64 {
         self.kernel.rays

@@ -166,7 +166,7 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
     fn strip_pace(&mut self) -> Pace {
         let (most, milliseconds) = match (&self.gathering, self.sampler.tracer.film()) {
             (Some(_), _) => (1 << 19, 1000),
-            (None, Some(_)) => (ClassicWork::MOST_PIXELS, 500),
+            (None, Some(_)) => (ClassicWork::MOST_PIXELS, 300),
             (None, None) => (1 << 19, 100),
         };
         let samples =
@@ -176,6 +176,7 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
 
     fn overlong_samples(&self) -> u64 {
         self.sampler.tracer.overlong_samples()
+            + self.gathering.as_ref().map_or(0, |light| light.paths().overlong_samples())
     }
 
     fn samples(&self) -> u64 {

@@ -318,6 +318,10 @@ impl ImageIntegrator for PathIntegrator<'_> {
         film.levels(area, quantising).map(Pixels::Levels)
     }
 
+    fn overlong_samples(&self) -> u64 {
+        self.tracer.overlong_samples()
+    }
+
     fn samples(&self) -> u64 {
         self.samples
     }

@@ -133,6 +133,11 @@ pub trait PathTracer {
     /// How many rays of all kinds it has traced.
     fn rays(&self) -> u64;
 
+    /// See [`Tracer::overlong_samples`].
+    fn overlong_samples(&self) -> u64 {
+        0
+    }
+
     /// See [`Steerable::set_camera`].
     fn set_camera(&mut self, camera: &Camera) -> Result<(), TraceError>;
 }
@@ -152,6 +157,10 @@ impl<T: PathTracer + ?Sized> PathTracer for &mut T {
 
     fn rays(&self) -> u64 {
         (**self).rays()
+    }
+
+    fn overlong_samples(&self) -> u64 {
+        (**self).overlong_samples()
     }
 
     fn set_camera(&mut self, camera: &Camera) -> Result<(), TraceError> {

@@ -9,7 +9,7 @@ use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
 use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, Restrained, TraceError};
-use crate::gpu::{GpuDenoiser, GpuPathTracer};
+use crate::gpu::{GpuDenoiser, GpuPathTracer, MakeFallback};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
     Steerable, Tracer,
@@ -74,6 +74,14 @@ impl Job {
     }
 }
 
+impl LoadedFrame {
+    /// The CPU's path tracer, for the samples that are too long for a GPU.
+    pub(super) fn path_fallback(&self, transport: Transport) -> MakeFallback<'_> {
+        let (scene, world) = (&self.scene, &self.world);
+        Box::new(move || Box::new(CpuPathTracer::new(scene, world, transport)))
+    }
+}
+
 impl RenderDevice {
     /// Prepares `loaded` for the job's integrator.
     pub(super) fn image_integrator<'a>(
@@ -113,9 +121,11 @@ impl RenderDevice {
         else {
             return Ok(None);
         };
-        let fallback = Box::new(CpuWhittedTracer::new(scene, world));
+        let transport = Transport::classic(scene);
+        let fallbacks =
+            (loaded.path_fallback(transport), Box::new(CpuWhittedTracer::new(scene, world)) as _);
         let (paths, rays) =
-            GpuPathTracer::with_whitted(device, scene, world, Transport::classic(scene), fallback)?;
+            GpuPathTracer::with_whitted(device, scene, world, transport, fallbacks)?;
         Ok(Some((Box::new(rays), Box::new(paths))))
     }
 
@@ -178,9 +188,13 @@ impl RenderDevice {
             RenderDevice::Cpu => {
                 Box::new(CpuPathTracer::new(&loaded.scene, &loaded.world, transport))
             }
-            RenderDevice::Gpu(device) => {
-                Box::new(GpuPathTracer::new(device, &loaded.scene, &loaded.world, transport)?)
-            }
+            RenderDevice::Gpu(device) => Box::new(GpuPathTracer::new(
+                device,
+                &loaded.scene,
+                &loaded.world,
+                transport,
+                loaded.path_fallback(transport),
+            )?),
         })
     }
 

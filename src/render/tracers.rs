@@ -202,9 +202,15 @@ impl<'a> Maker<'a> {
         let LoadedFrame { scene, world, .. } = self.loaded;
         slot.take_if(|(owner, _)| *owner != job.integrator);
         let make = || match self.shared {
-            Some(device) => {
-                GpuPathTracer::new(device, scene, world, transport).map(Box::new).map(Kept::Near)
-            }
+            Some(device) => GpuPathTracer::new(
+                device,
+                scene,
+                world,
+                transport,
+                self.loaded.path_fallback(transport),
+            )
+            .map(Box::new)
+            .map(Kept::Near),
             None => self.render_device.path_tracer(self.loaded, transport).map(Kept::Far),
         };
         let (_, paths) = kept(slot, || Ok((job.integrator, make()?)))?;

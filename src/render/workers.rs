@@ -159,7 +159,7 @@ impl<'a> Scheduler<'a> {
         let mut outcome = self.take_strips(&mut *image_integrator, failures);
         if let count @ 1.. = image_integrator.overlong_samples() {
             self.monitor.note(format!(
-                "{count} samples were traced on the CPU, since each needs too many rays for one dispatch"
+                "{count} samples were traced on the CPU, since each is too much work for one dispatch"
             ));
         }
         let state = &mut *self.state();

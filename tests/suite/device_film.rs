@@ -119,6 +119,20 @@ fn the_shader_makes_the_rays_of_each_curved_camera() {
     }
 }
 
+/// The field is steep only by its bound, so each ray through it takes millions of steps.
+#[test]
+fn one_ray_or_path_that_could_outlast_a_watchdog_goes_to_the_cpu() {
+    let folder = Folder::new();
+    let scene = "camera { location -3 * z angle 5 } background { rgb z }
+        isosurface { function { 1.3 - x * x - y * y } max_gradient 4e6 accuracy 1e-7 }";
+    folder.write("dear.pov", scene);
+    for integrator in ["classic --antialias off", "path --samples 2"] {
+        let job = format!("render dear.pov --size 1x1 --integrator {integrator} -o gpu.png");
+        assert!(on_device(&folder, &job).contains("traced on the CPU"), "{integrator}");
+        assert_eq!(folder.picture("gpu.png").get_pixel(0, 0).0, [0, 0, 255, 255]);
+    }
+}
+
 /// Sky lies above a floor, of which each sample asks for 160,000 shadow rays.
 #[test]
 fn a_sample_that_could_outlast_a_watchdog_goes_to_the_cpu() {

@@ -47,6 +47,7 @@ fn isosurface_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
     var far = 0.0;
     var waiting: array<f32, ISOSURFACE_MAX_LEVEL>;
     loop {
+        if HAS_WATCHDOG && dispatch_take_step() { break; }
         let value = isosurface_call(field, origin + t * direction);
         if scene == ISOSURFACE_AT_MIDDLE {
             level--;

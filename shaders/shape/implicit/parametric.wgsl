@@ -81,6 +81,7 @@ fn parametric_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before
     var nearest = MISS;
     var node = 1u;
     loop {
+        if HAS_WATCHDOG && dispatch_take_step() { break; }
         // All lanes find their next leaf before any solves for one.
         var leaf = 0u;
         loop {

@@ -12,11 +12,13 @@ use super::tone::{Developed, corner, size};
 use super::workspace::{Slot, Workspace};
 use crate::film::{Area, Levels, PathPixel, Quantising, TraceError};
 use crate::gpu::pack::heap::Word;
-use crate::gpu::path::PathResult;
+use crate::gpu::path::{Outcome, PathResult, given_up, overwrite};
 use crate::gpu::runtime::kernel::{WORD_BYTES, WORKGROUP_SIZE};
 use crate::gpu::wgsl::record::{Record, accessors, constants, record};
 use crate::gpu::{Device, GpuPathTracer};
-use crate::integrator::{DIMMEST, DeviceImage, Halt, PathFilm, PathWork, TILE, TileState};
+use crate::integrator::{
+    DIMMEST, DeviceImage, Frame, Halt, PathFilm, PathWork, SampleBatch, TILE, TileState,
+};
 
 /// A larger film would leave too little of a small GPU's memory to the scene.
 const MOST_BYTES: u64 = 1 << 30;
@@ -129,6 +131,25 @@ impl<'a> PathPixels<'a> {
     }
 }
 
+impl GpuPathTracer<'_> {
+    /// Replaces those of the first `count` results whose tasks have given up.
+    fn complete_results(&mut self, frame: &Frame, count: usize) -> Result<(), TraceError> {
+        let workspace = &mut self.pixels.workspace;
+        let [tasks, results] = [Slot::Tasks, Slot::Results].map(|slot| workspace.bound(slot));
+        let sample_batches: Vec<SampleBatch> =
+            workspace.read(&tasks, 0..count as u64 * WORD_BYTES)?;
+        let mut outcomes: Vec<Outcome> =
+            workspace.read(&results, 0..(count * size_of::<Outcome>()) as u64)?;
+        let (places, open): (Vec<_>, Vec<_>) =
+            given_up(&outcomes).map(|at| (at, sample_batches[at])).unzip();
+        for (at, sums) in places.into_iter().zip(self.trace_apart(frame, &open)?) {
+            overwrite(&mut outcomes[at], sums);
+        }
+        self.pixels.workspace.write(&results, 0, &outcomes);
+        Ok(())
+    }
+}
+
 impl PathFilm for GpuPathTracer<'_> {
     fn can_hold(&self, area: &Area) -> bool {
         self.pixels.can_hold(area)
@@ -187,6 +208,10 @@ impl PathFilm for GpuPathTracer<'_> {
         workspace.reserve(Slot::Tasks, count);
         workspace.run("path_film_plan", list.len() * (TILE * TILE) as usize, &uniforms);
         workspace.trace(self.view.kernel_for(&frame), count, PathResult::WORDS, cancelled)?;
+        if self.view.has_given_up() {
+            self.complete_results(&frame, count)?;
+        }
+        let workspace = &mut self.pixels.workspace;
         workspace.run("path_film_add", count, &uniforms);
 
         if applies_response && let Some(response) = self.view.response()? {

@@ -31,8 +31,8 @@ const MOST_QUEUED: usize = 32;
 const COUNTER_BYTES: u64 = WORD_BYTES;
 /// The most items of a pass: as many as a dispatch can have invocations.
 const MOST_ITEMS: usize = u16::MAX as usize * WORKGROUP_SIZE as usize;
-/// Larger buffers get no room to grow in.
-const LARGE_BYTES: u64 = 1 << 25;
+/// A new buffer has room to grow in: up to this size many times over, and beyond it by a part of this size.
+const LARGE_BYTES: u64 = 1 << 24;
 
 constants! { FILM_UNIFORM_WORDS = UNIFORM_WORDS }
 
@@ -112,16 +112,24 @@ impl<'a> Workspace<'a> {
             return buffer.clone();
         }
         let usage = if slot == Slot::Uniforms { Usage::UNIFORM } else { Usage::STORAGE };
-        let bytes = if bytes < LARGE_BYTES { bytes.next_power_of_two() } else { bytes };
+        let bytes = match bytes <= LARGE_BYTES {
+            true => 1 << bytes.next_power_of_two().ilog2().next_multiple_of(4),
+            false => bytes.next_multiple_of(LARGE_BYTES).min(self.limits()[0].max(bytes)),
+        };
         let buffer = self.device.buffer(bytes, usage | Usage::COPY_SRC | Usage::COPY_DST);
         self.buffers.insert((slot, number), buffer.clone());
         buffer
     }
 
-    /// Binds the slot's first buffer, with room for so many words.
+    /// Binds so many words of the slot's first buffer. wgpu clears only what is bound, so the rest is never touched.
     pub fn reserve(&mut self, slot: Slot, words: usize) -> wgpu::Buffer {
-        let buffer = self.buffer(slot, 0, words);
-        self.bind(slot, &buffer);
+        self.borrow(slot, slot, words)
+    }
+
+    /// Likewise with the buffer of another slot, which is idle meanwhile.
+    pub fn borrow(&mut self, slot: Slot, idle: Slot, words: usize) -> wgpu::Buffer {
+        let buffer = self.buffer(idle, 0, words);
+        self.bind_part(slot, &buffer, 0..words.max(1) as u64 * WORD_BYTES);
         buffer
     }
 
@@ -139,9 +147,8 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn swap(&mut self, first: Slot, second: Slot) {
-        let buffers = [first, second].map(|slot| self.bound(slot));
-        self.bind(first, &buffers[1]);
-        self.bind(second, &buffers[0]);
+        let [one, other] = [first, second].map(|slot| self.bound[&(slot as u32)].clone());
+        self.bound.extend([(first as u32, other), (second as u32, one)]);
     }
 
     /// Replaces a buffer's contents from `offset` on, after the queued passes.
@@ -224,8 +231,11 @@ impl<'a> Workspace<'a> {
         cancelled: &AtomicBool,
     ) -> Result<(), Halt> {
         self.submit();
-        let tasks = &self.bound(Slot::Tasks);
-        let results = &self.reserve(Slot::Results, count * words as usize);
+        self.reserve(Slot::Results, count * words as usize);
+        let [tasks, results] = [Slot::Tasks, Slot::Results].map(|slot| {
+            let (buffer, bytes) = &self.bound[&(slot as u32)];
+            buffer.slice(bytes.clone())
+        });
         match kernel.run_list(List { count, tasks, results }, cancelled)? {
             true => Ok(()),
             false => Err(Halt::Cancelled),

@@ -33,14 +33,17 @@ const STATUS_BYTES: u64 = 8 * (1 + COUNTER_PAIRS as u64);
 const BUDGET_GROUP: u32 = 16;
 /// So many dispatches are submitted ahead, so that the device need not wait for the host.
 const IN_FLIGHT: usize = 3;
-/// Under a watchdog, a task gives up after so many rays. One lane of a GPU takes some microseconds for each, so this
-/// keeps it below a second.
-pub const MOST_RAYS: u32 = 1 << 17;
-/// The result of a task that has given up.
+/// Under a watchdog, a task gives up after so many steps: tests of a shape, or samples of a field or a medium. One lane
+/// of a GPU takes up to a microsecond for each, so this keeps it below a second.
+const MOST_STEPS: u32 = 1 << 20;
+/// What a ray's walk and its shading count for.
+const STEPS_PER_RAY: u32 = 8;
+/// The first word of the result of a task that has given up.
 pub const GAVE_UP: Word = [u32::MAX; 4];
 
 constants! {
-    DISPATCH_MOST_RAYS = MOST_RAYS,
+    DISPATCH_MOST_STEPS = MOST_STEPS,
+    DISPATCH_STEPS_PER_RAY = STEPS_PER_RAY,
     WORKGROUP_SIZE = WORKGROUP_SIZE,
     DISPATCH_ADDRESS = Dispatch::ADDRESS,
     DISPATCH_COUNTER_PAIRS = COUNTER_PAIRS,
@@ -117,12 +120,18 @@ pub struct Kernel<'a> {
     pub has_given_up: bool,
 }
 
-/// Tasks and room for their results, each from the start of a buffer.
+/// Tasks, and room for their results.
 #[derive(Clone, Copy)]
 pub struct List<'b> {
     pub count: usize,
-    pub tasks: &'b wgpu::Buffer,
-    pub results: &'b wgpu::Buffer,
+    pub tasks: wgpu::BufferSlice<'b>,
+    pub results: wgpu::BufferSlice<'b>,
+}
+
+impl<'b> List<'b> {
+    pub fn in_buffers(count: usize, tasks: &'b wgpu::Buffer, results: &'b wgpu::Buffer) -> Self {
+        Self { count, tasks: tasks.slice(..), results: results.slice(..) }
+    }
 }
 
 /// Tasks or results that lie within a buffer on the device.
@@ -238,7 +247,7 @@ impl<'a> Kernel<'a> {
         let pipeline = self.device.pipeline(link(&features, self.entry), self.heap.bindings())?;
         // Some drivers put off most of the work until the first dispatch.
         let Transfer { tasks, results, .. } = &self.transfer(1);
-        let bindings = self.bind(&pipeline, List { count: 0, tasks, results });
+        let bindings = self.bind(&pipeline, List::in_buffers(0, tasks, results));
         let empty = self.submit(&pipeline, &bindings, Order::default(), 0, 0);
         self.collect(empty)?;
         lock(&self.device.kernels.0).push((self.entry, self.features.clone(), pipeline.clone()));
@@ -255,7 +264,7 @@ impl<'a> Kernel<'a> {
         for part in tasks.chunks(device.profile.batch_words / words) {
             let Transfer { tasks, results, readback } = &self.transfer(part.len() * words);
             device.queue.write_buffer(tasks, 0, bytemuck::cast_slice(part));
-            self.run_list(List { count: part.len(), tasks, results }, &AtomicBool::new(false))?;
+            self.run_list(List::in_buffers(part.len(), tasks, results), &AtomicBool::new(false))?;
 
             let bytes = (part.len() * size_of::<Outcome>()) as u64;
             let mut encoder = device.handle.create_command_encoder(&Default::default());
@@ -293,7 +302,7 @@ impl<'a> Kernel<'a> {
             let count = most.min(count - done);
             let Transfer { tasks, results, .. } = &self.transfer(count * words);
             copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
-            self.run_list(List { count, tasks, results }, &AtomicBool::new(false))?;
+            self.run_list(List::in_buffers(count, tasks, results), &AtomicBool::new(false))?;
             copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count));
         }
         Ok(())
@@ -346,7 +355,8 @@ impl<'a> Kernel<'a> {
     }
 
     fn bind(&self, pipeline: &wgpu::ComputePipeline, list: List) -> wgpu::BindGroup {
-        let fixed = [list.tasks, list.results, &self.status].map(wgpu::Buffer::as_entire_binding);
+        let fixed = [list.tasks, list.results, self.status.slice(..)]
+            .map(|slice| slice.try_into().expect("no list is empty"));
         let entries: Vec<_> = (0..)
             .zip(fixed.into_iter().chain(self.heap.resources()))
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
