@@ -15,6 +15,36 @@ pub fn prepare() {
         set_default("NODEVICE_SELECT", "1");
     }
     set_default("MESA_VK_IGNORE_CONFORMANCE_WARNING", "true");
+    #[cfg(target_os = "linux")]
+    choose_runtime_folder();
+}
+
+/// Some builds of lavapipe keep all device memory in a nameless file in `XDG_RUNTIME_DIR`. They crash if that folder is
+/// gone, as it is when a cluster hands a login's variables on to a job, and without it they write the memory to `/tmp`.
+#[cfg(target_os = "linux")]
+fn choose_runtime_folder() {
+    const VARIABLE: &str = "XDG_RUNTIME_DIR";
+    const IN_MEMORY: &std::ffi::CStr = c"/dev/shm";
+    /// A container's shared memory is often tiny, and running out of it is a crash too.
+    const LEAST_BYTES: u128 = 8 << 30;
+
+    let is_writable = |folder: &std::ffi::OsStr| tempfile::tempfile_in(folder).is_ok();
+    if env::var_os(VARIABLE).is_some_and(|folder| !folder.is_empty() && is_writable(&folder)) {
+        return;
+    }
+    // SAFETY: the record is plain numbers, and the call only fills it in.
+    let free_bytes = unsafe {
+        let mut record: libc::statvfs = std::mem::zeroed();
+        libc::statvfs(IN_MEMORY.as_ptr(), &mut record);
+        u128::from(record.f_bavail) * u128::from(record.f_frsize)
+    };
+    match IN_MEMORY.to_str() {
+        Ok(folder) if free_bytes >= LEAST_BYTES && is_writable(folder.as_ref()) => {
+            set(VARIABLE, folder)
+        }
+        // SAFETY: as in `set`.
+        _ => unsafe { env::remove_var(VARIABLE) },
+    }
 }
 
 /// Holds lavapipe to `count` threads, or to the processors that this process may use: unlike Rust, it takes no notice

@@ -121,3 +121,10 @@ fn a_headless_job_leaves_the_display_alone_and_prints_nothing_of_the_driver() {
         assert_eq!(messages(0, &program.wait_with_output().unwrap()), "");
     }
 }
+
+#[test]
+fn a_runtime_folder_that_is_gone_does_no_harm() {
+    let folder = Folder::new();
+    let mut command = folder.command("render ball.pov --size 8x6 --backend gpu");
+    messages(0, &command.env("XDG_RUNTIME_DIR", folder.path("gone")).output().unwrap());
+}

@@ -48,7 +48,8 @@ record! {
         offset: f32,
         rays_per_cell: u32,
         jitter_px: f32,
-        /// Whether the source holds each pixel's sum of squared deviations, and the variance of the mean that is enough.
+        /// Whether the source holds each pixel's sum of squared deviations, and the variance of the mean that is
+        /// enough.
         has_deviations: bool,
         variance: f32,
         /// What tells that two colours differ.

@@ -109,8 +109,8 @@ impl PathPixels<'_> {
             Filtering::Levels(levels) => levels,
             Filtering::Restrained => Guided::LEVELS,
         };
-        workspace.reserve(Slot::Source, count);
-        workspace.reserve(Slot::Guides, 2 * count);
+        workspace.borrow(Slot::Source, Slot::Tasks, count);
+        workspace.borrow(Slot::Guides, Slot::Results, 2 * count);
         workspace.run("denoise_begin", count, &uniforms);
         for level in 0..levels {
             workspace.swap(Slot::Pixels, Slot::Source);
