@@ -22,6 +22,8 @@ pub struct Rules {
     pub min_distance: f64,
     /// Likewise at both ends of a shadow ray.
     pub shadow_min_distance: f64,
+    /// The original ignores what a shadow ray meets after so many surfaces. We do not, and warn.
+    pub original_shadow_surfaces: Option<u32>,
     /// Farther hits are ignored.
     pub max_distance: f64,
     /// Multiplies every finish's ambient colour.
@@ -67,6 +69,7 @@ impl Default for Rules {
             opacity: OpacityRule::Plain,
             min_distance: 1e-4,
             shadow_min_distance: 1e-3,
+            original_shadow_surfaces: None,
             max_distance: 1e7,
             ambient_light: DVec3::ONE,
             wavelengths: DVec3::new(0.70, 0.52, 0.48),

@@ -1,14 +1,14 @@
-//! What a scene holds that its picture will not show.
+//! What a scene holds that its picture will not show, or not as the original does.
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rustc_hash::FxHashSet;
 
-use super::{Primitive, World};
+use super::{Eye, EyeSample, Primitive, Search, World};
 use crate::math::Ray;
 use crate::math::random::Random;
-use crate::scene::Scene;
+use crate::scene::{Flags, Scene};
 use crate::shape::{Geometry, Isosurface, Shape};
 use crate::source::Diagnostic;
 
@@ -18,6 +18,9 @@ const ISOSURFACES_TRIED: usize = 64;
 const TRIAL_RAYS: usize = 48;
 /// The most steps across the container that one of them takes, however steep the function is.
 const TRIAL_STEPS: f64 = 4096.0;
+/// Shadows are tried at a grid of places in the picture with so many on a side, for the first few lights.
+const SHADOW_GRID: u32 = 16;
+const LIGHTS_TRIED: usize = 4;
 
 impl World {
     /// Warnings of surfaces that rays will miss.
@@ -51,7 +54,41 @@ impl World {
             let message = format!("`max_gradient` is {given}, but this isosurface needs about {needed}: parts of it are missed");
             Some(Diagnostic::warning(span, message).hint(format!("write `max_gradient {needed}`")))
         });
-        beyond.into_iter().chain(too_steep)
+        beyond.into_iter().chain(too_steep).chain(self.deep_shadow(scene))
+    }
+
+    /// A warning if a trial shadow ray crosses more surfaces than the original heeds.
+    fn deep_shadow(&self, scene: &Scene) -> Option<Diagnostic> {
+        let most = scene.rules.original_shadow_surfaces?;
+        self.primitives.iter().find(|primitive| !primitive.opaque)?;
+        let (eye, margin) =
+            (Eye::new(&scene.camera, scene.rules.noise), scene.rules.shadow_min_distance);
+        let seen = |pixel: u32| {
+            let place =
+                DVec2::new((pixel % SHADOW_GRID).into(), (pixel / SHADOW_GRID).into()) + 0.5;
+            let ray = eye.ray(EyeSample { place, size: [SHADOW_GRID; 2], pixel, index: 0 })?;
+            Some(ray.at(self.hit(&ray, Search::between(margin, scene.rules.max_distance))?.1.t))
+        };
+        let one_too_many = |ray: Ray, distance: f64| {
+            let next = |after: f64| {
+                let search = Search::between(after + margin, distance);
+                let (primitive, hit) =
+                    self.hit(&ray, Search { hidden: Flags::NO_SHADOW, ..search })?;
+                Some((self.member(&self.primitives[primitive as usize], &hit).1, hit.t))
+            };
+            let onward = |&(crossed, t): &(&Primitive, f64)| next(t).filter(|_| !crossed.opaque);
+            std::iter::successors(next(0.0), onward).nth(most as usize)
+        };
+        let (primitive, _) = (0..SHADOW_GRID.pow(2)).filter_map(seen).find_map(|point| {
+            self.lights.iter().take(LIGHTS_TRIED).find_map(|light| {
+                let (direction, distance) = light.way_from(point, DVec3::ZERO);
+                one_too_many(Ray::new(point, direction), distance)
+            })
+        })?;
+        let message = format!(
+            "this casts a shadow through {most} other surfaces, which the original leaves out"
+        );
+        Some(Diagnostic::warning(primitive.span, message))
     }
 
     /// A distance from `point` within which the primitive has no surface. Sky domes and rooms hold the point.

@@ -33,3 +33,46 @@ fn only_what_is_out_of_reach_is_said_to_be() {
         assert_eq!(messages_of(object).contains("rays go no farther"), is_beyond, "{object}");
     }
 }
+
+#[test]
+fn what_polyray_would_draw_otherwise_is_said() {
+    let panes = |count: usize| {
+        let pane = |y| {
+            format!(
+                "object {{ disc <0, {y}, 0>, <0, 1, 0>, 9 texture {{ surface {{ transmission 0.9, 1 }} }} }}"
+            )
+        };
+        "object { disc <0, 0, 0>, <0, 1, 0>, 9 }".to_owned()
+            + &(3..3 + count).map(pane).collect::<String>()
+    };
+    let ball = |more: &str| format!("object {{ sphere <0, 0, 0>, 1 {more} }}");
+    let shiny = "texture { surface { specular 0.5 } }";
+    let raw = "object { raw \"face.raw\" }";
+    let folder = Folder::new();
+    folder.write("face.raw", "0 0 0 1 0 0 0 1 0\n");
+    for (different, alike, words) in [
+        (panes(11), panes(10), "through 10 other surfaces"),
+        (ball(&format!("shading_flags 7 {shiny}")), ball("shading_flags 7"), "shading flag 32"),
+        (
+            format!("object {{ {raw} - {} }}", ball("")),
+            format!("object {{ {raw} + {} }}", ball("")),
+            "those behind them",
+        ),
+    ] {
+        for (objects, is_told) in [(different, true), (alike, false)] {
+            let stage = "viewpoint { from <0, 2, -2> at <0, 0, 0> } light <0, 50, 0>";
+            folder.write("scene.pi", format!("{stage} {objects}"));
+            let messages = folder.run("render scene.pi --size 4x3 --backend cpu");
+            assert_eq!(messages.contains(words), is_told, "{objects}: {messages}");
+        }
+    }
+}
+
+#[test]
+fn the_third_sampling_method_is_said_to_be_the_second() {
+    let folder = Folder::new();
+    let is_told = |method| {
+        folder.run(&format!("povray ball.pov +W4 +H3 +A +AM{method}")).contains("method 2")
+    };
+    assert_eq!([2, 3].map(is_told), [false, true]);
+}

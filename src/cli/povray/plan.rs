@@ -160,6 +160,15 @@ fn declares(ini: &Ini) -> Result<Vec<(String, String)>, String> {
     Ok(declares)
 }
 
+/// What the job does otherwise than the options ask.
+pub fn notes(ini: &Ini) -> impl Iterator<Item = &'static str> {
+    let is_stochastic =
+        ini.flag("Antialias") == Some(true) && ini.number("Sampling_Method") >= Some(3.0);
+    is_stochastic
+        .then_some("sampling method 3 is rendered by method 2, at the same threshold and depth; `+AC` has no effect")
+        .into_iter()
+}
+
 fn antialias(ini: &Ini) -> Antialias {
     let threshold = ini.number("Antialias_Threshold").unwrap_or(0.3);
     let depth = ini.number("Antialias_Depth").unwrap_or(3.0) as u32;

@@ -79,6 +79,7 @@ impl SceneBuilder {
             medium: MediumRule::Toggle,
             min_distance: setup.shadow_tolerance,
             shadow_min_distance: setup.shadow_tolerance,
+            original_shadow_surfaces: Some(10),
             max_distance: MAX_DISTANCE.max(self.viewpoint.yon),
             ..Rules::default()
         };

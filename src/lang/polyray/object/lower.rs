@@ -82,6 +82,8 @@ struct Inherited<'a> {
     /// Innermost first.
     displacements: Vec<&'a Expression>,
     inverted: bool,
+    /// Whether CSG may reject its hits.
+    trimmed: bool,
 }
 
 impl<'a> Inherited<'a> {
@@ -95,6 +97,7 @@ impl<'a> Inherited<'a> {
             gate: Bounds::EVERYTHING,
             displacements: Vec::new(),
             inverted: false,
+            trimmed: false,
         }
     }
 
@@ -186,6 +189,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<scene::Object> {
         let outer_inversion = here.inverted;
+        here.trimmed |= !matches!(operator, "+" | "~");
         let mut children = Vec::new();
         for (place, operand) in operands.iter().enumerate() {
             let inverts = operator == "~" || (operator == "-" && place > 0);
@@ -263,6 +267,11 @@ impl Lowering<'_> {
     }
 
     fn exact(&mut self, exact: &Exact, object: &Object, here: &Inherited) -> Result<scene::Object> {
+        if here.trimmed && matches!(exact.shape, Shape::Mesh(_)) {
+            let message =
+                "where CSG cuts these triangles, those behind them show; in Polyray they do not";
+            self.context.warn(object.span, message);
+        }
         let wants_mesh = !here.displacements.is_empty() || self.setup.renderer.uses_polygons();
         if let (true, Some(steps)) = (wants_mesh, exact.chart.default_steps()) {
             let object_from_unit =
@@ -394,6 +403,7 @@ impl Lowering<'_> {
     }
 
     fn hypertexture(&mut self, object: &Object, here: &Inherited) -> Result<()> {
+        self.context.warn(object.span, "a ray that starts inside a hypertexture does not see it");
         let planes = object.steps.map(|steps| steps.unwrap_or(DEFAULT_PLANES));
         let haze = Haze {
             bounds: here.gate,
@@ -435,6 +445,12 @@ impl Lowering<'_> {
         };
         let site = Attachment { chart, flags, reversed: here.inverted && shape.is_solid() };
         let mut texture = Placed::new(self.texture(here.texture, site)?);
+        if !flags.contains(ShadingFlags::TURN_NORMAL)
+            && (flags.contains(ShadingFlags::TWO_SIDED) || has_highlight(&texture.value))
+        {
+            let message = "without the shading flag 32, a light behind this surface acts otherwise than in Polyray";
+            self.context.warn(object.span, message);
+        }
         texture.transform(&here.texture.transform.then(&here.carrier).as_traced());
 
         let mut lowered = scene::Object::primitive(shape, object.span);
@@ -456,6 +472,14 @@ impl Lowering<'_> {
             lowered.extras_mut().gate = Some(here.gate);
         }
     }
+}
+
+fn has_highlight(texture: &scene::Texture) -> bool {
+    let scene::Texture::Shader(shader) = texture else {
+        return texture.members().into_iter().any(|member| has_highlight(member));
+    };
+    let channels = scene::ShaderOutputs::from_fn(|index| index).specular;
+    channels.into_iter().any(|index| shader.function.constant_output(index) != Some(0.0))
 }
 
 fn inverted(mut object: scene::Object) -> scene::Object {

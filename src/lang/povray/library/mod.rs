@@ -124,7 +124,7 @@ fn side_effects(stem: &str) -> String {
     }
 }
 
-/// The TrueType files in the system's folders of fonts, in a fixed order.
+/// The TrueType and OpenType files in the system's folders of fonts, in a fixed order.
 fn system_fonts() -> Vec<PathBuf> {
     fn collect(folder: &Path, fonts: &mut Vec<PathBuf>) {
         for entry in folder.read_dir().into_iter().flatten().flatten() {
@@ -132,10 +132,9 @@ fn system_fonts() -> Vec<PathBuf> {
             // A link is not a folder to `file_type`, so the walk cannot go round in a circle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 collect(&path, fonts);
-            } else if path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("ttf"))
-            {
+            } else if path.extension().is_some_and(|extension| {
+                ["ttf", "otf"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+            }) {
                 fonts.push(path);
             }
         }
