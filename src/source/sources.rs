@@ -93,7 +93,8 @@ pub struct Sources {
     files_read: Vec<PathBuf>,
     /// The real names of the files that the scene wrote, which may change while it is read.
     written: FxHashSet<PathBuf>,
-    digest: blake3::Hasher,
+    /// Of everything read so far.
+    pub digest: blake3::Hasher,
     warned: FxHashSet<String>,
     warnings: Vec<Diagnostic>,
     listener: Box<dyn FnMut(Notice) + Send>,

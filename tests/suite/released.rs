@@ -62,6 +62,25 @@ fn an_animation_keeps_the_frames_that_the_release_finished() {
 }
 
 #[test]
+fn an_image_that_a_static_value_holds_counts_as_in_the_release() {
+    let (folder, job) = (Folder::new(), "render held.pi --size 4x3 --resume");
+    folder.write("red.ppm", "P3 1 1 255 255 0 0\n");
+    let scene = [
+        r#"start_frame 1 end_frame 3 if (frame == 1) { static define held image("red.ppm") }"#,
+        r#"background planar_imagemap(image("red.ppm"), <0.5, 0, 0.5>) if (frame > 2) { object { nothing } }"#,
+    ];
+    folder.write("held.pi", scene.join("\n") + "\n");
+    folder.expect(1, job);
+    std::fs::remove_file(folder.path(".held.png.finished")).unwrap();
+    let fingerprints = [
+        "6670a0560e8327730e22de69d08522c6b372ba103328d7355229a00a9cba565f",
+        "1969d590e1e9f8d311802e954a0d412499c457a3c703360895f8dc02f7d34c75",
+    ];
+    folder.write("held.png.finished", fingerprints.join("\n") + "\n");
+    assert_eq!(folder.expect(1, job).matches("keeping").count(), 2);
+}
+
+#[test]
 fn a_shard_of_the_release_is_kept_and_merges_with_a_new_one() {
     let (folder, job) = (Folder::new(), "render flat.pov --size 4x20");
     folder.write("flat.pov", "background { rgb <0.5, 0, 1> }");

@@ -54,7 +54,9 @@ struct Memory {
     /// The start of the frames' file names, and where the scene gives it.
     outfile: Option<(Rc<str>, Span)>,
     tokens: FxHashMap<FileId, Rc<[Token]>>,
+    /// The images that this frame has named, and those of earlier frames that some value still holds.
     rasters: FxHashMap<PathBuf, Arc<Raster>>,
+    held_rasters: FxHashMap<PathBuf, Arc<Raster>>,
 }
 
 /// Reads the frames of a scene in order. Each depends on those before it.
@@ -111,7 +113,8 @@ impl<'s> Reader<'s> {
         }
         self.memory.definitions.end_frame();
         self.memory.context.objects.clear();
-        self.memory.rasters.clear();
+        self.memory.held_rasters.extend(self.memory.rasters.drain());
+        self.memory.held_rasters.retain(|_, raster| Arc::strong_count(raster) > 1);
         self.sources.forget_changed();
         self.run()?;
         Ok(true)

@@ -41,16 +41,17 @@ impl Projection {
     }
 }
 
-/// An image, with the tables that shaders read made on first use.
+/// An image, with the tables that shaders read made on first use. Its clones share them.
+#[derive(Clone)]
 pub struct Raster {
-    image: Arc<Image>,
-    colours: OnceLock<Arc<Texels>>,
-    heights: OnceLock<Arc<Texels>>,
+    pub image: Arc<Image>,
+    colours: Arc<OnceLock<Arc<Texels>>>,
+    heights: Arc<OnceLock<Arc<Texels>>>,
 }
 
 impl Raster {
     pub fn new(image: Arc<Image>) -> Self {
-        Self { image, colours: OnceLock::new(), heights: OnceLock::new() }
+        Self { image, colours: Arc::default(), heights: Arc::default() }
     }
 
     /// Columns and rows.

@@ -93,8 +93,19 @@ impl Parser<'_> {
         if let Some(raster) = self.memory.rasters.get(&path) {
             return Ok(raster.clone());
         }
+        let digest = self.sources.digest.clone();
         let image = Image::read(self.sources, &path, span)?;
-        let raster = self.sources.cache.derived(&image, (), || Raster::new(image.clone()));
+        let raster = match self.memory.held_rasters.remove(&path) {
+            // Stored work counts an image once for as long as a static value holds it.
+            Some(held) if Arc::ptr_eq(&held.image, &image) || held.image == image => {
+                self.sources.digest = digest;
+                held
+            }
+            _ => {
+                let kept = self.sources.cache.derived(&image, (), || Raster::new(image.clone()));
+                Arc::new(Raster::clone(&kept))
+            }
+        };
         self.memory.rasters.insert(path, raster.clone());
         Ok(raster)
     }
