@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec2, Vec3, Vec4};
+use glam::{IVec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::ground::denoise_ground;
@@ -56,14 +56,16 @@ impl Cell {
     pub const LEAST_OWN_WEIGHT: f32 = 0.2;
 
     fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
-        let gap = |a: Vec4, b: Vec4| (a - b).truncate().length_squared();
         let noise = 3.0 * Self::NOISE_TOLERANCE * (self.signal.w + other.signal.w);
         let depth_slack = (self.look.w + other.look.w) * distance_px + 0.005 * self.shape.w;
-        let difference = gap(self.signal, other.signal) / (noise + 1e-20)
-            + Self::NORMAL_STRICTNESS * gap(self.shape, other.shape)
-            + Self::ALBEDO_STRICTNESS * gap(self.look, other.look)
-            + ((self.shape.w - other.shape.w) / (depth_slack + 1e-20)).powi(2);
-        (-difference).exp()
+        let square = |gap: Vec4| Vec3A::from_vec4(gap * gap);
+        let gaps = square(self.signal - other.signal) / (noise + 1e-20)
+            + Self::NORMAL_STRICTNESS * square(self.shape - other.shape)
+            + Self::ALBEDO_STRICTNESS * square(self.look - other.look);
+        let difference =
+            gaps.element_sum() + ((self.shape.w - other.shape.w) / (depth_slack + 1e-20)).powi(2);
+        // Tiny weights would be denormal numbers, which are slow.
+        if difference < 30.0 { (-difference).exp() } else { 0.0 }
     }
 }
 
@@ -83,18 +85,28 @@ impl Guided {
 
     /// One level of the filter: each cell's new signal, from 5 × 5 cells that are `stride` apart.
     fn filter(cells: &[Cell], width: usize, stride: u32) -> Vec<Vec4> {
+        // Each tap's offset, its distance and the weight of that.
+        let tap = |tap: IVec2| {
+            let offset = tap * stride as i32;
+            (offset, offset.as_vec2().length(), (-0.35 * tap.length_squared() as f32).exp())
+        };
+        let taps: Vec<_> = square_of(2).filter(|&tap| tap != IVec2::ZERO).map(tap).collect();
+        let size = IVec2::new(width as i32, (cells.len() / width) as i32).as_uvec2();
         let filtered = |(index, centre): (usize, &Cell)| {
             let weighed = |cell: &Cell, weight: f32| {
                 cell.signal * Vec3::splat(weight).extend(weight * weight)
             };
+            let place = IVec2::new((index % width) as i32, (index / width) as i32);
             let (mut sum, mut total, mut own_weight) = (Vec4::ZERO, 0.0, Cell::LEAST_OWN_WEIGHT);
-            for tap in square_of(2).filter(|&tap| tap != IVec2::ZERO) {
-                let offset = tap * stride as i32;
-                let Some(other) = neighbour(cells, width, index, offset) else { continue };
-                let bell = (-0.35 * tap.length_squared() as f32).exp();
-                let likeness = centre.likeness(other, offset.as_vec2().length());
-                (sum, total) = (sum + weighed(other, bell * likeness), total + bell * likeness);
-                own_weight = own_weight.max(likeness);
+            for &(offset, distance_px, bell) in &taps {
+                // A negative place wraps round to a huge one.
+                let at = (place + offset).as_uvec2();
+                if at.cmplt(size).all() {
+                    let other = &cells[at.y as usize * width + at.x as usize];
+                    let likeness = centre.likeness(other, distance_px);
+                    (sum, total) = (sum + weighed(other, bell * likeness), total + bell * likeness);
+                    own_weight = own_weight.max(likeness);
+                }
             }
             (sum, total) = (sum + weighed(centre, own_weight), total + own_weight);
             sum / Vec3::splat(total).extend(total * total)

@@ -61,3 +61,25 @@ pub fn ease_between(low: f64, high: f64, value: f64) -> f64 {
     let x = ((value - low) / (high - low)).max(0.0);
     x * x * (3.0 - 2.0 * x)
 }
+
+/// The lesser of two numbers, or the second if either is NaN. Unlike `f64::min`, this is one instruction on x86.
+#[inline]
+pub fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// Likewise the greater.
+#[inline]
+pub fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `base` to the power `exponent`, quickly for the exponents that most scenes have.
+#[inline]
+pub fn power(base: f64, exponent: f64) -> f64 {
+    match exponent {
+        1.0 => base,
+        2.0 => base * base,
+        _ => base.powf(exponent),
+    }
+}

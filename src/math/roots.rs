@@ -14,6 +14,8 @@
 
 use smallvec::SmallVec;
 
+use super::greater;
+
 /// Positions closer than this, relative to the size of a shape, cannot be told apart.
 pub const RESOLUTION: f64 = 1e-12;
 
@@ -79,6 +81,7 @@ pub struct Piece {
 
 /// The first place after `start` where `function` leaves the sign `side`. `pieces` follow one
 /// another from `start`; empty ones do no harm.
+#[inline]
 pub fn first_crossing(
     function: impl Fn(f64) -> Probe,
     side: f64,
@@ -109,7 +112,7 @@ pub fn first_crossing(
             }
             newton
         };
-        if (next - t).abs() <= RESOLUTION * t.abs().max(1.0) {
+        if (next - t).abs() <= RESOLUTION * greater(t.abs(), 1.0) {
             return Some(next);
         }
         t = next;
@@ -124,6 +127,22 @@ pub fn horner(coefficients: &[f64], t: f64) -> Probe {
         value: sum.value * t + coefficient,
         slope: sum.slope * t + sum.value,
     })
+}
+
+/// Whether a quartic is sure to have the sign `side` from 0 to `end`, since all of its Bernstein coefficients have.
+#[inline]
+pub fn keeps_sign(c: &[f64; 5], side: f64, end: f64) -> bool {
+    let square = end * end;
+    let [a, b, c, d, e] =
+        [c[0], c[1] * end, c[2] * square, c[3] * square * end, c[4] * square * square];
+    let bernstein = [
+        a,
+        a + 0.25 * b,
+        a + 0.5 * b + c * (1.0 / 6.0),
+        a + 0.75 * b + 0.5 * c + 0.25 * d,
+        a + b + c + d + e,
+    ];
+    bernstein.iter().fold(true, |all, coefficient| all & (side * coefficient > 0.0))
 }
 
 /// The first place in `start..end` where a polynomial of degree four or less leaves the sign `side`.

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Flags, Object};
 use crate::expr::Function;
-use crate::math::{Ray, ease_between};
+use crate::math::{Ray, ease_between, power};
 
 #[derive(Clone, Debug)]
 pub struct Light {
@@ -152,6 +152,7 @@ impl Light {
     }
 
     /// The unit direction and the distance from `point` to the place `offset` from the centre.
+    #[inline]
     pub fn way_from(&self, point: DVec3, offset: DVec3) -> (DVec3, f64) {
         let to_light = self.position + offset - point;
         if self.parallel {
@@ -163,12 +164,13 @@ impl Light {
     }
 
     /// The colour that reaches `point` by the given way if nothing is in between.
+    #[inline]
     pub fn arriving(&self, point: DVec3, direction: DVec3, distance: f64) -> DVec3 {
         let mut colour = self.colour * self.beam_strength(point, direction, distance);
         if self.fades() {
             colour *= match self.fade_distance > 0.0 {
-                true => 2.0 / (1.0 + (distance.abs() / self.fade_distance).powf(self.fade_power)),
-                false => 1.0 / distance.abs().powf(self.fade_power).max(1e-30),
+                true => 2.0 / (1.0 + power(distance.abs() / self.fade_distance, self.fade_power)),
+                false => 1.0 / power(distance.abs(), self.fade_power).max(1e-30),
             };
         }
         if let Some(modulation) = &self.modulation {
@@ -283,6 +285,7 @@ impl Area {
 
     /// The offset from the light's centre of the grid point `index`, which jitter makes fractional.
     /// `towards` is the direction from the lit point to the centre.
+    #[inline]
     pub fn offset(&self, index: [f64; 2], towards: DVec3) -> DVec3 {
         let [mut s, mut t] = [0, 1].map(|axis| match self.counts[axis] {
             ..=1 => 0.0,
@@ -291,7 +294,7 @@ impl Area {
         if self.is_squeezed() {
             // The nudge keeps the middle of the grid from dividing zero by zero.
             (s, t) = (s + 0.001, t + 0.001);
-            let squeeze = s.abs().max(t.abs()) / s.hypot(t);
+            let squeeze = s.abs().max(t.abs()) / (s * s + t * t).sqrt();
             (s, t) = (s * squeeze, t * squeeze);
         }
         if !self.orient {

@@ -371,7 +371,10 @@ impl Geometry for Blob {
             let at_start = Probe { value: quartic[0], slope: quartic[1] };
             let from = side.unwrap_or_else(|| at_start.side(2.0 * steepness * line.doubt));
             side = (!jumps).then_some(from);
-            let Some(step) = roots::quartic_crossing(&quartic, from, 0.0, end - s) else {
+            let may_cross = !roots::keeps_sign(&quartic, from, end - s);
+            let Some(step) =
+                may_cross.then(|| roots::quartic_crossing(&quartic, from, 0.0, end - s)).flatten()
+            else {
                 s = end;
                 continue;
             };

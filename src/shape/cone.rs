@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::{Disc, Geometry, Hit, Shape};
-use crate::math::{Bounds, Ray, similarity_scale};
+use crate::math::{Bounds, Ray, greater, similarity_scale};
 
 const SIDE: u32 = 0;
 pub const BASE: u32 = 1;
@@ -35,12 +35,22 @@ impl Geometry for Cone {
     }
 
     fn hit(&self, ray: &Ray, after: f64, mut before: f64) -> Option<Hit> {
+        // Most rays that meet a thin cone's box pass its axis at a distance, which takes no root or quotient to find.
+        let between = ray.direction.cross(self.cap - self.base);
+        let widest = 1.001 * greater(self.base_radius.abs(), self.cap_radius.abs());
+        let rounding =
+            1e-24 * ray.direction.length_squared() * (self.cap - self.base).length_squared();
+        let offset = ray.origin - self.base;
+        if offset.dot(between).powi(2)
+            > widest * widest * between.length_squared() + rounding * offset.length_squared()
+        {
+            return None;
+        }
         let (axis, length, slope) = self.frame();
         let climb = ray.direction.dot(axis);
         let drift = ray.direction - climb * axis;
 
         // Restart the ray beside the axis, where the quadratic's terms are as small as the cone.
-        let offset = ray.origin - self.base;
         let drift_squared = drift.length_squared();
         let restart = if drift_squared > 1e-4 * climb * climb {
             -offset.dot(drift) / drift_squared

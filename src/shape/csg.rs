@@ -95,6 +95,7 @@ impl Instance {
         normal.normalize_or(DVec3::X)
     }
 
+    #[inline(always)]
     pub fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         match self.local_from_world.get() {
             Some(transform) => self.shape.hit(&ray.transformed(transform), after, before),
@@ -153,6 +154,7 @@ impl Program {
     }
 
     /// Whether a hit at `point` passes a chain of checks.
+    #[inline]
     pub fn passes(&self, mut check: u32, point: DVec3, slack: f64) -> bool {
         while let Some(current) = self.checks.get(check as usize) {
             if !self.run(current, point, slack) {

@@ -11,7 +11,7 @@ use glam::{DMat3, DVec2, DVec3, IVec2, Vec3Swizzles};
 
 use super::line::Line;
 use super::{Geometry, Hit};
-use crate::math::{Bounds, Ray};
+use crate::math::{Bounds, Ray, greater, lesser};
 
 /// A block is 2 to this power blocks, or cells, of the level below on a side.
 pub const LEVEL_SHIFT: i32 = 2;
@@ -74,6 +74,7 @@ impl HeightGrid {
         CORNERS.map(|corner| self.height(cell + corner))
     }
 
+    #[inline]
     fn range(&self, level: i32, block: IVec2) -> [f32; 2] {
         if level == 0 {
             let [a, b, c, d] = self.corners(block).map(|height| height as f32);
@@ -172,7 +173,7 @@ impl HeightField {
             (DVec2::new(corners[1], corners[2]) - corners[0]).abs().dot(self.grid.cells.as_dvec2());
         let diagonal =
             enter + (1.0 - place(enter).element_sum()) / ray.direction.xz().element_sum();
-        let diagonal = diagonal.max(enter).min(leave);
+        let diagonal = lesser(greater(diagonal, enter), leave);
         for (from, to) in [(enter, diagonal), (diagonal, leave)] {
             let (first, last) = (clearance(from), clearance(to));
             // A ray that starts on the ground is on the side that it heads for.
@@ -221,7 +222,7 @@ impl Geometry for HeightField {
             line.ray.direction * self.cells_per_unit(),
         );
         let (origin, direction) = (ray.origin.xz(), ray.direction.xz());
-        let forward = direction.cmpge(DVec2::ZERO);
+        let (forward, slowness) = (direction.cmpge(DVec2::ZERO), direction.recip());
 
         let (mut s, mut above) = (line.start, None);
         let mut cell = self.grid.cell_at(ray.at(s).xz());
@@ -236,9 +237,9 @@ impl Geometry for HeightField {
             let exits = DVec2::select(
                 direction.cmpeq(DVec2::ZERO),
                 DVec2::INFINITY,
-                (walls - origin) / direction,
+                (walls - origin) * slowness,
             );
-            let leave = exits.min_element().min(line.end).max(s);
+            let leave = greater(lesser(exits.min_element(), line.end), s);
             if level == 0 {
                 if let Some(hit) = self.cell_hit(&line, &ray, cell, (s, leave), &mut above) {
                     return Some(hit);
@@ -246,7 +247,9 @@ impl Geometry for HeightField {
             } else {
                 let [low, high] = self.grid.range(level, cell >> shift).map(f64::from);
                 let (from, to) = (ray.at(s).y, ray.at(leave).y);
-                if from.min(to) <= high && from.max(to) >= low || above == Some(from < low) {
+                if (lesser(from, to) <= high) & (greater(from, to) >= low)
+                    || above == Some(from < low)
+                {
                     level -= 1;
                     continue;
                 }

@@ -39,6 +39,11 @@ impl OutlineArc {
         }
     }
 
+    #[inline]
+    pub fn at(&self, s: f64) -> DVec2 {
+        if self.is_line { self.curve.0[0].lerp(self.curve.0[3], s) } else { self.curve.at(s) }
+    }
+
     /// A box of no depth, at z = 0.
     fn bounds(&self) -> Bounds {
         Bounds::new(self.curve.0[0].extend(0.0), self.curve.0[3].extend(0.0))
@@ -60,6 +65,8 @@ pub struct Outline {
     pub tree: PartTree,
     /// A box of no depth, at z = 0.
     pub bounds: Bounds,
+    /// Whether it has only straight lines, and so few that trying them all is quicker than asking the tree.
+    pub has_few_lines: bool,
 }
 
 /// Where a point lies with respect to a filled outline.
@@ -97,12 +104,14 @@ impl Outline {
         let margin = 1e-5 * reach.min(16.0 * bounds.size().max_element());
         Self {
             tree: PartTree::new(arcs.iter().map(|arc| arc.bounds().grown(margin))),
+            has_few_lines: arcs.len() <= 12 && arcs.iter().all(|arc| arc.is_line),
             arcs,
             bounds,
         }
     }
 
     /// Counts the crossings of the half line from `point` towards +x. The edge is `slack` wide.
+    #[inline]
     pub fn cover(&self, point: DVec2, slack: f64) -> Cover {
         let reached = |bounds: &Bounds| {
             (bounds.min.y - slack <= point.y)
@@ -123,7 +132,7 @@ impl Outline {
                 true => roots::refine(|s| rise.probe(s), 0.0, 1.0, end.y > start.y),
                 false => f64::from(rise.0[3].abs() < rise.0[0].abs()),
             };
-            let (gap, extent) = (arc.curve.at(s).x - point.x, (end - start).abs());
+            let (gap, extent) = (arc.at(s).x - point.x, (end - start).abs());
             if extent.y < slack || gap.abs() * extent.y < slack * extent.element_sum() {
                 return Cover::Edge;
             }

@@ -55,7 +55,7 @@ impl Prism {
     }
 
     /// How much the outline is enlarged at a height.
-    pub(super) fn scale(&self, z: f64) -> f64 {
+    pub fn scale(&self, z: f64) -> f64 {
         if self.conic { z } else { 1.0 }
     }
 
@@ -85,17 +85,24 @@ impl Prism {
             )
         };
 
-        let mut cursor = 0;
-        while let Some(part) = self.outline.tree.next_on_ray(&mut cursor, &shadow, start, end) {
+        let mut offer_arc = |part: usize| {
             let arc = &self.outline.arcs[part];
             arc.for_crossings(equation, |place| {
-                let point = arc.curve.at(place);
+                let point = arc.at(place);
                 let closing = direction.xy() - growth * point;
                 let s = (base * point - origin.xy()).dot(closing) / closing.length_squared();
                 if (self.bottom..=self.top).contains(&line.at(s).z) {
                     line.offer(nearest, s, part as u32, place);
                 }
             });
+        };
+        if self.outline.has_few_lines {
+            (0..self.outline.arcs.len()).for_each(offer_arc);
+        } else {
+            let mut cursor = 0;
+            while let Some(part) = self.outline.tree.next_on_ray(&mut cursor, &shadow, start, end) {
+                offer_arc(part);
+            }
         }
         Some(())
     }

@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::line::{Line, slab};
 use super::{Geometry, Hit};
 use crate::math::roots::{self, Piece, Probe};
-use crate::math::{Bounds, Ray};
+use crate::math::{Bounds, Ray, greater, lesser};
 
 /// What becomes of the spindle: the region about the axis that a tube wider than its ring covers twice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +47,21 @@ impl Torus {
         Self { major_radius, minor_radius, spindle, spindle_faces_out: false }
     }
 
+    /// Whether a ray crosses the slab that holds the tube only within the ring's hole, or only beyond the ring.
+    fn is_clearly_missed(&self, ray: &Ray) -> bool {
+        let padded = 1.01 * self.minor_radius + 1e-9 * ray.origin.abs().max_element();
+        let per_height = ray.direction.xz() / ray.direction.y;
+        let [low, high] =
+            [-padded, padded].map(|y| ray.origin.xz() + (y - ray.origin.y) * per_height);
+        let (inner, outer) = (greater(self.major_radius - padded, 0.0), self.major_radius + padded);
+        let across = high - low;
+        let share = lesser(greater(-low.dot(across) / across.length_squared(), 0.0), 1.0);
+        let is_in_hole =
+            (low.length_squared() < inner * inner) & (high.length_squared() < inner * inner);
+        let is_steep = per_height.length_squared() < 1e8;
+        is_steep & (is_in_hole | ((low + share * across).length_squared() > outer * outer))
+    }
+
     /// Whether the tube's and the spindle's surfaces show.
     pub fn shown(&self) -> [bool; 2] {
         [self.spindle != Spindle::Intersection, self.spindle != Spindle::Merge]
@@ -60,16 +75,20 @@ impl Geometry for Torus {
     }
 
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        if self.is_clearly_missed(ray) {
+            return None;
+        }
         let size = self.major_radius + self.minor_radius;
-        let (ring, tube) = (self.major_radius / size, self.minor_radius / size);
+        let per_size = size.recip();
+        let (ring, tube) = (self.major_radius * per_size, self.minor_radius * per_size);
         let line = Line::new(ray, after, before, DVec3::ZERO, size);
-        let (origin, climb) = (line.ray.origin / size, line.ray.direction.y / size);
+        let (origin, climb) = (line.ray.origin * per_size, line.ray.direction.y * per_size);
 
         // The torus lies in a slab, and in a shell between two balls; the margin keeps it clear of them.
         let padded = 1.01 * tube;
         let miss_squared = origin.length_squared();
         let [inner, outer] = [(ring - padded).max(0.0), ring + padded]
-            .map(|radius| (radius * radius - miss_squared).max(0.0).sqrt());
+            .map(|radius| greater(radius * radius - miss_squared, 0.0).sqrt());
         let line = line.within((-outer, outer))?.within(slab(origin.y, climb, -padded, padded))?;
 
         let past_hole = |s: f64, wall: f64| if s.abs() < inner { wall } else { s };
@@ -86,7 +105,7 @@ impl Geometry for Torus {
         };
         let turn = (-(shift + 0.5 * weight * climb * climb) / 3.0).max(0.0).sqrt();
         let pieces = [(-turn, 1.0), (turn, -1.0), (line.end, 1.0)]
-            .map(|(end, bend)| Piece { end: end.min(line.end), bend });
+            .map(|(end, bend)| Piece { end: lesser(end, line.end), bend });
 
         let mut s = line.start;
         let mut side = field(s).side(2.0 * weight * tube * line.doubt);
@@ -104,7 +123,9 @@ impl Geometry for Torus {
     }
 
     fn inside(&self, point: DVec3, slack: f64) -> bool {
-        let beyond = |ring: f64| (point.xz().length() - ring).hypot(point.y) - self.minor_radius;
+        let beyond = |ring: f64| {
+            DVec2::new(point.xz().length() - ring, point.y).length() - self.minor_radius
+        };
         let (tube, spindle) = (beyond(self.major_radius), beyond(-self.major_radius));
         match self.spindle {
             Spindle::Union | Spindle::Merge => tube <= slack,

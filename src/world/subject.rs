@@ -1,4 +1,5 @@
-//! What a picture is of: the objects in view, without floors and backdrops. Cameras orbit it, and `--ground` goes under it.
+//! What a picture is of: the objects in view, without floors and backdrops. Cameras orbit it, and `--ground` goes under
+//! it.
 
 use glam::{BVec3, DMat3, DVec2, DVec3};
 
@@ -68,8 +69,8 @@ fn is_framed(bounds: &Bounds, picture_from_world: &impl Fn(DVec3) -> Option<DVec
 }
 
 impl Camera {
-    /// The way up. No scene says that, but cameras are seldom rolled, and look down more often than up. So it is an axis
-    /// of the world if the camera is level with one, and else the top of the picture.
+    /// The way up. No scene says that, but cameras are seldom rolled, and look down more often than up. So it is an
+    /// axis of the world if the camera is level with one, and else the top of the picture.
     pub fn vertical(&self) -> DVec3 {
         let [right, up, forward] =
             [self.right, self.up, self.direction].map(DVec3::normalize_or_zero);

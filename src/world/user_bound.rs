@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec3};
 
 use crate::math::{Bounds, Placement, Ray};
 use crate::scene::{Body, Object};
-use crate::shape::{Shape, Sphere};
+use crate::shape::Shape;
 
 const UNIT_CUBE: Bounds = Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE };
 
@@ -50,12 +50,14 @@ impl UserBound {
     /// Whether a ray meets it or starts inside.
     pub fn admits(&self, ray: &Ray) -> bool {
         let ray = ray.transformed(&self.unit_from_world);
-        let span = if self.round {
-            Sphere { centre: DVec3::ZERO, radius: 1.0 }.span(&ray)
-        } else {
-            UNIT_CUBE.span(&ray)
-        };
-        span.is_some_and(|(_, far)| far > 0.0)
+        if self.round {
+            let (outside, along) =
+                (ray.origin.length_squared() - 1.0, ray.origin.dot(ray.direction));
+            let miss = ray.origin.cross(ray.direction).length_squared();
+            return (outside < 0.0) | ((along < 0.0) & (miss <= ray.direction.length_squared()));
+        }
+        let (near, far) = UNIT_CUBE.cut(ray.origin, ray.direction.recip(), (0.0, f64::INFINITY));
+        near <= far && far > 0.0
     }
 }
 
@@ -63,6 +65,7 @@ impl UserBound {
 mod tests {
     use super::*;
     use crate::shape::Cuboid;
+    use crate::shape::Sphere;
     use crate::source::Span;
     use crate::world::{Search, World};
 

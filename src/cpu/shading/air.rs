@@ -25,7 +25,8 @@ impl TraceContext<'_> {
         if let Some(haze) = air.haze.filter(|haze| interaction.is_some() && distance > haze.start) {
             seen.colour = haze.colour.lerp(seen.colour, haze.factor.powf(distance - haze.start));
         }
-        if !self.is_hollow(&state.volume_stack) {
+        let is_clear = !air.fills_space() && state.volume_stack.is_empty();
+        if is_clear || !self.is_hollow(&state.volume_stack) {
             return seen;
         }
         let light_set = interaction.map_or(0, |interaction| {

@@ -7,6 +7,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use super::optics;
+use crate::math::power;
 use crate::scene::Lobe;
 
 /// Its colours are already multiplied by its fraction of the whole surface.
@@ -123,16 +124,18 @@ impl Bsdf {
             return DVec3::ZERO;
         }
         let view_cosine = self.normal.dot(direction).abs();
-        let spread =
-            if self.brilliance == 1.0 { cosine.abs() } else { cosine.abs().powf(self.brilliance) };
+        let spread = power(cosine.abs(), self.brilliance);
         let mut diffuse =
             self.albedo * if in_front { self.front } else { self.back } * spread - self.grain * u;
-        let [mut phong, mut gloss] =
-            [(Lobe::Phong, self.phong, self.phong_size), (self.lobe, self.gloss, self.gloss_size)]
-                .map(|(kind, amount, size)| match amount != 0.0 && in_front && highlights {
-                    true => amount * optics::lobe(kind, size, self.normal, direction, to_light),
-                    false => 0.0,
-                });
+        let (mut phong, mut gloss) = (0.0, 0.0);
+        if in_front && highlights && self.phong != 0.0 {
+            phong = self.phong
+                * optics::lobe(Lobe::Phong, self.phong_size, self.normal, direction, to_light);
+        }
+        if in_front && highlights && self.gloss != 0.0 {
+            gloss = self.gloss
+                * optics::lobe(self.lobe, self.gloss_size, self.normal, direction, to_light);
+        }
         if self.fresnel != 0.0 {
             let reflected = |cosine| self.fresnel * optics::fresnel(cosine, self.index_ratio);
             diffuse *= (1.0 - reflected(cosine.abs())) * (1.0 - reflected(view_cosine));

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::bsdf::{Bsdf, Spawn, ThinFilm};
 use super::surface::{Member, ShadingPoint, Surface};
 use super::{TraceContext, optics};
-use crate::math::grey;
+use crate::math::{grey, power};
 use crate::pattern::noise::turbulence;
 use crate::scene::{Finish, Iridescence, Layer, OpacityRule, Rgbft};
 
@@ -44,12 +44,16 @@ impl TraceContext<'_> {
                     Bsdf { top: surface.bsdfs.len() == top, ..Bsdf::new(normal, member.fraction) };
                 let reflectivity =
                     self.apply_finish(shading, &layer.finish, colour, opacity, through, &mut bsdf);
-                let dimming = 1.0
-                    - bsdf.fresnel
-                        * optics::fresnel(
-                            normal.dot(shading.ray.direction).abs(),
-                            bsdf.index_ratio,
-                        );
+                let dimming = match bsdf.fresnel {
+                    0.0 => 1.0,
+                    share => {
+                        1.0 - share
+                            * optics::fresnel(
+                                normal.dot(shading.ray.direction).abs(),
+                                bsdf.index_ratio,
+                            )
+                    }
+                };
                 let (ambient, emission) = layer.finish.ambient_and_emission(rules.ambient_light);
                 surface.ambient += bsdf.albedo * dimming * ambient;
                 surface.emission += bsdf.albedo * dimming * emission;
@@ -126,13 +130,15 @@ impl TraceContext<'_> {
         let grazing = match reflection.fresnel {
             // A normal that bumps have turned away from the ray reflects everything.
             true => optics::fresnel(cosine, bsdf.index_ratio),
-            false => (1.0 - cosine).max(0.0).powf(reflection.falloff),
+            false => power((1.0 - cosine).max(0.0), reflection.falloff),
         };
         let plain = reflection.min.lerp(reflection.max, grazing);
         let strongest = if reflection.fresnel { plain } else { reflection.min.max(reflection.max) };
-        let reflectivity = coverage
-            * plain
-            * (1.0 + reflection.metallic * (colour.rgb - 1.0) * optics::metal_fraction(cosine));
+        let mut reflectivity = coverage * plain;
+        if reflection.metallic != 0.0 {
+            reflectivity *=
+                1.0 + reflection.metallic * (colour.rgb - 1.0) * optics::metal_fraction(cosine);
+        }
         // The film tints the reflected light before that is raised to its power.
         let film = bsdf.film.factor(cosine, cosine);
         let film = if reflection.power == 1.0 {

@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 use super::shadow::Receiver;
 use super::{PathState, TraceContext};
 use crate::math::{Placement, Ray};
-use crate::scene::{Medium, MediumMethod, MediumSampling, Seen, TextureLookup};
+use crate::scene::{Medium, MediumMethod, MediumSampling, Pigment, Seen, TextureLookup};
 use crate::world::VolumeStack;
 
 /// Media that are integrated together, each with its `medium_from_world`.
-pub type Media<'a> = Vec<(&'a Medium, &'a Placement)>;
+pub type Media<'a> = SmallVec<[(&'a Medium, &'a Placement); 2]>;
 
 /// The emitted radiance and the extinction coefficient at one point, for each unit of length.
 #[derive(Clone, Copy, Default)]
@@ -62,6 +62,9 @@ impl<'w> TraceContext<'w> {
         let Some(sampling) = Medium::sampling_of(media.iter().map(|entry| entry.0)) else {
             return DVec3::ONE;
         };
+        if media.iter().all(|(medium, _)| medium.densities.is_empty()) {
+            return (-distance * self.unlit_coefficients(media, ray.origin).0.sigma_t).exp();
+        }
         let media_ray = MediaRay { media, sampling, ray, lit_by: None };
         self.through_section(&media_ray, 0.0, distance, sampling.intervals).0
     }
@@ -210,11 +213,14 @@ impl<'w> TraceContext<'w> {
     ) -> (MediumCoefficients, DVec3) {
         let (mut here, mut scattering) = (MediumCoefficients::default(), DVec3::ZERO);
         for (medium, medium_from_world) in media {
-            let lookup = TextureLookup::in_space(point, self.scene.rules.noise);
-            let lookup =
-                medium_from_world.get().map_or(lookup, |transform| lookup.transformed(transform));
-            let density: DVec3 =
-                medium.densities.iter().map(|density| density.colour(&lookup).rgb).product();
+            let density_of = |density: &Pigment| {
+                let lookup = TextureLookup::in_space(point, self.scene.rules.noise);
+                let lookup = medium_from_world
+                    .get()
+                    .map_or(lookup, |transform| lookup.transformed(transform));
+                density.colour(&lookup).rgb
+            };
+            let density: DVec3 = medium.densities.iter().map(density_of).product();
             here.sigma_t += density * (medium.absorption + medium.extinction * medium.scattering);
             here.emitted += density * medium.emission;
             scattering += density * medium.scattering;

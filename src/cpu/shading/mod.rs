@@ -60,7 +60,8 @@ impl PathState {
             level: self.level + 1,
             generation: self.generation + 1,
             weight: self.weight * weight,
-            ..self.clone()
+            volume_stack: VolumeStack::from_slice(&self.volume_stack),
+            ..*self
         }
     }
 }

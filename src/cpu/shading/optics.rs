@@ -69,6 +69,8 @@ pub fn lobe(kind: Lobe, size: f64, normal: DVec3, direction: DVec3, to_light: DV
     let beckmann = || ((c * c - 1.0) / (c * c * size)).exp() / (4.0 * PI * size);
     match kind {
         _ if c <= 0.0 => 0.0,
+        // Far from a highlight, the power is below e⁻²⁰.
+        Lobe::Phong | Lobe::Blinn if size * (1.0 - c) > 20.0 => 0.0,
         Lobe::Phong | Lobe::Blinn => c.powf(size),
         Lobe::Gaussian => (-(c.min(1.0).acos() / size).powi(2)).exp2(),
         Lobe::Reitz => (size / (c * c * (size - 1.0) + 1.0)).powi(2),

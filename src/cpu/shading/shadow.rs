@@ -1,5 +1,7 @@
 //! Shadow rays, which go straight and are filtered by what they cross. Twin: `shaders/shading/shadow.wgsl`.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::{TraceContext, cross};
@@ -64,6 +66,7 @@ impl TraceContext<'_> {
     }
 
     /// The transmittance over a distance along a ray that starts in `volume_stack`.
+    #[inline]
     pub fn shadow_along(
         &mut self,
         mut ray: Ray,
@@ -72,7 +75,7 @@ impl TraceContext<'_> {
         Occluders { hidden, blockers, through_air }: Occluders,
     ) -> DVec3 {
         let margin = self.scene.rules.shadow_min_distance;
-        let mut volume_stack = volume_stack.clone();
+        let mut volume_stack = Cow::Borrowed(volume_stack);
         // The air's transmittance is kept apart: a light that must pierce fog is bright enough to show what `DARK`
         // would drop.
         let (mut transmittance, mut air) = (DVec3::ONE, DVec3::ONE);
@@ -103,7 +106,7 @@ impl TraceContext<'_> {
             if transmittance.abs().element_sum() < DARK {
                 return DVec3::ZERO;
             }
-            cross(&mut volume_stack, primitive.volume);
+            cross(volume_stack.to_mut(), primitive.volume);
             (ray.origin, distance) = (interaction.point, distance - hit.t);
         }
     }

@@ -5,9 +5,13 @@
 
 mod build;
 
-use glam::{DVec3, Vec3, Vec4};
+use std::hint::select_unpredictable;
+use std::mem::replace;
 
-use crate::math::{Bounds, Ray};
+use glam::{DVec3, Vec3, Vec3A, Vec3Swizzles, Vec4};
+use smallvec::SmallVec;
+
+use crate::math::{Bounds, Ray, greater, lesser};
 
 pub const WIDTH: usize = 4;
 /// Set in a child that is an item rather than a node.
@@ -47,6 +51,7 @@ impl Bvh {
 
     /// Offers the items whose boxes the ray may meet between the two distances, roughly from near
     /// to far. `visit` gets an item and the present far limit, and returns the new limit.
+    #[inline]
     pub fn walk(
         &self,
         ray: &Ray,
@@ -54,46 +59,59 @@ impl Bvh {
         mut before: f64,
         mut visit: impl FnMut(u32, f64) -> f64,
     ) {
-        if self.nodes.is_empty() {
+        if self.nodes.is_empty() || before <= after {
             return;
         }
         // Start beside the tree, so that a distant origin costs no precision.
         let offset = ray.origin - self.origin;
-        let skip = (-offset.dot(ray.direction) / ray.direction.length_squared())
-            .clamp(0.0, before.max(0.0));
+        let nearest = -offset.dot(ray.direction) / ray.direction.length_squared();
+        let skip = greater(lesser(nearest, before), 0.0);
         let slabs = Slabs::new(offset + skip * ray.direction, ray.direction);
-        let start = ((after - skip) as f32).next_down();
+        let start = widened(after - skip, -1.0);
+        let mut end = widened(before - skip, 1.0);
 
-        let mut stack = [(0, 0.0); (WIDTH - 1) * MAX_DEPTH + 1];
-        stack[0] = (0, start);
-        let mut top = 1;
-        let mut end = ((before - skip) as f32).next_up();
-        while top > 0 && before > after {
-            top -= 1;
-            let (child, near) = stack[top];
-            if near > end {
-                continue;
-            }
-            if child & ITEM_BIT != 0 {
-                before = visit(child & !ITEM_BIT, before);
-                end = ((before - skip) as f32).next_up();
-                continue;
-            }
-            let node = &self.nodes[child as usize];
-            let (near, mut met) = slabs.enter(node, start, end);
-            let floor = top;
-            while met != 0 {
-                let lane = met.trailing_zeros() as usize;
-                met &= met - 1;
-                // Insertion sort, with the nearest on top.
-                let mut at = top;
-                while at > floor && stack[at - 1].1 < near[lane] {
-                    stack[at] = stack[at - 1];
-                    at -= 1;
+        // The children that wait, each with the distance at which the ray enters it.
+        let mut stack = SmallVec::<[(u32, f32); 32]>::new();
+        let mut child = 0;
+        loop {
+            if child & ITEM_BIT == 0 {
+                let node = &self.nodes[child as usize];
+                let (near, mut met) = slabs.enter(node, start, end);
+                let mut next_met = || {
+                    let lane = (met != 0).then(|| met.trailing_zeros() as usize % WIDTH)?;
+                    met &= met - 1;
+                    Some((node.children[lane], near[lane]))
+                };
+                if let Some(mut first) = next_met() {
+                    let floor = stack.len();
+                    while let Some(other) = next_met() {
+                        let later =
+                            if other.1 < first.1 { replace(&mut first, other) } else { other };
+                        stack.push(later);
+                        // Insertion sort, with the nearest on top.
+                        let siblings = &mut stack[floor..];
+                        let mut at = siblings.len() - 1;
+                        while at > 0 && siblings[at - 1].1 < later.1 {
+                            siblings[at] = siblings[at - 1];
+                            at -= 1;
+                        }
+                        siblings[at] = later;
+                    }
+                    child = first.0;
+                    continue;
                 }
-                stack[at] = (node.children[lane], near[lane]);
-                top += 1;
+            } else {
+                before = visit(child & !ITEM_BIT, before);
+                if before <= after {
+                    return;
+                }
+                end = widened(before - skip, 1.0);
             }
+            let Some(next) = std::iter::from_fn(|| stack.pop()).find(|&(_, near)| near <= end)
+            else {
+                return;
+            };
+            child = next.0;
         }
     }
 
@@ -116,6 +134,13 @@ impl Node {
     }
 }
 
+/// A distance as a finite f32, moved beyond its rounding error in the direction `sign`.
+#[inline]
+fn widened(distance: f64, sign: f32) -> f32 {
+    let rounded = greater(lesser(distance, 1e38), -1e38) as f32;
+    rounded + sign * (rounded.abs() * f32::EPSILON + f32::MIN_POSITIVE)
+}
+
 /// A ray prepared for box tests in f32, widened by the error of its rounding.
 struct Slabs {
     near_origin: [Vec4; 3],
@@ -125,29 +150,33 @@ struct Slabs {
 }
 
 impl Slabs {
+    #[inline(always)]
     fn new(origin: DVec3, direction: DVec3) -> Self {
+        let (origin, direction) = (origin.as_vec3a(), direction.as_vec3a());
         let margin =
-            direction.signum() * origin.abs().max_element() * 4.0 * f64::from(f32::EPSILON);
-        let lanes = |v: DVec3| v.as_vec3().to_array().map(Vec4::splat);
+            Vec3A::splat(origin.abs().max_element() * 6.0 * f32::EPSILON).copysign(direction);
+        let lanes = |v: Vec3A| [v.xxxx(), v.yyyy(), v.zzzz()];
         Self {
             near_origin: lanes(origin + margin),
             far_origin: lanes(origin - margin),
-            inverse: lanes(direction.recip().clamp(DVec3::splat(-1e30), DVec3::splat(1e30))),
-            backwards: direction.to_array().map(f64::is_sign_negative),
+            inverse: lanes(direction.recip().clamp(Vec3A::splat(-1e30), Vec3A::splat(1e30))),
+            backwards: direction.to_array().map(f32::is_sign_negative),
         }
     }
 
     /// Where the ray enters each child, and a bit for each that it meets.
+    #[inline(always)]
     fn enter(&self, node: &Node, start: f32, end: f32) -> ([f32; WIDTH], u32) {
         let (mut near, mut far) = (Vec4::splat(start), Vec4::splat(end));
         for axis in 0..3 {
-            let (low, high) = (node.min[axis], node.max[axis]);
-            let (entry, exit) = if self.backwards[axis] { (high, low) } else { (low, high) };
+            let (low, high) = (&node.min[axis], &node.max[axis]);
+            let (entry, exit) =
+                select_unpredictable(self.backwards[axis], (high, low), (low, high));
             near = ((entry - self.near_origin[axis]) * self.inverse[axis]).max(near);
             far = ((exit - self.far_origin[axis]) * self.inverse[axis]).min(far);
         }
-        // An unused child is entered at infinity.
-        let met = near.cmple(far) & near.cmplt(Vec4::INFINITY) & node.min[0].cmple(node.max[0]);
+        // An undefined ray meets every box, even the empty one of an unused child.
+        let met = near.cmple(far) & node.min[0].cmple(node.max[0]);
         (near.to_array(), met.bitmask())
     }
 }
