@@ -1,7 +1,7 @@
 // Arithmetic that fast math cannot change.
 //
-// Metal and Direct3D compile with fast math, which wgpu cannot turn off: a compiler may reorder sums, and assume that no
-// number is NaN or infinite. Yet a scene's own formulas can make such numbers. Code that depends on an order of
+// Metal and Direct3D compile with fast math, which wgpu cannot turn off: a compiler may reorder sums, and assume that
+// no number is NaN or infinite. Yet a scene's own formulas can make such numbers. Code that depends on an order of
 // rounding, or must survive NaN, goes through these functions.
 
 /// Always 0, but the compiler cannot tell. `dispatch_task` sets it.

@@ -5,7 +5,7 @@ fn prism_is_conic(prism: PrismRecord) -> bool {
 }
 
 fn prism_cover(prism: PrismRecord, point: vec3f, slack: f32) -> u32 {
-    let scale = select(1.0, point.z, prism_is_conic(prism));
+    let scale = select(1.0, point.z - prism.apex, prism_is_conic(prism));
     if scale == 0.0 { return COVER_OUTSIDE; }
     return outline_cover(prism.tree, point.xy / scale, slack / abs(scale));
 }
@@ -34,7 +34,7 @@ fn prism_offer_walls(prism: PrismRecord, line: ptr<function, Line>, nearest: ptr
     let between_caps = line_within(*line, line_slab(origin.z, direction.z, prism.bottom, prism.top));
     if between_caps.start >= between_caps.end { return; }
     // In the outline's plane the ray is the line `equation · (x, y, 1) = 0`, for a cone too.
-    let base = select(1.0, origin.z, prism_is_conic(prism));
+    let base = select(1.0, origin.z - prism.apex, prism_is_conic(prism));
     let growth = select(0.0, direction.z, prism_is_conic(prism));
     let equation = cross(vec3f(origin.xy, base), vec3f(direction.xy, growth));
     var shadow_origin = origin.xy;

@@ -71,6 +71,30 @@ fn the_tracers_agree_under_the_hardware_profile() {
 }
 
 #[test]
+fn the_tracers_agree_on_shapes_that_are_millions_of_units_out() {
+    let stage = |at: &str| {
+        format!(
+            "camera {{ location {at} + <2, 3, -4> look_at {at} }} light_source {{ {at} + <9, 9, -3> rgb 1 }}"
+        )
+    };
+    // The outline of a cone is its section at the height 1.
+    let cone = "#declare H = 3e6; #declare C = <2e6, -1e6>;
+        prism { conic_sweep H - 1, H + 1, 4, (C + <-1, -1>) / H, (C + <1, -1>) / H, (C + <0, 1>) / H, (C + <-1, -1>) / H
+            pigment { rgb 1 } }";
+    let function = "viewpoint { from <3000000.5, 2, -4> at <3000000, 0, 0> } light <3000009, 9, -9>
+        object { function (x - 3000000)^2 + y^2 + 2 * z^2 - 1 bounding_box <2999998, -2, -2>, <3000002, 2, 2> }";
+    let folder = Folder::new();
+    folder.write("cone.pov", stage("<2e6, 3e6, -1e6>") + cone);
+    folder.write("function.pi", function);
+    for scene in ["cone.pov", "function.pi"].map(|name| folder.path(name)) {
+        let [cpu, gpu] = ["cpu", "gpu"].map(|backend| render(&scene, backend, "").unwrap());
+        assert!(cpu.pixels().filter(|pixel| pixel[0] > 30).count() > 100, "{scene:?}");
+        let difference = Difference::between(&cpu, &gpu);
+        assert!(difference.is_rounding(), "{scene:?}: {difference:?}");
+    }
+}
+
+#[test]
 fn the_statistics_name_the_profile() {
     let folder = Folder::new();
     let run = |profile| {

@@ -25,6 +25,7 @@ fn sampled_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, before: f
     var steps_left = 0u;
     var root = FAR;
     loop {
+        if HAS_WATCHDOG && dispatch_take_step() { break; }
         let sample = vec2f(t, sampled_call(field, origin + t * direction));
         let was_refining = steps_left > 0u;
         if was_refining {
@@ -74,6 +75,7 @@ fn sampled_inside(data: u32, point: vec3f) -> bool {
 }
 
 fn sampled_face(data: u32, point: vec3f) -> Face {
-    let gradient = gradient_function(load_sampled_record(data).gradient, point);
-    return face_with_uv(normalize_or(-gradient, vec3f(1.0, 0.0, 0.0)), point.xy);
+    let shape = load_sampled_record(data);
+    let gradient = gradient_function(shape.gradient, point);
+    return face_with_uv(normalize_or(-gradient, vec3f(1.0, 0.0, 0.0)), point.xy + shape.uv_origin);
 }

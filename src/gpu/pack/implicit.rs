@@ -71,6 +71,7 @@ record! {
         cell_counts: Vec3,
         field: u32,
         gradient: u32,
+        uv_origin: Vec2,
     }
 }
 
@@ -116,13 +117,14 @@ impl Packer {
         address
     }
 
-    pub(super) fn sampled_surface(&mut self, shape: &SampledSurface) -> u32 {
-        let field = self.function(&SAMPLED, &shape.field);
-        let gradient = self.function(&GRADIENT, &shape.gradient);
+    pub(super) fn sampled_surface(&mut self, shape: &SampledSurface, origin: DVec3) -> u32 {
+        let field = self.function_about(&SAMPLED, &shape.field, origin.as_ref());
+        let gradient = self.function_about(&GRADIENT, &shape.gradient, origin.as_ref());
         self.heap.push(&SampledRecord {
-            region_low: shape.region.min.as_vec3(),
-            region_high: shape.region.max.as_vec3(),
-            grid_low: shape.grid.min.as_vec3(),
+            region_low: (shape.region.min - origin).as_vec3(),
+            region_high: (shape.region.max - origin).as_vec3(),
+            grid_low: (shape.grid.min - origin).as_vec3(),
+            uv_origin: origin.truncate().as_vec2(),
             spacing: shape.spacing().as_vec3(),
             cell_counts: shape.cell_counts().as_vec3(),
             field,

@@ -1,8 +1,8 @@
 //! Meshes, images and grids that stay on the device from one frame to the next.
 //!
-//! Each is a block of the heap that refers to nothing outside itself. It keeps the address at which it was first packed,
-//! and a later frame packs its own records after the last such block. What lies between the blocks is garbage, so once
-//! that outweighs them, all is packed anew.
+//! Each is a block of the heap that refers to nothing outside itself. It keeps the address at which it was first
+//! packed, and a later frame packs its own records after the last such block. What lies between the blocks is garbage,
+//! so once that outweighs them, all is packed anew.
 
 use std::any::Any;
 use std::ops::Range;
@@ -49,7 +49,8 @@ fn size_of_blocks(blocks: &FxHashMap<usize, Block>) -> usize {
 }
 
 impl Packer {
-    /// Packs round the blocks that an earlier frame has left. The records at fixed addresses must come just before this.
+    /// Packs round the blocks that an earlier frame has left. The records at fixed addresses must come just before
+    /// this.
     pub(super) fn pack_round(&mut self, Blocks { mut used, buffers, .. }: Blocks) {
         used.retain(|_, block| block.source.strong_count() > 0);
         let (size, end) =

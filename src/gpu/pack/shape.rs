@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::Packer;
 use super::heap::float_word;
@@ -137,11 +137,12 @@ pub(super) fn data_origin(shape: &shape::Shape) -> Option<DVec3> {
     use shape::Shape as Of;
     let (bounds, axes) = match shape {
         Of::Mesh(mesh) => return Some(mesh_origin(mesh)),
-        Of::Prism(prism) if prism.conic => return None,
         Of::Prism(prism) => {
             // Prisms that share an outline must agree on its origin.
             let [bottom, top] = [prism.bottom, prism.top].map(|z| z * DVec3::Z);
-            let across = DVec3::splat(prism.outline.bounds.size().max_element());
+            let across = DVec3::splat(
+                prism.outline.bounds.size().max_element() * prism.scale(prism.top).abs(),
+            );
             let up = far_centre(&Bounds::new(bottom, top + across.with_z(0.0))) * DVec3::Z;
             let is_about_axis = prism.wall_normal == WallNormal::Radial;
             return Some(if is_about_axis { up } else { up + far_centre(&prism.outline.bounds) });
@@ -152,10 +153,21 @@ pub(super) fn data_origin(shape: &shape::Shape) -> Option<DVec3> {
             (Bounds::around(polynomial.centre, DVec3::splat(polynomial.size)), DVec3::ONE)
         }
         Of::Isosurface(surface) => (surface.container.bounds(), DVec3::ONE),
+        Of::SampledSurface(surface) => (surface.region, DVec3::ONE),
         Of::SphereSweep(_) | Of::Parametric(_) => (shape.bounds(), DVec3::ONE),
         _ => return None,
     };
     Some(far_centre(&bounds) * axes)
+}
+
+/// From a shape's own frame to that of its data. A cone's outline is moved by a shear, which leaves the apex in place.
+pub(super) fn data_from_shape(shape: &shape::Shape, origin: DVec3) -> DAffine3 {
+    match shape {
+        shape::Shape::Prism(prism) if prism.conic => {
+            DAffine3::from_cols(DVec3::X, DVec3::Y, (-origin).with_z(1.0), -origin.z * DVec3::Z)
+        }
+        _ => DAffine3::from_translation(-origin),
+    }
 }
 
 /// The centre of a box that is many times its size from zero; otherwise zero.
@@ -213,9 +225,10 @@ impl Packer {
             Of::Parametric(shape) => {
                 (Shape::Parametric, self.shared(shape, origin, Self::parametric))
             }
-            Of::SampledSurface(shape) => {
-                (Shape::Sampled, self.once(&**shape, |packer| packer.sampled_surface(shape)))
-            }
+            Of::SampledSurface(shape) => (
+                Shape::Sampled,
+                self.once(&**shape, |packer| packer.sampled_surface(shape, origin)),
+            ),
         };
         (self.tag(tag), data)
     }

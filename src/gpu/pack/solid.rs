@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::Packer;
-use super::shape::{data_origin, middle_of_long_cone};
+use super::shape::{data_from_shape, data_origin, middle_of_long_cone};
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, constants, record};
 use crate::shape::csg::{INSIDE, Instance, NO_CHECK, OUTSIDE, Program, Solid, Test};
@@ -121,7 +121,7 @@ impl Packer {
             Shape::Cuboid(_) => anchor_in_data.clamp(bounds.min, bounds.max),
             _ => bounds.centre(),
         };
-        let shift = DAffine3::from_translation(-origin);
+        let shift = data_from_shape(&shape, origin);
         let moved = if origin == DVec3::ZERO { None } else { shape.moved(&shift) };
         if moved.is_some() || fixed_origin.is_some() {
             data_from_anchored = shift * data_from_anchored;

@@ -6,6 +6,7 @@ use super::Packer;
 use super::curved::centre_and_half_size;
 use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, constants, record, tags};
+use crate::math::Bounds;
 use crate::shape::part_tree::{BRANCH, PartTree};
 use crate::shape::{Lathe, Outline, Prism, Sor, SphereSweep, WallNormal, prism, sor};
 
@@ -61,6 +62,8 @@ record! {
         open: bool,
         wall_normal: u32,
         base_normal_z: f32,
+        /// The height of a cone's apex.
+        apex: f32,
     }
 }
 
@@ -157,10 +160,13 @@ impl Packer {
     }
 
     pub(super) fn prism(&mut self, prism: &Prism, origin: DVec3) -> u32 {
-        let (centre, half_size) = centre_and_half_size(prism, origin);
+        let Bounds { min, max } = prism.outline.bounds.translated(-origin);
+        let corners =
+            |z: f64| [min, max].map(|corner| (corner * prism.scale(z)).with_z(z - origin.z));
+        let bounds = Bounds::of_points([prism.bottom, prism.top].into_iter().flat_map(corners));
         let record = PrismRecord {
-            centre,
-            half_size,
+            centre: bounds.centre().as_vec3(),
+            half_size: (0.5 * bounds.size()).as_vec3(),
             tree: self.outline(&prism.outline, origin),
             bottom: (prism.bottom - origin.z) as f32,
             top: (prism.top - origin.z) as f32,
@@ -168,6 +174,7 @@ impl Packer {
             open: prism.open,
             wall_normal: self.tag(prism.wall_normal),
             base_normal_z: prism.base_normal_z as f32,
+            apex: -origin.z as f32,
         };
         self.heap.intern(&record)
     }

@@ -182,6 +182,12 @@ impl Packer {
         if !self.features.enable_if(Feature::FarPatterns, origin != DVec3::ZERO) {
             return 0;
         }
+        if let Kind::Tiling(tiling) = &pattern.kind
+            && matches!(tiling.layout, Layout::Penrose(_))
+            && origin.xz().abs().max_element() > 16.0 * FAR
+        {
+            return self.refuse("a Penrose tiling, which has no period, this far from its centre");
+        }
         // The step of the raw value after which the shaped one repeats.
         let wrap = match pattern.kind {
             Kind::Onion | Kind::Spiral { crossed: true, .. } => 1.0,
