@@ -4,28 +4,36 @@
 //! hundred samples on the CPU tracer count the rays that the job will take. Only counts and the machine enter the
 //! choice, never a clock or a cache, so a second run gives the same file.
 
+use std::mem::discriminant;
+
+use glam::{DVec2, dvec2};
+use rustc_hash::FxHashSet;
+
 use super::{Integrator, Job, LoadedFrame, RenderDevice, adapters};
 use crate::cpu::CpuWhittedTracer;
 use crate::gpu::runtime::profile::Profile;
-use crate::integrator::{Frame, Sample, Tracer};
+use crate::integrator::{Frame, Gathering, Sample, Tracer};
 use crate::lights::Transport;
-use crate::scene::Antialias;
+use crate::scene::{Antialias, Medium};
 use crate::shape::Shape;
 use crate::world::{Eye, EyeSample, Search};
 
-/// The CPU finishes first if it needs less than this, beside a real GPU and beside a software one.
-const BREAK_EVEN_SECONDS: [f64; 2] = [0.6, 1.8];
+/// The CPU finishes before a real GPU if it needs less than this.
+const BREAK_EVEN_SECONDS: f64 = 0.6;
 /// The probe is a grid with this many samples on a side.
 const PROBE_SIDE: u32 = 16;
 /// The length taken for an animation that does not state its own.
 const USUAL_FRAMES: f64 = 100.0;
-/// The samples of a pixel under adaptive antialiasing, adaptive path tracing, and the gathering of indirect light.
-const USUAL_SAMPLES: [f64; 3] = [2.5, 128.0, 32.0];
+/// The samples of a pixel under adaptive antialiasing, and under adaptive path tracing.
+const USUAL_SAMPLES: [f64; 2] = [1.7, 128.0];
 /// The rays of a path, in a scene whose classic samples take fewer.
 const RAYS_PER_PATH: f64 = 4.0;
 /// Above either of these a job is so likely to want the GPU that it is opened while the scene is read.
 const LARGE_PIXELS: u64 = 1 << 20;
 const LARGE_FILE_BYTES: u64 = 4 << 20;
+
+/// A time on the CPU tracer, in `x`, and on a software driver, in `y`.
+type Costs = DVec2;
 
 impl Job {
     /// Whether the back end is ours to choose.
@@ -51,7 +59,24 @@ impl Job {
         let Some(core_seconds) = self.core_seconds(first) else { return false };
         let seconds = core_seconds * self.frame_count(first) / rayon::current_num_threads() as f64;
         let has_only_software = || adapters::choose(None).is_ok_and(|best| best[0].is_software());
-        seconds < BREAK_EVEN_SECONDS[0] || (seconds < BREAK_EVEN_SECONDS[1] && has_only_software())
+        let beats_software = seconds.x < seconds.y + self.software_compile_seconds(first);
+        seconds.x < BREAK_EVEN_SECONDS || (beats_software && has_only_software())
+    }
+
+    /// About how long lavapipe takes to open and to compile the kernels of a frame.
+    fn software_compile_seconds(&self, loaded: &LoadedFrame) -> f64 {
+        let (scene, world) = (&loaded.scene, &loaded.world);
+        let kinds: FxHashSet<_> =
+            world.program.instances.iter().map(|instance| discriminant(&instance.shape)).collect();
+        let parts = [
+            (0.8, world.primitives.iter().any(|primitive| !primitive.front.uniform)),
+            (0.3, !world.program.checks.is_empty()),
+            (1.0, has_media(loaded, |_| true)),
+            (0.4, self.integrator == Integrator::Path || Transport::indirect(scene).is_some()),
+            (0.8, scene.indirect.photons),
+        ];
+        let used = parts.into_iter().filter(|&(_, is_used)| is_used);
+        0.3 + 0.1 * kinds.len() as f64 + used.map(|(seconds, _)| seconds).sum::<f64>()
     }
 
     fn frame_count(&self, first: &LoadedFrame) -> f64 {
@@ -63,7 +88,7 @@ impl Job {
     }
 
     /// About how long one core takes for a frame.
-    fn core_seconds(&self, loaded: &LoadedFrame) -> Option<f64> {
+    fn core_seconds(&self, loaded: &LoadedFrame) -> Option<Costs> {
         let (scene, size) = (&loaded.scene, loaded.size);
         let area = self.original.region.as_ref().map(|region| region.within(size));
         let pixels = area.map_or(f64::from(size[0]) * f64::from(size[1]), |area| {
@@ -73,7 +98,8 @@ impl Job {
         tracer.trace(&Frame { size, seed: 0 }, &probe).ok()?;
         let rays_per_sample = tracer.rays() as f64 / probe.len() as f64;
 
-        let [adaptive, adaptive_paths, gathered] = USUAL_SAMPLES;
+        let [adaptive, adaptive_paths] = USUAL_SAMPLES;
+        let gathered = Gathering::budget(&scene.indirect, size).most().into();
         let grid = match scene.settings.antialias {
             Some(Antialias::Off) => 1.0,
             Some(Antialias::Grid(side)) => f64::from(side).powi(2),
@@ -111,28 +137,40 @@ fn probe(size: [u32; 2]) -> Vec<Sample> {
 }
 
 /// The cost of a ray on one core, by the size of the scene and the shapes that `probe` sees. The figures are fitted to
-/// POV-Ray's sample scenes, and are good to a factor of about three.
-fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> f64 {
+/// two dozen scenes, and are good to a factor of about two.
+fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
     let (scene, world) = (&loaded.scene, &loaded.world);
     let eye = Eye::new(&scene.camera, scene.rules.noise);
-    let shape_cost = |sample: &Sample| {
+    let surface_cost = |sample: &Sample| {
         let place = sample.place();
         let ray = eye.ray(EyeSample { place, size: loaded.size, pixel: sample.pixel, index: 0 })?;
         let (primitive, hit) =
             world.hit(&ray, Search::between(scene.camera.near, scene.camera.far))?;
-        Some(match world.shape_at(&world.primitives[primitive as usize], &hit) {
-            Shape::Julia(_) | Shape::Isosurface(_) | Shape::Parametric(_) => 40.0,
-            Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => 10.0,
-            Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => 3.0,
-            _ => 0.0,
-        })
+        let primitive = &world.primitives[primitive as usize];
+        let shape = match world.shape_at(primitive, &hit) {
+            Shape::Blob(blob) if blob.components.len() > 200 => dvec2(8.0, 25.0),
+            Shape::Julia(_) => dvec2(10.0, 7.0),
+            Shape::Isosurface(_) | Shape::Parametric(_) => dvec2(15.0, 5.0),
+            Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => dvec2(4.0, 1.5),
+            Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => {
+                dvec2(2.0, 1.0)
+            }
+            Shape::Mesh(_) => dvec2(0.6, 0.5),
+            _ => Costs::ZERO,
+        };
+        Some(shape + f64::from(!primitive.front.uniform) * dvec2(0.4, 0.1))
     };
-    let shapes = probe.iter().filter_map(shape_cost).sum::<f64>() / probe.len() as f64;
-    let mut interiors = world.volumes.iter().filter_map(|volume| volume.interior.as_ref());
-    let has_media =
-        !scene.atmosphere.media.is_empty() || interiors.any(|inside| !inside.media.is_empty());
-    let walk = 0.4 + 0.06 * (world.primitive_count().max(1) as f64).log2();
-    walk + shapes + if has_media { 5.0 } else { 0.0 }
+    let surfaces = probe.iter().filter_map(surface_cost).sum::<Costs>() / probe.len() as f64;
+    let media =
+        f64::from(has_media(loaded, |medium| !medium.densities.is_empty())) * dvec2(5.0, 1.5);
+    // A software driver traces packets of rays, which go separate ways among many small objects.
+    let depth = (world.primitives.len().max(1) as f64).log2();
+    dvec2(0.25 + 0.035 * depth, 0.08 + 0.003 * depth * depth) + surfaces + media
+}
+
+fn has_media(loaded: &LoadedFrame, counts: fn(&Medium) -> bool) -> bool {
+    let interiors = loaded.world.volumes.iter().filter_map(|volume| volume.interior.as_ref());
+    interiors.flat_map(|inside| &inside.media).chain(&loaded.scene.atmosphere.media).any(counts)
 }
 
 #[cfg(test)]
@@ -147,7 +185,7 @@ mod tests {
         job.size = Some([100, 100]);
         change(&mut job);
         let first = FrameReader::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
-        job.core_seconds(&first).unwrap() * job.frame_count(&first)
+        job.core_seconds(&first).unwrap().x * job.frame_count(&first)
     }
 
     #[test]
