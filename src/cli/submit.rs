@@ -16,7 +16,8 @@ use crate::render::{Error, Job, Monitor};
 /// How often a task that is killed outright puts itself back in the queue.
 const MOST_RESTARTS: u32 = 3;
 
-/// The options of `sbatch` that are for the tasks alone. The merge is one process that needs no GPU, and waits for them.
+/// The options of `sbatch` that are for the tasks alone. The merge is one process that needs no GPU, and waits for
+/// them.
 #[rustfmt::skip]
 const TASK_OPTIONS: &[&str] = &[
     "--array", "--dependency", "--kill-on-invalid-dep", "--job-name", "--output", "--error", "--exclusive",
@@ -185,8 +186,8 @@ fn given<T: Args>(matches: &ArgMatches) -> String {
     words
 }
 
-/// `text` as one word of a POSIX shell. Bytes that are not UTF-8 are spelt as numbers, and so is a carriage return, which
-/// `sbatch` refuses.
+/// `text` as one word of a POSIX shell. Bytes that are not UTF-8 are spelt as numbers, and so is a carriage return,
+/// which `sbatch` refuses.
 fn quoted(text: impl AsRef<OsStr>) -> String {
     let bytes = text.as_ref().as_encoded_bytes();
     let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-+=.,/:@%".contains(byte);

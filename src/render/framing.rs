@@ -44,7 +44,8 @@ pub struct Framing {
 }
 
 impl Side {
-    /// The size that a scene is told while its camera is not yet known. One that follows the size keeps these proportions.
+    /// The size that a scene is told while its camera is not yet known. One that follows the size keeps these
+    /// proportions.
     pub fn first_guess(self) -> [u32; 2] {
         let (width, height) = Options::DEFAULT_SIZE;
         self.with_aspect(f64::from(width) / f64::from(height))
@@ -178,7 +179,8 @@ impl Framing {
     }
 }
 
-/// Whether it is an upright plane that squarely faces a camera which looks along `forward`. It would hide half of an orbit.
+/// Whether it is an upright plane that squarely faces a camera which looks along `forward`. It would hide half of an
+/// orbit.
 fn is_backdrop(object: &Object, forward: DVec3, up: DVec3) -> bool {
     let Body::Primitive(Shape::Plane(plane)) = &object.body else { return false };
     let normal = (object.parent_from_body.matrix().matrix3.inverse().transpose() * plane.normal)

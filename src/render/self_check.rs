@@ -133,7 +133,8 @@ impl SelfCheck<'_> {
             .collect()
     }
 
-    /// Warns, once in a job, if too many of the GPU's results are wrong. `count_wrong` compares some of them with the CPU's.
+    /// Warns, once in a job, if too many of the GPU's results are wrong. `count_wrong` compares some of them with the
+    /// CPU's.
     fn judge<Task, Outcome>(
         &self,
         samples: &[Task],

@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use quartica::{Backend, Error, Event, Job, Monitor};
 
-use crate::folder::{BALL, Folder, messages};
+#[cfg(unix)]
+use crate::folder::messages;
+use crate::folder::{BALL, Folder};
 
 /// Runs `job`, and cancels it at the first event that `is_the_moment`.
 fn interrupt(job: &Job, is_the_moment: fn(&Event) -> bool) {

@@ -5,7 +5,8 @@ use std::path::Path;
 use crate::difference::Difference;
 use crate::folder::Folder;
 
-/// Scenes whose random numbers differ from POV-Ray's: their bounds on the mean error, and on that of a block, in levels.
+/// Scenes whose random numbers differ from POV-Ray's: their bounds on the mean error, and on that of a block, in
+/// levels.
 const SAMPLED: [(&str, f64, f64); 2] = [("mesh", 4.5, 5.0), ("indirect_light", 2.5, 24.0)];
 
 fn compare_all(backend: &str) {

@@ -1,7 +1,7 @@
 //! The formats that are a header followed by rows: Targa, PPM and Radiance HDR.
 //!
-//! The `image` crate cannot write these as we need them. It has no 16-bit Targa and no PPM of 2 to 15 bits, and it takes
-//! only whole pictures, which as the floats of an HDR file would need twelve bytes of memory for each pixel.
+//! The `image` crate cannot write these as we need them. It has no 16-bit Targa and no PPM of 2 to 15 bits, and it
+//! takes only whole pictures, which as the floats of an HDR file would need twelve bytes of memory for each pixel.
 
 use std::io::{self, Write};
 

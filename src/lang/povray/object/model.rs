@@ -42,7 +42,8 @@ struct ModelBlock<'a> {
 }
 
 impl Parser<'_> {
-    /// Takes the word for a kind of model file, if one stands here. These are not keywords, so a scene may declare them.
+    /// Takes the word for a kind of model file, if one stands here. These are not keywords, so a scene may declare
+    /// them.
     pub(super) fn model_format(&mut self) -> Result<Option<Format>> {
         let (Token::Name(symbol), Value::Unset) = (self.peek()?, &self.named.value) else {
             return Ok(None);

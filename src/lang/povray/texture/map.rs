@@ -12,7 +12,8 @@ use crate::scene::material::normal::Knot;
 use crate::scene::{BlendMap, Normal, Pigment, Rgbft, Texture};
 
 impl Parser<'_> {
-    /// Reads the inside of a map's braces. `entry` reads what follows the position in each pair of brackets, and adds it.
+    /// Reads the inside of a map's braces. `entry` reads what follows the position in each pair of brackets, and adds
+    /// it.
     fn blend_map<T>(
         &mut self,
         identifier: impl FnOnce(&mut Self) -> Result<Option<BlendMap<T>>>,
