@@ -36,7 +36,7 @@ fn image_position(image: ImageRecord, point: vec3f, slack: f32) -> vec2f {
     let is_straight = vec2(is_flat, is_flat || image.wrapping == WRAPPING_KIND_CYLINDER);
     let is_beyond = any(is_straight & (abs(unwrapped.xy - 0.5) > vec2f(0.5 + slack)));
     let place = select(unwrapped.xy, (unwrapped.xy + slack) % 1.0, is_straight) * image.copies - image.offset;
-    let is_moved_off = any(image.copies != vec2f(1.0) | image.offset != vec2f()) && any(floor(place) != vec2f());
+    let is_moved_off = any((image.copies != vec2f(1.0)) | (image.offset != vec2f())) && any(floor(place) != vec2f());
     let is_outside = unwrapped.z < 0.0 || (image.once && (is_beyond || is_moved_off));
     return select(vec2f(fract(place.x), 1.0 - fract(place.y)) * vec2f(image.size), vec2f(-1.0), is_outside);
 }

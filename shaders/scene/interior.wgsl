@@ -42,7 +42,7 @@ fn volume_stack_pop(volume_stack: VolumeStack) -> VolumeStack {
     var older: VolumeStack;
     for (var word = 0u; word < VOLUME_STACK_WORDS; word++) {
         let next = select(0u, volume_stack[min(word + 1u, VOLUME_STACK_WORDS - 1u)], word + 1u < VOLUME_STACK_WORDS);
-        older[word] = (volume_stack[word] >> (VOLUME_HANDLE_BITS - 1u) >> 1u) | (next << (32u - VOLUME_HANDLE_BITS));
+        older[word] = ((volume_stack[word] >> (VOLUME_HANDLE_BITS - 1u)) >> 1u) | (next << (32u - VOLUME_HANDLE_BITS));
     }
     return older;
 }
@@ -52,7 +52,7 @@ fn volume_stack_push(volume_stack: VolumeStack, volume: u32) -> VolumeStack {
     var longer: VolumeStack;
     var carried = volume;
     for (var word = 0u; word < VOLUME_STACK_WORDS; word++) {
-        longer[word] = (volume_stack[word] << (VOLUME_HANDLE_BITS - 1u) << 1u) | carried;
+        longer[word] = ((volume_stack[word] << (VOLUME_HANDLE_BITS - 1u)) << 1u) | carried;
         carried = volume_stack[word] >> (32u - VOLUME_HANDLE_BITS);
     }
     return longer;
