@@ -163,7 +163,9 @@ fn spawn_transmitted(ray: Ray, interaction: SurfaceInteraction, distance: f32, b
             total = is_black(direction);
         }
         if total {
-            child = ray_child(ray, Spawn(bsdf.fraction * fade, bsdf.transmit.weight));
+            let cosine = dot(ray.direction, bsdf.normal);
+            let tint = bsdf.fraction * fade * bsdf_film(bsdf, cosine, cosine);
+            child = ray_child(ray, Spawn(tint, bsdf.transmit.weight));
             child.hidden = PRIMITIVE_NO_REFLECTION;
             direction = mirrored;
         }

@@ -292,3 +292,35 @@ fn version_3_8_has_unwrapped_potentials_and_periodic_crackle() {
     );
     expect_red(0.5, &same);
 }
+
+#[test]
+fn an_albedo_holds_for_a_later_amount_in_its_finish() {
+    let finish = "finish { diffuse albedo 0.9 diffuse 0.2 brilliance 3 }";
+    expect_red(
+        0.4,
+        &format!("light_source {{ -9 * z rgb 1 }} plane {{ z, 0 pigment {{ rgb 1 }} {finish} }}"),
+    );
+}
+
+#[test]
+fn a_normal_on_a_texture_that_has_none_begins_as_the_default() {
+    let lit = |wall: &str| {
+        let folder = Folder::new();
+        let default =
+            "#default { normal { marble 0.9 translate 0.2 } } light_source { <9, 0, -9> rgb 1 }";
+        folder.write("scene.pov", format!("{STAGE}{default} plane {{ z, 0 {wall} }}"));
+        folder.run("render scene.pov --size 1x1 --backend cpu");
+        folder.picture("scene.png")
+    };
+    let bumpy = lit("pigment { rgb 1 } finish { diffuse 1 } normal { bump_size 0.5 }");
+    assert_eq!(lit("texture { Matte } normal { bump_size 0.5 }"), bumpy);
+    assert_ne!(lit("texture { Matte }"), bumpy);
+}
+
+/// At 45°, the way through the film is half a wavelength of red.
+#[test]
+fn a_film_tints_a_total_internal_reflection() {
+    let prism = "intersection { box { -1, 1 } plane { <1, 0, 1>, 0 } pigment { rgbt 1 } interior { ior 1.5 }
+        finish { irid { 0.3 thickness 0.35 / sqrt(2) } } }";
+    expect_red(0.7, &format!("{prism} box {{ <-4, -1, -1>, <-3, 1, 1> texture {{ Lamp }} }}"));
+}

@@ -76,3 +76,20 @@ fn the_third_sampling_method_is_said_to_be_the_second() {
     };
     assert_eq!([2, 3].map(is_told), [false, true]);
 }
+
+#[test]
+fn what_povray_would_draw_otherwise_is_said() {
+    let blob = |first: &str| {
+        format!(
+            "#declare B = blob {{ sphere {{ 0, 1, 2 }} {first} }} object {{ B pigment {{ rgbt 1 }} }}"
+        )
+    };
+    let pair =
+        |operation: &str| format!("{operation} {{ sphere {{ 0, 1 no_image }} sphere {{ x, 1 }} }}");
+    for (different, alike) in
+        [(blob("pigment { rgb 1 }"), blob("")), (pair("merge"), pair("union"))]
+    {
+        assert!(messages_of(&different).contains("warning"), "{different}");
+        assert!(!messages_of(&alike).contains("warning"), "{alike}");
+    }
+}

@@ -84,8 +84,9 @@ impl TraceContext<'_> {
             return match bend(state.band) {
                 Some(bent) => (filtered(self.trace(&bent, state, &child), filter, fade), false),
                 None => {
-                    let colour =
-                        bsdf.fraction * fade * self.reflected(ray_hit, bsdf, state.child(weight));
+                    let cosine = ray.direction.dot(bsdf.normal);
+                    let tint = bsdf.fraction * fade * bsdf.film.factor(cosine, cosine);
+                    let colour = tint * self.reflected(ray_hit, bsdf, state.child(weight));
                     (Seen { colour, transparency: 0.0 }, true)
                 }
             };

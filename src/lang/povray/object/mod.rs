@@ -104,7 +104,18 @@ impl Parser<'_> {
             _ if let Some(declared) = self.object_identifier()? => declared,
             _ => self.shape(keyword, start)?,
         };
+        let is_opaque_blob = |object: &scene::Object| {
+            matches!(object.body, Body::Primitive(Shape::Blob(_)))
+                && object.texture.as_ref().is_some_and(|texture| texture.value.is_opaque())
+        };
+        let was_opaque_blob = is_opaque_blob(&object);
         self.modifiers(&mut object)?;
+        if was_opaque_blob && !is_opaque_blob(&object) {
+            self.warn_at(
+                start,
+                "this blob was declared opaque, so in POV-Ray it keeps a dark shadow",
+            );
+        }
         if object.interior_texture.is_some()
             && object.parent_from_body.get().is_some()
             && matches!(object.body, Body::Primitive(Shape::Triangle(_)))
@@ -137,6 +148,14 @@ impl Parser<'_> {
         let mut parts = self.objects()?;
         if keyword == Difference {
             parts.iter_mut().skip(1).for_each(|part| part.inverse ^= true);
+        }
+        let is_unseen =
+            |part: &&scene::Object| part.flags.intersects(Flags::NO_IMAGE | Flags::NO_REFLECTION);
+        if let Some(part) = parts.iter().find(is_unseen).filter(|_| keyword == Merge) {
+            self.warn_at(
+                part.span,
+                "this part of a merge hides the others' surfaces even from rays that do not see it",
+            );
         }
         let operation = match keyword {
             Merge => Csg::Merge,

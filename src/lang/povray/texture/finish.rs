@@ -71,12 +71,12 @@ impl Parser<'_> {
             Ambient => finish.ambient = self.after(Self::rgb)?,
             Emission => finish.emission = self.after(Self::rgb)?,
             Diffuse => {
-                (pending.diffuse, finish.diffuse) = self.after(Self::amount)?;
+                finish.diffuse = self.amount(&mut pending.diffuse)?;
                 self.comma()?;
                 (finish.back_diffuse, finish.albedo_gain) = (self.float_or(0.0)?, 1.0);
             }
-            Phong => (pending.phong, finish.phong) = self.after(Self::highlight)?,
-            Specular => (pending.specular, finish.specular) = self.after(Self::highlight)?,
+            Phong => finish.phong = self.highlight(&mut pending.phong)?,
+            Specular => finish.specular = self.highlight(&mut pending.specular)?,
             Metallic => finish.metallic = self.after(|parser| parser.float_or(1.0))?,
             Fresnel => {
                 finish.fresnel = self.after(|parser| parser.float_or(1.0))?;
@@ -121,8 +121,8 @@ impl Parser<'_> {
         match self.peek_keyword()? {
             Some(Ambient) => finish.ambient = DVec3::splat(self.after(Self::float)?),
             Some(Diffuse) => finish.diffuse = self.after(Self::float)?,
-            Some(Phong) => finish.phong = self.after(Self::highlight)?.1,
-            Some(Specular) => finish.specular = self.after(Self::highlight)?.1,
+            Some(Phong) => finish.phong = self.highlight(&mut false)?,
+            Some(Specular) => finish.specular = self.highlight(&mut false)?,
             Some(Metallic) => finish.metallic = self.taken(1.0),
             Some(Reflection) => {
                 let amount = DVec3::splat(self.after(Self::float)?);
@@ -135,14 +135,16 @@ impl Parser<'_> {
         Ok(true)
     }
 
-    /// Reads the amount of a highlight. Exporters write a negative one for none.
-    fn highlight(&mut self) -> Result<(bool, f64)> {
-        self.amount().map(|(albedo, amount)| (albedo, amount.max(0.0)))
+    /// Like [`Self::amount`], for a highlight. Exporters write a negative one for none.
+    fn highlight(&mut self, is_albedo: &mut bool) -> Result<f64> {
+        self.amount(is_albedo).map(|amount| amount.max(0.0))
     }
 
-    /// Reads an amount, and whether `albedo` stands before it.
-    fn amount(&mut self) -> Result<(bool, f64)> {
-        Ok((self.eat(Albedo)?, self.float()?))
+    /// Moves past a keyword and reads its amount. An `albedo` before that holds for the rest of the block.
+    fn amount(&mut self, is_albedo: &mut bool) -> Result<f64> {
+        self.skip();
+        *is_albedo |= self.eat(Albedo)?;
+        self.float()
     }
 
     /// Reads a float and gives one over it, or 0 for 0.

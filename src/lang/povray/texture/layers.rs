@@ -98,7 +98,9 @@ impl Parser<'_> {
             top.ok_or_else(|| self.error(format!("a patterned texture has no {part} of its own")))?;
         match part {
             Keyword::Pigment => self.edited_pigment(PigmentDraft::of(top))?.put_in(top),
-            Keyword::Normal => top.normal = self.normal(top.normal.take())?,
+            Keyword::Normal => {
+                top.normal = self.normal(top.normal.take().or(self.default_normal()))?
+            }
             _ => top.finish = self.shared_finish(&top.finish)?,
         }
         Ok(())
