@@ -21,7 +21,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: |
           apt-get update
-          apt-get install --yes python3-venv python3-dev
+          apt-get install --yes python3-venv python3-dev nodejs npm
           rustup component add clippy rustfmt
       - uses: mamba-org/setup-micromamba@v2
         with:

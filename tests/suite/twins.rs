@@ -64,8 +64,13 @@ fn the_tracers_agree_on_each_example() {
 }
 
 #[test]
-fn the_tracers_agree_under_the_hardware_profile() {
-    for folder in ["scenes/features", "scenes", "scenes/polyray", "scenes/bench"] {
+fn the_tracers_agree_on_each_feature_under_the_hardware_profile() {
+    compare_all("scenes/features", "hardware");
+}
+
+#[test]
+fn the_tracers_agree_on_each_example_under_the_hardware_profile() {
+    for folder in ["scenes", "scenes/polyray", "scenes/bench"] {
         compare_all(folder, "hardware");
     }
 }
