@@ -1,12 +1,14 @@
 //! From the tree of objects to the flat lists of a [`World`]: frames are composed, textures and
 //! interiors inherited, and CSG turned into checks on the primitives.
 
+mod instance;
+
 use std::sync::Arc;
 
 use glam::{BVec3, DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
-use super::instancing::{GroupKey, Instancing, can_be_instance, holds_instances};
+use super::instancing::{Instancing, can_be_instance, holds_instances};
 use super::surroundings::Container;
 use super::user_bound::UserBound;
 use super::{MaterialBinding, OptionalAttributes, Primitive, Volume, World};
@@ -14,6 +16,7 @@ use crate::math::{Bounds, Placement};
 use crate::scene::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture, extent};
 use crate::shape::csg::{Check, INSIDE, Instance, NO_CHECK, OUTSIDE, Region, Solid};
 use crate::shape::{Cuboid, Shape};
+use instance::{PrototypeKey, PrototypeSummary};
 
 /// What an object inherits.
 #[derive(Clone)]
@@ -67,24 +70,6 @@ pub(super) struct Flattener {
     bare_primitives: Vec<usize>,
     instancing: Instancing,
     prototypes: FxHashMap<PrototypeKey, PrototypeSummary>,
-}
-
-#[derive(Clone, Copy)]
-struct PrototypeSummary {
-    index: u32,
-    /// Whether any member takes the instance's texture.
-    inherits: bool,
-    opaque: bool,
-}
-
-/// A group, and what its members depend on of all that they inherit.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct PrototypeKey {
-    group: GroupKey,
-    is_whole: bool,
-    mirrored: BVec3,
-    uniform: bool,
-    opaque: bool,
 }
 
 /// Reduces an object to its inside test.
@@ -243,7 +228,8 @@ impl Flattener {
                         .prototypes
                         .contains(&(*operation, Arc::as_ptr(children))) =>
             {
-                self.add_instance(object, *operation, children, context)
+                self.add_instance(object, *operation, children, context);
+                None
             }
             Body::Group(operation, children) => self.group(object, *operation, children, context),
             Body::Light(light) => self.light(light, &context),
@@ -386,55 +372,6 @@ impl Flattener {
             return Some(region);
         }
         self.world.program.emit(&region, INSIDE, OUTSIDE);
-        None
-    }
-
-    /// Adds a copy of a group as one primitive. The first copy makes the prototype.
-    fn add_instance(
-        &mut self,
-        object: &Object,
-        operation: Csg,
-        children: &Arc<Vec<Object>>,
-        mut context: Context,
-    ) -> Option<Region> {
-        let front = context.front_or_default(object);
-        let key = PrototypeKey {
-            group: (operation, Arc::as_ptr(children)),
-            is_whole: object.extras().is_whole || !context.overruled.is_empty(),
-            mirrored: context.mirrored,
-            uniform: front.uniform,
-            opaque: front.opaque,
-        };
-        let prototypes = &mut self.world.prototypes;
-        let PrototypeSummary { index, inherits, opaque } =
-            *self.prototypes.entry(key).or_insert_with(|| {
-                let mut members = Self::default();
-                let inherited = Context {
-                    front: Some(MaterialBinding { is_inherited: true, ..front }),
-                    volume: Some(
-                        members.add_volume(object, &Context { free: false, ..Context::root() }),
-                    ),
-                    overruled: context.overruled,
-                    mirrored: context.mirrored,
-                    ..Context::root()
-                };
-                members.group(object, operation, children, inherited);
-                let inherits =
-                    members.world.primitives.iter().any(|member| member.front.is_inherited);
-                let opaque = members.world.primitives.iter().all(|member| member.opaque);
-                prototypes.push(members.world.with_trees());
-                PrototypeSummary { index: prototypes.len() as u32 - 1, inherits, opaque }
-            });
-        let prototype = &prototypes[index as usize];
-        if !inherits {
-            // No hit shows the instance's texture. A member's tells a survey of the materials more.
-            context.front = Some(prototype.primitives.first()?.front.clone());
-        }
-        let shape = Cuboid(prototype.bounds()).into();
-        let primitive = self.primitive(object, &shape, &context.world_from_parent, &context);
-        self.world.primitives.push(Primitive { prototype: Some(index), opaque, ..primitive });
-        let local_from_world = context.world_from_parent.inverse();
-        self.world.program.instances.push(Instance { shape, local_from_world });
         None
     }
 
