@@ -273,6 +273,12 @@ impl Reader {
         if self.job.export.is_none() {
             world.warnings(&scene).for_each(|warning| sources.warn(warning));
         }
+        let is_empty = |file: std::fs::Metadata| file.is_file() && file.len() == 0;
+        if self.job.original.text.is_none() && self.job.scene.metadata().is_ok_and(is_empty) {
+            let message =
+                format!("`{}` is empty, as a failed export leaves it", self.job.scene.display());
+            sources.warn(Diagnostic::warning(Span::NONE, message));
+        }
         sources.check_strict()?;
         let is_traced_at_our_size = !has_own_size && self.job.export.is_none() && !self.job.is_live;
         if let Some(note) = stretch_note(&scene.camera, size)

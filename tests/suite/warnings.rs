@@ -93,3 +93,12 @@ fn what_povray_would_draw_otherwise_is_said() {
         assert!(!messages_of(&alike).contains("warning"), "{alike}");
     }
 }
+
+#[test]
+fn an_empty_file_is_said_to_be() {
+    let folder = Folder::new();
+    for name in ["empty.pov", "empty.pi"] {
+        folder.write(name, "");
+        assert!(folder.run(&format!("render {name} --size 4x3")).contains("is empty"));
+    }
+}
