@@ -3,8 +3,8 @@
 const BELOW_ONE = 0.9999999;
 
 fn sampling_around(axis: vec3f, drop: f32, turn: f32) -> vec3f {
-    // The frame of Duff and others (2017).
-    let side = select(1.0, -1.0, axis.z < 0.0);
+    // The frame of Duff and others (2017). It flips a little below z = 0, where no wall's normal lies.
+    let side = select(1.0, -1.0, axis.z < -0.01);
     let a = -1.0 / (side + axis.z);
     let b = axis.x * axis.y * a;
     let first = vec3f(1.0 + side * axis.x * axis.x * a, side * b, -side * axis.x);

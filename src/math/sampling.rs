@@ -10,7 +10,13 @@ pub const BELOW_ONE: f64 = 1.0 - 1e-7;
 
 /// The direction whose cosine with the unit `axis` is `1 − drop`, a share `turn` of the way round it.
 pub fn around(axis: DVec3, drop: f64, turn: f64) -> DVec3 {
-    let (first, second) = axis.any_orthonormal_pair();
+    // The frame of Duff and others (2017). It flips a little below z = 0, so that on a wall, whose z may be −0 or
+    // rounding, both tracers take the same.
+    let side = if axis.z < -0.01 { -1.0 } else { 1.0 };
+    let a = -1.0 / (side + axis.z);
+    let b = axis.x * axis.y * a;
+    let first = DVec3::new(1.0 + side * axis.x * axis.x * a, side * b, -side * axis.x);
+    let second = DVec3::new(b, side + axis.y * axis.y * a, -axis.y);
     let (sine, cosine) = (TAU * turn).sin_cos();
     (1.0 - drop) * axis + (drop * (2.0 - drop)).max(0.0).sqrt() * (cosine * first + sine * second)
 }

@@ -39,6 +39,16 @@ fn a_miscompiled_kernel_is_noticed_once_and_a_sound_one_passes_in_silence() {
 }
 
 #[test]
+fn the_paths_in_a_room_of_boxes_are_not_taken_for_wrong() {
+    let folder = Folder::new();
+    let room = "camera { location -0.9 * z } light_source { 0.5 * y rgb 0.3 }
+        box { -1, 1 pigment { rgb 0.8 } } box { -0.9, -0.2 rotate 90 * y pigment { rgb x } }";
+    folder.write("room.pov", room);
+    let job = "render room.pov --size 80x60 --integrator path --samples 1 --backend gpu --quiet";
+    assert_eq!(folder.run(job), "");
+}
+
+#[test]
 fn the_doctor_tells_a_wrong_driver_from_a_sound_one() {
     let folder = Folder::new();
     let driver = Driver::new(&folder);
