@@ -1,10 +1,11 @@
-//! STL, through `stl_io`. Its faces are flat, so the normals that it states are not used.
+//! STL; the binary form through `stl_io`. Its faces are flat, so the normals that it states are not used.
 
 use std::io::Cursor;
 
 use glam::Vec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Builder, Corner, Model};
 use crate::shape::NO_INDEX;
@@ -12,8 +13,6 @@ use crate::source::decode_text;
 
 const HEADER_BYTES: usize = 80;
 const FACET_BYTES: u64 = 50;
-/// The facets of a text that one thread reads at a time.
-const FACETS_PER_TASK: usize = 4096;
 
 type Facets = Vec<[Vec3; 3]>;
 
@@ -27,7 +26,7 @@ pub fn decode(bytes: &[u8]) -> Result<Model, String> {
         u64::from(count) * FACET_BYTES <= (bytes.len() - HEADER_BYTES - 4) as u64
     });
     let facets = if is_binary {
-        facets([&[0; HEADER_BYTES], &bytes[HEADER_BYTES..]].concat())?
+        binary_facets([&[0; HEADER_BYTES], &bytes[HEADER_BYTES..]].concat())?
     } else {
         facets_of_text(bytes)?
     };
@@ -45,33 +44,45 @@ pub fn decode(bytes: &[u8]) -> Result<Model, String> {
     Ok(builder.finish())
 }
 
-fn facets(file: impl AsRef<[u8]>) -> Result<Facets, String> {
+fn binary_facets(file: Vec<u8>) -> Result<Facets, String> {
     let corners = |facet: stl_io::Triangle| facet.vertices.map(|vertex| Vec3::from(vertex.0));
-    let mut file = Cursor::new(file.as_ref());
+    let mut file = Cursor::new(file);
     let facets = stl_io::create_stl_reader(&mut file)
         .and_then(|facets| facets.map(|facet| facet.map(corners)).collect());
     facets.map_err(|why| why.to_string())
 }
 
-/// `stl_io` stops after the first solid and refuses a normal that is no number, so it is given the facets anew.
+/// `stl_io` stops after the first solid of a text, refuses a normal that is no number, and is slow on it.
 fn facets_of_text(bytes: &[u8]) -> Result<Facets, String> {
     let mut text = decode_text(bytes.to_vec());
     text.make_ascii_lowercase();
     if !text.trim_start().starts_with("solid") || text.contains('\0') {
         return Err("it is neither text that begins with `solid`, nor a whole binary file".into());
     }
-    let statements: Vec<&str> = text.split_inclusive("endfacet").collect();
-    let read = |statements: &[&str]| {
-        let mut plain = String::from("solid \n");
-        for line in statements.iter().flat_map(|statement| statement.lines()).map(str::trim) {
-            if !line.starts_with("solid") && !line.starts_with("endsolid") {
-                plain.extend([
-                    if line.starts_with("facet") { "facet normal 0 0 0" } else { line },
-                    "\n",
-                ]);
-            }
-        }
-        facets(plain + "endsolid")
+    let corners = |statement: &str| {
+        let vertices =
+            statement.lines().filter_map(|line| line.trim_ascii_start().strip_prefix("vertex"));
+        vertices.map(point).collect::<Result<SmallVec<[Vec3; 3]>, _>>()
     };
-    Ok(statements.par_chunks(FACETS_PER_TASK).map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    let mut statements: Vec<&str> = text.split("endfacet").collect();
+    if statements
+        .pop()
+        .is_some_and(|rest| rest.lines().any(|line| line.trim_ascii_start().starts_with("facet")))
+    {
+        return Err("it ends within a facet".into());
+    }
+    let facet = |(index, statement): (usize, &str)| {
+        let corners = corners(statement)
+            .and_then(|corners| corners.into_inner().map_err(|_| "three vertices"));
+        corners.map_err(|wanted| format!("facet {}: expected {wanted}", index + 1))
+    };
+    statements.into_par_iter().enumerate().map(facet).collect()
+}
+
+fn point(text: &str) -> Result<Vec3, &'static str> {
+    let mut numbers = text.split_ascii_whitespace().map(|word| word.parse().ok());
+    let mut next = || {
+        numbers.next().flatten().filter(|number: &f32| number.is_finite()).ok_or("three numbers")
+    };
+    Ok(Vec3::new(next()?, next()?, next()?))
 }

@@ -115,4 +115,6 @@ fn stl_is_told_by_its_length_and_may_hold_several_solids() {
     let model = stl::decode(solid.repeat(2).as_bytes()).unwrap();
     assert_eq!((area(&model), model.data.positions.len()), (2.0 * Vec3::Z, 3));
     assert!(stl::decode(&solid.as_bytes()[..60]).is_err());
+    let short = solid.to_owned() + &solid.replace("VERTEX 2 0 0", "VERTEX 2 0");
+    assert_eq!(stl::decode(short.as_bytes()).unwrap_err(), "facet 2: expected three numbers");
 }
