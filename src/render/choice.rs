@@ -69,14 +69,14 @@ impl Job {
         let kinds: FxHashSet<_> =
             world.program.instances.iter().map(|instance| discriminant(&instance.shape)).collect();
         let parts = [
-            (0.8, world.primitives.iter().any(|primitive| !primitive.front.uniform)),
+            (0.6, world.primitives.iter().any(|primitive| !primitive.front.uniform)),
             (0.3, !world.program.checks.is_empty()),
-            (1.0, has_media(loaded, |_| true)),
+            (0.8, has_media(loaded, |_| true)),
             (0.4, self.integrator == Integrator::Path || Transport::indirect(scene).is_some()),
             (0.8, scene.indirect.photons),
         ];
         let used = parts.into_iter().filter(|&(_, is_used)| is_used);
-        0.3 + 0.1 * kinds.len() as f64 + used.map(|(seconds, _)| seconds).sum::<f64>()
+        0.3 + 0.09 * kinds.len() as f64 + used.map(|(seconds, _)| seconds).sum::<f64>()
     }
 
     fn frame_count(&self, first: &LoadedFrame) -> f64 {
@@ -158,7 +158,7 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
             Shape::Mesh(_) => dvec2(0.6, 0.5),
             _ => Costs::ZERO,
         };
-        Some(shape + f64::from(!primitive.front.uniform) * dvec2(0.4, 0.1))
+        Some(shape + f64::from(!primitive.front.uniform) * dvec2(0.9, 0.25))
     };
     let surfaces = probe.iter().filter_map(surface_cost).sum::<Costs>() / probe.len() as f64;
     let media =
