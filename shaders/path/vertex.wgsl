@@ -196,8 +196,8 @@ fn vertex_add_source(search: ptr<function, Search>) -> bool {
         );
         if area.illumination { way = shadow_way; }
     }
-    var u = 0.0;
-    if HAS_GRAIN { u = random_next_unit(); }
+    // It is drawn even without grain, so that Russian roulette gets the same numbers as on the CPU.
+    let u = random_next_unit();
     let highlights = !plain && (!HAS_SHADOW_FLOORS || light.highlights);
     vertex.contribution = vertex_eval(way.direction, highlights, u, false) * light_arriving(at, point, way);
     vertex.contribution_weight = 1.0 / picked.probability;
