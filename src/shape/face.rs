@@ -3,9 +3,8 @@
 //! Two such faces can be compared coefficient by coefficient, which tells how they lie to each other long after their
 //! hits have become indistinguishable in f32.
 
-use glam::{DAffine3, DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
-use super::outline::Cover;
 use super::{Cone, Disc, Geometry, Plane, Prism, Quadric, Shape, cone, prism};
 use crate::math::Bounds;
 
@@ -117,35 +116,20 @@ impl QuadricFace {
     }
 
     fn of_wall(prism: &Prism, part: u32) -> Option<Self> {
-        let [start, first, second, end] = prism.outline.arcs[part as usize].curve.0;
-        let (along, length) = (end - start).normalize_and_length();
-        let rounding = 1e-14 * (start.length() + length);
-        let is_straight =
-            [first, second].iter().all(|&p| along.perp_dot(p - start).abs() <= rounding);
-        let passes_apex = prism.conic && prism.bottom < 0.0 && prism.top > 0.0;
-        if !is_straight || passes_apex {
+        let arc = &prism.outline.arcs[part as usize];
+        if !arc.is_straight() || prism.passes_apex() {
             return None;
         }
-        // The half space over the side of a line in the outline's plane.
-        let behind = |point: DVec2, normal: DVec2| match prism.conic {
-            true => Plane::through(
-                DVec3::ZERO,
-                normal.extend(-normal.dot(point)).normalize() * (prism.bottom + prism.top).signum(),
-            ),
-            false => Plane::through(point.extend(0.0), normal.extend(0.0)),
-        };
-        // The outline is filled by the even-odd rule, so its direction says nothing of where the solid is.
-        let beside = start.midpoint(end) + (1e-8 * length + rounding) * along.perp();
-        let is_solid_left = prism.outline.cover(beside, 0.0) == Cover::Inside;
-        let outward =
-            behind(start, if is_solid_left { -along.perp() } else { along.perp() }).normal;
+        let [start, .., end] = arc.curve.0;
+        let along = (end - start).normalize();
+        let outward = prism.behind(start, prism.outward_side(arc) * along.perp()).normal;
         let corners =
             [(start, prism.bottom), (end, prism.bottom), (end, prism.top), (start, prism.top)]
                 .map(|(point, z)| (point * prism.scale(z)).extend(z));
         let face = Self::flat(part, corners[0], outward, Bounds::of_points(corners));
         Some(Self {
             corners: Some(corners),
-            ends: Some([behind(start, -along), behind(end, along)]),
+            ends: Some([prism.behind(start, -along), prism.behind(end, along)]),
             ..face
         })
     }

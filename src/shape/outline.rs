@@ -44,6 +44,19 @@ impl OutlineArc {
         if self.is_line { self.curve.0[0].lerp(self.curve.0[3], s) } else { self.curve.at(s) }
     }
 
+    /// Whether it is a straight line, at any speed.
+    pub fn is_straight(&self) -> bool {
+        let [start, first, second, end] = self.curve.0;
+        let along = (end - start).normalize();
+        [first, second].iter().all(|&p| along.perp_dot(p - start).abs() <= self.rounding())
+    }
+
+    /// How far rounding may have moved its points.
+    pub fn rounding(&self) -> f64 {
+        let [start, .., end] = self.curve.0;
+        1e-14 * (start.length() + start.distance(end))
+    }
+
     /// A box of no depth, at z = 0.
     fn bounds(&self) -> Bounds {
         Bounds::new(self.curve.0[0].extend(0.0), self.curve.0[3].extend(0.0))

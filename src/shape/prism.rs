@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::line::{Line, slab};
-use super::outline::{Cover, Outline};
-use super::{Geometry, Hit};
+use super::outline::{Cover, Outline, OutlineArc};
+use super::{Geometry, Hit, Plane};
 use crate::math::{Bounds, Ray};
 
 /// The parts that are not arcs of the outline.
@@ -57,6 +57,28 @@ impl Prism {
     /// How much the outline is enlarged at a height.
     pub fn scale(&self, z: f64) -> f64 {
         if self.conic { z } else { 1.0 }
+    }
+
+    /// Whether it is a double cone.
+    pub fn passes_apex(&self) -> bool {
+        self.conic && self.bottom < 0.0 && self.top > 0.0
+    }
+
+    /// The half space over the side of a line in the outline's plane that its unit `normal` points away from.
+    pub fn behind(&self, point: DVec2, normal: DVec2) -> Plane {
+        if !self.conic {
+            return Plane::through(point.extend(0.0), normal.extend(0.0));
+        }
+        let side = (self.bottom + self.top).signum();
+        Plane::through(DVec3::ZERO, side * normal.extend(-normal.dot(point)).normalize())
+    }
+
+    /// 1 if the outside is to the left of an arc, and −1 if it is to the right. The outline is filled by the even-odd
+    /// rule, so its direction does not tell.
+    pub fn outward_side(&self, arc: &OutlineArc) -> f64 {
+        let (along, length) = arc.direction(0.5).normalize_and_length();
+        let beside = arc.at(0.5) + (1e-8 * length + arc.rounding()) * along.perp();
+        if self.outline.cover(beside, 0.0) == Cover::Inside { -1.0 } else { 1.0 }
     }
 
     fn cover(&self, point: DVec3, slack: f64) -> Cover {
@@ -161,8 +183,6 @@ impl Geometry for Prism {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec2;
-
     use super::*;
     use crate::math::bezier::Bezier;
     use crate::shape::checks::assert_solid;

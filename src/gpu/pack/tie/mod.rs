@@ -4,6 +4,7 @@
 //! digits of its own, and its sign at a hit on one face says on which side of the other the hit lies.
 
 mod search;
+mod walls;
 
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;

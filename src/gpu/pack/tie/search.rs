@@ -14,7 +14,7 @@ use crate::scene::TIE_DISTANCE;
 use crate::shape::csg::{Instance, NO_CHECK};
 use crate::shape::part_tree::PartTree;
 use crate::shape::{Plane, Quadric, QuadricFace, Shape};
-use crate::world::World;
+use crate::world::{Primitive, World};
 
 /// Twice the shaders' `WORLD_PRECISION`, so that any gap that has no tie is clear of their slack.
 const RESOLUTION: f64 = 1.2e-6;
@@ -27,7 +27,7 @@ const MAX_WINDOW: usize = 200;
 /// The faces that the scene's meshes may bring into the search, which they share equally. A larger mesh brings none.
 const MESH_FACES: u32 = 20_000;
 /// A direction that no scene favours.
-const ARBITRARY: DVec3 = DVec3::new(0.338_271, 0.791_453, -0.509_087);
+pub(super) const ARBITRARY: DVec3 = DVec3::new(0.338_271, 0.791_453, -0.509_087);
 
 /// A face of one instance that nearly coincides with a face of another, or with another of its own.
 pub struct Tie {
@@ -66,12 +66,12 @@ struct Group<'a> {
 }
 
 pub struct TieSearch<'a> {
-    world: &'a World,
-    anchor: DVec3,
+    pub(super) world: &'a World,
+    pub(super) anchor: DVec3,
     /// How far from the anchor eye rays start.
-    eye_distance: f64,
+    pub(super) eye_distance: f64,
     /// The `reach` of each instance's record.
-    reaches: &'a [f32],
+    pub(super) reaches: &'a [f32],
     /// For each instance, a box around its hits and the points at which it is asked what is inside.
     scopes: Vec<Bounds>,
 }
@@ -134,7 +134,16 @@ impl<'a> TieSearch<'a> {
         let order = |tie: &Tie| (tie.instance, tie.other, tie.part, tie.other_part);
         ties.sort_unstable_by_key(order);
         ties.dedup_by_key(|tie| order(tie));
+        self.add_wall_ties(&mut ties, most)?;
+        ties.sort_by_key(order);
         Some(ties)
+    }
+
+    /// The primitive that shows an instance, unless that only takes part in inside tests.
+    pub(super) fn primitive_of(&self, instance: u32) -> Option<&Primitive> {
+        let primitives = &self.world.primitives;
+        let place = primitives.binary_search_by_key(&instance, |primitive| primitive.instance);
+        place.ok().map(|place| &primitives[place])
     }
 
     fn instance(&self, index: u32) -> &Instance {
@@ -148,12 +157,12 @@ impl<'a> TieSearch<'a> {
     }
 
     /// The least gap that the shaders resolve in a box, between instances whose reaches add up to `reach`.
-    fn resolution(&self, bounds: &Bounds, reach: f32) -> f64 {
+    pub(super) fn resolution(&self, bounds: &Bounds, reach: f32) -> f64 {
         RESOLUTION * (2.0 * (self.eye_distance + self.extent(bounds)) + f64::from(reach))
     }
 
     /// The rounding error of f64 at a distance from the anchor.
-    fn rounding(&self, distance: f64) -> f64 {
+    pub(super) fn rounding(&self, distance: f64) -> f64 {
         16.0 * f64::EPSILON * (self.anchor.abs().max_element() + self.eye_distance + distance)
     }
 
@@ -166,7 +175,7 @@ impl<'a> TieSearch<'a> {
         Some((face, bounds.intersection(&self.scopes[instance as usize])))
     }
 
-    fn local_from(&self, instance: u32, origin: DVec3) -> DAffine3 {
+    pub(super) fn local_from(&self, instance: u32, origin: DVec3) -> DAffine3 {
         self.instance(instance).local_from_world.matrix() * DAffine3::from_translation(origin)
     }
 
@@ -280,12 +289,8 @@ impl<'a> TieSearch<'a> {
         let origin = if surfaces[0].square == DMat3::ZERO { self.anchor } else { centre };
         let centred_from_origin = DAffine3::from_translation(origin - centre);
         for (own, other, factor) in [(0, 1, 1.0), (1, 0, -sign)] {
-            let primitives = &self.world.primitives;
-            let Ok(primitive) = primitives.binary_search_by_key(&instances[own], |p| p.instance)
-            else {
-                continue;
-            };
-            if a.instance == b.instance && primitives[primitive].check == NO_CHECK {
+            let Some(primitive) = self.primitive_of(instances[own]) else { continue };
+            if a.instance == b.instance && primitive.check == NO_CHECK {
                 continue;
             }
             let place =
