@@ -12,21 +12,48 @@ fn tiling_same_side(start: vec2f, end: vec2f, a: vec2f, b: vec2f) -> bool {
     return (tiling_components(end - start, a - start).y > 0.0) == (tiling_components(end - start, b - start).y > 0.0);
 }
 
-/// A point's place on the half kite or half dart that holds it, and as z whether that is a dart.
-fn tiling_locate_penrose(size: f32, phase: u32, outer: vec2f) -> vec3f {
+/// A half tile that holds a point, and the splits that lead from it to the tiling's own.
+struct PenroseStart {
+    half: HalfTileRecord,
+    point: vec2f,
+    splits: u32,
+}
+
+/// The half kite at the centre of the tiling, into whose wedge the point is mirrored.
+fn tiling_central_start(size: f32, phase: u32, outer: vec2f) -> PenroseStart {
     let angle = abs(fract(5.0 * angle_turns(outer.y, outer.x) + 0.5) - 0.5) * (TAU / 5.0);
-    let point = length(outer) * vec2f(cos(angle), sin(angle));
     let rounds = clamp(1.0 + log(max(length(outer) / size, 1e-3)) / (4.0 * log(GOLDEN_RATIO)), 0.0, 10.0);
     let splits = 4u * u32(rounds) + phase;
-
     // Multiplying is more accurate than `pow`.
     var reach = size;
     for (var split = 0u; split < splits; split++) { reach *= GOLDEN_RATIO; }
-    var tip = vec2f();
-    var wing = vec2f(reach, 0.0);
-    var tail = reach * vec2f(cos(PI / 5.0), sin(PI / 5.0));
-    var is_dart = false;
-    for (var split = 0u; split < splits; split++) {
+    let half = HalfTileRecord(vec2f(), vec2f(reach, 0.0), reach * vec2f(cos(PI / 5.0), sin(PI / 5.0)), false);
+    return PenroseStart(half, length(outer) * vec2f(cos(angle), sin(angle)), splits);
+}
+
+/// The half tile that holds `rest`, among those round a far origin; or else the central one, for the whole point.
+fn tiling_penrose_start(tiling: TilingRecord, whole: vec2f, rest: vec2f) -> PenroseStart {
+    var start = tiling_central_start(tiling.penrose_size, tiling.penrose_phase, whole);
+    if HAS_FAR_PATTERNS {
+        for (var index = 0u; index < tiling.far_half_tiles.y; index++) {
+            let half = load_half_tile_record(tiling.far_half_tiles.x + index * HALF_TILE_RECORD_WORDS);
+            let holds = tiling_same_side(half.tip, half.wing, rest, half.tail)
+                && tiling_same_side(half.wing, half.tail, rest, half.tip)
+                && tiling_same_side(half.tail, half.tip, rest, half.wing);
+            if holds { start = PenroseStart(half, rest, PENROSE_COARSENESS); }
+        }
+    }
+    return start;
+}
+
+/// A point's place on the half kite or half dart that holds it, and as z whether that is a dart.
+fn tiling_locate_penrose(start: PenroseStart) -> vec3f {
+    let point = start.point;
+    var tip = start.half.tip;
+    var wing = start.half.wing;
+    var tail = start.half.tail;
+    var is_dart = start.half.is_dart;
+    for (var split = 0u; split < start.splits; split++) {
         let cut = mix(tip, select(tail, wing, is_dart), GOLDEN_RATIO - 1.0);
         let notch = mix(tip, wing, 2.0 - GOLDEN_RATIO);
         let divide = select(notch, tail, is_dart);
@@ -45,12 +72,16 @@ fn tiling_locate_penrose(size: f32, phase: u32, outer: vec2f) -> vec3f {
     return vec3f(place.x, abs(place.y), f32(is_dart));
 }
 
-fn tiling_value(at: u32, point: vec2f) -> f32 {
+/// `rest` is the point less its far origin, if it has one.
+fn tiling_value(at: u32, point: vec2f, rest: vec2f) -> f32 {
     let tiling = load_tiling_record(at);
     var edges = tiling.edges.xy;
     var local: vec2f;
+    var extent = length(point);
     if HAS_PENROSE_TILINGS && tiling.penrose_size > 0.0 {
-        let place = tiling_locate_penrose(tiling.penrose_size, tiling.penrose_phase, point);
+        let start = tiling_penrose_start(tiling, point, rest);
+        let place = tiling_locate_penrose(start);
+        extent = length(start.point) + length(start.half.tip);
         local = place.xy;
         edges = select(edges, tiling.edges.zw, place.z > 0.0);
     } else {
@@ -58,7 +89,7 @@ fn tiling_value(at: u32, point: vec2f) -> f32 {
         local = mat2x2f(tiling.plane_from_lattice.xy, tiling.plane_from_lattice.zw) * fract(place);
     }
     // Wedges overlap by this much, so that rounding opens no gap between them.
-    let overlap = 1e-5 + 1e-6 * length(point);
+    let overlap = 1e-5 + 1e-6 * extent;
     var nearest = vec2f(FAR, tiling.class_count);
     for (var index = 0u; index < edges.y; index++) {
         let edge = load_edge_record(edges.x + index * EDGE_RECORD_WORDS);

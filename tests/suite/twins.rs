@@ -91,7 +91,17 @@ fn the_tracers_agree_on_shapes_that_are_millions_of_units_out() {
     let folder = Folder::new();
     folder.write("cone.pov", stage("<2e6, 3e6, -1e6>") + cone);
     folder.write("function.pi", function);
-    for scene in ["cone.pov", "function.pi"].map(|name| folder.path(name)) {
+    let penrose = |number| {
+        let floor = format!(
+            "plane {{ y, 0 pigment {{ tiling {number} scale 0.5 }} finish {{ ambient 0.6 }} }}"
+        );
+        stage("<7e6, 0, -3e6>") + &floor
+    };
+    folder.write("pentagons.pov", penrose(25));
+    folder.write("rhombs.pov", penrose(27));
+    for scene in
+        ["cone.pov", "function.pi", "pentagons.pov", "rhombs.pov"].map(|name| folder.path(name))
+    {
         let [cpu, gpu] = ["cpu", "gpu"].map(|backend| render(&scene, backend, "").unwrap());
         assert!(cpu.pixels().filter(|pixel| pixel[0] > 30).count() > 100, "{scene:?}");
         let difference = Difference::between(&cpu, &gpu);

@@ -123,7 +123,9 @@ fn pattern_leaf(parts: u32, pattern: PatternRecord, unshifted: TextureLookup) ->
         case PATTERN_KIND_SQUARE: { return block_square(point + tie); }
         case PATTERN_KIND_TRIANGULAR: { return block_triangular(point); }
         case PATTERN_KIND_CUBIC: { return f32(block_cubic(point)); }
-        case PATTERN_KIND_TILING: { if pattern_needs(parts, PART_TILES) { return tiling_value(data, point.xz); } }
+        case PATTERN_KIND_TILING: {
+            if pattern_needs(parts, PART_TILES) { return tiling_value(data, point.xz, rest.xz); }
+        }
         case PATTERN_KIND_PAVEMENT: { if pattern_needs(parts, PART_TILES) { return pavement_value(data, point.xz); } }
         case PATTERN_KIND_FRACTAL: { if pattern_needs(parts, PART_FRACTAL) { return fractal_value(data, point.xy); } }
         case PATTERN_KIND_DENSITY: { if pattern_needs(parts, PART_DENSITY) { return density_value(data, point); } }

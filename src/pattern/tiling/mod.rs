@@ -9,7 +9,7 @@ mod periodic;
 
 use glam::{DMat2, DVec2};
 
-pub use penrose::Penrose;
+pub use penrose::{HalfTile, Penrose};
 
 /// One side of a tile, which lies to its left.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,7 @@
 //! the last of them carries a fixed drawing. In a drawing the tip is at the origin, the long side
 //! runs along x, and the mirror line is at 36°.
 
-use std::f64::consts::{GOLDEN_RATIO, PI};
+use std::f64::consts::GOLDEN_RATIO;
 
 use glam::DVec2;
 
@@ -22,35 +22,58 @@ pub struct Penrose {
     pub drawings: [Vec<Edge>; 2],
 }
 
+/// A half kite or a half dart, of any size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HalfTile {
+    pub tip: DVec2,
+    pub wing: DVec2,
+    pub tail: DVec2,
+    pub is_dart: bool,
+}
+
+impl HalfTile {
+    /// The next smaller half tile that holds a point.
+    fn split(self, point: DVec2) -> Self {
+        let Self { tip, wing, tail, is_dart } = self;
+        let cut = tip.lerp(if is_dart { wing } else { tail }, GOLDEN_RATIO - 1.0);
+        let notch = tip.lerp(wing, 2.0 - GOLDEN_RATIO);
+        let is_on_tips_side = |from: DVec2| {
+            (cut - from).perp_dot(point - from) * (cut - from).perp_dot(tip - from) > 0.0
+        };
+        let (tip, wing, tail, is_dart) = match is_dart {
+            true if is_on_tips_side(tail) => (tip, cut, tail, false),
+            true => (wing, tail, cut, true),
+            false if is_on_tips_side(notch) => (tip, cut, notch, true),
+            false if is_on_tips_side(wing) => (wing, notch, cut, false),
+            false => (wing, tail, cut, false),
+        };
+        Self { tip, wing, tail, is_dart }
+    }
+}
+
 impl Penrose {
-    /// The drawing that covers a point, and the point's place in it.
-    pub(super) fn locate(&self, point: DVec2) -> (&[Edge], DVec2) {
+    /// The half tile that holds a point, and from which `coarseness` more splits lead to the tiling's own.
+    pub fn half_tile(&self, point: DVec2, coarseness: u32) -> HalfTile {
         // Beyond this many rounds of four splits, an f64 cannot tell neighbouring tiles apart.
         const MAX_ROUNDS: f64 = 20.0;
-        let wedge = PI / 5.0;
-        let angle = ((point.to_angle() + wedge).rem_euclid(2.0 * wedge) - wedge).abs();
-        let point = point.length() * DVec2::from_angle(angle);
         let rounds = (1.0 + (point.length() / self.size).log(GOLDEN_RATIO) / 4.0)
             .clamp(0.0, MAX_ROUNDS) as u32;
-        let splits = 4 * rounds + self.phase;
-
+        let splits = 4 * rounds.max(coarseness.div_ceil(4)) + self.phase;
         let reach = self.size * GOLDEN_RATIO.powi(splits as i32);
-        let (mut tip, mut wing, mut tail, mut is_dart) =
-            (DVec2::ZERO, reach * DVec2::X, reach * heading(36.0), false);
-        for _ in 0..splits {
-            let cut = tip.lerp(if is_dart { wing } else { tail }, GOLDEN_RATIO - 1.0);
-            let notch = tip.lerp(wing, 2.0 - GOLDEN_RATIO);
-            let is_on_tips_side = |from: DVec2| {
-                (cut - from).perp_dot(point - from) * (cut - from).perp_dot(tip - from) > 0.0
-            };
-            (tip, wing, tail, is_dart) = match is_dart {
-                true if is_on_tips_side(tail) => (tip, cut, tail, false),
-                true => (wing, tail, cut, true),
-                false if is_on_tips_side(notch) => (tip, cut, notch, true),
-                false if is_on_tips_side(wing) => (wing, notch, cut, false),
-                false => (wing, tail, cut, false),
-            };
-        }
+        let turn_deg = point.to_angle().to_degrees();
+        let wing_deg = 72.0 * (turn_deg / 72.0).round();
+        let first = HalfTile {
+            tip: DVec2::ZERO,
+            wing: reach * heading(wing_deg),
+            tail: reach * heading(wing_deg + 36_f64.copysign(turn_deg - wing_deg)),
+            is_dart: false,
+        };
+        (coarseness..splits).fold(first, |half, _| half.split(point))
+    }
+
+    /// The drawing that covers a point, and the point's place in it.
+    pub(super) fn locate(&self, point: DVec2) -> (&[Edge], DVec2) {
+        let HalfTile { tip, wing, is_dart, .. } = self.half_tile(point, 0);
         let (side, offset) = ((wing - tip) / self.size, point - tip);
         (
             &self.drawings[usize::from(is_dart)],

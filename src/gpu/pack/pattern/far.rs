@@ -5,16 +5,16 @@
 //! origin: for most, its remainder by their period. The origin is zero for all that is within [`FAR`].
 
 use std::any::TypeId;
-use std::f64::consts::TAU;
+use std::f64::consts::{GOLDEN_RATIO, TAU};
 
-use glam::{DAffine3, DMat2, DVec2, DVec3, Vec3, Vec3Swizzles};
+use glam::{DAffine3, DMat2, DVec2, DVec3, UVec2, Vec2, Vec3, Vec3Swizzles};
 
 use crate::gpu::Packer;
 use crate::gpu::wgsl::Feature;
-use crate::gpu::wgsl::record::{constants, record};
+use crate::gpu::wgsl::record::{Record, constants, record};
 use crate::pattern::image::ImageMap;
 use crate::pattern::tables::HASH_PERIOD;
-use crate::pattern::tiling::Layout;
+use crate::pattern::tiling::{HalfTile, Layout, Penrose};
 use crate::pattern::warp::{BlackHole, Wrapping};
 use crate::pattern::wave::WRAP_MODULUS;
 use crate::scene::Pattern;
@@ -26,7 +26,20 @@ pub const FAR: f64 = 4096.0;
 /// The period of noise and of all else that hashes its cells.
 pub const NOISE_PERIOD: f64 = HASH_PERIOD as f64;
 
-constants! { PATTERN_FAR = FAR as u32 }
+/// Round a far origin, a Penrose tiling starts from half tiles that are so many splits larger than its own.
+const PENROSE_COARSENESS: u32 = 14;
+
+constants! { PATTERN_FAR = FAR as u32, PENROSE_COARSENESS = PENROSE_COARSENESS }
+
+record! {
+    /// A [`HalfTile`], relative to the origin.
+    struct HalfTileRecord {
+        tip: Vec2,
+        wing: Vec2,
+        tail: Vec2,
+        is_dart: bool,
+    }
+}
 
 record! {
     struct FarRecord {
@@ -176,17 +189,38 @@ impl Packer {
         SplitWarps::new(pattern.all_warps(), self.origin())
     }
 
+    /// The address and the number of the large half tiles round the origin, if that is far. They stand in for a period.
+    pub(super) fn far_half_tiles(&mut self, penrose: &Penrose) -> UVec2 {
+        /// The grid that finds them has so many steps along a tile's side, and reaches two sides each way.
+        const STEPS: i32 = 16;
+        let origin = self.origin().xz();
+        if origin == DVec2::ZERO {
+            return UVec2::ZERO;
+        }
+        let step = penrose.size * GOLDEN_RATIO.powi(PENROSE_COARSENESS as i32) / f64::from(STEPS);
+        let offsets = || (-2 * STEPS..=2 * STEPS).map(|index| step * f64::from(index));
+        let mut found: Vec<HalfTile> = Vec::new();
+        for offset in offsets().flat_map(|x| offsets().map(move |y| DVec2::new(x, y))) {
+            let half = penrose.half_tile(origin + offset, PENROSE_COARSENESS);
+            let apart =
+                |a: &HalfTile| (a.tip + a.wing + a.tail).distance(half.tip + half.wing + half.tail);
+            if found.iter().all(|known| apart(known) > step) {
+                found.push(half);
+            }
+        }
+        let record = |&HalfTile { tip, wing, tail, is_dart }| {
+            let [tip, wing, tail] = [tip, wing, tail].map(|corner| (corner - origin).as_vec2());
+            HalfTileRecord { tip, wing, tail, is_dart }.words()
+        };
+        let words: Vec<_> = found.iter().flat_map(record).collect();
+        UVec2::new(self.heap.intern_words(&words), found.len() as u32)
+    }
+
     /// For `pattern_point`; 0 if the origin is zero.
     pub(super) fn far_pattern(&mut self, pattern: &Pattern) -> u32 {
         let origin = self.origin();
         if !self.features.enable_if(Feature::FarPatterns, origin != DVec3::ZERO) {
             return 0;
-        }
-        if let Kind::Tiling(tiling) = &pattern.kind
-            && matches!(tiling.layout, Layout::Penrose(_))
-            && origin.xz().abs().max_element() > 16.0 * FAR
-        {
-            return self.refuse("a Penrose tiling, which has no period, this far from its centre");
         }
         // The step of the raw value after which the shaped one repeats.
         let wrap = match pattern.kind {

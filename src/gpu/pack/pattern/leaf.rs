@@ -68,6 +68,8 @@ record! {
         penrose_phase: u32,
         class_count: f32,
         bevel: f32,
+        /// See [`Packer::far_half_tiles`].
+        far_half_tiles: UVec2,
     }
 }
 
@@ -207,6 +209,7 @@ impl Packer {
                     (self.tile_edges(&penrose.drawings[0]), self.tile_edges(&penrose.drawings[1]))
                         .into();
                 (record.penrose_size, record.penrose_phase) = (penrose.size as f32, penrose.phase);
+                record.far_half_tiles = self.far_half_tiles(penrose);
             }
         }
         self.heap.intern(&record)
