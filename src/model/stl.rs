@@ -2,10 +2,10 @@
 
 use std::io::Cursor;
 
+use encoding_rs::Encoding;
 use glam::Vec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{Builder, Corner, Model};
 use crate::shape::NO_INDEX;
@@ -13,6 +13,8 @@ use crate::source::decode_text;
 
 const HEADER_BYTES: usize = 80;
 const FACET_BYTES: u64 = 50;
+/// A text is read in parts of about this size, on all cores.
+const CHUNK_BYTES: usize = 1 << 20;
 
 type Facets = Vec<[Vec3; 3]>;
 
@@ -32,6 +34,8 @@ pub fn decode(bytes: &[u8]) -> Result<Model, String> {
     };
 
     let (mut builder, mut known) = (Builder::default(), FxHashMap::default());
+    // A closed surface has half as many vertices as facets.
+    known.reserve(facets.len() / 2);
     for facet in facets {
         let corners = facet.map(|point| {
             Corner::at(*known.entry(point.to_array().map(f32::to_bits)).or_insert_with(|| {
@@ -54,35 +58,57 @@ fn binary_facets(file: Vec<u8>) -> Result<Facets, String> {
 
 /// `stl_io` stops after the first solid of a text, refuses a normal that is no number, and is slow on it.
 fn facets_of_text(bytes: &[u8]) -> Result<Facets, String> {
-    let mut text = decode_text(bytes.to_vec());
-    text.make_ascii_lowercase();
-    if !text.trim_start().starts_with("solid") || text.contains('\0') {
+    let decoded = Encoding::for_bom(bytes).map(|_| decode_text(bytes.to_vec()));
+    let mut text = decoded.as_ref().map_or(bytes, String::as_bytes).trim_ascii_start();
+    if strip_keyword(text, "solid").is_none() || text[..text.len().min(CHUNK_BYTES)].contains(&0) {
         return Err("it is neither text that begins with `solid`, nor a whole binary file".into());
     }
-    let corners = |statement: &str| {
-        let vertices =
-            statement.lines().filter_map(|line| line.trim_ascii_start().strip_prefix("vertex"));
-        vertices.map(point).collect::<Result<SmallVec<[Vec3; 3]>, _>>()
-    };
-    let mut statements: Vec<&str> = text.split("endfacet").collect();
-    if statements
-        .pop()
-        .is_some_and(|rest| rest.lines().any(|line| line.trim_ascii_start().starts_with("facet")))
-    {
-        return Err("it ends within a facet".into());
+    let mut chunks = Vec::new();
+    while !text.is_empty() {
+        let ends_facet = |&at: &usize| {
+            let before = &text[at - "endfacet".len()..];
+            text[at].is_ascii_whitespace() && strip_keyword(before, "endfacet").is_some()
+        };
+        let end = (CHUNK_BYTES..text.len()).find(ends_facet).unwrap_or(text.len());
+        chunks.extend(text.split_off(..end));
     }
-    let facet = |(index, statement): (usize, &str)| {
-        let corners = corners(statement)
-            .and_then(|corners| corners.into_inner().map_err(|_| "three vertices"));
-        corners.map_err(|wanted| format!("facet {}: expected {wanted}", index + 1))
-    };
-    statements.into_par_iter().enumerate().map(facet).collect()
+    let mut facets = Facets::new();
+    for (part, outcome) in chunks.into_par_iter().map(read_chunk).collect::<Vec<_>>() {
+        facets.extend(part);
+        outcome.map_err(|fault| format!("facet {}: {fault}", facets.len() + 1))?;
+    }
+    Ok(facets)
 }
 
-fn point(text: &str) -> Result<Vec3, &'static str> {
-    let mut numbers = text.split_ascii_whitespace().map(|word| word.parse().ok());
-    let mut next = || {
-        numbers.next().flatten().filter(|number: &f32| number.is_finite()).ok_or("three numbers")
-    };
-    Ok(Vec3::new(next()?, next()?, next()?))
+/// The facets of a part of a text, as far as its first fault.
+fn read_chunk(text: &[u8]) -> (Facets, Result<(), &'static str>) {
+    let (mut facets, mut corners, mut is_open) = (Facets::new(), Vec::new(), false);
+    let mut start = 0;
+    let outcome =
+        memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]).try_for_each(|end| {
+            let line = text[std::mem::replace(&mut start, end + 1)..end].trim_ascii_start();
+            if let Some(numbers) = strip_keyword(line, "vertex") {
+                corners.push(point(numbers).ok_or("expected three numbers")?);
+            } else if strip_keyword(line, "endfacet").is_some() {
+                facets.push(corners[..].try_into().map_err(|_| "expected three vertices")?);
+                corners.clear();
+                is_open = false;
+            } else {
+                is_open |= strip_keyword(line, "facet").is_some();
+            }
+            Ok(())
+        });
+    (facets, outcome.and(if is_open { Err("it ends within a facet") } else { Ok(()) }))
+}
+
+/// What follows `keyword`, in any case, if the text begins with it.
+fn strip_keyword<'t>(text: &'t [u8], keyword: &str) -> Option<&'t [u8]> {
+    let (start, rest) = text.split_at_checked(keyword.len())?;
+    start.eq_ignore_ascii_case(keyword.as_bytes()).then_some(rest)
+}
+
+fn point(text: &[u8]) -> Option<Vec3> {
+    let mut words = str::from_utf8(text).ok()?.split_ascii_whitespace();
+    let mut next = || words.next()?.parse().ok().filter(|number: &f32| number.is_finite());
+    Some(Vec3::new(next()?, next()?, next()?))
 }
