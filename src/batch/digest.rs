@@ -125,6 +125,7 @@ impl Job {
             // These two are among the files that the scene reads.
             text: _,
             header: _,
+            notes: _,
         } = original;
 
         let mut options = Options::default();

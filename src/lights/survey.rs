@@ -63,6 +63,14 @@ pub fn mark_backdrops(scene: &Scene, world: &mut World) {
     }
 }
 
+/// Whether objects other than backdrops light the scene.
+pub fn has_lamps(scene: &Scene, world: &World) -> bool {
+    let is_lamp = |primitive: &Primitive| {
+        !primitive.flags.contains(Flags::BACKDROP) && glows(scene, primitive)
+    };
+    world.primitives.iter().any(is_lamp)
+}
+
 /// If opaque objects other than backdrops enclose the camera, their median distance from it.
 pub fn room_size(scene: &Scene, world: &World) -> Option<f64> {
     let search = Search {

@@ -156,6 +156,8 @@ pub struct Original {
     pub header: Option<String>,
     pub quality: Option<u8>,
     pub polyray: Option<lang::polyray::Choices>,
+    /// What the job does otherwise than the original's options ask.
+    pub notes: Vec<&'static str>,
 }
 
 impl Job {

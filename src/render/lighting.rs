@@ -74,12 +74,19 @@ impl Job {
         }))
     }
 
-    /// A remark for the user, if the ground that the job asks for is out of view.
-    pub(super) fn ground_note(&self, scene: &Scene) -> Option<String> {
+    /// A remark for the user, if the ground that the job asks for is out of view, or lacks some shadows.
+    pub(super) fn ground_note(&self, scene: &Scene, world: &World) -> Option<String> {
         let shows = scene.illumination.ground.is_some_and(|ground| can_see(&scene.camera, &ground));
-        (self.ground && !shows).then(|| {
-            "`--ground` shows nothing unless the camera looks down on a subject: try `--elevation 20`".into()
-        })
+        let note = match (self.ground, shows) {
+            (true, false) => {
+                "the ground shows nothing unless the camera looks down on a subject: try an elevation of 20°"
+            }
+            (true, true) if survey::has_lamps(scene, world) => {
+                "the ground shows the shadows of light sources and of the sky, but not those of glowing objects"
+            }
+            _ => return None,
+        };
+        Some(note.into())
     }
 
     /// All the light of a path-traced picture. Work that release 0.1.0 began goes on under its physical lighting.

@@ -265,7 +265,8 @@ impl Reader {
         self.turntable_world = framing.turntable.map(|_| world.clone());
         let choice = self.job.illuminate(&mut scene, &world, sources)?;
         let world = framing.apply(&mut scene, world, size, number)?;
-        for note in choice.into_iter().chain(self.job.ground_note(&scene)) {
+        let of_options = self.job.original.notes.iter().map(ToString::to_string);
+        for note in of_options.chain(choice).chain(self.job.ground_note(&scene, &world)) {
             if self.noted.insert(note.clone()) {
                 self.shared.monitor.note(note);
             }

@@ -66,7 +66,8 @@ pub fn limit(object: &mut Object) {
         enclosing.map(extent).reduce(|a, b| a.intersection(&b))
     };
     let clipped = overlap(&extras.clips).map(|clips| {
-        clips.intersection(&quadric_within(object, cut_overlap(&extras.clips)).unwrap_or(clips))
+        let within = quadric_within(object, cut_overlap(&extras.clips));
+        clips.intersection(&within.filter(|_| extras.bounds.is_empty()).unwrap_or(clips))
     });
     for limit in [overlap(&extras.bounds), clipped].into_iter().flatten() {
         if !limit.is_empty()
@@ -74,6 +75,32 @@ pub fn limit(object: &mut Object) {
         {
             object.extras_mut().nominal_bounds = Some(limit);
         }
+    }
+}
+
+/// Whether an object holds a cut quadric for which POV-Ray may report another box. The two agree on ellipsoids,
+/// cylinders, cones and hyperboloids of one sheet along the axes, and on such paraboloids about the origin.
+pub fn has_unusual_quadric(object: &Object, is_cut: bool) -> bool {
+    let is_cut = is_cut || !object.extras().clips.is_empty();
+    match &object.body {
+        Body::Primitive(Shape::Quadric(quadric)) if is_cut && !object.inverse => {
+            let Quadric { square, linear, constant } =
+                quadric.transformed(&object.parent_from_body.matrix());
+            let pure = square.diagonal();
+            let is_flat = pure.abs().cmplt(DVec3::splat(1e-10));
+            let is_paraboloid = DVec3::select(is_flat, linear, DVec3::ZERO).length() > 1e-10;
+            let centre = DVec3::select(is_flat, DVec3::ZERO, -linear / pure);
+            let at_centre = constant + linear.dot(centre);
+            let is_usual = square.abs_diff_eq(DMat3::from_diagonal(pure), 1e-10)
+                && pure.cmpgt(DVec3::splat(1e-10)).bitmask().count_ones() >= 2
+                && if is_paraboloid { centre.length() + constant.abs() } else { at_centre } < 1e-10;
+            let is_clipped = !object.extras().clips.is_empty();
+            !is_usual || (is_clipped && extent(object).size().max_element() > LONGEST_SIDE)
+        }
+        Body::Group(operation, parts) => {
+            parts.iter().any(|part| has_unusual_quadric(part, *operation == Csg::Intersection))
+        }
+        _ => false,
     }
 }
 

@@ -75,6 +75,8 @@ fn the_third_sampling_method_is_said_to_be_the_second() {
         folder.run(&format!("povray ball.pov +W4 +H3 +A +AM{method}")).contains("method 2")
     };
     assert_eq!([2, 3].map(is_told), [false, true]);
+    folder.write("job.ini", "+Iball.pov +W4 +H3 +A +AM3");
+    assert!(folder.run("render job.ini").contains("method 2"));
 }
 
 #[test]
@@ -86,9 +88,17 @@ fn what_povray_would_draw_otherwise_is_said() {
     };
     let pair =
         |operation: &str| format!("{operation} {{ sphere {{ 0, 1 no_image }} sphere {{ x, 1 }} }}");
-    for (different, alike) in
-        [(blob("pigment { rgb 1 }"), blob("")), (pair("merge"), pair("union"))]
-    {
+    let bowl = |place: &str| {
+        format!(
+            "#declare Q = intersection {{ quadric {{ <1, 0, 1>, 0, -y, 0 {place} }} box {{ -2, 2 }} }}
+            sphere {{ max_extent(Q), 1 }}"
+        )
+    };
+    for (different, alike) in [
+        (blob("pigment { rgb 1 }"), blob("")),
+        (pair("merge"), pair("union")),
+        (bowl("translate 0.3"), bowl("scale 2")),
+    ] {
         assert!(messages_of(&different).contains("warning"), "{different}");
         assert!(!messages_of(&alike).contains("warning"), "{alike}");
     }

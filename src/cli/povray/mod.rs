@@ -160,7 +160,6 @@ fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
     );
 
     let work = |monitor: &Monitor| {
-        plan::notes(ini).for_each(|note| monitor.note(note));
         if let Some(path) = ini.file("Create_Ini", job.scene.with_extension("ini")) {
             atomic::write(&path, |out| out.write_all(ini.to_text().as_bytes()))
                 .map_err(|why| Error::writing(&path, why))?;

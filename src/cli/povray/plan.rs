@@ -54,6 +54,7 @@ pub fn job(ini: &Ini) -> Result<Job, String> {
     });
     original.file_transfer = ini.text("File_Gamma").map(file_gamma).transpose()?;
     original.keeps_stills = true;
+    original.notes = notes(ini).collect();
     original.skips_checkpoints = ini.flag("Create_Continue_Trace_Log") == Some(false);
     original.modern_encoding = Some(modern_encoding);
     original.modern_transfer = (encoding.format == Format::Pnm).then_some(if encoding.grey {
@@ -161,7 +162,7 @@ fn declares(ini: &Ini) -> Result<Vec<(String, String)>, String> {
 }
 
 /// What the job does otherwise than the options ask.
-pub fn notes(ini: &Ini) -> impl Iterator<Item = &'static str> {
+fn notes(ini: &Ini) -> impl Iterator<Item = &'static str> {
     let is_stochastic =
         ini.flag("Antialias") == Some(true) && ini.number("Sampling_Method") >= Some(3.0);
     is_stochastic

@@ -25,6 +25,7 @@ pub struct DeclaredObject {
     pub growth: Growth,
     world: OnceCell<Result<World>>,
     solid: OnceCell<Solid>,
+    has_unusual_quadric: OnceCell<bool>,
 }
 
 impl Parser<'_> {
@@ -34,7 +35,8 @@ impl Parser<'_> {
         let object = self.required_object()?;
         let (growth, _) = std::mem::replace(&mut self.builder.object_growth, outer);
         self.check_growth(growth)?;
-        Ok(DeclaredObject { object, growth, world: OnceCell::new(), solid: OnceCell::new() })
+        let (world, solid, has_unusual_quadric) = Default::default();
+        Ok(DeclaredObject { object, growth, world, solid, has_unusual_quadric })
     }
 
     fn queried_object(&mut self) -> Result<Rc<DeclaredObject>> {
@@ -105,7 +107,7 @@ impl Parser<'_> {
             })?;
             return Ok(Bounds::new(DVec3::ZERO, size));
         }
-        let object = &self.queried_object()?.object;
+        let DeclaredObject { object, has_unusual_quadric, .. } = &*self.queried_object()?;
         let matrix = object.parent_from_body.matrix().matrix3;
         let differs = match &object.body {
             Body::Primitive(Shape::Quadric(quadric)) => {
@@ -119,6 +121,10 @@ impl Parser<'_> {
         if differs {
             self.warn(
                 "the extents of this turned shape hold it, but may not be those that POV-Ray gives",
+            );
+        } else if *has_unusual_quadric.get_or_init(|| extent::has_unusual_quadric(object, false)) {
+            self.warn(
+                "the extents of this cut quadric hold it, but may not be those that POV-Ray gives",
             );
         }
         Ok(extent::reported(object))
