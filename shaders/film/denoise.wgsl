@@ -7,7 +7,9 @@ struct DenoiseCell {
 }
 
 fn denoise_cell(index: u32) -> DenoiseCell {
-    return DenoiseCell(film_source[index], film_guides[2u * index], film_guides[2u * index + 1u]);
+    let pixel = path_film_pixel(index);
+    let shape = vec4f(normalize_or(pixel.normal, vec3f(0.0)), pixel.depth);
+    return DenoiseCell(film_source[index], shape, vec4f(pixel.albedo, bitcast<f32>(film_output[index])));
 }
 
 fn denoise_gap(a: vec4f, b: vec4f) -> f32 {
@@ -29,12 +31,12 @@ fn denoise_albedo(pixel: DevicePixel) -> vec3f {
     return max(pixel.albedo, vec3f(0.0)) + DENOISE_ALBEDO_FLOOR;
 }
 
-/// Makes a cell of each pixel. Its signal goes to the pixels' buffer.
+/// Finds what a cell has beyond its pixel: the signal, for the pixels' buffer, and the slope of its depth.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
     let size = path_film().size;
-    let pixel = read_device_pixel(id.x);
+    let pixel = path_film_pixel(id.x);
     var variance = 0.0;
     var slope = vec2f(1e30);
     for (var index = 0u; index < 9u; index++) {
@@ -43,7 +45,7 @@ fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
         let at = film_pixel(id.x, size.x) + tap - 1u;
         if all(at < size) {
             // A few samples may agree by chance, so neighbours have a say in the variance.
-            let other = read_device_pixel(film_index(at, size.x));
+            let other = path_film_pixel(film_index(at, size.x));
             let gain = max_element(path_film_gain(other));
             let own = path_film_variance(other) * gain * gain / path_film_mean_square(denoise_albedo(other));
             variance += own * (select(0.0, 0.5, index == 4u) + 1.0 / 18.0);
@@ -54,8 +56,7 @@ fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
     }
     slope = min(select(slope, vec2f(0.0), size == vec2u(1u)), vec2f(1e18));
     film_pixels[id.x] = vec4f(pixel.lit * path_film_gain(pixel) / denoise_albedo(pixel), min(variance, 1e30));
-    film_guides[2u * id.x] = vec4f(normalize_or(pixel.normal, vec3f(0.0)), pixel.depth);
-    film_guides[2u * id.x + 1u] = vec4f(pixel.albedo, length(slope));
+    film_output[id.x] = bitcast<u32>(length(slope));
 }
 
 /// One level of the filter, from the source's signals to the pixels'.
@@ -92,7 +93,7 @@ fn denoise_filter(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn denoise_end(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    let pixel = read_device_pixel(id.x);
+    let pixel = path_film_pixel(id.x);
     let lit = film_pixels[id.x].rgb * denoise_albedo(pixel);
     film_pixels[id.x] = vec4f(pixel.colour - pixel.lit * path_film_gain(pixel) + lit, pixel.alpha);
 }

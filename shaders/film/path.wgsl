@@ -7,12 +7,32 @@ fn path_film() -> PathUniforms {
     return read_path_uniforms(0u);
 }
 
-fn path_film_load(at: u32) -> vec4u {
-    return film_paths[at];
+/// The first word of the pixel that is being read or stored.
+var<private> path_film_start: u32;
+
+fn path_film_has_word(word: u32) -> bool {
+    return word < PATH_SHORT_WORDS || path_film().words > PATH_SHORT_WORDS;
 }
 
-fn path_film_store(at: u32, word: vec4u) {
-    film_paths[at] = word;
+fn path_film_load(word: u32) -> vec4u {
+    if !path_film_has_word(word) { return vec4u(); }
+    return film_paths[path_film_start + word];
+}
+
+fn path_film_store(word: u32, value: vec4u) {
+    if path_film_has_word(word) { film_paths[path_film_start + word] = value; }
+}
+
+fn path_film_pixel(index: u32) -> DevicePixel {
+    path_film_start = index * path_film().words;
+    var pixel = read_device_pixel(0u);
+    pixel.colour = select(pixel.emission + pixel.lit, pixel.colour, path_film_has_word(PATH_SHORT_WORDS));
+    return pixel;
+}
+
+fn path_film_set_pixel(index: u32, pixel: DevicePixel) {
+    path_film_start = index * path_film().words;
+    store_device_pixel(0u, pixel);
 }
 
 /// The size of the tile with this top left corner.
@@ -63,7 +83,7 @@ fn path_film_add(@builtin(global_invocation_id) id: vec3u) {
     let task = film_tasks[id.x];
     let sums = read_path_result(id.x);
     let at = film_index(task.xy - path_film().corner, path_film().size.x);
-    let old = read_device_pixel(at);
+    let old = path_film_pixel(at);
     let count = f32(task.w);
     let total = old.samples + count;
     let emission = path_film_means(
@@ -82,23 +102,23 @@ fn path_film_add(@builtin(global_invocation_id) id: vec3u) {
     pixel.depth = albedo.w;
     pixel.normal = path_film_means(vec4f(old.normal, 0.0), vec4f(sums.normal, 0.0), count, total).xyz;
     if old.samples == 0.0 { pixel.first = sums.first; }
-    store_device_pixel(at, pixel);
+    path_film_set_pixel(at, pixel);
 }
 
 /// Makes each pixel's light a task for the scene's response.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn path_film_list_light(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    let pixel = read_device_pixel(id.x);
+    let pixel = path_film_pixel(id.x);
     film_tasks[id.x] = bitcast<vec4u>(vec4f(pixel.emission + pixel.lit, 0.0));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn path_film_take_colours(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    var pixel = read_device_pixel(id.x);
+    var pixel = path_film_pixel(id.x);
     pixel.colour = film_sanitised(film_results[id.x]).rgb;
-    store_device_pixel(id.x, pixel);
+    path_film_set_pixel(id.x, pixel);
 }
 
 /// The square of a pixel's standard error, as a screen shows it.
@@ -119,13 +139,13 @@ fn path_film_judge(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation
     let size = path_film_tile_size(corner);
     var sum = 0.0;
     for (var index = lane; index < size.x * size.y; index += WORKGROUP_SIZE) {
-        sum += path_film_squared_error(read_device_pixel(film_index(corner + film_pixel(index, size.x), width)));
+        sum += path_film_squared_error(path_film_pixel(film_index(corner + film_pixel(index, size.x), width)));
     }
     path_film_errors[lane] = sum;
     workgroupBarrier();
     if lane != 0u { return; }
     for (var other = 1u; other < WORKGROUP_SIZE; other++) { sum += path_film_errors[other]; }
-    film_output[2u * tile.x] = u32(read_device_pixel(film_index(corner, width)).samples);
+    film_output[2u * tile.x] = u32(path_film_pixel(film_index(corner, width)).samples);
     film_output[2u * tile.x + 1u] = bitcast<u32>(sqrt(sum / f32(size.x * size.y)));
 }
 
@@ -133,6 +153,6 @@ fn path_film_judge(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn path_film_colours(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    let pixel = read_device_pixel(id.x);
+    let pixel = path_film_pixel(id.x);
     film_pixels[id.x] = vec4f(pixel.colour, pixel.alpha);
 }

@@ -16,13 +16,12 @@
 /// Likewise the squares that are quartered.
 @group(0) @binding(8) var<storage, read_write> film_squares: array<vec4u>;
 @group(0) @binding(9) var<storage, read_write> film_next_squares: array<vec4u>;
-/// Path-traced pixels, and what guides the denoiser at each.
+/// Path-traced pixels.
 @group(0) @binding(10) var<storage, read_write> film_paths: array<vec4u>;
-@group(0) @binding(11) var<storage, read_write> film_guides: array<vec4f>;
 /// The least value that quantises to each level, from level 1 up.
-@group(0) @binding(12) var<storage, read_write> film_steps: array<f32>;
-/// What goes to the host.
-@group(0) @binding(13) var<storage, read_write> film_output: array<u32>;
+@group(0) @binding(11) var<storage, read_write> film_steps: array<f32>;
+/// What goes to the host. Until then, the denoiser keeps a number for each pixel here.
+@group(0) @binding(12) var<storage, read_write> film_output: array<u32>;
 
 fn film_uniform(at: u32) -> vec4u {
     return film_uniforms[at + 1u];

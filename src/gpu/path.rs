@@ -135,7 +135,10 @@ impl<'a> GpuPathTracer<'a> {
                 .collect(),
             members: packed.prototypes.iter().map(|prototype| prototype.members.clone()).collect(),
             view: GpuSceneView::new(device, scene, world, (packer, packed), "path_main")?,
-            pixels: PathPixels::new(device),
+            pixels: PathPixels::new(
+                device,
+                transport.identifies || scene.settings.response.is_some(),
+            ),
             world,
             transport,
             has_loop_budget: device.adapter.has_loop_budget(),
@@ -287,7 +290,7 @@ fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMap
     // Each launch gives a photon on a surface, and one in a medium.
     let mut kernel = Kernel::new(device, packer, "photons_main")?;
     let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> = kernel.run(&tasks)?;
-    if kernel.has_given_up {
+    if kernel.take_given_up() {
         return Err(TraceError::Unable("a photon is too much work for one dispatch".into()));
     }
     let photons = landings.into_iter().flatten().filter_map(|landing| {

@@ -163,9 +163,9 @@ impl<'a> GpuSceneView<'a> {
         &mut self.kernel
     }
 
-    /// See [`Kernel::has_given_up`].
-    pub fn has_given_up(&self) -> bool {
-        self.kernel.has_given_up
+    /// See [`Kernel::take_given_up`].
+    pub fn take_given_up(&mut self) -> bool {
+        self.kernel.take_given_up()
     }
 
     pub fn camera(&self) -> &Camera {

@@ -94,7 +94,7 @@ impl<'a> GpuWhittedTracer<'a> {
 impl Tracer for GpuWhittedTracer<'_> {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
         let mut results = self.trace_on_device(frame, samples)?;
-        if self.view.has_given_up() {
+        if self.view.take_given_up() {
             self.fallback.complete(frame, samples, &mut results)?;
         }
         Ok(results)

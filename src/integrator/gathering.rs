@@ -92,8 +92,12 @@ impl<'a> Gathering<'a> {
         if let Some(film) = self.paths.device_film(&region) {
             film.hold(&region, was_on_device);
             self.known = (region.clone(), Vec::new());
-            while self.paths.advance_on_device(&region, 0, false)? {}
-            return Ok(());
+            loop {
+                let states = self.paths.judge_on_device(&region)?;
+                if !self.paths.advance_on_device(&region, &states, 0, false)? {
+                    return Ok(());
+                }
+            }
         }
         let (old, old_pixels) = &self.known;
         let recall =

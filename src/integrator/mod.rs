@@ -57,7 +57,7 @@ pub trait ImageIntegrator {
 
     /// How many pixels its strips should have.
     fn strip_pace(&mut self) -> Pace {
-        Pace::new(1 << 15, 1..=1 << 19, Duration::from_secs(1))
+        Pace::new(1 << 15, 1..=1 << 19, Duration::from_millis(600))
     }
 
     /// See [`Tracer::overlong_samples`].

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
+use rustc_hash::FxHashMap;
 
 use super::{Frame, Halt, ImageIntegrator, Pace, PathFilm, PathTracer, PathWork, SampleBatch};
 use crate::film::{Area, BAND_ROWS, PathPixel, Pixels, Quantising, Strip, TraceError, mean_square};
@@ -74,6 +75,8 @@ pub struct PathIntegrator<'a> {
     samples: u64,
     /// Whether the device holds the whole film.
     holds_film: bool,
+    /// The states of the tiles of each band that it holds, by the band's first row.
+    held_states: FxHashMap<u32, Vec<TileState>>,
 }
 
 /// How far a tile has come.
@@ -106,6 +109,7 @@ impl<'a> PathIntegrator<'a> {
             pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
             samples: 0,
             holds_film: false,
+            held_states: FxHashMap::default(),
         }
     }
 
@@ -143,16 +147,23 @@ impl<'a> PathIntegrator<'a> {
         due.map(|(tile, state)| (tile, next_samples(state.samples))).collect()
     }
 
-    /// Makes pass number `pass` over pixels that the device holds. False if no tile wanted it.
+    /// The states of the tiles of an area that the device holds.
+    pub(super) fn judge_on_device(&mut self, area: &Area) -> Result<Vec<TileState>, TraceError> {
+        let exponent = self.exponent();
+        self.film()?.judge(area, exponent)
+    }
+
+    /// Makes pass number `pass` over pixels that the device holds, whose tiles have these states. False if no tile
+    /// wanted it.
     pub(super) fn advance_on_device(
         &mut self,
         area: &Area,
+        states: &[TileState],
         pass: u32,
         applies_response: bool,
     ) -> Result<bool, Halt> {
-        let (frame, cancelled, exponent) = (self.frame, self.cancelled, self.exponent());
-        let states = self.film()?.judge(area, exponent)?;
-        let tiles = &self.due_tiles(area, &states, pass);
+        let (frame, cancelled) = (self.frame, self.cancelled);
+        let tiles = &self.due_tiles(area, states, pass);
         if !tiles.is_empty() {
             self.film()?.add(PathWork { frame, area, tiles, applies_response, cancelled })?;
         }
@@ -168,7 +179,7 @@ impl<'a> PathIntegrator<'a> {
 
     /// Gives a strip its next pass on the device, and leaves it there if it may. Gives the states of its tiles.
     fn integrate_on_device(&mut self, strip: &mut Strip) -> Result<Vec<TileState>, Halt> {
-        let (area, held_film, exponent) = (&strip.area, self.holds_film, self.exponent());
+        let (area, held_film) = (&strip.area, self.holds_film);
         let film = self.film()?;
         let home = strip.film_area.as_ref().filter(|whole| film.can_hold(whole));
         if home.is_none() || !held_film {
@@ -180,8 +191,20 @@ impl<'a> PathIntegrator<'a> {
             film.write(area, bytemuck::cast_slice(values));
         }
         self.holds_film = home.is_some();
-        self.advance_on_device(area, strip.passes, true)?;
-        let states = self.film()?.judge(area, exponent)?;
+        // Asking the device for states that are known would leave it idle meanwhile.
+        let bands = area.rows.clone().step_by(TILE as usize);
+        let known = match strip.pixels {
+            _ if strip.passes == 0 => Some(vec![TileState::zeroed(); tiles(area).count()]),
+            Pixels::OnDevice => (bands.clone().map(|top| self.held_states.remove(&top)))
+                .collect::<Option<Vec<_>>>()
+                .map(|bands| bands.concat()),
+            _ => None,
+        };
+        let before = known.map_or_else(|| self.judge_on_device(area), Ok)?;
+        self.advance_on_device(area, &before, strip.passes, true)?;
+        let states = self.judge_on_device(area)?;
+        let per_band = states.chunks(area.columns.len().div_ceil(TILE as usize));
+        self.held_states.extend(bands.zip(per_band.map(Vec::from)));
         strip.pixels = if self.holds_film { Pixels::OnDevice } else { self.download(area, None)? };
         Ok(states)
     }

@@ -15,6 +15,8 @@ pub struct Transport {
     /// Where in its pixel every path starts; anywhere, without one.
     pub fixed_place: Option<DVec2>,
     pub illumination: Illumination,
+    /// Whether the film must keep what each pixel shows.
+    pub identifies: bool,
 }
 
 impl Transport {
@@ -32,6 +34,7 @@ impl Transport {
             },
             fixed_place: None,
             illumination: scene.illumination,
+            identifies: true,
         }
     }
 
@@ -57,6 +60,7 @@ impl Transport {
                 environment: scene.illumination.environment,
                 ..Illumination::default()
             },
+            identifies: true,
         }
     }
 }

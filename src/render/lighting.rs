@@ -93,7 +93,8 @@ impl Job {
     pub(crate) fn transport(&self, scene: &Scene) -> Transport {
         let illumination =
             if self.resumes_release { Illumination::default() } else { scene.illumination };
-        Transport { illumination, ..Transport::full(scene) }
+        let identifies = self.finishing.passes || self.shard.is_some();
+        Transport { illumination, identifies, ..Transport::full(scene) }
     }
 }
 

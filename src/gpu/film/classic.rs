@@ -202,7 +202,7 @@ impl DeviceSampler<'_, '_> {
         self.workspace.run(plan, count, &sampling);
         self.workspace.trace(self.view.kernel_for(&self.frame), count, 1, self.cancelled)?;
         self.samples += count as u64;
-        if self.view.has_given_up() {
+        if self.view.take_given_up() {
             let (buffer, bytes) =
                 (self.workspace.bound(Slot::Results), 0..count as u64 * WORD_BYTES);
             let samples = self.workspace.read(&tasks, bytes.clone())?;

@@ -2,14 +2,14 @@
 
 use glam::{Vec3, Vec4};
 
-use super::path::{DevicePixel, PathPixels, PathUniforms};
+use super::path::{PathPixels, PathUniforms};
 use super::tone::Developed;
 use super::workspace::{Slot, Workspace};
 use crate::film::{
     ALBEDO_FLOOR, Area, BAND_ROWS, Cell, Denoiser, Guided, PathPixel, TraceError, restraint,
 };
 use crate::gpu::Device;
-use crate::gpu::wgsl::record::{Record, constants};
+use crate::gpu::wgsl::record::constants;
 
 /// The rows beyond a part that can affect it: whole bands, and at least the filter's reach.
 const APRON_ROWS: u32 = (2 << Guided::LEVELS) + BAND_ROWS;
@@ -45,7 +45,7 @@ pub struct GpuDenoiser<'a> {
 
 impl<'a> GpuDenoiser<'a> {
     pub fn new(device: &'a Device, levels: u32) -> Self {
-        Self { pixels: PathPixels::new(device), levels }
+        Self { pixels: PathPixels::new(device, true), levels }
     }
 }
 
@@ -66,7 +66,7 @@ impl Denoiser for GpuDenoiser<'_> {
 impl PathPixels<'_> {
     /// How many rows of `area` can be denoised at once; 0 if it is too wide.
     pub(super) fn part_rows(&self, area: &Area) -> u32 {
-        let most = self.workspace.most_items(DevicePixel::WORDS).min(PART_PIXELS);
+        let most = self.workspace.most_items(self.words).min(PART_PIXELS);
         match (most / area.columns.len()) as u32 {
             rows if rows >= area.rows.len() as u32 => rows.next_multiple_of(BAND_ROWS),
             rows => rows.saturating_sub(2 * APRON_ROWS) / BAND_ROWS * BAND_ROWS,
@@ -109,8 +109,8 @@ impl PathPixels<'_> {
             Filtering::Levels(levels) => levels,
             Filtering::Restrained => Guided::LEVELS,
         };
-        workspace.borrow(Slot::Source, Slot::Tasks, count);
-        workspace.borrow(Slot::Guides, Slot::Results, 2 * count);
+        workspace.borrow(Slot::Source, Slot::Results, count);
+        workspace.reserve(Slot::Output, count.div_ceil(4));
         workspace.run("denoise_begin", count, &uniforms);
         for level in 0..levels {
             workspace.swap(Slot::Pixels, Slot::Source);
@@ -122,7 +122,7 @@ impl PathPixels<'_> {
         }
         workspace.run("denoise_end", count, &uniforms);
         if filtering == Filtering::Restrained {
-            for entry in ["restraint_begin", "restraint_measure", "restraint_end"] {
+            for entry in ["restraint_measure", "restraint_end"] {
                 workspace.run(entry, count, &uniforms);
             }
         }

@@ -23,20 +23,23 @@ use crate::integrator::{
 /// A larger film would leave too little of a small GPU's memory to the scene.
 const MOST_BYTES: u64 = 1 << 30;
 
-constants! { PATH_TILE = TILE, PATH_DIMMEST = DIMMEST }
+const SHORT_WORDS: u32 = 4;
+
+constants! { PATH_TILE = TILE, PATH_DIMMEST = DIMMEST, PATH_SHORT_WORDS = SHORT_WORDS }
 
 record! {
-    /// A [`PathPixel`].
+    /// A [`PathPixel`]. Most jobs store only its first [`SHORT_WORDS`]: their colour is the sum of the light, and they
+    /// never ask what a pixel shows.
     pub(super) struct DevicePixel {
-        colour: Vec3,
-        alpha: f32,
         emission: Vec3,
-        samples: f32,
+        alpha: f32,
         lit: Vec3,
         square: f32,
         albedo: Vec3,
         depth: f32,
         normal: Vec3,
+        samples: f32,
+        colour: Vec3,
         object: f32,
         /// What the first sample hit, if the host has not yet made `object` and `label` of that.
         first: UVec3,
@@ -53,6 +56,8 @@ record! {
         exponent: f32,
         /// How far apart the denoiser's taps are.
         stride: u32,
+        /// The words that are stored of a pixel.
+        words: u32,
     }
 }
 
@@ -71,25 +76,29 @@ pub struct PathPixels<'a> {
     pub(super) area: Area,
     /// Which of the workspace's two buffers holds them.
     number: u32,
+    /// The words that are stored of each.
+    pub(super) words: u32,
 }
 
 impl<'a> PathPixels<'a> {
-    pub fn new(device: &'a Device) -> Self {
-        Self { workspace: Workspace::new(device), area: Area::whole([0, 0]), number: 0 }
+    /// Pixels that are `whole` have a colour of their own, an object and a label.
+    pub fn new(device: &'a Device, whole: bool) -> Self {
+        let words = if whole { DevicePixel::WORDS } else { SHORT_WORDS };
+        Self { workspace: Workspace::new(device), area: Area::whole([0, 0]), number: 0, words }
     }
 
     pub(super) fn can_hold(&self, area: &Area) -> bool {
-        let bytes = (area.pixel_count() * size_of::<PixelWords>()) as u64;
+        let bytes = area.pixel_count() as u64 * u64::from(self.words) * WORD_BYTES;
         bytes <= MOST_BYTES.min(self.workspace.limits()[0]) && self.part_rows(area) > 0
     }
 
     fn buffer(&mut self) -> wgpu::Buffer {
-        let words = self.area.pixel_count() * DevicePixel::WORDS as usize;
+        let words = self.area.pixel_count() * self.words as usize;
         self.workspace.buffer(Slot::Paths, self.number, words)
     }
 
     fn bytes(&self, rows: &Range<u32>) -> Range<u64> {
-        let row_bytes = u64::from(size(&self.area).x * DevicePixel::WORDS) * WORD_BYTES;
+        let row_bytes = u64::from(size(&self.area).x * self.words) * WORD_BYTES;
         let offset = |row: u32| u64::from(row - self.area.rows.start) * row_bytes;
         offset(rows.start)..offset(rows.end)
     }
@@ -111,13 +120,15 @@ impl<'a> PathPixels<'a> {
     }
 
     pub(super) fn write(&mut self, area: &Area, pixels: &[PathPixel]) {
-        let mut words = vec![PixelWords::default(); pixels.len()];
-        for (words, &pixel) in words.iter_mut().zip(pixels) {
+        let mut words = Vec::with_capacity(pixels.len() * self.words as usize);
+        for &pixel in pixels {
+            let mut whole = PixelWords::default();
             let PathPixel { colour, alpha, emission, samples, lit, square, .. } = pixel;
             let PathPixel { albedo, depth, normal, object, label, .. } = pixel;
             let light = DevicePixel { colour, alpha, emission, samples, lit, ..Default::default() };
             DevicePixel { square, albedo, depth, normal, object, label, ..light }
-                .write(words.as_flattened_mut());
+                .write(whole.as_flattened_mut());
+            words.extend_from_slice(&whole[..self.words as usize]);
         }
         let (buffer, offset) = (self.buffer(), self.bytes(&area.rows).start);
         self.workspace.write(&buffer, offset, &words);
@@ -127,7 +138,12 @@ impl<'a> PathPixels<'a> {
     pub(super) fn bind(&mut self, area: &Area) -> PathUniforms {
         let (buffer, bytes) = (self.buffer(), self.bytes(&area.rows));
         self.workspace.bind_part(Slot::Paths, &buffer, bytes);
-        PathUniforms { corner: corner(area), size: size(area), ..PathUniforms::default() }
+        PathUniforms {
+            corner: corner(area),
+            size: size(area),
+            words: self.words,
+            ..PathUniforms::default()
+        }
     }
 }
 
@@ -157,7 +173,7 @@ impl PathFilm for GpuPathTracer<'_> {
 
     fn can_sample(&self, area: &Area) -> bool {
         let whole_tiles = size(area).map(|side| side.next_multiple_of(TILE)).as_u64vec2();
-        let most = self.pixels.workspace.most_items(DevicePixel::WORDS);
+        let most = self.pixels.workspace.most_items(self.pixels.words.max(PathResult::WORDS));
         self.can_hold(area) && whole_tiles.element_product() <= most as u64
     }
 
@@ -171,9 +187,14 @@ impl PathFilm for GpuPathTracer<'_> {
 
     fn read(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError> {
         let (buffer, bytes) = (self.pixels.buffer(), self.pixels.bytes(&area.rows));
-        let words: Vec<PixelWords> = self.pixels.workspace.read(&buffer, bytes)?;
-        let pixel = |words: &PixelWords| {
-            let pixel = DevicePixel::read(words.as_flattened());
+        let words: Vec<Word> = self.pixels.workspace.read(&buffer, bytes)?;
+        let pixel = |stored: &[Word]| {
+            let mut whole = PixelWords::default();
+            whole[..stored.len()].copy_from_slice(stored);
+            let mut pixel = DevicePixel::read(whole.as_flattened());
+            if stored.len() < whole.len() {
+                pixel.colour = pixel.emission + pixel.lit;
+            }
             let DevicePixel { colour, alpha, emission, samples, lit, square, albedo, .. } = pixel;
             let (depth, normal) = (pixel.depth, pixel.normal);
             let (object, label) = (self.identity(pixel.first))
@@ -181,7 +202,7 @@ impl PathFilm for GpuPathTracer<'_> {
             let light = PathPixel { colour, alpha, emission, samples, lit, ..Default::default() };
             PathPixel { square, albedo, depth, normal, object, label, ..light }
         };
-        Ok(words.iter().map(pixel).collect())
+        Ok(words.chunks(self.pixels.words as usize).map(pixel).collect())
     }
 
     fn judge(&mut self, area: &Area, exponent: f32) -> Result<Vec<TileState>, TraceError> {
@@ -203,12 +224,11 @@ impl PathFilm for GpuPathTracer<'_> {
             count += tile.pixel_count();
         }
         let workspace = &mut self.pixels.workspace;
-        let buffer = workspace.reserve(Slot::List, list.len());
-        workspace.write(&buffer, 0, &list);
+        workspace.upload(Slot::List, &list);
         workspace.reserve(Slot::Tasks, count);
         workspace.run("path_film_plan", list.len() * (TILE * TILE) as usize, &uniforms);
         workspace.trace(self.view.kernel_for(&frame), count, PathResult::WORDS, cancelled)?;
-        if self.view.has_given_up() {
+        if self.view.take_given_up() {
             self.complete_results(&frame, count)?;
         }
         let workspace = &mut self.pixels.workspace;

@@ -71,9 +71,8 @@ impl Developed {
             step_offset: step_offset(tone),
             ..self.uniforms()
         };
-        let (count, steps) = (self.area.pixel_count(), steps(tone));
-        let table = workspace.reserve(Slot::Steps, steps.len().div_ceil(4));
-        workspace.write(&table, 0, &steps);
+        let count = self.area.pixel_count();
+        workspace.upload(Slot::Steps, &steps(tone));
         workspace.reserve(Slot::Output, count.div_ceil(4));
         workspace.run("tone_quantise", count, &uniforms);
         workspace.output(count)

@@ -50,7 +50,6 @@ pub enum Slot {
     Squares,
     NextSquares,
     Paths,
-    Guides,
     Steps,
     Output,
 }
@@ -157,6 +156,12 @@ impl<'a> Workspace<'a> {
         self.device.queue.write_buffer(buffer, offset, bytemuck::cast_slice(items));
     }
 
+    /// Binds a table that is constant for the passes, of which none that are queued may use the slot.
+    pub fn upload<T: Pod>(&mut self, slot: Slot, items: &[T]) {
+        let buffer = self.reserve(slot, size_of_val(items).div_ceil(size_of::<Word>()));
+        self.device.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(items));
+    }
+
     /// For copies that take their turn among the passes.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
         let device = &self.device.handle;
@@ -212,14 +217,20 @@ impl<'a> Workspace<'a> {
         lock(&self.device.film.pipelines).entry(entry).or_insert_with(compile).clone()
     }
 
-    fn submit(&mut self) {
-        let Some(encoder) = self.encoder.take() else { return };
+    /// The queued passes, whose uniforms go with the next submission.
+    fn take_queued(&mut self) -> Option<wgpu::CommandEncoder> {
         if !self.uniforms.is_empty() {
             let buffer = self.bound(Slot::Uniforms);
             self.device.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&self.uniforms));
             self.uniforms.clear();
         }
-        self.device.queue.submit([encoder.finish()]);
+        self.encoder.take()
+    }
+
+    fn submit(&mut self) {
+        if let Some(encoder) = self.take_queued() {
+            self.device.queue.submit([encoder.finish()]);
+        }
     }
 
     /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot.
@@ -230,13 +241,13 @@ impl<'a> Workspace<'a> {
         words: u32,
         cancelled: &AtomicBool,
     ) -> Result<(), Halt> {
-        self.submit();
+        let queued = self.take_queued();
         self.reserve(Slot::Results, count * words as usize);
         let [tasks, results] = [Slot::Tasks, Slot::Results].map(|slot| {
             let (buffer, bytes) = &self.bound[&(slot as u32)];
             buffer.slice(bytes.clone())
         });
-        match kernel.run_list(List { count, tasks, results }, cancelled)? {
+        match kernel.run_list(queued, List { count, tasks, results }, cancelled)? {
             true => Ok(()),
             false => Err(Halt::Cancelled),
         }

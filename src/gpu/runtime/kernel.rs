@@ -114,10 +114,12 @@ pub struct Kernel<'a> {
     /// The status as it last came back. Its counters are never cleared, so a stale copy gives itself away.
     known: Status,
     spare_readbacks: Vec<wgpu::Buffer>,
+    /// Commands that go to the device with the next dispatch, and before it.
+    preamble: Option<wgpu::CommandEncoder>,
     /// How many rays it has traced.
     pub rays: u64,
-    /// Whether any result may be [`GAVE_UP`].
-    pub has_given_up: bool,
+    /// See [`Self::take_given_up`].
+    has_given_up: bool,
 }
 
 /// Tasks, and room for their results.
@@ -213,6 +215,7 @@ impl<'a> Kernel<'a> {
             status: device.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST),
             known: Status::default(),
             spare_readbacks: Vec::new(),
+            preamble: None,
             rays: 0,
             has_given_up: false,
         }
@@ -221,6 +224,11 @@ impl<'a> Kernel<'a> {
     /// Replaces words near the start of the heap.
     pub fn write(&self, address: u32, words: &[Word]) {
         self.heap.write(self.device, address as usize, words);
+    }
+
+    /// Whether any result since the last call may be [`GAVE_UP`].
+    pub fn take_given_up(&mut self) -> bool {
+        std::mem::take(&mut self.has_given_up)
     }
 
     /// Makes sure that the pipeline fits the features.
@@ -264,7 +272,8 @@ impl<'a> Kernel<'a> {
         for part in tasks.chunks(device.profile.batch_words / words) {
             let Transfer { tasks, results, readback } = &self.transfer(part.len() * words);
             device.queue.write_buffer(tasks, 0, bytemuck::cast_slice(part));
-            self.run_list(List::in_buffers(part.len(), tasks, results), &AtomicBool::new(false))?;
+            let list = List::in_buffers(part.len(), tasks, results);
+            self.run_list(None, list, &AtomicBool::new(false))?;
 
             let bytes = (part.len() * size_of::<Outcome>()) as u64;
             let mut encoder = device.handle.create_command_encoder(&Default::default());
@@ -295,21 +304,31 @@ impl<'a> Kernel<'a> {
         let copy = |source: &_, offset, destination: &_, destination_offset, bytes: u64| {
             let mut encoder = device.handle.create_command_encoder(&Default::default());
             encoder.copy_buffer_to_buffer(source, offset, destination, destination_offset, bytes);
-            device.queue.submit([encoder.finish()]);
+            encoder
         };
         let most = device.profile.batch_words / words;
         for done in (0..count).step_by(most) {
             let count = most.min(count - done);
             let Transfer { tasks, results, .. } = &self.transfer(count * words);
-            copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
-            self.run_list(List::in_buffers(count, tasks, results), &AtomicBool::new(false))?;
-            copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count));
+            let fetch =
+                copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
+            let list = List::in_buffers(count, tasks, results);
+            self.run_list(Some(fetch), list, &AtomicBool::new(false))?;
+            let store = copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count));
+            device.queue.submit([store.finish()]);
         }
         Ok(())
     }
 
-    /// Runs each task of a list until it has no fault. False if `cancelled` ended that early.
-    pub fn run_list(&mut self, list: List, cancelled: &AtomicBool) -> Result<bool, TraceError> {
+    /// Runs the commands of `preamble`, and then each task of a list until it has no fault. False if `cancelled` ended
+    /// that early.
+    pub fn run_list(
+        &mut self,
+        preamble: Option<wgpu::CommandEncoder>,
+        list: List,
+        cancelled: &AtomicBool,
+    ) -> Result<bool, TraceError> {
+        self.preamble = preamble;
         let mut done = 0;
         while done < list.count && !cancelled.load(Ordering::Relaxed) {
             done = self.run_slices(list, done, cancelled)?;
@@ -318,6 +337,9 @@ impl<'a> Kernel<'a> {
                 self.device.queue.write_buffer(&self.status, 0, &[0; 4]);
                 self.make_room(faults)?;
             }
+        }
+        if let Some(unsent) = self.preamble.take() {
+            self.device.queue.submit([unsent.finish()]);
         }
         Ok(done == list.count)
     }
@@ -382,7 +404,8 @@ impl<'a> Kernel<'a> {
         let record = Dispatch { first, tasks, chunks, stride, spacing, seven: 7, nonce };
         self.write(Dispatch::ADDRESS, &record.words());
 
-        let mut encoder = device.handle.create_command_encoder(&Default::default());
+        let mut encoder = (self.preamble.take())
+            .unwrap_or_else(|| device.handle.create_command_encoder(&Default::default()));
         let mut workgroups = (tasks * spacing).div_ceil(WORKGROUP_SIZE).max(1);
         if self.features.has(Feature::TaskQueue) {
             encoder.clear_buffer(&self.status, 4, Some(4));

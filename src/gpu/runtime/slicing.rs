@@ -15,7 +15,7 @@ pub const CHUNK: usize = 64;
 const LEAST_TASKS: usize = 16 * CHUNK;
 /// With more, a dispatch could have too many workgroups.
 pub const MOST_TASKS: usize = 1 << 21;
-const TRUST: usize = 32;
+const TRUST: usize = 64;
 /// A list's first slice keeps to its time even if its tasks cost this many times more than the last list's.
 const SURPRISE: usize = 1024;
 
@@ -52,7 +52,9 @@ impl Slicing {
     /// The size of the next slice, with `timed` tasks of the list finished and `left` not yet sent. None if it is
     /// better to learn first from a slice that is in flight.
     pub fn next(&self, timed: usize, left: usize, is_busy: bool) -> Option<usize> {
-        let paced = (self.pace.amount().min(MOST_TASKS) / CHUNK * CHUNK).min(left);
+        // A small remainder joins the last slice.
+        let full = self.pace.amount().min(MOST_TASKS) / CHUNK * CHUNK;
+        let paced = if left <= (full + full / 4).min(MOST_TASKS) { left } else { full };
         let first = (self.pace.amount() / SURPRISE).max(LEAST_TASKS) / CHUNK * CHUNK;
         let trusted = if self.has_watchdog { first.max(TRUST * timed) } else { paced };
         (trusted >= paced || !is_busy).then_some(paced.min(trusted))
