@@ -159,7 +159,14 @@ impl Light {
             let direction = (self.position + offset - self.point_at).normalize_or(DVec3::NEG_Z);
             (direction, to_light.dot(direction))
         } else {
-            (to_light.normalize_or(DVec3::Y), to_light.length())
+            match to_light.length() {
+                distance if distance.is_normal() => (to_light / distance, distance),
+                distance => {
+                    // A branch, unlike a selection, does not keep the shadow ray waiting.
+                    std::hint::cold_path();
+                    (DVec3::Y, distance)
+                }
+            }
         }
     }
 

@@ -11,7 +11,7 @@ use std::iter::successors;
 
 use glam::DVec3;
 
-use super::{Hit, Shape};
+use super::{Geometry, Hit, Shape};
 use crate::math::{Bounds, Placement, Ray, largest_stretch};
 
 /// The two ends of a program.
@@ -97,9 +97,14 @@ impl Instance {
 
     #[inline(always)]
     pub fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
-        match self.local_from_world.get() {
-            Some(transform) => self.shape.hit(&ray.transformed(transform), after, before),
-            None => self.shape.hit(ray, after, before),
+        let moved = self.local_from_world.get().map(|transform| ray.transformed(transform));
+        let ray = moved.as_ref().unwrap_or(ray);
+        // For the simplest shapes, a dynamic call would cost as much as the test.
+        match &self.shape {
+            Shape::Plane(plane) => plane.hit(ray, after, before),
+            Shape::Sphere(sphere) => sphere.hit(ray, after, before),
+            Shape::Cuboid(cuboid) => cuboid.hit(ray, after, before),
+            shape => shape.hit(ray, after, before),
         }
     }
 

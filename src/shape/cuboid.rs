@@ -1,5 +1,7 @@
 //! An axis-aligned box. Its faces are inside.
 
+use std::hint::select_unpredictable;
+
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::{Geometry, Hit, Shape};
@@ -14,24 +16,21 @@ impl Geometry for Cuboid {
         self.0
     }
 
+    #[inline]
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
-        let (mut near, mut far) = (Hit::new(f64::NEG_INFINITY, 0), Hit::new(f64::INFINITY, 0));
+        let (mut near, mut far) = ((f64::NEG_INFINITY, 0), (f64::INFINITY, 0));
+        let [low, high] =
+            [self.0.min, self.0.max].map(|corner| (corner - ray.origin) / ray.direction);
         for axis in 0..3 {
-            let (origin, direction) = (ray.origin[axis], ray.direction[axis]);
-            if direction == 0.0 {
-                if origin < self.0.min[axis] || origin > self.0.max[axis] {
-                    return None;
-                }
-                continue;
-            }
-            let low = Hit::new((self.0.min[axis] - origin) / direction, axis as u32 + 3);
-            let high = Hit::new((self.0.max[axis] - origin) / direction, axis as u32);
-            let (entry, exit) = if direction > 0.0 { (low, high) } else { (high, low) };
-            near = if entry.t > near.t { entry } else { near };
-            far = if exit.t < far.t { exit } else { far };
+            // A ray that lies in a face has NaN for that, which no comparison prefers.
+            let (low, high) = ((low[axis], axis as u32 + 3), (high[axis], axis as u32));
+            let is_rising = ray.direction[axis].is_sign_positive();
+            let (entry, exit) = select_unpredictable(is_rising, (low, high), (high, low));
+            near = select_unpredictable(entry.0 > near.0, entry, near);
+            far = select_unpredictable(exit.0 < far.0, exit, far);
         }
-        let hit = if near.t > after { near } else { far };
-        hit.between(after, before).filter(|_| near.t <= far.t)
+        let (t, part) = if near.0 > after { near } else { far };
+        Hit::new(t, part).between(after, before).filter(|_| near.0 <= far.0)
     }
 
     fn inside(&self, point: DVec3, slack: f64) -> bool {

@@ -33,9 +33,15 @@ impl Geometry for Plane {
         self.inside_bounds().intersection(&self.flipped().inside_bounds())
     }
 
+    #[inline]
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
-        let t = (self.distance - self.normal.dot(ray.origin)) / self.normal.dot(ray.direction);
-        Hit::new(t, 0).between(after, before)
+        let (rise, climb) =
+            (self.distance - self.normal.dot(ray.origin), self.normal.dot(ray.direction));
+        // Most rays start on a floor or leave it, which shows before the quotient is ready.
+        if rise * climb < 0.5 * after * climb * climb && after >= 0.0 {
+            return None;
+        }
+        Hit::new(rise / climb, 0).between(after, before)
     }
 
     fn inside(&self, point: DVec3, slack: f64) -> bool {

@@ -107,7 +107,8 @@ impl Prism {
             )
         };
 
-        let mut offer_arc = |part: usize| {
+        let mut cursor = 0;
+        while let Some(part) = self.outline.tree.next_on_ray(&mut cursor, &shadow, start, end) {
             let arc = &self.outline.arcs[part];
             arc.for_crossings(equation, |place| {
                 let point = arc.at(place);
@@ -117,16 +118,42 @@ impl Prism {
                     line.offer(nearest, s, part as u32, place);
                 }
             });
-        };
-        if self.outline.has_few_lines {
-            (0..self.outline.arcs.len()).for_each(offer_arc);
-        } else {
-            let mut cursor = 0;
-            while let Some(part) = self.outline.tree.next_on_ray(&mut cursor, &shadow, start, end) {
-                offer_arc(part);
-            }
         }
         Some(())
+    }
+
+    /// The hit on a straight prism over a few lines. Those lose no precision along a distant ray, and need no tree.
+    fn polygonal_hit(&self, ray: &Ray, after: f64, mut before: f64) -> Option<Hit> {
+        let (origin, direction) = (ray.origin.xy(), ray.direction.xy());
+        let (entry, exit) = slab(ray.origin.z, ray.direction.z, self.bottom, self.top);
+        if exit <= after || entry >= before {
+            return None;
+        }
+        // The ray is over the outline where it has crossed an odd number of walls.
+        let (mut nearest, mut covers) = (None, [false; 2]);
+        for (part, arc) in (0..).zip(&self.outline.arcs) {
+            let [start, .., end] = arc.curve.0;
+            let [from, to] = [start - origin, end - origin].map(|way| direction.perp_dot(way));
+            if (from < 0.0) == (to < 0.0) {
+                continue;
+            }
+            let t = (start - origin).perp_dot(end - start) / (to - from);
+            covers = [covers[0] ^ (t < entry), covers[1] ^ (t <= exit)];
+            if (entry..=exit).contains(&t) && after < t && t < before {
+                let mut hit = Hit::new(t, part);
+                hit.params.x = from / (from - to);
+                (nearest, before) = (Some(hit), t);
+            }
+        }
+        if direction.abs().max_element() <= 1e-12 * ray.direction.z.abs() {
+            covers = [self.outline.cover(origin, 0.0) == Cover::Inside; 2];
+        }
+        let parts = if ray.direction.z > 0.0 { [BASE, CAP] } else { [CAP, BASE] };
+        let caps = [entry, exit].into_iter().zip(parts).zip(covers);
+        let cap = |((t, part), is_covered)| {
+            Hit::new(t, part).between(after, before).filter(|_| is_covered && !self.open)
+        };
+        caps.filter_map(cap).next().or(nearest)
     }
 }
 
@@ -144,6 +171,9 @@ impl Geometry for Prism {
     }
 
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        if self.outline.has_few_lines && !self.conic {
+            return self.polygonal_hit(ray, after, before);
+        }
         let mut line = Line::through(ray, after, before, &self.bounds())?;
         let mut nearest = None;
         if !self.open {
@@ -202,6 +232,10 @@ mod tests {
     #[test]
     fn straight_and_conic_prisms_are_solids() {
         assert_solid(&Prism::new(washer(), -0.5, 1.0));
+        let corners =
+            [(-1.0, -1.0), (-1.0, 1.0), (0.0, 0.3), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)];
+        let sides = corners.array_windows().map(|&[a, b]| Bezier::line(b.into(), a.into()));
+        assert_solid(&Prism::new(Arc::new(Outline::new(&sides.collect::<Vec<_>>())), -0.5, 1.0));
         assert_solid(&Prism { conic: true, ..Prism::new(washer(), 0.0, 1.0) });
     }
 }

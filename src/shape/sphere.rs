@@ -33,6 +33,7 @@ impl Geometry for Sphere {
         Bounds::around(self.centre, DVec3::splat(self.radius))
     }
 
+    #[inline]
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let (near, far) = self.span(ray)?;
         Hit::new(if near > after { near } else { far }, 0).between(after, before)

@@ -64,7 +64,12 @@ impl Bvh {
         }
         // Start beside the tree, so that a distant origin costs no precision.
         let offset = ray.origin - self.origin;
-        let nearest = -offset.dot(ray.direction) / ray.direction.length_squared();
+        let mut nearest = -offset.dot(ray.direction);
+        let speed_squared = ray.direction.length_squared();
+        if (speed_squared - 1.0).abs() > 1e-14 {
+            std::hint::cold_path();
+            nearest /= speed_squared;
+        }
         let skip = greater(lesser(nearest, before), 0.0);
         let slabs = Slabs::new(offset + skip * ray.direction, ray.direction);
         let start = widened(after - skip, -1.0);
