@@ -17,14 +17,16 @@ fn denoise_gap(a: vec4f, b: vec4f) -> f32 {
 }
 
 fn denoise_likeness(own: DenoiseCell, other: DenoiseCell, distance_px: f32) -> f32 {
-    let noise = 3.0 * DENOISE_NOISE_TOLERANCE * (own.signal.w + other.signal.w);
+    let noise = 3.0 * path_film().noise_tolerance * (own.signal.w + other.signal.w);
     let depth_slack = (own.look.w + other.look.w) * distance_px + 0.005 * own.shape.w;
     let depth = min(abs(own.shape.w - other.shape.w) / (depth_slack + 1e-20), 10.0);
     let difference = denoise_gap(own.signal, other.signal) / (noise + 1e-20)
         + DENOISE_NORMAL_STRICTNESS * denoise_gap(own.shape, other.shape)
         + DENOISE_ALBEDO_STRICTNESS * denoise_gap(own.look, other.look)
         + depth * depth;
-    return exp(-min(difference, 80.0));
+    var likeness = max(1.0 - difference / f32(1u << DENOISE_FALLOFF_SQUARINGS), 0.0);
+    for (var turn = 0u; turn < DENOISE_FALLOFF_SQUARINGS; turn++) { likeness *= likeness; }
+    return likeness;
 }
 
 fn denoise_albedo(pixel: DevicePixel) -> vec3f {

@@ -1,7 +1,8 @@
 // Path-traced pixels: listing sample batches, adding them, and judging tiles. Twins: `film::PathPixel`,
 // `integrator::path`.
 
-var<workgroup> path_film_errors: array<f32, WORKGROUP_SIZE>;
+/// Each lane's sum of squared errors, and its count of edges.
+var<workgroup> path_film_errors: array<vec2f, WORKGROUP_SIZE>;
 
 fn path_film() -> PathUniforms {
     return read_path_uniforms(0u);
@@ -130,23 +131,34 @@ fn path_film_squared_error(pixel: DevicePixel) -> f32 {
     return slope * slope * path_film_variance(pixel);
 }
 
-/// Gives each tile's number of samples and its noise, with one workgroup for each tile.
+fn path_film_are_apart(a: DevicePixel, b: DevicePixel) -> bool {
+    let gap = max_element(max(abs(a.normal - b.normal), abs(a.albedo - b.albedo)));
+    return gap > PATH_EDGE_GAP || abs(a.depth - b.depth) > PATH_EDGE_GAP * a.depth;
+}
+
+/// Gives each tile's `TileState`, with one workgroup for each tile.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn path_film_judge(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation_index) lane: u32) {
     _ = film_has_item(lane);
     let width = path_film().size.x;
     let corner = film_pixel(tile.x, (width + PATH_TILE - 1u) / PATH_TILE) * PATH_TILE;
     let size = path_film_tile_size(corner);
-    var sum = 0.0;
+    var sum = vec2f();
     for (var index = lane; index < size.x * size.y; index += WORKGROUP_SIZE) {
-        sum += path_film_squared_error(path_film_pixel(film_index(corner + film_pixel(index, size.x), width)));
+        let place = film_pixel(index, size.x);
+        let at = film_index(corner + place, width);
+        let pixel = path_film_pixel(at);
+        let ends_edge = path_film_are_apart(pixel, path_film_pixel(at - min(place.x, 1u)))
+            || path_film_are_apart(pixel, path_film_pixel(at - min(place.y, 1u) * width));
+        sum += vec2f(path_film_squared_error(pixel), f32(ends_edge));
     }
     path_film_errors[lane] = sum;
     workgroupBarrier();
     if lane != 0u { return; }
     for (var other = 1u; other < WORKGROUP_SIZE; other++) { sum += path_film_errors[other]; }
-    film_output[2u * tile.x] = u32(path_film_pixel(film_index(corner, width)).samples);
-    film_output[2u * tile.x + 1u] = bitcast<u32>(sqrt(sum / f32(size.x * size.y)));
+    film_output[3u * tile.x] = u32(path_film_pixel(film_index(corner, width)).samples);
+    film_output[3u * tile.x + 1u] = bitcast<u32>(sqrt(sum.x / f32(size.x * size.y)));
+    film_output[3u * tile.x + 2u] = u32(sum.y > 0.0);
 }
 
 /// Makes the pixels' colours the finished ones.

@@ -7,8 +7,7 @@
 use std::io;
 use std::path::Path;
 
-use bytemuck::{Pod, Zeroable};
-use glam::{IVec2, Vec3, Vec3A, Vec4};
+use glam::{IVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::ground::denoise_ground;
@@ -27,45 +26,91 @@ pub trait Denoiser {
     fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError>;
 }
 
-/// What the filter knows of a pixel.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
+/// The filter works on so many neighbouring pixels at once, one in each lane of a vector.
+const LANES: usize = 4;
+/// A likeness falls with the difference d as (1 − d/16)¹⁶, which is nearly e⁻ᵈ but quicker.
+pub const FALLOFF_SQUARINGS: u32 = 4;
+
+/// What the filter knows of some neighbouring pixels.
+#[derive(Clone, Copy)]
 pub struct Cell {
-    /// The light on the surface, and in `w` its variance.
-    pub signal: Vec4,
+    /// The light on the surface, and its variance.
+    signal: [Vec4; 4],
     /// The unit normal, and the depth.
-    pub shape: Vec4,
+    shape: [Vec4; 4],
     /// The albedo, and how much the depth changes from one pixel to the next.
-    pub look: Vec4,
+    look: [Vec4; 4],
 }
 
-/// The built-in denoiser on the processor. Each level doubles its reach.
+/// A row of cells as a list for each of their numbers, with a margin at either end that is like no cell.
+struct Row {
+    signal: [Vec<f32>; 4],
+    shape: [Vec<f32>; 4],
+    look: [Vec<f32>; 4],
+}
+
+/// The built-in denoiser's settings, and that denoiser on the processor.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Guided {
+    /// Each doubles its reach.
     pub levels: u32,
+    /// Signals are alike if the square of their difference is within so many times its variance.
+    pub noise_tolerance: f32,
 }
 
 impl Cell {
     /// How fast a neighbour's weight falls with the square of the difference in normal, and in albedo.
     pub const NORMAL_STRICTNESS: f32 = 16.0;
     pub const ALBEDO_STRICTNESS: f32 = 2.0;
-    /// Signals are alike if the square of their difference is within so many times its variance.
-    pub const NOISE_TOLERANCE: f32 = 5.0;
 
     /// A cell's own weight is that of its most similar neighbour, so that an outlier is replaced; but it is at least
     /// this.
     pub const LEAST_OWN_WEIGHT: f32 = 0.2;
 
-    fn likeness(&self, other: &Self, distance_px: f32) -> f32 {
-        let noise = 3.0 * Self::NOISE_TOLERANCE * (self.signal.w + other.signal.w);
-        let depth_slack = (self.look.w + other.look.w) * distance_px + 0.005 * self.shape.w;
-        let square = |gap: Vec4| Vec3A::from_vec4(gap * gap);
-        let gaps = square(self.signal - other.signal) / (noise + 1e-20)
-            + Self::NORMAL_STRICTNESS * square(self.shape - other.shape)
-            + Self::ALBEDO_STRICTNESS * square(self.look - other.look);
-        let difference =
-            gaps.element_sum() + ((self.shape.w - other.shape.w) / (depth_slack + 1e-20)).powi(2);
+    #[inline(always)]
+    fn likeness(&self, other: &Self, distance_px: f32, noise_tolerance: f32) -> Vec4 {
+        let gap = |a: &[Vec4; 4], b: &[Vec4; 4]| {
+            let [x, y, z] = [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+            x * x + y * y + z * z
+        };
+        let noise = 3.0 * noise_tolerance * (self.signal[3] + other.signal[3]);
+        let depth_slack = (self.look[3] + other.look[3]) * distance_px + 0.005 * self.shape[3];
+        let depth = (self.shape[3] - other.shape[3]) / (depth_slack + 1e-20);
+        let difference = gap(&self.signal, &other.signal) / (noise + 1e-20)
+            + Self::NORMAL_STRICTNESS * gap(&self.shape, &other.shape)
+            + Self::ALBEDO_STRICTNESS * gap(&self.look, &other.look)
+            + depth * depth;
+        let root = 1.0 - difference / (1 << FALLOFF_SQUARINGS) as f32;
         // Tiny weights would be denormal numbers, which are slow.
-        if difference < 30.0 { (-difference).exp() } else { 0.0 }
+        let root = Vec4::select(root.cmpgt(Vec4::splat(0.25)), root, Vec4::ZERO);
+        (0..FALLOFF_SQUARINGS).fold(root, |power, _| power * power)
+    }
+}
+
+impl Row {
+    /// The farthest tap, and the lanes that may lie beyond the last pixel.
+    const MARGIN: usize = (1 << Guided::LEVELS) + LANES;
+
+    /// From the signal, the shape and the look of each pixel.
+    fn new(pixels: &[[Vec4; 3]]) -> Self {
+        let lists = |part: usize, outside: f32| {
+            std::array::from_fn(|number| {
+                let margin = [outside; Self::MARGIN].into_iter();
+                let inside = pixels.iter().map(|pixel| pixel[part][number]);
+                margin.clone().chain(inside).chain(margin).collect()
+            })
+        };
+        Self { signal: lists(0, 0.0), shape: lists(1, 9.0), look: lists(2, 0.0) }
+    }
+
+    /// The cell that begins at place `at` of the lists.
+    #[inline(always)]
+    fn cell(&self, at: usize) -> Cell {
+        let lanes = |[a, b, c, d]: &[Vec<f32>; 4]| {
+            let lanes = |list: &[f32]| Vec4::from_slice(&list[at..at + LANES]);
+            [lanes(a), lanes(b), lanes(c), lanes(d)]
+        };
+        Cell { signal: lanes(&self.signal), shape: lanes(&self.shape), look: lanes(&self.look) }
     }
 }
 
@@ -80,38 +125,44 @@ fn square_of(radius: i32) -> impl Iterator<Item = IVec2> {
 }
 
 impl Guided {
-    /// Enough for a picture with few samples.
+    /// The most levels, which are enough for a picture with few samples.
     pub const LEVELS: u32 = 5;
+    /// What `--denoise` does.
+    pub const USUAL: Self = Self { levels: Self::LEVELS, noise_tolerance: 5.0 };
 
-    /// One level of the filter: each cell's new signal, from 5 × 5 cells that are `stride` apart.
-    fn filter(cells: &[Cell], width: usize, stride: u32) -> Vec<Vec4> {
-        // Each tap's offset, its distance and the weight of that.
+    /// One level of the filter: the new signals of row `y`, each from 5 × 5 cells that are `stride` apart.
+    fn filter(self, rows: &[Row], y: usize, width: usize, stride: i32) -> [Vec<f32>; 4] {
+        // Each tap's row and offset in that, its distance and the weight of that.
         let tap = |tap: IVec2| {
-            let offset = tap * stride as i32;
-            (offset, offset.as_vec2().length(), (-0.35 * tap.length_squared() as f32).exp())
+            let offset = tap * stride;
+            let row = rows.get(y.checked_add_signed(offset.y as isize)?)?;
+            let bell = (-0.35 * tap.length_squared() as f32).exp();
+            Some((row, offset.x as isize, offset.as_vec2().length(), bell))
         };
-        let taps: Vec<_> = square_of(2).filter(|&tap| tap != IVec2::ZERO).map(tap).collect();
-        let size = IVec2::new(width as i32, (cells.len() / width) as i32).as_uvec2();
-        let filtered = |(index, centre): (usize, &Cell)| {
-            let weighed = |cell: &Cell, weight: f32| {
-                cell.signal * Vec3::splat(weight).extend(weight * weight)
+        let taps: Vec<_> = square_of(2).filter(|&tap| tap != IVec2::ZERO).filter_map(tap).collect();
+        let mut signals = rows[y].signal.clone();
+        for at in (Row::MARGIN..Row::MARGIN + width).step_by(LANES) {
+            let centre = rows[y].cell(at);
+            let (mut sums, mut total) = ([Vec4::ZERO; 4], Vec4::ZERO);
+            let mut add = |cell: &Cell, weight: Vec4| {
+                (0..3).for_each(|channel| sums[channel] += weight * cell.signal[channel]);
+                sums[3] += weight * weight * cell.signal[3];
+                total += weight;
             };
-            let place = IVec2::new((index % width) as i32, (index / width) as i32);
-            let (mut sum, mut total, mut own_weight) = (Vec4::ZERO, 0.0, Cell::LEAST_OWN_WEIGHT);
-            for &(offset, distance_px, bell) in &taps {
-                // A negative place wraps round to a huge one.
-                let at = (place + offset).as_uvec2();
-                if at.cmplt(size).all() {
-                    let other = &cells[at.y as usize * width + at.x as usize];
-                    let likeness = centre.likeness(other, distance_px);
-                    (sum, total) = (sum + weighed(other, bell * likeness), total + bell * likeness);
-                    own_weight = own_weight.max(likeness);
-                }
+            let mut own_weight = Vec4::splat(Cell::LEAST_OWN_WEIGHT);
+            for &(row, offset, distance_px, bell) in &taps {
+                let other = row.cell(at.wrapping_add_signed(offset));
+                let likeness = centre.likeness(&other, distance_px, self.noise_tolerance);
+                add(&other, bell * likeness);
+                own_weight = own_weight.max(likeness);
             }
-            (sum, total) = (sum + weighed(centre, own_weight), total + own_weight);
-            sum / Vec3::splat(total).extend(total * total)
-        };
-        cells.par_iter().enumerate().map(filtered).collect()
+            add(&centre, own_weight);
+            sums[3] /= total;
+            for (list, sum) in signals.iter_mut().zip(sums) {
+                (sum / total).write_to_slice(&mut list[at..]);
+            }
+        }
+        signals
     }
 }
 
@@ -135,21 +186,27 @@ impl Denoiser for Guided {
             let slope = |axis: IVec2| {
                 step(axis).into_iter().chain(step(-axis)).reduce(f32::min).unwrap_or(0.0)
             };
-            Cell {
-                signal: (pixel.lit * pixel.gain() / albedo(pixel)).extend(variance.min(1e30)),
-                shape: pixel.normal.normalize_or_zero().extend(pixel.depth),
-                look: pixel.albedo.extend(slope(IVec2::X).hypot(slope(IVec2::Y))),
-            }
+            [
+                (pixel.lit * pixel.gain() / albedo(pixel)).extend(variance.min(1e30)),
+                pixel.normal.normalize_or_zero().extend(pixel.depth),
+                pixel.albedo.extend(Vec2::new(slope(IVec2::X), slope(IVec2::Y)).length()),
+            ]
         };
-        let mut cells: Vec<Cell> = pixels.par_iter().enumerate().map(cell).collect();
+        let row = |(y, row): (usize, &[PathPixel])| {
+            Row::new(&(y * width..).zip(row).map(cell).collect::<Vec<_>>())
+        };
+        let mut rows: Vec<Row> = pixels.par_chunks(width).enumerate().map(row).collect();
         for level in 0..self.levels {
-            let signals = Self::filter(&cells, width, 1 << level);
-            cells.iter_mut().zip(signals).for_each(|(cell, signal)| cell.signal = signal);
+            let filtered = |y| self.filter(&rows, y, width, 1 << level);
+            let signals: Vec<_> = (0..rows.len()).into_par_iter().map(filtered).collect();
+            rows.iter_mut().zip(signals).for_each(|(row, signal)| row.signal = signal);
         }
-        let colour = |(pixel, cell): (&PathPixel, Cell)| {
-            pixel.colour - pixel.lit * pixel.gain() + cell.signal.truncate() * albedo(pixel)
+        let colour = |(index, pixel): (usize, &PathPixel)| {
+            let (signal, at) = (&rows[index / width].signal, Row::MARGIN + index % width);
+            let signal = Vec3::new(signal[0][at], signal[1][at], signal[2][at]);
+            pixel.colour - pixel.lit * pixel.gain() + signal * albedo(pixel)
         };
-        Ok(pixels.iter().zip(cells).map(colour).collect())
+        Ok(pixels.par_iter().enumerate().map(colour).collect())
     }
 }
 
@@ -236,7 +293,7 @@ pub mod tests {
             };
             (colours.iter().enumerate().map(relative).sum::<f32>() / colours.len() as f32).sqrt()
         };
-        let mut denoiser = Guided { levels: Guided::LEVELS };
+        let mut denoiser = Guided::USUAL;
         let before = error(&pixels.iter().map(|pixel| pixel.colour).collect::<Vec<_>>());
         let after = error(&denoiser.denoise(&pixels, SIDE).unwrap());
         assert!(before > 0.18 && after < 0.06, "from {before} to {after}");

@@ -34,7 +34,7 @@ pub(super) fn denoise_ground(pixels: &mut [PathPixel], width: usize) -> Result<(
             }
         };
         let wall: Vec<PathPixel> = pixels.iter().map(as_wall).collect();
-        Restrained(Box::new(Guided { levels: LEVELS })).denoise(&wall, width)
+        Restrained(Box::new(Guided { levels: LEVELS, ..Guided::USUAL })).denoise(&wall, width)
     };
     let colours = filtered(|pixel| pixel.colour)?;
     let transparencies = filtered(|pixel| Vec3::splat(1.0 - pixel.alpha))?;

@@ -26,7 +26,7 @@ pub use bands::tests as testing;
 pub use bands::{BAND_ROWS, Film, Part};
 #[cfg(test)]
 pub use denoise::tests as denoise_testing;
-pub use denoise::{ALBEDO_FLOOR, Cell, Denoiser, Guided};
+pub use denoise::{ALBEDO_FLOOR, Cell, Denoiser, FALLOFF_SQUARINGS, Guided};
 pub use error::TraceError;
 pub use file::{FilmFile, FrameId, Label, ReleasedDigests};
 pub use finishing::{Denoise, FinishedFilm, Finishing, Quantising};

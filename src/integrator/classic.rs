@@ -169,9 +169,12 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
             (None, Some(_)) => (ClassicWork::MOST_PIXELS, 300),
             (None, None) => (1 << 19, 100),
         };
-        let samples =
-            self.plan.likely_samples().max(self.gathering.as_ref().map_or(1, Gathering::effort));
-        Pace::new((1_usize << 15).div_ceil(samples), 1..=most, Duration::from_millis(milliseconds))
+        let first = (1_usize << 15).div_ceil(self.plan.likely_samples());
+        let first = self
+            .gathering
+            .as_ref()
+            .map_or(first, |light| light.first_strip_pixels().min(4 * first));
+        Pace::new(first, 1..=most, Duration::from_millis(milliseconds))
     }
 
     fn overlong_samples(&self) -> u64 {

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use glam::Vec4;
 
 use super::{Frame, Halt, Plan, TileState};
-use crate::film::{Area, Levels, PathPixel, Pixels, Quantising, TraceError};
+use crate::film::{Area, Guided, Levels, PathPixel, Pixels, Quantising, TraceError};
 
 /// Colours that one kernel's film leaves on the device for another's.
 pub struct DeviceImage {
@@ -72,8 +72,8 @@ pub trait PathFilm {
     /// If it is cancelled, no pixel has changed.
     fn add(&mut self, work: PathWork) -> Result<(), Halt>;
 
-    /// All that it holds, after so many levels of the built-in denoiser. One pass must be able to cover that.
-    fn filtered(&mut self, levels: u32) -> Result<DeviceImage, TraceError>;
+    /// All that it holds, after the built-in denoiser. One pass must be able to cover that.
+    fn filtered(&mut self, filter: Guided) -> Result<DeviceImage, TraceError>;
 
     /// Reads back the colours of an area within such an image.
     fn colours(&mut self, image: &DeviceImage, area: &Area) -> Result<Vec<Vec4>, TraceError>;

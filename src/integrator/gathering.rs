@@ -1,8 +1,9 @@
 //! The indirect light that a scene asks to have added to its classic picture.
 //!
-//! Paths find it for every pixel, and the denoiser smooths it. Direct light, shadows and highlights
-//! never pass through the filter, and there is no cache of samples to make blotches. Rows beyond a
-//! strip are traced too, so that the result does not depend on where strips end.
+//! Paths find it for every pixel, and the denoiser smooths it. A large picture gets few paths where it shows one smooth
+//! surface, and more at edges. Direct light, shadows and highlights never pass through the filter, and there is no cache
+//! of samples to make blotches. Rows beyond a strip are traced too, so that the result does not depend on where strips
+//! end.
 //!
 //! The same paths find a classic picture's passes (AOVs), so one that has no indirect light may have them too.
 
@@ -12,7 +13,7 @@ use glam::{Vec3, Vec4};
 
 use super::path::TILE;
 use super::{Budget, DeviceImage, Halt, ImageIntegrator, PathIntegrator};
-use crate::film::{Area, Denoiser, PathPixel, TraceError};
+use crate::film::{Area, Denoiser, Guided, PathPixel, TraceError};
 use crate::scene::Indirect;
 
 /// The paths of a whole picture, for each unit of [`Indirect::gathering_quality`]. Indirect light has no more detail in
@@ -22,13 +23,16 @@ const PATHS_PER_QUALITY: f64 = 80_000.0;
 const PHOTON_QUALITY: f64 = 10.0;
 /// With fewer samples the filter cannot tell noise from detail.
 const LEAST_SAMPLES: u32 = 4;
+/// With fewer samples than this, the filter gets another level.
+const FEW_SAMPLES: u32 = 16;
+/// The filter for pixels that may have only one sample. Their noise says so little that heeding it would leave blotches.
+const INTERPOLATION: Guided = Guided { levels: Guided::LEVELS, noise_tolerance: 50.0 };
 
 pub struct Gathering<'a> {
     paths: PathIntegrator<'a>,
     /// For paths whose film is on the host. None if only the passes are wanted.
     denoiser: Option<Box<dyn Denoiser + 'a>>,
-    /// The filter's.
-    levels: u32,
+    filter: Guided,
     size: [u32; 2],
     /// The pixels around the last strip, of which the next one usually needs some. There are none here if the device
     /// has them.
@@ -54,23 +58,41 @@ impl<'a> Gathering<'a> {
         Budget { samples: Some(samples), ..Self::BUDGET }
     }
 
+    /// What a tile without an edge then gets, if less. Only diffuse light is smooth enough for that.
+    pub fn smooth_tile_samples(indirect: &Indirect, size: [u32; 2]) -> Option<u32> {
+        let most = Self::budget(indirect, size).most();
+        (most < FEW_SAMPLES && !indirect.photons).then_some(most / LEAST_SAMPLES)
+    }
+
     /// The samples of a pixel whose passes alone are wanted.
     pub const PASS_SAMPLES: u32 = 16;
 
-    /// `paths` must carry indirect light only, and have no time limit. `denoiser` makes one with so many levels.
+    /// `paths` must carry indirect light only, and have no time limit. `denoiser` makes one with given settings.
     pub fn new(
         paths: PathIntegrator<'a>,
-        denoiser: impl FnOnce(u32) -> Box<dyn Denoiser + 'a>,
+        denoiser: impl FnOnce(Guided) -> Box<dyn Denoiser + 'a>,
         size: [u32; 2],
     ) -> Self {
         let known = (Area::whole([0, 0]), Vec::new());
-        let levels = if paths.most_samples() < 16 { 4 } else { 3 };
-        Self { paths, denoiser: Some(denoiser(levels)), levels, size, known }
+        let filter = match paths.smooth_tile_samples {
+            Some(_) => INTERPOLATION,
+            None if paths.most_samples() < FEW_SAMPLES as usize => {
+                Guided { levels: 4, ..Guided::USUAL }
+            }
+            None => Guided { levels: 3, ..Guided::USUAL },
+        };
+        Self { paths, denoiser: Some(denoiser(filter)), filter, size, known }
     }
 
     /// Finds passes, but no light.
     pub fn for_passes(paths: PathIntegrator<'a>, size: [u32; 2]) -> Self {
-        Self { paths, denoiser: None, levels: 0, size, known: (Area::whole([0, 0]), Vec::new()) }
+        Self {
+            paths,
+            denoiser: None,
+            filter: Guided::USUAL,
+            size,
+            known: (Area::whole([0, 0]), Vec::new()),
+        }
     }
 
     pub(super) fn has_light(&self) -> bool {
@@ -84,7 +106,7 @@ impl<'a> Gathering<'a> {
     /// Traces the paths of `area`, and of the whole tiles that the filter reaches from it.
     pub(super) fn trace(&mut self, area: &Area) -> Result<(), Halt> {
         // How many pixels the filter reaches, its variance included.
-        let reach = 2 * ((1 << self.levels) - 1) + 1;
+        let reach = 2 * ((1 << self.filter.levels) - 1) + 1;
         let Area { columns, rows } = area.widened(if self.has_light() { reach } else { 0 });
         let tiled = |range: Range<u32>| range.start / TILE * TILE..range.end.next_multiple_of(TILE);
         let region = Area { columns: tiled(columns), rows: tiled(rows) }.within(self.size);
@@ -114,7 +136,7 @@ impl<'a> Gathering<'a> {
     /// The light around the area that was last traced, if it finds any and the device has that.
     pub(super) fn light_on_device(&mut self) -> Result<Option<DeviceImage>, TraceError> {
         (self.has_light() && self.is_on_device())
-            .then(|| self.paths.film()?.filtered(self.levels))
+            .then(|| self.paths.film()?.filtered(self.filter))
             .transpose()
     }
 
@@ -139,9 +161,9 @@ impl<'a> Gathering<'a> {
         Ok(area.pixels().map(|(x, y)| pixels[region.index(x, y)]).collect())
     }
 
-    /// How many times the usual samples it may take.
-    pub(super) fn effort(&self) -> usize {
-        self.paths.most_samples().min(1 << 12).div_ceil(Self::BUDGET.most() as usize)
+    /// How many pixels a first strip may have.
+    pub(super) fn first_strip_pixels(&self) -> usize {
+        (1 << 21) / self.paths.most_samples().min(1 << 12)
     }
 
     pub(super) fn paths(&self) -> &dyn ImageIntegrator {
@@ -152,7 +174,6 @@ impl<'a> Gathering<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::film::Guided;
     use crate::integrator::path::tests::{FRAME, HalfNoisy, RUNNING};
     use crate::scene::Settings;
 
@@ -171,6 +192,20 @@ mod tests {
     }
 
     #[test]
+    fn a_smooth_wall_gets_few_paths_and_still_its_light() {
+        let (settings, budget) =
+            (Settings::default(), Budget { samples: Some(4), ..Budget::default() });
+        let mut paths =
+            PathIntegrator::new(Box::new(HalfNoisy), FRAME, &settings, budget, &RUNNING);
+        paths.smooth_tile_samples = Some(1);
+        let mut gathering = Gathering::new(paths, |filter| Box::new(filter), FRAME.size);
+        let area = Area::whole(FRAME.size);
+        gathering.trace(&area).unwrap();
+        assert_eq!(gathering.paths().samples(), area.pixel_count() as u64);
+        assert!(gathering.light(&area).unwrap().iter().all(|light| (light.x - 0.5).abs() < 0.05));
+    }
+
+    #[test]
     fn the_light_is_smooth_and_the_same_in_any_strip() {
         let settings = Settings::default();
         let gathering = || {
@@ -181,7 +216,7 @@ mod tests {
                 Gathering::BUDGET,
                 &RUNNING,
             );
-            Gathering::new(paths, |levels| Box::new(Guided { levels }), FRAME.size)
+            Gathering::new(paths, |filter| Box::new(filter), FRAME.size)
         };
         let light = |gathering: &mut Gathering, area: Area| {
             gathering.trace(&area).unwrap();

@@ -22,7 +22,7 @@ pub use classic::ClassicIntegrator;
 pub use device_film::{ClassicFilm, ClassicWork, DeviceImage, PathFilm, PathWork};
 pub use gathering::Gathering;
 pub use pace::Pace;
-pub use path::{Budget, DIMMEST, PathIntegrator, TILE, TileState};
+pub use path::{Budget, DIMMEST, EDGE_GAP, PathIntegrator, TILE, TileState};
 pub use plan::Plan;
 pub use sampler::Blur;
 pub use subdivide::{SplitRule, Subdivision};

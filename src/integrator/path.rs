@@ -25,6 +25,9 @@ const LEAST_JUDGED: u32 = 16;
 const FAIR_NOISE: f32 = 0.15;
 /// Black pixels are judged as if they were this bright.
 pub const DIMMEST: f32 = 0.01;
+/// Neighbouring pixels have an edge between them if they are further apart than this in normal or albedo, or by this
+/// share in depth.
+pub const EDGE_GAP: f32 = 0.07;
 
 /// When path tracing stops: at whichever limit comes first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -67,6 +70,8 @@ pub struct PathIntegrator<'a> {
     budget: Budget,
     /// The samples of the first pass. With 1 a whole picture appears soonest.
     pub first_sample_batch: u32,
+    /// The samples after which a tile without an edge is done, where a filter interpolates between its pixels.
+    pub smooth_tile_samples: Option<u32>,
     /// The samples that a pixel may get, in order: all of the budget's, or a shard's share.
     pub indices: Range<u32>,
     cancelled: &'a AtomicBool,
@@ -86,6 +91,8 @@ pub struct TileState {
     samples: u32,
     /// The root mean square of its pixels' standard errors, as a screen shows them.
     noise: f32,
+    /// 1 if it holds an edge; see [`EDGE_GAP`].
+    has_edge: u32,
 }
 
 impl<'a> PathIntegrator<'a> {
@@ -104,6 +111,7 @@ impl<'a> PathIntegrator<'a> {
             budget: budget.or_usual(),
             indices: 0..budget.or_usual().most(),
             first_sample_batch: if budget.time.is_some() { 1 } else { budget.least_sample_batch() },
+            smooth_tile_samples: None,
             cancelled,
             started: Instant::now(),
             pace: Pace::new(1 << 15, 1 << 14..=1 << 25, Duration::from_millis(500)),
@@ -135,7 +143,7 @@ impl<'a> PathIntegrator<'a> {
         };
         let next_samples = |had: u32| {
             let count = match had {
-                0 => self.first_sample_batch,
+                0 => self.smooth_tile_samples.unwrap_or(self.first_sample_batch),
                 _ => (1 << had.ilog2() >> 2)
                     .clamp(self.budget.least_sample_batch(), SAMPLE_BATCHES.1)
                     .min(had),
@@ -271,6 +279,9 @@ impl<'a> PathIntegrator<'a> {
 
     fn judge(&self, area: &Area, tile: &Area, pixels: &[PathPixel]) -> TileState {
         let samples = pixels[area.index(tile.columns.start, tile.rows.start)].samples as u32;
+        if samples == 0 {
+            return TileState::zeroed();
+        }
         let exponent = self.exponent();
         let squared_error = |(x, y)| {
             let pixel: &PathPixel = &pixels[area.index(x, y)];
@@ -281,10 +292,21 @@ impl<'a> PathIntegrator<'a> {
             (slope * gain).powi(2) * pixel.variance()
         };
         let count = (tile.columns.len() * tile.rows.len()) as f32;
-        TileState { samples, noise: (tile.pixels().map(squared_error).sum::<f32>() / count).sqrt() }
+        let noise = (tile.pixels().map(squared_error).sum::<f32>() / count).sqrt();
+        let ends_edge = |(x, y): (u32, u32)| {
+            let own = &pixels[area.index(x, y)];
+            let left = x.max(tile.columns.start + 1) - 1;
+            let above = y.max(tile.rows.start + 1) - 1;
+            [(left, y), (x, above)].iter().any(|&(x, y)| are_apart(own, &pixels[area.index(x, y)]))
+        };
+        let has_edge = self.smooth_tile_samples.is_some() && tile.pixels().any(ends_edge);
+        TileState { samples, noise, has_edge: has_edge.into() }
     }
 
-    fn tile_completion(&self, &TileState { samples, noise }: &TileState) -> f32 {
+    fn tile_completion(&self, &TileState { samples, noise, has_edge }: &TileState) -> f32 {
+        if has_edge == 0 && self.smooth_tile_samples.is_some_and(|enough| samples >= enough) {
+            return 1.0;
+        }
         let below_one = |share: f32| if share < 1.0 { share.min(0.999) } else { 1.0 };
         let by_noise =
             self.budget.noise.filter(|_| samples >= LEAST_JUDGED).map(|aim| (aim / noise).powi(2));
@@ -296,6 +318,11 @@ impl<'a> PathIntegrator<'a> {
         let by_samples = samples as f32 / self.indices.len() as f32;
         by_noise.into_iter().chain(by_time).chain([by_samples]).map(below_one).fold(0.0, f32::max)
     }
+}
+
+fn are_apart(a: &PathPixel, b: &PathPixel) -> bool {
+    let gap = (a.normal - b.normal).abs().max((a.albedo - b.albedo).abs()).max_element();
+    gap > EDGE_GAP || (a.depth - b.depth).abs() > EDGE_GAP * a.depth
 }
 
 fn tiles(area: &Area) -> impl Iterator<Item = Area> {

@@ -99,7 +99,10 @@ impl Job {
         let rays_per_sample = tracer.rays() as f64 / probe.len() as f64;
 
         let [adaptive, adaptive_paths] = USUAL_SAMPLES;
-        let gathered = Gathering::budget(&scene.indirect, size).most().into();
+        // About a third of the tiles have edges.
+        let most = f64::from(Gathering::budget(&scene.indirect, size).most());
+        let smooth = Gathering::smooth_tile_samples(&scene.indirect, size).map_or(most, f64::from);
+        let gathered = (most + 2.0 * smooth) / 3.0;
         let grid = match scene.settings.antialias {
             Some(Antialias::Off) => 1.0,
             Some(Antialias::Grid(side)) => f64::from(side).powi(2),
@@ -152,6 +155,7 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
             Shape::Julia(_) => dvec2(10.0, 7.0),
             Shape::Isosurface(_) | Shape::Parametric(_) => dvec2(15.0, 5.0),
             Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => dvec2(4.0, 1.5),
+            Shape::Prism(prism) if prism.outline.has_few_lines => dvec2(1.0, 1.0),
             Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => {
                 dvec2(2.0, 1.0)
             }

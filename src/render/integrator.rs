@@ -168,13 +168,14 @@ impl RenderDevice {
             }
             return Ok(Box::new(classic));
         };
-        let budget = if job.budget == Budget::default() {
-            Gathering::budget(&scene.indirect, frame.size)
+        let paths = if job.budget == Budget::default() {
+            let mut paths = paths(transport, Gathering::budget(&scene.indirect, frame.size))?;
+            paths.smooth_tile_samples = Gathering::smooth_tile_samples(&scene.indirect, frame.size);
+            paths
         } else {
-            job.budget
+            paths(transport, job.budget)?
         };
-        let gathering =
-            Gathering::new(paths(transport, budget)?, |levels| self.denoiser(levels), frame.size);
+        let gathering = Gathering::new(paths, |filter| self.denoiser(filter), frame.size);
         Ok(Box::new(classic.with_gathering(gathering)))
     }
 
@@ -198,10 +199,10 @@ impl RenderDevice {
         })
     }
 
-    fn denoiser(&self, levels: u32) -> Box<dyn Denoiser + '_> {
+    fn denoiser(&self, filter: Guided) -> Box<dyn Denoiser + '_> {
         match self {
-            RenderDevice::Cpu => Box::new(Guided { levels }),
-            RenderDevice::Gpu(device) => Box::new(GpuDenoiser::new(device, levels)),
+            RenderDevice::Cpu => Box::new(filter),
+            RenderDevice::Gpu(device) => Box::new(GpuDenoiser::new(device, filter)),
         }
     }
 
@@ -216,7 +217,7 @@ impl RenderDevice {
         let mut denoiser: Box<dyn Denoiser> =
             match kind.filter(|_| film.is_path_traced() && !film.is_quantised()) {
                 None => return Ok(None),
-                Some(Denoise::BuiltIn) => Box::new(Restrained(self.denoiser(Guided::LEVELS))),
+                Some(Denoise::BuiltIn) => Box::new(Restrained(self.denoiser(Guided::USUAL))),
                 Some(Denoise::OpenImageDenoise) => {
                     Box::new(OpenImageDenoise::load().map_err(Error::Device)?)
                 }

@@ -6,7 +6,8 @@ use super::path::{PathPixels, PathUniforms};
 use super::tone::Developed;
 use super::workspace::{Slot, Workspace};
 use crate::film::{
-    ALBEDO_FLOOR, Area, BAND_ROWS, Cell, Denoiser, Guided, PathPixel, TraceError, restraint,
+    ALBEDO_FLOOR, Area, BAND_ROWS, Cell, Denoiser, FALLOFF_SQUARINGS, Guided, PathPixel,
+    TraceError, restraint,
 };
 use crate::gpu::Device;
 use crate::gpu::wgsl::record::constants;
@@ -18,10 +19,10 @@ const PART_PIXELS: usize = 1 << 21;
 
 constants! {
     DENOISE_ALBEDO_FLOOR = ALBEDO_FLOOR,
+    DENOISE_FALLOFF_SQUARINGS = FALLOFF_SQUARINGS,
     DENOISE_NORMAL_STRICTNESS = Cell::NORMAL_STRICTNESS,
     DENOISE_ALBEDO_STRICTNESS = Cell::ALBEDO_STRICTNESS,
     DENOISE_LEAST_OWN_WEIGHT = Cell::LEAST_OWN_WEIGHT,
-    DENOISE_NOISE_TOLERANCE = Cell::NOISE_TOLERANCE,
     RESTRAINT_DETAIL_SHARE = restraint::DETAIL_SHARE,
     RESTRAINT_EDGE_CAUTION = restraint::EDGE_CAUTION,
     RESTRAINT_CAUTION_EXPONENT = restraint::CAUTION_EXPONENT,
@@ -31,8 +32,8 @@ constants! {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Filtering {
     None,
-    /// So many levels of the filter.
-    Levels(u32),
+    /// The filter alone.
+    Plain(Guided),
     /// What `--denoise` does: all levels, and then [`restraint`].
     Restrained,
 }
@@ -40,12 +41,12 @@ pub enum Filtering {
 /// For pixels that are on the host.
 pub struct GpuDenoiser<'a> {
     pixels: PathPixels<'a>,
-    levels: u32,
+    filter: Guided,
 }
 
 impl<'a> GpuDenoiser<'a> {
-    pub fn new(device: &'a Device, levels: u32) -> Self {
-        Self { pixels: PathPixels::new(device, true), levels }
+    pub fn new(device: &'a Device, filter: Guided) -> Self {
+        Self { pixels: PathPixels::new(device, true), filter }
     }
 }
 
@@ -53,12 +54,12 @@ impl Denoiser for GpuDenoiser<'_> {
     fn denoise(&mut self, pixels: &[PathPixel], width: usize) -> Result<Vec<Vec3>, TraceError> {
         let area = Area::whole([width as u32, (pixels.len() / width) as u32]);
         if !self.pixels.can_hold(&area) {
-            return Guided { levels: self.levels }.denoise(pixels, width);
+            return self.filter.denoise(pixels, width);
         }
         self.pixels.hold(&area, false);
         self.pixels.write(&area, pixels);
         let colours =
-            self.pixels.develop(&area, Filtering::Levels(self.levels), Developed::colours)?;
+            self.pixels.develop(&area, Filtering::Plain(self.filter), Developed::colours)?;
         Ok(colours.into_iter().map(Vec4::truncate).collect())
     }
 }
@@ -104,10 +105,10 @@ impl PathPixels<'_> {
         let (uniforms, count, workspace) =
             (self.bind(block), block.pixel_count(), &mut self.workspace);
         workspace.reserve(Slot::Pixels, count);
-        let levels = match filtering {
+        let Guided { levels, noise_tolerance } = match filtering {
             Filtering::None => return workspace.run("path_film_colours", count, &uniforms),
-            Filtering::Levels(levels) => levels,
-            Filtering::Restrained => Guided::LEVELS,
+            Filtering::Plain(filter) => filter,
+            Filtering::Restrained => Guided::USUAL,
         };
         workspace.borrow(Slot::Source, Slot::Results, count);
         workspace.reserve(Slot::Output, count.div_ceil(4));
@@ -117,7 +118,7 @@ impl PathPixels<'_> {
             workspace.run(
                 "denoise_filter",
                 count,
-                &PathUniforms { stride: 1 << level, ..uniforms },
+                &PathUniforms { stride: 1 << level, noise_tolerance, ..uniforms },
             );
         }
         workspace.run("denoise_end", count, &uniforms);
@@ -137,8 +138,9 @@ mod tests {
     #[test]
     fn it_agrees_with_its_twin() {
         let device = crate::gpu::runtime::device::for_tests();
-        let gpu = GpuDenoiser::new(device, 4).denoise(&noisy_wall(), SIDE).unwrap();
-        let cpu = Guided { levels: 4 }.denoise(&noisy_wall(), SIDE).unwrap();
+        let gpu = GpuDenoiser::new(device, Guided::USUAL).denoise(&noisy_wall(), SIDE).unwrap();
+        let mut twin = Guided::USUAL;
+        let cpu = twin.denoise(&noisy_wall(), SIDE).unwrap();
         assert_eq!(gpu.len(), cpu.len());
         assert!(gpu.iter().zip(cpu).all(|(gpu, cpu)| gpu.abs_diff_eq(cpu, 1e-3)));
     }

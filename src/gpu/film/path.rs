@@ -1,7 +1,7 @@
 //! Path-traced pixels that stay on the device. Twins: `film::PathPixel`, `integrator::path`. Shader side:
 //! `shaders/film/path.wgsl`.
 //!
-//! The host sees two numbers for each tile, and answers with the tiles that get more samples.
+//! The host sees three numbers for each tile, and answers with the tiles that get more samples.
 
 use std::ops::Range;
 
@@ -10,14 +10,14 @@ use glam::{UVec2, UVec3, Vec3, Vec4};
 use super::denoise::Filtering;
 use super::tone::{Developed, corner, size};
 use super::workspace::{Slot, Workspace};
-use crate::film::{Area, Levels, PathPixel, Quantising, TraceError};
+use crate::film::{Area, Guided, Levels, PathPixel, Quantising, TraceError};
 use crate::gpu::pack::heap::Word;
 use crate::gpu::path::{Outcome, PathResult, given_up, overwrite};
 use crate::gpu::runtime::kernel::{WORD_BYTES, WORKGROUP_SIZE};
 use crate::gpu::wgsl::record::{Record, accessors, constants, record};
 use crate::gpu::{Device, GpuPathTracer};
 use crate::integrator::{
-    DIMMEST, DeviceImage, Frame, Halt, PathFilm, PathWork, SampleBatch, TILE, TileState,
+    DIMMEST, DeviceImage, EDGE_GAP, Frame, Halt, PathFilm, PathWork, SampleBatch, TILE, TileState,
 };
 
 /// A larger film would leave too little of a small GPU's memory to the scene.
@@ -25,7 +25,12 @@ const MOST_BYTES: u64 = 1 << 30;
 
 const SHORT_WORDS: u32 = 4;
 
-constants! { PATH_TILE = TILE, PATH_DIMMEST = DIMMEST, PATH_SHORT_WORDS = SHORT_WORDS }
+constants! {
+    PATH_TILE = TILE,
+    PATH_DIMMEST = DIMMEST,
+    PATH_EDGE_GAP = EDGE_GAP,
+    PATH_SHORT_WORDS = SHORT_WORDS,
+}
 
 record! {
     /// A [`PathPixel`]. Most jobs store only its first [`SHORT_WORDS`]: their colour is the sum of the light, and they
@@ -54,8 +59,9 @@ record! {
         size: UVec2,
         /// The power that makes the scene's numbers as a screen shows them.
         exponent: f32,
-        /// How far apart the denoiser's taps are.
+        /// How far apart the denoiser's taps are, and see [`Guided`].
         stride: u32,
+        noise_tolerance: f32,
         /// The words that are stored of a pixel.
         words: u32,
     }
@@ -209,7 +215,7 @@ impl PathFilm for GpuPathTracer<'_> {
         let uniforms = PathUniforms { exponent, ..self.pixels.bind(area) };
         let tiles = size(area).map(|side| side.div_ceil(TILE)).element_product() as usize;
         let workspace = &mut self.pixels.workspace;
-        workspace.reserve(Slot::Output, tiles.div_ceil(2));
+        workspace.reserve(Slot::Output, tiles);
         workspace.run("path_film_judge", tiles * WORKGROUP_SIZE as usize, &uniforms);
         workspace.output(tiles)
     }
@@ -244,9 +250,9 @@ impl PathFilm for GpuPathTracer<'_> {
         Ok(())
     }
 
-    fn filtered(&mut self, levels: u32) -> Result<DeviceImage, TraceError> {
+    fn filtered(&mut self, filter: Guided) -> Result<DeviceImage, TraceError> {
         let area = self.pixels.area.clone();
-        self.pixels.filter(&area, Filtering::Levels(levels));
+        self.pixels.filter(&area, Filtering::Plain(filter));
         self.pixels.workspace.finish()?;
         Ok(DeviceImage { buffer: self.pixels.workspace.bound(Slot::Pixels), area })
     }
