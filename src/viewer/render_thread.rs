@@ -188,6 +188,9 @@ impl RenderThread {
         passes: &FramebufferPasses,
         request: &Request,
     ) -> Result<(), TraceError> {
+        if self.framebuffer.is_none() && tracers.render_device().device().is_some() {
+            self.preview_on_cpu(passes, request)?;
+        }
         let coarse = shrunk(request.size, self.preview_pace.amount());
         self.preview(tracers, passes, request, coarse)?;
         if self.listen(
@@ -212,6 +215,30 @@ impl RenderThread {
             self.is_on_probation = false;
             self.report(Phase::Finished, true);
         }
+        Ok(())
+    }
+
+    /// Fills an empty window while the first kernel compiles, with as fine a classic picture as the CPU makes at once.
+    fn preview_on_cpu(
+        &mut self,
+        passes: &FramebufferPasses,
+        request: &Request,
+    ) -> Result<(), TraceError> {
+        let job = Job { integrator: Integrator::Classic, ..self.job.clone() };
+        let mut tracers = Tracers::new(&RenderDevice::Cpu, &request.loaded, &passes.device);
+        // Each picture has four times the pixels of the last.
+        for halvings in (0..=5).rev() {
+            let size = shrunk(request.size, FIRST_PREVIEW_PIXELS >> (2 * halvings));
+            let framebuffer =
+                Framebuffer::new(passes, size, job.tone(&request.loaded.scene.settings));
+            let started = Instant::now();
+            tracers.preview(&job, &request.camera, &framebuffer, 0..size.y)?;
+            (self.progress.size, self.framebuffer) = (size, Some(framebuffer));
+            if started.elapsed() > PREVIEW_TIME {
+                break;
+            }
+        }
+        self.report(Phase::Compiling, true);
         Ok(())
     }
 
