@@ -9,7 +9,7 @@ use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
 use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, Restrained, TraceError};
-use crate::gpu::{GpuDenoiser, GpuPathTracer, MakeFallback};
+use crate::gpu::{Device, GpuDenoiser, GpuPathTracer, GpuWhittedTracer, MakeFallback};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
     Steerable, Tracer,
@@ -76,9 +76,31 @@ impl Job {
 
 impl LoadedFrame {
     /// The CPU's path tracer, for the samples that are too long for a GPU.
-    pub(super) fn path_fallback(&self, transport: Transport) -> MakeFallback<'_> {
+    fn path_fallback(&self, transport: Transport) -> MakeFallback<'_> {
         let (scene, world) = (&self.scene, &self.world);
         Box::new(move || Box::new(CpuPathTracer::new(scene, world, transport)))
+    }
+
+    /// Likewise its classic tracer.
+    fn whitted_fallback(&self) -> Box<dyn Steerable + '_> {
+        Box::new(CpuWhittedTracer::new(&self.scene, &self.world))
+    }
+
+    pub(super) fn gpu_whitted_tracer<'a>(
+        &'a self,
+        device: &'a Device,
+    ) -> Result<Box<GpuWhittedTracer<'a>>, TraceError> {
+        GpuWhittedTracer::new(device, &self.scene, &self.world, self.whitted_fallback())
+            .map(Box::new)
+    }
+
+    pub(super) fn gpu_path_tracer<'a>(
+        &'a self,
+        device: &'a Device,
+        transport: Transport,
+    ) -> Result<Box<GpuPathTracer<'a>>, TraceError> {
+        let fallback = self.path_fallback(transport);
+        GpuPathTracer::new(device, &self.scene, &self.world, transport, fallback).map(Box::new)
     }
 }
 
@@ -122,8 +144,7 @@ impl RenderDevice {
             return Ok(None);
         };
         let transport = Transport::classic(scene);
-        let fallbacks =
-            (loaded.path_fallback(transport), Box::new(CpuWhittedTracer::new(scene, world)) as _);
+        let fallbacks = (loaded.path_fallback(transport), loaded.whitted_fallback());
         let (paths, rays) =
             GpuPathTracer::with_whitted(device, scene, world, transport, fallbacks)?;
         Ok(Some((Box::new(rays), Box::new(paths))))
@@ -189,13 +210,7 @@ impl RenderDevice {
             RenderDevice::Cpu => {
                 Box::new(CpuPathTracer::new(&loaded.scene, &loaded.world, transport))
             }
-            RenderDevice::Gpu(device) => Box::new(GpuPathTracer::new(
-                device,
-                &loaded.scene,
-                &loaded.world,
-                transport,
-                loaded.path_fallback(transport),
-            )?),
+            RenderDevice::Gpu(device) => loaded.gpu_path_tracer(device, transport)?,
         })
     }
 

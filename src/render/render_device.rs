@@ -8,7 +8,7 @@ use super::{Backend, Error, Job, Monitor, adapters};
 use crate::cpu::CpuWhittedTracer;
 use crate::film::TraceError;
 use crate::gpu;
-use crate::gpu::{Adapter, Device, GpuWhittedTracer, Stopwatch};
+use crate::gpu::{Adapter, Device, Stopwatch};
 use crate::integrator::{ImageIntegrator, Steerable};
 
 /// One device.
@@ -82,12 +82,7 @@ impl RenderDevice {
     ) -> Result<Box<dyn Steerable + 'a>, TraceError> {
         Ok(match self {
             RenderDevice::Cpu => Box::new(CpuWhittedTracer::new(&loaded.scene, &loaded.world)),
-            RenderDevice::Gpu(device) => Box::new(GpuWhittedTracer::new(
-                device,
-                &loaded.scene,
-                &loaded.world,
-                Box::new(CpuWhittedTracer::new(&loaded.scene, &loaded.world)),
-            )?),
+            RenderDevice::Gpu(device) => loaded.gpu_whitted_tracer(device)?,
         })
     }
 

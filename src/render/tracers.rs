@@ -9,7 +9,6 @@ use glam::UVec2;
 
 use super::live::upload;
 use super::{Integrator, Job, LoadedFrame, Monitor, RenderDevice};
-use crate::cpu::CpuWhittedTracer;
 use crate::film::TraceError;
 use crate::gpu::{Device, Framebuffer, GpuPathTracer, GpuWhittedTracer, Previewer};
 use crate::integrator::{
@@ -176,16 +175,8 @@ impl<'a> Tracers<'a> {
 impl<'a> Maker<'a> {
     /// The classic tracer in `slot`, looking through `camera`.
     fn rays<'s>(self, slot: &'s mut Option<Rays<'a>>, camera: &Camera) -> Result<&'s mut Rays<'a>> {
-        let LoadedFrame { scene, world, .. } = self.loaded;
         let rays = kept(slot, || match self.shared {
-            Some(device) => GpuWhittedTracer::new(
-                device,
-                scene,
-                world,
-                Box::new(CpuWhittedTracer::new(scene, world)),
-            )
-            .map(Box::new)
-            .map(Kept::Near),
+            Some(device) => self.loaded.gpu_whitted_tracer(device).map(Kept::Near),
             None => self.render_device.tracer(self.loaded).map(Kept::Far),
         })?;
         rays.tracer().set_camera(camera).map(|()| rays)
@@ -199,18 +190,9 @@ impl<'a> Maker<'a> {
         transport: Transport,
         camera: &Camera,
     ) -> Result<&'s mut Paths<'a>> {
-        let LoadedFrame { scene, world, .. } = self.loaded;
         slot.take_if(|(owner, _)| *owner != job.integrator);
         let make = || match self.shared {
-            Some(device) => GpuPathTracer::new(
-                device,
-                scene,
-                world,
-                transport,
-                self.loaded.path_fallback(transport),
-            )
-            .map(Box::new)
-            .map(Kept::Near),
+            Some(device) => self.loaded.gpu_path_tracer(device, transport).map(Kept::Near),
             None => self.render_device.path_tracer(self.loaded, transport).map(Kept::Far),
         };
         let (_, paths) = kept(slot, || Ok((job.integrator, make()?)))?;
