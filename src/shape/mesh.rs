@@ -48,6 +48,8 @@ pub struct MeshData {
     pub labels: Vec<u32>,
     /// Rays pass through the backs of faces.
     pub one_sided: bool,
+    /// Inversion swaps the sides of its faces, even if it is no solid.
+    pub is_reversible: bool,
     /// Makes the mesh a solid: a point is inside if a ray this way crosses an odd number of faces.
     pub inside_direction: Option<DVec3>,
 }

@@ -152,7 +152,12 @@ impl Primitive {
 
     /// Whether its normals are reversed. Inversion turns no patch over, and no quadric.
     pub fn turns(&self, shape: &Shape) -> bool {
-        self.reversed && shape.is_solid() && !matches!(shape, Shape::Quadric(_))
+        self.reversed
+            && match shape {
+                Shape::Quadric(_) => false,
+                Shape::Mesh(mesh) if mesh.data.is_reversible => true,
+                _ => shape.is_solid(),
+            }
     }
 }
 

@@ -324,3 +324,17 @@ fn a_film_tints_a_total_internal_reflection() {
         finish { irid { 0.3 thickness 0.35 / sqrt(2) } } }";
     expect_red(0.7, &format!("{prism} box {{ <-4, -1, -1>, <-3, 1, 1> texture {{ Lamp }} }}"));
 }
+
+#[test]
+fn inversion_turns_a_mesh_over_but_not_a_lone_triangle() {
+    let triangle = "triangle { <-1, -1, 0>, <1, -1, 0>, y }";
+    let mesh2 =
+        "mesh2 { vertex_vectors { 3, <-1, -1, 0>, <1, -1, 0>, y } face_indices { 1, <0, 1, 2> } }";
+    let sides = "texture { Lamp } interior_texture { Lamp pigment { rgb 0.5 } }";
+    for (shape, inverted) in
+        [(triangle, 1.0), (&format!("mesh {{ {triangle} }}"), 0.5), (mesh2, 0.5)]
+    {
+        expect_red(1.0, &format!("object {{ {shape} {sides} }}"));
+        expect_red(inverted, &format!("object {{ {shape} inverse {sides} }}"));
+    }
+}

@@ -90,7 +90,8 @@ impl Parser<'_> {
                 if !data.slots.is_empty() {
                     data.slots.resize(data.faces.len(), [NO_INDEX; 3]);
                 }
-                let mesh = Mesh::shared(data, &self.sources.cache);
+                let mesh =
+                    Mesh::shared(MeshData { is_reversible: true, ..data }, &self.sources.cache);
                 if let Some(text) = &text {
                     self.remember(keyword, text, first.range().start, &reading, &mesh)?;
                 }

@@ -98,7 +98,7 @@ impl Parser<'_> {
                     Colouring::ByMaterial(slots) => model.mesh_data(slots),
                     Colouring::ByVertex => model.coloured_mesh_data(),
                 };
-                Mesh::new(MeshData { inside_direction, ..data })
+                Mesh::new(MeshData { inside_direction, is_reversible: true, ..data })
             });
         object.body = Body::Primitive(Shape::Mesh(mesh));
         object.extras_mut().palette = palette;
