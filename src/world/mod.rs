@@ -51,6 +51,8 @@ pub struct World {
     /// Lists of lights. The first is that of objects in no group.
     pub light_sets: Vec<Vec<u32>>,
     containers: Vec<Container>,
+    /// The first part of a union whose `no_image` is overruled.
+    shown_part: Option<Span>,
 }
 
 /// A visible shape with its materials and all else that it inherits.

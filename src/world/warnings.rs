@@ -54,7 +54,13 @@ impl World {
             let message = format!("`max_gradient` is {given}, but this isosurface needs about {needed}: parts of it are missed");
             Some(Diagnostic::warning(span, message).hint(format!("write `max_gradient {needed}`")))
         });
-        beyond.into_iter().chain(too_steep).chain(self.deep_shadow(scene))
+        let has_clear = || self.primitives.iter().any(|primitive| !primitive.opaque);
+        let shown = self.shown_part.filter(|_| has_clear()).map(|span| {
+            let message = "this part of a union shows despite its `no_image`, even behind clear surfaces, \
+                where the original hides it";
+            Diagnostic::warning(span, message).hint("move the part out of the union")
+        });
+        beyond.into_iter().chain(shown).chain(too_steep).chain(self.deep_shadow(scene))
     }
 
     /// A warning if a trial shadow ray crosses more surfaces than the original heeds.

@@ -88,6 +88,7 @@ fn what_povray_would_draw_otherwise_is_said() {
     };
     let pair =
         |operation: &str| format!("{operation} {{ sphere {{ 0, 1 no_image }} sphere {{ x, 1 }} }}");
+    let pane = |objects: String| objects + "plane { z, -2 pigment { rgbt 1 } }";
     let bowl = |place: &str| {
         format!(
             "#declare Q = intersection {{ quadric {{ <1, 0, 1>, 0, -y, 0 {place} }} box {{ -2, 2 }} }}
@@ -97,6 +98,10 @@ fn what_povray_would_draw_otherwise_is_said() {
     for (different, alike) in [
         (blob("pigment { rgb 1 }"), blob("")),
         (pair("merge"), pair("union")),
+        (
+            pane(pair("union").replace("} }", "} clipped_by { box { -1, 1 } } }")),
+            pane(pair("union")),
+        ),
         (bowl("translate 0.3"), bowl("scale 2")),
     ] {
         assert!(messages_of(&different).contains("warning"), "{different}");

@@ -257,6 +257,11 @@ impl Flattener {
             context.flags |= object.flags & Flags::NO_REFLECTION;
         }
         context.flags |= object.flags - context.overruled;
+        if (object.flags - context.flags).contains(Flags::NO_IMAGE)
+            && context.overruled == Csg::Union.overruled_flags()
+        {
+            self.world.shown_part.get_or_insert(object.span);
+        }
         if context.mirrored.any() && !object.parent_from_body.is_unturned() {
             context.mirrored = BVec3::FALSE;
         }
