@@ -103,6 +103,10 @@ impl Geometry for Quadric {
     }
 
     fn moved(&self, transform: &DAffine3) -> Option<Shape> {
-        (transform.matrix3 == DMat3::IDENTITY).then(|| self.transformed(transform).into())
+        /// The constant term grows with the square of a shift, and soon has no digits left for the surface.
+        const FARTHEST_SHIFT: f64 = 1e3;
+        let is_near = transform.translation.length() < FARTHEST_SHIFT;
+        (transform.matrix3 == DMat3::IDENTITY && is_near)
+            .then(|| self.transformed(transform).into())
     }
 }

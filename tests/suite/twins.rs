@@ -97,10 +97,13 @@ fn the_tracers_agree_on_shapes_that_are_millions_of_units_out() {
         );
         stage("<7e6, 0, -3e6>") + &floor
     };
+    let waist = "intersection { quadric { <1, -0.4, 1>, 0, 0, -0.5 } box { -1.5, 1.5 } pigment { rgbt <1, 1, 1, 0.4> }
+        translate <8e6, 1e2, -9e6> }";
+    folder.write("quadric.pov", stage("<8e6, 1e2, -9e6>") + waist);
     folder.write("pentagons.pov", penrose(25));
     folder.write("rhombs.pov", penrose(27));
-    for scene in
-        ["cone.pov", "function.pi", "pentagons.pov", "rhombs.pov"].map(|name| folder.path(name))
+    for scene in ["cone.pov", "function.pi", "quadric.pov", "pentagons.pov", "rhombs.pov"]
+        .map(|name| folder.path(name))
     {
         let [cpu, gpu] = ["cpu", "gpu"].map(|backend| render(&scene, backend, "").unwrap());
         assert!(cpu.pixels().filter(|pixel| pixel[0] > 30).count() > 100, "{scene:?}");
