@@ -10,7 +10,7 @@ const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
 /// Unit cubes of two kinds.
 pub fn checker(point: DVec3, tie: f64) -> f64 {
-    (point + tie).floor().element_sum().rem_euclid(2.0)
+    2.0 * frac(0.5 * (point + tie).floor().element_sum())
 }
 
 /// Unit squares of four kinds in the xz plane.

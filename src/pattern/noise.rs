@@ -4,8 +4,8 @@
 
 use glam::{DVec3, DVec4, IVec3};
 
-use super::tables::{GRADIENT_PERIOD, GRADIENTS, LATTICE_CONSTANTS, PERMUTATION, cell_at, stir};
-use crate::math::simd::with_wide_vectors;
+use super::tables::{GRADIENT_PERIOD, GRADIENTS, LATTICE_CONSTANTS, PERMUTATION, stir};
+use crate::math::simd::{Lanes, Vectorised};
 
 /// Added to a cell of lattice noise before it is hashed.
 pub const LATTICE_SHIFT: i32 = 10_000;
@@ -76,29 +76,62 @@ impl Octaves {
     }
 }
 
-/// Calls `visit` with the hash of each corner around `point`, the offset from that corner, and its weight.
-#[inline(always)]
-fn for_corners(
-    point: DVec3,
-    shift: i32,
-    stir: impl Fn(usize, i32) -> usize,
-    mut visit: impl FnMut(usize, DVec3, f64),
-) {
-    let corner = point.floor();
-    let cell = cell_at(corner).wrapping_add(IVec3::splat(shift));
-    let inside = point - corner;
-    let far = inside * inside * (3.0 - 2.0 * inside);
-    let weights = [1.0 - far, far];
-    for i in 0..2 {
-        let hash_x = stir(0, cell.x.wrapping_add(i as i32));
-        for j in 0..2 {
-            let hash_xy = stir(hash_x, cell.y.wrapping_add(j as i32));
-            for k in 0..2 {
-                let hash = stir(hash_xy, cell.z.wrapping_add(k as i32));
-                let offset = inside - DVec3::new(i as f64, j as f64, k as f64);
-                visit(hash, offset, weights[i].x * weights[j].y * weights[k].z);
+/// The place of a point in the lattice.
+struct Place {
+    cell: IVec3,
+    /// From the cell's lowest corner.
+    offset: DVec3,
+    /// Along each axis, the weights of the cell's lower and upper side.
+    weights: [DVec3; 2],
+}
+
+impl Place {
+    #[inline(always)]
+    fn new(point: DVec3) -> Self {
+        /// Adding this leaves a whole number in the lowest bits, which is much quicker than a saturating cast.
+        const ALIGNMENT: f64 = (3_u64 << 51) as f64;
+        let corner = point.floor();
+        let cell = IVec3::from((corner + ALIGNMENT).to_array().map(|sum| sum.to_bits() as i32));
+        let offset = point - corner;
+        let upper = offset * offset * (3.0 - 2.0 * offset);
+        Self { cell, offset, weights: [1.0 - upper, upper] }
+    }
+
+    /// What weighs one side of the cell along an axis, and multiplies the slope along that axis by the offset.
+    #[inline(always)]
+    fn factor<L: Lanes>(&self, axis: usize, side: usize) -> L {
+        let mut offsets = DVec4::ONE;
+        offsets[axis + 1] = self.offset[axis] - side as f64;
+        L::from(offsets) * L::from(DVec4::splat(self.weights[side][axis]))
+    }
+
+    /// Blends the corners' linear functions, one axis after another. `corner` gives the constant and the three slopes
+    /// for a hash and a channel. The four terms of each channel are left for the caller to add up.
+    #[inline(always)]
+    fn blend<L: Lanes, const CHANNELS: usize>(
+        &self,
+        stir: impl Fn(usize, i32) -> usize,
+        corner: impl Fn(usize, usize) -> DVec4,
+    ) -> [L; CHANNELS] {
+        let hash = |hash, axis: usize, side| stir(hash, self.cell[axis].wrapping_add(side as i32));
+        // Adding a negative zero changes nothing, so the compiler may leave it out.
+        let nothing = [L::from(-DVec4::ZERO); CHANNELS];
+        let mut sums = nothing;
+        for i in 0..2 {
+            let mut faces = nothing;
+            for j in 0..2 {
+                let edge = hash(hash(0, 0, i), 1, j);
+                for (channel, face) in faces.iter_mut().enumerate() {
+                    let lower = L::from(corner(hash(edge, 2, 0), channel)) * self.factor(2, 0);
+                    let upper = L::from(corner(hash(edge, 2, 1), channel)) * self.factor(2, 1);
+                    *face = *face + (lower + upper) * self.factor(1, j);
+                }
+            }
+            for (sum, face) in sums.iter_mut().zip(faces) {
+                *sum = *sum + face * self.factor(0, i);
             }
         }
+        sums
     }
 }
 
@@ -109,81 +142,114 @@ pub fn lattice_corner(hash: usize, channel: usize) -> DVec4 {
 }
 
 #[inline(always)]
-fn lattice<const CHANNELS: usize>(point: DVec3) -> [f64; CHANNELS] {
-    let permutation = &*PERMUTATION;
-    // The four terms of each channel are added up only at the end, so that all before is vector arithmetic.
-    let mut sums = [DVec4::ZERO; CHANNELS];
+fn lattice<L: Lanes, const CHANNELS: usize>(point: DVec3) -> [f64; CHANNELS] {
+    let (permutation, mut place) = (&*PERMUTATION, Place::new(point));
+    place.cell = place.cell.wrapping_add(IVec3::splat(LATTICE_SHIFT));
     let stir = |hash, coordinate| stir(permutation, hash, coordinate);
-    for_corners(
-        point,
-        LATTICE_SHIFT,
-        stir,
-        #[inline(always)]
-        |hash, offset, weight| {
-            let factors = weight * DVec4::new(0.5, offset.x, offset.y, offset.z);
-            for (channel, sum) in sums.iter_mut().enumerate() {
-                *sum += lattice_corner(hash, channel) * factors;
-            }
-        },
-    );
-    sums.map(DVec4::element_sum)
+    let mut values = [0.0; CHANNELS];
+    for (value, terms) in values.iter_mut().zip(place.blend::<L, CHANNELS>(stir, lattice_corner)) {
+        let terms: DVec4 = terms.into();
+        *value = (0.5 * terms.x + terms.z) + (terms.y + terms.w);
+    }
+    values
 }
 
 #[inline(always)]
-fn gradient(point: DVec3) -> f64 {
+fn gradient<L: Lanes>(point: DVec3) -> f64 {
     let tables = &*GRADIENTS;
     // A round shuffles the hash so far and adds a coordinate; `shuffle[0]` is 0, as the first round needs.
     let stir = |hash: usize, coordinate: i32| {
         usize::from(tables.shuffle[hash]).wrapping_add(coordinate as usize) % GRADIENT_PERIOD
     };
-    let mut sum = 0.0;
-    for_corners(point + GRADIENT_SHIFT, 0, stir, |hash, offset, weight| {
-        sum += weight * tables.directions[hash].dot(offset);
-    });
-    sum
+    let corner = |hash: usize, _| DVec4::from((0.0, tables.directions[hash]));
+    let [terms] = Place::new(point + GRADIENT_SHIFT).blend::<L, 1>(stir, corner);
+    let terms: DVec4 = terms.into();
+    terms.y + terms.z + terms.w
+}
+
+struct Noise(Generator, DVec3);
+
+impl Vectorised for Noise {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run_with<L: Lanes>(self) -> f64 {
+        let Self(generator, point) = self;
+        let blend = match generator {
+            Generator::Perlin => gradient::<L>(point),
+            _ => lattice::<L, 1>(point)[0],
+        };
+        let (gain, bias) = generator.gain_and_bias();
+        (bias + gain * blend).clamp(0.0, 1.0)
+    }
+}
+
+/// The weighted sum of what `shape` makes of each octave's number and its scalar noise. Within one loop, the processor
+/// works on several octaves at once.
+pub struct NoiseSum<Shape> {
+    pub generator: Generator,
+    pub octaves: Octaves,
+    pub point: DVec3,
+    pub shape: Shape,
+}
+
+impl<Shape: Fn(usize, f64) -> f64> Vectorised for NoiseSum<Shape> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run_with<L: Lanes>(self) -> f64 {
+        let mut sum = 0.0;
+        for (octave, (frequency, weight)) in self.octaves.terms().enumerate() {
+            let value = Noise(self.generator, frequency * self.point).run_with::<L>();
+            sum += weight * (self.shape)(octave, value);
+        }
+        sum
+    }
+}
+
+/// Likewise for vector noise.
+pub struct VectorNoiseSum<Shape> {
+    pub octaves: Octaves,
+    pub point: DVec3,
+    pub shape: Shape,
+}
+
+impl<Shape: Fn(DVec3) -> DVec3> Vectorised for VectorNoiseSum<Shape> {
+    type Output = DVec3;
+
+    #[inline(always)]
+    fn run_with<L: Lanes>(self) -> DVec3 {
+        let mut sum = DVec3::ZERO;
+        for (frequency, weight) in self.octaves.terms() {
+            sum += weight * (self.shape)(lattice::<L, 3>(frequency * self.point).into());
+        }
+        sum
+    }
 }
 
 /// Scalar noise in [0, 1].
 pub fn noise(generator: Generator, point: DVec3) -> f64 {
-    let blend = match generator {
-        Generator::Perlin => with_wide_vectors(
-            #[inline(always)]
-            || gradient(point),
-        ),
-        _ => with_wide_vectors(
-            #[inline(always)]
-            || lattice::<1>(point)[0],
-        ),
-    };
-    let (gain, bias) = generator.gain_and_bias();
-    (bias + gain * blend).clamp(0.0, 1.0)
+    Noise(generator, point).run()
 }
 
 /// Three channels of lattice noise about zero. It is the same under every generator.
 pub fn vector_noise(point: DVec3) -> DVec3 {
-    with_wide_vectors(
-        #[inline(always)]
-        || lattice::<3>(point).into(),
-    )
+    vector_turbulence(Octaves::halving(1), point)
 }
 
 /// The sum of scalar noise over octaves. Its mean is about 1, so it shifts what it stirs.
 pub fn turbulence(generator: Generator, octaves: Octaves, point: DVec3) -> f64 {
-    let term = |(octave, (frequency, weight)): (usize, (f64, f64))| {
-        let value = noise(generator, frequency * point);
-        weight
-            * match (generator, octave) {
-                (Generator::Clipped, _) => value,
-                (_, 0) => (2.0 * value - 0.5).clamp(0.0, 1.0),
-                _ => 2.0 * value - 0.5,
-            }
+    let shape = |octave, value: f64| match (generator, octave) {
+        (Generator::Clipped, _) => value,
+        (_, 0) => (2.0 * value - 0.5).clamp(0.0, 1.0),
+        _ => 2.0 * value - 0.5,
     };
-    octaves.terms().enumerate().map(term).sum()
+    NoiseSum { generator, octaves, point, shape }.run()
 }
 
 /// The sum of vector noise over octaves.
 pub fn vector_turbulence(octaves: Octaves, point: DVec3) -> DVec3 {
-    octaves.terms().map(|(frequency, weight)| weight * vector_noise(frequency * point)).sum()
+    VectorNoiseSum { octaves, point, shape: |value| value }.run()
 }
 
 #[cfg(test)]
@@ -220,6 +286,21 @@ mod tests {
                 let value = noise(generator, DVec3::splat(coordinate));
                 assert!(value.is_nan() || (0.0..=1.0).contains(&value));
             }
+        }
+    }
+
+    #[test]
+    fn wide_vectors_change_no_bit() {
+        for step in 0..100 {
+            let (point, octaves) =
+                (DVec3::new(0.37, -1.9, 23.3) * f64::from(step), Octaves::default());
+            let scalar =
+                |generator| NoiseSum { generator, octaves, point, shape: |_, value| value };
+            for generator in [Generator::RangeCorrected, Generator::Perlin] {
+                assert_eq!(scalar(generator).run(), scalar(generator).run_with::<DVec4>());
+            }
+            let vector = || VectorNoiseSum { octaves, point, shape: |value| value };
+            assert_eq!(vector().run(), vector().run_with::<DVec4>());
         }
     }
 }

@@ -4,9 +4,10 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::noise::{noise, vector_noise};
+use super::noise::{NoiseSum, VectorNoiseSum, vector_noise};
 use super::tables::Congruential;
 use super::{Generator, Octaves, frac, sin_turns};
+use crate::math::simd::Vectorised;
 
 /// Bands along z, displaced by `stir` turns.
 pub fn agate(point: DVec3, stir: f64) -> f64 {
@@ -20,34 +21,25 @@ pub fn wood(point: DVec3, amount: DVec3, stir: DVec3) -> f64 {
 
 /// Six octaves of noise, each folded about its middle.
 pub fn granite(generator: Generator, point: DVec3) -> f64 {
-    let fold = |value: f64| match generator {
+    let fold = |_, value: f64| match generator {
         Generator::Clipped => (0.5 - value).abs(),
         _ => (1.0 - 2.0 * value).abs().min(0.5),
     };
-    Octaves::halving(6)
-        .terms()
-        .map(|(frequency, weight)| weight * fold(noise(generator, 4.0 * frequency * point)))
-        .sum()
+    NoiseSum { generator, octaves: Octaves::halving(6), point: 4.0 * point, shape: fold }.run()
 }
 
 /// Ten octaves of noise.
 pub fn wrinkles(generator: Generator, point: DVec3) -> f64 {
-    let stretch = |value: f64| match generator {
+    let stretch = |_, value: f64| match generator {
         Generator::Clipped => value,
         _ => (2.0 * value - 0.5).clamp(0.0, 1.0),
     };
-    let terms = Octaves::halving(10).terms();
-    0.5 * terms
-        .map(|(frequency, weight)| weight * stretch(noise(generator, frequency * point)))
-        .sum::<f64>()
+    0.5 * NoiseSum { generator, octaves: Octaves::halving(10), point, shape: stretch }.run()
 }
 
 /// What wrinkles add to a normal. It always leans towards +x, +y and +z.
 pub fn wrinkles_tilt(point: DVec3) -> DVec3 {
-    Octaves::halving(10)
-        .terms()
-        .map(|(frequency, weight)| weight * vector_noise(frequency * point).abs())
-        .sum()
+    VectorNoiseSum { octaves: Octaves::halving(10), point, shape: DVec3::abs }.run()
 }
 
 /// Regular spots.
