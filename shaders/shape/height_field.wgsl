@@ -95,26 +95,36 @@ fn height_field_hit(data: u32, origin: vec3f, direction: vec3f, after: f32, befo
         let exits = select(vec2f(FAR), (vec2f(walls) - start) * slowness, velocity != vec2f(0.0));
         let leave = clamp(min(exits.x, exits.y), s, line.end);
         var descend = false;
+        var next = leave;
         if level > 0u {
             let range = height_range(field, level, vec2u(cell) >> shift);
             let y = line.origin.y + vec2f(s, leave) * line.direction.y;
             let clear = f32(min(y.x, y.y) > range.y) - f32(max(y.x, y.y) < range.x);
             descend = clear == 0.0 || clear == -side;
-            if !descend { side = clear; }
+            if descend {
+                // Nothing in the block can be hit before the ray has sunk to its top.
+                let sinks = (y.x > range.y) & (y.y <= range.y) & (side >= 0.0);
+                next = select(s, clamp((range.y - line.origin.y) / line.direction.y, s, leave), sinks);
+                side = select(side, 1.0, sinks);
+            } else {
+                side = clear;
+            }
         } else if leave > s {
             hit = height_cell_hit(field, line, cell, vec2f(s, leave), &side);
         }
 
+        if next > s || !descend {
+            let reached = height_cell_at(field, start + next * velocity);
+            cell = clamp(reached, select(first, cell, forward), select(cell, last, forward));
+        }
+        s = next;
         var finished = false;
         if descend {
             level--;
         } else {
             // Step through the nearer wall in whole numbers, so that rounding cannot stall the walk.
             let crossed = vec2(exits.x <= exits.y, exits.x > exits.y);
-            s = leave;
-            let reached = height_cell_at(field, start + s * velocity);
-            let within = clamp(reached, select(first, cell, forward), select(cell, last, forward));
-            cell = select(within, select(first - 1, last + 1, forward), crossed);
+            cell = select(cell, select(first - 1, last + 1, forward), crossed);
             let wall = select(walls.y, walls.x, crossed.x);
             level = min(u32(countTrailingZeros(wall)) / HEIGHT_LEVEL_SHIFT, field.top_level);
             finished = hit.t < FAR || s >= line.end || any(vec2u(cell) >= field.cells);

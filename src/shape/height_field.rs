@@ -223,6 +223,7 @@ impl Geometry for HeightField {
         );
         let (origin, direction) = (ray.origin.xz(), ray.direction.xz());
         let (forward, slowness) = (direction.cmpge(DVec2::ZERO), direction.recip());
+        let per_rise = ray.direction.y.recip();
 
         let (mut s, mut above) = (line.start, None);
         let mut cell = self.grid.cell_at(ray.at(s).xz());
@@ -240,6 +241,12 @@ impl Geometry for HeightField {
                 (walls - origin) * slowness,
             );
             let leave = greater(lesser(exits.min_element(), line.end), s);
+            let cell_from = |s: f64, earlier: IVec2| {
+                let least = IVec2::select(forward, earlier, first);
+                self.grid
+                    .cell_at(ray.at(s).xz())
+                    .clamp(least, IVec2::select(forward, last, earlier))
+            };
             if level == 0 {
                 if let Some(hit) = self.cell_hit(&line, &ray, cell, (s, leave), &mut above) {
                     return Some(hit);
@@ -250,6 +257,11 @@ impl Geometry for HeightField {
                 if (lesser(from, to) <= high) & (greater(from, to) >= low)
                     || above == Some(from < low)
                 {
+                    if from > high && to <= high && above != Some(false) {
+                        // Nothing in the block can be hit before the ray has sunk to its top.
+                        s = lesser(greater((high - ray.origin.y) * per_rise, s), leave);
+                        (cell, above) = (cell_from(s, cell), Some(true));
+                    }
                     level -= 1;
                     continue;
                 }
@@ -258,11 +270,7 @@ impl Geometry for HeightField {
 
             // Step through the nearer wall in whole numbers, so that rounding cannot stall the walk.
             let axis = exits.min_position();
-            s = leave;
-            cell = self
-                .grid
-                .cell_at(ray.at(s).xz())
-                .clamp(IVec2::select(forward, cell, first), IVec2::select(forward, last, cell));
+            (s, cell) = (leave, cell_from(leave, cell));
             cell[axis] = if forward.test(axis) { last[axis] + 1 } else { first[axis] - 1 };
             if s >= line.end || cell[axis] < 0 || cell[axis] >= self.grid.cells[axis] {
                 return None;
