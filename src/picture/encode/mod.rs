@@ -298,6 +298,8 @@ fn png(mut levels: Levels, tone: Tone, out: &mut dyn Write) -> io::Result<()> {
     });
     if u64::from(levels.width) * u64::from(levels.height) > SMALL_PNG_PIXELS {
         encoder.set_compression(png::Compression::Fast);
+        // Trying every filter on every row makes a rendered picture no smaller.
+        encoder.set_filter(png::Filter::Paeth);
     }
     match tone.file {
         Transfer::Srgb => encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual),
