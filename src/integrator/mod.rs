@@ -55,9 +55,9 @@ pub trait ImageIntegrator {
         Err(TraceError::Unable("the integrator has no pixels on a device".into()))
     }
 
-    /// How many pixels its strips should have.
+    /// How many pixels its strips should have. A device needs room for the largest, so they grow slowly.
     fn strip_pace(&mut self) -> Pace {
-        Pace::new(1 << 15, 1..=1 << 19, Duration::from_millis(600))
+        Pace::new(1 << 15, 1..=1 << 19, Duration::from_millis(400)).with_growth(2.0)
     }
 
     /// See [`Tracer::overlong_samples`].

@@ -3,8 +3,6 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-/// The most that one batch may grow over the last: the next part of a picture may be much slower.
-const GROWTH: f64 = 4.0;
 /// One part in so many of the target is too little time to learn from.
 const NEGLIGIBLE: u32 = 32;
 
@@ -13,12 +11,18 @@ pub struct Pace {
     amount: usize,
     bounds: RangeInclusive<usize>,
     target: Duration,
+    /// The most that one batch may grow over the last: the next part of a picture may be much slower.
+    growth: f64,
 }
 
 impl Pace {
     /// Starts at `amount`, and stays within `bounds`.
     pub fn new(amount: usize, bounds: RangeInclusive<usize>, target: Duration) -> Pace {
-        Pace { amount, bounds, target }
+        Pace { amount, bounds, target, growth: 4.0 }
+    }
+
+    pub fn with_growth(self, growth: f64) -> Pace {
+        Pace { growth, ..self }
     }
 
     /// The size of the next batch.
@@ -32,7 +36,7 @@ impl Pace {
         if 2 * done < self.amount && took < self.target / NEGLIGIBLE {
             return;
         }
-        let most = (GROWTH * done as f64).max(self.amount as f64);
+        let most = (self.growth * done as f64).max(self.amount as f64);
         let fitting = (done as f64 * self.target.div_duration_f64(took)).min(most);
         self.amount = (fitting as usize).clamp(*self.bounds.start(), *self.bounds.end());
     }
