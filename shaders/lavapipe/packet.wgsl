@@ -53,6 +53,17 @@ fn prototype_walk(closest: ptr<function, ClosestHit>, search: Search, start: Wal
     }
 }
 
+fn shaft_walk(shaft: Shaft, start: Walk) -> bool {
+    var is_clear = false;
+    var course: u32;
+    loop {
+        course = subgroupBroadcastFirst(packet_course(start));
+        if course == packet_course(start) { is_clear = plain_shaft_walk(shaft, packet_walk(start, course)); }
+        continuing { break if course == packet_course(start); }
+    }
+    return is_clear;
+}
+
 fn mesh_walk(mesh: MeshRecord, start: Walk, origin: vec3f, direction: vec3f, before: f32) -> Hit {
     var nearest = MISS;
     var course: u32;

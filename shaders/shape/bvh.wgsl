@@ -18,10 +18,11 @@ var<private> bvh_stack: array<u32, BVH_NESTED + BVH_NESTED_STACK>;
 
 struct Walk {
     /// A box's side at `x`, in the tree's units, is met at `x × inverse + shift`. The two shifts
-    /// widen the ray by the error of its rounding.
+    /// widen the ray by the error of its rounding. The two inverses differ only for a shaft.
     near_shift: vec3f,
     far_shift: vec3f,
-    inverse: vec3f,
+    near_inverse: vec3f,
+    far_inverse: vec3f,
     after: f32,
     coarse: bool,
     /// The address of the tree's first node.
@@ -52,7 +53,20 @@ fn bvh_begin(at: u32, origin: vec3f, direction: vec3f, after: f32, bottom: u32) 
     let shifts = mat2x3f(-(start + margin) * inverse, -(start - margin) * inverse);
     // An undefined ray would meet every box.
     let entry = select(0u, tree.entry, is_finite(element_sum(origin + direction)));
-    return Walk(shifts[0], shifts[1], inverse, after, tree.coarse, at + TREE_WORDS, octant, entry, bottom, 0u);
+    return Walk(shifts[0], shifts[1], inverse, inverse, after, tree.coarse, at + TREE_WORDS, octant, entry, bottom, 0u);
+}
+
+/// A walk through the world's tree that ends at 1. Along each axis, a shaft enters a slab with its fastest segment and
+/// leaves it with its slowest. If those go opposite ways, it is taken never to leave.
+fn bvh_begin_shaft(at: u32, shaft: Shaft) -> Walk {
+    let width = shaft.extent + 1e-5 * (abs(shaft.axis) + shaft.extent);
+    let spread = select(width, -width, shaft.axis < vec3f(0.0));
+    let slowest = bvh_begin(at, shaft.apex, shaft.axis - spread, 0.0, BVH_WORLD);
+    let leaves = abs(shaft.axis) > width;
+    var walk = bvh_begin(at, shaft.apex, shaft.axis + spread, 0.0, BVH_WORLD);
+    walk.far_shift = select(vec3f(FAR), slowest.far_shift, leaves);
+    walk.far_inverse = select(vec3f(0.0), slowest.far_inverse, leaves);
+    return walk;
 }
 
 /// Takes the nearest child that is still to be visited. A node is entered, and an item offered.
@@ -98,7 +112,7 @@ fn bvh_enter(walk: ptr<function, Walk>, offset: u32, before: f32) -> u32 {
     // The sides by which the ray enters and leaves. An unused child's are inside out.
     var entry: mat3x4f;
     var exit: mat3x4f;
-    let backwards = walk.inverse < vec3f(0.0);
+    let backwards = walk.near_inverse < vec3f(0.0);
     if HAS_COARSE_TREES && (walk.coarse || !HAS_FINE_TREES) {
         let x = heap_hot(node + 1u);
         let y = heap_hot(node + 2u);
@@ -121,12 +135,12 @@ fn bvh_enter(walk: ptr<function, Walk>, offset: u32, before: f32) -> u32 {
             select(high[2], low[2], backwards.z),
         );
     }
-    var near = max(vec4f(walk.after), fma(entry[0], walk.inverse.xxxx, walk.near_shift.xxxx));
-    var far = min(vec4f(before), fma(exit[0], walk.inverse.xxxx, walk.far_shift.xxxx));
-    near = max(near, fma(entry[1], walk.inverse.yyyy, walk.near_shift.yyyy));
-    far = min(far, fma(exit[1], walk.inverse.yyyy, walk.far_shift.yyyy));
-    near = max(near, fma(entry[2], walk.inverse.zzzz, walk.near_shift.zzzz));
-    far = min(far, fma(exit[2], walk.inverse.zzzz, walk.far_shift.zzzz));
+    var near = max(vec4f(walk.after), fma(entry[0], walk.near_inverse.xxxx, walk.near_shift.xxxx));
+    var far = min(vec4f(before), fma(exit[0], walk.far_inverse.xxxx, walk.far_shift.xxxx));
+    near = max(near, fma(entry[1], walk.near_inverse.yyyy, walk.near_shift.yyyy));
+    far = min(far, fma(exit[1], walk.far_inverse.yyyy, walk.far_shift.yyyy));
+    near = max(near, fma(entry[2], walk.near_inverse.zzzz, walk.near_shift.zzzz));
+    far = min(far, fma(exit[2], walk.far_inverse.zzzz, walk.far_shift.zzzz));
     let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), near <= far);
     return bits.x | bits.y | bits.z | bits.w | select(0u, 15u, HAS_UNBOUNDED_LISTS && offset >= BVH_LIST_BIT);
 }

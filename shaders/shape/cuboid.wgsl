@@ -35,3 +35,11 @@ fn cuboid_face(data: u32, point: vec3f, hit: Hit) -> Face {
     let up = select(3.0 + p.y, 3.0 + normal.y * (2.0 - p.z), normal.y != 0.0);
     return face_with_uv(normal, vec2f(across / 8.0, up / 6.0));
 }
+
+fn cuboid_supporting_plane(data: u32, point: vec3f) -> vec4f {
+    let cuboid = load_cuboid_record(data);
+    let heights = max(cuboid.low - point, point - cuboid.high);
+    let is_face = heights == vec3f(max_element(heights));
+    let axis = select(select(vec3f(0.0, 0.0, 1.0), vec3f(0.0, 1.0, 0.0), is_face.y), vec3f(1.0, 0.0, 0.0), is_face.x);
+    return vec4f(select(axis, -axis, cuboid.low - point > point - cuboid.high), max_element(heights));
+}

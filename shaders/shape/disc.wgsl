@@ -13,3 +13,8 @@ fn disc_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let disc = load_disc_record(data);
     return dot(disc.normal, point - disc.centre) <= -slack;
 }
+
+fn disc_supporting_plane(data: u32, point: vec3f, way: vec3f) -> vec4f {
+    let disc = load_disc_record(data);
+    return plane_facing(disc.normal, dot(disc.normal, point - disc.centre), way);
+}

@@ -17,3 +17,13 @@ fn plane_inside(data: u32, point: vec3f, slack: f32) -> bool {
     let plane = load_plane_record(data);
     return dot(plane.normal, point) - plane.offset <= slack;
 }
+
+/// A plane's normal and a point's height, both reversed if `way` leads from there to below the plane.
+fn plane_facing(normal: vec3f, height: f32, way: vec3f) -> vec4f {
+    return vec4f(normal, height) * select(-1.0, 1.0, height + dot(normal, way) > 0.0);
+}
+
+fn plane_supporting_plane(data: u32, point: vec3f, way: vec3f) -> vec4f {
+    let plane = load_plane_record(data);
+    return plane_facing(plane.normal, dot(plane.normal, point) - plane.offset, way);
+}

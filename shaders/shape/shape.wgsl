@@ -44,6 +44,20 @@ fn face_with_uv(normal: vec3f, uv: vec2f) -> Face {
     return Face(normal, normal, uv, true, 0.0);
 }
 
+/// The normal of a plane that has the whole surface on or below it, and the height of `point` above that. Only flat and
+/// convex shapes know one; the others give zero. A flat shape's faces `point + way`.
+fn shape_supporting_plane(kind: u32, data: u32, point: vec3f, way: vec3f) -> vec4f {
+    var plane = vec4f(0.0);
+    switch kind {
+        case SHAPE_SPHERE: { plane = sphere_supporting_plane(data, point); }
+        case SHAPE_CUBOID: { plane = cuboid_supporting_plane(data, point); }
+        case SHAPE_PLANE: { plane = plane_supporting_plane(data, point, way); }
+        case SHAPE_DISC: { plane = disc_supporting_plane(data, point, way); }
+        default: {}
+    }
+    return plane;
+}
+
 /// The nearest hit with `after < t < before`.
 fn shape_hit(kind: u32, data: u32, origin: vec3f, direction: vec3f, after: f32, before: f32) -> Hit {
     var hit = MISS;

@@ -27,3 +27,9 @@ fn sphere_face(data: u32, point: vec3f) -> Face {
     let around = select(0.0, fract(atan2(outward.z, outward.x) / TAU), any(outward.xz != vec2f(0.0)));
     return face_with_uv(outward, vec2f(around, 0.5 + atan2(outward.y, length(outward.xz)) / PI));
 }
+
+fn sphere_supporting_plane(data: u32, point: vec3f) -> vec4f {
+    let sphere = load_sphere_record(data);
+    let distance = max(distance(point, sphere.centre), 1e-30);
+    return vec4f((point - sphere.centre) / distance, distance - abs(sphere.radius));
+}

@@ -67,15 +67,18 @@ fn lighting_step(ray: Ray, at: u32, search: ptr<function, Search>) -> bool {
     }
     if asking {
         let way = light_way_from(at, lighting.point, offset);
-        let origin =
-            lighting.point + select(-1.0, 1.0, dot(way.direction, lighting.clearance) > 0.0) * lighting.clearance;
-        *search = shadow_begin(at, origin, way, ray.volume_stack);
+        *search = shadow_begin(at, lighting_origin(way.direction), way, ray.volume_stack);
         if HAS_PHOTONS {
             shadow.collects =
                 select((lighting.flags & PRIMITIVE_NO_PHOTON_COLLECTION) == 0u, HAS_MEDIA_PHOTONS, lighting.in_medium);
         }
     }
     return asking;
+}
+
+/// Where a shadow ray in this direction starts.
+fn lighting_origin(to_light: vec3f) -> vec3f {
+    return lighting.point + select(-1.0, 1.0, dot(to_light, lighting.clearance) > 0.0) * lighting.clearance;
 }
 
 /// Evaluates the unshadowed contribution of the next light. True if it needs one shadow ray to its centre.
@@ -115,6 +118,13 @@ fn lighting_begin_light(ray: Ray, at: u32) -> bool {
     }
     if HAS_AREA_LIGHTS && light.area != 0u {
         area_begin(light.area, towards.direction, select(arriving, light.colour, grid.illumination));
+        if grid.has_shaft {
+            let apex = lighting_origin(towards.direction);
+            if shaft_is_clear(Shaft(apex, light.position - apex, grid.extent)) {
+                area.at = 0u;
+                lighting.sum += lighting.contribution;
+            }
+        }
         return false;
     }
     return true;

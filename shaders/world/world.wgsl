@@ -1,4 +1,4 @@
-// Finding a ray's hit, and the geometry there. Twin: `world`.
+// Finding a ray's hit, and the geometry there. Twins: `world`, `world::search`.
 
 /// A gated primitive shows from this fraction of the distance to its box.
 const WORLD_GATE_FRACTION = 0.9999;

@@ -7,12 +7,14 @@ mod placement;
 pub mod random;
 pub mod roots;
 pub mod sampling;
+mod shaft;
 pub mod simd;
 pub mod sobol;
 mod spline;
 
 pub use bounds::Bounds;
 pub use placement::{Placement, largest_stretch, similarity_scale};
+pub use shaft::Shaft;
 pub use spline::{Spline, SplineKind};
 
 use glam::{DAffine3, DVec3};

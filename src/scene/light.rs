@@ -146,6 +146,21 @@ impl Light {
         self.fade_power > 0.0 && (self.fade_distance > 0.0 || self.inverse_fading)
     }
 
+    /// Half the size of a box round the ends of its shadow rays, if it is an area light that only surfaces can dim.
+    pub fn shaft_extent(&self) -> Option<DVec3> {
+        let is_dimmed = self.media_attenuation && self.media_interaction;
+        let is_plain = !self.parallel && self.projected_through.is_none() && !is_dimmed;
+        let area = self.area.as_ref().filter(|_| is_plain)?;
+        let [s, t] = area.counts.map(|count| match area.jitter {
+            true => 0.501 + 0.5 / f64::from(count.max(2) - 1),
+            false => 0.501,
+        });
+        Some(match area.orient {
+            true => DVec3::splat((s * s + t * t).sqrt() * area.axes[0].length()),
+            false => s * area.axes[0].abs() + t * area.axes[1].abs(),
+        })
+    }
+
     /// The way that the light shines.
     pub fn axis(&self) -> DVec3 {
         (self.point_at - self.position).normalize_or(DVec3::Z)

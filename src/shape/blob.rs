@@ -8,17 +8,20 @@
 use glam::{DAffine3, DMat3, DQuat, DVec3, Vec3Swizzles};
 use smallvec::SmallVec;
 
+use super::bvh::Bvh;
 use super::line::{Line, slab};
 use super::part_tree::PartTree;
 use super::{Geometry, Hit, NO_INDEX, SlotWeights};
 use crate::math::roots::{self, Probe};
-use crate::math::{Bounds, Ray};
+use crate::math::{Bounds, Ray, greater, lesser};
 
 /// A ring's field is no polynomial. It is followed in cubic steps of this many of its radii, and
 /// the root is then polished on the true field.
 pub const RING_STEP: f64 = 0.125;
 /// Where the field of a plane ends.
 pub const FAR: f64 = 1e9;
+/// Most rays end early, so components are looked up only this many ahead.
+const GATHERED_AHEAD: u32 = 12;
 
 /// What distance is measured from, in the component's unit frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +61,8 @@ struct Encounter<'a> {
     near: f64,
     far: f64,
 }
+
+type Encounters<'a> = SmallVec<[Encounter<'a>; 32]>;
 
 impl Stretch {
     fn end_at(&mut self, end: f64, jumps: bool) {
@@ -161,6 +166,22 @@ impl BlobComponent {
         (self.strength * falloff * falloff, -4.0 * self.strength * falloff * gradient)
     }
 
+    /// A stretch of a ray beyond which it has no field; it may be empty.
+    #[inline]
+    fn reach(&self, ray: &Ray) -> (f64, f64) {
+        let unit = ray.transformed(&self.unit_from_blob);
+        let (radius, top) = match self.core {
+            BlobCore::Segment { length: 0.0 } => return within_unit_distance(&unit),
+            BlobCore::Segment { length } => (1.0, length + 1.0),
+            BlobCore::Ring { radius } => (radius + 1.0, 1.0),
+            BlobCore::Plane { .. } => return (f64::NEG_INFINITY, f64::INFINITY),
+        };
+        let across = DVec3::new(1.0, 1.0, 0.0) / radius;
+        let side = within_unit_distance(&Ray::new(unit.origin * across, unit.direction * across));
+        let ends = slab(unit.origin.z, unit.direction.z, -1.0, top);
+        (greater(side.0, ends.0), lesser(side.1, ends.1))
+    }
+
     /// Adds this component's share of the field from `s` on, and ends the stretch where that changes form.
     fn extend(&self, stretch: &mut Stretch, ray: &Ray, s: f64) {
         let unit = ray.transformed(&self.unit_from_blob);
@@ -243,11 +264,14 @@ pub struct Blob {
     pub threshold: f64,
     pub components: Vec<BlobComponent>,
     pub tree: PartTree,
+    /// Quicker than that for a ray on the CPU.
+    bvh: Bvh,
     /// A box round the components that are not planes.
     pub body: Bounds,
     /// Hits nearer than this to the start of a ray are ignored, in world units.
     pub least_distance: f64,
     bounds: Bounds,
+    has_rings: bool,
 }
 
 impl Blob {
@@ -266,18 +290,17 @@ impl Blob {
         let shapes_surface = |part: &BlobComponent| part.strength > 0.0 || threshold <= 0.0;
         let body = hull(&|part| !is_plane(part) && shapes_surface(part));
         let endless = components.iter().any(|part| is_plane(part) && shapes_surface(part));
+        let boxes: Vec<Bounds> = components.iter().map(BlobComponent::bounds).collect();
         Self {
             threshold,
-            tree: PartTree::new(components.iter().map(BlobComponent::bounds)),
+            tree: PartTree::new(boxes.iter().copied()),
+            bvh: Bvh::new(boxes.len(), |part| boxes[part]),
             bounds: if endless { Bounds::EVERYTHING } else { body },
             body: if body.is_empty() { Bounds::around(DVec3::ZERO, DVec3::ONE) } else { body },
+            has_rings: components.iter().any(|part| matches!(part.core, BlobCore::Ring { .. })),
             least_distance,
             components,
         }
-    }
-
-    fn has_rings(&self) -> bool {
-        self.components.iter().any(|part| matches!(part.core, BlobCore::Ring { .. }))
     }
 
     fn reaching(&self, point: DVec3) -> impl Iterator<Item = &BlobComponent> {
@@ -290,32 +313,32 @@ impl Blob {
         fields.fold((-self.threshold, DVec3::ZERO), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
-    /// The components that a line may meet, in the order in which it reaches them.
-    fn encounters(&self, line: &Line) -> SmallVec<[Encounter<'_>; 32]> {
-        let slowness = line.ray.direction.recip();
-        let span = |bounds: &Bounds| bounds.cut(line.ray.origin, slowness, (line.start, line.end));
-        let is_met = |bounds: &Bounds| matches!(span(bounds), (near, far) if near <= far);
-        let (mut encounters, mut cursor) = (SmallVec::new(), 0);
-        while let Some(node) = self.tree.next(&mut cursor, is_met) {
-            let component = &self.components[node.part as usize];
-            let (near, far) = match component.core {
-                BlobCore::Segment { length: 0.0 } => {
-                    within_unit_distance(&line.ray.transformed(&component.unit_from_blob))
-                }
-                _ => span(&node.bounds),
-            };
-            if near <= far {
+    /// Lists components that a line may meet from `s` on, in the order in which it reaches them. Gives the place up to
+    /// which none is missing.
+    fn gather<'a>(&'a self, line: &Line, s: f64, encounters: &mut Encounters<'a>) -> f64 {
+        let (mut horizon, mut farthest, mut count_ahead) = (line.end, s, 0);
+        encounters.clear();
+        self.bvh.walk(&line.ray, s, horizon, |part, _| {
+            let component = &self.components[part as usize];
+            let (near, far) = component.reach(&line.ray);
+            if near <= far && far >= s && near <= horizon {
                 encounters.push(Encounter { component, near, far });
+                (farthest, count_ahead) =
+                    (greater(near, farthest), count_ahead + u32::from(near > s));
+                if count_ahead == GATHERED_AHEAD {
+                    horizon = farthest;
+                }
             }
-        }
-        encounters.sort_unstable_by(|a: &Encounter, b| a.near.total_cmp(&b.near));
-        encounters
+            horizon
+        });
+        encounters.sort_unstable_by(|a, b| a.near.total_cmp(&b.near));
+        horizon
     }
 
-    fn stretch(&self, line: &Line, encounters: &[Encounter], s: f64) -> Stretch {
+    fn stretch(&self, line: &Line, encounters: &[Encounter], s: f64, horizon: f64) -> Stretch {
         let mut stretch = Stretch {
             quartic: [-self.threshold, 0.0, 0.0, 0.0, 0.0],
-            end: line.end,
+            end: horizon,
             jumps: false,
             steepness: 0.0,
         };
@@ -323,10 +346,7 @@ impl Blob {
             if encounter.near > stretch.end {
                 break;
             } else if encounter.near > s {
-                stretch.end_at(
-                    encounter.near,
-                    matches!(encounter.component.core, BlobCore::Plane { .. }),
-                );
+                stretch.end_at(encounter.near, false);
             } else if encounter.far >= s {
                 encounter.component.extend(&mut stretch, &line.ray, s);
             }
@@ -363,11 +383,14 @@ impl Geometry for Blob {
         };
         // The side is carried from stretch to stretch, so that no root falls between two.
         let (mut s, mut side) = (line.start, None);
-        let encounters = self.encounters(&line);
-        let mut ahead = &encounters[..];
+        let (mut encounters, mut horizon, mut passed) = (Encounters::new(), s, 0);
         while s < line.end {
-            ahead = &ahead[ahead.iter().position(|encounter| encounter.far >= s)?..];
-            let Stretch { quartic, end, jumps, steepness } = self.stretch(&line, ahead, s);
+            if s >= horizon {
+                (horizon, passed) = (self.gather(&line, s, &mut encounters), 0);
+            }
+            passed += encounters[passed..].iter().position(|encounter| encounter.far >= s)?;
+            let Stretch { quartic, end, jumps, steepness } =
+                self.stretch(&line, &encounters[passed..], s, horizon);
             let at_start = Probe { value: quartic[0], slope: quartic[1] };
             let from = side.unwrap_or_else(|| at_start.side(2.0 * steepness * line.doubt));
             side = (!jumps).then_some(from);
@@ -379,7 +402,7 @@ impl Geometry for Blob {
                 continue;
             };
             s += step;
-            let root = if self.has_rings() { self.polish(&line, s, steepness) } else { s };
+            let root = if self.has_rings { self.polish(&line, s, steepness) } else { s };
             if let Some(hit) = line.hit(root, 0) {
                 return Some(hit);
             }

@@ -91,12 +91,17 @@ impl Instance {
 
     /// A normal in the shape's frame, as a unit vector in the world.
     pub fn world_normal(&self, normal: DVec3) -> DVec3 {
-        let normal = self.local_from_world.get().map_or(normal, |m| m.matrix3.transpose() * normal);
-        normal.normalize_or(DVec3::X)
+        self.world_gradient(normal).normalize_or(DVec3::X)
     }
 
+    /// The gradient in the world of a function that has this gradient in the shape's frame.
+    pub fn world_gradient(&self, gradient: DVec3) -> DVec3 {
+        self.local_from_world.get().map_or(gradient, |m| m.matrix3.transpose() * gradient)
+    }
+
+    /// The nearest hit; or if `any_will_do`, the one that is soonest found.
     #[inline(always)]
-    pub fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+    pub fn hit(&self, ray: &Ray, after: f64, before: f64, any_will_do: bool) -> Option<Hit> {
         let moved = self.local_from_world.get().map(|transform| ray.transformed(transform));
         let ray = moved.as_ref().unwrap_or(ray);
         // For the simplest shapes, a dynamic call would cost as much as the test.
@@ -104,6 +109,8 @@ impl Instance {
             Shape::Plane(plane) => plane.hit(ray, after, before),
             Shape::Sphere(sphere) => sphere.hit(ray, after, before),
             Shape::Cuboid(cuboid) => cuboid.hit(ray, after, before),
+            Shape::Cone(cone) => cone.hit(ray, after, before),
+            Shape::Mesh(mesh) if any_will_do => mesh.any_hit(ray, after, before),
             shape => shape.hit(ray, after, before),
         }
     }

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::{Geometry, Hit, Shape};
+use super::{Geometry, Hit, Plane, Shape};
 use crate::math::{Bounds, Ray};
 
 /// A hit's part is the face: +x, +y, +z, −x, −y, −z.
@@ -54,6 +54,15 @@ impl Geometry for Cuboid {
             _ => (7.0 - p.x, 3.0 + p.y),
         };
         Some(DVec2::new(across / 8.0, up / 6.0))
+    }
+
+    fn supporting_plane(&self, point: DVec3, _: DVec3) -> Option<Plane> {
+        let (above, below) = (point - self.0.max, self.0.min - point);
+        let axis = above.max(below).max_position();
+        Some(match above[axis] > below[axis] {
+            true => Plane::through(self.0.max, DVec3::AXES[axis]),
+            false => Plane::through(self.0.min, -DVec3::AXES[axis]),
+        })
     }
 
     fn moved(&self, transform: &DAffine3) -> Option<Shape> {

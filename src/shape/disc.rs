@@ -44,6 +44,10 @@ impl Geometry for Disc {
         self.normal
     }
 
+    fn supporting_plane(&self, point: DVec3, towards: DVec3) -> Option<Plane> {
+        self.plane().supporting_plane(point, towards)
+    }
+
     fn moved(&self, transform: &DAffine3) -> Option<Shape> {
         let scale = similarity_scale(&transform.matrix3)?;
         let moved = Self {

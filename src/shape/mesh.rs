@@ -95,6 +95,24 @@ impl Mesh {
     pub fn corners(&self, face: usize) -> [DVec3; 3] {
         self.data.faces[face].map(|index| self.data.positions[index as usize].as_dvec3())
     }
+
+    /// Any hit between the two distances.
+    pub fn any_hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        let mut found = None;
+        self.tree().walk_any(ray, after, before, |face, before| {
+            found = self.face_hit(face, ray, after, before);
+            if found.is_some() { f64::NEG_INFINITY } else { before }
+        });
+        found
+    }
+
+    #[inline(always)]
+    fn face_hit(&self, face: u32, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
+        let corners = self.corners(face as usize);
+        let hit = triangle::intersect(corners, ray, after, before)?;
+        let shows = !self.data.one_sided || triangle::face_normal(corners).dot(ray.direction) < 0.0;
+        shows.then_some(Hit { part: face, ..hit })
+    }
 }
 
 impl Geometry for Mesh {
@@ -105,11 +123,8 @@ impl Geometry for Mesh {
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let mut nearest = None;
         self.tree().walk(ray, after, before, |face, before| {
-            let corners = self.corners(face as usize);
-            let hit = triangle::intersect(corners, ray, after, before).filter(|_| {
-                !self.data.one_sided || triangle::face_normal(corners).dot(ray.direction) < 0.0
-            });
-            nearest = hit.map(|hit| Hit { part: face, ..hit }).or(nearest);
+            let hit = self.face_hit(face, ray, after, before);
+            nearest = hit.or(nearest);
             hit.map_or(before, |hit| hit.t)
         });
         nearest

@@ -140,6 +140,12 @@ pub trait Geometry {
         SlotWeights::new()
     }
 
+    /// A plane that has the whole surface on or below it, and is as far below `point` as may be. Only flat and convex
+    /// shapes know one. A flat shape's faces `towards` the second point.
+    fn supporting_plane(&self, _point: DVec3, _towards: DVec3) -> Option<Plane> {
+        None
+    }
+
     /// The same surface in another frame, if it can be written there without a matrix. Only a
     /// translation is sure to keep its surface coordinates.
     fn moved(&self, _transform: &DAffine3) -> Option<Shape> {

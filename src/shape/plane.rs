@@ -33,7 +33,7 @@ impl Geometry for Plane {
         self.inside_bounds().intersection(&self.flipped().inside_bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let (rise, climb) =
             (self.distance - self.normal.dot(ray.origin), self.normal.dot(ray.direction));
@@ -62,6 +62,10 @@ impl Geometry for Plane {
 
     fn normal(&self, _: DVec3, _: &Hit) -> DVec3 {
         self.normal
+    }
+
+    fn supporting_plane(&self, _: DVec3, towards: DVec3) -> Option<Plane> {
+        Some(if self.inside(towards, 0.0) { self.flipped() } else { *self })
     }
 
     fn moved(&self, transform: &DAffine3) -> Option<Shape> {

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Geometry, Hit, Shape};
+use super::{Geometry, Hit, Plane, Shape};
 use crate::math::{Bounds, Ray, similarity_scale};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +15,7 @@ pub struct Sphere {
 
 impl Sphere {
     /// The stretch of the ray's whole line that lies in the ball, as (near, far).
+    #[inline(always)]
     pub fn span(&self, ray: &Ray) -> Option<(f64, f64)> {
         // Work from the closest approach: the textbook discriminant cancels for distant origins.
         let offset = ray.origin - self.centre;
@@ -33,7 +34,7 @@ impl Geometry for Sphere {
         Bounds::around(self.centre, DVec3::splat(self.radius))
     }
 
-    #[inline]
+    #[inline(always)]
     fn hit(&self, ray: &Ray, after: f64, before: f64) -> Option<Hit> {
         let (near, far) = self.span(ray)?;
         Hit::new(if near > after { near } else { far }, 0).between(after, before)
@@ -51,6 +52,11 @@ impl Geometry for Sphere {
         let q = (point - self.centre).normalize_or_zero();
         let u = (q.z.atan2(q.x) / TAU).rem_euclid(1.0);
         Some(DVec2::new(u, 0.5 + q.y.clamp(-1.0, 1.0).asin() / PI))
+    }
+
+    fn supporting_plane(&self, point: DVec3, _: DVec3) -> Option<Plane> {
+        let normal = (point - self.centre).try_normalize()?;
+        Some(Plane { normal, distance: normal.dot(self.centre) + self.radius.abs() })
     }
 
     fn moved(&self, transform: &DAffine3) -> Option<Shape> {

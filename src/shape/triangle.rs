@@ -18,6 +18,7 @@ pub struct Triangle {
 }
 
 /// Möller and Trumbore 1997.
+#[inline(always)]
 pub fn intersect([a, b, c]: [DVec3; 3], ray: &Ray, after: f64, before: f64) -> Option<Hit> {
     let (to_b, to_c, offset) = (b - a, c - a, ray.origin - a);
     let (p, q) = (ray.direction.cross(to_c), offset.cross(to_b));

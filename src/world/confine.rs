@@ -161,8 +161,8 @@ mod tests {
             let bounds = visible_bounds(&program, &program.instances[0], check).unwrap();
             assert!(bounds.size().max_element() < 6.0, "{bounds:?}");
             let rays = (0..300).map(|_| Ray::new(centre + vector(), vector().normalize()));
-            let hits =
-                rays.filter_map(|ray| Some(ray.at(program.instances[0].hit(&ray, 0.0, 1e9)?.t)));
+            let hits = rays
+                .filter_map(|ray| Some(ray.at(program.instances[0].hit(&ray, 0.0, 1e9, false)?.t)));
             let kept: Vec<_> = hits.filter(|&point| program.passes(check, point, 0.0)).collect();
             assert!(!kept.is_empty() && kept.iter().all(|&point| bounds.contains(point)));
         }

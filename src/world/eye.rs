@@ -52,6 +52,9 @@ impl Eye {
         let fraction = sample.place / DVec2::from(sample.size.map(f64::from));
         let (mut ray, pattern_place) = match &self.mesh {
             Some(mesh) => (mesh.ray(&self.camera, sample)?, DVec2::ZERO),
+            None if matches!(self.camera.projection, Projection::Perspective) => {
+                self.perspective(fraction.x - 0.5, 0.5 - fraction.y)
+            }
             None => self.project(fraction.x - 0.5, 0.5 - fraction.y)?,
         };
         if let Some(lens) = &self.camera.lens {
@@ -65,6 +68,12 @@ impl Eye {
             );
         }
         Some(ray)
+    }
+
+    /// The commonest case of [`Self::project`], which needs none of its unit vectors.
+    fn perspective(&self, u: f64, v: f64) -> (Ray, DVec2) {
+        let Camera { location, direction, right, up, .. } = self.camera;
+        (Ray::new(location, direction + u * right + v * up), DVec2::new(u, v))
     }
 
     /// The ray at (u, v), each from −½ to ½, and the place at which the camera's normal is read.
@@ -82,9 +91,7 @@ impl Eye {
             from_location(direction, azimuth, angle).filter(|_| place.length() <= 1.0)
         };
         match &self.camera.projection {
-            Projection::Perspective | Projection::Mesh(_) => {
-                from_location(direction + u * right + v * up, u, v)
-            }
+            Projection::Perspective | Projection::Mesh(_) => Some(self.perspective(u, v)),
             Projection::Orthographic => {
                 Some((Ray::new(location + u * right + v * up, direction), DVec2::new(u, v)))
             }

@@ -7,6 +7,8 @@ mod flatten;
 mod instancing;
 mod mesh_camera;
 mod prototype;
+mod search;
+mod shaft;
 mod subject;
 mod surroundings;
 mod user_bound;
@@ -16,7 +18,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use crate::math::{Bounds, Placement, Ray, random};
+use crate::math::{Bounds, Placement, Ray};
 use crate::scene::{Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
 use crate::shape::bvh::Bvh;
 use crate::shape::csg::{Instance, NO_CHECK, Program};
@@ -25,10 +27,12 @@ use crate::source::{Diagnostic, Span, limits};
 use confine::visible_bounds;
 use flatten::Flattener;
 use instancing::{Instancing, LEAST_SAVING, PrimitiveCounts};
+use search::Floor;
 use surroundings::Container;
 
 pub use eye::{Eye, EyeSample, LENS_STEPS};
 pub use flatten::solid_of;
+pub use search::{Goal, Search};
 pub use subject::Subject;
 pub use surroundings::{Surroundings, VolumeStack};
 pub use user_bound::UserBound;
@@ -42,8 +46,9 @@ pub struct World {
     pub program: Program,
     /// Over the primitives with a finite box.
     pub tree: Bvh,
-    /// The other primitives, which every ray tries.
+    /// The other primitives, which every ray tries. The floors come first.
     pub unbounded: Vec<u32>,
+    floors: Vec<Floor>,
     /// The groups that some primitives are instances of.
     pub prototypes: Vec<World>,
     pub volumes: Vec<Volume>,
@@ -112,19 +117,6 @@ pub struct Volume {
     pub hollow: bool,
 }
 
-/// Which hits a ray wants.
-#[derive(Clone, Copy, Debug)]
-pub struct Search {
-    pub after: f64,
-    pub before: f64,
-    /// Primitives with any of these flags are passed over.
-    pub hidden: Flags,
-    /// See [`Primitive::portal`].
-    pub portal: u32,
-    /// Settle for any opaque hit, not the nearest.
-    pub any_opaque: bool,
-}
-
 /// The geometry at a hit. Normals are unit vectors in the world, on the side that the shape gives.
 #[derive(Clone, Copy, Debug)]
 pub struct SurfaceInteraction {
@@ -160,13 +152,6 @@ impl Primitive {
                 Shape::Mesh(mesh) if mesh.data.is_reversible => true,
                 _ => shape.is_solid(),
             }
-    }
-}
-
-impl Search {
-    /// The nearest hit on anything visible.
-    pub fn between(after: f64, before: f64) -> Self {
-        Self { after, before, hidden: Flags::empty(), portal: 0, any_opaque: false }
     }
 }
 
@@ -240,7 +225,10 @@ impl World {
             let bounds = &primitives[primitive as usize].bounds;
             !bounds.is_finite() && !bounds.is_empty()
         };
-        world.unbounded = (0..primitives.len() as u32).filter(endless).collect();
+        let mut unbounded: Vec<u32> = (0..primitives.len() as u32).filter(endless).collect();
+        unbounded.sort_by_key(|&primitive| world.floor(primitive).is_none());
+        world.floors = unbounded.iter().map_while(|&primitive| world.floor(primitive)).collect();
+        world.unbounded = unbounded;
         world.tree = Bvh::of_varied(primitives.len(), |primitive| primitives[primitive].bounds);
         world
     }
@@ -268,78 +256,6 @@ impl World {
     /// The volumes that a ray starting at `point` is in.
     pub fn volumes_at(&self, point: DVec3) -> Vec<u32> {
         self.containers.iter().filter(|c| c.holds(point)).map(|c| c.volume).collect()
-    }
-
-    /// The primitive that the ray hits, and where. The ray's direction is a unit vector.
-    pub fn hit(&self, ray: &Ray, search: Search) -> Option<(u32, Hit)> {
-        let mut nearest: Option<(u32, Hit)> = None;
-        let mut try_primitive = |index: u32, before: f64| {
-            let primitive = &self.primitives[index as usize];
-            if primitive.flags.intersects(search.hidden) || primitive.portal != search.portal {
-                return before;
-            }
-            if let Some(hit_probability) =
-                primitive.optional.as_ref().and_then(|optional| optional.hit_probability)
-                && ray_random(ray, primitive.instance) > hit_probability
-            {
-                return before;
-            }
-            if primitive
-                .optional
-                .iter()
-                .flat_map(|optional| &optional.user_bounds)
-                .any(|user_bound| !user_bound.admits(ray))
-            {
-                return before;
-            }
-            let mut after = search.after;
-            if primitive.flags.contains(Flags::GATED) {
-                match primitive.bounds.span(ray) {
-                    Some((entry, exit)) if exit > after => {
-                        after = after.max(Primitive::GATE_FRACTION * entry)
-                    }
-                    _ => return before,
-                }
-            }
-            // Of flush faces in CSG, the later part's shows. An opaque one goes first, or a ray through the
-            // bottom of a glass would pass under the floor.
-            let limit = match nearest {
-                Some((other, _))
-                    if primitive.check != NO_CHECK
-                        && self.primitives[other as usize].check != NO_CHECK =>
-                {
-                    let wins =
-                        (primitive.opaque, index) > (self.primitives[other as usize].opaque, other);
-                    before + slack(ray, before.max(0.0)) * if wins { 1.0 } else { -1.0 }
-                }
-                _ => before,
-            };
-            let instance = self.instance(primitive);
-            let next_hit = |after| match self.prototype(primitive) {
-                Some(group) => {
-                    group.instance_hit(instance, ray, Search { after, before, ..search })
-                }
-                None => instance.hit(ray, after, limit),
-            };
-            while let Some(hit) = next_hit(after).filter(|hit| hit.t > after) {
-                if self.program.passes(primitive.check, ray.at(hit.t), slack(ray, hit.t)) {
-                    nearest = Some((index, hit));
-                    return if search.any_opaque && primitive.opaque {
-                        f64::NEG_INFINITY
-                    } else {
-                        hit.t
-                    };
-                }
-                after = hit.t;
-            }
-            before
-        };
-        let before = self
-            .unbounded
-            .iter()
-            .fold(search.before, |before, &primitive| try_primitive(primitive, before));
-        self.tree.walk(ray, search.after, before, try_primitive);
-        nearest
     }
 
     pub fn interaction(&self, ray: &Ray, primitive: u32, hit: Hit) -> SurfaceInteraction {
@@ -381,18 +297,6 @@ impl World {
             self.shape_at(&self.primitives[interaction.primitive as usize], &interaction.hit);
         shape.uv(interaction.local, &interaction.hit).unwrap_or(interaction.point.truncate())
     }
-}
-
-/// A number in 0..1 for a ray and an instance. The ray is rounded, so that both tracers mostly draw the same.
-fn ray_random(ray: &Ray, instance: u32) -> f64 {
-    let cells = [ray.origin * 251.0, ray.direction * 32749.0]
-        .map(|vector| vector.round().as_ivec3().to_array());
-    random::unit(
-        cells
-            .as_flattened()
-            .iter()
-            .fold(instance, |bits, &cell| random::hash(bits.wrapping_add_signed(cell))),
-    )
 }
 
 fn slack(ray: &Ray, t: f64) -> f64 {

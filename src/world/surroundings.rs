@@ -95,7 +95,7 @@ impl<'a> Surroundings<'a> {
     /// For the ray of a place in a picture, in pixels from its top left corner.
     pub fn at(&self, place: DVec2, size: [u32; 2]) -> VolumeStack {
         if self.are_uniform() {
-            return self.central.clone();
+            return VolumeStack::from_slice(&self.central);
         }
         let fraction = place / DVec2::from(size.map(f64::from));
         let point = self.corner + fraction.x * self.sides[0] + fraction.y * self.sides[1];

@@ -13,7 +13,7 @@ use crate::lights::{LightSample, Transport};
 use crate::math::sampling::mis_weight;
 use crate::math::{Ray, grey};
 use crate::scene::{Camera, Flags, MAX_GENERATIONS};
-use crate::world::{Search, SurfaceInteraction};
+use crate::world::{Goal, Search, SurfaceInteraction};
 
 impl PathContext<'_> {
     pub fn follow(&mut self, mut path: Path, camera: &Camera) {
@@ -35,7 +35,7 @@ impl PathContext<'_> {
         let illumination = &self.transport.illumination;
         let reach = illumination.reach.unwrap_or(self.context.scene.rules.max_distance);
         let occluders = Occluders { hidden: illumination.hidden(), ..Occluders::USUAL };
-        self.context.shadow_along(ray, reach, &path.state.volume_stack, occluders)
+        self.context.shadow_along(ray, reach, &path.state.volume_stack, occluders, &mut None)
     }
 
     /// Traces the path's ray, gathers light where it ends, and turns it into the next. False if there is none.
@@ -83,9 +83,10 @@ impl PathContext<'_> {
     /// reaches it.
     pub fn trace_emitter_ray(&mut self, mut emitter_ray: Path, light_sample: LightSample) {
         let rules = &self.context.scene.rules;
-        let any_opaque = light_sample.emitter.is_none();
+        let goal =
+            if light_sample.emitter.is_none() { Goal::NearestOrOpaque } else { Goal::Nearest };
         let search =
-            Search { any_opaque, ..Search::between(rules.min_distance, self.reach(&emitter_ray)) };
+            Search { goal, ..Search::between(rules.min_distance, self.reach(&emitter_ray)) };
         while emitter_ray.throughput != DVec3::ZERO
             && emitter_ray.state.generation < MAX_GENERATIONS
         {

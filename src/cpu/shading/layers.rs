@@ -1,5 +1,7 @@
 //! POV-Ray's stack of texture layers as BSDFs, from the top down. Twin: `shaders/shading/layers.wgsl`.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::bsdf::{Bsdf, Spawn, ThinFilm};
@@ -20,7 +22,7 @@ impl TraceContext<'_> {
         let rules = &self.scene.rules;
         let caustics = self.world.volumes[shading.primitive.volume as usize].interior().caustics;
         let top = surface.bsdfs.len();
-        let mut lookup = member.lookup;
+        let mut lookup = Cow::Borrowed(&member.lookup);
         let mut through = DVec3::ONE;
         for layer in layers.iter().rev() {
             let mut normal = surface.facing;
@@ -29,7 +31,7 @@ impl TraceContext<'_> {
             {
                 let tilted = bumps.perturb(member.frame.inverse().transpose() * normal, &lookup);
                 normal = (member.frame.transpose() * tilted).normalize_or(normal);
-                lookup.normal = normal;
+                lookup.to_mut().normal = normal;
             }
             let colour = layer.pigment.colour(&lookup);
             let mut passed = colour.rgb * colour.filter + colour.transmit;

@@ -246,12 +246,15 @@ impl<'w> TraceContext<'w> {
                     / media_ray.media.len() as f64;
             if contribution != DVec3::ZERO {
                 here.emitted += contribution
-                    * self.visibility(&Receiver {
-                        point,
-                        volume_stack,
-                        light: index,
-                        collects: self.scene.indirect.media_photons,
-                    });
+                    * self.visibility(
+                        &Receiver {
+                            point,
+                            volume_stack,
+                            light: index,
+                            collects: self.scene.indirect.media_photons,
+                        },
+                        0,
+                    );
             }
         }
         here

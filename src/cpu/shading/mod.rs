@@ -14,6 +14,7 @@ use crate::math::Ray;
 use crate::math::random::Random;
 use crate::scene::{Flags, Interior, Scene, Seen};
 use crate::world::{VolumeStack, World};
+use shadow::ShadowCache;
 
 /// What the rays of one sample share: the scene, the random numbers and the count of rays.
 pub struct TraceContext<'a> {
@@ -23,6 +24,7 @@ pub struct TraceContext<'a> {
     /// See [`crate::scene::ShaderInputs::screen`].
     pub screen: [f64; 4],
     pub rays: u64,
+    pub shadow_cache: ShadowCache,
 }
 
 /// What a ray inherits from those before it.
@@ -76,7 +78,14 @@ pub fn cross(volume_stack: &mut VolumeStack, volume: u32) {
 
 impl<'a> TraceContext<'a> {
     pub fn new(scene: &'a Scene, world: &'a World, random: Random) -> Self {
-        Self { scene, world, random, screen: [0.0, 0.0, 1.0, 1.0], rays: 0 }
+        Self {
+            scene,
+            world,
+            random,
+            screen: [0.0, 0.0, 1.0, 1.0],
+            rays: 0,
+            shadow_cache: ShadowCache::default(),
+        }
     }
 
     pub fn top_interior(&self, volume_stack: &VolumeStack) -> &'a Interior {

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::{TraceContext, cross};
 use crate::math::Ray;
 use crate::scene::Flags;
-use crate::world::{Search, VolumeStack};
+use crate::world::{Goal, Search, VolumeStack};
 
 /// Less light than this, summed over the channels, is none.
 const DARK: f64 = 1e-4;
@@ -19,6 +19,18 @@ pub struct Receiver<'a> {
     pub light: u32,
     /// Whether it gets refracted light from the photon map, so that photon targets count as opaque.
     pub collects: bool,
+}
+
+/// The primitives that have last stopped the shadow rays of each light, from each level of the tree of rays (Haines and
+/// Greenberg 1986). Neighbouring samples hand it on.
+#[derive(Clone, Copy, Default)]
+pub struct ShadowCache([[Option<u32>; 3]; 4]);
+
+impl ShadowCache {
+    pub fn entry(&mut self, light: u32, level: u32) -> &mut Option<u32> {
+        let levels = &mut self.0[light as usize % self.0.len()];
+        &mut levels[(level as usize).min(levels.len() - 1)]
+    }
 }
 
 /// What dims a shadow ray.
@@ -39,6 +51,17 @@ impl Occluders {
 impl TraceContext<'_> {
     /// The fraction of a light that reaches the receiver from the place `offset` from its centre.
     pub fn shadow(&mut self, receiver: &Receiver, offset: DVec3) -> DVec3 {
+        self.shadow_after(receiver, offset, &mut None)
+    }
+
+    /// Likewise for one of several rays that are much alike. `blocker` is the opaque primitive that stopped the last,
+    /// and is tried first. That changes no result, since any opaque primitive in the way would be found anyway.
+    pub fn shadow_after(
+        &mut self,
+        receiver: &Receiver,
+        offset: DVec3,
+        blocker: &mut Option<u32>,
+    ) -> DVec3 {
         let light = &self.world.lights[receiver.light as usize];
         let margin = self.scene.rules.shadow_min_distance;
         let (direction, mut distance) = light.way_from(receiver.point, offset);
@@ -55,17 +78,15 @@ impl TraceContext<'_> {
             let needs = light.photons.needs(Flags::PHOTON_REFRACTION);
             let blockers = needs.filter(|_| receiver.collects && self.scene.indirect.photons);
             let blockers = blockers.map(|needs| needs | Flags::PHOTON_TARGET);
-            transmittance = self.shadow_along(
-                ray,
-                distance,
-                receiver.volume_stack,
-                Occluders { blockers, through_air, ..Occluders::USUAL },
-            );
+            let occluders = Occluders { blockers, through_air, ..Occluders::USUAL };
+            transmittance =
+                self.shadow_along(ray, distance, receiver.volume_stack, occluders, blocker);
         }
         transmittance.lerp(DVec3::ONE, light.shadow_floor)
     }
 
-    /// The transmittance over a distance along a ray that starts in `volume_stack`.
+    /// The transmittance over a distance along a ray that starts in `volume_stack`. For `blocker`, see
+    /// [`Self::shadow_after`].
     #[inline]
     pub fn shadow_along(
         &mut self,
@@ -73,17 +94,31 @@ impl TraceContext<'_> {
         mut distance: f64,
         volume_stack: &VolumeStack,
         Occluders { hidden, blockers, through_air }: Occluders,
+        blocker: &mut Option<u32>,
     ) -> DVec3 {
         let margin = self.scene.rules.shadow_min_distance;
+        let first =
+            Search { hidden, goal: Goal::Opaque, ..Search::between(margin, distance - margin) };
+        *blocker = blocker.filter(|&primitive| self.world.hits(primitive, &ray, &first));
+        if blocker.is_some() {
+            self.rays += 1;
+            return DVec3::ZERO;
+        }
         let mut volume_stack = Cow::Borrowed(volume_stack);
         // The air's transmittance is kept apart: a light that must pierce fog is bright enough to show what `DARK`
         // would drop.
         let (mut transmittance, mut air) = (DVec3::ONE, DVec3::ONE);
+        let mut goal = Goal::Opaque;
         loop {
             self.rays += 1;
-            let search =
-                Search { hidden, any_opaque: true, ..Search::between(margin, distance - margin) };
+            let search = Search { before: distance - margin, goal, ..first };
             let found = self.world.hit(&ray, search);
+            *blocker = found
+                .map(|(index, _)| index)
+                .filter(|&index| self.world.primitives[index as usize].opaque);
+            if blocker.is_some() {
+                return DVec3::ZERO;
+            }
             if through_air {
                 air *= self.air_transmittance(
                     &ray,
@@ -93,7 +128,7 @@ impl TraceContext<'_> {
             }
             let Some((index, hit)) = found else { return transmittance * air };
             let primitive = &self.world.primitives[index as usize];
-            if primitive.opaque || blockers.is_some_and(|flags| primitive.flags.contains(flags)) {
+            if blockers.is_some_and(|flags| primitive.flags.contains(flags)) {
                 return DVec3::ZERO;
             }
             let interaction = self.world.interaction(&ray, index, hit);
@@ -107,7 +142,8 @@ impl TraceContext<'_> {
                 return DVec3::ZERO;
             }
             cross(volume_stack.to_mut(), primitive.volume);
-            (ray.origin, distance) = (interaction.point, distance - hit.t);
+            (ray.origin, distance, goal) =
+                (interaction.point, distance - hit.t, Goal::NearestOrOpaque);
         }
     }
 }

@@ -55,6 +55,9 @@ impl Member {
 
 impl TraceContext<'_> {
     /// Evaluates the textures at a hit; without a path state, only as far as a shadow ray needs.
+    ///
+    /// A surface is large, and inlining builds it in its caller's frame.
+    #[inline(always)]
     pub fn surface(
         &mut self,
         ray: &Ray,
@@ -62,10 +65,16 @@ impl TraceContext<'_> {
         state: Option<&PathState>,
     ) -> Surface {
         let primitive = &self.world.primitives[interaction.primitive as usize];
+        let mut surface = Surface::default();
+        self.add_bindings(&ShadingPoint { ray, interaction, primitive, state }, &mut surface);
+        surface
+    }
+
+    fn add_bindings(&mut self, shading: &ShadingPoint, surface: &mut Surface) {
+        let ShadingPoint { ray, interaction, primitive, .. } = *shading;
         let behind = interaction.normal.dot(ray.direction) > 0.0;
         let facing = if behind { -interaction.normal } else { interaction.normal };
-        let mut surface = Surface { facing, ..Surface::default() };
-        let shading = ShadingPoint { ray, interaction, primitive, state };
+        surface.facing = facing;
         let (_, owner) = self.world.member(primitive, &interaction.hit);
         for (mut binding, fraction) in self.bindings(owner, interaction, behind) {
             let mut lookup = TextureLookup {
@@ -90,9 +99,8 @@ impl TraceContext<'_> {
             if let Some(transform) = binding.texture_from_world.get() {
                 member = member.moved(transform);
             }
-            self.add_texture(&shading, &binding.texture, &member, &mut surface);
+            self.add_texture(shading, &binding.texture, &member, surface);
         }
-        surface
     }
 
     fn add_texture(
@@ -102,14 +110,14 @@ impl TraceContext<'_> {
         member: &Member,
         surface: &mut Surface,
     ) {
-        let Member { lookup, fraction, frame } = *member;
+        let Member { ref lookup, fraction, ref frame } = *member;
         match texture {
             _ if fraction == 0.0 => {}
             Texture::Layers(layers) => self.add_layers(shading, layers, member, surface),
             Texture::Shader(shader) => self.add_shader(shading, shader, member, surface),
             Texture::Map(pattern, map) => {
-                let (mixture, lookup) = pattern.select(map, &lookup);
-                let frame = pattern.warps.outer_from_pattern().inverse() * frame;
+                let (mixture, lookup) = pattern.select(map, lookup);
+                let frame = pattern.warps.outer_from_pattern().inverse() * *frame;
                 for (weight, texture) in mixture {
                     self.add_texture(
                         shading,
@@ -120,7 +128,7 @@ impl TraceContext<'_> {
                 }
             }
             Texture::Mix(weights, textures) => {
-                let inputs = self.shader_inputs(shading, &lookup).to_array();
+                let inputs = self.shader_inputs(shading, lookup).to_array();
                 let weights: [f64; Texture::MIX_WIDTH] =
                     self.evaluate(weights, &inputs, shading.state);
                 for (texture, weight) in textures.iter().zip(weights) {

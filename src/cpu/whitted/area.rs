@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::cpu::shading::TraceContext;
 use crate::cpu::shading::shadow::Receiver;
+use crate::math::Shaft;
 use crate::math::random::{hash, unit};
 use crate::scene::{Area, Light};
 
@@ -18,17 +19,37 @@ struct Grid<'a> {
     towards: DVec3,
     colour: DVec3,
     jitter_seed: u32,
+    blocker: &'a mut Option<u32>,
     known: SmallVec<[Option<DVec3>; 32]>,
 }
 
 impl TraceContext<'_> {
-    /// The fraction of a light that gets past what is in the way.
-    pub fn visibility(&mut self, receiver: &Receiver) -> DVec3 {
+    /// The fraction of a light that gets past what is in the way, for a ray of this level.
+    pub fn visibility(&mut self, receiver: &Receiver, level: u32) -> DVec3 {
+        let mut blocker = *self.shadow_cache.entry(receiver.light, level);
+        let visibility = self.visibility_after(receiver, &mut blocker);
+        *self.shadow_cache.entry(receiver.light, level) = blocker;
+        visibility
+    }
+
+    #[inline]
+    fn visibility_after(&mut self, receiver: &Receiver, blocker: &mut Option<u32>) -> DVec3 {
         let light: &Light = &self.world.lights[receiver.light as usize];
         if light.shadow_floor >= 1.0 && light.projected_through.is_none() {
             return DVec3::ONE;
         }
-        let Some(area) = &light.area else { return self.shadow(receiver, DVec3::ZERO) };
+        let Some(area) = &light.area else {
+            return self.shadow_after(receiver, DVec3::ZERO, blocker);
+        };
+        let jitter_seed = self.random.next_bits();
+        if let Some(extent) = light.shaft_extent() {
+            self.rays += 1;
+            let shaft =
+                Shaft { apex: receiver.point, axis: light.position - receiver.point, extent };
+            if self.world.is_clear(&shaft, self.scene.rules.shadow_min_distance) {
+                return DVec3::ONE;
+            }
+        }
         let (towards, distance) = light.way_from(receiver.point, DVec3::ZERO);
         let mut grid = Grid {
             receiver,
@@ -39,17 +60,18 @@ impl TraceContext<'_> {
             } else {
                 light.arriving(receiver.point, towards, distance)
             },
-            jitter_seed: self.random.next_bits(),
+            jitter_seed,
+            blocker,
             known: smallvec::smallvec![None; (area.counts[0] * area.counts[1]) as usize],
         };
         match area.fixed_places() {
-            Some(places) => self.area_sum(&grid, &places),
+            Some(places) => self.area_sum(&mut grid, &places),
             None => self.area_cell(&mut grid, [0, 0], area.counts.map(|count| count - 1), 0),
         }
     }
 
     /// The weighted sum over some places.
-    fn area_sum(&mut self, grid: &Grid, places: &[([f64; 2], f64)]) -> DVec3 {
+    fn area_sum(&mut self, grid: &mut Grid, places: &[([f64; 2], f64)]) -> DVec3 {
         let (mut sum, mut total) = (DVec3::ZERO, 0.0);
         for (number, &(index, weight)) in places.iter().enumerate() {
             sum += weight * self.area_sample(grid, index, number as u32);
@@ -91,11 +113,11 @@ impl TraceContext<'_> {
     }
 
     /// The shadow towards a place of the grid, whose `number` decides its jitter.
-    fn area_sample(&mut self, grid: &Grid, index: [f64; 2], number: u32) -> DVec3 {
+    fn area_sample(&mut self, grid: &mut Grid, index: [f64; 2], number: u32) -> DVec3 {
         let first = hash(grid.jitter_seed.wrapping_add(number));
         let jitter =
             [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
         let offset = grid.area.offset([0, 1].map(|axis| index[axis] + jitter[axis]), grid.towards);
-        self.shadow(grid.receiver, offset)
+        self.shadow_after(grid.receiver, offset, grid.blocker)
     }
 }

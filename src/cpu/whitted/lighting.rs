@@ -52,12 +52,15 @@ impl TraceContext<'_> {
                 sum += contribution;
             } else if contribution != DVec3::ZERO {
                 sum += contribution
-                    * self.visibility(&Receiver {
-                        point: interaction.point,
-                        volume_stack: &state.volume_stack,
-                        light: index,
-                        collects: !primitive.flags.contains(Flags::NO_PHOTON_COLLECTION),
-                    });
+                    * self.visibility(
+                        &Receiver {
+                            point: interaction.point,
+                            volume_stack: &state.volume_stack,
+                            light: index,
+                            collects: !primitive.flags.contains(Flags::NO_PHOTON_COLLECTION),
+                        },
+                        state.level,
+                    );
             }
         }
         sum

@@ -10,6 +10,7 @@ mod trace;
 use rayon::prelude::*;
 
 use super::shading::PathState;
+use super::shading::shadow::ShadowCache;
 use super::{SceneView, threads};
 use crate::film::TraceError;
 use crate::integrator::{Frame, Radiance, Sample, Steerable, Tracer};
@@ -29,12 +30,19 @@ impl<'a> CpuWhittedTracer<'a> {
     }
 
     /// One sample's colour, and how many rays that took.
-    fn trace_sample(&self, frame: &Frame, sample: &Sample) -> (Radiance, u64) {
+    fn trace_sample(
+        &self,
+        frame: &Frame,
+        sample: &Sample,
+        shadow_cache: &mut ShadowCache,
+    ) -> (Radiance, u64) {
         let (mut context, ray, volume_stack) =
             self.view.start(frame, sample.place(), sample.pixel, sample.index);
+        context.shadow_cache = *shadow_cache;
         let state = PathState { volume_stack, ..PathState::EYE };
         let seen =
             ray.map_or(Seen::CLEAR, |ray| context.trace_eye(&ray, &state, &self.view.eye.camera));
+        *shadow_cache = context.shadow_cache;
         let (rgb, transparency) = (seen.colour.as_vec3().to_array(), seen.transparency as f32);
         (Radiance { rgb, transparency }, context.rays)
     }
@@ -44,13 +52,15 @@ impl Tracer for CpuWhittedTracer<'_> {
     fn trace(&mut self, frame: &Frame, samples: &[Sample]) -> Result<Vec<Radiance>, TraceError> {
         let threads = threads()?;
         let mut colours = vec![Radiance::default(); samples.len()];
-        let trace_one = |(colour, sample): (&mut Radiance, &Sample)| {
+        let trace_one = |shadow_cache: &mut ShadowCache,
+                         (colour, sample): (&mut Radiance, &Sample)| {
             let rays;
-            (*colour, rays) = self.trace_sample(frame, sample);
+            (*colour, rays) = self.trace_sample(frame, sample, shadow_cache);
             rays
         };
         let pairs = colours.par_iter_mut().zip(samples).with_max_len(SAMPLES_PER_TASK);
-        self.rays += threads.install(|| pairs.map(trace_one).sum::<u64>());
+        self.rays +=
+            threads.install(|| pairs.map_init(ShadowCache::default, trace_one).sum::<u64>());
         Ok(colours)
     }
 

@@ -37,6 +37,7 @@ impl TraceContext<'_> {
                     distance,
                     &state.volume_stack,
                     Occluders::USUAL,
+                    &mut None,
                 );
                 DVec3::X * f64::from(transmittance != DVec3::ZERO)
             }

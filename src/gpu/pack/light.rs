@@ -1,6 +1,6 @@
 //! Lights for `shaders/scene/light.wgsl` and `shaders/whitted/area.wgsl`.
 
-use glam::{UVec2, Vec3};
+use glam::{DVec3, UVec2, Vec3};
 
 use super::Packer;
 use super::function::MODULATION;
@@ -59,6 +59,9 @@ record! {
         illumination: bool,
         place_count: u32,
         trial_count: u32,
+        /// See [`Light::shaft_extent`].
+        extent: Vec3,
+        has_shaft: bool,
     }
 }
 
@@ -113,7 +116,7 @@ impl Packer {
             ),
             has_portal: features.enable_if(Feature::Portals, light.projected_through.is_some()),
             position: self.anchored(light.position),
-            area: light.area.as_ref().map_or(0, |area| self.area(area)),
+            area: light.area.as_ref().map_or(0, |area| self.area(area, light.shaft_extent())),
             colour: light.colour.as_vec3(),
             shadow_floor: light.shadow_floor as f32,
             axis: light.axis().as_vec3(),
@@ -132,7 +135,7 @@ impl Packer {
         }
     }
 
-    fn area(&mut self, area: &Area) -> u32 {
+    fn area(&mut self, area: &Area, extent: Option<DVec3>) -> u32 {
         let [columns, rows] = area.counts;
         // How often the grid can be divided.
         let depth = (columns.max(rows).max(2) - 1).next_power_of_two().ilog2();
@@ -165,6 +168,8 @@ impl Packer {
             weights,
             place_count: places.map_or(0, |places| places.len() as u32),
             trial_count: area.layout.trial_count() as u32,
+            extent: extent.unwrap_or_default().as_vec3(),
+            has_shaft: extent.is_some(),
             adaptive: area.adaptive,
             first_axis: area.axes[0].as_vec3(),
             jitter: area.jitter,

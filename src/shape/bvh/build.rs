@@ -13,6 +13,8 @@ const THOROUGH_ITEMS: usize = 1 << 13;
 const PARALLEL_ITEMS: usize = 8192;
 /// From this depth on ranges are halved, which brings any count of items to an end in time.
 const BALANCED_DEPTH: usize = MAX_DEPTH - 16;
+/// [`Bvh::vicinity`], in sizes of a typical item.
+const VICINITY_SIZES: f64 = 4096.0;
 
 #[derive(Clone, Copy)]
 struct Extent {
@@ -68,7 +70,9 @@ struct Range<'a> {
 
 pub fn build(count: usize, are_varied: bool, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Bvh {
     let usable = |index| Some(bounds_of(index)).filter(|b| b.is_finite() && !b.is_empty());
-    let origin = typical_centre((0..count).step_by(count / 64 + 1).filter_map(usable));
+    let sample: Vec<Bounds> = (0..count).step_by(count / 64 + 1).filter_map(usable).collect();
+    let origin = DVec3::from([0, 1, 2].map(|axis| median(&sample, |bounds| bounds.centre()[axis])));
+    let vicinity = VICINITY_SIZES * median(&sample, |bounds| bounds.size().max_element());
     let item = |index| {
         let bounds = usable(index)?;
         let (min, max) = (bounds.min - origin, bounds.max - origin);
@@ -80,7 +84,7 @@ pub fn build(count: usize, are_varied: bool, bounds_of: impl Fn(usize) -> Bounds
     };
     let mut items = Vec::with_capacity(count);
     items.extend((0..count).filter_map(item));
-    let mut tree = Bvh { origin, bounds: Bounds::EMPTY, nodes: Vec::new() };
+    let mut tree = Bvh { origin, vicinity, bounds: Bounds::EMPTY, nodes: Vec::new() };
     if !items.is_empty() {
         let range = Range::new(&mut items);
         let (min, max) = (range.extent.min.as_dvec3(), range.extent.max.as_dvec3());
@@ -92,13 +96,11 @@ pub fn build(count: usize, are_varied: bool, bounds_of: impl Fn(usize) -> Bounds
     tree
 }
 
-/// The median centre, which one huge or distant item cannot drag away from the rest.
-fn typical_centre(boxes: impl Iterator<Item = Bounds>) -> DVec3 {
-    let mut centres: Vec<DVec3> = boxes.map(|bounds| bounds.centre()).collect();
-    DVec3::from([0, 1, 2].map(|axis| {
-        centres.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
-        centres.get(centres.len() / 2).map_or(0.0, |centre| centre[axis])
-    }))
+/// One huge or distant item cannot drag a median away from the rest.
+fn median(boxes: &[Bounds], measure: impl Fn(&Bounds) -> f64) -> f64 {
+    let mut values: Vec<f64> = boxes.iter().map(measure).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
 /// Appends the node for `range`, then its descendants.
