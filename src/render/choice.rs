@@ -16,6 +16,7 @@ use crate::integrator::{Frame, Gathering, Sample, Tracer};
 use crate::lights::Transport;
 use crate::scene::{Antialias, Medium};
 use crate::shape::Shape;
+use crate::shape::csg::NO_CHECK;
 use crate::world::{Eye, EyeSample, Search};
 
 /// The CPU finishes before a real GPU if it needs less than this.
@@ -28,6 +29,8 @@ const USUAL_FRAMES: f64 = 100.0;
 const USUAL_SAMPLES: [f64; 2] = [1.7, 128.0];
 /// The rays of a path, in a scene whose classic samples take fewer.
 const RAYS_PER_PATH: f64 = 4.0;
+/// Most rays under an area light are shadow rays that are much alike, and cost this share of other rays.
+const AREA_RAY_WEIGHT: f64 = 0.35;
 /// Above either of these a job is so likely to want the GPU that it is opened while the scene is read.
 const LARGE_PIXELS: u64 = 1 << 20;
 const LARGE_FILE_BYTES: u64 = 4 << 20;
@@ -96,7 +99,9 @@ impl Job {
         });
         let (probe, mut tracer) = (probe(size), CpuWhittedTracer::new(scene, &loaded.world));
         tracer.trace(&Frame { size, seed: 0 }, &probe).ok()?;
-        let rays_per_sample = tracer.rays() as f64 / probe.len() as f64;
+        let has_areas = loaded.world.lights.iter().any(|light| light.area.is_some());
+        let weight = if has_areas { AREA_RAY_WEIGHT } else { 1.0 };
+        let rays_per_sample = weight * tracer.rays() as f64 / probe.len() as f64;
 
         let [adaptive, adaptive_paths] = USUAL_SAMPLES;
         // About a third of the tiles have edges.
@@ -156,20 +161,20 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
             Shape::Isosurface(_) | Shape::Parametric(_) => dvec2(15.0, 5.0),
             Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => dvec2(4.0, 1.5),
             Shape::Prism(prism) if prism.outline.has_few_lines => dvec2(1.0, 1.0),
-            Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) | Shape::HeightField(_) => {
-                dvec2(2.0, 1.0)
-            }
-            Shape::Mesh(_) => dvec2(0.6, 0.5),
+            Shape::Prism(_) | Shape::Lathe(_) | Shape::Sor(_) => dvec2(2.0, 1.0),
+            Shape::HeightField(_) => dvec2(2.0, 1.6),
+            Shape::Mesh(_) => dvec2(0.55, 0.7),
             _ => Costs::ZERO,
         };
-        Some(shape + f64::from(!primitive.front.uniform) * dvec2(0.9, 0.25))
+        let pattern = f64::from(!primitive.front.uniform) * dvec2(0.4, 0.25);
+        Some(shape + pattern + f64::from(primitive.check != NO_CHECK) * dvec2(0.1, 0.3))
     };
     let surfaces = probe.iter().filter_map(surface_cost).sum::<Costs>() / probe.len() as f64;
     let media =
         f64::from(has_media(loaded, |medium| !medium.densities.is_empty())) * dvec2(5.0, 1.5);
     // A software driver traces packets of rays, which go separate ways among many small objects.
     let depth = (world.primitives.len().max(1) as f64).log2();
-    dvec2(0.25 + 0.035 * depth, 0.08 + 0.003 * depth * depth) + surfaces + media
+    dvec2(0.21 + 0.03 * depth, 0.08 + 0.003 * depth * depth) + surfaces + media
 }
 
 fn has_media(loaded: &LoadedFrame, counts: fn(&Medium) -> bool) -> bool {
@@ -181,6 +186,9 @@ fn has_media(loaded: &LoadedFrame, counts: fn(&Medium) -> bool) -> bool {
 mod tests {
     use super::*;
     use crate::render::{FrameReader, Language, Monitor};
+
+    const SOFT_SHADOW: &str =
+        "light_source { 0 rgb 1 area_light x, y, 9, 9 } torus { 9, 1 rotate 90 * x }";
 
     fn core_seconds(more: &str, change: fn(&mut Job)) -> f64 {
         let text =
@@ -199,7 +207,7 @@ mod tests {
             (core_seconds("", |job| job.size = Some([1000, 100])), 9.9),
             (core_seconds("", |job| job.frames = Some(1..=20)), 19.9),
             (core_seconds("", |job| job.integrator = Integrator::Path), 20.0),
-            (core_seconds("light_source { 0 rgb 1 area_light x, y, 9, 9 }", |_| {}), 20.0),
+            (core_seconds(SOFT_SHADOW, |_| {}), 10.0),
             (
                 core_seconds(
                     "isosurface { function { x * x + y * y + z * z - 0.8 } translate 2 * z }",
