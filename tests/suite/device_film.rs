@@ -137,7 +137,9 @@ fn one_ray_or_path_that_could_outlast_a_watchdog_goes_to_the_cpu() {
 #[test]
 fn a_sample_that_could_outlast_a_watchdog_goes_to_the_cpu() {
     let folder = Folder::new();
+    // The ring casts no shadow on the floor in view, but its box keeps the lights from being culled.
     let scene = "camera { location y look_at <0, 1, 9> } background { rgb z } plane { y, 0 pigment { rgb 1 } }
+        torus { 50, 0.1 translate 5 * y }
         #for (I, 1, 4) light_source { <I, 9, 0> rgb 0.2 area_light x, z, 200, 200 } #end";
     folder.write("dear.pov", scene);
     let job = "render dear.pov --size 1x2 --antialias off";
