@@ -23,8 +23,9 @@ pub const TRANSPORT_ADDRESS: u32 = SCENE_ADDRESS + SceneRecord::WORDS;
 pub const MAX_EYE_VOLUMES: usize = 64;
 pub const EYE_VOLUME_STACK_ADDRESS: u32 = TRANSPORT_ADDRESS + TransportRecord::WORDS;
 
-/// A camera that sees less than this fraction of its distance has its rays start near the subject.
-const TELEPHOTO: f64 = 0.01;
+/// A camera that sees less than this fraction of its distance has its rays start near the subject. The slack of a
+/// hit grows with the ray's length, and opens cracks along shallow edges in CSG.
+const TELEPHOTO: f64 = 0.5;
 
 constants! {
     VIEW_ADDRESS = VIEW_ADDRESS,
@@ -228,7 +229,7 @@ impl View {
             && camera.is_flat()
             && camera.lens.is_none()
             && width < TELEPHOTO * depth * direction.length();
-        if telephoto { depth - 4.0 * width / direction.length() } else { 0.0 }
+        if telephoto { depth - width / direction.length() } else { 0.0 }
     }
 
     pub fn new(
