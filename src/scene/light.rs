@@ -146,14 +146,19 @@ impl Light {
         self.fade_power > 0.0 && (self.fade_distance > 0.0 || self.inverse_fading)
     }
 
+    /// Whether fog and the scene's media dim its shadow rays.
+    pub fn is_dimmed_by_air(&self) -> bool {
+        self.media_attenuation && self.media_interaction
+    }
+
     /// Half the size of a box round the ends of its shadow rays, if it is an area light that only surfaces can dim.
     pub fn shaft_extent(&self) -> Option<DVec3> {
-        let is_dimmed = self.media_attenuation && self.media_interaction;
-        let is_plain = !self.parallel && self.projected_through.is_none() && !is_dimmed;
+        let is_plain =
+            !self.parallel && self.projected_through.is_none() && !self.is_dimmed_by_air();
         let area = self.area.as_ref().filter(|_| is_plain)?;
         let [s, t] = area.counts.map(|count| match area.jitter {
-            true => 0.501 + 0.5 / f64::from(count.max(2) - 1),
-            false => 0.501,
+            true => 0.5 + Area::NUDGE + 0.5 / f64::from(count.max(2) - 1),
+            false => 0.5 + Area::NUDGE,
         });
         Some(match area.orient {
             true => DVec3::splat((s * s + t * t).sqrt() * area.axes[0].length()),
@@ -256,6 +261,9 @@ impl Light {
 }
 
 impl Area {
+    /// Moves a squeezed grid, in lengths of its edges, so that its middle does not divide zero by zero.
+    const NUDGE: f64 = 0.001;
+
     /// The grid indices and weights of the places to sample, unless division decides them.
     pub fn fixed_places(&self) -> Option<Vec<([f64; 2], f64)>> {
         let [last_column, last_row] = self.counts.map(|count| f64::from(count - 1));
@@ -314,8 +322,7 @@ impl Area {
             count => index[axis] / f64::from(count - 1) - 0.5,
         });
         if self.is_squeezed() {
-            // The nudge keeps the middle of the grid from dividing zero by zero.
-            (s, t) = (s + 0.001, t + 0.001);
+            (s, t) = (s + Self::NUDGE, t + Self::NUDGE);
             let squeeze = s.abs().max(t.abs()) / (s * s + t * t).sqrt();
             (s, t) = (s * squeeze, t * squeeze);
         }

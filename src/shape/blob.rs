@@ -281,16 +281,12 @@ impl Blob {
             part.strength != 0.0 && part.unit_from_blob.is_finite() && part.bounds().is_finite()
         });
         let is_plane = |part: &BlobComponent| matches!(part.core, BlobCore::Plane { .. });
-        let hull = |wanted: &dyn Fn(&BlobComponent) -> bool| {
-            components
-                .iter()
-                .filter(|part| wanted(part))
-                .fold(Bounds::EMPTY, |sum, part| sum.union(&part.bounds()))
-        };
-        let shapes_surface = |part: &BlobComponent| part.strength > 0.0 || threshold <= 0.0;
-        let body = hull(&|part| !is_plane(part) && shapes_surface(part));
-        let endless = components.iter().any(|part| is_plane(part) && shapes_surface(part));
         let boxes: Vec<Bounds> = components.iter().map(BlobComponent::bounds).collect();
+        let shapes_surface = |part: &BlobComponent| part.strength > 0.0 || threshold <= 0.0;
+        let body = (components.iter().zip(&boxes))
+            .filter(|(part, _)| !is_plane(part) && shapes_surface(part))
+            .fold(Bounds::EMPTY, |hull, (_, bounds)| hull.union(bounds));
+        let endless = components.iter().any(|part| is_plane(part) && shapes_surface(part));
         Self {
             threshold,
             tree: PartTree::new(boxes.iter().copied()),

@@ -72,7 +72,7 @@ fn cross_media(
     // A photon that leaves the scene is followed as far as the camera is from it.
     let distance = t.unwrap_or(ray.origin.distance(scene.camera.location));
     let mut transmittance = context.interior_transmittance(&ray, volume_stack, distance);
-    if light.media_attenuation && light.media_interaction {
+    if light.is_dimmed_by_air() {
         transmittance *= context.air_transmittance(&ray, volume_stack, distance);
     }
     let has_media =

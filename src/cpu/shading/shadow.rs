@@ -51,12 +51,12 @@ impl Occluders {
 impl TraceContext<'_> {
     /// The fraction of a light that reaches the receiver from the place `offset` from its centre.
     pub fn shadow(&mut self, receiver: &Receiver, offset: DVec3) -> DVec3 {
-        self.shadow_after(receiver, offset, &mut None)
+        self.shadow_with_blocker(receiver, offset, &mut None)
     }
 
     /// Likewise for one of several rays that are much alike. `blocker` is the opaque primitive that stopped the last,
     /// and is tried first. That changes no result, since any opaque primitive in the way would be found anyway.
-    pub fn shadow_after(
+    pub fn shadow_with_blocker(
         &mut self,
         receiver: &Receiver,
         offset: DVec3,
@@ -74,7 +74,7 @@ impl TraceContext<'_> {
         }
         let mut transmittance = DVec3::ONE;
         if light.shadow_floor < 1.0 {
-            let through_air = light.media_attenuation && light.media_interaction;
+            let through_air = light.is_dimmed_by_air();
             let needs = light.photons.needs(Flags::PHOTON_REFRACTION);
             let blockers = needs.filter(|_| receiver.collects && self.scene.indirect.photons);
             let blockers = blockers.map(|needs| needs | Flags::PHOTON_TARGET);
@@ -86,7 +86,7 @@ impl TraceContext<'_> {
     }
 
     /// The transmittance over a distance along a ray that starts in `volume_stack`. For `blocker`, see
-    /// [`Self::shadow_after`].
+    /// [`Self::shadow_with_blocker`].
     #[inline]
     pub fn shadow_along(
         &mut self,

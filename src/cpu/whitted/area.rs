@@ -27,19 +27,19 @@ impl TraceContext<'_> {
     /// The fraction of a light that gets past what is in the way, for a ray of this level.
     pub fn visibility(&mut self, receiver: &Receiver, level: u32) -> DVec3 {
         let mut blocker = *self.shadow_cache.entry(receiver.light, level);
-        let visibility = self.visibility_after(receiver, &mut blocker);
+        let visibility = self.visibility_with_blocker(receiver, &mut blocker);
         *self.shadow_cache.entry(receiver.light, level) = blocker;
         visibility
     }
 
     #[inline]
-    fn visibility_after(&mut self, receiver: &Receiver, blocker: &mut Option<u32>) -> DVec3 {
+    fn visibility_with_blocker(&mut self, receiver: &Receiver, blocker: &mut Option<u32>) -> DVec3 {
         let light: &Light = &self.world.lights[receiver.light as usize];
         if light.shadow_floor >= 1.0 && light.projected_through.is_none() {
             return DVec3::ONE;
         }
         let Some(area) = &light.area else {
-            return self.shadow_after(receiver, DVec3::ZERO, blocker);
+            return self.shadow_with_blocker(receiver, DVec3::ZERO, blocker);
         };
         let jitter_seed = self.random.next_bits();
         if let Some(extent) = light.shaft_extent() {
@@ -118,6 +118,6 @@ impl TraceContext<'_> {
         let jitter =
             [first, hash(first)].map(|bits| if grid.area.jitter { unit(bits) - 0.5 } else { 0.0 });
         let offset = grid.area.offset([0, 1].map(|axis| index[axis] + jitter[axis]), grid.towards);
-        self.shadow_after(grid.receiver, offset, grid.blocker)
+        self.shadow_with_blocker(grid.receiver, offset, grid.blocker)
     }
 }

@@ -110,10 +110,8 @@ impl Packer {
             photon_reflection: needs(Flags::PHOTON_REFLECTION),
             photon_refraction: needs(Flags::PHOTON_REFRACTION),
             parallel: features.enable_if(Feature::ParallelLights, light.parallel),
-            media_attenuation: features.enable_if(
-                Feature::LightAttenuation,
-                light.media_attenuation && light.media_interaction,
-            ),
+            media_attenuation: features
+                .enable_if(Feature::LightAttenuation, light.is_dimmed_by_air()),
             has_portal: features.enable_if(Feature::Portals, light.projected_through.is_some()),
             position: self.anchored(light.position),
             area: light.area.as_ref().map_or(0, |area| self.area(area, light.shaft_extent())),
