@@ -31,7 +31,6 @@ fn packet_walk(own: Walk, course: u32) -> Walk {
     var walk = own;
     walk.nodes = course >> 3u;
     walk.octant = course & 7u;
-    walk.top = packet_spread(own.top);
     return walk;
 }
 
@@ -80,12 +79,12 @@ fn mesh_walk(mesh: MeshRecord, start: Walk, origin: vec3f, direction: vec3f, bef
 /// Takes the nearest child that any ray of the packet still wants. All share the offered item, and the height of their
 /// stacks; the bits of the children that it meets are each ray's own.
 fn bvh_step(walk: ptr<function, Walk>, before: f32) -> Offer {
-    let stacked = bvh_stack[walk.top - 1u];
+    let stacked = bvh_stack_top(walk);
     let present = subgroupOr(walk.entry);
     let is_spent = (present & 15u) == 0u;
     let wanted = select(present, subgroupOr(stacked), is_spent);
     let entry = select(walk.entry, stacked, is_spent);
-    walk.top -= u32(is_spent);
+    if packet_spread(present & 15u) == 0u { bvh_stack_pop(walk); }
     walk.waiting -= u32(is_spent & ((stacked & 15u) != 0u));
 
     // If the rays that wanted a node have all ended, this takes any child, and no ray meets it.
@@ -96,8 +95,7 @@ fn bvh_step(walk: ptr<function, Walk>, before: f32) -> Offer {
     walk.entry = entry ^ met;
 
     if packet_spread(child) < BVH_ITEM_BIT {
-        bvh_stack[walk.top] = walk.entry;
-        walk.top += u32((wanted & 15u & ~(1u << slot)) != 0u);
+        bvh_stack_push(walk, (wanted & 15u & ~(1u << slot)) != 0u);
         walk.waiting += min(walk.entry & 15u, 1u);
         walk.entry = (child << 4u) | select(0u, bvh_enter(walk, child, before), met != 0u);
     }

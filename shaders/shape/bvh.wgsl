@@ -3,9 +3,9 @@
 // The order of a node's children depends only on the octant that a ray heads into (as in Ylitie,
 // Karras and Laine 2017), so a node waits on the stack as one number.
 
-const BVH_WORLD_STACK = 1u;
+const BVH_WORLD_STACK = 0u;
 const BVH_PROTOTYPE_STACK = 0u;
-const BVH_NESTED_STACK = 1u;
+const BVH_NESTED_STACK = 0u;
 
 /// Where a walk keeps its part of the stack: a prototype's tree is walked during the world's,
 /// and a shape's during either.
@@ -14,7 +14,7 @@ const BVH_PROTOTYPE = BVH_WORLD_STACK;
 const BVH_NESTED = BVH_PROTOTYPE + BVH_PROTOTYPE_STACK;
 
 /// Each entry is a node's offset, above four bits for the children that are still to be visited.
-var<private> bvh_stack: array<u32, BVH_NESTED + BVH_NESTED_STACK>;
+var<private> bvh_stack: array<u32, max(BVH_NESTED + BVH_NESTED_STACK, 1u)>;
 
 struct Walk {
     /// A box's side at `x`, in the tree's units, is met at `x × inverse + shift`. The two shifts
@@ -71,11 +71,11 @@ fn bvh_begin_shaft(at: u32, shaft: Shaft) -> Walk {
 
 /// Takes the nearest child that is still to be visited. A node is entered, and an item offered.
 fn bvh_step(walk: ptr<function, Walk>, before: f32) -> Offer {
-    // Pop a node if the present one has no children left.
-    let is_spent = (walk.entry & 15u) == 0u;
-    walk.entry = select(walk.entry, bvh_stack[walk.top - 1u], is_spent);
-    walk.top -= u32(is_spent);
-    walk.waiting -= u32(is_spent);
+    if (walk.entry & 15u) == 0u {
+        walk.entry = bvh_stack_top(walk);
+        bvh_stack_pop(walk);
+        walk.waiting--;
+    }
 
     let children = heap_hot(walk.nodes + (walk.entry >> 4u));
     let slot = bvh_first_slot(children, walk.entry & 15u, walk.octant);
@@ -83,13 +83,26 @@ fn bvh_step(walk: ptr<function, Walk>, before: f32) -> Offer {
     walk.entry ^= 1u << slot;
 
     if child < BVH_ITEM_BIT {
-        // Push the present node if it has children left.
-        bvh_stack[walk.top] = walk.entry;
-        walk.top += min(walk.entry & 15u, 1u);
+        bvh_stack_push(walk, (walk.entry & 15u) != 0u);
         walk.waiting += min(walk.entry & 15u, 1u);
         walk.entry = (child << 4u) | bvh_enter(walk, child, before);
     }
     return Offer(child ^ BVH_ITEM_BIT, child >= BVH_ITEM_BIT, ((walk.entry & 15u) | walk.waiting) == 0u);
+}
+
+/// `gpu::lavapipe::stacks` may replace this and the next two.
+fn bvh_stack_top(walk: ptr<function, Walk>) -> u32 {
+    return bvh_stack[walk.top - 1u];
+}
+
+fn bvh_stack_pop(walk: ptr<function, Walk>) {
+    walk.top--;
+}
+
+/// Pushes the present node, if it `has_children` left.
+fn bvh_stack_push(walk: ptr<function, Walk>, has_children: bool) {
+    bvh_stack[walk.top] = walk.entry;
+    walk.top += u32(has_children);
 }
 
 fn bvh_child(children: vec4u, slot: u32) -> u32 {

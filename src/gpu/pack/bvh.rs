@@ -60,7 +60,7 @@ impl Packer {
         item: impl Fn(u32) -> u32,
     ) -> u32 {
         // Rounded up, so that similar scenes share a kernel.
-        let need = (tree.depth() + 1).next_multiple_of(8);
+        let need = (tree.depth() + 1).next_multiple_of(4);
         self.features.raise(stack, need);
         let mut is_too_large = false;
         let mut marked = |index| {

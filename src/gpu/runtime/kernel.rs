@@ -250,7 +250,7 @@ impl<'a> Kernel<'a> {
     fn compile_anew(&mut self) -> Result<wgpu::ComputePipeline, TraceError> {
         let mut features = self.features.clone();
         if self.device.profile.unrolls_stack_stores {
-            features.generate(stacks::setters(&features));
+            features.generate(stacks::source(&features));
         }
         let pipeline = self.device.pipeline(link(&features, self.entry), self.heap.bindings())?;
         // Some drivers put off most of the work until the first dispatch.
