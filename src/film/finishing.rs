@@ -3,9 +3,10 @@
 use std::io;
 
 use glam::{DMat3, DVec3, Vec3};
+use rayon::prelude::*;
 
 use super::{Film, Levels, PathPixel};
-use crate::picture::{Pixel, Raster, Tone, Transfer};
+use crate::picture::{Pixel, Quantiser, Raster, Tone, Transfer, straighten};
 
 /// What takes the noise out of a path-traced picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +62,24 @@ impl Finishing {
     fn grade(&self, light: DVec3) -> DVec3 {
         let exposed = light * f64::from(self.exposure_stops).exp2();
         if self.filmic { filmic(exposed) } else { exposed }
+    }
+}
+
+impl Quantising {
+    /// The levels that the file's encoder would make of these pixels, on all cores.
+    pub fn levels(&self, pixels: &[Pixel]) -> Vec<Levels> {
+        const PART: usize = 1 << 10;
+        let quantiser = Quantiser::new(self.tone, 8, None);
+        let mut levels = vec![[0; 4]; pixels.len()];
+        levels.par_chunks_mut(PART).zip(pixels.par_chunks(PART)).for_each(|(levels, pixels)| {
+            let mut pixels = pixels.to_vec();
+            self.finishing.apply(self.tone.working, &mut pixels);
+            for (levels, pixel) in levels.iter_mut().zip(pixels) {
+                let pixel = if self.alpha { straighten(pixel) } else { pixel };
+                *levels = quantiser.undithered(pixel).map(|level| level as u8);
+            }
+        });
+        levels
     }
 }
 
@@ -120,6 +139,14 @@ impl Raster for FinishedFilm<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn levels_are_those_of_the_srgb_curve_after_exposure_and_straightening() {
+        let finishing = Finishing { exposure_stops: 1.0, ..Finishing::default() };
+        let pixels = vec![[0.125, 0.0, 9.0, 1.0], [0.0625, 0.0625, 0.0625, 0.5]].repeat(700);
+        let levels = Quantising { finishing, tone: Tone::default(), alpha: true }.levels(&pixels);
+        assert_eq!(levels, vec![[137, 0, 255, 255], [137, 137, 137, 128]].repeat(700));
+    }
 
     #[test]
     fn the_filmic_curve_keeps_middle_grey_and_rises_to_white() {

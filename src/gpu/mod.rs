@@ -15,6 +15,7 @@ mod whitted;
 pub use film::denoise::GpuDenoiser;
 pub use film::framebuffer::{DisplayTexture, Framebuffer};
 pub use film::passes::FramebufferPasses;
+pub use film::pipelines::Stage;
 pub use film::previewer::Previewer;
 pub use pack::Packer;
 pub use path::{GpuPathTracer, MakeFallback};

@@ -168,6 +168,15 @@ impl<'a> GpuSceneView<'a> {
         self.kernel.take_given_up()
     }
 
+    pub fn lanes(&self) -> usize {
+        self.device.lanes
+    }
+
+    /// See [`Kernel::tasks_per_dispatch`].
+    pub fn tasks_per_dispatch(&self) -> usize {
+        self.kernel.tasks_per_dispatch()
+    }
+
     pub fn camera(&self) -> &Camera {
         &self.eye.camera
     }

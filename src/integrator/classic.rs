@@ -114,7 +114,7 @@ impl<'a> ClassicIntegrator<'a> {
         Ok(Pixels::Values(bytemuck::cast_slice(&colours).into()))
     }
 
-    /// The finished pixels of `area`, under the scene's overlay. Only a device makes levels.
+    /// The finished pixels of `area`, under the scene's overlay; as levels, if it is told how to make them.
     fn finished(&mut self, area: &Area, quantising: Option<Quantising>) -> Result<Pixels, Halt> {
         self.gathering.iter_mut().try_for_each(|gathering| gathering.trace(area))?;
         let overlay = &self.settings.overlay;
@@ -124,6 +124,9 @@ impl<'a> ClassicIntegrator<'a> {
             for (pixel, rgba) in area.pixels().zip(values.chunks_mut(4)) {
                 overlay.apply(pixel.into(), self.sampler.frame.size, rgba);
             }
+        }
+        if let (Some(quantising), Pixels::Values(values)) = (quantising, &pixels) {
+            pixels = Pixels::Levels(quantising.levels(values.as_chunks().0));
         }
         Ok(pixels)
     }
@@ -169,12 +172,15 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
             (None, Some(_)) => (ClassicWork::MOST_PIXELS, 300),
             (None, None) => (1 << 19, 100),
         };
-        let first = (1_usize << 15).div_ceil(self.plan.likely_samples());
+        let (film, samples) = (self.sampler.tracer.film(), self.plan.likely_samples());
+        let (lanes, known) =
+            film.map_or((0, 0), |film| (film.lanes(), film.samples_per_dispatch()));
+        let first = known.max(1 << 15).div_ceil(samples).min(most);
         let first = self
             .gathering
             .as_ref()
-            .map_or(first, |light| light.first_strip_pixels().min(4 * first));
-        Pace::new(first, 1..=most, Duration::from_millis(milliseconds))
+            .map_or(first, |light| light.first_strip_pixels().min(4 * first).min(most));
+        Pace::new(first, 1..=most, Duration::from_millis(milliseconds)).at_least(lanes / samples)
     }
 
     fn overlong_samples(&self) -> u64 {

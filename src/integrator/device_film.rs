@@ -39,6 +39,12 @@ pub trait ClassicFilm {
         work: ClassicWork,
         quantising: Option<Quantising>,
     ) -> Result<(Pixels, u64), Halt>;
+
+    /// About how many samples the device traces at once.
+    fn lanes(&self) -> usize;
+
+    /// About how many it traces in one dispatch, as far as it has learnt that.
+    fn samples_per_dispatch(&self) -> usize;
 }
 
 /// One pass of paths over an area.
@@ -54,6 +60,9 @@ pub struct PathWork<'a> {
 
 /// Path-traced pixels on a device. It holds one area at a time, and works on whole bands of that.
 pub trait PathFilm {
+    /// About how many pixels the device samples at once.
+    fn lanes(&self) -> usize;
+
     fn can_hold(&self, area: &Area) -> bool;
 
     /// Whether one pass can cover so much.

@@ -16,8 +16,6 @@ mod sampler;
 mod subdivide;
 mod tracer;
 
-use std::time::Duration;
-
 pub use classic::ClassicIntegrator;
 pub use device_film::{ClassicFilm, ClassicWork, DeviceImage, PathFilm, PathWork};
 pub use gathering::Gathering;
@@ -55,9 +53,9 @@ pub trait ImageIntegrator {
         Err(TraceError::Unable("the integrator has no pixels on a device".into()))
     }
 
-    /// How many pixels its strips should have. A device needs room for the largest, so they grow slowly.
+    /// How many pixels its strips should have.
     fn strip_pace(&mut self) -> Pace {
-        Pace::new(1 << 15, 1..=1 << 19, Duration::from_millis(400)).with_growth(2.0)
+        Pace::for_strips()
     }
 
     /// See [`Tracer::overlong_samples`].

@@ -7,6 +7,7 @@ use std::time::Duration;
 const NEGLIGIBLE: u32 = 32;
 
 /// An amount of work that adapts until it takes about a given time. It never affects a result.
+#[derive(Clone, Debug)]
 pub struct Pace {
     amount: usize,
     bounds: RangeInclusive<usize>,
@@ -21,8 +22,19 @@ impl Pace {
         Pace { amount, bounds, target, growth: 4.0 }
     }
 
+    /// The usual pixels of a strip. A device needs room for the largest, so they grow slowly.
+    pub fn for_strips() -> Pace {
+        Pace::new(1 << 15, 1..=1 << 19, Duration::from_millis(400)).with_growth(2.0)
+    }
+
     pub fn with_growth(self, growth: f64) -> Pace {
         Pace { growth, ..self }
+    }
+
+    /// With no batch below `least`, as far as its bounds allow.
+    pub fn at_least(self, least: usize) -> Pace {
+        let least = least.clamp(*self.bounds.start(), *self.bounds.end());
+        Pace { amount: self.amount.max(least), bounds: least..=*self.bounds.end(), ..self }
     }
 
     /// The size of the next batch.

@@ -356,6 +356,11 @@ impl ImageIntegrator for PathIntegrator<'_> {
         Ok(())
     }
 
+    /// With twice the device's lanes, the quick tasks of a strip make room for more.
+    fn strip_pace(&mut self) -> Pace {
+        Pace::for_strips().at_least(self.tracer.film().map_or(0, |film| 2 * film.lanes()))
+    }
+
     fn download(
         &mut self,
         area: &Area,

@@ -111,10 +111,7 @@ impl Quantiser {
     pub fn row(&mut self, y: u32, pixels: &[Pixel], levels: &mut Vec<[u16; 4]>) {
         levels.clear();
         let Some(dither) = self.dither else {
-            let plain = |pixel: &Pixel| {
-                std::array::from_fn(|channel| self.level(channel, pixel[channel].into()))
-            };
-            return levels.extend(pixels.iter().map(plain));
+            return levels.extend(pixels.iter().map(|&pixel| self.undithered(pixel)));
         };
         self.errors[0].clear();
         self.errors.rotate_left(1);
@@ -137,6 +134,14 @@ impl Quantiser {
         }
     }
 
+    /// The levels of one pixel, each rounded by itself.
+    #[inline]
+    pub(crate) fn undithered(&self, [r, g, b, alpha]: Pixel) -> [u16; 4] {
+        let level = |channel, value: f32| self.level(channel, value.into());
+        [level(0, r), level(1, g), level(2, b), level(3, alpha)]
+    }
+
+    #[inline]
     fn level(&self, channel: usize, value: f64) -> u16 {
         match (&self.steps, self.tone.rounding) {
             (Some(steps), _) if channel < 3 => steps.level(value),

@@ -9,14 +9,14 @@ use super::{Error, Job, LoadedFrame, Monitor, RenderDevice};
 use crate::cpu::CpuWhittedTracer;
 use crate::cpu::path::CpuPathTracer;
 use crate::film::{Denoise, Denoiser, Film, Guided, PathPixel, Restrained, TraceError};
-use crate::gpu::{Device, GpuDenoiser, GpuPathTracer, GpuWhittedTracer, MakeFallback};
+use crate::gpu::{Device, GpuDenoiser, GpuPathTracer, GpuWhittedTracer, MakeFallback, Stage};
 use crate::integrator::{
     Budget, ClassicIntegrator, Frame, Gathering, ImageIntegrator, PathIntegrator, PathTracer,
     Steerable, Tracer,
 };
 use crate::lights::Transport;
 use crate::picture::{Encoding, Format};
-use crate::scene::Scene;
+use crate::scene::{Antialias, Scene};
 
 type BothTracers<'a> = (Box<dyn Steerable + 'a>, Box<dyn PathTracer + Send + 'a>);
 
@@ -42,6 +42,21 @@ impl Job {
             Integrator::Path => PathPixel::CHANNELS.to_vec(),
         };
         names.into_iter().map(String::from).collect()
+    }
+
+    /// What a device will most likely do to the film of `scene`.
+    fn film_stages(&self, scene: &Scene) -> Vec<Stage> {
+        let is_classic = self.integrator == Integrator::Classic;
+        let finds_edges =
+            matches!(scene.settings.antialias, None | Some(Antialias::Neighbours { .. }));
+        let stages = [
+            (Stage::Sampling, is_classic),
+            (Stage::FindingEdges, is_classic && finds_edges),
+            (Stage::Paths, !is_classic || Transport::indirect(scene).is_some()),
+            (Stage::Denoising, !is_classic && self.finishing.denoise == Some(Denoise::BuiltIn)),
+            (Stage::Quantising, true),
+        ];
+        stages.into_iter().filter_map(|(stage, is_used)| is_used.then_some(stage)).collect()
     }
 
     /// Finds out what would go wrong only after the picture has been traced.
@@ -107,6 +122,20 @@ impl LoadedFrame {
 impl RenderDevice {
     /// Prepares `loaded` for the job's integrator.
     pub(super) fn image_integrator<'a>(
+        &'a self,
+        job: &Job,
+        loaded: &'a LoadedFrame,
+        monitor: &'a Monitor,
+    ) -> Result<Box<dyn ImageIntegrator + 'a>, TraceError> {
+        let prepare = || self.checked_integrator(job, loaded, monitor);
+        match self.device() {
+            Some(device) => device.while_compiling(&job.film_stages(&loaded.scene), prepare),
+            None => prepare(),
+        }
+    }
+
+    /// An integrator whose tracers, if they are on a GPU, have been compared with the CPU's.
+    fn checked_integrator<'a>(
         &'a self,
         job: &Job,
         loaded: &'a LoadedFrame,

@@ -65,6 +65,7 @@ impl<'a> Tracers<'a> {
     ) -> Self {
         let shared =
             render_device.device().filter(|device| Arc::ptr_eq(device, window)).map(Arc::as_ref);
+        render_device.device().inspect(|device| device.kernels.forget_speeds());
         let rough_settings = Settings {
             antialias: Some(Antialias::Off),
             overlay: None,

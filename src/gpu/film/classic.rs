@@ -115,6 +115,14 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
         };
         Ok((pixels, sampler.samples))
     }
+
+    fn lanes(&self) -> usize {
+        self.view.lanes()
+    }
+
+    fn samples_per_dispatch(&self) -> usize {
+        self.view.tasks_per_dispatch()
+    }
 }
 
 impl DeviceSampler<'_, '_> {

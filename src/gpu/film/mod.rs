@@ -5,6 +5,7 @@ pub mod denoise;
 pub mod framebuffer;
 pub mod passes;
 pub mod path;
+pub mod pipelines;
 pub mod previewer;
 pub mod response;
 mod subdivide;

@@ -117,19 +117,3 @@ impl FramebufferPasses {
         self.device.queue.submit([encoder.finish()]);
     }
 }
-
-impl Device {
-    /// The pipeline of a pass that has no heap. A failure shows at the next check.
-    pub(super) fn plain_pipeline(&self, entry: &str, source: String) -> wgpu::ComputePipeline {
-        let source = wgpu::ShaderSource::Wgsl(source.into());
-        let module = wgpu::ShaderModuleDescriptor { label: Some(entry), source };
-        self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(entry),
-            layout: None,
-            module: &self.handle.create_shader_module(module),
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        })
-    }
-}

@@ -173,6 +173,10 @@ impl GpuPathTracer<'_> {
 }
 
 impl PathFilm for GpuPathTracer<'_> {
+    fn lanes(&self) -> usize {
+        self.view.lanes()
+    }
+
     fn can_hold(&self, area: &Area) -> bool {
         self.pixels.can_hold(area)
     }

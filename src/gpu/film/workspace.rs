@@ -12,14 +12,13 @@ use bytemuck::Pod;
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages as Usage;
 
+use super::pipelines::Pipelines;
 use crate::film::TraceError;
 use crate::gpu::Device;
 use crate::gpu::pack::heap::Word;
 use crate::gpu::runtime::device::lock;
 use crate::gpu::runtime::kernel::{Kernel, List, WORD_BYTES, WORKGROUP_SIZE};
 use crate::gpu::runtime::readback::dropped_work;
-use crate::gpu::wgsl::Features;
-use crate::gpu::wgsl::link::link;
 use crate::gpu::wgsl::record::{Record, constants};
 use crate::integrator::Halt;
 
@@ -57,9 +56,9 @@ pub enum Slot {
 /// What a device keeps for the films of later frames.
 #[derive(Debug, Default)]
 pub struct FilmResources {
-    /// By the entry point, with the bindings that it uses.
-    pipelines: Mutex<FxHashMap<&'static str, (wgpu::ComputePipeline, Vec<u32>)>>,
-    spare_buffers: Mutex<Vec<Buffers>>,
+    pub(super) pipelines: Pipelines,
+    /// Each set with its buffer for reading back.
+    spare_buffers: Mutex<Vec<(Buffers, Option<wgpu::Buffer>)>>,
 }
 
 /// By the slot that a buffer is meant for, and a number.
@@ -81,13 +80,14 @@ pub struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub fn new(device: &'a Device) -> Self {
+        let (buffers, readback) = lock(&device.film.spare_buffers).pop().unwrap_or_default();
         Self {
             device,
-            buffers: lock(&device.film.spare_buffers).pop().unwrap_or_default(),
+            buffers,
             bound: FxHashMap::default(),
             encoder: None,
             uniforms: Vec::new(),
-            readback: None,
+            readback,
             workgroups: 0,
             known: [0; 2],
         }
@@ -188,7 +188,7 @@ impl<'a> Workspace<'a> {
         let all = self.buffer(Slot::Uniforms, 0, MOST_QUEUED * UNIFORM_WORDS);
         self.bind_part(Slot::Uniforms, &all, start as u64 * WORD_BYTES..end as u64 * WORD_BYTES);
 
-        let (device, (pipeline, bindings)) = (self.device, self.pipeline(entry));
+        let (device, (pipeline, bindings)) = (self.device, self.device.film_pass(entry));
         let entry = |&binding: &u32| {
             let (buffer, bytes) = &self.bound[&binding];
             let (offset, size) = (bytes.start, wgpu::BufferSize::new(bytes.end - bytes.start));
@@ -204,17 +204,6 @@ impl<'a> Workspace<'a> {
         let workgroups = (items as u32).div_ceil(WORKGROUP_SIZE);
         self.workgroups = self.workgroups.wrapping_add(workgroups);
         device.dispatch(self.encoder(), &pipeline, &bindings, workgroups);
-    }
-
-    /// A failure to compile shows at the device's next check.
-    fn pipeline(&self, entry: &'static str) -> (wgpu::ComputePipeline, Vec<u32>) {
-        let compile = || {
-            let source = link(&Features::default(), entry).source;
-            let binding = |text: &str| text.split_once(')')?.0.parse().ok();
-            let bindings = source.split("@binding(").skip(1).filter_map(binding).collect();
-            (self.device.plain_pipeline(entry, source), bindings)
-        };
-        lock(&self.device.film.pipelines).entry(entry).or_insert_with(compile).clone()
     }
 
     /// The queued passes, whose uniforms go with the next submission.
@@ -301,7 +290,8 @@ impl Drop for Workspace<'_> {
     fn drop(&mut self) {
         // After a failure, some buffers may never have come into being.
         if !self.buffers.is_empty() && self.known[0] == self.workgroups {
-            lock(&self.device.film.spare_buffers).push(std::mem::take(&mut self.buffers));
+            let spare = (std::mem::take(&mut self.buffers), self.readback.take());
+            lock(&self.device.film.spare_buffers).push(spare);
         }
     }
 }

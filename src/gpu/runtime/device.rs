@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compiler;
 use super::kernel::CompiledKernels;
+use super::lanes::{self, LEAST_LANES};
 use super::memory::{HeapBindings, ResidentBlocks};
 use super::profile::Profile;
 use super::readback::Readback;
@@ -31,6 +32,8 @@ pub struct Adapter {
 pub struct Device {
     pub adapter: Adapter,
     pub profile: Profile,
+    /// About how many tasks it runs at once.
+    pub lanes: usize,
     /// What later frames use again.
     pub kernels: CompiledKernels,
     pub film: FilmResources,
@@ -112,6 +115,11 @@ impl Adapter {
         self.is_lavapipe() && major(&self.info.driver_info).is_none_or(|major| major < 25)
     }
 
+    /// Whether lavapipe loads from storage buffers with the processor's gather instructions, as it does with 16 lanes.
+    pub fn has_gathers(&self) -> bool {
+        self.info.subgroup_min_size >= 16 && !self.has_loop_budget()
+    }
+
     pub fn open(&self) -> Result<Device, TraceError> {
         crate::gpu::wgsl::link::prepare();
         if self.is_lavapipe() {
@@ -141,9 +149,10 @@ impl Adapter {
             loss.store(true, Ordering::Relaxed);
             *lock(&on_loss) = Some(TraceError::DeviceLost(reason))
         });
-        Ok(Device {
+        let mut device = Device {
             adapter: self.clone(),
             profile,
+            lanes: LEAST_LANES,
             kernels: CompiledKernels::default(),
             film: FilmResources::default(),
             handle,
@@ -157,7 +166,11 @@ impl Adapter {
             new_pipelines: AtomicU32::new(0),
             is_abandoned: AtomicBool::new(false),
             events: Mutex::default(),
-        })
+        };
+        if !self.is_software() {
+            device.lanes = lanes::measure(&device)?;
+        }
+        Ok(device)
     }
 }
 
@@ -228,10 +241,25 @@ impl Device {
         Ok(pipeline)
     }
 
+    /// The pipeline of a pass that has no heap. A failure shows at the next check.
+    pub fn plain_pipeline(&self, entry: &str, source: String) -> wgpu::ComputePipeline {
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let module = wgpu::ShaderModuleDescriptor { label: Some(entry), source };
+        self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry),
+            layout: None,
+            module: &self.handle.create_shader_module(module),
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+
     /// Hands it to a job, which gives up waiting for the driver's compiler once `cancelled` is set.
     pub fn begin_job(&self, cancelled: Arc<AtomicBool>) {
         *lock(&self.cancelled) = cancelled;
         lock(&self.events).clear();
+        self.kernels.forget_speeds();
     }
 
     /// Makes a call in which the driver may compile. If the job is cancelled meanwhile, the device counts as lost.

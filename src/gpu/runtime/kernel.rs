@@ -96,7 +96,29 @@ impl Dispatch {
 
 /// The kernels that a device has run, so that a new frame need not even link them.
 #[derive(Debug, Default)]
-pub struct CompiledKernels(Mutex<Vec<(&'static str, Features, wgpu::ComputePipeline)>>);
+pub struct CompiledKernels(Mutex<Vec<Compiled>>);
+
+#[derive(Debug)]
+struct Compiled {
+    entry: &'static str,
+    features: Features,
+    pipeline: wgpu::ComputePipeline,
+    /// As the job's last frame left it, so that the next need not start with small dispatches.
+    slicing: Option<Slicing>,
+}
+
+impl CompiledKernels {
+    /// Forgets how quick the kernels were, which says nothing about another scene.
+    pub fn forget_speeds(&self) {
+        lock(&self.0).iter_mut().for_each(|compiled| compiled.slicing = None);
+    }
+}
+
+impl Compiled {
+    fn serves(&self, kernel: &Kernel) -> bool {
+        self.entry == kernel.entry && self.features == kernel.features
+    }
+}
 
 /// A packed scene on a device, and a kernel to run over it.
 pub struct Kernel<'a> {
@@ -209,7 +231,7 @@ impl<'a> Kernel<'a> {
             compiled: None,
             heap,
             transfer: None,
-            slicing: Slicing::new(&device.profile),
+            slicing: Slicing::new(&device.profile, device.lanes),
             spacing: 1,
             nonce: 1,
             status: device.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST),
@@ -231,6 +253,11 @@ impl<'a> Kernel<'a> {
         std::mem::take(&mut self.has_given_up)
     }
 
+    /// About how many tasks fill the time of a dispatch.
+    pub fn tasks_per_dispatch(&self) -> usize {
+        self.slicing.amount()
+    }
+
     /// Makes sure that the pipeline fits the features.
     pub fn compile(&mut self) -> Result<wgpu::ComputePipeline, TraceError> {
         if let Some((features, pipeline)) = &self.compiled
@@ -239,10 +266,16 @@ impl<'a> Kernel<'a> {
             return Ok(pipeline.clone());
         }
         let known = lock(&self.device.kernels.0)
-            .iter()
-            .find(|(entry, features, _)| *entry == self.entry && *features == self.features)
-            .map(|(.., pipeline)| pipeline.clone());
-        let pipeline = known.map_or_else(|| self.compile_anew(), Ok)?;
+            .iter_mut()
+            .find(|compiled| compiled.serves(self))
+            .map(|compiled| (compiled.pipeline.clone(), compiled.slicing.take()));
+        let (pipeline, slicing) = match known {
+            Some(known) => known,
+            None => (self.compile_anew()?, None),
+        };
+        if let Some(slicing) = slicing {
+            self.slicing = slicing;
+        }
         self.compiled = Some((self.features.clone(), pipeline.clone()));
         Ok(pipeline)
     }
@@ -258,7 +291,12 @@ impl<'a> Kernel<'a> {
         let bindings = self.bind(&pipeline, List::in_buffers(0, tasks, results));
         let empty = self.submit(&pipeline, &bindings, Order::default(), 0, 0);
         self.collect(empty)?;
-        lock(&self.device.kernels.0).push((self.entry, self.features.clone(), pipeline.clone()));
+        lock(&self.device.kernels.0).push(Compiled {
+            entry: self.entry,
+            features: self.features.clone(),
+            pipeline: pipeline.clone(),
+            slicing: None,
+        });
         Ok(pipeline)
     }
 
@@ -367,8 +405,14 @@ impl<'a> Kernel<'a> {
                 sent += count;
             }
             let Some(slice) = in_flight.pop_front() else { return Ok(done) };
-            let count = slice.record.tasks as usize;
+            let mut count = slice.record.tasks as usize;
             self.collect(slice)?;
+            // Some drivers hold up a submission until the last one ends. Slices that arrive together are timed as one,
+            // or the later would seem to have taken no time.
+            while let Some(slice) = in_flight.pop_front_if(|slice| slice.status.has_arrived()) {
+                count += slice.record.tasks as usize;
+                self.collect(slice)?;
+            }
             if self.known.faults == 0 {
                 self.slicing.record(count, started.elapsed());
                 (done, started) = (done + count, Instant::now());
@@ -471,6 +515,15 @@ impl<'a> Kernel<'a> {
             self.features.raise(constant, (growth * capacity).min(limit));
         }
         Ok(())
+    }
+}
+
+impl Drop for Kernel<'_> {
+    fn drop(&mut self) {
+        let mut all = lock(&self.device.kernels.0);
+        if let Some(compiled) = all.iter_mut().find(|compiled| compiled.serves(self)) {
+            compiled.slicing = Some(self.slicing.clone());
+        }
     }
 }
 

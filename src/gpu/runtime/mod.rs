@@ -3,6 +3,7 @@
 pub mod compiler;
 pub mod device;
 pub mod kernel;
+mod lanes;
 pub mod memory;
 pub mod profile;
 pub mod readback;

@@ -1,5 +1,7 @@
 //! Bytes on their way back from a device. Asking and waiting are separate, so more work can be submitted in between.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 
 use super::device::Device;
@@ -10,6 +12,7 @@ pub struct Readback {
     bytes: u64,
     submission: Option<wgpu::SubmissionIndex>,
     mapped: Receiver<Result<(), wgpu::BufferAsyncError>>,
+    has_arrived: Arc<AtomicBool>,
 }
 
 impl Readback {
@@ -20,8 +23,18 @@ impl Readback {
         submission: Option<wgpu::SubmissionIndex>,
     ) -> Self {
         let (sender, mapped) = channel();
-        buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
-        Self { buffer, bytes, submission, mapped }
+        let has_arrived = Arc::<AtomicBool>::default();
+        let arrival = has_arrived.clone();
+        buffer.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| {
+            arrival.store(true, Ordering::Relaxed);
+            drop(sender.send(outcome));
+        });
+        Self { buffer, bytes, submission, mapped, has_arrived }
+    }
+
+    /// Whether the bytes were there when the device was last waited for.
+    pub fn has_arrived(&self) -> bool {
+        self.has_arrived.load(Ordering::Relaxed)
     }
 
     /// Waits for the bytes, and hands them to `take`. The buffer is then free for another use.
