@@ -1,7 +1,7 @@
 //! Options for LLVM, with which lavapipe compiles kernels.
 //!
 //! A kernel is one function of thousands of blocks. Some of LLVM's late passes then take far longer than they save:
-//! without them it needs a quarter less time, and the kernel runs about as fast. lavapipe has no setting for this, but
+//! without them it needs a third less time, and the kernel runs about as fast. lavapipe has no setting for this, but
 //! LLVM's C interface takes options. They hold for the whole process, so only the program allows them, never the
 //! library.
 
@@ -10,7 +10,8 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// None changes a result, so cached kernels stay valid. A version of LLVM passes over those that it does not know.
-/// The `cmov` converter and the splitting of live ranges are costly too, but kernels are slower without them.
+/// The `cmov` converter and the splitting of live ranges are costly too, but kernels are slower without them. The last
+/// option only stops the search for a place to split early.
 const ARGUMENTS: &[&CStr] = &[
     c"quartica",
     c"-disable-machine-sink",
@@ -19,6 +20,7 @@ const ARGUMENTS: &[&CStr] = &[
     c"-disable-phi-elim-edge-splitting",
     c"-disable-block-placement",
     c"-disable-branch-fold",
+    c"-grow-region-complexity-budget=100",
 ];
 
 static IS_ALLOWED: AtomicBool = AtomicBool::new(false);

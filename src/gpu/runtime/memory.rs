@@ -4,7 +4,8 @@
 //! number that lanes load from a storage buffer into a branch for each lane, which is slow to run
 //! and slower to compile. So there the tables, and a heap that is small enough, are uniform buffers,
 //! which need no branches. A larger heap is mirrored in a texture, whose texels cost one call,
-//! unless the kernel shares its addresses (`shaders/lavapipe/packet.wgsl`).
+//! unless the kernel shares its addresses (`shaders/lavapipe/packet.wgsl`). With 16 lanes it gathers
+//! from storage without branches, and only the small heap is better off as a uniform buffer.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -198,14 +199,16 @@ impl HeapMemory {
         let avoids_storage = device.profile.avoids_storage_loads;
         let likes_uniform =
             avoids_storage && limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES;
+        let loads_by_lane = avoids_storage && !device.adapter.has_gathers();
         let (form, room) = match size {
             ..=UNIFORM_WORDS if likes_uniform => (Form::Uniform, UNIFORM_WORDS),
-            _ if avoids_storage && !has_packets && size <= MIRROR_SIDE.pow(2) => {
+            _ if loads_by_lane && !has_packets && size <= MIRROR_SIDE.pow(2) => {
                 (Form::Mirrored, MIRROR_SIDE.pow(2))
             }
             _ => (Form::Storage, usize::MAX),
         };
-        let bindings = HeapBindings { has_uniform_tables: likes_uniform, form, buffers };
+        let has_uniform_tables = likes_uniform && loads_by_lane;
+        let bindings = HeapBindings { has_uniform_tables, form, buffers };
         let storage = match heap.blocks.buffers.take() {
             Some(earlier) if earlier.bindings == bindings && earlier.capacity >= size => earlier,
             earlier => {
