@@ -10,3 +10,9 @@ fn dispatch_claim(invocation: u32) -> u32 {
     if rank == 0u { first = atomicAdd(&status[1], count); }
     return subgroupBroadcastFirst(first) + rank;
 }
+
+/// An atomic is made lane by lane, so one lane counts for all.
+fn dispatch_count(rays: u32, checksum: u32) {
+    let sums = subgroupAdd(vec2u(rays, checksum));
+    if subgroupExclusiveAdd(1u) == 0u { plain_dispatch_count(sums.x, sums.y); }
+}

@@ -72,6 +72,10 @@ fn dispatch_give_up(at: u32) {
 fn dispatch_finish() {
     if HAS_WATCHDOG && dispatch_is_overdue() { dispatch_fault(FAULT_TIME); }
     if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
-    atomicAdd(&status[dispatch_counter], dispatch_rays);
-    atomicAdd(&status[dispatch_counter + 1u], load_hot_dispatch(DISPATCH_ADDRESS).nonce);
+    dispatch_count(dispatch_rays, load_hot_dispatch(DISPATCH_ADDRESS).nonce);
+}
+
+fn dispatch_count(rays: u32, checksum: u32) {
+    atomicAdd(&status[dispatch_counter], rays);
+    atomicAdd(&status[dispatch_counter + 1u], checksum);
 }
