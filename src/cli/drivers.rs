@@ -17,18 +17,19 @@ pub fn prepare() {
     set_default("MESA_VK_IGNORE_CONFORMANCE_WARNING", "true");
     #[cfg(target_os = "linux")]
     choose_runtime_folder();
-    #[cfg(target_arch = "x86_64")]
-    widen_packets();
 }
 
 /// lavapipe runs 8 lanes at a time even where the processor has vectors of 16. A packet pays for its loads and branches
-/// once, so with 16 it traces in about three quarters of the time.
-#[cfg(target_arch = "x86_64")]
-fn widen_packets() {
-    use crate::gpu::runtime::profile::Profile;
+/// once, so with 16 it traces in about three quarters of the time. But its fragment shaders then crash, so this is only
+/// for a command that opens no window. Call it before any thread is started.
+pub fn widen_packets() {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use crate::gpu::runtime::profile::Profile;
 
-    if is_x86_feature_detected!("avx512vl") && Profile::choose(true) == Ok(Profile::SOFTWARE) {
-        set_default("LP_NATIVE_VECTOR_WIDTH", "512");
+        if is_x86_feature_detected!("avx512vl") && Profile::choose(true) == Ok(Profile::SOFTWARE) {
+            set_default("LP_NATIVE_VECTOR_WIDTH", "512");
+        }
     }
 }
 

@@ -435,6 +435,8 @@ fn shell_command(line: &str) -> Command {
 #[cfg(not(windows))]
 fn shell_command(line: &str) -> Command {
     let mut command = Command::new("sh");
+    // The program may have set this for its own driver. It would crash a command that draws with Mesa.
+    command.env_remove("LP_NATIVE_VECTOR_WIDTH");
     command.args(["-c", line]);
     command
 }

@@ -153,6 +153,9 @@ fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
     let monitor = process::monitor(move |event| {
         listener.lock().unwrap_or_else(PoisonError::into_inner).show(event)
     });
+    if ini.flag("Display") != Some(true) {
+        super::drivers::widen_packets();
+    }
     process::start_threads(
         own.device
             .threads
