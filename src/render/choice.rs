@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Integrator, Job, LoadedFrame, RenderDevice, adapters};
 use crate::cpu::CpuWhittedTracer;
+use crate::gpu::Adapter;
 use crate::gpu::runtime::profile::Profile;
 use crate::integrator::{Frame, Gathering, Sample, Tracer};
 use crate::lights::Transport;
@@ -31,6 +32,8 @@ const USUAL_SAMPLES: [f64; 2] = [1.7, 128.0];
 const RAYS_PER_PATH: f64 = 4.0;
 /// Most rays under an area light are shadow rays that are much alike, and cost this share of other rays.
 const AREA_RAY_WEIGHT: f64 = 0.35;
+/// With 16 lanes, a software driver takes this share of its time with 8.
+const WIDE_PACKET_SHARE: f64 = 0.7;
 /// Above either of these a job is so likely to want the GPU that it is opened while the scene is read.
 const LARGE_PIXELS: u64 = 1 << 20;
 const LARGE_FILE_BYTES: u64 = 4 << 20;
@@ -61,9 +64,12 @@ impl Job {
         }
         let Some(core_seconds) = self.core_seconds(first) else { return false };
         let seconds = core_seconds * self.frame_count(first) / rayon::current_num_threads() as f64;
-        let has_only_software = || adapters::choose(None).is_ok_and(|best| best[0].is_software());
-        let beats_software = seconds.x < seconds.y + self.software_compile_seconds(first);
-        seconds.x < BREAK_EVEN_SECONDS || (beats_software && has_only_software())
+        let beats = |best: &Adapter| {
+            let share = if best.has_gathers() { WIDE_PACKET_SHARE } else { 1.0 };
+            best.is_software()
+                && seconds.x < share * seconds.y + self.software_compile_seconds(first)
+        };
+        seconds.x < BREAK_EVEN_SECONDS || adapters::choose(None).is_ok_and(|best| beats(&best[0]))
     }
 
     /// About how long lavapipe takes to open and to compile the kernels of a frame.
