@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Times quartica and Mitsuba 3 to equal error on a room scene.
+"""Times quartica and Mitsuba 3 to equal error on a room, and on a mesh beside glass.
 
     pip install mitsuba numpy
     tools/bench_mitsuba.py --program target/release/quartica
 
-Both get the room from one description. Each raises its samples until the error on a screen,
+Both get a scene from one description. Each raises its samples until the error on a screen,
 which two seeds measure, is below the target, and the time is interpolated to it. Times are
 processor seconds for one picture.
 They leave out starting and compiling, which a run of one sample measures.
@@ -38,13 +38,13 @@ ANGLE_DEG = 70
 
 @dataclass(frozen=True)
 class Thing:
-    """A box between two corners, or the ball within them."""
+    """A box between two corners, or the ball or the knot within them."""
 
     low: Vector
     high: Vector
     colour: Vector
     material: str = "matte"  # or "lamp", "mirror", "glass"
-    is_ball: bool = False
+    shape: str = "box"  # or "ball", "knot"
 
 
 PLASTER: Vector = (0.75, 0.73, 0.68)
@@ -62,25 +62,51 @@ ROOM = [
     Thing((-0.5, 0.001, 2.1), (2, 0.5, 2.9), (0.6, 0.12, 0.1)),
     Thing((-0.5, 0.501, 2.7), (2, 1.0, 2.9), (0.6, 0.12, 0.1)),
     Thing((-2.4, 0.8, 2.97), (-1, 2.2, 2.999), (0.9, 0.9, 0.9), "mirror"),
-    Thing((-0.1, 0.801, -0.2), (0.3, 1.201, 0.2), (1, 1, 1), "glass", is_ball=True),
-    Thing((-0.9, 0.801, 0), (-0.6, 1.101, 0.3), (0.8, 0.65, 0.2), is_ball=True),
+    Thing((-0.1, 0.801, -0.2), (0.3, 1.201, 0.2), (1, 1, 1), "glass", shape="ball"),
+    Thing((-0.9, 0.801, 0), (-0.6, 1.101, 0.3), (0.8, 0.65, 0.2), shape="ball"),
     Thing((-0.8, 2.78, -0.5), (0.4, 2.799, 0.5), (9, 8.5, 7.5), "lamp"),
-    Thing((-2.5, 1.5, 2), (-2.2, 1.8, 2.3), (20, 13, 6), "lamp", is_ball=True),
+    Thing((-2.5, 1.5, 2), (-2.2, 1.8, 2.3), (20, 13, 6), "lamp", shape="ball"),
 ]
+STUDIO = [
+    *ROOM[:6],
+    Thing((-1.5, 0.05, 0), (0.5, 2.05, 2), (0.8, 0.45, 0.2), shape="knot"),
+    Thing((0.6, 0.001, -0.3), (1.6, 1.001, 0.7), (1, 1, 1), "glass", shape="ball"),
+    Thing((-1, 0.001, -1.2), (0.2, 1.1, -1.1), (1, 1, 1), "glass"),
+    Thing((-1.2, 2.78, -1), (1.2, 2.799, 1), (5, 4.8, 4.4), "lamp"),
+]
+SCENES = {"room": ROOM, "mesh": STUDIO}
 
 
-def povray_scene() -> str:
-    def vector(numbers: Vector | NDArray[np.float64]) -> str:
+def knot(thing: Thing, rings: int = 1000, sides: int = 50) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """The points and the triangles of a tube round a trefoil."""
+    t = np.linspace(0, math.tau, rings, endpoint=False)
+    spine = np.stack([np.sin(t) + 2 * np.sin(2 * t), np.cos(t) - 2 * np.cos(2 * t), -np.sin(3 * t)], axis=1)
+    along = np.roll(spine, -1, axis=0) - np.roll(spine, 1, axis=0)
+    across = np.cross(along, [0, 0, 1])
+    first, second = (axis / np.linalg.norm(axis, axis=1)[:, None] for axis in (across, np.cross(along, across)))
+    turn = np.linspace(0, math.tau, sides, endpoint=False)[:, None]
+    tube = spine[:, None] + 0.5 * (first[:, None] * np.cos(turn) + second[:, None] * np.sin(turn))
+    low, high = np.array(thing.low), np.array(thing.high)
+    a = np.arange(rings * sides).reshape(rings, sides)
+    b, c, d = (np.roll(a, shift, axis=(0, 1)) for shift in ((-1, 0), (-1, -1), (0, -1)))
+    return (low + high) / 2 + tube.reshape(-1, 3) * (high - low) / 7, np.stack([a, b, c, a, c, d], -1).reshape(-1, 3)
+
+
+def povray_scene(things: list[Thing]) -> str:
+    def vector(numbers: Vector | NDArray[Any]) -> str:
         return "<" + ", ".join(f"{number:g}" for number in numbers) + ">"
 
     lines = [
         "#version 3.7; global_settings { assumed_gamma 1 } #default { finish { ambient 0 diffuse 0 } }",
         f"camera {{ location {vector(EYE)} right x up y angle {ANGLE_DEG} look_at {vector(TARGET)} }}",
     ]
-    for thing in ROOM:
+    for thing in things:
         low, high, colour = np.array(thing.low), np.array(thing.high), vector(thing.colour)
         ball = f"sphere {{ {vector((low + high) / 2)}, {(high - low)[0] / 2:g}"
-        shape = ball if thing.is_ball else f"box {{ {vector(low)}, {vector(high)}"
+        shape = ball if thing.shape == "ball" else f"box {{ {vector(low)}, {vector(high)}"
+        if thing.shape == "knot":
+            points, faces = (f"{len(rows)}, {', '.join(map(vector, rows))}" for rows in knot(thing))
+            shape = f"mesh2 {{ vertex_vectors {{ {points} }} face_indices {{ {faces} }}"
         material = {
             "matte": f"pigment {{ rgb {colour} }} finish {{ diffuse 1 }}",
             "lamp": f"pigment {{ rgb {colour} }} finish {{ emission 1 }}",
@@ -91,7 +117,7 @@ def povray_scene() -> str:
     return "\n".join(lines)
 
 
-def mitsuba_scene(side: int, sampler: str) -> Any:
+def mitsuba_scene(things: list[Thing], side: int, sampler: str, folder: Path) -> Any:
     def rgb(colour: Vector) -> dict[str, Any]:
         return {"type": "rgb", "value": list(colour)}
 
@@ -118,10 +144,16 @@ def mitsuba_scene(side: int, sampler: str) -> Any:
             "emitter": {"type": "area", "radiance": rgb(colour)},
         },
     }
-    for index, thing in enumerate(ROOM):
+    for index, thing in enumerate(things):
         low, high = np.array(thing.low), np.array(thing.high)
         place = mi.ScalarTransform4f().translate(list((low + high) / 2 * mirrored)).scale(list((high - low) / 2))
-        shape = {"type": "sphere" if thing.is_ball else "cube", "to_world": place}
+        shape = {"type": "sphere" if thing.shape == "ball" else "cube", "to_world": place}
+        if thing.shape == "knot":
+            points, faces = knot(thing)
+            with (folder / f"{index}.obj").open("w") as file:
+                np.savetxt(file, points * mirrored, "v %g %g %g")
+                np.savetxt(file, faces + 1, "f %d %d %d")
+            shape = {"type": "obj", "filename": file.name, "face_normals": True}
         scene[f"thing{index}"] = shape | materials[thing.material](thing.colour)
     return mi.load_dict(scene)
 
@@ -171,18 +203,20 @@ def main() -> int:
     parser.add_argument("--backend", choices=["gpu", "cpu"], default="gpu")
     parser.add_argument("--variant", default="llvm_ad_rgb", help="Mitsuba's")
     parser.add_argument("--sampler", default="multijitter", help="Mitsuba's")
-    parser.add_argument("--side", type=int, default=96, help="of the picture, in pixels")
+    parser.add_argument("--scene", choices=SCENES, default="room")
+    parser.add_argument("--side", type=int, default=256, help="of the picture, in pixels")
     parser.add_argument("--error", type=float, default=0.02, help="the RMS error to reach, as a share of white")
     args = parser.parse_args()
     mi.set_variant(args.variant)
 
     with tempfile.TemporaryDirectory() as folder:
-        scene = Path(folder, "room.pov")
-        scene.write_text(povray_scene())
+        scene = Path(folder, "scene.pov")
+        scene.write_text(povray_scene(SCENES[args.scene]))
         command = [args.program, "render", str(scene), "--quiet", "--integrator", "path"]
         command += ["--backend", args.backend, "--size", f"{args.side}x{args.side}"]
         ours, our_picture = race("quartica", partial(render_quartica, command, scene.with_suffix(".exr")), args.error)
-    theirs, their_picture = race("Mitsuba", partial(render_mitsuba, mitsuba_scene(args.side, args.sampler)), args.error)
+        twin = mitsuba_scene(SCENES[args.scene], args.side, args.sampler, Path(folder))
+    theirs, their_picture = race("Mitsuba", partial(render_mitsuba, twin), args.error)
 
     bias = our_picture.mean() / their_picture.mean() - 1
     print(
