@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::destination::{Kind, STANDARD_OUTPUT, with_stem_ending};
 use super::ledger;
+use super::strip_encoder::StripEncoder;
 use crate::film::{Denoise, Film, Label, Quantising};
-use crate::picture::{Encoding, Format};
+use crate::picture::{Encoding, Format, atomic};
 use crate::render::{Error, Event, Monitor};
 
 /// Where and how one frame is written. It owns all that it needs, so another thread can do the writing.
@@ -40,7 +41,7 @@ impl FrameFile {
         Some(Encoding { alpha: self.label.alpha, ..encoding })
     }
 
-    /// How the file gets its levels, if a device can make those.
+    /// How the file gets its levels, if a strip can be kept as those.
     pub fn quantising(&self) -> Option<Quantising> {
         let (alpha, Label { finishing, tone, .. }) =
             (self.encoding()?.plain_levels()?, &self.label);
@@ -48,17 +49,38 @@ impl FrameFile {
         (finishing.denoise != Some(Denoise::OpenImageDenoise)).then_some(quantising)
     }
 
+    /// Starts to encode the strips of `film` as they are finished, if the file is a PNG that needs only their levels.
+    pub fn follow(&self, film: &mut Film, size: [u32; 2], folder: &Path) -> Option<StripEncoder> {
+        let encoding = self.encoding().filter(|encoding| encoding.format == Format::Png)?;
+        film.quantising.filter(|_| !film.is_path_traced())?;
+        let (encoder, sender) =
+            StripEncoder::start(encoding, self.label.tone, size, folder).ok()?;
+        film.follower = Some(sender);
+        Some(encoder)
+    }
+
     /// Writes the finished frame, and removes what was saved of it on the way.
-    pub fn write(&self, film: &Film, monitor: &Monitor) -> Result<(), Error> {
+    pub fn write(
+        &self,
+        film: &Film,
+        encoder: Option<StripEncoder>,
+        monitor: &Monitor,
+    ) -> Result<(), Error> {
         let (label, path) = (&self.label, &self.path);
+        let mut encoded = encoder.and_then(StripEncoder::finish);
         let written = match (self.kind, self.encoding()) {
             (Kind::Shards, _) => film.save(label, path),
             (_, None) => return Ok(()),
             (_, Some(encoding)) if path == Path::new(STANDARD_OUTPUT) => {
                 let mut out = BufWriter::new(io::stdout().lock());
-                encoding
-                    .write(&label.finished(film), label.tone, &mut out)
-                    .and_then(|()| out.flush())
+                let written = match &mut encoded {
+                    Some(bytes) => io::copy(bytes, &mut out).map(drop),
+                    None => encoding.write(&label.finished(film), label.tone, &mut out),
+                };
+                written.and_then(|()| out.flush())
+            }
+            _ if let Some(bytes) = &mut encoded => {
+                atomic::write(path, |out| io::copy(bytes, out).map(drop))
             }
             (_, Some(encoding)) => encoding.save(&label.finished(film), label.tone, path),
         };

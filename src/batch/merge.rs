@@ -40,7 +40,7 @@ pub fn merge(
         }
         let file = destination.begin(label.clone(), digits, &label.job)?;
         let denoised = RenderDevice::Cpu.denoised(&film, label.finishing.denoise, &folder)?;
-        file.write(denoised.as_ref().unwrap_or(&film), monitor)?;
+        file.write(denoised.as_ref().unwrap_or(&film), None, monitor)?;
     }
     destination.finish(monitor)
 }

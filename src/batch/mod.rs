@@ -8,6 +8,7 @@ mod ledger;
 mod merge;
 mod output_lock;
 mod run;
+mod strip_encoder;
 mod watch;
 
 pub use destination::{Destination, numbered};

@@ -59,7 +59,7 @@ struct Run<'a, 'r> {
     session: &'a mut Session<'r>,
     destination: Destination,
     scene_digest: Option<blake3::Hash>,
-    /// Encodes the last frame while the next is traced.
+    /// Writes the last frame while the next is traced.
     writer: Option<JoinHandle<Result<(), Error>>>,
 }
 
@@ -87,8 +87,10 @@ impl Run<'_, '_> {
         let save =
             |film: &Film| if keeps_checkpoints { file.save_checkpoint(film) } else { Ok(()) };
         let mut film = self.film(loaded, &file, &folder)?;
+        let encoder = file.follow(&mut film, loaded.size, &folder);
         let traced = (self.session.trace(loaded, &mut film, &save))
             .and_then(|()| self.session.denoised(&film, &folder));
+        film.follower = None;
         // Frames reach their files in order, and none does after one has failed.
         let denoised = self.wait_for_writer().and(traced);
         let denoised = match monitor.is_cancelled() && !file.label.frame.is_last {
@@ -97,8 +99,9 @@ impl Run<'_, '_> {
         };
         let writes_now = denoised.is_err() || file.label.frame.is_last;
         let write = move || {
-            let written = denoised
-                .and_then(|denoised| file.write(denoised.as_ref().unwrap_or(&film), &monitor));
+            let written = denoised.and_then(|denoised| {
+                file.write(denoised.as_ref().unwrap_or(&film), encoder, &monitor)
+            });
             if written.is_err() && rescues {
                 file.rescue(&film, &monitor);
             }

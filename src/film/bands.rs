@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::mpsc::SyncSender;
 
 use bytemuck::Pod;
 
@@ -90,6 +91,8 @@ pub struct Film {
     pub quantising: Option<Quantising>,
     /// Whether pixels may stay on a device between passes. Then only that device may work on the film.
     pub may_stay_on_device: bool,
+    /// Gets each strip once it is stored.
+    pub follower: Option<SyncSender<Strip>>,
 }
 
 impl Film {
@@ -107,7 +110,16 @@ impl Film {
         let spill = (bytes > MEMORY_BYTES).then(|| tempfile::tempfile_in(folder)).transpose()?;
         let count = area.rows.len().div_ceil(BAND_ROWS as usize);
         let bands = (0..count).map(|_| Band { owned: true, ..Band::default() }).collect();
-        Ok(Film { size, area, channels, bands, spill, quantising: None, may_stay_on_device: false })
+        Ok(Film {
+            size,
+            area,
+            channels,
+            bands,
+            spill,
+            quantising: None,
+            may_stay_on_device: false,
+            follower: None,
+        })
     }
 
     /// Leaves the bands of other parts to them.

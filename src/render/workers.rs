@@ -208,6 +208,8 @@ impl<'a> Scheduler<'a> {
 
             let mut state = self.state();
             state.film.store(&strip).map_err(no_room)?;
+            // A follower that has given up needs no more.
+            state.film.follower.take_if(|follower| follower.send(strip).is_err());
             self.monitor.tell(Event::Progress(state.film.completion()));
             self.checkpoint_if_due(&mut state, image_integrator)?;
         }
