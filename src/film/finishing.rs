@@ -143,9 +143,9 @@ mod tests {
     #[test]
     fn levels_are_those_of_the_srgb_curve_after_exposure_and_straightening() {
         let finishing = Finishing { exposure_stops: 1.0, ..Finishing::default() };
-        let pixels = vec![[0.125, 0.0, 9.0, 1.0], [0.0625, 0.0625, 0.0625, 0.5]].repeat(700);
+        let pixels = [[0.125, 0.0, 9.0, 1.0], [0.0625, 0.0625, 0.0625, 0.5]].repeat(700);
         let levels = Quantising { finishing, tone: Tone::default(), alpha: true }.levels(&pixels);
-        assert_eq!(levels, vec![[137, 0, 255, 255], [137, 137, 137, 128]].repeat(700));
+        assert_eq!(levels, [[137, 0, 255, 255], [137, 137, 137, 128]].repeat(700));
     }
 
     #[test]
