@@ -60,7 +60,7 @@ pub struct BenchOptions {
 }
 
 pub fn bench(options: &BenchOptions) -> Result<(), Error> {
-    super::drivers::widen_packets();
+    super::drivers::go_headless();
     process::start_threads(None);
     let monitor = process::monitor(Console::listener(true));
     let folder = tempfile::tempdir().map_err(|why| Error::writing(&std::env::temp_dir(), why))?;

@@ -5,6 +5,8 @@ use std::process::ExitCode;
 
 use crate::gpu::lavapipe::llvm;
 use crate::gpu::runtime::compiler;
+use crate::gpu::runtime::profile::Profile;
+use crate::source::shell;
 
 /// Call this before any thread is started.
 pub fn prepare() {
@@ -19,17 +21,26 @@ pub fn prepare() {
     choose_runtime_folder();
 }
 
-/// lavapipe runs 8 lanes at a time even where the processor has vectors of 16. A packet pays for its loads and branches
-/// once, so with 16 it traces in about three quarters of the time. But its fragment shaders then crash, so this is only
-/// for a command that opens no window. Call it before any thread is started.
-pub fn widen_packets() {
-    #[cfg(target_arch = "x86_64")]
-    {
-        use crate::gpu::runtime::profile::Profile;
+/// For a command that opens no window. Call this before any thread is started.
+pub fn go_headless() {
+    const DISPLAY: &str = "DISPLAY";
+    const WIDTH: &str = "LP_NATIVE_VECTOR_WIDTH";
 
-        if is_x86_feature_detected!("avx512vl") && Profile::choose(true) == Ok(Profile::SOFTWARE) {
-            set_default("LP_NATIVE_VECTOR_WIDTH", "512");
-        }
+    shell::keep_variables(&[DISPLAY, WIDTH]);
+    // NVIDIA's driver calls the X server as it starts, and hangs if that has stalled.
+    // SAFETY: as in `set`.
+    unsafe { env::remove_var(DISPLAY) };
+    // lavapipe runs 8 lanes at a time even where the processor has vectors of 16, with which its fragment shaders crash.
+    // A packet pays for its loads and branches once, so with 16 it traces in about three quarters of the time.
+    if has_vectors_of_16() && Profile::choose(true) == Ok(Profile::SOFTWARE) {
+        set_default(WIDTH, "512");
+    }
+}
+
+fn has_vectors_of_16() -> bool {
+    cfg_select! {
+        target_arch = "x86_64" => { is_x86_feature_detected!("avx512vl") }
+        _ => { false }
     }
 }
 

@@ -46,7 +46,7 @@ pub fn render(command: RenderCommand) -> Result<(), Error> {
     if let Some(file) = stats_file.as_deref().filter(|_| !is_stream(&stats_file)) {
         atomic::check(file).map_err(|why| Error::writing(file, why))?;
     }
-    super::drivers::widen_packets();
+    super::drivers::go_headless();
     process::start_threads(options.device.threads);
     let jobs = jobs(&mut options, more_scenes)?;
     let monitor = process::monitor(Console::listener(options.quiet));

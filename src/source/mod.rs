@@ -13,6 +13,7 @@ pub mod limits;
 mod memory;
 mod policy;
 mod search;
+pub(crate) mod shell;
 mod sources;
 mod span;
 pub mod standard;

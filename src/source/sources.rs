@@ -5,12 +5,13 @@ use std::fmt::Display;
 use std::fs::{File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::file::OpenFile;
+use super::shell;
 use super::{
     Cache, Deadline, Diagnostic, FileId, Place, Policy, Report, SearchPath, Severity, Span,
     encoding,
@@ -329,7 +330,7 @@ impl Sources {
         // The command may change any file.
         self.texts.retain(|path, _| !self.files_read.contains(path));
         // Standard output may be carrying the picture.
-        let status = shell_command(command).stdout(Stdio::from(io::stderr())).status();
+        let status = shell::command(command).stdout(Stdio::from(io::stderr())).status();
         status.map_err(|why| Diagnostic::error(span, format!("cannot run `{command}`: {why}")))
     }
 
@@ -421,24 +422,6 @@ impl Sources {
     pub fn report(&self, diagnostic: &Diagnostic) -> Report {
         diagnostic.report(|span| self.loaded.get(span.file.0 as usize).map(Loaded::name_and_bytes))
     }
-}
-
-/// `cmd` does not undo the quoting that `arg` applies. With `/S` it takes all between the outermost quotes as it is.
-#[cfg(windows)]
-fn shell_command(line: &str) -> Command {
-    use std::os::windows::process::CommandExt;
-    let mut command = Command::new("cmd");
-    command.args(["/S", "/C"]).raw_arg(format!("\"{line}\""));
-    command
-}
-
-#[cfg(not(windows))]
-fn shell_command(line: &str) -> Command {
-    let mut command = Command::new("sh");
-    // The program may have set this for its own driver. It would crash a command that draws with Mesa.
-    command.env_remove("LP_NATIVE_VECTOR_WIDTH");
-    command.args(["-c", line]);
-    command
 }
 
 fn decode_text(bytes: Vec<u8>) -> Result<String, Diagnostic> {

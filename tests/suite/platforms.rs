@@ -133,6 +133,16 @@ fn a_headless_job_leaves_the_display_alone_and_prints_nothing_of_the_driver() {
 }
 
 #[test]
+fn a_shell_command_gets_the_display_and_not_the_width_of_our_packets() {
+    let folder = Folder::new();
+    folder.write("job.ini", "Post_Scene_Command=echo $DISPLAY/$LP_NATIVE_VECTOR_WIDTH >seen\n");
+    let mut command = folder.command("povray job.ini +Iball.pov +W8 +H6 --allow-shell");
+    command.env("DISPLAY", ":7").env_remove("LP_NATIVE_VECTOR_WIDTH");
+    messages(0, &command.output().unwrap());
+    assert_eq!(folder.read("seen"), b":7/\n");
+}
+
+#[test]
 fn a_runtime_folder_that_is_gone_does_no_harm() {
     let folder = Folder::new();
     let mut command = folder.command("render ball.pov --size 8x6 --backend gpu");

@@ -154,7 +154,7 @@ fn run(own: &OwnOptions, ini: &Ini, job: &Job) -> Result<(), Error> {
         listener.lock().unwrap_or_else(PoisonError::into_inner).show(event)
     });
     if ini.flag("Display") != Some(true) {
-        super::drivers::widen_packets();
+        super::drivers::go_headless();
     }
     process::start_threads(
         own.device
