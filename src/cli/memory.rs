@@ -76,28 +76,10 @@ fn limit() -> Option<u64> {
     None
 }
 
-/// Sets the allocators' options. It must come before the first allocation and the first thread.
-pub fn tune_allocators() {
-    match limit() {
-        Some(_) => reserve_little(),
-        None => grow_in_large_steps(),
-    }
-}
-
-/// A driver's compiler makes millions of small blocks on a new thread, for which glibc would grow a heap page by page.
-fn grow_in_large_steps() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: They only set options, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-        libc::mallopt(libc::M_TOP_PAD, 16 << 20);
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
-    }
-}
-
-fn reserve_little() {
+/// Under a limit, makes the allocators reserve little. It must come before the first allocation and the first thread.
+pub fn fit_limits() {
     #[cfg(target_os = "linux")]
-    {
+    if limit().is_some() {
         /// By default it is 1 GiB.
         const ARENA_KIB: std::ffi::c_long = 32 << 10;
         // SAFETY: Both only set an option, and no other thread runs yet.

@@ -144,7 +144,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    memory::tune_allocators();
+    memory::fit_limits();
     process::hide_caught_panics();
     drivers::prepare();
     drivers::leave(run_command_line())

@@ -34,7 +34,21 @@ pub fn allow_tuning() {
 pub fn tune() {
     static ONCE: Once = Once::new();
     if IS_ALLOWED.load(Ordering::Relaxed) {
-        ONCE.call_once(|| drop(pass(ARGUMENTS)));
+        ONCE.call_once(|| {
+            grow_heap_in_large_steps();
+            pass(ARGUMENTS).ok();
+        });
+    }
+}
+
+/// The compiler makes millions of small blocks on a new thread, for which glibc would grow a new heap page by page.
+fn grow_heap_in_large_steps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: They only set options, under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+        libc::mallopt(libc::M_TOP_PAD, 16 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
     }
 }
 
