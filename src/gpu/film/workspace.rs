@@ -57,8 +57,8 @@ pub enum Slot {
 #[derive(Debug, Default)]
 pub struct FilmResources {
     pub(super) pipelines: Pipelines,
-    /// Each set with its buffer for reading back.
-    spare_buffers: Mutex<Vec<(Buffers, Option<wgpu::Buffer>)>>,
+    /// The buffer for reading back is not among them: an earlier frame's count in it could hide a dropped pass.
+    spare_buffers: Mutex<Vec<Buffers>>,
 }
 
 /// By the slot that a buffer is meant for, and a number.
@@ -80,14 +80,13 @@ pub struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub fn new(device: &'a Device) -> Self {
-        let (buffers, readback) = lock(&device.film.spare_buffers).pop().unwrap_or_default();
         Self {
             device,
-            buffers,
+            buffers: lock(&device.film.spare_buffers).pop().unwrap_or_default(),
             bound: FxHashMap::default(),
             encoder: None,
             uniforms: Vec::new(),
-            readback,
+            readback: None,
             workgroups: 0,
             known: [0; 2],
         }
@@ -290,8 +289,7 @@ impl Drop for Workspace<'_> {
     fn drop(&mut self) {
         // After a failure, some buffers may never have come into being.
         if !self.buffers.is_empty() && self.known[0] == self.workgroups {
-            let spare = (std::mem::take(&mut self.buffers), self.readback.take());
-            lock(&self.device.film.spare_buffers).push(spare);
+            lock(&self.device.film.spare_buffers).push(std::mem::take(&mut self.buffers));
         }
     }
 }
