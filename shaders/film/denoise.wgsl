@@ -6,10 +6,21 @@ struct DenoiseCell {
     look: vec4f,
 }
 
+/// The index in the block of an invocation's pixel.
+fn denoise_item(invocation: u32) -> u32 {
+    return path_film().first_item + invocation;
+}
+
+/// Where the denoiser's own buffers keep a pixel of the block.
+fn denoise_place(index: u32) -> u32 {
+    return path_film_place(path_film().signal_ring, index);
+}
+
 fn denoise_cell(index: u32) -> DenoiseCell {
     let pixel = path_film_pixel(index);
     let shape = vec4f(normalize_or(pixel.normal, vec3f(0.0)), pixel.depth);
-    return DenoiseCell(film_source[index], shape, vec4f(pixel.albedo, bitcast<f32>(film_output[index])));
+    let place = denoise_place(index);
+    return DenoiseCell(film_source[place], shape, vec4f(pixel.albedo, bitcast<f32>(film_next_list[place])));
 }
 
 fn denoise_gap(a: vec4f, b: vec4f) -> f32 {
@@ -37,14 +48,15 @@ fn denoise_albedo(pixel: DevicePixel) -> vec3f {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
+    let item = denoise_item(id.x);
     let size = path_film().size;
-    let pixel = path_film_pixel(id.x);
+    let pixel = path_film_pixel(item);
     var variance = 0.0;
     var slope = vec2f(1e30);
     for (var index = 0u; index < 9u; index++) {
         let tap = film_pixel(index, 3u);
         // A place before the block wraps round to a huge one.
-        let at = film_pixel(id.x, size.x) + tap - 1u;
+        let at = film_pixel(item, size.x) + tap - 1u;
         if all(at < size) {
             // A few samples may agree by chance, so neighbours have a say in the variance.
             let other = path_film_pixel(film_index(at, size.x));
@@ -57,18 +69,20 @@ fn denoise_begin(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     slope = min(select(slope, vec2f(0.0), size == vec2u(1u)), vec2f(1e18));
-    film_pixels[id.x] = vec4f(pixel.lit * path_film_gain(pixel) / denoise_albedo(pixel), min(variance, 1e30));
-    film_output[id.x] = bitcast<u32>(length(slope));
+    let place = denoise_place(item);
+    film_pixels[place] = vec4f(pixel.lit * path_film_gain(pixel) / denoise_albedo(pixel), min(variance, 1e30));
+    film_next_list[place] = bitcast<u32>(length(slope));
 }
 
 /// One level of the filter, from the source's signals to the pixels'.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn denoise_filter(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
+    let item = denoise_item(id.x);
     let size = path_film().size;
     let stride = i32(path_film().stride);
-    let place = vec2i(film_pixel(id.x, size.x));
-    let centre = denoise_cell(id.x);
+    let place = vec2i(film_pixel(item, size.x));
+    let centre = denoise_cell(item);
     var sum = vec4f(0.0);
     var total = 0.0;
     var own_weight = DENOISE_LEAST_OWN_WEIGHT;
@@ -88,14 +102,15 @@ fn denoise_filter(@builtin(global_invocation_id) id: vec3u) {
     }
     sum += centre.signal * vec4f(vec3f(own_weight), own_weight * own_weight);
     total += own_weight;
-    film_pixels[id.x] = sum / vec4f(vec3f(total), total * total);
+    film_pixels[denoise_place(item)] = sum / vec4f(vec3f(total), total * total);
 }
 
 /// Turns each filtered signal into its pixel's colour.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn denoise_end(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    let pixel = path_film_pixel(id.x);
-    let lit = film_pixels[id.x].rgb * denoise_albedo(pixel);
-    film_pixels[id.x] = vec4f(pixel.colour - pixel.lit * path_film_gain(pixel) + lit, pixel.alpha);
+    let item = denoise_item(id.x);
+    let pixel = path_film_pixel(item);
+    let lit = film_pixels[denoise_place(item)].rgb * denoise_albedo(pixel);
+    film_pixels[denoise_place(item)] = vec4f(pixel.colour - pixel.lit * path_film_gain(pixel) + lit, pixel.alpha);
 }

@@ -8,6 +8,12 @@ fn path_film() -> PathUniforms {
     return read_path_uniforms(0u);
 }
 
+/// Where a ring buffer keeps a pixel of the block. `ring` is the place of the block's first pixel, and the buffer's length.
+fn path_film_place(ring: vec2u, index: u32) -> u32 {
+    let place = ring.x + index;
+    return select(place, place - ring.y, place >= ring.y);
+}
+
 /// The first word of the pixel that is being read or stored.
 var<private> path_film_start: u32;
 
@@ -25,14 +31,14 @@ fn path_film_store(word: u32, value: vec4u) {
 }
 
 fn path_film_pixel(index: u32) -> DevicePixel {
-    path_film_start = index * path_film().words;
+    path_film_start = path_film_place(path_film().ring, index) * path_film().words;
     var pixel = read_device_pixel(0u);
     pixel.colour = select(pixel.emission + pixel.lit, pixel.colour, path_film_has_word(PATH_SHORT_WORDS));
     return pixel;
 }
 
 fn path_film_set_pixel(index: u32, pixel: DevicePixel) {
-    path_film_start = index * path_film().words;
+    path_film_start = path_film_place(path_film().ring, index) * path_film().words;
     store_device_pixel(0u, pixel);
 }
 
@@ -165,6 +171,7 @@ fn path_film_judge(@builtin(workgroup_id) tile: vec3u, @builtin(local_invocation
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn path_film_colours(@builtin(global_invocation_id) id: vec3u) {
     if !film_has_item(id.x) { return; }
-    let pixel = path_film_pixel(id.x);
-    film_pixels[id.x] = vec4f(pixel.colour, pixel.alpha);
+    let item = denoise_item(id.x);
+    let pixel = path_film_pixel(item);
+    film_pixels[denoise_place(item)] = vec4f(pixel.colour, pixel.alpha);
 }

@@ -3,7 +3,8 @@
 /// The wanted pixel number `item`.
 fn tone_pixel(item: u32) -> vec4f {
     let tone = read_tone_uniforms(0u);
-    return film_pixels[film_index(tone.corner + film_pixel(item, tone.width), tone.block_width)];
+    let place = tone.corner + film_pixel(item, tone.width);
+    return film_pixels[film_index(vec2u(place.x, place.y % tone.block_size.y), tone.block_size.x)];
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)

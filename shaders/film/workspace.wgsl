@@ -10,7 +10,7 @@
 /// The colours that a pass makes, and a second value for each pixel that it makes them from.
 @group(0) @binding(4) var<storage, read_write> film_pixels: array<vec4f>;
 @group(0) @binding(5) var<storage, read_write> film_source: array<vec4f>;
-/// The pixels or tiles that get samples now, and those that will next.
+/// The pixels or tiles that get samples now, and those that will next. The denoiser keeps slopes in the second.
 @group(0) @binding(6) var<storage, read_write> film_list: array<u32>;
 @group(0) @binding(7) var<storage, read_write> film_next_list: array<u32>;
 /// Likewise the squares that are quartered.
@@ -20,7 +20,7 @@
 @group(0) @binding(10) var<storage, read_write> film_paths: array<vec4u>;
 /// The least value that quantises to each level, from level 1 up.
 @group(0) @binding(11) var<storage, read_write> film_steps: array<f32>;
-/// What goes to the host. Until then, the denoiser keeps a number for each pixel here.
+/// What goes to the host.
 @group(0) @binding(12) var<storage, read_write> film_output: array<u32>;
 
 fn film_uniform(at: u32) -> vec4u {

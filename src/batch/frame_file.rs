@@ -52,7 +52,7 @@ impl FrameFile {
     /// Starts to encode the strips of `film` as they are finished, if the file is a PNG that needs only their levels.
     pub fn follow(&self, film: &mut Film, size: [u32; 2], folder: &Path) -> Option<StripEncoder> {
         let encoding = self.encoding().filter(|encoding| encoding.format == Format::Png)?;
-        film.quantising.filter(|_| !film.is_path_traced())?;
+        film.quantising?;
         let (encoder, sender) =
             StripEncoder::start(encoding, self.label.tone, size, folder).ok()?;
         film.follower = Some(sender);

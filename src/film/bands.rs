@@ -195,12 +195,27 @@ impl Film {
                 .collect(),
             wanted_pixels: pixels,
             covered_pixels: area.pixel_count(),
-            quantising: self.quantising,
-            film_area: (self.may_stay_on_device && self.spill.is_none()).then(|| self.area.clone()),
+            quantising: self.quantising.filter(|_| !self.has_path_values()),
+            film_area: self.may_stay_on_device.then(|| self.area.clone()),
             channels: self.channels.len(),
             area,
             bands,
         }))
+    }
+
+    /// Levels and path-traced values must not mix, since the denoiser needs the values of all bands.
+    fn has_path_values(&self) -> bool {
+        let has_values = |band: &Band| band.latest().passes > 0 && !band.latest().is_quantised;
+        self.is_path_traced() && self.bands.iter().any(has_values)
+    }
+
+    /// Makes the quantised bands blank if they cannot stand beside the others. False if there are none such.
+    pub fn drop_stray_levels(&mut self) -> bool {
+        let has_strays = self.is_quantised() && self.has_path_values();
+        for band in self.bands.iter_mut().filter(|band| has_strays && band.progress.is_quantised) {
+            band.progress = Progress::default();
+        }
+        has_strays
     }
 
     /// Takes back a strip whose pass failed.
@@ -234,7 +249,7 @@ impl Film {
         let is_due =
             |band: &Band| band.on_device.is_some() && (is_whole || band.latest() != band.progress);
         let band_pixels = self.area.columns.len() * BAND_ROWS as usize;
-        // Levels and values must not mix, since the denoiser needs the values of all bands.
+        // Levels are kept all at once or not at all.
         let most =
             if quantising.is_some() { usize::MAX } else { DOWNLOAD_PIXELS.div_ceil(band_pixels) };
         let mut next = 0;

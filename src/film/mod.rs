@@ -68,6 +68,15 @@ impl Area {
         Area { columns: columns.start..columns.end + 1, rows: rows.start..rows.end + 1 }
     }
 
+    /// Its parts of at most so many rows, from the top.
+    pub fn parts(&self, most_rows: u32) -> impl Iterator<Item = Area> + use<> {
+        let Area { columns, rows } = self.clone();
+        (rows.clone().step_by(most_rows as usize)).map(move |top| Area {
+            columns: columns.clone(),
+            rows: top..rows.end.min(top + most_rows),
+        })
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.columns.len() * self.rows.len()
     }

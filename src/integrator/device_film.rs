@@ -8,6 +8,9 @@ use glam::Vec4;
 use super::{Frame, Halt, Plan, TileState};
 use crate::film::{Area, Guided, Levels, PathPixel, Pixels, Quantising, TraceError};
 
+/// How far below a row the pixels must be traced before a device can denoise it.
+pub const LOOKAHEAD_ROWS: u32 = 3 << Guided::LEVELS;
+
 /// Colours that one kernel's film leaves on the device for another's.
 pub struct DeviceImage {
     pub buffer: wgpu::Buffer,
@@ -71,6 +74,15 @@ pub trait PathFilm {
     /// Turns to a blank area. If it `keeps_rows`, those that it holds already stay as they are.
     fn hold(&mut self, area: &Area, keeps_rows: bool);
 
+    /// How many rows of `area` it finishes at once; 0 if that is too wide.
+    fn step_rows(&self, area: &Area) -> u32;
+
+    /// Turns to an area of which it holds only the latest rows: one step, and what the denoiser needs round that.
+    fn roll(&mut self, area: &Area);
+
+    /// Makes rows blank.
+    fn clear(&mut self, area: &Area);
+
     fn write(&mut self, area: &Area, pixels: &[PathPixel]);
 
     fn read(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError>;
@@ -87,6 +99,6 @@ pub trait PathFilm {
     /// Reads back the colours of an area within such an image.
     fn colours(&mut self, image: &DeviceImage, area: &Area) -> Result<Vec<Vec4>, TraceError>;
 
-    /// The finished pixels of any part, denoised if their finishing says so.
+    /// The finished pixels of the next rows, from the top down. They are denoised if their finishing says so.
     fn levels(&mut self, area: &Area, quantising: Quantising) -> Result<Vec<Levels>, TraceError>;
 }

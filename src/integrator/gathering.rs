@@ -114,12 +114,8 @@ impl<'a> Gathering<'a> {
         if let Some(film) = self.paths.device_film(&region) {
             film.hold(&region, was_on_device);
             self.known = (region.clone(), Vec::new());
-            loop {
-                let states = self.paths.judge_on_device(&region)?;
-                if !self.paths.advance_on_device(&region, &states, 0, false)? {
-                    return Ok(());
-                }
-            }
+            let states = self.paths.judge_on_device(&region)?;
+            return self.paths.complete_on_device(&region, Some(states), false);
         }
         let (old, old_pixels) = &self.known;
         let recall =

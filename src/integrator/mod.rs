@@ -12,12 +12,13 @@ mod gathering;
 mod pace;
 mod path;
 mod plan;
+mod rolling;
 mod sampler;
 mod subdivide;
 mod tracer;
 
 pub use classic::ClassicIntegrator;
-pub use device_film::{ClassicFilm, ClassicWork, DeviceImage, PathFilm, PathWork};
+pub use device_film::{ClassicFilm, ClassicWork, DeviceImage, LOOKAHEAD_ROWS, PathFilm, PathWork};
 pub use gathering::Gathering;
 pub use pace::Pace;
 pub use path::{Budget, DIMMEST, EDGE_GAP, PathIntegrator, TILE, TileState};

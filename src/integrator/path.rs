@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::rolling::Window;
 use super::{Frame, Halt, ImageIntegrator, Pace, PathFilm, PathTracer, PathWork, SampleBatch};
 use crate::film::{Area, BAND_ROWS, PathPixel, Pixels, Quantising, Strip, TraceError, mean_square};
 use crate::scene::{Settings, WorkingSpace};
@@ -82,6 +83,8 @@ pub struct PathIntegrator<'a> {
     holds_film: bool,
     /// The states of the tiles of each band that it holds, by the band's first row.
     held_states: FxHashMap<u32, Vec<TileState>>,
+    /// The rows that it holds instead, if strips are finished one by one.
+    pub(super) window: Option<Window>,
 }
 
 /// How far a tile has come.
@@ -118,6 +121,7 @@ impl<'a> PathIntegrator<'a> {
             samples: 0,
             holds_film: false,
             held_states: FxHashMap::default(),
+            window: None,
         }
     }
 
@@ -161,23 +165,43 @@ impl<'a> PathIntegrator<'a> {
         self.film()?.judge(area, exponent)
     }
 
-    /// Makes pass number `pass` over pixels that the device holds, whose tiles have these states. False if no tile
-    /// wanted it.
-    pub(super) fn advance_on_device(
+    /// Gives these tiles of an area that the device holds their samples.
+    fn add_on_device(
         &mut self,
         area: &Area,
-        states: &[TileState],
-        pass: u32,
+        tiles: &[(Area, Range<u32>)],
         applies_response: bool,
-    ) -> Result<bool, Halt> {
+    ) -> Result<(), Halt> {
         let (frame, cancelled) = (self.frame, self.cancelled);
-        let tiles = &self.due_tiles(area, states, pass);
         if !tiles.is_empty() {
             self.film()?.add(PathWork { frame, area, tiles, applies_response, cancelled })?;
         }
         let samples = tiles.iter().map(|(tile, indices)| tile.pixel_count() * indices.len());
         self.samples += samples.sum::<usize>() as u64;
-        Ok(!tiles.is_empty())
+        Ok(())
+    }
+
+    /// Makes all passes over an area that the device holds. Its tiles have these states, or else are blank.
+    pub(super) fn complete_on_device(
+        &mut self,
+        area: &Area,
+        states: Option<Vec<TileState>>,
+        applies_response: bool,
+    ) -> Result<(), Halt> {
+        let mut states = states.unwrap_or_else(|| blank_states(area));
+        loop {
+            let tiles = self.due_tiles(area, &states, 0);
+            self.add_on_device(area, &tiles, applies_response)?;
+            if tiles.iter().all(|(_, indices)| indices.end == self.indices.end) {
+                return Ok(());
+            }
+            states = self.judge_on_device(area)?;
+        }
+    }
+
+    /// Whether all of a pixel's samples would fit into one batch.
+    fn is_brief(&self) -> bool {
+        self.budget.time.is_none() && self.most_samples() <= SAMPLE_BATCHES.1 as usize
     }
 
     /// The device's film, which it has offered before.
@@ -202,14 +226,14 @@ impl<'a> PathIntegrator<'a> {
         // Asking the device for states that are known would leave it idle meanwhile.
         let bands = area.rows.clone().step_by(TILE as usize);
         let known = match strip.pixels {
-            _ if strip.passes == 0 => Some(vec![TileState::zeroed(); tiles(area).count()]),
+            _ if strip.passes == 0 => Some(blank_states(area)),
             Pixels::OnDevice => (bands.clone().map(|top| self.held_states.remove(&top)))
                 .collect::<Option<Vec<_>>>()
                 .map(|bands| bands.concat()),
             _ => None,
         };
         let before = known.map_or_else(|| self.judge_on_device(area), Ok)?;
-        self.advance_on_device(area, &before, strip.passes, true)?;
+        self.add_on_device(area, &self.due_tiles(area, &before, strip.passes), true)?;
         let states = self.judge_on_device(area)?;
         let per_band = states.chunks(area.columns.len().div_ceil(TILE as usize));
         self.held_states.extend(bands.zip(per_band.map(Vec::from)));
@@ -325,6 +349,10 @@ fn are_apart(a: &PathPixel, b: &PathPixel) -> bool {
     gap > EDGE_GAP || (a.depth - b.depth).abs() > EDGE_GAP * a.depth
 }
 
+fn blank_states(area: &Area) -> Vec<TileState> {
+    vec![TileState::zeroed(); tiles(area).count()]
+}
+
 fn tiles(area: &Area) -> impl Iterator<Item = Area> {
     let cut = |range: &Range<u32>| {
         let end = range.end;
@@ -338,7 +366,17 @@ fn tiles(area: &Area) -> impl Iterator<Item = Area> {
 impl ImageIntegrator for PathIntegrator<'_> {
     fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
         let area = strip.area.clone();
-        let states = if self.settings.overlay.is_none() && self.device_film(&area).is_some() {
+        let needs_host = self.settings.overlay.is_some();
+        if let (Some(film), Some(quantising)) = (&strip.film_area, strip.quantising)
+            && self.is_brief()
+            && !needs_host
+            && let Some(step) = self.window_step(film)
+        {
+            strip.pixels = Pixels::Levels(self.finish_strip(&area, (film, step), quantising)?);
+            strip.completion.fill(1.0);
+            return Ok(());
+        }
+        let states = if !needs_host && self.device_film(&area).is_some() {
             self.integrate_on_device(strip)?
         } else {
             let (pass, pixels) = (strip.passes, bytemuck::cast_slice_mut(strip.values_mut()));
@@ -358,7 +396,10 @@ impl ImageIntegrator for PathIntegrator<'_> {
 
     /// With twice the device's lanes, the quick tasks of a strip make room for more.
     fn strip_pace(&mut self) -> Pace {
-        Pace::for_strips().at_least(self.tracer.film().map_or(0, |film| 2 * film.lanes()))
+        let (picture, is_brief) = (Area::whole(self.frame.size), self.is_brief());
+        let step = self.window_step(&picture).filter(|_| is_brief).unwrap_or(0);
+        let lanes = self.tracer.film().map_or(0, |film| film.lanes());
+        Pace::for_strips().at_least((2 * lanes).max(step as usize * picture.columns.len()))
     }
 
     fn download(

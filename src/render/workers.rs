@@ -208,6 +208,9 @@ impl<'a> Scheduler<'a> {
 
             let mut state = self.state();
             state.film.store(&strip).map_err(no_room)?;
+            if state.film.drop_stray_levels() {
+                self.monitor.note("tracing the finished rows again, since only one GPU alone can go on from their levels");
+            }
             // A follower that has given up needs no more.
             state.film.follower.take_if(|follower| follower.send(strip).is_err());
             self.monitor.tell(Event::Progress(state.film.completion()));

@@ -1,8 +1,14 @@
 //! The built-in denoiser on a device. Twin: `film::denoise`. Shader side: `shaders/film/denoise.wgsl`.
+//!
+//! It goes down a picture in steps. Each pass stays some rows ahead of the next, so no pixel is filtered twice, and its
+//! buffers need room for only one step and a margin.
 
-use glam::{Vec3, Vec4};
+use std::ops::Range;
+
+use glam::{Vec3, Vec4, uvec2};
 
 use super::path::{PathPixels, PathUniforms};
+use super::ring::Ring;
 use super::tone::Developed;
 use super::workspace::{Slot, Workspace};
 use crate::film::{
@@ -11,11 +17,11 @@ use crate::film::{
 };
 use crate::gpu::Device;
 use crate::gpu::wgsl::record::constants;
+use crate::integrator::LOOKAHEAD_ROWS;
 
-/// The rows beyond a part that can affect it: whole bands, and at least the filter's reach.
-const APRON_ROWS: u32 = (2 << Guided::LEVELS) + BAND_ROWS;
-/// A film is denoised in parts of at most so many pixels.
-const PART_PIXELS: usize = 1 << 21;
+/// A step has at least so many pixels, and so many for each of the device's lanes.
+const LEAST_STEP_PIXELS: usize = 1 << 16;
+const STEP_ROUNDS: usize = 8;
 
 constants! {
     DENOISE_ALBEDO_FLOOR = ALBEDO_FLOOR,
@@ -64,69 +70,110 @@ impl Denoiser for GpuDenoiser<'_> {
     }
 }
 
-impl PathPixels<'_> {
-    /// How many rows of `area` can be denoised at once; 0 if it is too wide.
-    pub(super) fn part_rows(&self, area: &Area) -> u32 {
-        let most = self.workspace.most_items(self.words).min(PART_PIXELS);
-        match (most / area.columns.len()) as u32 {
-            rows if rows >= area.rows.len() as u32 => rows.next_multiple_of(BAND_ROWS),
-            rows => rows.saturating_sub(2 * APRON_ROWS) / BAND_ROWS * BAND_ROWS,
+/// One of the denoiser's passes.
+struct Pass {
+    entry: &'static str,
+    /// How far apart its taps are, if it is a level of the filter.
+    stride: u32,
+    /// How many rows it stays behind the pass before it.
+    lag: u32,
+}
+
+impl Filtering {
+    fn filter(self) -> Option<Guided> {
+        match self {
+            Filtering::None => None,
+            Filtering::Plain(filter) => Some(filter),
+            Filtering::Restrained => Some(Guided::USUAL),
         }
     }
 
-    /// Filters the pixels, and has `read` fetch `area` part by part.
+    /// A pass lags by as many rows as it reads ahead. As the strides grow, it then overwrites only rows that the passes
+    /// before it have done with, so two buffers serve them all.
+    fn passes(self) -> Vec<Pass> {
+        let plain = |entry, lag| Pass { entry, stride: 0, lag };
+        let Some(Guided { levels, .. }) = self.filter() else {
+            return vec![plain("path_film_colours", 0)];
+        };
+        let level =
+            |level: u32| Pass { entry: "denoise_filter", stride: 1 << level, lag: 2 << level };
+        let mut passes = vec![plain("denoise_begin", 1)];
+        passes.extend((0..levels).map(level).chain([plain("denoise_end", 0)]));
+        if self == Filtering::Restrained {
+            // The measures overwrite what the last level reads.
+            passes.extend([plain("restraint_measure", 1 << levels), plain("restraint_end", 1)]);
+        }
+        passes
+    }
+}
+
+impl PathPixels<'_> {
+    /// The rows round a step that its passes use.
+    pub(super) const MARGIN_ROWS: u32 = BAND_ROWS + LOOKAHEAD_ROWS;
+
+    /// See [`crate::integrator::PathFilm::step_rows`].
+    pub(super) fn step_rows(&self, area: &Area) -> u32 {
+        let rows_of = |pixels: usize| (pixels / area.columns.len()) as u32 / BAND_ROWS * BAND_ROWS;
+        let wanted = rows_of(LEAST_STEP_PIXELS.max(STEP_ROUNDS * self.lanes)).max(BAND_ROWS);
+        match rows_of(self.workspace.most_items(self.words)) {
+            most if most >= area.rows.len() as u32 => wanted,
+            most => wanted.min(most.saturating_sub(Self::MARGIN_ROWS)),
+        }
+    }
+
+    /// Filters the next rows, and has `read` fetch them step by step.
     pub(super) fn develop<T>(
         &mut self,
         area: &Area,
         filtering: Filtering,
         read: impl Fn(&Developed, &mut Workspace) -> Result<Vec<T>, TraceError>,
     ) -> Result<Vec<T>, TraceError> {
-        let (all, mut found) = (self.area.clone(), Vec::new());
-        let (step, apron) =
-            (self.part_rows(&all), if filtering == Filtering::None { 0 } else { APRON_ROWS });
-        for top in all.rows.clone().step_by(step as usize) {
-            let rows = top.max(area.rows.start)..(top + step).min(area.rows.end);
-            if rows.is_empty() {
-                continue;
-            }
-            let around =
-                top.saturating_sub(apron).max(all.rows.start)..(rows.end + apron).min(all.rows.end);
-            let block = Area { columns: all.columns.clone(), rows: around };
-            self.filter(&block, filtering);
-            let part = Developed { block, area: Area { columns: area.columns.clone(), rows } };
-            let mut part = read(&part, &mut self.workspace)?;
+        let (step, mut found) = (self.step_rows(&self.area), Vec::new());
+        for part in area.parts(step) {
+            let mut part = read(&self.filter(&part, step, filtering), &mut self.workspace)?;
             if found.is_empty() { found = part } else { found.append(&mut part) }
         }
         Ok(found)
     }
 
-    /// Leaves the colours of `block` in the pixels' slot.
-    pub(super) fn filter(&mut self, block: &Area, filtering: Filtering) {
-        let (uniforms, count, workspace) =
-            (self.bind(block), block.pixel_count(), &mut self.workspace);
-        workspace.reserve(Slot::Pixels, count);
-        let Guided { levels, noise_tolerance } = match filtering {
-            Filtering::None => return workspace.run("path_film_colours", count, &uniforms),
-            Filtering::Plain(filter) => filter,
-            Filtering::Restrained => Guided::USUAL,
+    /// Leaves the colours of `area` in the pixels' slot. The calls go down the held pixels from their top, with the same
+    /// `step` and at most so many rows each.
+    pub(super) fn filter(&mut self, area: &Area, step: u32, filtering: Filtering) -> Developed {
+        let Range { start: top, end: bottom } = self.area.rows;
+        let Range { start, end } = area.rows;
+        let rows = start.saturating_sub(BAND_ROWS).max(top)..bottom.min(end + LOOKAHEAD_ROWS);
+        let block = Area { columns: area.columns.clone(), rows };
+        let signals = Ring::new(&self.area, step + Self::MARGIN_ROWS);
+        let ([run, _], length) = (signals.runs(&block.rows), signals.extent.pixel_count());
+        let uniforms = PathUniforms {
+            signal_ring: uvec2(run.start as u32, length as u32),
+            noise_tolerance: filtering.filter().map_or(0.0, |filter| filter.noise_tolerance),
+            ..self.bind(&block)
         };
-        workspace.borrow(Slot::Source, Slot::Results, count);
-        workspace.reserve(Slot::Output, count.div_ceil(4));
-        workspace.run("denoise_begin", count, &uniforms);
-        for level in 0..levels {
-            workspace.swap(Slot::Pixels, Slot::Source);
-            workspace.run(
-                "denoise_filter",
-                count,
-                &PathUniforms { stride: 1 << level, noise_tolerance, ..uniforms },
-            );
+        let workspace = &mut self.workspace;
+        workspace.reserve(Slot::Pixels, length);
+        if filtering != Filtering::None {
+            workspace.reserve(Slot::Source, length);
+            workspace.reserve(Slot::NextList, length.div_ceil(4));
         }
-        workspace.run("denoise_end", count, &uniforms);
-        if filtering == Filtering::Restrained {
-            for entry in ["restraint_measure", "restraint_end"] {
-                workspace.run(entry, count, &uniforms);
+        let passes = filtering.passes();
+        let mut lead: u32 = passes.iter().map(|pass| pass.lag).sum();
+        for Pass { entry, stride, lag } in passes {
+            lead -= lag;
+            if stride > 0 {
+                workspace.swap(Slot::Pixels, Slot::Source);
+            }
+            // Where in the block this pass has got to once the rows before `row` are finished.
+            let reached = |row: u32| {
+                let row = if row == top { top } else { bottom.min(row + lead) };
+                block.index(block.columns.start, row)
+            };
+            let (first_item, items) = (reached(start) as u32, reached(end) - reached(start));
+            if items > 0 {
+                workspace.run(entry, items, &PathUniforms { first_item, stride, ..uniforms });
             }
         }
+        Developed { block: signals.extent, area: area.clone() }
     }
 }
 

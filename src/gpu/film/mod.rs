@@ -8,6 +8,7 @@ pub mod path;
 pub mod pipelines;
 pub mod previewer;
 pub mod response;
+mod ring;
 mod subdivide;
 mod tone;
 pub mod workspace;

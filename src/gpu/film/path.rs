@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use glam::{UVec2, UVec3, Vec3, Vec4};
+use glam::{UVec2, UVec3, Vec3, Vec4, uvec2};
 
 use super::denoise::Filtering;
+use super::ring::Ring;
 use super::tone::{Developed, corner, size};
 use super::workspace::{Slot, Workspace};
 use crate::film::{Area, Guided, Levels, PathPixel, Quantising, TraceError};
@@ -57,6 +58,11 @@ record! {
         /// The top left corner of the bound pixels in the picture, and their size.
         corner: UVec2,
         size: UVec2,
+        /// The place of their first in the film's buffer, and that buffer's length; likewise for the denoiser's buffers.
+        ring: UVec2,
+        signal_ring: UVec2,
+        /// The first of them that a pass of the denoiser works on.
+        first_item: u32,
         /// The power that makes the scene's numbers as a screen shows them.
         exponent: f32,
         /// How far apart the denoiser's taps are, and see [`Guided`].
@@ -80,33 +86,42 @@ type PixelWords = [Word; DevicePixel::WORDS as usize];
 pub struct PathPixels<'a> {
     pub(super) workspace: Workspace<'a>,
     pub(super) area: Area,
-    /// Which of the workspace's two buffers holds them.
+    /// Where their buffer keeps them: all of them, or only the latest rows.
+    ring: Ring,
+    /// Which of the workspace's two buffers that is.
     number: u32,
     /// The words that are stored of each.
     pub(super) words: u32,
+    pub(super) lanes: usize,
 }
 
 impl<'a> PathPixels<'a> {
     /// Pixels that are `whole` have a colour of their own, an object and a label.
     pub fn new(device: &'a Device, whole: bool) -> Self {
         let words = if whole { DevicePixel::WORDS } else { SHORT_WORDS };
-        Self { workspace: Workspace::new(device), area: Area::whole([0, 0]), number: 0, words }
+        let (workspace, area) = (Workspace::new(device), Area::whole([0, 0]));
+        Self { workspace, ring: Ring::new(&area, 0), area, number: 0, words, lanes: device.lanes }
     }
 
     pub(super) fn can_hold(&self, area: &Area) -> bool {
-        let bytes = area.pixel_count() as u64 * u64::from(self.words) * WORD_BYTES;
-        bytes <= MOST_BYTES.min(self.workspace.limits()[0]) && self.part_rows(area) > 0
+        let bytes = self.bytes(0..area.pixel_count()).end;
+        bytes <= MOST_BYTES.min(self.workspace.limits()[0]) && self.step_rows(area) > 0
     }
 
     fn buffer(&mut self) -> wgpu::Buffer {
-        let words = self.area.pixel_count() * self.words as usize;
+        let words = self.ring.extent.pixel_count() * self.words as usize;
         self.workspace.buffer(Slot::Paths, self.number, words)
     }
 
-    fn bytes(&self, rows: &Range<u32>) -> Range<u64> {
-        let row_bytes = u64::from(size(&self.area).x * self.words) * WORD_BYTES;
-        let offset = |row: u32| u64::from(row - self.area.rows.start) * row_bytes;
-        offset(rows.start)..offset(rows.end)
+    fn bytes(&self, pixels: Range<usize>) -> Range<u64> {
+        let offset = |pixel: usize| pixel as u64 * u64::from(self.words) * WORD_BYTES;
+        offset(pixels.start)..offset(pixels.end)
+    }
+
+    /// Where the buffer keeps these rows, if it has room for all of the area.
+    fn bytes_of(&self, rows: &Range<u32>) -> Range<u64> {
+        let [pixels, _] = self.ring.runs(rows);
+        self.bytes(pixels)
     }
 
     /// See [`PathFilm::hold`].
@@ -114,14 +129,22 @@ impl<'a> PathPixels<'a> {
         let common =
             area.rows.start.max(self.area.rows.start)..area.rows.end.min(self.area.rows.end);
         let kept = (keeps_rows && area.columns == self.area.columns && !common.is_empty())
-            .then(|| (self.buffer(), self.bytes(&common)));
+            .then(|| (self.buffer(), self.bytes_of(&common)));
         self.number ^= u32::from(kept.is_some());
-        self.area = area.clone();
-        let (buffer, all) = (self.buffer(), self.bytes(&area.rows));
-        self.workspace.encoder().clear_buffer(&buffer, 0, Some(all.end));
+        (self.area, self.ring) = (area.clone(), Ring::new(area, u32::MAX));
+        self.clear(area);
         if let Some((old, from)) = kept {
-            let (to, bytes) = (self.bytes(&common).start, from.end - from.start);
+            let (buffer, to) = (self.buffer(), self.bytes_of(&common).start);
+            let bytes = from.end - from.start;
             self.workspace.encoder().copy_buffer_to_buffer(&old, from.start, &buffer, to, bytes);
+        }
+    }
+
+    fn clear(&mut self, area: &Area) {
+        let buffer = self.buffer();
+        for pixels in self.ring.runs(&area.rows) {
+            let Range { start, end } = self.bytes(pixels);
+            self.workspace.encoder().clear_buffer(&buffer, start, Some(end - start));
         }
     }
 
@@ -136,15 +159,19 @@ impl<'a> PathPixels<'a> {
                 .write(whole.as_flattened_mut());
             words.extend_from_slice(&whole[..self.words as usize]);
         }
-        let (buffer, offset) = (self.buffer(), self.bytes(&area.rows).start);
+        let (buffer, offset) = (self.buffer(), self.bytes_of(&area.rows).start);
         self.workspace.write(&buffer, offset, &words);
     }
 
     /// Binds the pixels of `area`, and gives the uniforms that say so.
     pub(super) fn bind(&mut self, area: &Area) -> PathUniforms {
-        let (buffer, bytes) = (self.buffer(), self.bytes(&area.rows));
+        let [run, wrapped] = self.ring.runs(&area.rows);
+        let bound = if wrapped.is_empty() { run.clone() } else { 0..run.end };
+        let ring = uvec2((run.start - bound.start) as u32, bound.len() as u32);
+        let (buffer, bytes) = (self.buffer(), self.bytes(bound));
         self.workspace.bind_part(Slot::Paths, &buffer, bytes);
         PathUniforms {
+            ring,
             corner: corner(area),
             size: size(area),
             words: self.words,
@@ -191,12 +218,25 @@ impl PathFilm for GpuPathTracer<'_> {
         self.pixels.hold(area, keeps_rows);
     }
 
+    fn step_rows(&self, area: &Area) -> u32 {
+        self.pixels.step_rows(area)
+    }
+
+    fn roll(&mut self, area: &Area) {
+        let ring = Ring::new(area, self.step_rows(area) + PathPixels::MARGIN_ROWS);
+        (self.pixels.area, self.pixels.ring) = (area.clone(), ring);
+    }
+
+    fn clear(&mut self, area: &Area) {
+        self.pixels.clear(area);
+    }
+
     fn write(&mut self, area: &Area, pixels: &[PathPixel]) {
         self.pixels.write(area, pixels);
     }
 
     fn read(&mut self, area: &Area) -> Result<Vec<PathPixel>, TraceError> {
-        let (buffer, bytes) = (self.pixels.buffer(), self.pixels.bytes(&area.rows));
+        let (buffer, bytes) = (self.pixels.buffer(), self.pixels.bytes_of(&area.rows));
         let words: Vec<Word> = self.pixels.workspace.read(&buffer, bytes)?;
         let pixel = |stored: &[Word]| {
             let mut whole = PixelWords::default();
@@ -256,7 +296,7 @@ impl PathFilm for GpuPathTracer<'_> {
 
     fn filtered(&mut self, filter: Guided) -> Result<DeviceImage, TraceError> {
         let area = self.pixels.area.clone();
-        self.pixels.filter(&area, Filtering::Plain(filter));
+        self.pixels.filter(&area, area.rows.len() as u32, Filtering::Plain(filter));
         self.pixels.workspace.finish()?;
         Ok(DeviceImage { buffer: self.pixels.workspace.bound(Slot::Pixels), area })
     }

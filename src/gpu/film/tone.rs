@@ -15,10 +15,10 @@ constants! { TONE_SRGB = SRGB }
 
 record! {
     struct ToneUniforms {
-        /// The wanted pixels' top left corner within the block of pixels, and the widths of both.
+        /// The wanted pixels' top left corner within the block of pixels, and the size of that.
         corner: UVec2,
+        block_size: UVec2,
         width: u32,
-        block_width: u32,
         gain: f32,
         is_filmic: bool,
         working_gamma: f32,
@@ -30,7 +30,8 @@ record! {
 
 accessors!(read ToneUniforms with film_uniform);
 
-/// Finished pixels in [`Slot::Pixels`], which holds `block`, of which `area` is wanted.
+/// Finished pixels in [`Slot::Pixels`], which holds `block`, of which `area` is wanted. Rows below the block wrap round
+/// to its top.
 #[derive(Clone)]
 pub struct Developed {
     pub block: Area,
@@ -43,7 +44,7 @@ impl Developed {
         ToneUniforms {
             corner: corner(area) - corner(block),
             width: size(area).x,
-            block_width: size(block).x,
+            block_size: size(block),
             ..ToneUniforms::default()
         }
     }

@@ -121,12 +121,7 @@ impl<'a> Workspace<'a> {
 
     /// Binds so many words of the slot's first buffer. wgpu clears only what is bound, so the rest is never touched.
     pub fn reserve(&mut self, slot: Slot, words: usize) -> wgpu::Buffer {
-        self.borrow(slot, slot, words)
-    }
-
-    /// Likewise with the buffer of another slot, which is idle meanwhile.
-    pub fn borrow(&mut self, slot: Slot, idle: Slot, words: usize) -> wgpu::Buffer {
-        let buffer = self.buffer(idle, 0, words);
+        let buffer = self.buffer(slot, 0, words);
         self.bind_part(slot, &buffer, 0..words.max(1) as u64 * WORD_BYTES);
         buffer
     }
