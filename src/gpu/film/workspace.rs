@@ -16,6 +16,7 @@ use super::pipelines::Pipelines;
 use crate::film::TraceError;
 use crate::gpu::Device;
 use crate::gpu::pack::heap::Word;
+use crate::gpu::runtime::commands::Commands;
 use crate::gpu::runtime::device::lock;
 use crate::gpu::runtime::kernel::{Kernel, List, WORD_BYTES, WORKGROUP_SIZE};
 use crate::gpu::runtime::readback::dropped_work;
@@ -68,7 +69,7 @@ pub struct Workspace<'a> {
     device: &'a Device,
     buffers: Buffers,
     bound: FxHashMap<u32, (wgpu::Buffer, Range<u64>)>,
-    encoder: Option<wgpu::CommandEncoder>,
+    commands: Option<Commands<'a>>,
     /// Those of the queued passes.
     uniforms: Vec<Word>,
     readback: Option<wgpu::Buffer>,
@@ -84,7 +85,7 @@ impl<'a> Workspace<'a> {
             device,
             buffers: lock(&device.film.spare_buffers).pop().unwrap_or_default(),
             bound: FxHashMap::default(),
-            encoder: None,
+            commands: None,
             uniforms: Vec::new(),
             readback: None,
             workgroups: 0,
@@ -158,8 +159,11 @@ impl<'a> Workspace<'a> {
 
     /// For copies that take their turn among the passes.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
-        let device = &self.device.handle;
-        self.encoder.get_or_insert_with(|| device.create_command_encoder(&Default::default()))
+        self.commands().encoder()
+    }
+
+    fn commands(&mut self) -> &mut Commands<'a> {
+        self.commands.get_or_insert_with(|| Commands::new(self.device))
     }
 
     /// Queues the pass `entry` over so many items.
@@ -197,29 +201,29 @@ impl<'a> Workspace<'a> {
         });
         let workgroups = (items as u32).div_ceil(WORKGROUP_SIZE);
         self.workgroups = self.workgroups.wrapping_add(workgroups);
-        device.dispatch(self.encoder(), &pipeline, &bindings, workgroups);
+        self.commands().dispatch(&pipeline, &bindings, workgroups);
     }
 
     /// The queued passes, whose uniforms go with the next submission.
-    fn take_queued(&mut self) -> Option<wgpu::CommandEncoder> {
+    fn take_queued(&mut self) -> Option<Commands<'a>> {
         if !self.uniforms.is_empty() {
             let buffer = self.bound(Slot::Uniforms);
             self.device.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&self.uniforms));
             self.uniforms.clear();
         }
-        self.encoder.take()
+        self.commands.take()
     }
 
     fn submit(&mut self) {
-        if let Some(encoder) = self.take_queued() {
-            self.device.queue.submit([encoder.finish()]);
+        if let Some(commands) = self.take_queued() {
+            commands.submit();
         }
     }
 
     /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot.
     pub fn trace(
         &mut self,
-        kernel: &mut Kernel,
+        kernel: &mut Kernel<'a>,
         count: usize,
         words: u32,
         cancelled: &AtomicBool,

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pollster::FutureExt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::compiled::CompiledKernels;
 use super::compiler;
-use super::kernel::CompiledKernels;
 use super::lanes::{self, LEAST_LANES};
 use super::memory::{HeapBindings, ResidentBlocks};
 use super::profile::Profile;

@@ -5,14 +5,15 @@
 //! is never silently wrong.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::device::{Device, lock};
+use super::commands::Commands;
+use super::device::Device;
 use super::memory::HeapMemory;
 use super::readback::{Readback, dropped_work};
 use super::slicing::{self, Order, Slicing};
@@ -94,32 +95,6 @@ impl Dispatch {
     pub const ADDRESS: u32 = 1;
 }
 
-/// The kernels that a device has run, so that a new frame need not even link them.
-#[derive(Debug, Default)]
-pub struct CompiledKernels(Mutex<Vec<Compiled>>);
-
-#[derive(Debug)]
-struct Compiled {
-    entry: &'static str,
-    features: Features,
-    pipeline: wgpu::ComputePipeline,
-    /// As the job's last frame left it, so that the next need not start with small dispatches.
-    slicing: Option<Slicing>,
-}
-
-impl CompiledKernels {
-    /// Forgets how quick the kernels were, which says nothing about another scene.
-    pub fn forget_speeds(&self) {
-        lock(&self.0).iter_mut().for_each(|compiled| compiled.slicing = None);
-    }
-}
-
-impl Compiled {
-    fn serves(&self, kernel: &Kernel) -> bool {
-        self.entry == kernel.entry && self.features == kernel.features
-    }
-}
-
 /// A packed scene on a device, and a kernel to run over it.
 pub struct Kernel<'a> {
     device: &'a Device,
@@ -137,7 +112,7 @@ pub struct Kernel<'a> {
     known: Status,
     spare_readbacks: Vec<wgpu::Buffer>,
     /// Commands that go to the device with the next dispatch, and before it.
-    preamble: Option<wgpu::CommandEncoder>,
+    preamble: Option<Commands<'a>>,
     /// How many rays it has traced.
     pub rays: u64,
     /// See [`Self::take_given_up`].
@@ -265,11 +240,7 @@ impl<'a> Kernel<'a> {
         {
             return Ok(pipeline.clone());
         }
-        let known = lock(&self.device.kernels.0)
-            .iter_mut()
-            .find(|compiled| compiled.serves(self))
-            .map(|compiled| (compiled.pipeline.clone(), compiled.slicing.take()));
-        let (pipeline, slicing) = match known {
+        let (pipeline, slicing) = match self.device.kernels.take_up(self.entry, &self.features) {
             Some(known) => known,
             None => (self.compile_anew()?, None),
         };
@@ -291,12 +262,7 @@ impl<'a> Kernel<'a> {
         let bindings = self.bind(&pipeline, List::in_buffers(0, tasks, results));
         let empty = self.submit(&pipeline, &bindings, Order::default(), 0, 0);
         self.collect(empty)?;
-        lock(&self.device.kernels.0).push(Compiled {
-            entry: self.entry,
-            features: self.features.clone(),
-            pipeline: pipeline.clone(),
-            slicing: None,
-        });
+        self.device.kernels.add(self.entry, self.features.clone(), pipeline.clone());
         Ok(pipeline)
     }
 
@@ -314,11 +280,12 @@ impl<'a> Kernel<'a> {
             self.run_list(None, list, &AtomicBool::new(false))?;
 
             let bytes = (part.len() * size_of::<Outcome>()) as u64;
-            let mut encoder = device.handle.create_command_encoder(&Default::default());
+            let mut commands = Commands::new(device);
+            let encoder = commands.encoder();
             encoder.copy_buffer_to_buffer(results, 0, readback, STATUS_BYTES, bytes);
             // The status follows the results, to show that they are not those of an earlier part.
             encoder.copy_buffer_to_buffer(&self.status, 0, readback, 0, STATUS_BYTES);
-            device.queue.submit([encoder.finish()]);
+            commands.submit();
             let status = device.read(readback, STATUS_BYTES + bytes, |bytes| {
                 let (status, results) = bytes.split_at(STATUS_BYTES as usize);
                 outcomes.extend_from_slice(bytemuck::cast_slice(results));
@@ -340,9 +307,15 @@ impl<'a> Kernel<'a> {
     ) -> Result<(), TraceError> {
         let (device, words) = (self.device, from.words.max(to.words));
         let copy = |source: &_, offset, destination: &_, destination_offset, bytes: u64| {
-            let mut encoder = device.handle.create_command_encoder(&Default::default());
-            encoder.copy_buffer_to_buffer(source, offset, destination, destination_offset, bytes);
-            encoder
+            let mut commands = Commands::new(device);
+            commands.encoder().copy_buffer_to_buffer(
+                source,
+                offset,
+                destination,
+                destination_offset,
+                bytes,
+            );
+            commands
         };
         let most = device.profile.batch_words / words;
         for done in (0..count).step_by(most) {
@@ -352,8 +325,7 @@ impl<'a> Kernel<'a> {
                 copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
             let list = List::in_buffers(count, tasks, results);
             self.run_list(Some(fetch), list, &AtomicBool::new(false))?;
-            let store = copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count));
-            device.queue.submit([store.finish()]);
+            copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count)).submit();
         }
         Ok(())
     }
@@ -362,7 +334,7 @@ impl<'a> Kernel<'a> {
     /// that early.
     pub fn run_list(
         &mut self,
-        preamble: Option<wgpu::CommandEncoder>,
+        preamble: Option<Commands<'a>>,
         list: List,
         cancelled: &AtomicBool,
     ) -> Result<bool, TraceError> {
@@ -377,7 +349,7 @@ impl<'a> Kernel<'a> {
             }
         }
         if let Some(unsent) = self.preamble.take() {
-            self.device.queue.submit([unsent.finish()]);
+            unsent.submit();
         }
         Ok(done == list.count)
     }
@@ -448,19 +420,17 @@ impl<'a> Kernel<'a> {
         let record = Dispatch { first, tasks, chunks, stride, spacing, seven: 7, nonce };
         self.write(Dispatch::ADDRESS, &record.words());
 
-        let mut encoder = (self.preamble.take())
-            .unwrap_or_else(|| device.handle.create_command_encoder(&Default::default()));
+        let mut commands = self.preamble.take().unwrap_or_else(|| Commands::new(device));
         let mut workgroups = (tasks * spacing).div_ceil(WORKGROUP_SIZE).max(1);
         if self.features.has(Feature::TaskQueue) {
-            encoder.clear_buffer(&self.status, 4, Some(4));
+            commands.encoder().clear_buffer(&self.status, 4, Some(4));
             workgroups += workgroups / 2;
         }
-        device.dispatch(&mut encoder, pipeline, bindings, workgroups);
+        commands.dispatch(pipeline, bindings, workgroups);
         let readback = (self.spare_readbacks.pop())
             .unwrap_or_else(|| device.buffer(STATUS_BYTES, Usage::MAP_READ | Usage::COPY_DST));
-        encoder.copy_buffer_to_buffer(&self.status, 0, &readback, 0, STATUS_BYTES);
-        let submission = device.queue.submit([encoder.finish()]);
-        Slice { record, status: Readback::start(readback, STATUS_BYTES, submission) }
+        commands.encoder().copy_buffer_to_buffer(&self.status, 0, &readback, 0, STATUS_BYTES);
+        Slice { record, status: Readback::start(readback, STATUS_BYTES, commands.submit()) }
     }
 
     /// Waits for a dispatch, and checks that it has finished every task.
@@ -520,10 +490,7 @@ impl<'a> Kernel<'a> {
 
 impl Drop for Kernel<'_> {
     fn drop(&mut self) {
-        let mut all = lock(&self.device.kernels.0);
-        if let Some(compiled) = all.iter_mut().find(|compiled| compiled.serves(self)) {
-            compiled.slicing = Some(self.slicing.clone());
-        }
+        self.device.kernels.keep_slicing(self.entry, &self.features, &self.slicing);
     }
 }
 

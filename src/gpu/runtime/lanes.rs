@@ -6,6 +6,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::commands::Commands;
 use super::device::Device;
 use super::kernel::{WORD_BYTES, WORKGROUP_SIZE};
 use crate::film::TraceError;
@@ -32,10 +33,10 @@ pub fn measure(device: &Device) -> Result<usize, TraceError> {
         entries: &[wgpu::BindGroupEntry { binding: 1, resource: results.as_entire_binding() }],
     });
     estimate(|lanes| {
-        let mut encoder = device.handle.create_command_encoder(&Default::default());
-        device.dispatch(&mut encoder, &pipeline, &bindings, lanes as u32 / WORKGROUP_SIZE);
-        let (commands, started) = (encoder.finish(), Instant::now());
-        device.queue.submit([commands]);
+        let mut commands = Commands::new(device);
+        commands.dispatch(&pipeline, &bindings, lanes as u32 / WORKGROUP_SIZE);
+        let started = Instant::now();
+        commands.submit();
         device.wait().and(device.check()).map(|()| started.elapsed())
     })
 }

@@ -1,5 +1,7 @@
 //! Devices, their memory, and dispatching kernels. Shader side: `shaders/runtime`.
 
+pub mod commands;
+pub mod compiled;
 pub mod compiler;
 pub mod device;
 pub mod kernel;

@@ -41,7 +41,7 @@ impl Stopwatch {
     }
 
     /// The stamps for the next pass of `encoder`.
-    fn next_lap(
+    pub(super) fn next_lap(
         &self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
@@ -82,23 +82,5 @@ impl Stopwatch {
             laps.ticks += device.read(&copy, copy.size(), sum).ok()?;
         }
         Some(laps.ticks as f64 * f64::from(device.queue.get_timestamp_period()) * 1e-9)
-    }
-}
-
-impl Device {
-    /// Adds a dispatch to `encoder`, and times it if there is a stopwatch.
-    pub fn dispatch(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        pipeline: &wgpu::ComputePipeline,
-        bindings: &wgpu::BindGroup,
-        workgroups: u32,
-    ) {
-        let timestamp_writes = self.stopwatch.as_ref().map(|watch| watch.next_lap(self, encoder));
-        let mut pass = encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, bindings, &[]);
-        pass.dispatch_workgroups(workgroups, 1, 1);
     }
 }
