@@ -99,7 +99,12 @@ mod tests {
         for &index in order {
             let mut strip = strips[index].take().unwrap();
             strip.pixels = Pixels::Levels(
-                strip.area.pixels().map(|(x, y)| [x as u8, y as u8, 7, 255]).collect(),
+                strip
+                    .area
+                    .pixels()
+                    .map(|(x, y)| [x as u8, y as u8, 7, 255])
+                    .collect::<Vec<_>>()
+                    .into(),
             );
             sender.send(strip).ok();
         }

@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
 use bytemuck::Pod;
@@ -69,8 +70,10 @@ struct Band {
     owned: bool,
     /// Whether an integrator is at work on it.
     claimed: bool,
-    /// Its values, or its levels. Empty before the first pass, and if the film is on disk.
-    lanes: Vec<u32>,
+    /// Empty before the first pass, and if the film is on disk.
+    values: Vec<f32>,
+    /// If it is quantised instead: the levels of its strip, and where its own begin.
+    levels: (Arc<Vec<Levels>>, usize),
 }
 
 impl Band {
@@ -289,14 +292,23 @@ impl Film {
 
     /// Keeps the pixels of some bands, from `first` on.
     fn keep(&mut self, first: usize, pixels: &Pixels, progress: Vec<Progress>) -> io::Result<()> {
-        let (lanes, row_len, is_quantised): (&[u8], _, _) = match pixels {
-            Pixels::Values(values) => (bytemuck::cast_slice(values), self.row_len(), false),
-            Pixels::Levels(levels) => (levels.as_flattened(), self.area.columns.len(), true),
-            Pixels::OnDevice => return Ok(()),
-        };
-        let bands = lanes.chunks(row_len * BAND_ROWS as usize * size_of::<f32>()).zip(progress);
-        for (band, (bytes, progress)) in (first..).zip(bands) {
-            self.put(band, bytes, Progress { is_quantised, ..progress })?;
+        let band_pixels = self.area.columns.len() * BAND_ROWS as usize;
+        for (index, progress) in progress.into_iter().enumerate() {
+            let (band, start) = (first + index, index * band_pixels);
+            match pixels {
+                Pixels::Values(values) => {
+                    let count = self.rows_of(band).len() * self.row_len();
+                    self.put_values(
+                        band,
+                        &values[start * self.channels.len()..][..count],
+                        progress,
+                    )?;
+                }
+                Pixels::Levels(levels) => {
+                    self.put_levels(band, (levels.clone(), start), progress)?
+                }
+                Pixels::OnDevice => {}
+            }
         }
         Ok(())
     }
@@ -323,33 +335,45 @@ impl Film {
         progress: Progress,
     ) -> io::Result<()> {
         if !progress.is_quantised {
-            return self.put(band, bytemuck::cast_slice(values), progress);
+            return self.put_values(band, values, progress);
         }
         // A file of more than eight bits needs the band traced again.
         if self.quantising.is_none() {
             return Ok(());
         }
-        let pixels = values.chunks(self.channels.len());
-        let levels =
-            pixels.flat_map(|pixel| &pixel[..4]).map(|value| (255.0 * value).round() as u8);
-        self.put(band, &levels.collect::<Vec<_>>(), progress)
+        let levels = |pixel: &[f32]| std::array::from_fn(|at| (255.0 * pixel[at]).round() as u8);
+        let levels = values.chunks(self.channels.len()).map(levels).collect();
+        self.put_levels(band, (Arc::new(levels), 0), progress)
     }
 
-    fn put(&mut self, band: usize, bytes: &[u8], progress: Progress) -> io::Result<()> {
-        self.bands[band].progress = Progress::default();
-        match self.spill.as_ref() {
-            Some(mut file) => {
-                file.seek(self.offset(band, 0))?;
-                file.write_all(bytes)?;
-            }
-            None => {
-                let lanes = &mut self.bands[band].lanes;
-                lanes.resize(bytes.len() / size_of::<u32>(), 0);
-                bytemuck::cast_slice_mut(lanes).copy_from_slice(bytes);
-            }
+    fn put_values(&mut self, band: usize, values: &[f32], progress: Progress) -> io::Result<()> {
+        if !self.spills(band, values)? {
+            values.clone_into(&mut self.bands[band].values);
         }
         self.bands[band].progress = progress;
         Ok(())
+    }
+
+    fn put_levels(
+        &mut self,
+        band: usize,
+        (strip, start): (Arc<Vec<Levels>>, usize),
+        progress: Progress,
+    ) -> io::Result<()> {
+        let count = self.rows_of(band).len() * self.area.columns.len();
+        if !self.spills(band, &strip[start..][..count])? {
+            (self.bands[band].values, self.bands[band].levels) = (Vec::new(), (strip, start));
+        }
+        self.bands[band].progress = Progress { is_quantised: true, ..progress };
+        Ok(())
+    }
+
+    /// Writes a band to disk, if the film is kept there. It counts as blank meanwhile, in case that fails.
+    fn spills(&mut self, band: usize, items: &[impl Pod]) -> io::Result<bool> {
+        let Some(mut file) = self.spill.as_ref() else { return Ok(false) };
+        self.bands[band].progress = Progress::default();
+        file.seek(self.offset(band, 0))?;
+        file.write_all(bytemuck::cast_slice(items)).map(|()| true)
     }
 
     /// The channels of some rows of a band. Those of a quantised one are its levels, as fractions.
@@ -372,7 +396,12 @@ impl Film {
     /// Some of a band's values, or of its levels.
     fn stored<T: Pod>(&self, band: usize, lanes: Range<usize>) -> io::Result<Cow<'_, [T]>> {
         let Some(mut file) = self.spill.as_ref() else {
-            return Ok(bytemuck::cast_slice(&self.bands[band].lanes[lanes]).into());
+            let Band { progress, values, levels: (strip, start), .. } = &self.bands[band];
+            let all: &[T] = match progress.is_quantised {
+                true => bytemuck::cast_slice(&strip[*start..]),
+                false => bytemuck::cast_slice(values),
+            };
+            return Ok(all[lanes].into());
         };
         let mut items = vec![T::zeroed(); lanes.len()];
         file.seek(self.offset(band, lanes.start))?;

@@ -1,6 +1,7 @@
 //! The part of a film that an integrator has for one pass.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Area, Quantising};
 use crate::picture::Pixel;
@@ -12,8 +13,8 @@ pub type Levels = [u8; 4];
 pub enum Pixels {
     /// The film's channels for each pixel. It is empty before the first pass.
     Values(Vec<f32>),
-    /// Only if the strip has a [`Quantising`].
-    Levels(Vec<Levels>),
+    /// Only if the strip has a [`Quantising`]. The film and the file's encoder share them.
+    Levels(Arc<Vec<Levels>>),
     /// The integrator's device has them. Only if the strip has a `film_area`.
     OnDevice,
 }

@@ -170,11 +170,19 @@ impl<'a> PathIntegrator<'a> {
         &mut self,
         area: &Area,
         tiles: &[(Area, Range<u32>)],
+        repeats: Option<u32>,
         applies_response: bool,
     ) -> Result<(), Halt> {
         let (frame, cancelled) = (self.frame, self.cancelled);
         if !tiles.is_empty() {
-            self.film()?.add(PathWork { frame, area, tiles, applies_response, cancelled })?;
+            self.film()?.add(PathWork {
+                frame,
+                area,
+                tiles,
+                repeats,
+                applies_response,
+                cancelled,
+            })?;
         }
         let samples = tiles.iter().map(|(tile, indices)| tile.pixel_count() * indices.len());
         self.samples += samples.sum::<usize>() as u64;
@@ -189,9 +197,14 @@ impl<'a> PathIntegrator<'a> {
         applies_response: bool,
     ) -> Result<(), Halt> {
         let mut states = states.unwrap_or_else(|| blank_states(area));
+        let mut least_before = None;
         loop {
             let tiles = self.due_tiles(area, &states, 0);
-            self.add_on_device(area, &tiles, applies_response)?;
+            let counts = || tiles.iter().map(|(_, indices)| indices.len() as u32);
+            let repeats =
+                counts().max().zip(least_before).map(|(most, least)| most.div_ceil(least));
+            self.add_on_device(area, &tiles, repeats, applies_response)?;
+            least_before = counts().min();
             if tiles.iter().all(|(_, indices)| indices.end == self.indices.end) {
                 return Ok(());
             }
@@ -233,7 +246,7 @@ impl<'a> PathIntegrator<'a> {
             _ => None,
         };
         let before = known.map_or_else(|| self.judge_on_device(area), Ok)?;
-        self.add_on_device(area, &self.due_tiles(area, &before, strip.passes), true)?;
+        self.add_on_device(area, &self.due_tiles(area, &before, strip.passes), None, true)?;
         let states = self.judge_on_device(area)?;
         let per_band = states.chunks(area.columns.len().div_ceil(TILE as usize));
         self.held_states.extend(bands.zip(per_band.map(Vec::from)));
@@ -372,7 +385,8 @@ impl ImageIntegrator for PathIntegrator<'_> {
             && !needs_host
             && let Some(step) = self.window_step(film)
         {
-            strip.pixels = Pixels::Levels(self.finish_strip(&area, (film, step), quantising)?);
+            strip.pixels =
+                Pixels::Levels(self.finish_strip(&area, (film, step), quantising)?.into());
             strip.completion.fill(1.0);
             return Ok(());
         }
@@ -411,7 +425,7 @@ impl ImageIntegrator for PathIntegrator<'_> {
         let Some(quantising) = quantising else {
             return Ok(Pixels::Values(bytemuck::cast_slice(&film.read(area)?).into()));
         };
-        film.levels(area, quantising).map(Pixels::Levels)
+        Ok(Pixels::Levels(film.levels(area, quantising)?.into()))
     }
 
     fn overlong_samples(&self) -> u64 {

@@ -209,7 +209,7 @@ impl<'a> Scheduler<'a> {
             let mut state = self.state();
             state.film.store(&strip).map_err(no_room)?;
             if state.film.drop_stray_levels() {
-                self.monitor.note("tracing the finished rows again, since only one GPU alone can go on from their levels");
+                self.monitor.note("tracing the finished rows again, since they were kept in a form that only a single GPU can go on from");
             }
             // A follower that has given up needs no more.
             state.film.follower.take_if(|follower| follower.send(strip).is_err());

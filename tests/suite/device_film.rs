@@ -83,6 +83,22 @@ fn paths_agree() {
     }
 }
 
+/// Few samples pass through a window of rows. A shard needs the whole film instead.
+#[test]
+fn paths_that_are_finished_strip_by_strip_give_the_picture_of_the_whole_film() {
+    let folder = folder_with("");
+    for options in ["--samples 2 --denoise", "--samples 20 --noise 0.05"] {
+        let job = format!("render ball.pov --size 250x730 --integrator path {options}");
+        on_device(&folder, &format!("{job} -o strips.png"));
+        on_device(&folder, &format!("{job} -o whole.exr --shard 1/1"));
+        folder.run("merge whole.exr -o whole.png");
+        let (strips, whole) = (folder.picture("strips.png"), folder.picture("whole.png"));
+        let gaps = || strips.iter().zip(whole.iter()).map(|(a, b)| a.abs_diff(*b));
+        assert!(gaps().max() <= Some(1), "{options}: {:?}", gaps().max());
+        assert!(gaps().filter(|&gap| gap > 0).count() < 100, "{options}");
+    }
+}
+
 #[test]
 fn indirect_light_agrees() {
     let folder = folder_with("global_settings { radiosity {} }");

@@ -197,6 +197,24 @@ fn a_dropped_dispatch_is_noticed_and_the_picture_is_the_same() {
     }
 }
 
+/// The picture is tall enough for its paths to be finished strip by strip.
+#[test]
+fn finished_strips_of_paths_are_resumed_or_traced_again() {
+    let job = "--size 250x730 --integrator path --samples 2 --denoise";
+    let (folder, on_gpu) = (Folder::new(), format!("{job} --backend gpu"));
+    let (bench, fault) =
+        (Bench::under_profile(&folder, "hardware"), Fault::lasting("vkQueueSubmit", 1).midway());
+    bench.render_soundly(&on_gpu);
+    assert!(bench.expect(3, fault, &on_gpu).contains("ready to resume"));
+    let no_fault = Fault::once("vkQueueSubmit", 0);
+    assert!(bench.expect(0, no_fault, &format!("{on_gpu} --resume")).contains("resuming"));
+    bench.assert_same_picture();
+
+    let messages = bench.expect(0, fault, job);
+    assert!(messages.contains("tracing the finished rows again"), "{messages}");
+    bench.assert_like_picture();
+}
+
 #[test]
 fn a_film_on_the_device_is_saved_and_resumed() {
     let paths = "--backend gpu --size 40x36 --integrator path --noise 0.001 --samples 48 --denoise";

@@ -84,6 +84,8 @@ pub(super) struct DeviceSampler<'s, 'a> {
     applies_response: bool,
     cancelled: &'s AtomicBool,
     samples: u64,
+    /// For the next list; see [`crate::gpu::runtime::kernel::List::repeats`].
+    repeats: Option<u32>,
 }
 
 impl ClassicFilm for GpuWhittedTracer<'_> {
@@ -102,13 +104,16 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
             applies_response,
             cancelled,
             samples: 0,
+            repeats: None,
         };
         let developed = Developed { block: sampler.sample(plan, area)?, area: area.clone() };
         if let Some(indirect) = indirect {
             sampler.add_indirect(&developed, indirect)?;
         }
         let pixels = match quantising {
-            Some(quantising) => Pixels::Levels(developed.levels(sampler.workspace, quantising)?),
+            Some(quantising) => {
+                Pixels::Levels(developed.levels(sampler.workspace, quantising)?.into())
+            }
             None => {
                 Pixels::Values(bytemuck::cast_slice(&developed.colours(sampler.workspace)?).into())
             }
@@ -149,6 +154,7 @@ impl DeviceSampler<'_, '_> {
                 let jitter_px = jitter / side as f32;
                 let grid =
                     Sampling { has_list: true, earlier_samples: 1, side, jitter_px, ..centres };
+                self.repeats = (block.pixel_count() <= MOST_TASKS).then_some(side * side);
                 self.add(grid, edges, 1..1 + side * side)?;
                 return Ok(block);
             }
@@ -208,7 +214,13 @@ impl DeviceSampler<'_, '_> {
     ) -> Result<(), Halt> {
         let tasks = self.workspace.reserve(Slot::Tasks, count);
         self.workspace.run(plan, count, &sampling);
-        self.workspace.trace(self.view.kernel_for(&self.frame), count, 1, self.cancelled)?;
+        self.workspace.trace(
+            self.view.kernel_for(&self.frame),
+            count,
+            1,
+            self.repeats.take(),
+            self.cancelled,
+        )?;
         self.samples += count as u64;
         if self.view.take_given_up() {
             let (buffer, bytes) =
@@ -230,7 +242,7 @@ impl DeviceSampler<'_, '_> {
         let (light, bytes) = (self.workspace.bound(slot), count as u64 * WORD_BYTES);
         let tasks = self.workspace.reserve(Slot::Tasks, count);
         self.workspace.encoder().copy_buffer_to_buffer(&light, 0, &tasks, 0, bytes);
-        self.workspace.trace(response, count, 1, self.cancelled)?;
+        self.workspace.trace(response, count, 1, None, self.cancelled)?;
         if slot != Slot::Results {
             let colours = self.workspace.bound(Slot::Results);
             self.workspace.encoder().copy_buffer_to_buffer(&colours, 0, &light, 0, bytes);

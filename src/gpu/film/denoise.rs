@@ -191,4 +191,10 @@ mod tests {
         assert_eq!(gpu.len(), cpu.len());
         assert!(gpu.iter().zip(cpu).all(|(gpu, cpu)| gpu.abs_diff_eq(cpu, 1e-3)));
     }
+
+    #[test]
+    fn its_passes_look_as_far_ahead_as_the_integrator_traces() {
+        let lags = Filtering::Restrained.passes().into_iter().map(|pass| pass.lag);
+        assert_eq!(lags.sum::<u32>(), LOOKAHEAD_ROWS);
+    }
 }

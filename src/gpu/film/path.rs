@@ -165,8 +165,12 @@ impl<'a> PathPixels<'a> {
 
     /// Binds the pixels of `area`, and gives the uniforms that say so.
     pub(super) fn bind(&mut self, area: &Area) -> PathUniforms {
-        let [run, wrapped] = self.ring.runs(&area.rows);
-        let bound = if wrapped.is_empty() { run.clone() } else { 0..run.end };
+        let [run, _] = self.ring.runs(&area.rows);
+        let bound = if self.ring.extent == self.area {
+            run.clone()
+        } else {
+            0..self.ring.extent.pixel_count()
+        };
         let ring = uvec2((run.start - bound.start) as u32, bound.len() as u32);
         let (buffer, bytes) = (self.buffer(), self.bytes(bound));
         self.workspace.bind_part(Slot::Paths, &buffer, bytes);
@@ -265,7 +269,7 @@ impl PathFilm for GpuPathTracer<'_> {
     }
 
     fn add(&mut self, work: PathWork) -> Result<(), Halt> {
-        let PathWork { frame, area, tiles, applies_response, cancelled } = work;
+        let PathWork { frame, area, tiles, repeats, applies_response, cancelled } = work;
         let (uniforms, mut count) = (self.pixels.bind(area), 0);
         let mut list = Vec::with_capacity(tiles.len());
         for (tile, indices) in tiles {
@@ -277,7 +281,13 @@ impl PathFilm for GpuPathTracer<'_> {
         workspace.upload(Slot::List, &list);
         workspace.reserve(Slot::Tasks, count);
         workspace.run("path_film_plan", list.len() * (TILE * TILE) as usize, &uniforms);
-        workspace.trace(self.view.kernel_for(&frame), count, PathResult::WORDS, cancelled)?;
+        workspace.trace(
+            self.view.kernel_for(&frame),
+            count,
+            PathResult::WORDS,
+            repeats,
+            cancelled,
+        )?;
         if self.view.take_given_up() {
             self.complete_results(&frame, count)?;
         }
@@ -288,7 +298,7 @@ impl PathFilm for GpuPathTracer<'_> {
             workspace.reserve(Slot::Tasks, area.pixel_count());
             workspace.run("path_film_list_light", area.pixel_count(), &uniforms);
             // The samples are in by now, so this must not be left half done.
-            workspace.trace(response, area.pixel_count(), 1, &false.into())?;
+            workspace.trace(response, area.pixel_count(), 1, None, &false.into())?;
             workspace.run("path_film_take_colours", area.pixel_count(), &uniforms);
         }
         Ok(())

@@ -27,6 +27,8 @@ use crate::integrator::Halt;
 const UNIFORM_WORDS: usize = 16;
 /// Queued passes are submitted when there are so many.
 const MOST_QUEUED: usize = 32;
+/// So many are kept for later passes.
+const MOST_BIND_GROUPS: usize = 256;
 /// The counters: finished workgroups and appended items, which only ever rise and wrap round.
 const COUNTER_BYTES: u64 = WORD_BYTES;
 /// The most items of a pass: as many as a dispatch can have invocations.
@@ -65,10 +67,15 @@ pub struct FilmResources {
 /// By the slot that a buffer is meant for, and a number.
 type Buffers = FxHashMap<(Slot, u32), wgpu::Buffer>;
 
+/// A buffer, and some of its bytes.
+type Binding = (wgpu::Buffer, Range<u64>);
+
 pub struct Workspace<'a> {
     device: &'a Device,
     buffers: Buffers,
-    bound: FxHashMap<u32, (wgpu::Buffer, Range<u64>)>,
+    bound: FxHashMap<u32, Binding>,
+    /// By the pass, and what it has bound.
+    bind_groups: FxHashMap<(&'static str, Vec<Binding>), wgpu::BindGroup>,
     commands: Option<Commands<'a>>,
     /// Those of the queued passes.
     uniforms: Vec<Word>,
@@ -85,6 +92,7 @@ impl<'a> Workspace<'a> {
             device,
             buffers: lock(&device.film.spare_buffers).pop().unwrap_or_default(),
             bound: FxHashMap::default(),
+            bind_groups: FxHashMap::default(),
             commands: None,
             uniforms: Vec::new(),
             readback: None,
@@ -116,14 +124,20 @@ impl<'a> Workspace<'a> {
             false => bytes.next_multiple_of(LARGE_BYTES).min(self.limits()[0].max(bytes)),
         };
         let buffer = self.device.buffer(bytes, usage | Usage::COPY_SRC | Usage::COPY_DST);
-        self.buffers.insert((slot, number), buffer.clone());
+        if self.buffers.insert((slot, number), buffer.clone()).is_some() {
+            // They would keep the smaller buffer alive.
+            self.bind_groups.clear();
+        }
         buffer
     }
 
-    /// Binds so many words of the slot's first buffer. wgpu clears only what is bound, so the rest is never touched.
+    /// Binds at least so many words of the slot's first buffer. wgpu clears only what is bound, so the rest is never
+    /// touched. What is bound does not shrink, so that later passes find their bind groups again.
     pub fn reserve(&mut self, slot: Slot, words: usize) -> wgpu::Buffer {
         let buffer = self.buffer(slot, 0, words);
-        self.bind_part(slot, &buffer, 0..words.max(1) as u64 * WORD_BYTES);
+        let earlier = self.bound.get(&(slot as u32)).filter(|(bound, _)| *bound == buffer);
+        let bytes = earlier.map_or(0, |(_, bytes)| bytes.end).max(words.max(1) as u64 * WORD_BYTES);
+        self.bind_part(slot, &buffer, 0..bytes);
         buffer
     }
 
@@ -186,22 +200,37 @@ impl<'a> Workspace<'a> {
         let all = self.buffer(Slot::Uniforms, 0, MOST_QUEUED * UNIFORM_WORDS);
         self.bind_part(Slot::Uniforms, &all, start as u64 * WORD_BYTES..end as u64 * WORD_BYTES);
 
-        let (device, (pipeline, bindings)) = (self.device, self.device.film_pass(entry));
-        let entry = |&binding: &u32| {
-            let (buffer, bytes) = &self.bound[&binding];
-            let (offset, size) = (bytes.start, wgpu::BufferSize::new(bytes.end - bytes.start));
-            let resource =
-                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size });
-            wgpu::BindGroupEntry { binding, resource }
-        };
-        let bindings = device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &pipeline.get_bind_group_layout(0),
-            entries: &bindings.iter().map(entry).collect::<Vec<_>>(),
-        });
+        let (pipeline, slots) = self.device.film_pass(entry);
+        let bindings = self.bind_group(entry, &pipeline, &slots);
         let workgroups = (items as u32).div_ceil(WORKGROUP_SIZE);
         self.workgroups = self.workgroups.wrapping_add(workgroups);
         self.commands().dispatch(&pipeline, &bindings, workgroups);
+    }
+
+    fn bind_group(
+        &mut self,
+        entry: &'static str,
+        pipeline: &wgpu::ComputePipeline,
+        slots: &[u32],
+    ) -> wgpu::BindGroup {
+        if self.bind_groups.len() == MOST_BIND_GROUPS {
+            self.bind_groups.clear();
+        }
+        let create = |(_, bound): &(_, Vec<Binding>)| {
+            let entries = slots.iter().zip(bound).map(|(&binding, (buffer, bytes))| {
+                let (offset, size) = (bytes.start, wgpu::BufferSize::new(bytes.end - bytes.start));
+                let resource =
+                    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size });
+                wgpu::BindGroupEntry { binding, resource }
+            });
+            self.device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &pipeline.get_bind_group_layout(0),
+                entries: &entries.collect::<Vec<_>>(),
+            })
+        };
+        let bound = slots.iter().map(|slot| self.bound[slot].clone()).collect();
+        self.bind_groups.entry((entry, bound)).or_insert_with_key(create).clone()
     }
 
     /// The queued passes, whose uniforms go with the next submission.
@@ -220,12 +249,14 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot.
+    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot. For `repeats`,
+    /// see [`List`].
     pub fn trace(
         &mut self,
         kernel: &mut Kernel<'a>,
         count: usize,
         words: u32,
+        repeats: Option<u32>,
         cancelled: &AtomicBool,
     ) -> Result<(), Halt> {
         let queued = self.take_queued();
@@ -234,7 +265,7 @@ impl<'a> Workspace<'a> {
             let (buffer, bytes) = &self.bound[&(slot as u32)];
             buffer.slice(bytes.clone())
         });
-        match kernel.run_list(queued, List { count, tasks, results }, cancelled)? {
+        match kernel.run_list(queued, List { count, tasks, results, repeats }, cancelled)? {
             true => Ok(()),
             false => Err(Halt::Cancelled),
         }

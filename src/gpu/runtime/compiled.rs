@@ -38,7 +38,9 @@ impl CompiledKernels {
     }
 
     pub(super) fn keep_slicing(&self, entry: &str, features: &Features, slicing: &Slicing) {
-        self.with(entry, features, |known| known.slicing = Some(slicing.clone()));
+        let mut slicing = slicing.clone();
+        slicing.begin(0, None);
+        self.with(entry, features, |known| known.slicing = Some(slicing));
     }
 
     /// Forgets how quick the kernels were, which says nothing about another scene.

@@ -125,11 +125,13 @@ pub struct List<'b> {
     pub count: usize,
     pub tasks: wgpu::BufferSlice<'b>,
     pub results: wgpu::BufferSlice<'b>,
+    /// If it has only pixels of the kernel's last list: how many times as many samples each gets at most.
+    pub repeats: Option<u32>,
 }
 
 impl<'b> List<'b> {
     pub fn in_buffers(count: usize, tasks: &'b wgpu::Buffer, results: &'b wgpu::Buffer) -> Self {
-        Self { count, tasks: tasks.slice(..), results: results.slice(..) }
+        Self { count, tasks: tasks.slice(..), results: results.slice(..), repeats: None }
     }
 }
 
@@ -339,6 +341,7 @@ impl<'a> Kernel<'a> {
         cancelled: &AtomicBool,
     ) -> Result<bool, TraceError> {
         self.preamble = preamble;
+        self.slicing.begin(list.count, list.repeats);
         let mut done = 0;
         while done < list.count && !cancelled.load(Ordering::Relaxed) {
             done = self.run_slices(list, done, cancelled)?;

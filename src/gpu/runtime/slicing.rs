@@ -4,6 +4,8 @@
 //! taken in a scattered order, which makes each slice a fair sample of it, and begins with a small slice. No slice is
 //! more than [`TRUST`] times what has been timed of the same list. But neither is one smaller than the device's lanes
 //! ([`super::lanes`]), since it would take no less time.
+//!
+//! A list that samples some of the last one's pixels again needs no small slice, since the last one bounds its cost.
 
 use std::time::Duration;
 
@@ -30,6 +32,11 @@ pub struct Slicing {
     /// The size of the smallest slice: all lanes, unless even that has taken [`LONG`].
     least: usize,
     has_watchdog: bool,
+    dispatch_time: Duration,
+    /// How long the present list has taken.
+    elapsed: Duration,
+    /// So many of its tasks keep to the time of a dispatch, by what the last list says.
+    vouched: usize,
 }
 
 /// An order of tasks. Chunk number `n` of the first `chunks` comes from place `n × stride % chunks` of the list.
@@ -43,7 +50,23 @@ impl Slicing {
     /// `lanes` is a whole number of chunks.
     pub fn new(profile: &Profile, lanes: usize) -> Self {
         let pace = Pace::new(4 * lanes, LEAST_LANES..=MOST_TASKS * TRUST, profile.dispatch_time);
-        Self { pace, lanes, least: lanes, has_watchdog: profile.has_watchdog }
+        let Profile { has_watchdog, dispatch_time, .. } = *profile;
+        Self {
+            pace,
+            lanes,
+            least: lanes,
+            has_watchdog,
+            dispatch_time,
+            elapsed: Duration::ZERO,
+            vouched: 0,
+        }
+    }
+
+    /// Turns to a new list. See [`super::kernel::List::repeats`].
+    pub fn begin(&mut self, tasks: usize, repeats: Option<u32>) {
+        let last = std::mem::take(&mut self.elapsed);
+        let share = |times| self.dispatch_time.div_duration_f64(last * times).min(1.0);
+        self.vouched = repeats.map_or(0, |times| (tasks as f64 * share(times)) as usize);
     }
 
     /// The order for a list of at most twice [`MOST_TASKS`]. A golden stride spreads any run of chunks evenly.
@@ -61,7 +84,8 @@ impl Slicing {
     /// better to learn first from a slice that is in flight.
     pub fn next(&self, timed: usize, left: usize, is_busy: bool) -> Option<usize> {
         let paced = self.pace.amount().clamp(self.least, MOST_TASKS) / CHUNK * CHUNK;
-        let first = (self.pace.amount() / SURPRISE).max(self.least) / CHUNK * CHUNK;
+        let first =
+            (self.pace.amount() / SURPRISE).max(self.least).max(self.vouched) / CHUNK * CHUNK;
         let trusted = if self.has_watchdog { first.max(TRUST * timed) } else { paced };
         // A small remainder joins the last slice.
         let full = paced.min(trusted);
@@ -75,6 +99,7 @@ impl Slicing {
     }
 
     pub fn record(&mut self, tasks: usize, took: Duration) {
+        self.elapsed += took;
         self.pace.record(tasks.max(self.least), took);
         if tasks <= 2 * self.least {
             let fewest = (self.lanes / LEAST_OCCUPANCY).max(LEAST_LANES);
@@ -137,6 +162,18 @@ mod tests {
         assert_eq!(slicing.next(LANES, 9 * LANES, false), Some(LANES / 4));
         slicing.record(LANES / 4, Duration::from_millis(60));
         assert_eq!(slicing.next(LANES, 9 * LANES, false), Some(LANES));
+    }
+
+    #[test]
+    fn a_repeated_list_begins_with_what_fits_even_if_it_has_all_the_dear_tasks() {
+        const TASKS: usize = 1 << 16;
+        let mut slicing = Slicing::new(&Profile::HARDWARE, 1024);
+        for (repeats, first) in [(None, 1024), (Some(1), TASKS / 4), (Some(4), TASKS / 16)] {
+            slicing.begin(64 * TASKS, None);
+            (0..4).for_each(|_| slicing.record(16 * TASKS, Duration::from_millis(50)));
+            slicing.begin(TASKS, repeats);
+            assert_eq!(slicing.next(0, TASKS, false), Some(first));
+        }
     }
 
     #[test]
