@@ -5,9 +5,10 @@ use std::fmt::Write;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::{print, process};
 use crate::film::Denoise;
+use crate::gpu::runtime::kernel::OUTRUNS_LOOP_BUDGET;
 use crate::render::{Backend, Error, Integrator, Job, Seconds, Stats};
 
 const QUARTICS: &str = include_str!("../../scenes/quartics.pov");
@@ -77,9 +78,15 @@ pub fn bench(options: &BenchOptions) -> Result<(), Error> {
             (job.integrator, job.budget.samples) = (Integrator::Path, Some(PATHS_PER_PIXEL));
             job.finishing.denoise = Some(Denoise::BuiltIn);
         }
-        Ok(Timing { name, size, stats: job.run(&monitor)? })
+        match job.run(&monitor) {
+            Err(Error::Device(why)) if why == OUTRUNS_LOOP_BUDGET => {
+                console::note(&format!("leaving out `{name}`, since {why}"));
+                None
+            }
+            outcome => Some(outcome.map(|stats| Timing { name, size, stats })),
+        }
     };
-    let timings: Vec<_> = WORKLOADS.into_iter().map(run).collect::<Result<_, Error>>()?;
+    let timings: Vec<_> = WORKLOADS.into_iter().filter_map(run).collect::<Result<_, Error>>()?;
     print(if options.json { as_json(&timings) } else { as_table(&timings) }.as_bytes())
 }
 

@@ -1,6 +1,6 @@
 //! The everyday commands: files, messages and exit statuses.
 
-use crate::folder::{BALL, Folder, messages, was_drawn};
+use crate::folder::{BALL, Folder, messages};
 
 const FLAT: &str =
     "#version 3.7; global_settings { assumed_gamma 1 } background { rgb <0.5, 0, 2> }";
@@ -154,9 +154,7 @@ fn completions_and_manual_pages_know_the_options() {
 #[test]
 fn the_benchmark_times_kernels_by_the_devices_clock() {
     let output = Folder::new().command("bench --json --width 16").output().unwrap();
-    if !was_drawn(&output) {
-        return;
-    }
+    messages(0, &output);
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     for scene in report["scenes"].as_array().unwrap() {
         let seconds = |phase: &str| scene["seconds"][phase].as_f64().unwrap();

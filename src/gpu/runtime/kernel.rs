@@ -41,6 +41,9 @@ const MOST_STEPS: u32 = 1 << 20;
 const STEPS_PER_RAY: u32 = 8;
 /// The first word of the result of a task that has given up.
 pub const GAVE_UP: Word = [u32::MAX; 4];
+/// Why an old lavapipe cannot trace a scene.
+pub const OUTRUNS_LOOP_BUDGET: &str =
+    "one ray of this scene outruns the driver's budget of loop turns; Mesa 26 has no such limit";
 
 constants! {
     DISPATCH_MOST_STEPS = MOST_STEPS,
@@ -470,8 +473,7 @@ impl<'a> Kernel<'a> {
         if raised(Fault::LoopBudget) {
             // The other faults mean nothing once loops have been cut short.
             if self.spacing == BUDGET_GROUP {
-                let reason = "one ray of this scene outruns the driver's budget of loop turns; Mesa 26 has no such limit";
-                return Err(TraceError::Unable(reason.into()));
+                return Err(TraceError::Unable(OUTRUNS_LOOP_BUDGET.into()));
             }
             self.spacing = BUDGET_GROUP;
             return Ok(());
