@@ -5,7 +5,7 @@
     pip install numpy pillow
     tools/bench_tachyon.py --program target/release/quartica
 
-Both get the same balls, sticks and light. Their pictures differ, since quartica's ambient light also bounces, so each
+Both get the same balls, sticks and light, and neither follows bounces. Their shading differs a little, so each
 program's error is measured against its own picture with many samples. Times are processor seconds from start to file.
 """
 
@@ -121,7 +121,7 @@ def main() -> int:
         def quartica(samples: int, output: Path) -> list[str]:
             command = [args.program, "render", str(our_scene), "--quiet", "--backend", args.backend, "-o", str(output)]
             command += ["--integrator", "path", "--lighting", "ambient", "--size", f"{args.side}x{args.side}"]
-            return [*command, "--samples", str(samples), "--seed", str(samples)]
+            return [*command, "--bounces", "0", "--samples", str(samples), "--seed", str(samples)]
 
         def tachyon(samples: int, output: Path) -> list[str]:
             more_rays = str(samples // OCCLUSION_RAYS - 1)

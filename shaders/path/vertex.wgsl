@@ -51,16 +51,17 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
         lobes = Lobes(vec3f(0.0), vec4f(1.0, 0.0, 0.0, 0.0), vec2f(1.0), 0.0, 0.0, vec3f(0.0), 1.0);
     }
 
-    let lit = lobes_rough() > 0.0;
-    var may_bounce = path.level + 1u < transport().max_level;
-    if HAS_INDIRECT_ONLY { may_bounce = path.bounces < transport().bounce_count && !in_medium; }
+    let is_lit = path.bounces <= transport().lit_bounces;
+    let lit = is_lit & (lobes_rough() > 0.0);
+    let may_go_on = select(path.level + 1u < transport().max_level, !in_medium, HAS_INDIRECT_ONLY);
+    let may_bounce = may_go_on & (path.bounces < transport().bounce_count);
     if !may_bounce { lobes.rough = vec4f(0.0); }
     let count = light_set_size(vertex.lights);
     vertex.takes_all = path.bounces == 0u && count <= FEW_SOURCES;
     let is_ours = surfaced || path.bounces > 0u || !HAS_INDIRECT_ONLY;
     vertex.sources_left = select(0u, select(min(count, 1u), count, vertex.takes_all), lit && is_ours);
     vertex.samples_emitters = lit && may_bounce;
-    if HAS_AMBIENT_LIGHT { vertex.samples_ambient = !in_medium && !is_black(surface.ambient); }
+    if HAS_AMBIENT_LIGHT { vertex.samples_ambient = is_lit && !in_medium && !is_black(surface.ambient); }
     if HAS_PHOTONS && !in_medium && vertex_collects() { path_add_surface_photons(interaction.point); }
 
     var u = path_sample_2d(DECISION_BOUNCE);

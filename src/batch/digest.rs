@@ -78,6 +78,7 @@ impl Job {
             lighting,
             environment,
             ground,
+            bounces,
             budget: Budget { samples, noise, time },
             finishing: Finishing { denoise, exposure_stops, filmic, passes },
             antialiasing,
@@ -149,6 +150,7 @@ impl Job {
                 .map(|map| format!("{} {}", Real(map.strength), Real(map.turn_deg))),
         );
         options.add("ground", ground.then_some(true));
+        options.add("bounces", *bounces);
         options.add("samples", *samples);
         options.add("noise", noise.map(Real));
         options.add("time", time.map(|time| time.as_nanos()));

@@ -28,6 +28,9 @@ pub struct LightingOptions {
     /// Put a floor under the subject that shows only its shadow, also in alpha
     #[arg(long)]
     ground: bool,
+    /// Let light bounce between rough surfaces at most so often; 0 leaves direct light and ambient occlusion
+    #[arg(long, value_name = "N")]
+    bounces: Option<u32>,
 }
 
 impl LightingOptions {
@@ -37,6 +40,7 @@ impl LightingOptions {
         job.environment =
             self.environment.clone().map(|file| Environment { file, strength, turn_deg });
         job.ground = self.ground;
+        job.bounces = self.bounces;
     }
 }
 

@@ -230,7 +230,8 @@ impl FileOptions {
 pub struct LightOptions {
     /// The language's own ray tracing, or path tracing with all indirect light
     #[arg(long, default_value = "classic",
-        default_value_ifs = [("environment", ArgPredicate::IsPresent, "path"), ("ground", "true".into(), "path")],
+        default_value_ifs = [("environment", ArgPredicate::IsPresent, "path"), ("ground", "true".into(), "path"),
+            ("bounces", ArgPredicate::IsPresent, "path")],
         value_parser = choice(&[("classic", Integrator::Classic), ("path", Integrator::Path)]))]
     integrator: Integrator,
     /// Stop at so many paths for a pixel [default without any limit: 1024, and a noise of 0.01]

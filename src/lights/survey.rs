@@ -71,6 +71,15 @@ pub fn has_lamps(scene: &Scene, world: &World) -> bool {
     world.primitives.iter().any(is_lamp)
 }
 
+/// Whether a bounced ray might meet any light at all, on a surface or in a medium.
+pub fn may_glow(scene: &Scene, world: &World) -> bool {
+    let has_other_looks = |primitive: &Primitive| primitive.optional.is_some();
+    has_lamps(scene, world)
+        || scene.atmosphere.fills_space()
+        || world.primitives.iter().any(has_other_looks)
+        || world.volumes.iter().any(|volume| !volume.interior().media.is_empty())
+}
+
 /// If opaque objects other than backdrops enclose the camera, their median distance from it.
 pub fn room_size(scene: &Scene, world: &World) -> Option<f64> {
     let search = Search {

@@ -12,6 +12,8 @@ pub struct Transport {
     /// A ray of this level is not traced.
     pub max_level: u32,
     pub bounces: DiffuseBounces,
+    /// After more rough bounces than this, a ray only finds what glows.
+    pub lit_bounces: u32,
     /// Where in its pixel every path starts; anywhere, without one.
     pub fixed_place: Option<DVec2>,
     pub illumination: Illumination,
@@ -22,16 +24,18 @@ pub struct Transport {
 impl Transport {
     /// All the light there is.
     pub fn full(scene: &Scene) -> Self {
-        let rules = &scene.rules;
+        let (rules, limit) = (&scene.rules, scene.illumination.bounce_limit);
+        let lit_bounces = limit.map_or(MAX_GENERATIONS, |limit| limit.bounces.min(MAX_GENERATIONS));
         Self {
             indirect_only: false,
             max_level: if rules.max_level_raised { rules.max_level } else { MAX_GENERATIONS },
             bounces: DiffuseBounces {
-                count: MAX_GENERATIONS,
+                count: lit_bounces + u32::from(limit.is_some_and(|limit| limit.seeks_light)),
                 use_normal: true,
                 use_media: true,
                 ..DiffuseBounces::default()
             },
+            lit_bounces,
             fixed_place: None,
             illumination: scene.illumination,
             identifies: true,
@@ -55,6 +59,7 @@ impl Transport {
             indirect_only: true,
             max_level: rules.max_level,
             bounces: indirect.diffuse.unwrap_or(DiffuseBounces { count: 0, ..Default::default() }),
+            lit_bounces: MAX_GENERATIONS,
             fixed_place: sharp.then_some(place),
             illumination: Illumination {
                 environment: scene.illumination.environment,

@@ -71,6 +71,9 @@ impl Job {
                 refuse("`--passes` needs an `.exr` file")
             }
             Integrator::Classic if self.ground => refuse("`--ground` needs `--integrator path`"),
+            Integrator::Classic if self.bounces.is_some() => {
+                refuse("`--bounces` needs `--integrator path`")
+            }
             Integrator::Classic if self.budget.time.is_some() => {
                 refuse("`--time` needs `--integrator path`")
             }

@@ -100,6 +100,8 @@ pub struct Job {
     pub(crate) environment: Option<Environment>,
     /// Whether a floor under the subject catches its shadow.
     pub(crate) ground: bool,
+    /// How often light may bounce between rough surfaces, if that is limited.
+    pub(crate) bounces: Option<u32>,
     /// The share of the job to render, as a file for `merge`.
     pub(crate) shard: Option<Part>,
     /// What the shards share out.
@@ -177,6 +179,7 @@ impl Job {
             lighting: Lighting::Auto,
             environment: None,
             ground: false,
+            bounces: None,
             budget: Budget::default(),
             finishing: Finishing::default(),
             antialiasing: Antialiasing::Auto,

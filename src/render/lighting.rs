@@ -1,4 +1,4 @@
-//! The job's choices of light, put over a scene: `--lighting`, `--environment` and `--ground`.
+//! The job's choices of light, put over a scene: `--lighting`, `--environment`, `--ground` and `--bounces`.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,7 +13,9 @@ use crate::pattern::warp::Wrapping;
 use crate::picture::{Image, Samples, Transfer};
 use crate::scene::material::pattern::{Kind, Pattern};
 use crate::scene::material::pigment::{Paint, Patterned};
-use crate::scene::{Camera, Ground, Illumination, Pigment, Projection, Scene, Sky, SkyBlend};
+use crate::scene::{
+    BounceLimit, Camera, Ground, Illumination, Pigment, Projection, Scene, Sky, SkyBlend,
+};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::world::{Subject, World};
 
@@ -65,6 +67,9 @@ impl Job {
         if !scene.illumination.sky_is_light() {
             scene.illumination.reach = survey::room_size(scene, world).map(|size| 0.5 * size);
         }
+        let seeks_light = || scene.illumination.sky_is_light() || survey::may_glow(scene, world);
+        scene.illumination.bounce_limit =
+            self.bounces.map(|bounces| BounceLimit { bounces, seeks_light: seeks_light() });
         if self.ground {
             scene.illumination.ground = ground_under(&Subject::of(world, &scene.camera));
         }

@@ -65,8 +65,14 @@ impl Renderer {
         mut take: impl FnMut(Picture) -> ControlFlow<()>,
     ) -> Result<Stats, RenderError> {
         job.language().map_err(|_| RenderError::UnknownLanguage(job.scene.clone()))?;
-        if job.integrator == Integrator::Classic && (job.budget.time.is_some() || job.ground) {
-            let what = if job.ground { "a ground" } else { "a time limit" };
+        let of_paths = [
+            (job.ground, "a ground"),
+            (job.budget.time.is_some(), "a time limit"),
+            (job.bounces.is_some(), "a limit on bounces"),
+        ];
+        if job.integrator == Integrator::Classic
+            && let Some((_, what)) = of_paths.iter().find(|(is_asked, _)| *is_asked)
+        {
             return Err(RenderError::Options(format!("{what} needs the path integrator")));
         }
         let warnings = Arc::new(Mutex::new(Vec::<Report>::new()));

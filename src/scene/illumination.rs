@@ -16,6 +16,16 @@ pub struct Illumination {
     /// In a closed room, ambient light comes from this far away, and no light bounces farther.
     pub reach: Option<f64>,
     pub ground: Option<Ground>,
+    pub bounce_limit: Option<BounceLimit>,
+}
+
+/// Where paths are cut short.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BounceLimit {
+    /// The most rough bounces before a vertex that is lit.
+    pub bounces: u32,
+    /// Whether the last such vertex needs rays of its own, to find the sky or glowing things.
+    pub seeks_light: bool,
 }
 
 /// A shadow catcher: a plane that blocks and reflects nothing, but darkens what is seen through it by the share of its

@@ -20,7 +20,7 @@ mod settings;
 pub use atmosphere::*;
 pub use camera::*;
 pub use colour::{Rgbft, Seen};
-pub use illumination::{Ground, Illumination};
+pub use illumination::{BounceLimit, Ground, Illumination};
 pub use indirect::*;
 pub use interior::*;
 pub use light::*;

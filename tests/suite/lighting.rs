@@ -74,6 +74,37 @@ fn white_surfaces_bounce_back_all_the_ambient_light_that_they_hide() {
     }
 }
 
+/// Inside a glowing ball of albedo a, each bounce adds a times the light of the one before.
+#[test]
+fn each_bounce_adds_one_term_of_the_series() {
+    let folder = with_scene(
+        "sphere { 0, 2 pigment { rgb 1 } finish { emission 0.25 diffuse 0.5 ambient 0 } }",
+    );
+    for (bounces, expected) in [(0, 0.375), (1, 0.4375), (9, 0.5)] {
+        let options = format!("--size 8x8 --lighting physical --samples 64 --bounces {bounces}");
+        for picture in pictures(&folder, &options) {
+            assert_near(
+                picture.pixels().map(|pixel| pixel[0]).sum::<f32>() / 64.0,
+                expected,
+                0.004,
+            );
+        }
+    }
+}
+
+#[test]
+fn without_bounces_even_a_white_ball_hides_ambient_light() {
+    let folder = with_scene(&format!(
+        "{ROW_CAMERA} #default {{ pigment {{ rgb 1 }} finish {{ ambient 0.5 diffuse 1 }} }}
+        sphere {{ 1.5 * y, 1 no_image }} plane {{ y, 0 }}"
+    ));
+    for picture in pictures(&folder, "--size 32x1 --lighting ambient --samples 1024 --bounces 0") {
+        for (column, _, pixel) in picture.enumerate_pixels() {
+            assert_near(pixel[0], 0.5 * (1.0 - hidden_by_ball(1.5, column)), 0.01);
+        }
+    }
+}
+
 #[test]
 fn a_closed_room_keeps_its_ambient_light() {
     let folder = with_scene("box { -4, 4 pigment { rgb 1 } finish { ambient 0.5 diffuse 0.5 } }");

@@ -58,25 +58,27 @@ impl PathContext<'_> {
     /// Samples the lights at a vertex, and then the path's next direction. False if the path ends.
     pub fn scatter(&mut self, path: &mut Path, vertex: &Vertex) -> bool {
         let transport = self.transport;
-        let may_go_on = path.state.level + 1 < transport.max_level;
-        let may_bounce = match (transport.indirect_only, vertex) {
-            (true, Vertex::Medium(_)) => false,
-            (true, _) => path.bounces < transport.bounces.count,
-            (false, _) => may_go_on,
-        };
+        let is_lit = path.bounces <= transport.lit_bounces;
+        let may_bounce = path.bounces < transport.bounces.count
+            && match transport.indirect_only {
+                true => !matches!(vertex, Vertex::Medium(_)),
+                false => path.state.level + 1 < transport.max_level,
+            };
         let mut u = path.sample_2d(Decision::Bounce);
         let &Vertex::Surface { interaction, surface, mut lobes, surfaced } = vertex else {
-            self.sample_lights(path, vertex, may_bounce);
+            if is_lit {
+                self.sample_lights(path, vertex, may_bounce);
+            }
             return may_bounce && self.bounce(path, vertex, u);
         };
-        if transport.illumination.ambient && surface.ambient != DVec3::ZERO {
+        if is_lit && transport.illumination.ambient && surface.ambient != DVec3::ZERO {
             self.add_ambient(path, interaction, surface);
         }
         let flags = self.context.world.primitives[interaction.primitive as usize].flags;
         if path.bounces == 0 && !flags.contains(Flags::NO_PHOTON_COLLECTION) {
             self.add_surface_photons(path, interaction.point, surface);
         }
-        let lit = lobes.rough.element_sum() > 0.0;
+        let lit = is_lit && lobes.rough.element_sum() > 0.0;
         if !may_bounce {
             lobes.rough *= 0.0;
         }
