@@ -150,7 +150,7 @@ fn photons_gather(at: u32, point: vec3f, normal: vec3f, pick: f32) -> Gathered {
     while next < map.nodes_end {
         let node = load_photon_node_record(next);
         let inside = all(point >= node.low) && all(point <= node.high);
-        next = select(node.after, next + PHOTON_NODE_RECORD_WORDS, inside);
+        next = select(map.nodes + node.after * PHOTON_NODE_RECORD_WORDS, next + PHOTON_NODE_RECORD_WORDS, inside);
         for (var index = 0u; index < select(0u, node.photons & PHOTON_COUNT_MASK, inside); index++) {
             let address = map.photons + ((node.photons >> PHOTON_COUNT_BITS) + index) * PHOTON_RECORD_WORDS;
             let photon = load_photon_record(address);

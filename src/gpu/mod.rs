@@ -6,6 +6,7 @@ pub mod pack;
 mod path;
 #[cfg(test)]
 mod path_proofs;
+mod photons;
 pub mod runtime;
 mod source;
 mod view;

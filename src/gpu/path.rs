@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use super::film::path::PathPixels;
 use super::pack::heap::Word;
-use super::runtime::kernel::{GAVE_UP, Kernel};
+use super::runtime::kernel::GAVE_UP;
 use super::view::GpuSceneView;
-use super::{Device, GpuWhittedTracer, Packer};
+use super::{Device, GpuWhittedTracer, Packer, photons};
 use crate::film::{SampleSums, TraceError};
 use crate::gpu::wgsl::record::{Record, accessors, record};
 use crate::gpu::wgsl::{Feature, Features};
 use crate::integrator::{Frame, PathFilm, PathTracer, SampleBatch, Steerable};
 use crate::lights::path::Decision;
-use crate::lights::photons::{Launch, Photon, PhotonMaps};
 use crate::lights::{Luminaires, Transport};
 use crate::math::sobol::Sobol;
 use crate::scene::{Camera, Scene};
@@ -41,17 +40,7 @@ record! {
     }
 }
 
-record! {
-    /// Where a photon comes to rest. Its power is black if it is lost.
-    struct PhotonResult {
-        point: Vec3,
-        normal: Vec3,
-        to_light: Vec3,
-        power: Vec3,
-    }
-}
-
-accessors!(store PathResult with dispatch_store, store PhotonResult with dispatch_store);
+accessors!(store PathResult with dispatch_store);
 
 pub(super) type Outcome = [Word; PathResult::WORDS as usize];
 
@@ -116,7 +105,7 @@ impl<'a> GpuPathTracer<'a> {
         transport: Transport,
         make_fallback: MakeFallback<'a>,
     ) -> Result<(Self, Features), TraceError> {
-        let photons = photon_map(device, scene, world)?;
+        let photons = photons::maps(device, scene, world)?;
         let (mut packer, packed) = Packer::scene(scene, world, device.resident.take());
         let plain_features = packer.features.clone();
         packer.transport(
@@ -278,33 +267,4 @@ pub(super) fn overwrite(outcome: &mut Outcome, sums: SampleSums) {
     let first = PathResult::read(outcome.as_flattened()).first;
     PathResult { lit, square, emission, transparency, albedo, depth, normal, first }
         .write(outcome.as_flattened_mut());
-}
-
-fn photon_map(device: &Device, scene: &Scene, world: &World) -> Result<PhotonMaps, TraceError> {
-    let launches = Launch::all(scene, world);
-    if launches.is_empty() {
-        return Ok(PhotonMaps::default());
-    }
-    let (mut packer, packed) = Packer::scene(scene, world, Default::default());
-    let (tasks, anchor) = (packer.launches(world, &packed, &launches, scene), packer.anchor);
-    // Each launch gives a photon on a surface, and one in a medium.
-    let mut kernel = Kernel::new(device, packer, "photons_main")?;
-    let landings: Vec<[[Word; PhotonResult::WORDS as usize]; 2]> = kernel.run(&tasks)?;
-    if kernel.take_given_up() {
-        return Err(TraceError::Unable("a photon is too much work for one dispatch".into()));
-    }
-    let photons = landings.into_iter().flatten().filter_map(|landing| {
-        let PhotonResult { point, normal, to_light, power } =
-            PhotonResult::read(landing.as_flattened());
-        let [point, normal, to_light, power] =
-            [point, normal, to_light, power].map(|vector| vector.as_dvec3());
-        (power != glam::DVec3::ZERO).then_some(Photon {
-            point: point + anchor,
-            normal,
-            to_light,
-            power,
-            radius: 0.0,
-        })
-    });
-    Ok(PhotonMaps::new(photons.collect()))
 }

@@ -3,7 +3,6 @@
 use super::Packer;
 use super::pack::scene::View;
 use super::wgsl::link::{Linked, entry_points, link};
-use crate::lights::photons::PhotonMaps;
 use crate::lights::{Luminaires, Transport};
 use crate::scene::Scene;
 use crate::world::World;
@@ -19,7 +18,7 @@ pub fn kernels(
     View::set_features(&scene.camera, &mut packer.features);
     let plain = packer.features.clone();
     let luminaires = Luminaires::new(scene, world, transport);
-    packer.transport(world, &packed, transport, &PhotonMaps::default(), &luminaires);
+    packer.transport(world, &packed, transport, &Default::default(), &luminaires);
     if let Some(refusal) = packer.refusal {
         return Err(refusal);
     }

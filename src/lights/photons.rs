@@ -1,5 +1,5 @@
 //! Photon mapping (Jensen 1996), for caustics from light sources: where photons are sent, and the map of where they
-//! land. Twin of the look-up: `shaders/path/photons.wgsl`.
+//! land. Twins: `shaders/path/photons.wgsl` of the look-up, and `shaders/lights/photon_map.wgsl` of the build.
 //!
 //! Each photon is spread over a disc that reaches its nearest neighbours, so a caustic is sharp where it is bright and
 //! smooth where it is faint. In a medium the disc is a ball (Jensen and Christensen 1998). No disc's size changes the
@@ -26,10 +26,10 @@ const PHOTONS_PER_ASKED: f64 = 2.0;
 /// A volume takes this many times the least count.
 const MEDIA_FACTOR: f64 = 3.0;
 /// A photon's disc holds this many others, and its ball this many.
-const SURFACE_NEIGHBOURS: usize = 40;
-const MEDIUM_NEIGHBOURS: usize = 100;
+pub const SURFACE_NEIGHBOURS: usize = 40;
+pub const MEDIUM_NEIGHBOURS: usize = 100;
 /// For photons that land on one point.
-const LEAST_RADIUS: f64 = 1e-9;
+pub const LEAST_RADIUS: f64 = 1e-9;
 /// The photons that one task finds the radii of.
 const RUN: usize = 512;
 const LEAF_PHOTONS: usize = 12;
@@ -169,9 +169,9 @@ impl Launch {
         };
         let total = useful.min(PHOTONS_PER_ASKED * asked).clamp(least, PHOTON_COUNTS.1);
         let per_radius = total / beams.iter().map(|beam| beam.3).sum::<f64>();
-        let launches = beams.into_iter().flat_map(|(light, volume, centre, radius)| {
+        let launches = beams.into_par_iter().flat_map(|(light, volume, centre, radius)| {
             let count = (per_radius * radius).ceil() as u32;
-            (0..count).map(move |index| {
+            (0..count).into_par_iter().map(move |index| {
                 let sobol = Sobol::new(light, volume, index);
                 let (ray, measure) = send(&world.lights[light as usize], centre, radius, sobol);
                 Self { ray, light, volume, measure: measure / f64::from(count) }

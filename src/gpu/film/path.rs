@@ -297,8 +297,7 @@ impl PathFilm for GpuPathTracer<'_> {
         if applies_response && let Some(response) = self.view.response()? {
             workspace.reserve(Slot::Tasks, area.pixel_count());
             workspace.run("path_film_list_light", area.pixel_count(), &uniforms);
-            // The samples are in by now, so this must not be left half done.
-            workspace.trace(response, area.pixel_count(), 1, None, &false.into())?;
+            workspace.trace_all(response, area.pixel_count(), 1)?;
             workspace.run("path_film_take_colours", area.pixel_count(), &uniforms);
         }
         Ok(())

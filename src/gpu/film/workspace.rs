@@ -259,16 +259,37 @@ impl<'a> Workspace<'a> {
         repeats: Option<u32>,
         cancelled: &AtomicBool,
     ) -> Result<(), Halt> {
+        match self.run_kernel(kernel, count, words, repeats, cancelled)? {
+            true => Ok(()),
+            false => Err(Halt::Cancelled),
+        }
+    }
+
+    /// Likewise for work that must not be left half done.
+    pub fn trace_all(
+        &mut self,
+        kernel: &mut Kernel<'a>,
+        count: usize,
+        words: u32,
+    ) -> Result<(), TraceError> {
+        self.run_kernel(kernel, count, words, None, &false.into()).map(drop)
+    }
+
+    fn run_kernel(
+        &mut self,
+        kernel: &mut Kernel<'a>,
+        count: usize,
+        words: u32,
+        repeats: Option<u32>,
+        cancelled: &AtomicBool,
+    ) -> Result<bool, TraceError> {
         let queued = self.take_queued();
         self.reserve(Slot::Results, count * words as usize);
         let [tasks, results] = [Slot::Tasks, Slot::Results].map(|slot| {
             let (buffer, bytes) = &self.bound[&(slot as u32)];
             buffer.slice(bytes.clone())
         });
-        match kernel.run_list(queued, List { count, tasks, results, repeats }, cancelled)? {
-            true => Ok(()),
-            false => Err(Halt::Cancelled),
-        }
+        kernel.run_list(queued, List { count, tasks, results, repeats }, cancelled)
     }
 
     /// Waits for the passes, of which there must have been some.

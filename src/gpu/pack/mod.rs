@@ -13,6 +13,7 @@ pub mod interior;
 mod light;
 mod mesh;
 mod pattern;
+pub mod photons;
 mod prototype;
 pub mod resident;
 pub mod scene;

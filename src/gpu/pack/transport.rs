@@ -3,22 +3,19 @@
 use glam::{Affine3A, DAffine3, DVec3, Vec2, Vec3};
 
 use super::Packer;
-use super::heap::{Word, float_word};
+use super::heap::Word;
+use super::photons::PackedPhotonMaps;
 use super::scene::TRANSPORT_ADDRESS;
 use super::world::PackedWorld;
 use crate::film::SampleSums;
-use crate::gpu::wgsl::record::{Record, constants, record, tags};
-use crate::gpu::wgsl::{Constant, Feature};
+use crate::gpu::wgsl::Feature;
+use crate::gpu::wgsl::record::{constants, record, tags};
 use crate::lights::path::Decision;
-use crate::lights::photons::{Launch, Photon, PhotonMap, PhotonMaps, PhotonNode};
 use crate::lights::{
     Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Skylight, Transport, path,
 };
-use crate::scene::{Flags, Ground, Scene};
+use crate::scene::{Flags, Ground};
 use crate::world::{Primitive, World};
-
-/// A node of the photon map holds its first photon above so many bits of their number.
-const PHOTON_COUNT_BITS: u32 = 4;
 
 tags! { for ProxyKind { Ball, Cube, Triangle } }
 
@@ -52,12 +49,6 @@ constants! {
     SKYLIGHT_WIDEST_CONE_SINE = Skylight::WIDEST_CONE_SINE as f32,
     SKY_MAP_ROWS = SkyMap::ROWS as u32,
     SKY_MAP_COLUMNS = SkyMap::COLUMNS as u32,
-    PHOTON_MOST_TURNS = Launch::MOST_TURNS,
-    PHOTON_LEAST_COSINE = PhotonMap::LEAST_COSINE as f32,
-    PHOTON_GRAZING_COSINE = PhotonMap::GRAZING_COSINE as f32,
-    PHOTON_SHINY_ALBEDO = Launch::SHINY_ALBEDO as f32,
-    PHOTON_COUNT_BITS = PHOTON_COUNT_BITS,
-    PHOTON_COUNT_MASK = (1_u32 << PHOTON_COUNT_BITS) - 1,
     PRIMITIVE_PHOTON_TARGET = Flags::PHOTON_TARGET.bits(),
     PRIMITIVE_PHOTON_PASS_THROUGH = Flags::PHOTON_PASS_THROUGH.bits(),
     PRIMITIVE_NO_PHOTON_COLLECTION = Flags::NO_PHOTON_COLLECTION.bits(),
@@ -122,36 +113,6 @@ record! {
     }
 }
 
-record! {
-    struct PhotonMapRecord {
-        photons: u32,
-        nodes: u32,
-        nodes_end: u32,
-    }
-}
-
-record! {
-    struct PhotonNodeRecord {
-        low: Vec3,
-        after: u32,
-        high: Vec3,
-        photons: u32,
-    }
-}
-
-record! {
-    struct PhotonRecord {
-        point: Vec3,
-        /// One over the square of the radius.
-        sharpness: f32,
-        /// The light at the middle of its disc.
-        peak: Vec3,
-        /// A signed byte for each axis.
-        normal: u32,
-        to_light: Vec3,
-    }
-}
-
 impl Packer {
     /// Completes a scene for `path_main`.
     pub fn transport(
@@ -159,7 +120,7 @@ impl Packer {
         world: &World,
         packed: &PackedWorld,
         transport: &Transport,
-        photons: &PhotonMaps,
+        photons: &PackedPhotonMaps,
         luminaires: &Luminaires,
     ) {
         let (features, illumination) = (&mut self.features, &transport.illumination);
@@ -247,46 +208,6 @@ impl Packer {
         self.heap.set(TRANSPORT_ADDRESS, &record);
     }
 
-    /// The tasks of `photons_main`.
-    pub fn launches(
-        &mut self,
-        world: &World,
-        packed: &PackedWorld,
-        launches: &[Launch],
-        scene: &Scene,
-    ) -> Vec<[Word; 4]> {
-        let camera = float_word(self.anchored(scene.camera.location).extend(0.0));
-        let volume = |index| packed.volumes.handle(world, index).unwrap_or(0);
-        let mut volume_stack = Vec::new();
-        for light in &world.lights {
-            let volumes = world.volumes_at(light.position);
-            self.features.raise(
-                Constant::VolumeStackCapacity,
-                (volumes.len() as u32 + 2).next_power_of_two(),
-            );
-            let count = [volumes.len() as u32];
-            volume_stack.push(
-                self.heap
-                    .push_lanes(count.into_iter().chain(volumes.into_iter().rev().map(volume))),
-            );
-        }
-        let task = |(index, launch): (u32, &Launch)| {
-            let [x, y, z] = self.anchored(launch.ray.origin).to_array().map(f32::to_bits);
-            [
-                [x, y, z, packed.lights.address(launch.light)],
-                float_word(launch.ray.direction.extend(launch.measure).as_vec4()),
-                [
-                    volume(launch.volume),
-                    volume_stack[launch.light as usize],
-                    index,
-                    Launch::max_level(scene),
-                ],
-                camera,
-            ]
-        };
-        (0..).zip(launches).map(task).collect()
-    }
-
     fn sky_map(&mut self, map: Option<&SkyMap>) -> u32 {
         self.heap
             .push_floats(map.iter().flat_map(|map| map.rings.iter().chain(&map.cells)).copied())
@@ -311,30 +232,5 @@ impl Packer {
             kind: self.tag(proxy.kind),
             size: proxy.axes.determinant().abs().cbrt() as f32,
         }
-    }
-
-    fn photon_map(&mut self, map: &PhotonMap) -> u32 {
-        let anchor = self.anchor;
-        let anchored = |point: DVec3| (point - anchor).as_vec3();
-        let photon = |photon: &Photon| PhotonRecord {
-            point: anchored(photon.point),
-            sharpness: photon.radius.powi(-2) as f32,
-            peak: photon.peak().as_vec3(),
-            to_light: photon.to_light.as_vec3(),
-            normal: u32::from_le_bytes(
-                photon.normal.extend(0.0).to_array().map(|axis| (127.0 * axis).round() as i8 as u8),
-            ),
-        };
-        let photons = self.heap.push_all(map.photons.iter().map(photon));
-        let first = self.heap.next();
-        let node = |node: &PhotonNode| PhotonNodeRecord {
-            low: anchored(node.bounds.min),
-            after: first + node.after * PhotonNodeRecord::WORDS,
-            high: anchored(node.bounds.max),
-            photons: node.photons.start << PHOTON_COUNT_BITS | node.photons.len() as u32,
-        };
-        self.heap.push_all(map.nodes.iter().map(node));
-        let nodes_end = self.heap.next();
-        self.heap.push(&PhotonMapRecord { photons, nodes: first, nodes_end })
     }
 }
