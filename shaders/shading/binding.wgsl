@@ -62,11 +62,12 @@ fn bindings_next(bindings: ptr<function, BindingIterator>, shading: ShadingPoint
 
     let is_inherited = HAS_PROTOTYPES && fetch_binding_record(at).texture == 0u;
     let binding = fetch_binding_record(select(at, interaction.primitive.material, is_inherited));
+    let is_fixed = at == primitive.material && primitive_has(primitive, PRIMITIVE_FIXED_TEXTURE);
     var member = Member(binding.texture, fraction, interaction.point, interaction.slack, IDENTITY_3);
     if HAS_UV_MAPPING && primitive_has(primitive, PRIMITIVE_UV_MAPPED) {
         member.point = vec3f(interaction.uv, 0.0);
         member.slack = 0.0;
-    } else if HAS_PROTOTYPES && interaction.found.member != 0u && !is_inherited {
+    } else if HAS_PROTOTYPES && interaction.found.member != 0u && !is_inherited && !is_fixed {
         member = member_moved(member, load_instance_record(interaction.found.primitive).transform);
     }
     if HAS_TEXTURE_TRANSFORMS && binding.transform != 0u { member = member_moved(member, binding.transform); }

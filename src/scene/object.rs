@@ -130,6 +130,8 @@ bitflags::bitflags! {
         const CUTAWAY = 1 << 6;
         /// The object's texture is only a default, which [`Self::CUTAWAY`] overrides.
         const DEFAULT_TEXTURE = 1 << 12;
+        /// The object's own texture is placed in the world, and stays there when the object or a parent moves.
+        const FIXED_TEXTURE = 1 << 13;
         const PHOTON_TARGET = 1 << 7;
         const PHOTON_REFLECTION = 1 << 8;
         const PHOTON_REFRACTION = 1 << 9;
@@ -231,7 +233,7 @@ impl Object {
     pub fn transform(&mut self, transform: &DAffine3) {
         let before = self.parent_from_body.matrix();
         self.parent_from_body.transform(transform);
-        if !self.flags.contains(Flags::UV_MAPPED) {
+        if !self.flags.intersects(Flags::UV_MAPPED | Flags::FIXED_TEXTURE) {
             for texture in [&mut self.texture, &mut self.interior_texture].into_iter().flatten() {
                 // Even a uniform texture keeps count, as it may yet be given a pattern. Most share the body's matrix.
                 if texture.parent_from_value.matrix() == before {

@@ -136,7 +136,7 @@ fn can_be_members(
     };
     objects.iter().all(|object| {
         let extras = object.extras();
-        let mut own_flags = Flags::HIDING | Flags::DEFAULT_TEXTURE;
+        let mut own_flags = Flags::HIDING | Flags::DEFAULT_TEXTURE | Flags::FIXED_TEXTURE;
         own_flags.set(
             Flags::UV_MAPPED,
             matches!(object.body, Body::Primitive(_)) && object.texture.is_some(),

@@ -94,6 +94,8 @@ pub struct MaterialBinding {
     pub opaque: bool,
     /// In a prototype, whether it only stands for the front of each instance.
     pub is_inherited: bool,
+    /// Whether it is placed in the scene's world even there; see [`Flags::FIXED_TEXTURE`].
+    pub is_fixed: bool,
 }
 
 /// What only some primitives have, kept apart so that the others stay small.

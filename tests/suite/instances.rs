@@ -28,16 +28,28 @@ fn scene(more: usize) -> String {
     )
 }
 
-#[test]
-fn instances_look_like_flat_copies() {
-    let folder = Folder::new();
-    folder.write("flat.pov", scene(0));
-    folder.write("many.pov", scene(500));
+/// A Polyray scene with a tree of 300 parts, some patterned and some bare.
+fn with_tree(rest: &str) -> String {
+    let leaves: String = (0..300)
+        .map(|index| format!("+ object {{ sphere <0.2, 0.1, 0>, 0.03 rotate <0, {index}, 0> translate <0.5, 0, 0.5> }}"))
+        .collect();
+    format!(
+        "viewpoint {{ from <1.5, 2, -2> at <1.5, 0.4, 0.5> up <0, 1, 0> angle 30 aspect 2 }} light <-5, 9, -9>
+        define stripes texture {{ special surface {{ color <0.5 + 0.5 * sin(9 * P[0]), 0.5, 0.5 + 0.5 * sin(7 * W[0])> }} }}
+        define red texture {{ surface {{ color <1, 0, 0> }} }}
+        define tree object {{ object {{ sphere <0.5, 0.6, 0.5>, 0.3 stripes rotate <0, 0, 3> }}
+            + (object {{ box <0.4, 0, 0.4>, <0.6, 0.4, 0.6> }} - object {{ sphere <0.4, 0.2, 0.4>, 0.1 }}) {leaves} }}
+        {rest}"
+    )
+}
+
+/// Renders `flat` and `many` on each back end, which must look the same.
+fn assert_alike(folder: &Folder, extension: &str) {
     for light in ["--antialias off", "--integrator path --lighting physical --samples 8"] {
         let options = format!("--size 120x64 {light}");
         for (backend, profile) in [("cpu", ""), ("gpu", ""), ("gpu", "hardware")] {
             let [flat, many] = ["flat", "many"].map(|name| {
-                let job = format!("render {name}.pov {options} --backend {backend}");
+                let job = format!("render {name}.{extension} {options} --backend {backend}");
                 let output = folder.command(&job).env("QUARTICA_PROFILE", profile).output();
                 crate::folder::messages(0, &output.unwrap());
                 folder.picture(&format!("{name}.png"))
@@ -46,6 +58,55 @@ fn instances_look_like_flat_copies() {
             assert!(difference.is_rounding(), "{light} on {backend} {profile}: {difference:?}");
         }
     }
+}
+
+#[test]
+fn instances_look_like_flat_copies() {
+    let folder = Folder::new();
+    folder.write("flat.pov", scene(0));
+    folder.write("many.pov", scene(500));
+    assert_alike(&folder, "pov");
+}
+
+/// The first use of a group is lowered where it stands, so the flat scene defines the tree anew for each.
+#[test]
+fn copies_of_a_polyray_group_look_as_if_each_had_been_written_out() {
+    let copies = [
+        "tree { stripes rotate <0, 20, 0> }",
+        "object { tree { translate <0.1, 0, 0> } stripes scale <1, 1.4, 1> translate <0.9, 0, 0> }",
+        "tree { red translate <2, 0, 0> }",
+        "tree { stripes translate <1, 0, 1.5> }",
+    ];
+    let folder = Folder::new();
+    let tree = with_tree("");
+    let definition = &tree[tree.find("define tree").unwrap()..];
+    folder.write("flat.pi", with_tree(&copies.join(&format!("\n{definition}"))));
+    let hidden: String = (0..800)
+        .map(|index| {
+            format!(
+                "tree {{ {} translate <0, 0, -{}> }}\n",
+                ["red", "stripes"][index % 2],
+                20 + index
+            )
+        })
+        .collect();
+    folder.write("many.pi", with_tree(&(hidden + &copies.join("\n"))));
+    assert_alike(&folder, "pi");
+}
+
+#[test]
+fn the_textures_of_instanced_grid_cells_stay_in_the_world() {
+    let folder = Folder::new();
+    for (name, rows) in [("flat", 1), ("many", 128)] {
+        let header = [0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, rows, 0, 8, 0];
+        folder.write(&format!("{name}.tga"), [&header[..], &vec![0; 4 * rows as usize]].concat());
+        // The other rows lie far behind the camera.
+        let grid = format!(
+            "object {{ gridded \"{name}.tga\", object {{ tree scale <1, 1, 0.01> }} scale <1, 1, -100> }}"
+        );
+        folder.write(&format!("{name}.pi"), with_tree(&grid));
+    }
+    assert_alike(&folder, "pi");
 }
 
 #[test]

@@ -92,6 +92,7 @@ impl TraceContext<'_> {
             } else if binding.is_inherited {
                 binding = &primitive.front;
             } else if primitive.prototype.is_some()
+                && !binding.is_fixed
                 && let Some(transform) = self.world.instance(primitive).local_from_world.get()
             {
                 member = member.moved(transform);

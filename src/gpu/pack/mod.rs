@@ -51,6 +51,8 @@ pub struct Packer {
     /// The shaders' world is the scene's, moved so that this point is its origin. f32 is then
     /// finest where the camera looks.
     pub anchor: DVec3,
+    /// The scene's anchor, even while a prototype is packed about its own.
+    world_anchor: DVec3,
     /// How far from the anchor eye rays start.
     eye_distance: f64,
     /// Folded into every finish.
@@ -100,7 +102,7 @@ impl Packer {
 
     /// The origin of lookups that are in the world's own space. Shaders add the rest of the anchor themselves.
     fn world_origin(&self) -> DVec3 {
-        pattern::far::far_part(self.anchor)
+        pattern::far::far_part(self.world_anchor)
     }
 
     pub fn world_from_anchored(&self) -> DAffine3 {

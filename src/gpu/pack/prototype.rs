@@ -54,10 +54,10 @@ impl Packer {
         let anchor = bounds.map_or(DVec3::ZERO, |bounds| bounds.centre());
         let farthest = FARTHEST_EYE * bounds.map_or(1.0, |bounds| bounds.size().length());
 
-        let world_anchor = replace(&mut self.anchor, anchor);
+        self.anchor = anchor;
         let world_eye_distance = replace(&mut self.eye_distance, eye_distance.min(farthest));
         let instances = self.primitives(prototype, packed);
-        (self.anchor, self.eye_distance) = (world_anchor, world_eye_distance);
+        (self.anchor, self.eye_distance) = (self.world_anchor, world_eye_distance);
 
         let members: Vec<u32> =
             prototype.primitives.iter().map(|member| instances[member.instance as usize]).collect();

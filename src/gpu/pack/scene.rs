@@ -125,6 +125,7 @@ impl Packer {
         let eye = camera.location + View::advance(camera, anchor) * camera.direction;
         let mut packer = Self {
             anchor,
+            world_anchor: anchor,
             eye_distance: eye.distance(anchor).max(camera.right.length()),
             ambient_light: rules.ambient_light,
             subsurface_scale_mm: scene.indirect.subsurface_scale_mm,

@@ -1,6 +1,6 @@
 //! Primitives and their materials, for `shaders/world/world.wgsl` and `shaders/shading/binding.wgsl`.
 
-use glam::{Affine3A, DVec3, UVec2, Vec3};
+use glam::{Affine3A, DAffine3, DVec3, UVec2, Vec3};
 
 use super::Packer;
 use super::interior::PackedVolumes;
@@ -12,6 +12,7 @@ use super::solid::InstanceRecord;
 use super::texture::likely_bsdfs;
 use crate::gpu::wgsl::record::{Record, constants, record};
 use crate::gpu::wgsl::{Constant, Feature};
+use crate::math::Bounds;
 use crate::scene::Flags;
 use crate::shape::Shape;
 use crate::shape::csg::NO_CHECK;
@@ -37,6 +38,7 @@ constants! {
     PRIMITIVE_NO_REFLECTION = Flags::NO_REFLECTION.bits(),
     PRIMITIVE_UNSHADOWED = Flags::UNSHADOWED.bits(),
     PRIMITIVE_GATED = Flags::GATED.bits(),
+    PRIMITIVE_FIXED_TEXTURE = Flags::FIXED_TEXTURE.bits(),
     PRIMITIVE_UV_MAPPED = Flags::UV_MAPPED.bits(),
 }
 
@@ -300,12 +302,15 @@ impl Packer {
         }
         let (mut transform, mut origin) = (0, DVec3::ZERO);
         if !binding.uniform {
-            let sees_world = !primitive.flags.contains(Flags::UV_MAPPED);
-            let frame = if sees_world { self.world_from_anchored() } else { Default::default() };
-            let mut matrix = binding.texture_from_world.matrix() * frame;
             // A texture that has moved with its object is near its own origin, wherever the anchor is.
-            let nearest =
-                self.anchor.max(primitive.bounds.min).min(primitive.bounds.max) - self.anchor;
+            let Bounds { min, max } = primitive.bounds;
+            let (anchor, nearest) = match binding.is_fixed {
+                true => (self.world_anchor, DVec3::ZERO),
+                false => (self.anchor, self.anchor.max(min).min(max) - self.anchor),
+            };
+            let sees_world = !primitive.flags.contains(Flags::UV_MAPPED);
+            let frame = DAffine3::from_translation(if sees_world { anchor } else { DVec3::ZERO });
+            let mut matrix = binding.texture_from_world.matrix() * frame;
             if far_part(matrix.transform_point3(nearest)) != DVec3::ZERO {
                 (matrix, origin) = split(&matrix, DVec3::ZERO);
             }

@@ -108,9 +108,9 @@ impl Context {
         }
     }
 
-    /// A texture moves with the CSG above its `owner` even if that is uv-mapped.
-    fn binding(&self, texture: &Placed<Texture>, owner: &Object) -> MaterialBinding {
-        let moves = !owner.flags.contains(Flags::UV_MAPPED);
+    /// `flags` are its owner's own. So a texture moves with the CSG above that even if the CSG is uv-mapped.
+    fn binding(&self, texture: &Placed<Texture>, flags: Flags) -> MaterialBinding {
+        let moves = !flags.intersects(Flags::UV_MAPPED | Flags::FIXED_TEXTURE);
         let uniform = texture.value.is_uniform();
         let texture_from_world = match (uniform, moves) {
             (true, _) => Placement::IDENTITY,
@@ -123,11 +123,14 @@ impl Context {
             uniform,
             opaque: texture.value.is_opaque(),
             is_inherited: false,
+            is_fixed: flags.contains(Flags::FIXED_TEXTURE),
         }
     }
 
     fn front_or_default(&self, object: &Object) -> MaterialBinding {
-        self.front.clone().unwrap_or_else(|| self.binding(&Placed::new(Arc::default()), object))
+        self.front
+            .clone()
+            .unwrap_or_else(|| self.binding(&Placed::new(Arc::default()), object.flags))
     }
 }
 
@@ -269,11 +272,11 @@ impl Flattener {
         context.hollow = object.hollow.unwrap_or(context.hollow);
         context.double_illuminate = context.double_illuminate.or(object.double_illuminate);
         if let Some(texture) = &object.texture {
-            context.front = Some(context.binding(texture, object));
+            context.front = Some(context.binding(texture, object.flags));
             context.default_front = object.flags.contains(Flags::DEFAULT_TEXTURE);
         }
         if let Some(texture) = &object.interior_texture {
-            context.back = Some(context.binding(texture, object));
+            context.back = Some(context.binding(texture, object.flags));
         }
         if object.interior.is_some() || context.volume.is_none() {
             context.volume = Some(self.add_volume(object, context));

@@ -88,7 +88,9 @@ impl Flattener {
         }
         let bare = context.flags.contains(Flags::CUTAWAY) && context.default_front;
         self.bare_primitives.extend(bare.then_some(self.world.primitives.len()));
-        let bind = |texture: &Arc<Texture>| context.binding(&Placed::new(texture.clone()), object);
+        let bind = |texture: &Arc<Texture>| {
+            context.binding(&Placed::new(texture.clone()), object.flags - Flags::FIXED_TEXTURE)
+        };
         let hit_probability = object.extras().hit_probability;
         let optional = (context.back.is_some()
             || !palette.is_empty()

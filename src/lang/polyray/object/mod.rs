@@ -4,7 +4,6 @@
 //! the world each copy ends up.
 
 mod chart;
-mod grid;
 mod height_field;
 mod hypertexture;
 mod lower;

@@ -77,6 +77,11 @@ impl Texture {
         };
         Self { body: Rc::new(body), transform: Transform::default(), surface_count }
     }
+
+    /// The same for its copies, whatever their transforms.
+    pub fn address(&self) -> *const () {
+        Rc::as_ptr(&self.body).cast()
+    }
 }
 
 /// The matte white of an object without a texture.

@@ -1,16 +1,18 @@
 //! From Polyray's trees to the scene's objects and lights.
 //!
 //! Transforms, textures, boxes and displacements are all carried down to the primitives, so that the groups that
-//! come out hold nothing but their operators.
+//! come out hold nothing but their operators. Only [`copies`] and the cells of a [`grid`] are moved afterwards.
+
+mod copies;
+mod grid;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec2};
 use rustc_hash::FxHashMap;
 
 use super::chart::ChartKind;
-use super::grid::{Template, pixels_of_cells};
 use super::hypertexture::Haze;
 use super::parse::MAX_NODES;
 use super::patch::Patch;
@@ -18,7 +20,7 @@ use super::tessellate::{Sheet, Tessellation};
 use super::{Body, Chart, Exact, Object};
 use crate::expr::{Graph, Scalar, Vector};
 use crate::lang::polyray::Result;
-use crate::lang::polyray::expression::{Context, Evaluator, Expression, Raster, Variables};
+use crate::lang::polyray::expression::{Context, Evaluator, Expression, Variables};
 use crate::lang::polyray::light::Light;
 use crate::lang::polyray::setup::{Setup, ShadingFlags};
 use crate::lang::polyray::texture::{Attachment, Texture, Textures, glow_by_distance};
@@ -27,6 +29,7 @@ use crate::math::{Bounds, similarity_scale};
 use crate::scene::{self, Csg, Flags, Placed};
 use crate::shape::{Cuboid, SampledSurface, Shape};
 use crate::source::{Span, limits};
+use copies::Copies;
 
 /// The sampling planes of a function or a hypertexture on each axis, unless steps are given.
 const DEFAULT_PLANES: usize = 20;
@@ -51,6 +54,7 @@ pub fn lower(context: &mut Context, setup: &Setup) -> Result<Lowered> {
         textures: Textures::default(),
         distance_texture: setup.depth_picture.then(glow_by_distance),
         meshes: FxHashMap::default(),
+        copies: Copies::default(),
         out: Lowered::default(),
     };
     let mut node_count = 0;
@@ -84,6 +88,7 @@ struct Inherited<'a> {
     inverted: bool,
     /// Whether CSG may reject its hits.
     trimmed: bool,
+    is_in_grid: bool,
 }
 
 impl<'a> Inherited<'a> {
@@ -98,6 +103,7 @@ impl<'a> Inherited<'a> {
             displacements: Vec::new(),
             inverted: false,
             trimmed: false,
+            is_in_grid: false,
         }
     }
 
@@ -128,6 +134,7 @@ struct Lowering<'a> {
     distance_texture: Option<Arc<scene::Texture>>,
     /// The meshes that copies of a patch share.
     meshes: FxHashMap<MeshKey, Shape>,
+    copies: Copies,
     out: Lowered,
 }
 
@@ -156,6 +163,7 @@ impl Lowering<'_> {
             Body::Grid(raster, members) => {
                 return self.grid(raster, members, object, &here).map(|()| None);
             }
+            Body::Csg(..) if let Some(copy) = self.copy(object, &here)? => return Ok(Some(copy)),
             Body::Csg(operator, operands) => {
                 return self.csg(operator, operands, here, object.span).map(Some);
             }
@@ -217,53 +225,6 @@ impl Lowering<'_> {
             "^" => scene::Object::group(Csg::Merge, children, span),
             _ => scene::Object::group(Csg::Intersection, children, span),
         })
-    }
-
-    /// A grid has no inside and is never trimmed, so its cells go straight into the scene.
-    fn grid(
-        &mut self,
-        raster: &Raster,
-        members: &[Rc<Object>],
-        grid: &Object,
-        here: &Inherited,
-    ) -> Result<()> {
-        let casts_shadows = self.setup.flags_for(grid.flags).contains(ShadingFlags::CAST_SHADOW);
-        let [columns, rows] = raster.size().map(pixels_of_cells);
-        let plain = Texture::default();
-        let mut templates: Vec<Option<Template>> = members.iter().map(|_| None).collect();
-        for (j, &row) in rows.iter().enumerate() {
-            self.context.deadline.check(grid.span)?;
-            for (i, &column) in columns.iter().enumerate() {
-                let index = usize::from(raster.index_at(column, row));
-                let Some(member) = members.get(index) else { continue };
-                let place = DVec3::new(i as f64, 0.0, j as f64);
-                let cell = match &templates[index] {
-                    Some(template) => Some(template.at(place, &here.transform)),
-                    None => {
-                        let transform = Transform::translation(place).then(&here.transform);
-                        let cell = self
-                            .object(member, &Inherited { transform, ..Inherited::root(&plain) })?;
-                        let room = Bounds::new(DVec3::splat(-0.01), DVec3::splat(1.01))
-                            .transformed(&transform.forward);
-                        if cell
-                            .as_ref()
-                            .is_some_and(|cell| room.union(&scene::extent::extent(cell)) != room)
-                        {
-                            let message = "this may overflow its cell, and then shows from more sides than in Polyray";
-                            self.context.warn(member.span, message);
-                        }
-                        templates[index] =
-                            cell.as_ref().and_then(|cell| Template::new(member, cell, place));
-                        cell
-                    }
-                };
-                if let Some(mut cell) = cell {
-                    cell.flags.set(Flags::NO_SHADOW, !casts_shadows);
-                    self.out.objects.push(cell);
-                }
-            }
-        }
-        Ok(())
     }
 
     fn exact(&mut self, exact: &Exact, object: &Object, here: &Inherited) -> Result<scene::Object> {
@@ -455,6 +416,7 @@ impl Lowering<'_> {
 
         let mut lowered = scene::Object::primitive(shape, object.span);
         lowered.parent_from_body = world_from_shape.into();
+        lowered.flags.set(Flags::FIXED_TEXTURE, here.is_in_grid && !texture.value.is_uniform());
         lowered.texture = Some(texture);
         lowered.flags.set(Flags::UNSHADOWED, !flags.contains(ShadingFlags::SHADOWED));
         lowered.flags.set(Flags::NO_SHADOW, !flags.contains(ShadingFlags::CAST_SHADOW));
