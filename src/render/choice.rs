@@ -173,7 +173,7 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
             _ => Costs::ZERO,
         };
         let pattern = f64::from(!primitive.front.uniform) * dvec2(0.4, 0.25);
-        Some(shape + pattern + f64::from(primitive.check != NO_CHECK) * dvec2(0.1, 0.3))
+        Some(shape + pattern + f64::from(primitive.check != NO_CHECK) * Costs::splat(0.3))
     };
     let surfaces = probe.iter().filter_map(surface_cost).sum::<Costs>() / probe.len() as f64;
     let media =

@@ -119,6 +119,11 @@ impl Camera {
 }
 
 impl Framing {
+    /// Whether it turns the camera in any frame, and with that perhaps a backdrop.
+    pub fn may_turn(&self) -> bool {
+        self.turntable.is_some() || self.orbit_deg != 0.0 || self.elevation_deg != 0.0
+    }
+
     /// Changes the camera of `scene`, whose world is `world`, for a picture of `size`. `frame` counts a turntable's
     /// frames from 1. Gives the world to trace, which is a new one only if lights or a backdrop have moved too.
     pub fn apply(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::framing::Framing;
 use super::{Integrator, Job};
 use crate::lights::{Transport, survey};
 use crate::pattern::image::{ImageMap, Interpolation};
@@ -103,9 +104,9 @@ impl Job {
     }
 }
 
-/// The world of a scene, ready for any illumination.
-pub(super) fn world_of(scene: &Scene) -> Result<Arc<World>, Diagnostic> {
-    let mut world = World::new(scene)?;
+/// The world of a scene, ready for any illumination. The scene keeps its objects only if `framing` may move some.
+pub(super) fn world_of(scene: &mut Scene, framing: &Framing) -> Result<Arc<World>, Diagnostic> {
+    let mut world = if framing.may_turn() { World::new(scene) } else { World::consuming(scene) }?;
     survey::mark_backdrops(scene, &mut world);
     Ok(Arc::new(world))
 }

@@ -261,7 +261,8 @@ impl Reader {
             framing.side.map(|side| side.size_for(&scene.camera)).or(scene.settings.size);
         let size = self.job.override_settings(&mut scene.settings);
         limits::check_picture(size).map_err(|why| Diagnostic::error(Span::NONE, why))?;
-        let world = self.turntable_world.take().map_or_else(|| world_of(&scene), Ok)?;
+        let world =
+            self.turntable_world.take().map_or_else(|| world_of(&mut scene, &framing), Ok)?;
         self.turntable_world = framing.turntable.map(|_| world.clone());
         let choice = self.job.illuminate(&mut scene, &world, sources)?;
         let world = framing.apply(&mut scene, world, size, number)?;

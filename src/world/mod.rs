@@ -176,6 +176,17 @@ impl Volume {
 
 impl World {
     pub fn new(scene: &Scene) -> Result<Self, Diagnostic> {
+        Self::flattened(scene).map(Self::with_trees)
+    }
+
+    /// Likewise, but frees the scene's objects before the trees take their share of memory.
+    pub fn consuming(scene: &mut Scene) -> Result<Self, Diagnostic> {
+        let world = Self::flattened(scene)?;
+        scene.objects = Vec::new();
+        Ok(world.with_trees())
+    }
+
+    fn flattened(scene: &Scene) -> Result<Self, Diagnostic> {
         let (count, within_limit) = check_size(&scene.objects);
         let mut instancing = Instancing::default();
         if count > LEAST_SAVING {
@@ -185,7 +196,7 @@ impl World {
             within_limit?;
         }
         let has_air = scene.atmosphere.fills_space();
-        Ok(Flattener::run(&scene.objects, &scene.lights, has_air, instancing).with_trees())
+        Ok(Flattener::run(&scene.objects, &scene.lights, has_air, instancing))
     }
 
     /// A world without prototypes or lights, for making triangles, or for tracing while a scene is read.
