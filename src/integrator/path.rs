@@ -212,9 +212,13 @@ impl<'a> PathIntegrator<'a> {
         }
     }
 
-    /// Whether all of a pixel's samples would fit into one batch.
-    fn is_brief(&self) -> bool {
-        self.budget.time.is_none() && self.most_samples() <= SAMPLE_BATCHES.1 as usize
+    /// Whether passes over all of `film` are worth less than finishing strip by strip: if all of a pixel's samples would
+    /// fit into one batch, or the device could not keep the film between passes.
+    pub(super) fn prefers_strips(&mut self, film: &Area) -> bool {
+        let is_brief = self.most_samples() <= SAMPLE_BATCHES.1 as usize;
+        self.budget.time.is_none()
+            && self.settings.overlay.is_none()
+            && self.tracer.film().is_some_and(|device| is_brief || !device.can_hold(film))
     }
 
     /// The device's film, which it has offered before.
@@ -379,10 +383,7 @@ fn tiles(area: &Area) -> impl Iterator<Item = Area> {
 impl ImageIntegrator for PathIntegrator<'_> {
     fn integrate(&mut self, strip: &mut Strip) -> Result<(), Halt> {
         let area = strip.area.clone();
-        let needs_host = self.settings.overlay.is_some();
         if let (Some(film), Some(quantising)) = (&strip.film_area, strip.quantising)
-            && self.is_brief()
-            && !needs_host
             && let Some(step) = self.window_step(film)
         {
             strip.pixels =
@@ -390,7 +391,7 @@ impl ImageIntegrator for PathIntegrator<'_> {
             strip.completion.fill(1.0);
             return Ok(());
         }
-        let states = if !needs_host && self.device_film(&area).is_some() {
+        let states = if self.settings.overlay.is_none() && self.device_film(&area).is_some() {
             self.integrate_on_device(strip)?
         } else {
             let (pass, pixels) = (strip.passes, bytemuck::cast_slice_mut(strip.values_mut()));
@@ -410,8 +411,8 @@ impl ImageIntegrator for PathIntegrator<'_> {
 
     /// With twice the device's lanes, the quick tasks of a strip make room for more.
     fn strip_pace(&mut self) -> Pace {
-        let (picture, is_brief) = (Area::whole(self.frame.size), self.is_brief());
-        let step = self.window_step(&picture).filter(|_| is_brief).unwrap_or(0);
+        let picture = Area::whole(self.frame.size);
+        let step = self.window_step(&picture).unwrap_or(0);
         let lanes = self.tracer.film().map_or(0, |film| film.lanes());
         Pace::for_strips().at_least((2 * lanes).max(step as usize * picture.columns.len()))
     }

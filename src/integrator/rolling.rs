@@ -1,8 +1,8 @@
 //! Finishing a path-traced picture strip by strip, as a classic one is.
 //!
-//! A job of few samples has little to show between its passes. So each strip gets all of them at once, and leaves the
-//! device as levels. The device then holds only a window of rows however large the picture is, and the file is encoded
-//! meanwhile. The pixels are the same as if the whole film had stayed there.
+//! A job of few samples has little to show between its passes, and a huge film would go to the host and back for each. So
+//! each strip gets all of them at once, and leaves the device as levels. The device then holds only a window of rows, and
+//! the file is encoded meanwhile. The pixels are the same as if the whole film had stayed there.
 
 use super::{Halt, LOOKAHEAD_ROWS, PathIntegrator};
 use crate::film::{Area, BAND_ROWS, Guided, Levels, Quantising};
@@ -19,10 +19,11 @@ pub struct Window {
 }
 
 impl PathIntegrator<'_> {
-    /// The rows of a step, if `film` can pass through a window that is much smaller than it.
+    /// The rows of a step, if `film` should pass through a window that is much smaller than it.
     pub(super) fn window_step(&mut self, film: &Area) -> Option<u32> {
         let step = self.film().ok()?.step_rows(film);
-        (step > 0 && film.rows.len() as u32 > 2 * (step + LOOKAHEAD_ROWS)).then_some(step)
+        let is_tall = step > 0 && film.rows.len() as u32 > 2 * (step + LOOKAHEAD_ROWS);
+        (is_tall && self.prefers_strips(film)).then_some(step)
     }
 
     /// The finished pixels of `area`, a strip of `film`.
