@@ -54,7 +54,8 @@ pub struct GpuPathTracer<'a> {
     transport: Transport,
     /// The primitives' addresses, which rise.
     primitives: Vec<u32>,
-    /// Likewise those of each prototype's members.
+    /// Likewise those of the repeats, and of each prototype's members.
+    repeats: Vec<u32>,
     members: Vec<Vec<u32>>,
     /// Whether a whole sample batch might outrun the driver's budget of loop turns.
     has_loop_budget: bool,
@@ -122,6 +123,7 @@ impl<'a> GpuPathTracer<'a> {
             primitives: (0..world.primitives.len() as u32)
                 .map(|primitive| packed.primitive_address(world, primitive))
                 .collect(),
+            repeats: packed.repeats.clone(),
             members: packed.prototypes.iter().map(|prototype| prototype.members.clone()).collect(),
             view: GpuSceneView::new(device, scene, world, (packer, packed), "path_main")?,
             pixels: PathPixels::new(
@@ -140,11 +142,14 @@ impl<'a> GpuPathTracer<'a> {
 
     /// What [`PathResult::first`] stands for.
     pub(super) fn identity(&self, first: UVec3) -> Option<Identity> {
-        let primitive = self.primitives.binary_search(&first.x).ok()?;
+        let (primitive, repeat) = match self.repeats.binary_search(&first.x) {
+            Ok(repeat) => (self.world.repeats[repeat].primitive as usize, repeat as u32 + 1),
+            Err(_) => (self.primitives.binary_search(&first.x).ok()?, 0),
+        };
         let prototype = self.world.primitives[primitive].prototype;
         let member =
             prototype.map_or(Ok(0), |at| self.members[at as usize].binary_search(&first.z));
-        let hit = Hit { member: member.ok()? as u32, ..Hit::new(0.0, first.y) };
+        let hit = Hit { member: member.ok()? as u32, repeat, ..Hit::new(0.0, first.y) };
         Some(self.world.identity(primitive as u32, &hit))
     }
 

@@ -81,11 +81,13 @@ pub struct Hit {
     pub params: DVec2,
     /// In an instance of a group, which of the group's primitives.
     pub member: u32,
+    /// If a repeat of that instance was hit, one more than its index; otherwise 0.
+    pub repeat: u32,
 }
 
 impl Hit {
     pub fn new(t: f64, part: u32) -> Self {
-        Self { t, part, params: DVec2::ZERO, member: 0 }
+        Self { t, part, params: DVec2::ZERO, member: 0, repeat: 0 }
     }
 
     /// This hit, if it lies strictly between the two distances.

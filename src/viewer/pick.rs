@@ -58,14 +58,10 @@ pub fn pivot(loaded: &LoadedFrame, camera: &Camera) -> DVec3 {
 
 /// A box around all visible objects, apart from endless ones and those, like a dome of sky, around the scene's camera.
 pub fn everything(loaded: &LoadedFrame) -> Bounds {
-    let shown = loaded
-        .world
-        .primitives
-        .iter()
-        .filter(|primitive| !primitive.flags.contains(Flags::NO_IMAGE));
-    let boxes = shown
-        .map(|primitive| primitive.bounds)
-        .filter(|bounds| bounds.is_finite() && !bounds.is_empty());
+    let shown =
+        loaded.world.items().filter(|(primitive, _)| !primitive.flags.contains(Flags::NO_IMAGE));
+    let boxes =
+        shown.map(|(_, bounds)| bounds).filter(|bounds| bounds.is_finite() && !bounds.is_empty());
     let ahead = boxes.clone().filter(|bounds| !bounds.contains(loaded.scene.camera.location));
     let union = |a: Bounds, b: Bounds| a.union(&b);
     ahead.reduce(union).or_else(|| boxes.reduce(union)).unwrap_or(Bounds::of_points([]))

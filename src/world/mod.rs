@@ -32,6 +32,7 @@ use surroundings::Container;
 
 pub use eye::{Eye, EyeSample, LENS_STEPS};
 pub use flatten::solid_of;
+pub use prototype::Repeat;
 pub use search::{Goal, Search};
 pub use subject::Subject;
 pub use surroundings::{Surroundings, VolumeStack};
@@ -44,13 +45,14 @@ const MAX_PRIMITIVES: usize = 40_000_000;
 pub struct World {
     pub primitives: Vec<Primitive>,
     pub program: Program,
-    /// Over the primitives with a finite box.
+    /// Over the primitives with a finite box, and then the repeats.
     pub tree: Bvh,
     /// The other primitives, which every ray tries. The floors come first.
     pub unbounded: Vec<u32>,
     floors: Vec<Floor>,
     /// The groups that some primitives are instances of.
     pub prototypes: Vec<World>,
+    pub repeats: Vec<Repeat>,
     pub volumes: Vec<Volume>,
     pub lights: Vec<Light>,
     /// Lists of lights. The first is that of objects in no group.
@@ -242,7 +244,7 @@ impl World {
         unbounded.sort_by_key(|&primitive| world.floor(primitive).is_none());
         world.floors = unbounded.iter().map_while(|&primitive| world.floor(primitive)).collect();
         world.unbounded = unbounded;
-        world.tree = Bvh::of_varied(primitives.len(), |primitive| primitives[primitive].bounds);
+        world.tree = Bvh::of_varied(world.item_count(), |item| world.item(item as u32).1);
         world
     }
 
@@ -253,7 +255,7 @@ impl World {
             Shape::Mesh(mesh) => mesh.data.faces.len() as u64,
             _ => primitive.prototype.map_or(1, |prototype| members[prototype as usize]),
         };
-        self.primitives.iter().map(count).sum()
+        self.items().map(|(primitive, _)| count(primitive)).sum()
     }
 
     pub fn instance(&self, primitive: &Primitive) -> &Instance {
@@ -276,7 +278,9 @@ impl World {
         let instance = self.instance(entry);
         let point = ray.at(hit.t);
         let [local, face_normal, normal] = match self.prototype(entry) {
-            Some(prototype) => prototype.instance_geometry(instance, ray, hit),
+            Some(prototype) => {
+                prototype.instance_geometry(&self.group_from_world(entry, &hit), ray, hit)
+            }
             None => {
                 let (shape, local) = (&instance.shape, instance.local_point(point));
                 let side = if entry.turns(shape) { -1.0 } else { 1.0 };
@@ -302,7 +306,8 @@ impl World {
             Shape::Mesh(mesh) => mesh.data.labels.get(hit.part as usize).copied(),
             _ => None,
         };
-        Identity { object: primitive.volume + 1, label: label.unwrap_or(0) }
+        let volume = self.repeat(hit).map_or(primitive.volume, |repeat| repeat.volume);
+        Identity { object: volume + 1, label: label.unwrap_or(0) }
     }
 
     pub fn uv(&self, interaction: &SurfaceInteraction) -> DVec2 {

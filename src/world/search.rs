@@ -123,7 +123,9 @@ impl<'a> ClosestHit<'a> {
     /// Accepts a primitive's first hit that CSG keeps, if that is nearer than `before`. Gives the new `before`.
     fn try_primitive(&mut self, index: u32, before: f64) -> f64 {
         let Self { world, ray, search, .. } = *self;
-        let primitive = &world.primitives[index as usize];
+        let Some(primitive) = world.primitives.get(index as usize) else {
+            return self.try_repeat(index - world.primitives.len() as u32, before);
+        };
         if primitive.flags.intersects(search.hidden)
             || primitive.portal != search.portal
             || primitive.optional.as_ref().is_some_and(|own| !own.admits(ray, primitive.instance))
@@ -145,9 +147,11 @@ impl<'a> ClosestHit<'a> {
             search.goal != Goal::Nearest && primitive.opaque && primitive.check == NO_CHECK;
         loop {
             let found = match world.prototype(primitive) {
-                Some(group) => {
-                    group.instance_hit(instance, ray, Search { after, before: reach, ..*search })
-                }
+                Some(group) => group.instance_hit(
+                    &instance.local_from_world.matrix(),
+                    ray,
+                    Search { after, before: reach, ..*search },
+                ),
                 None => instance.hit(ray, after, limit, any_will_do),
             };
             match found {
@@ -159,6 +163,24 @@ impl<'a> ClosestHit<'a> {
                 }
                 _ => return before,
             }
+        }
+    }
+
+    /// Likewise for a repeat, which nothing cuts.
+    #[inline(never)]
+    fn try_repeat(&mut self, index: u32, before: f64) -> f64 {
+        let Self { world, ray, search, .. } = *self;
+        let repeat = &world.repeats[index as usize];
+        let primitive = &world.primitives[repeat.primitive as usize];
+        let is_seen =
+            !primitive.flags.intersects(search.hidden) && primitive.portal == search.portal;
+        let search = Search { before: self.reach(primitive.opaque, before), ..*search };
+        let group = world.prototype(primitive).filter(|_| is_seen);
+        match group.and_then(|group| group.instance_hit(&repeat.group_from_world, ray, search)) {
+            Some(hit) if hit.t > search.after => {
+                self.accept(repeat.primitive, primitive.opaque, Hit { repeat: index + 1, ..hit })
+            }
+            _ => before,
         }
     }
 

@@ -8,7 +8,9 @@ impl World {
     /// Whether it is certain that no shadow ray within the shaft hits anything beyond `margin`.
     pub fn is_clear(&self, shaft: &Shaft, margin: f64) -> bool {
         let is_missed = |index: u32| {
-            let primitive = &self.primitives[index as usize];
+            let Some(primitive) = self.primitives.get(index as usize) else {
+                return self.item(index).0.flags.contains(Flags::NO_SHADOW);
+            };
             if primitive.flags.contains(Flags::NO_SHADOW) {
                 return true;
             }

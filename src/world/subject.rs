@@ -28,12 +28,11 @@ impl Subject {
         // camera, and everything.
         let mut ranks = [Bounds::EMPTY; 3];
         let shown = world
-            .primitives
-            .iter()
-            .filter(|shown| !shown.flags.contains(Flags::NO_IMAGE) && shown.portal == 0);
+            .items()
+            .filter(|(shown, _)| !shown.flags.contains(Flags::NO_IMAGE) && shown.portal == 0);
         let picture_from_world = camera.picture_from_world();
         for bounds in shown
-            .map(|shown| shown.bounds)
+            .map(|(_, bounds)| bounds)
             .filter(|bounds| bounds.is_finite() && !bounds.is_empty())
         {
             let rank = match bounds.contains(camera.location) {

@@ -17,13 +17,15 @@ const PARTS: &str = "difference { box { -0.5, 0.5 } sphere { <0.3, 0.4, -0.4>, 0
         face_indices { 1, <0, 1, 2>, 0 } }
     #for (I, 1, 300) sphere { vrotate(<1, -0.5, 0>, I * 1.2 * y), 0.05 } #end";
 
-/// Three copies in view, and `more` that are far behind the camera.
+/// Five copies in view, of which two differ only in their place, and `more` that are far behind the camera.
 fn scene(more: usize) -> String {
     format!(
         "{STAGE} #declare Thing = union {{ {PARTS} }}
         object {{ Thing pigment {{ rgb <1, 0.6, 0> }} finish {{ reflection 0.3 }} translate 98 * x }}
         object {{ Thing pigment {{ wood scale 0.3 }} scale <-0.6, 1.3, 0.9> rotate <10, 40, 0> translate <100, 0.3, 1> }}
         union {{ object {{ Thing scale 0.7 }} translate 102 * x pigment {{ rgb z }} }}
+        #declare Green = texture {{ pigment {{ rgb y }} }}
+        #for (J, 0, 1) object {{ Thing texture {{ Green }} scale <0.4, 0.3 + J / 5, 0.4> rotate 50 * J translate <99 + 2 * J, 0, -2> }} #end
         #for (J, 1, {more}) object {{ Thing translate <100, -5, -20 - J> }} #end"
     )
 }
@@ -107,6 +109,24 @@ fn the_textures_of_instanced_grid_cells_stay_in_the_world() {
         folder.write(&format!("{name}.pi"), with_tree(&grid));
     }
     assert_alike(&folder, "pi");
+}
+
+#[test]
+fn each_copy_has_its_own_number_in_the_object_pass() {
+    let folder = Folder::new();
+    let scene = "camera { orthographic location <1.5, 0, -9> right 4 * x up y }
+        #declare Thing = union { #for (I, 0, 299) sphere { I * z, 0.49 } #end }
+        #for (J, 0, 499) object { Thing translate J * x } #end";
+    folder.write("row.pov", scene);
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!(
+            "render row.pov --size 4x1 --antialias off --passes -o row.exr --backend {backend}"
+        ));
+        let file = exr::prelude::read_first_flat_layer_from_file(folder.path("row.exr")).unwrap();
+        let channels = file.layer_data.channel_data.list;
+        let objects = channels.iter().find(|channel| channel.name == *"object").unwrap();
+        assert_eq!(objects.sample_data.values_as_f32().collect::<Vec<_>>(), [1.0, 2.0, 3.0, 4.0]);
+    }
 }
 
 #[test]

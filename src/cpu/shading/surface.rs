@@ -91,11 +91,8 @@ impl TraceContext<'_> {
                 member.lookup = lookup.uv_mapped();
             } else if binding.is_inherited {
                 binding = &primitive.front;
-            } else if primitive.prototype.is_some()
-                && !binding.is_fixed
-                && let Some(transform) = self.world.instance(primitive).local_from_world.get()
-            {
-                member = member.moved(transform);
+            } else if primitive.prototype.is_some() && !binding.is_fixed {
+                member = member.moved(&self.world.group_from_world(primitive, &interaction.hit));
             }
             if let Some(transform) = binding.texture_from_world.get() {
                 member = member.moved(transform);

@@ -5,12 +5,12 @@ use std::mem::replace;
 use glam::{DAffine3, DVec3};
 
 use super::solid::InstanceRecord;
-use super::world::PackedWorld;
+use super::world::{PackedWorld, PrimitiveRecord};
 use super::{Packer, Transform};
+use crate::gpu::wgsl::record::Record;
 use crate::gpu::wgsl::{Constant, Feature};
-use crate::math::largest_stretch;
-use crate::shape::csg::Instance;
-use crate::world::World;
+use crate::math::{Bounds, largest_stretch};
+use crate::world::{Repeat, World};
 
 /// Ties between members are decided as if no ray started farther away than this many times the prototype's size.
 const FARTHEST_EYE: f64 = 1000.0;
@@ -19,6 +19,8 @@ pub struct PackedPrototype {
     tree: u32,
     /// The prototype's own anchor, in its frame.
     anchor: DVec3,
+    /// The diagonal of its box; 0 if that is endless.
+    size: f64,
     /// The address of each member, in their order.
     pub members: Vec<u32>,
 }
@@ -31,9 +33,13 @@ impl Packer {
         packed: &PackedWorld,
     ) -> Vec<PackedPrototype> {
         let mut eye_distances = vec![0.0_f64; world.prototypes.len()];
-        for primitive in &world.primitives {
+        let own = world.primitives.iter().filter(|primitive| primitive.prototype.is_some());
+        let own =
+            own.map(|primitive| (primitive, world.instance(primitive).local_from_world.matrix()));
+        let repeats = (world.repeats.iter())
+            .map(|repeat| (&world.primitives[repeat.primitive as usize], repeat.group_from_world));
+        for (primitive, local_from_world) in own.chain(repeats) {
             let Some(prototype) = primitive.prototype else { continue };
-            let local_from_world = world.instance(primitive).local_from_world.matrix();
             let distance = local_from_world.transform_point3(self.anchor).length()
                 + self.eye_distance * largest_stretch(&local_from_world.matrix3);
             eye_distances[prototype as usize] = distance.max(eye_distances[prototype as usize]);
@@ -63,19 +69,34 @@ impl Packer {
             prototype.primitives.iter().map(|member| instances[member.instance as usize]).collect();
         let (World { tree, unbounded, .. }, stack) = (prototype, Constant::BvhPrototypeStack);
         let tree = self.tree(tree, unbounded, anchor, stack, |member| members[member as usize]);
-        PackedPrototype { tree, anchor, members }
+        let size = Some(prototype.bounds())
+            .filter(Bounds::is_finite)
+            .map_or(0.0, |bounds| bounds.size().length());
+        PackedPrototype { tree, anchor, size, members }
+    }
+
+    /// Gives the address of each repeat, whose records are those of an instance.
+    pub(super) fn repeats(&mut self, world: &World, packed: &PackedWorld) -> Vec<u32> {
+        let pack = |repeat: &Repeat| {
+            let primitive = &world.primitives[repeat.primitive as usize];
+            let prototype = &packed.prototypes[primitive.prototype.unwrap_or_default() as usize];
+            let record = self.group_instance(&repeat.group_from_world, prototype);
+            let address = self.heap.push(&record);
+            let first = packed.primitive_address(world, repeat.primitive) + InstanceRecord::WORDS;
+            self.heap.repeat::<PrimitiveRecord>(first);
+            address
+        };
+        world.repeats.iter().map(pack).collect()
     }
 
     pub(super) fn group_instance(
         &mut self,
-        instance: &Instance,
+        group_from_world: &DAffine3,
         prototype: &PackedPrototype,
     ) -> InstanceRecord {
         let anchored_from_local = DAffine3::from_translation(-prototype.anchor);
-        let matrix =
-            anchored_from_local * instance.local_from_world.matrix() * self.world_from_anchored();
-        let (inverse, bounds) = (matrix.inverse(), instance.shape.bounds());
-        let size = if bounds.is_finite() { bounds.size().length() } else { 0.0 };
+        let matrix = anchored_from_local * *group_from_world * self.world_from_anchored();
+        let (inverse, size) = (matrix.inverse(), prototype.size);
         // The error of moving a ray into the prototype's frame adds to that of its hit there.
         let reach = 2.0 * inverse.translation.abs().max_element()
             + size * largest_stretch(&inverse.matrix3);

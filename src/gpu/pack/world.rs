@@ -44,7 +44,7 @@ constants! {
 
 record! {
     /// Follows its instance's record.
-    struct PrimitiveRecord {
+    pub(super) struct PrimitiveRecord {
         flags: u32,
         check: u32,
         material: u32,
@@ -112,6 +112,7 @@ pub struct PackedWorld {
     pub light_sets: Vec<u32>,
     pub volumes: PackedVolumes,
     instances: Vec<u32>,
+    pub repeats: Vec<u32>,
     pub prototypes: Vec<PackedPrototype>,
 }
 
@@ -133,12 +134,15 @@ impl Packer {
             light_sets: world.light_sets.iter().map(|set| self.light_set(lights, set)).collect(),
             volumes,
             instances: Vec::new(),
+            repeats: Vec::new(),
             prototypes: Vec::new(),
         };
         packed.prototypes = self.prototypes(world, &packed);
         packed.instances = self.primitives(world, &packed);
-        let address = |primitive: u32| {
-            packed.instances[world.primitives[primitive as usize].instance as usize]
+        packed.repeats = self.repeats(world, &packed);
+        let address = |item: u32| match (item as usize).checked_sub(world.primitives.len()) {
+            Some(repeat) => packed.repeats[repeat],
+            None => packed.instances[world.primitives[item as usize].instance as usize],
         };
         // Most scenes stand on a plane, and testing that costs far less than a step of the walk.
         let is_floor = |&mut index: &mut u32| {
@@ -168,9 +172,10 @@ impl Packer {
         for (index, instance) in (0..).zip(&world.program.instances) {
             let primitive = primitives.next_if(|primitive| primitive.instance == index);
             let record = match primitive.and_then(|primitive| primitive.prototype) {
-                Some(prototype) => {
-                    self.group_instance(instance, &packed.prototypes[prototype as usize])
-                }
+                Some(prototype) => self.group_instance(
+                    &instance.local_from_world.matrix(),
+                    &packed.prototypes[prototype as usize],
+                ),
                 None => self.instance(instance, self.anchor, primitive.is_some_and(needs_frame)),
             };
             instances.push(self.heap.push(&record));

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use glam::BVec3;
 
 use super::{Context, Flattener};
-use crate::scene::{Csg, Object};
+use crate::math::Bounds;
+use crate::scene::{Csg, Flags, Object, Texture};
 use crate::shape::Cuboid;
 use crate::shape::csg::Instance;
 use crate::world::instancing::GroupKey;
-use crate::world::{MaterialBinding, Primitive};
+use crate::world::{MaterialBinding, Primitive, Repeat};
 
 #[derive(Clone, Copy)]
 pub struct PrototypeSummary {
@@ -29,8 +30,20 @@ pub struct PrototypeKey {
     opaque: bool,
 }
 
+/// All that an instance shares with its repeats.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Look {
+    prototype: u32,
+    /// The plain texture that it hands down, if any.
+    texture: Option<*const Texture>,
+    flags: Flags,
+    hollow: bool,
+    double_illuminate: Option<bool>,
+    light_set: u32,
+}
+
 impl Flattener {
-    /// Adds a copy of a group as one primitive. The first copy makes the prototype.
+    /// Adds a copy of a group as one primitive, or as a repeat of one. The first copy makes the prototype.
     pub(super) fn add_instance(
         &mut self,
         object: &Object,
@@ -58,15 +71,43 @@ impl Flattener {
         }
         let PrototypeSummary { index, inherits, opaque } = self.prototypes[&key];
         let prototype = &self.world.prototypes[index as usize];
+        let texture =
+            context.front.as_ref().filter(|_| inherits).map(|front| Arc::as_ptr(&front.texture));
+        let is_patterned = inherits && !key.uniform;
         if let Some(member) = prototype.primitives.first().filter(|_| !inherits) {
             // No hit shows the instance's texture. A member's tells a survey of the materials more.
             context.front = Some(member.front.clone());
         }
-        let shape = Cuboid(prototype.bounds()).into();
+        let bounds = prototype.bounds();
+        if bounds.is_finite() && !is_patterned && self.is_plain(object, &context) {
+            let Context { flags, hollow, double_illuminate, light_set, .. } = context;
+            let look =
+                Look { prototype: index, texture, flags, hollow, double_illuminate, light_set };
+            let next = self.world.primitives.len() as u32;
+            let primitive = *self.looks.entry(look).or_insert(next);
+            if primitive != next {
+                let group_from_world = context.world_from_parent.matrix().inverse();
+                let volume = context.volume.unwrap_or_default();
+                return self.world.repeats.push(Repeat { group_from_world, primitive, volume });
+            }
+        }
+        let shape = Cuboid(bounds).into();
         let primitive = self.primitive(object, &shape, &context.world_from_parent, &context);
         self.world.primitives.push(Primitive { prototype: Some(index), opaque, ..primitive });
         let local_from_world = context.world_from_parent.inverse();
         self.world.program.instances.push(Instance { shape, local_from_world });
+    }
+
+    /// Whether nothing cuts the instance, and nothing needs to tell its inside from that of others.
+    fn is_plain(&self, object: &Object, context: &Context) -> bool {
+        let volume = &self.world.volumes[context.volume.unwrap_or_default() as usize];
+        volume.interior.is_none()
+            && context.front.iter().all(|front| front.texture.interior_finish().is_none())
+            && (context.hollow || !self.has_air)
+            && !context.flags.intersects(Flags::PHOTON_TARGET | Flags::GATED)
+            && context.cut == Bounds::EVERYTHING
+            && context.user_bounds.is_empty()
+            && object.extras().hit_probability.is_none()
     }
 
     fn add_prototype(

@@ -16,7 +16,7 @@ use super::{MaterialBinding, Volume, World};
 use crate::math::{Bounds, Placement};
 use crate::scene::{Body, Csg, Flags, Interior, Light, Lighting, Object, Placed, Texture, extent};
 use crate::shape::csg::{Check, INSIDE, NO_CHECK, OUTSIDE, Region, Solid};
-use instance::{PrototypeKey, PrototypeSummary};
+use instance::{Look, PrototypeKey, PrototypeSummary};
 
 /// What an object inherits.
 #[derive(Clone)]
@@ -70,6 +70,8 @@ pub(super) struct Flattener {
     bare_primitives: Vec<usize>,
     instancing: Instancing,
     prototypes: FxHashMap<PrototypeKey, PrototypeSummary>,
+    /// The first instance of each look.
+    looks: FxHashMap<Look, u32>,
 }
 
 /// Reduces an object to its inside test.
