@@ -114,7 +114,7 @@ pub struct OptionalAttributes {
 }
 
 /// The inside of one object, which rays enter and leave. Rays tell volumes apart even when their interiors are equal.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Volume {
     pub interior: Option<Arc<Interior>>,
     pub interior_from_world: Placement,

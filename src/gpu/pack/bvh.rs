@@ -3,6 +3,8 @@
 //! Loads are what a walk costs, so a node's boxes are 16-bit steps of the tree's own box: four
 //! words for four children. A tree whose items are too small for that grid keeps f32 boxes.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use glam::{DVec3, Vec3, Vec4};
 
 use super::Packer;
@@ -57,14 +59,16 @@ impl Packer {
         unbounded: &[u32],
         frame_origin: DVec3,
         stack: Constant,
-        item: impl Fn(u32) -> u32,
+        item: impl Fn(u32) -> u32 + Sync,
     ) -> u32 {
         // Rounded up, so that similar scenes share a kernel.
         let need = (tree.depth() + 1).next_multiple_of(4);
         self.features.raise(stack, need);
-        let mut is_too_large = false;
-        let mut marked = |index| {
-            is_too_large |= item(index) >= PACKED_ITEM_BIT;
+        let has_large_item = AtomicBool::new(false);
+        let marked = |index| {
+            if item(index) >= PACKED_ITEM_BIT {
+                has_large_item.store(true, Ordering::Relaxed);
+            }
             item(index) | PACKED_ITEM_BIT
         };
 
@@ -101,9 +105,9 @@ impl Packer {
         let any_item = children.find(|&child| child != NO_CHILD && child & ITEM_BIT != 0);
         let filler = any_item.map_or(0, |child| marked(child & !ITEM_BIT));
         let node_words = if coarse { 4 } else { 7 };
-        for node in &tree.nodes {
+        self.heap.push_each(&tree.nodes, node_words as usize, |node, words| {
             let (node, axes) = paired(node);
-            let children = std::array::from_fn(|lane| {
+            words[0] = std::array::from_fn(|lane| {
                 let child = match node.children[lane] {
                     NO_CHILD => filler,
                     child if child & ITEM_BIT == 0 => root + child * node_words,
@@ -111,9 +115,8 @@ impl Packer {
                 };
                 child | axes[lane] << AXIS_SHIFT
             });
-            self.heap.extend([children]);
             if coarse {
-                self.heap.extend([0, 1, 2].map(|axis| {
+                words[1..].copy_from_slice(&[0, 1, 2].map(|axis| {
                     let steps = |side: Vec4| (side - centre[axis]) * scale[axis];
                     // The casts saturate, which leaves an unused child inside out.
                     let (low, high) = (steps(node.min[axis]) - 0.5, steps(node.max[axis]) + 0.5);
@@ -123,11 +126,13 @@ impl Packer {
             } else {
                 let finite =
                     |side: &Vec4| float_word(side.clamp(Vec4::splat(-1e18), Vec4::splat(1e18)));
-                self.heap.extend(node.min.iter().chain(&node.max).map(finite));
+                let sides = node.min.iter().chain(&node.max);
+                words[1..].iter_mut().zip(sides).for_each(|(word, side)| *word = finite(side));
             }
-        }
-        is_too_large |=
-            (self.heap.next() - start) as usize >= MOST_WORDS || address >= PACKED_ITEM_BIT;
+        });
+        let is_too_large = has_large_item.into_inner()
+            || (self.heap.next() - start) as usize >= MOST_WORDS
+            || address >= PACKED_ITEM_BIT;
         if is_too_large {
             self.refuse("more than 8 GiB of shapes, or a tree of 4 GiB")
         } else {

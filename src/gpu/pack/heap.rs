@@ -10,6 +10,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::resident::Blocks;
@@ -113,6 +114,24 @@ impl Heap {
     pub fn extend(&mut self, words: impl IntoIterator<Item = Word>) -> u32 {
         let address = self.next();
         self.words.extend(words);
+        address
+    }
+
+    /// Appends so many words for each item, which `write` fills on all cores.
+    pub fn push_each<T: Sync>(
+        &mut self,
+        items: &[T],
+        words: usize,
+        write: impl Fn(&T, &mut [Word]) + Sync,
+    ) -> u32 {
+        /// Fewer items are not worth another thread.
+        const LEAST_ITEMS: usize = 1 << 12;
+        let (address, start) = (self.next(), self.words.len());
+        self.words.par_extend(
+            rayon::iter::repeat_n([0; 4], items.len() * words).with_min_len(LEAST_ITEMS * words),
+        );
+        let pairs = items.par_iter().zip(self.words[start..].par_chunks_mut(words));
+        pairs.with_min_len(LEAST_ITEMS).for_each(|(item, words)| write(item, words));
         address
     }
 

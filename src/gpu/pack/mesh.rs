@@ -36,7 +36,8 @@ impl Packer {
         let tree = self.tree(mesh.tree(), &[], origin, Constant::BvhNestedStack, |face| face);
         let faces = self.triples(&data.faces);
         let relative = |position: &Vec3| float_word((position - origin.as_vec3()).extend(0.0));
-        let positions = self.heap.extend(data.positions.iter().map(relative));
+        let positions =
+            self.heap.push_each(&data.positions, 1, |position, word| word[0] = relative(position));
         let (normal_faces, normals) =
             self.indexed(data, faces, &data.normals, |n| n.extend(0.0).into());
         let (uv_faces, uvs) = self.indexed(data, faces, &data.uvs, |uv| [uv.x, uv.y, 0.0, 0.0]);
@@ -70,23 +71,24 @@ impl Packer {
         if triples.is_empty() {
             0
         } else {
-            self.heap.extend(triples.iter().map(|&[a, b, c]| [a, b, c, 0]))
+            self.heap.push_each(triples, 1, |&[a, b, c], word| word[0] = [a, b, c, 0])
         }
     }
 
     /// The addresses of an attribute's index triples and of its values.
-    fn indexed<T: Copy>(
+    fn indexed<T: Copy + Sync>(
         &mut self,
         data: &MeshData,
         faces: u32,
         attribute: &Indexed<T>,
-        lanes: impl Fn(&T) -> [f32; 4],
+        lanes: impl Fn(&T) -> [f32; 4] + Sync,
     ) -> (u32, u32) {
         if attribute.values.is_empty() {
             return (0, 0);
         }
-        let values =
-            self.heap.extend(attribute.values.iter().map(|value| float_word(lanes(value))));
+        let values = self
+            .heap
+            .push_each(&attribute.values, 1, |value, word| word[0] = float_word(lanes(value)));
         if attribute.faces.is_empty() {
             return (faces, values);
         }

@@ -11,6 +11,8 @@ const BINS: usize = 16;
 const THOROUGH_ITEMS: usize = 1 << 13;
 /// Fewer items than this are not worth another thread.
 const PARALLEL_ITEMS: usize = 8192;
+/// A range of over twice so many is binned and partitioned in runs of this length, on all cores.
+const RUN_ITEMS: usize = 1 << 15;
 /// From this depth on ranges are halved, which brings any count of items to an end in time.
 const BALANCED_DEPTH: usize = MAX_DEPTH - 16;
 /// [`Bvh::vicinity`], in sizes of a typical item.
@@ -82,8 +84,10 @@ pub fn build(count: usize, are_varied: bool, bounds_of: impl Fn(usize) -> Bounds
             |v: DVec3| v.clamp(DVec3::splat(-1e18), DVec3::splat(1e18)).as_vec3().to_array();
         Some(Item { min: narrow(min - margin), index: index as u32, max: narrow(max + margin) })
     };
-    let mut items = Vec::with_capacity(count);
-    items.extend((0..count).filter_map(item));
+    let unusable = Item { min: [0.0; 3], index: NO_CHILD, max: [0.0; 3] };
+    let indices = (0..count).into_par_iter().with_min_len(PARALLEL_ITEMS);
+    let mut items: Vec<Item> = indices.map(|index| item(index).unwrap_or(unusable)).collect();
+    items.retain(|item| item.index != NO_CHILD);
     let mut tree = Bvh { origin, vicinity, bounds: Bounds::EMPTY, nodes: Vec::new() };
     if !items.is_empty() {
         let range = Range::new(&mut items);
@@ -171,13 +175,13 @@ fn partition(range: Range, method: Method) -> smallvec::SmallVec<[Range; WIDTH]>
 
 impl<'a> Range<'a> {
     fn new(items: &'a mut [Item]) -> Self {
-        let extent = items.iter().map(Item::extent).fold(Extent::EMPTY, Extent::union);
+        let extent = extent_of(items, Item::extent);
         Self { items, extent }
     }
 
     fn split(self, method: Method) -> [Self; 2] {
         let point = |item: &Item| Extent { min: item.centre(), max: item.centre() };
-        let centres = self.items.iter().map(point).fold(Extent::EMPTY, Extent::union);
+        let centres = extent_of(self.items, point);
         let size = centres.max - centres.min;
         let axis = size.max_position();
         let count = self.items.len();
@@ -196,17 +200,54 @@ impl<'a> Range<'a> {
                 (((0.5 * (item.min[axis] + item.max[axis]) - low) * scale) as usize).min(BINS - 1)
             };
             let cut = cheapest_cut(self.items, bin);
-            let mut left = 0;
-            for at in 0..count {
-                let goes_left = bin(&self.items[at]) < cut;
-                self.items.swap(left, at);
-                left += usize::from(goes_left);
-            }
-            left.clamp(1, count - 1)
+            move_left(self.items, &|item| bin(item) < cut).clamp(1, count - 1)
         };
         let (left, right) = self.items.split_at_mut(left);
         [Self::new(left), Self::new(right)]
     }
+}
+
+/// Sums up the items run by run. The runs are the same with any number of threads, and so is the tree.
+fn summarise<T: Send>(
+    items: &[Item],
+    of_run: impl Fn(&[Item]) -> T + Sync,
+    merge: impl Fn(T, T) -> T,
+) -> T {
+    if items.len() <= 2 * RUN_ITEMS {
+        return of_run(items);
+    }
+    let summaries: Vec<T> = items.par_chunks(RUN_ITEMS).map(&of_run).collect();
+    summaries.into_iter().fold(of_run(&[]), merge)
+}
+
+fn extent_of(items: &[Item], extent: impl Fn(&Item) -> Extent + Sync) -> Extent {
+    summarise(
+        items,
+        |run| run.iter().map(&extent).fold(Extent::EMPTY, Extent::union),
+        Extent::union,
+    )
+}
+
+/// Moves the items that `goes_left` picks to the front, and gives their number.
+fn move_left(items: &mut [Item], goes_left: &(impl Fn(&Item) -> bool + Sync)) -> usize {
+    if items.len() <= 2 * RUN_ITEMS {
+        let mut left = 0;
+        for at in 0..items.len() {
+            let is_picked = goes_left(&items[at]);
+            items.swap(left, at);
+            left += usize::from(is_picked);
+        }
+        return left;
+    }
+    let (first, second) = items.split_at_mut(items.len() / 2);
+    let (first_left, second_left) =
+        rayon::join(|| move_left(first, goes_left), || move_left(second, goes_left));
+    // The first half's right side trades places with the second half's left side.
+    let traded = second_left.min(first.len() - first_left);
+    let rights = first[first_left..][..traded].par_chunks_mut(RUN_ITEMS);
+    let lefts = second[second_left - traded..second_left].par_chunks_mut(RUN_ITEMS);
+    rights.zip(lefts).for_each(|(rights, lefts)| rights.swap_with_slice(lefts));
+    first_left + second_left
 }
 
 /// Puts the items in the order that has the cheapest cut, and gives the number before that.
@@ -241,12 +282,19 @@ fn sort_for_best_cut(items: &mut [Item]) -> usize {
 }
 
 /// The first bin of the right side.
-fn cheapest_cut(items: &[Item], bin: impl Fn(&Item) -> usize) -> usize {
-    let mut bins = [(Extent::EMPTY, 0.0); BINS];
-    for item in items {
-        let (extent, count) = &mut bins[bin(item)];
-        (*extent, *count) = (extent.union(item.extent()), *count + 1.0);
-    }
+fn cheapest_cut(items: &[Item], bin: impl Fn(&Item) -> usize + Sync) -> usize {
+    type Bins = [(Extent, f32); BINS];
+    let fill = |run: &[Item]| {
+        let mut bins: Bins = [(Extent::EMPTY, 0.0); BINS];
+        for item in run {
+            let (extent, count) = &mut bins[bin(item)];
+            (*extent, *count) = (extent.union(item.extent()), *count + 1.0);
+        }
+        bins
+    };
+    let merge =
+        |a: Bins, b: Bins| std::array::from_fn(|at| (a[at].0.union(b[at].0), a[at].1 + b[at].1));
+    let bins = summarise(items, fill, merge);
     let mut costs = [0.0; BINS];
     let (mut left, mut right) = ((Extent::EMPTY, 0.0), (Extent::EMPTY, 0.0));
     for cut in 1..BINS {
@@ -256,4 +304,23 @@ fn cheapest_cut(items: &[Item], bin: impl Fn(&Item) -> usize) -> usize {
         costs[BINS - cut] += right.0.half_area() * right.1;
     }
     (2..BINS).fold(1, |best, cut| if costs[cut] < costs[best] { cut } else { best })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_range_is_partitioned_without_losing_an_item() {
+        const COUNT: u32 = 9 * RUN_ITEMS as u32 + 5;
+        for share in [0, 1, 5, 9, 10] {
+            let goes_left = |item: &Item| crate::math::random::hash(item.index) % 10 < share;
+            let mut items: Vec<_> =
+                (0..COUNT).map(|index| Item { min: [0.0; 3], index, max: [0.0; 3] }).collect();
+            let left = move_left(&mut items, &goes_left);
+            assert!(items[..left].iter().all(goes_left) && !items[left..].iter().any(goes_left));
+            items.sort_by_key(|item| item.index);
+            assert!(items.iter().map(|item| item.index).eq(0..COUNT));
+        }
+    }
 }

@@ -92,8 +92,9 @@ impl Flattener {
             }
         }
         let shape = Cuboid(bounds).into();
-        let primitive = self.primitive(object, &shape, &context.world_from_parent, &context);
-        self.world.primitives.push(Primitive { prototype: Some(index), opaque, ..primitive });
+        let instance = self.world.program.instances.len() as u32;
+        let primitive = context.primitive(object, &shape, &context.world_from_parent, instance);
+        self.push(Primitive { prototype: Some(index), opaque, ..primitive }, &context);
         let local_from_world = context.world_from_parent.inverse();
         self.world.program.instances.push(Instance { shape, local_from_world });
     }

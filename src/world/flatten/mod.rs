@@ -2,6 +2,7 @@
 //! interiors inherited, and CSG turned into checks on the primitives.
 
 mod instance;
+mod leaves;
 mod primitive;
 
 use std::sync::Arc;
@@ -129,6 +130,28 @@ impl Context {
         }
     }
 
+    /// Takes on the flags and the textures of an object.
+    fn inherit(&mut self, object: &Object) {
+        if let Body::Group(Csg::Union | Csg::Merge, _) = object.body {
+            // Such a group hands this flag to its own parts, where it counts.
+            self.flags |= object.flags & Flags::NO_REFLECTION;
+        }
+        self.flags |= object.flags - self.overruled;
+        if self.mirrored.any() && !object.parent_from_body.is_unturned() {
+            self.mirrored = BVec3::FALSE;
+        }
+        self.mirrored ^= object.extras().mirrored;
+        self.hollow = object.hollow.unwrap_or(self.hollow);
+        self.double_illuminate = self.double_illuminate.or(object.double_illuminate);
+        if let Some(texture) = &object.texture {
+            self.front = Some(self.binding(texture, object.flags));
+            self.default_front = object.flags.contains(Flags::DEFAULT_TEXTURE);
+        }
+        if let Some(texture) = &object.interior_texture {
+            self.back = Some(self.binding(texture, object.flags));
+        }
+    }
+
     fn front_or_default(&self, object: &Object) -> MaterialBinding {
         self.front
             .clone()
@@ -148,9 +171,7 @@ impl Flattener {
             .push(LightSet { own: (0..lights.len() as u32).collect(), ..LightSet::default() });
         this.world.lights = lights.to_vec();
         let root = Context { may_be_instance: true, ..Context::root() };
-        for object in objects {
-            this.visit(object, &root);
-        }
+        this.visit_all(objects, &root);
         for index in 0..this.world.lights.len() {
             if let Some(portal) = this.world.lights[index].projected_through.clone() {
                 this.visit(
@@ -257,28 +278,11 @@ impl Flattener {
 
     /// Applies what the object says about the looks of everything below it.
     fn inherit(&mut self, object: &Object, context: &mut Context) {
-        if let Body::Group(Csg::Union | Csg::Merge, _) = object.body {
-            // Such a group hands this flag to its own parts, where it counts.
-            context.flags |= object.flags & Flags::NO_REFLECTION;
-        }
-        context.flags |= object.flags - context.overruled;
+        context.inherit(object);
         if (object.flags - context.flags).contains(Flags::NO_IMAGE)
             && context.overruled == Csg::Union.overruled_flags()
         {
             self.world.shown_part.get_or_insert(object.span);
-        }
-        if context.mirrored.any() && !object.parent_from_body.is_unturned() {
-            context.mirrored = BVec3::FALSE;
-        }
-        context.mirrored ^= object.extras().mirrored;
-        context.hollow = object.hollow.unwrap_or(context.hollow);
-        context.double_illuminate = context.double_illuminate.or(object.double_illuminate);
-        if let Some(texture) = &object.texture {
-            context.front = Some(context.binding(texture, object.flags));
-            context.default_front = object.flags.contains(Flags::DEFAULT_TEXTURE);
-        }
-        if let Some(texture) = &object.interior_texture {
-            context.back = Some(context.binding(texture, object.flags));
         }
         if object.interior.is_some() || context.volume.is_none() {
             context.volume = Some(self.add_volume(object, context));
@@ -354,15 +358,16 @@ impl Flattener {
         context.free &= !filters;
         context.may_be_instance &= holds_instances(operation);
 
+        if !context.wants_region {
+            self.visit_all(children, &context);
+            return None;
+        }
         let mut regions = Vec::new();
         for child in children {
             let check =
                 filters.then(|| self.world.program.add_check(Check::whole(INSIDE, outer_check)));
             context.check = check.unwrap_or(outer_check);
             regions.extend(self.visit(child, &context).map(|region| Region { check, ..region }));
-        }
-        if !context.wants_region {
-            return None;
         }
         let region = Region::group(all, regions);
         if filters {

@@ -4,7 +4,8 @@
 //! coincide have nearly the same key, so sorting brings them together (sweep and prune). Faces with equal keys, such as
 //! the bottoms of everything that stands on a floor, form a group, and are not compared with one another at all.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
@@ -62,7 +63,13 @@ struct Group<'a> {
     low: f64,
     high: f64,
     /// Over the scopes of its faces' instances.
-    tree: OnceCell<Box<PartTree>>,
+    tree: OnceLock<Box<PartTree>>,
+}
+
+/// Ends a search on all threads once it has found too many ties.
+struct Quota {
+    found: AtomicUsize,
+    most: usize,
 }
 
 pub struct TieSearch<'a> {
@@ -110,26 +117,12 @@ impl<'a> TieSearch<'a> {
             .collect();
         entries.par_sort_unstable_by(|a, b| a.cell.cmp(&b.cell).then(a.key.total_cmp(&b.key)));
 
-        let mut ties = Vec::new();
-        for cell in entries.chunk_by(|a, b| a.cell == b.cell) {
-            let groups = self.groups(cell);
-            let window = |place: usize| {
-                let later = &groups[place + 1..];
-                &later[..later.iter().take_while(|next| next.low <= groups[place].high).count()]
-            };
-            let mut budget = MAX_WINDOW * cell.len();
-            let mut spend =
-                |place| budget.checked_sub(window(place).len()).map(|left| budget = left);
-            if (0..groups.len()).all(|place| spend(place).is_some()) {
-                for (place, first) in groups.iter().enumerate() {
-                    window(place).iter().try_for_each(|second| {
-                        self.compare_groups(first, second, &mut ties, most)
-                    })?;
-                }
-            } else {
-                let all = Group { entries: cell, low: 0.0, high: 0.0, tree: OnceCell::new() };
-                self.compare_groups(&all, &all, &mut ties, most)?;
-            }
+        let quota = Quota { found: AtomicUsize::new(0), most };
+        let cells = entries.par_chunk_by(|a, b| a.cell == b.cell);
+        let mut ties: Vec<Tie> =
+            cells.flat_map_iter(|cell| self.search_cell(cell, &quota)).collect();
+        if ties.len() > most {
+            return None;
         }
         let order = |tie: &Tie| (tie.instance, tie.other, tie.part, tie.other_part);
         ties.sort_unstable_by_key(order);
@@ -137,6 +130,36 @@ impl<'a> TieSearch<'a> {
         self.add_wall_ties(&mut ties, most)?;
         ties.sort_by_key(order);
         Some(ties)
+    }
+
+    fn search_cell(&self, cell: &[Entry], quota: &Quota) -> Vec<Tie> {
+        let groups = self.groups(cell);
+        let window = |place: usize| {
+            let later = &groups[place + 1..];
+            &later[..later.iter().take_while(|next| next.low <= groups[place].high).count()]
+        };
+        let mut budget = MAX_WINDOW * cell.len();
+        let mut spend = |place| budget.checked_sub(window(place).len()).map(|left| budget = left);
+        if (0..groups.len()).all(|place| spend(place).is_some()) {
+            let search = |mut ties, (place, first): (usize, &Group)| {
+                for second in window(place) {
+                    let (few, many) = if first.entries.len() < second.entries.len() {
+                        (first, second)
+                    } else {
+                        (second, first)
+                    };
+                    self.compare_with(few.entries, many, &mut ties, quota);
+                }
+                ties
+            };
+            return groups.par_iter().enumerate().fold(Vec::new, search).flatten_iter().collect();
+        }
+        let all = Group { entries: cell, low: 0.0, high: 0.0, tree: OnceLock::new() };
+        let search = |mut ties, entry| {
+            self.compare_with(std::slice::from_ref(entry), &all, &mut ties, quota);
+            ties
+        };
+        cell.par_iter().fold(Vec::new, search).flatten_iter().collect()
     }
 
     /// The primitive that shows an instance, unless that only takes part in inside tests.
@@ -207,18 +230,18 @@ impl<'a> TieSearch<'a> {
         let group = |entries: &'e [Entry]| {
             let doubt = f64::from(entries.iter().map(|entry| entry.doubt).fold(0.0, f32::max));
             let key = entries[0].key;
-            Group { entries, low: key - doubt, high: key + doubt, tree: OnceCell::new() }
+            Group { entries, low: key - doubt, high: key + doubt, tree: OnceLock::new() }
         };
         let mut groups: Vec<_> =
             cell.chunk_by(|a, b| b.key - a.key <= self.rounding(b.key)).map(group).collect();
-        groups.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
+        groups.par_sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
         groups
     }
 
-    fn compare_groups(&self, a: &Group, b: &Group, ties: &mut Vec<Tie>, most: usize) -> Option<()> {
-        let (few, many) = if a.entries.len() < b.entries.len() { (a, b) } else { (b, a) };
+    fn compare_with(&self, few: &[Entry], many: &Group, ties: &mut Vec<Tie>, quota: &Quota) {
         let scope = |entry: &Entry| self.scopes[entry.instance as usize];
-        for entry in few.entries {
+        for entry in few.iter().take_while(|_| quota.found.load(Ordering::Relaxed) <= quota.most) {
+            let before = ties.len();
             let overlaps = |bounds: &Bounds| !bounds.intersection(&scope(entry)).is_empty();
             if let [other] = many.entries {
                 if overlaps(&scope(other)) {
@@ -230,11 +253,10 @@ impl<'a> TieSearch<'a> {
                 tree.parts(overlaps)
                     .for_each(|other| _ = self.compare(entry, &many.entries[other], ties));
             }
-            if ties.len() > most {
-                return None;
+            if ties.len() > before {
+                quota.found.fetch_add(ties.len() - before, Ordering::Relaxed);
             }
         }
-        Some(())
     }
 
     /// Adds the ties of two faces, if they nearly coincide but are not flush.
