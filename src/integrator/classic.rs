@@ -16,8 +16,6 @@ use crate::scene::{Lens, Settings};
 
 /// A strip is cut into runs of columns only if it has more than this many times the pixels that were asked for.
 const LONGEST_STRIP: usize = 8;
-/// So many pixels for each of a device's lanes make the pause between strips negligible. More would only take memory.
-const STRIP_ROUNDS: usize = 256;
 
 /// The integrator that `--integrator classic` names.
 pub struct ClassicIntegrator<'a> {
@@ -171,9 +169,7 @@ impl ImageIntegrator for ClassicIntegrator<'_> {
     fn strip_pace(&mut self) -> Pace {
         let (most, milliseconds) = match (&self.gathering, self.sampler.tracer.film()) {
             (Some(_), _) => (1 << 19, 1000),
-            (None, Some(film)) => {
-                ((STRIP_ROUNDS * film.lanes()).min(ClassicWork::MOST_PIXELS), 300)
-            }
+            (None, Some(film)) => (ClassicWork::usual_pixels(film.lanes()), 300),
             (None, None) => (1 << 19, 100),
         };
         let (film, samples) = (self.sampler.tracer.film(), self.plan.likely_samples());

@@ -33,6 +33,11 @@ pub struct ClassicWork<'a> {
 impl ClassicWork<'_> {
     /// The lists for so many pixels fit into one binding on every device.
     pub const MOST_PIXELS: usize = 1 << 20;
+
+    /// So many make the pause between strips negligible on a device with these lanes. More would only take memory.
+    pub fn usual_pixels(lanes: usize) -> usize {
+        Self::MOST_PIXELS.min(256 * lanes)
+    }
 }
 
 pub trait ClassicFilm {

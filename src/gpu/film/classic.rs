@@ -19,9 +19,7 @@ use crate::gpu::wgsl::record::{accessors, constants, record};
 use crate::gpu::whitted::Fallback;
 use crate::integrator::{Blur, ClassicFilm, ClassicWork, DeviceImage, Frame, Halt, Plan};
 
-/// The most samples in a list.
-const MOST_TASKS: usize = 1 << 20;
-/// The most of them for one pixel, which one invocation adds up.
+/// The most samples of one pixel in a list, which one invocation adds up.
 const MOST_SERIES: u32 = 1 << 10;
 
 constants! { STRIPE_ROWS = STRIPE_ROWS }
@@ -154,13 +152,18 @@ impl DeviceSampler<'_, '_> {
                 let jitter_px = jitter / side as f32;
                 let grid =
                     Sampling { has_list: true, earlier_samples: 1, side, jitter_px, ..centres };
-                self.repeats = (block.pixel_count() <= MOST_TASKS).then_some(side * side);
+                self.repeats = (block.pixel_count() <= self.most_tasks()).then_some(side * side);
                 self.add(grid, edges, 1..1 + side * side)?;
                 return Ok(block);
             }
             Plan::Subdivided(subdivision) => self.subdivide(area, subdivision)?,
         }
         Ok(area.clone())
+    }
+
+    /// The most samples in a list: those of the largest strip, with its apron.
+    fn most_tasks(&self) -> usize {
+        ClassicWork::usual_pixels(self.view.lanes()) * 9 / 8
     }
 
     /// Makes room for a block, and gives the uniforms for a sample at the centre of each of its pixels.
@@ -193,7 +196,7 @@ impl DeviceSampler<'_, '_> {
         for first_index in indices.clone().step_by(MOST_SERIES as usize) {
             let samples = MOST_SERIES.min(indices.end - first_index);
             let earlier_samples = sampling.earlier_samples + (first_index - indices.start);
-            let most = MOST_TASKS / samples as usize;
+            let most = self.most_tasks() / samples as usize;
             for first in (0..pixels).step_by(most) {
                 let (first_item, items) = (first as u32, most.min(pixels - first));
                 let part =
