@@ -32,7 +32,7 @@ const USUAL_SAMPLES: [f64; 2] = [1.7, 128.0];
 const RAYS_PER_PATH: f64 = 4.0;
 /// Most rays under an area light are shadow rays that are much alike, and cost this share of other rays.
 const AREA_RAY_WEIGHT: f64 = 0.35;
-/// With 16 lanes, a software driver takes this share of its time with 8.
+/// With 16 lanes, a software driver takes this share of its time with 8, to trace and to compile.
 const WIDE_PACKET_SHARE: f64 = 0.7;
 /// Above either of these a job is so likely to want the GPU that it is opened while the scene is read.
 const LARGE_PIXELS: u64 = 1 << 20;
@@ -67,7 +67,7 @@ impl Job {
         let beats = |best: &Adapter| {
             let share = if best.has_gathers() { WIDE_PACKET_SHARE } else { 1.0 };
             best.is_software()
-                && seconds.x < share * seconds.y + self.software_compile_seconds(first)
+                && seconds.x < share * (seconds.y + self.software_compile_seconds(first))
         };
         seconds.x < BREAK_EVEN_SECONDS || adapters::choose(None).is_ok_and(|best| beats(&best[0]))
     }
