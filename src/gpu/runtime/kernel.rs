@@ -107,6 +107,8 @@ pub struct Kernel<'a> {
     compiled: Option<(Features, wgpu::ComputePipeline)>,
     heap: Arc<HeapMemory>,
     transfer: Option<Transfer>,
+    /// Those of the last list, which mostly suit the next.
+    bindings: Option<(Bound, wgpu::BindGroup)>,
     slicing: Slicing,
     spacing: u32,
     nonce: u32,
@@ -121,6 +123,9 @@ pub struct Kernel<'a> {
     /// See [`Self::take_given_up`].
     has_given_up: bool,
 }
+
+/// A pipeline, and the buffer, the offset and the size of its tasks and of its results.
+type Bound = (wgpu::ComputePipeline, [(wgpu::Buffer, u64, u64); 2]);
 
 /// Tasks, and room for their results.
 #[derive(Clone, Copy)]
@@ -211,6 +216,7 @@ impl<'a> Kernel<'a> {
             compiled: None,
             heap,
             transfer: None,
+            bindings: None,
             slicing: Slicing::new(&device.profile, device.lanes),
             spacing: 1,
             nonce: 1,
@@ -398,7 +404,17 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    fn bind(&self, pipeline: &wgpu::ComputePipeline, list: List) -> wgpu::BindGroup {
+    fn bind(&mut self, pipeline: &wgpu::ComputePipeline, list: List) -> wgpu::BindGroup {
+        let slices = [list.tasks, list.results]
+            .map(|slice| (slice.buffer().clone(), slice.offset(), slice.size()));
+        let key = (pipeline.clone(), slices);
+        let known = self.bindings.take().filter(|(bound, _)| *bound == key);
+        let bindings =
+            known.map_or_else(|| self.bind_anew(pipeline, list), |(_, bindings)| bindings);
+        self.bindings.insert((key, bindings)).1.clone()
+    }
+
+    fn bind_anew(&self, pipeline: &wgpu::ComputePipeline, list: List) -> wgpu::BindGroup {
         let fixed = [list.tasks, list.results, self.status.slice(..)]
             .map(|slice| slice.try_into().expect("no list is empty"));
         let entries: Vec<_> = (0..)
