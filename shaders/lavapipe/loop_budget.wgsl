@@ -3,14 +3,14 @@
 
 /// After a fault the host spaces the tasks out, so that each has a group's budget to itself.
 fn dispatch_claim(invocation: u32) -> u32 {
-    let spacing = load_hot_dispatch(DISPATCH_ADDRESS).spacing;
+    let spacing = dispatch.spacing;
     return select(NO_TASK, invocation / spacing, invocation % spacing == 0u);
 }
 
 /// Runs a canary: a loop that the compiler cannot work out, and that takes 16 turns unless the budget is spent.
 fn dispatch_finish() {
     var turns = 0u;
-    var x = load_hot_dispatch(DISPATCH_ADDRESS).seven;
+    var x = dispatch.seven;
     while x > 1u {
         x = select(x >> 1u, 3u * x + 1u, (x & 1u) == 1u);
         turns++;

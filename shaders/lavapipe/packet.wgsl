@@ -9,7 +9,7 @@
 var<private> packet_zero: u32;
 
 fn dispatch_task(invocation: u32) -> u32 {
-    packet_zero = u32(invocation + load_hot_dispatch(DISPATCH_ADDRESS).seven == 0u);
+    packet_zero = u32(invocation + dispatch.seven == 0u);
     return plain_dispatch_task(invocation);
 }
 

@@ -5,6 +5,8 @@
 /// The fault bits and the number of tasks taken. Then pairs of a ray count and a checksum of finished tasks, spread out
 /// so that workgroups do not contend for one.
 @group(0) @binding(2) var<storage, read_write> status: array<atomic<u32>>;
+/// It travels with the command, which spares the host an upload for each.
+var<immediate> dispatch: Dispatch;
 
 const NO_TASK = 0xffffffffu;
 
@@ -31,7 +33,6 @@ fn dispatch_result(at: u32, word: vec4f) {
 /// The index of this invocation's task, or NO_TASK if there is none left.
 fn dispatch_task(invocation: u32) -> u32 {
     dispatch_counter = 2u + 2u * (invocation / WORKGROUP_SIZE * 8u % DISPATCH_COUNTER_PAIRS);
-    let dispatch = load_hot_dispatch(DISPATCH_ADDRESS);
     opaque_zero = dispatch.seven - 7u;
     let claimed = dispatch_claim(invocation);
     // The list is taken in a scattered order; see `gpu::runtime::slicing`.
@@ -72,7 +73,7 @@ fn dispatch_give_up(at: u32) {
 fn dispatch_finish() {
     if HAS_WATCHDOG && dispatch_is_overdue() { dispatch_fault(FAULT_TIME); }
     if dispatch_faults != 0u { atomicOr(&status[0], dispatch_faults); }
-    dispatch_count(dispatch_rays, load_hot_dispatch(DISPATCH_ADDRESS).nonce);
+    dispatch_count(dispatch_rays, dispatch.nonce);
 }
 
 fn dispatch_count(rays: u32, checksum: u32) {

@@ -2,13 +2,14 @@
 
 use crate::expr::Function;
 use crate::film::TraceError;
-use crate::gpu::runtime::kernel::{Dispatch, Kernel};
+use crate::gpu::pack::heap::FIRST_ADDRESS;
+use crate::gpu::runtime::kernel::Kernel;
 use crate::gpu::wgsl::codegen::role;
-use crate::gpu::wgsl::record::{Record, constants};
+use crate::gpu::wgsl::record::constants;
 use crate::gpu::{Device, Packer};
 
 /// The word that holds the address of the response.
-const LINK_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
+const LINK_ADDRESS: u32 = FIRST_ADDRESS;
 
 constants! { RESPONSE_LINK_ADDRESS = LINK_ADDRESS }
 

@@ -204,7 +204,7 @@ impl<'a> Workspace<'a> {
         let bindings = self.bind_group(entry, &pipeline, &slots);
         let workgroups = (items as u32).div_ceil(WORKGROUP_SIZE);
         self.workgroups = self.workgroups.wrapping_add(workgroups);
-        self.commands().dispatch(&pipeline, &bindings, workgroups);
+        self.commands().dispatch(&pipeline, &bindings, &[], workgroups);
     }
 
     fn bind_group(

@@ -14,10 +14,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::resident::Blocks;
-use crate::gpu::runtime::kernel::Dispatch;
 use crate::gpu::wgsl::record::Record;
 
 pub type Word = [u32; 4];
+
+/// The address 0 stands for nothing.
+pub const FIRST_ADDRESS: u32 = 1;
 
 const WORD_BYTES: usize = size_of::<Word>();
 
@@ -48,9 +50,8 @@ pub struct Heap {
 
 impl Default for Heap {
     fn default() -> Self {
-        // The null word, and those that describe a dispatch.
         Self {
-            words: vec![[0; 4]; (Dispatch::ADDRESS + Dispatch::WORDS) as usize],
+            words: vec![[0; 4]; FIRST_ADDRESS as usize],
             gaps: Vec::new(),
             blocks: Blocks::default(),
             interned: FxHashMap::default(),

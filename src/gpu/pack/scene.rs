@@ -3,10 +3,10 @@
 use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 
 use super::Packer;
+use super::heap::FIRST_ADDRESS;
 use super::resident::Blocks;
 use super::transport::TransportRecord;
 use super::world::PackedWorld;
-use crate::gpu::runtime::kernel::Dispatch;
 use crate::gpu::wgsl::record::{Record, Tag, constants, record, tags};
 use crate::gpu::wgsl::{Constant, Feature, Features};
 use crate::integrator::Frame;
@@ -16,7 +16,7 @@ use crate::scene::{
 };
 use crate::world::{Eye, EyeSample, LENS_STEPS, Search, World};
 
-pub const VIEW_ADDRESS: u32 = Dispatch::ADDRESS + Dispatch::WORDS;
+pub const VIEW_ADDRESS: u32 = FIRST_ADDRESS;
 const SCENE_ADDRESS: u32 = VIEW_ADDRESS + View::WORDS;
 pub const TRANSPORT_ADDRESS: u32 = SCENE_ADDRESS + SceneRecord::WORDS;
 /// The most volumes that the camera can be in.

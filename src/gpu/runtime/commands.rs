@@ -4,6 +4,7 @@
 //! barriers between them.
 
 use super::device::Device;
+use crate::gpu::pack::heap::Word;
 
 pub struct Commands<'a> {
     device: &'a Device,
@@ -29,6 +30,7 @@ impl<'a> Commands<'a> {
         &mut self,
         pipeline: &wgpu::ComputePipeline,
         bindings: &wgpu::BindGroup,
+        immediates: &[Word],
         workgroups: u32,
     ) {
         let Self { device, pass, encoder } = self;
@@ -40,6 +42,9 @@ impl<'a> Commands<'a> {
         });
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, bindings, &[]);
+        if !immediates.is_empty() {
+            pass.set_immediates(0, bytemuck::cast_slice(immediates));
+        }
         pass.dispatch_workgroups(workgroups, 1, 1);
     }
 

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compiled::CompiledKernels;
 use super::compiler;
+use super::kernel::{Dispatch, WORD_BYTES};
 use super::lanes::{self, LEAST_LANES};
 use super::memory::{HeapBindings, ResidentBlocks};
 use super::profile::Profile;
@@ -18,6 +19,7 @@ use crate::film::TraceError;
 use crate::gpu::Stopwatch;
 use crate::gpu::film::workspace::FilmResources;
 use crate::gpu::wgsl::link::Linked;
+use crate::gpu::wgsl::record::Record;
 
 /// An adapter that can run the kernels.
 #[derive(Clone, Debug)]
@@ -128,7 +130,8 @@ impl Adapter {
         let profile = Profile::choose(self.is_software())?;
         let wanted = profile.features;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY),
+            required_features: self.handle.features() & (wanted | wgpu::Features::TIMESTAMP_QUERY)
+                | wgpu::Features::IMMEDIATES,
             required_limits: self.handle.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -218,6 +221,7 @@ impl Device {
         });
         let layout = self.handle.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&bindings)],
+            immediate_size: Dispatch::WORDS * WORD_BYTES as u32,
             ..Default::default()
         });
         let source = wgpu::ShaderSource::Wgsl(linked.source.as_str().into());

@@ -49,7 +49,6 @@ constants! {
     DISPATCH_MOST_STEPS = MOST_STEPS,
     DISPATCH_STEPS_PER_RAY = STEPS_PER_RAY,
     WORKGROUP_SIZE = WORKGROUP_SIZE,
-    DISPATCH_ADDRESS = Dispatch::ADDRESS,
     DISPATCH_COUNTER_PAIRS = COUNTER_PAIRS,
     DISPATCH_CHUNK = slicing::CHUNK,
 }
@@ -91,11 +90,6 @@ record! {
         /// What each finished task adds to the checksum. It is odd, and differs from one dispatch to the next.
         nonce: u32,
     }
-}
-
-impl Dispatch {
-    /// Where the heap keeps room for it.
-    pub const ADDRESS: u32 = 1;
 }
 
 /// A packed scene on a device, and a kernel to run over it.
@@ -440,7 +434,6 @@ impl<'a> Kernel<'a> {
         let Self { device, spacing, nonce, .. } = *self;
         let (first, tasks) = (first as u32, count as u32);
         let record = Dispatch { first, tasks, chunks, stride, spacing, seven: 7, nonce };
-        self.write(Dispatch::ADDRESS, &record.words());
 
         let mut commands = self.preamble.take().unwrap_or_else(|| Commands::new(device));
         let mut workgroups = (tasks * spacing).div_ceil(WORKGROUP_SIZE).max(1);
@@ -448,7 +441,7 @@ impl<'a> Kernel<'a> {
             commands.encoder().clear_buffer(&self.status, 4, Some(4));
             workgroups += workgroups / 2;
         }
-        commands.dispatch(pipeline, bindings, workgroups);
+        commands.dispatch(pipeline, bindings, &record.words(), workgroups);
         let readback = (self.spare_readbacks.pop())
             .unwrap_or_else(|| device.buffer(STATUS_BYTES, Usage::MAP_READ | Usage::COPY_DST));
         commands.encoder().copy_buffer_to_buffer(&self.status, 0, &readback, 0, STATUS_BYTES);

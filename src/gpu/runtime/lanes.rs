@@ -34,7 +34,7 @@ pub fn measure(device: &Device) -> Result<usize, TraceError> {
     });
     estimate(|lanes| {
         let mut commands = Commands::new(device);
-        commands.dispatch(&pipeline, &bindings, lanes as u32 / WORKGROUP_SIZE);
+        commands.dispatch(&pipeline, &bindings, &[], lanes as u32 / WORKGROUP_SIZE);
         let started = Instant::now();
         commands.submit();
         device.wait().and(device.check()).map(|()| started.elapsed())

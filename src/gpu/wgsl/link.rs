@@ -178,6 +178,7 @@ impl Linked {
         let info = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
             naga::valid::Capabilities::default()
+                | naga::valid::Capabilities::IMMEDIATES
                 | naga::valid::Capabilities::SHADER_INT64
                 | naga::valid::Capabilities::SUBGROUP,
         )

@@ -41,8 +41,11 @@ impl ShaderLanguage {
         Ok(match self {
             Self::Wgsl => linked.annotated().into(),
             Self::Hlsl => {
-                let options =
-                    hlsl::Options { shader_model: hlsl::ShaderModel::V6_0, ..Default::default() };
+                let options = hlsl::Options {
+                    shader_model: hlsl::ShaderModel::V6_0,
+                    immediates_target: Some(hlsl::BindTarget { space: 1, ..Default::default() }),
+                    ..Default::default()
+                };
                 let mut text = String::new();
                 hlsl::Writer::new(&mut text, &options, &Default::default())
                     .write(&module, &info, None)
@@ -69,7 +72,7 @@ impl ShaderLanguage {
     }
 }
 
-/// Gives each binding the slot of its own number, and the buffers' sizes the next.
+/// Gives each binding the slot of its own number, and the buffers' sizes and the immediates the next two.
 fn metal_options(module: &Module) -> msl::Options {
     let target = |(_, global): (_, &naga::GlobalVariable)| {
         let binding = global.binding?;
@@ -81,7 +84,11 @@ fn metal_options(module: &Module) -> msl::Options {
     };
     let resources: msl::BindingMap = module.global_variables.iter().filter_map(target).collect();
     let sizes_buffer = resources.keys().map(|binding| binding.binding as msl::Slot + 1).max();
-    let resources = msl::EntryPointResources { resources, sizes_buffer, immediates_buffer: None };
+    let resources = msl::EntryPointResources {
+        resources,
+        sizes_buffer,
+        immediates_buffer: sizes_buffer.map(|slot| slot + 1),
+    };
     msl::Options {
         lang_version: (2, 4),
         per_entry_point_map: module
