@@ -30,6 +30,30 @@ fn proxy_sample(proxy: EmitterRecord, point: vec3f, u: vec2f) -> vec3f {
     return normalize_or(linear_part(proxy.world_from_unit) * way, vec3f(0.0));
 }
 
+/// Whether `proxy_sample` can give this direction.
+fn proxy_is_met(proxy: EmitterRecord, point: vec3f, direction: vec3f) -> bool {
+    let local = linear_part(proxy.unit_from_world) * (point - proxy.world_from_unit[3]);
+    let way = linear_part(proxy.unit_from_world) * direction;
+    var is_met = false;
+    switch proxy.kind {
+        case PROXY_KIND_BALL: {
+            let across = cross(local, way);
+            is_met = dot(local, way) < 0.0 && dot(across, across) < dot(way, way);
+        }
+        case PROXY_KIND_CUBE: {
+            let middle = -local * reciprocal(way);
+            let half = abs(reciprocal(way));
+            is_met = max(max_element(middle - half), 0.0) < min_element(middle + half);
+        }
+        case PROXY_KIND_TRIANGLE: {
+            let at = local.xy - way.xy * local.z / way.z;
+            is_met = local.z * way.z < 0.0 && min(at.x, at.y) > 0.0 && at.x + at.y < 1.0;
+        }
+        default: {}
+    }
+    return is_met;
+}
+
 /// The density of `proxy_sample` in a direction that meets the proxy.
 fn proxy_pdf(proxy: EmitterRecord, point: vec3f, direction: vec3f) -> f32 {
     let local = linear_part(proxy.unit_from_world) * (point - proxy.world_from_unit[3]);

@@ -34,12 +34,32 @@ fn medium_change_is_straight(change: MediumChange, bsdf: Bsdf) -> bool {
     return select(nested, (bsdf.ior == 0.0 || bsdf.ior == 1.0) && bsdf.transmit_blur == 0.0, HAS_TOGGLING_MEDIUM);
 }
 
-/// Continues the ray through the BSDFs that transmit without refracting.
-fn path_pass_straight(interaction: SurfaceInteraction, distance: f32) {
+/// Whether an emitter ray follows the refraction at `surface`, which it does if there is just one way on.
+fn medium_change_has_one_way(change: MediumChange) -> bool {
+    return surface.bsdf_count == 1u && change.dispersion_ratio == 1.0 && surface_bsdfs[0].transmit_blur == 0.0;
+}
+
+/// The near index of refraction over the far one, and the index around the ray once it has crossed.
+fn path_indices(change: MediumChange, bsdf: Bsdf) -> vec2f {
+    let toggled = select(vec2f(bsdf.ior, 1.0), vec2f(1.0 / bsdf.ior, bsdf.ior), path.index == 1.0);
+    return select(vec2f(change.index_ratio, 1.0), toggled, HAS_TOGGLING_MEDIUM);
+}
+
+/// Continues an emitter ray through the BSDFs that transmit without refracting, or along the one refraction.
+fn path_pass_through(interaction: SurfaceInteraction, distance: f32) {
     let change = path_medium_change(interaction, distance);
     var passed = vec3f(0.0);
     for (var index = 0u; index < surface.bsdf_count; index++) {
         if medium_change_is_straight(change, surface_bsdfs[index]) { passed += surface_bsdfs[index].transmit.colour; }
+    }
+    let bsdf = surface_bsdfs[0];
+    if (HAS_INTERIORS || HAS_TOGGLING_MEDIUM) && medium_change_has_one_way(change)
+        && !medium_change_is_straight(change, bsdf) {
+        let indices = path_indices(change, bsdf);
+        path.direction = optics_refract(path.direction, bsdf.normal, indices.x);
+        path.index = indices.y;
+        path.level++;
+        passed = select(bsdf.transmit.colour, passed, is_black(path.direction) | (path.level >= transport().max_level));
     }
     path.throughput *= passed * change.fade * change.refraction;
     path.origin = interaction_spawn_origin(interaction, path.direction);
@@ -77,15 +97,15 @@ fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f
     var crosses = transmits;
     if !(transmits && medium_change_is_straight(change, bsdf)) {
         next.level++;
-        next.previous_pdf = 0.0;
         if HAS_TRANSPARENCY && transmits {
-            var ratio = change.index_ratio;
-            if HAS_DISPERSION { ratio *= path_disperse(&next, change.dispersion_ratio); }
-            if HAS_TOGGLING_MEDIUM { ratio = select(bsdf.ior, 1.0 / bsdf.ior, path.index == 1.0); }
-            next.direction = optics_refract(path.direction, bsdf.normal, ratio);
+            var indices = path_indices(change, bsdf);
+            if HAS_DISPERSION && !HAS_TOGGLING_MEDIUM { indices.x *= path_disperse(&next, change.dispersion_ratio); }
+            next.direction = optics_refract(path.direction, bsdf.normal, indices.x);
             crosses = !is_black(next.direction);
-            if HAS_TOGGLING_MEDIUM && crosses { next.index = select(1.0, bsdf.ior, path.index == 1.0); }
+            if HAS_TOGGLING_MEDIUM && crosses { next.index = indices.y; }
         }
+        next.previous.pdf = select(0.0, path.previous.pdf, crosses & medium_change_has_one_way(change));
+        next.previous.is_bent = true;
     }
     if crosses {
         next.volume_stack = change.volume_stack;

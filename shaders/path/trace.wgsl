@@ -6,6 +6,16 @@
 // a long path. The inner loop traces that vertex's rays: the path's own, shadow rays, and a ray towards a sampled
 // emitter. Lanes thus shade together.
 
+/// How a path left its last vertex, for the MIS weight of an emitter that it hits. Twin: `cpu::path::BsdfSample`.
+struct BsdfSample {
+    light_context: LightSampleContext,
+    direction: vec3f,
+    /// 0 if no emitter ray could have come the same way.
+    pdf: f32,
+    /// Whether the path has been refracted since.
+    is_bent: bool,
+}
+
 struct Path {
     origin: vec3f,
     direction: vec3f,
@@ -19,10 +29,7 @@ struct Path {
     index: f32,
     /// Its place in the spectrum; 0 until dispersion picks one.
     band: f32,
-    /// The previous vertex and the pdf of its BSDF sample, for the MIS weight of an emitter that the ray hits. The pdf
-    /// is 0 if that vertex sampled no light.
-    previous: LightSampleContext,
-    previous_pdf: f32,
+    previous: BsdfSample,
 }
 
 /// The light and the passes (AOVs) of a sample batch. Twin: `film::SampleSums`. `lit` is the present sample's alone.
@@ -73,8 +80,7 @@ fn path_new(origin: vec3f, direction: vec3f, volume_stack: VolumeStack) -> Path 
         volume_stack,
         1.0,
         0.0,
-        LightSampleContext(origin, origin),
-        0.0,
+        BsdfSample(LightSampleContext(origin, origin), direction, 0.0, false),
     );
 }
 
@@ -259,7 +265,7 @@ fn path_meet(interaction: SurfaceInteraction, distance: f32, is_emitter_ray: boo
         var passes = false;
         if HAS_TRANSPARENCY && hit {
             path.throughput *= lobes.scale;
-            path_pass_straight(interaction, distance);
+            path_pass_through(interaction, distance);
             passes = !is_black(path.throughput) && path.generation < MAX_GENERATIONS;
         }
         return select(RAY_KIND_NONE, RAY_KIND_EMITTER, passes);
@@ -274,7 +280,7 @@ fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) 
     var radiance = surface.emission;
     var emitter = EMITTER_NONE;
     var light_pdf = 0.0;
-    let has_previous = !is_emitter_ray && path.previous_pdf > 0.0;
+    let has_previous = !is_emitter_ray && path.previous.pdf > 0.0;
     if interaction.found.primitive == 0u {
         let direct = path.hidden == PRIMITIVE_NO_IMAGE;
         let sky = sky_colour(path.direction, path.level, direct);
@@ -282,14 +288,17 @@ fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) 
         radiance = sky.rgb;
         if HAS_AMBIENT_LIGHT && path.bounces > 0u && !transport().sky_is_light { radiance = vec3f(0.0); }
         emitter = EMITTER_SKY;
-        if HAS_SKY_MAP && has_previous { light_pdf = luminaires_sky_pdf(path.direction); }
+        if HAS_SKY_MAP && has_previous { light_pdf = luminaires_sky_pdf(path.previous.direction); }
     } else if HAS_EMITTERS && !is_black(radiance) {
         emitter = luminaires_emitter_at(interaction.found);
         if has_previous && emitter != EMITTER_NONE {
-            light_pdf = luminaires_emitter_pdf(emitter, path.previous, path.direction);
+            let previous = path.previous;
+            let is_missed = HAS_TRANSPARENCY && previous.is_bent
+                && !proxy_is_met(emitter_record(emitter), previous.light_context.point, previous.direction);
+            light_pdf = select(luminaires_emitter_pdf(emitter, previous.light_context, previous.direction), 0.0, is_missed);
         }
     }
-    let weight = select(1.0, sampling_mis_weight(path.previous_pdf, light_pdf), has_previous);
+    let weight = select(1.0, sampling_mis_weight(path.previous.pdf, light_pdf), has_previous);
     path_add_emitted(radiance, select(weight, f32(emitter == vertex.emitter), is_emitter_ray));
     if HAS_INDIRECT_ONLY && !is_emitter_ray && interaction.found.primitive != 0u {
         path_add_emitted(surface.ambient, 1.0);

@@ -91,8 +91,7 @@ fn vertex_bounce(u: vec2f) {
     let pdf = vertex_pdf(onward);
     path_onward =
         path_bounced(vertex_leave(onward), onward, select(vec3f(0.0), vertex_scattering(onward) / pdf, pdf > 0.0));
-    path_onward.previous = vertex.light_context;
-    path_onward.previous_pdf = pdf;
+    path_onward.previous = BsdfSample(vertex.light_context, onward, pdf, false);
 }
 
 fn vertex_pdf(onward: vec3f) -> f32 {

@@ -25,7 +25,7 @@ camera { location <0, 0, -3> right x up y angle 30 look_at 0 }
 ";
 
 /// Scenes whose light can be found both with and without emitter sampling.
-const EMITTERS: [(&str, &str); 5] = [
+const EMITTERS: [(&str, &str); 6] = [
     (
         "rough lobes",
         "sphere { 0, 0.7 finish { diffuse 0.2 phong 2 phong_size 12 specular 1 roughness 0.03 brilliance 2 } }
@@ -51,6 +51,15 @@ const EMITTERS: [(&str, &str); 5] = [
     (
         "a hundred lights",
         "#for (I, 0, 99) sphere { <mod(I, 10) - 4.5, div(I, 10) - 4.5, 0>, 0.2 finish { emission 1 + mod(I, 7) } } #end
+        object { Wall }",
+    ),
+    (
+        "lamps behind a pane and a lens",
+        "box { -1, 1 scale <1.5, 0.1, 0.9> rotate 10 * z translate y texture { Glass } interior { ior 1.5 } }
+        sphere { 0, 1 scale <0.3, 1, 0.9> translate -1.1 * x texture { Glass } interior { ior 1.4 } }
+        box { <-0.5, 1.7, -0.8>, <0.5, 1.8, 0.4> finish { emission 9 } }
+        sphere { <-2.2, 0.3, -0.4>, 0.6 finish { emission 9 } }
+        mesh { triangle { <-2, -1.5, -1>, <-2, -0.4, -1>, <-2, -1, 0.9> } finish { emission 9 } }
         object { Wall }",
     ),
     (
@@ -242,6 +251,17 @@ fn sampling_emitters_changes_nothing_but_the_noise() {
         assert!(tracer.disable_emitter_sampling(), "{name} has no emitter to sample");
         assert_alike(name, &sampled, &render(&mut tracer, 2, 512));
     }
+}
+
+#[test]
+fn a_small_lamp_is_sampled_through_a_window() {
+    // Few bounced rays would find it. A window lets 92 % through, and the wall is 5 away.
+    assert_mean_within(
+        0.04,
+        0.7 * 0.92 * 2500.0 * (0.1_f32 / 5.0).powi(2),
+        "sphere { -4 * z, 0.1 finish { emission 2500 } } box { <-9, -9, -3.201>, <9, 9, -3.2> texture { Glass } interior { ior 1.5 } }
+        box { <-1.1, -1.1, 1>, <1.1, 1.1, 2> finish { diffuse 0.7 } } camera { location -z right x up y angle 10 look_at 0 }",
+    );
 }
 
 #[test]

@@ -7,8 +7,8 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DVec2, DVec3};
 
-use crate::math::Bounds;
 use crate::math::sampling::{around, choose};
+use crate::math::{Bounds, Ray};
 use crate::shape::Shape;
 use crate::shape::csg::Instance;
 
@@ -116,6 +116,24 @@ impl Proxy {
         (self.axes * way).try_normalize()
     }
 
+    /// Whether [`Self::sample`] can give this direction.
+    pub fn is_met(&self, point: DVec3, direction: DVec3) -> bool {
+        let inverse = self.axes.inverse();
+        let (local, way) = (inverse * (point - self.centre), inverse * direction);
+        match self.kind {
+            ProxyKind::Ball => {
+                local.dot(way) < 0.0 && local.cross(way).length_squared() < way.length_squared()
+            }
+            ProxyKind::Cube => (Bounds::around(DVec3::ZERO, DVec3::ONE)
+                .span(&Ray::new(local, way)))
+            .is_some_and(|(_, far)| far > 0.0),
+            ProxyKind::Triangle => {
+                let at = (local - way * local.z / way.z).truncate();
+                local.z * way.z < 0.0 && at.min_element() > 0.0 && at.element_sum() < 1.0
+            }
+        }
+    }
+
     /// The density of [`Self::sample`] in a direction that meets the proxy.
     pub fn pdf(&self, point: DVec3, direction: DVec3) -> f64 {
         let inverse = self.axes.inverse();
@@ -144,9 +162,7 @@ fn cone_drop(local: DVec3) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::Ray;
     use crate::math::sampling::tests::assert_follows;
-    use crate::shape::Sphere;
 
     #[test]
     fn each_kind_follows_its_density_in_a_slanted_frame() {
@@ -156,20 +172,11 @@ mod tests {
             [(ProxyKind::Ball, 0.7), (ProxyKind::Cube, 1.0), (ProxyKind::Triangle, 0.3)]
         {
             let (proxy, local) = (Proxy { kind, centre, axes }, nearness * local);
-            let meets = |direction: DVec3| {
-                let ray = Ray::new(local, axes.inverse() * direction);
-                let far = match kind {
-                    ProxyKind::Ball => Sphere { centre: DVec3::ZERO, radius: 1.0 }.span(&ray),
-                    ProxyKind::Cube => Bounds::around(DVec3::ZERO, DVec3::ONE).span(&ray),
-                    ProxyKind::Triangle => Some((0.0, -local.z / ray.direction.z)).filter(|span| {
-                        let at = ray.at(span.1);
-                        at.x > 0.0 && at.y > 0.0 && at.x + at.y < 1.0
-                    }),
-                };
-                far.is_some_and(|span| span.1 > 0.0)
-            };
             let point = centre + axes * local;
-            let pdf = |direction| if meets(direction) { proxy.pdf(point, direction) } else { 0.0 };
+            let pdf = |direction| match proxy.is_met(point, direction) {
+                true => proxy.pdf(point, direction),
+                false => 0.0,
+            };
             assert_follows(|u| proxy.sample(point, u), pdf);
         }
     }

@@ -47,10 +47,19 @@ struct Path {
     throughput: DVec3,
     /// The number of non-specular bounces so far.
     bounces: u32,
-    /// The previous vertex and the pdf of its BSDF sample, for the MIS weight of an emitter that the ray hits. None if
-    /// that vertex sampled no light.
-    previous: Option<(LightSampleContext, f64)>,
+    /// None if no emitter ray could have come the same way.
+    previous: Option<BsdfSample>,
     sobol: Sobol,
+}
+
+/// How a path left its last vertex, for the MIS weight of an emitter that it hits.
+#[derive(Clone, Copy)]
+struct BsdfSample {
+    light_context: LightSampleContext,
+    direction: DVec3,
+    pdf: f64,
+    /// Whether the path has been refracted since. It may then hit an emitter that `direction` misses.
+    is_bent: bool,
 }
 
 /// What the path of one sample needs, and the sums that it adds to.

@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3};
 
-use super::Path;
 use super::lobes::strength;
+use super::{BsdfSample, Path};
 use crate::cpu::shading::bsdf::Bsdf;
 use crate::cpu::shading::surface::Surface;
 use crate::cpu::shading::{TraceContext, cross, optics};
@@ -29,6 +29,12 @@ impl MediumChange {
             MediumRule::Nested => self.index_ratio == 1.0 && self.dispersion_ratio == 1.0,
             MediumRule::Toggle => bsdf.ior.unwrap_or(1.0) == 1.0 && bsdf.transmit_blur == 0.0,
         }
+    }
+
+    /// Whether an emitter ray follows the refraction at `surface`, which it does if there is just one way on.
+    fn has_one_way(&self, surface: &Surface) -> bool {
+        self.dispersion_ratio == 1.0
+            && matches!(&surface.bsdfs[..], [bsdf] if bsdf.transmit_blur == 0.0)
     }
 }
 
@@ -60,21 +66,40 @@ impl Path {
         }
     }
 
-    /// Continues the ray through the BSDFs that transmit without refracting.
-    pub fn pass_straight(
+    /// The near index of refraction over the far one, and the index around the ray once it has crossed.
+    fn indices(&mut self, change: &MediumChange, bsdf: &Bsdf, rule: MediumRule) -> (f64, f64) {
+        let ior = bsdf.ior.unwrap_or(1.0);
+        match rule {
+            MediumRule::Nested => {
+                (change.index_ratio * self.disperse(change.dispersion_ratio), 1.0)
+            }
+            MediumRule::Toggle if self.state.index == 1.0 => (ior.recip(), ior),
+            MediumRule::Toggle => (ior, 1.0),
+        }
+    }
+
+    /// Continues an emitter ray through the BSDFs that transmit without refracting, or along the one refraction.
+    pub fn pass_through(
         &mut self,
         context: &TraceContext,
         interaction: &SurfaceInteraction,
         surface: &Surface,
+        max_level: u32,
     ) {
-        let change = self.medium_change(context, interaction);
-        let sheets = surface
-            .bsdfs
-            .iter()
-            .filter(|bsdf| change.is_straight(bsdf, context.scene.rules.medium));
-        self.throughput *= sheets.map(|bsdf| bsdf.transmit.colour).sum::<DVec3>()
-            * change.fade
-            * change.refraction;
+        let (change, rule) = (self.medium_change(context, interaction), context.scene.rules.medium);
+        let sheets = surface.bsdfs.iter().filter(|bsdf| change.is_straight(bsdf, rule));
+        let mut passed: DVec3 = sheets.map(|bsdf| bsdf.transmit.colour).sum();
+        if change.has_one_way(surface) && !change.is_straight(&surface.bsdfs[0], rule) {
+            let bsdf = &surface.bsdfs[0];
+            let (ratio, index) = self.indices(&change, bsdf, rule);
+            self.state.level += 1;
+            let bent = optics::refract(self.ray.direction, bsdf.normal, ratio);
+            if let Some(bent) = bent.filter(|_| self.state.level < max_level) {
+                (passed, self.ray.direction, self.state.index) =
+                    (bsdf.transmit.colour, bent, index);
+            }
+        }
+        self.throughput *= passed * change.fade * change.refraction;
         self.ray.origin = interaction.point;
         self.state.volume_stack = change.volume_stack;
         self.state.generation += 1;
@@ -115,21 +140,15 @@ impl Path {
         }
 
         self.state.level += 1;
-        self.previous = None;
+        let previous = self.previous.take().filter(|_| change.has_one_way(surface));
         let blur_bits = (u.y * 2_f64.powi(32)) as u32;
         if transmits {
-            let ior = bsdf.ior.unwrap_or(1.0);
-            let (ratio, index) = match rule {
-                MediumRule::Nested => {
-                    (change.index_ratio * self.disperse(change.dispersion_ratio), 1.0)
-                }
-                MediumRule::Toggle if self.state.index == 1.0 => (ior.recip(), ior),
-                MediumRule::Toggle => (ior, 1.0),
-            };
+            let (ratio, index) = self.indices(&change, bsdf, rule);
             if let Some(bent) = optics::refract(direction, bsdf.normal, ratio) {
                 self.ray.direction =
                     optics::scatter(bent, bsdf.normal, bsdf.transmit_blur, blur_bits);
                 (self.state.volume_stack, self.state.index) = (change.volume_stack, index);
+                self.previous = previous.map(|previous| BsdfSample { is_bent: true, ..previous });
                 return;
             }
         }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::lobes::Lobes;
 use super::vertex::Vertex;
-use super::{Path, PathContext};
+use super::{BsdfSample, Path, PathContext};
 use crate::cpu::shading::air::MISS_DISTANCE;
 use crate::cpu::shading::shadow::Occluders;
 use crate::cpu::shading::surface::Surface;
@@ -53,17 +53,17 @@ impl PathContext<'_> {
             if path.state.hidden == Flags::NO_IMAGE {
                 self.sample_sums.transparency += (sky.transparency * grey(path.throughput)) as f32;
             }
-            let sky_pdf = || self.luminaires.sky_pdf(path.ray.direction);
-            let weight = path.previous.map_or(1.0, |(_, pdf)| mis_weight(pdf, sky_pdf()));
+            let weight = path.previous.map_or(1.0, |previous| {
+                mis_weight(previous.pdf, self.luminaires.sky_pdf(previous.direction))
+            });
             if path.bounces == 0 || self.transport.illumination.sky_is_light() {
                 self.add_emitted(path, sky.colour, weight);
             }
             return false;
         };
         let emitter = self.luminaires.emitter_at(interaction.primitive, interaction.hit.part);
-        let weight = path.previous.zip(emitter).map_or(1.0, |((light_context, pdf), emitter)| {
-            mis_weight(pdf, self.luminaires.emitter_pdf(emitter, light_context, path.ray.direction))
-        });
+        let weight = (path.previous.zip(emitter))
+            .map_or(1.0, |(previous, emitter)| self.emitter_weight(previous, emitter));
         self.add_emitted(path, surface.emission, weight);
         if self.transport.indirect_only {
             self.add_emitted(path, surface.ambient, 1.0);
@@ -77,6 +77,16 @@ impl PathContext<'_> {
                 surfaced: false,
             },
         )
+    }
+
+    /// The MIS weight of an emitter that a path has found by sampling a BSDF.
+    fn emitter_weight(&self, previous: BsdfSample, emitter: u32) -> f64 {
+        let BsdfSample { light_context, direction, pdf, is_bent } = previous;
+        let proxy = &self.luminaires.emitters[emitter as usize].proxy;
+        if is_bent && !proxy.is_met(light_context.point, direction) {
+            return 1.0;
+        }
+        mis_weight(pdf, self.luminaires.emitter_pdf(emitter, light_context, direction))
     }
 
     /// Traces a ray towards a sampled emitter or the sky, through clear surfaces, and adds that light if the ray
@@ -109,7 +119,12 @@ impl PathContext<'_> {
                 self.add_emitted(&emitter_ray, surface.emission, 1.0);
             }
             emitter_ray.throughput *= lobes.scale;
-            emitter_ray.pass_straight(&self.context, &interaction, &surface);
+            emitter_ray.pass_through(
+                &self.context,
+                &interaction,
+                &surface,
+                self.transport.max_level,
+            );
         }
     }
 

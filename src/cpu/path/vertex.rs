@@ -1,7 +1,8 @@
 //! A vertex of a path: next-event estimation, and sampling the next direction. Twin: `shaders/path/vertex.wgsl`.
 //!
 //! Light sources cannot be hit, so a shadow ray alone accounts for them. Emissive objects and the sky are found both by
-//! light sampling and by BSDF sampling, and multiple importance sampling weighs the two.
+//! light sampling and by BSDF sampling, and multiple importance sampling weighs the two. Both only choose a direction at
+//! the vertex, and follow the same refractions from there, so a lamp behind a window is sampled as well as a bare one.
 
 use std::f64::consts::{FRAC_1_PI, PI};
 
@@ -9,7 +10,7 @@ use glam::{DVec2, DVec3};
 
 use super::air::MediumInteraction;
 use super::lobes::Lobes;
-use super::{Path, PathContext};
+use super::{BsdfSample, Path, PathContext};
 use crate::cpu::shading::bsdf::Bsdf;
 use crate::cpu::shading::shadow::Receiver;
 use crate::cpu::shading::surface::Surface;
@@ -138,7 +139,7 @@ impl PathContext<'_> {
         let pdf = vertex.pdf(direction, onward);
         let factor = self.scattering(path, vertex, onward) / pdf;
         *path = path.bounced(Ray::new(light_context.point, onward), factor, self.transport);
-        path.previous = Some((light_context, pdf));
+        path.previous = Some(BsdfSample { light_context, direction: onward, pdf, is_bent: false });
         pdf > 0.0
     }
 
