@@ -23,6 +23,8 @@ pub struct Instancing {
     pub prototypes: FxHashSet<GroupKey>,
     /// How many primitives the world will have, with those of its prototypes.
     pub primitive_count: usize,
+    /// The scene's, which decides what glows.
+    pub ambient_light: DVec3,
 }
 
 /// A group that could become a prototype.
@@ -76,7 +78,7 @@ impl Instancing {
             prototypes.extend(pays.then_some(candidate.key));
             costs.push(if pays { as_instance } else { as_parts });
         }
-        Self { prototypes, primitive_count: cost_of(&root, &costs) as usize }
+        Self { prototypes, primitive_count: cost_of(&root, &costs) as usize, ambient_light }
     }
 }
 

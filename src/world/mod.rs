@@ -17,6 +17,7 @@ mod warnings;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
 use crate::math::{Bounds, Placement, Ray};
 use crate::scene::{Flags, Interior, Light, Object, Scene, TIE_DISTANCE, Texture};
@@ -58,6 +59,8 @@ pub struct World {
     /// Lists of lights. The first is that of objects in no group.
     pub light_sets: Vec<Vec<u32>>,
     containers: Vec<Container>,
+    /// The containers of those primitives whose repeats are containers too.
+    repeated_containers: FxHashMap<u32, usize>,
     /// The first part of a union whose `no_image` is overruled.
     shown_part: Option<Span>,
 }
@@ -126,6 +129,8 @@ pub struct Volume {
 pub struct SurfaceInteraction {
     pub primitive: u32,
     pub hit: Hit,
+    /// The volume whose surface this is.
+    pub volume: u32,
     pub point: DVec3,
     /// How far rounding may have moved `point`.
     pub slack: f64,
@@ -255,7 +260,8 @@ impl World {
             Shape::Mesh(mesh) => mesh.data.faces.len() as u64,
             _ => primitive.prototype.map_or(1, |prototype| members[prototype as usize]),
         };
-        self.items().map(|(primitive, _)| count(primitive)).sum()
+        let repeated = self.repeats.iter().map(|repeat| self.repeated(repeat));
+        self.primitives.iter().chain(repeated).map(count).sum()
     }
 
     pub fn instance(&self, primitive: &Primitive) -> &Instance {
@@ -266,11 +272,6 @@ impl World {
     pub fn shape_at<'w>(&'w self, primitive: &'w Primitive, hit: &Hit) -> &'w Shape {
         let (world, member) = self.member(primitive, hit);
         &world.instance(member).shape
-    }
-
-    /// The volumes that a ray starting at `point` is in.
-    pub fn volumes_at(&self, point: DVec3) -> Vec<u32> {
-        self.containers.iter().filter(|c| c.holds(point)).map(|c| c.volume).collect()
     }
 
     pub fn interaction(&self, ray: &Ray, primitive: u32, hit: Hit) -> SurfaceInteraction {
@@ -292,6 +293,7 @@ impl World {
         SurfaceInteraction {
             primitive,
             hit,
+            volume: self.volume_at(entry, &hit),
             point,
             slack: slack(ray, hit.t),
             local,
@@ -306,8 +308,7 @@ impl World {
             Shape::Mesh(mesh) => mesh.data.labels.get(hit.part as usize).copied(),
             _ => None,
         };
-        let volume = self.repeat(hit).map_or(primitive.volume, |repeat| repeat.volume);
-        Identity { object: volume + 1, label: label.unwrap_or(0) }
+        Identity { object: self.volume_at(primitive, hit) + 1, label: label.unwrap_or(0) }
     }
 
     pub fn uv(&self, interaction: &SurfaceInteraction) -> DVec2 {

@@ -171,7 +171,7 @@ impl<'a> ClosestHit<'a> {
     fn try_repeat(&mut self, index: u32, before: f64) -> f64 {
         let Self { world, ray, search, .. } = *self;
         let repeat = &world.repeats[index as usize];
-        let primitive = &world.primitives[repeat.primitive as usize];
+        let primitive = world.repeated(repeat);
         let is_seen =
             !primitive.flags.intersects(search.hidden) && primitive.portal == search.portal;
         let search = Search { before: self.reach(primitive.opaque, before), ..*search };

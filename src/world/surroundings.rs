@@ -1,23 +1,24 @@
 //! What eye rays start in.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::World;
+use super::{Repeat, World};
 use crate::math::Bounds;
-use crate::scene::extent::extent;
+use crate::scene::extent::{extent, transform};
 use crate::scene::{Body, Camera, Csg, Object, Projection};
 
 /// The volumes that a ray is in, the newest last.
 pub type VolumeStack = SmallVec<[u32; 4]>;
 
 /// An object whose volume matters to a ray that starts inside it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Container {
     object: Object,
-    pub volume: u32,
+    volume: u32,
     /// Its nominal box. Only orthographic cameras ask.
     bounds: OnceLock<Bounds>,
 }
@@ -29,7 +30,7 @@ pub struct Surroundings<'a> {
     /// Those at the camera's location.
     pub central: VolumeStack,
     /// The containers that may meet the rectangle.
-    crossing: Vec<&'a Container>,
+    crossing: Vec<Cow<'a, Container>>,
     /// Its top left corner, and its sides from there.
     corner: DVec3,
     sides: [DVec3; 2],
@@ -44,8 +45,34 @@ impl Container {
         self.bounds.get_or_init(|| extent(&self.object))
     }
 
-    pub fn holds(&self, point: DVec3) -> bool {
+    fn holds(&self, point: DVec3) -> bool {
         holds(&self.object, point)
+    }
+}
+
+impl World {
+    /// The volumes that a ray starting at `point` is in.
+    pub fn volumes_at(&self, point: DVec3) -> Vec<u32> {
+        let near = self.containers_near(&Bounds::new(point, point));
+        near.iter().filter(|container| container.holds(point)).map(|c| c.volume).collect()
+    }
+
+    /// The containers in the scene's order, but of the repeats only those whose boxes meet `region`.
+    fn containers_near(&self, region: &Bounds) -> Vec<Cow<'_, Container>> {
+        let of_repeat = |repeat: &Repeat| {
+            let first = &self.containers[*self.repeated_containers.get(&repeat.primitive)?];
+            if self.repeat_bounds(repeat).intersection(region).is_empty() {
+                return None;
+            }
+            let group_from_first = self.instance(self.repeated(repeat)).local_from_world.matrix();
+            let mut object = first.object.clone();
+            transform(&mut object, &(repeat.group_from_world.inverse() * group_from_first));
+            Some(Cow::Owned(Container::new(object, repeat.volume)))
+        };
+        let own = self.containers.iter().map(Cow::Borrowed);
+        let mut containers: Vec<_> = own.chain(self.repeats.iter().filter_map(of_repeat)).collect();
+        containers.sort_by_key(|container| container.volume);
+        containers
     }
 }
 
@@ -69,14 +96,16 @@ impl<'a> Surroundings<'a> {
         let Camera { location, right, up, .. } = *camera;
         let (around, normal) =
             (Bounds::around(location, 0.5 * (right.abs() + up.abs())), right.cross(up));
-        let may_cross = |container: &&Container| {
+        let may_cross = |container: &Cow<Container>| {
             let near = container.bounds().intersection(&around);
             let height = (near.centre() - location).dot(normal).abs();
             !near.is_empty()
                 && height <= (0.5 * near.size()).dot(normal.abs()) + 1e-9 * normal.length()
         };
         let crossing = match camera.projection {
-            Projection::Orthographic => world.containers.iter().filter(may_cross).collect(),
+            Projection::Orthographic => {
+                world.containers_near(&around).into_iter().filter(may_cross).collect()
+            }
             _ => Vec::new(),
         };
         Self {
@@ -99,7 +128,7 @@ impl<'a> Surroundings<'a> {
         }
         let fraction = place / DVec2::from(size.map(f64::from));
         let point = self.corner + fraction.x * self.sides[0] + fraction.y * self.sides[1];
-        let holds = |c: &&&Container| c.bounds().contains(point) && c.holds(point);
+        let holds = |c: &&Cow<Container>| c.bounds().contains(point) && c.holds(point);
         self.crossing.iter().filter(holds).map(|container| container.volume).collect()
     }
 }

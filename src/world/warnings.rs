@@ -6,8 +6,8 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashSet;
 
 use super::{Eye, EyeSample, Primitive, Search, World};
-use crate::math::Ray;
 use crate::math::random::Random;
+use crate::math::{Bounds, Ray};
 use crate::scene::{Flags, Scene};
 use crate::shape::{Geometry, Isosurface, Shape};
 use crate::source::Diagnostic;
@@ -26,9 +26,10 @@ impl World {
     /// Warnings of surfaces that rays will miss.
     pub fn warnings(&self, scene: &Scene) -> impl Iterator<Item = Diagnostic> {
         let reach = scene.rules.max_distance;
-        let is_beyond =
-            |primitive: &&Primitive| self.least_distance(primitive, scene.camera.location) > reach;
-        let beyond = self.primitives.iter().find(is_beyond).map(|primitive| {
+        let is_beyond = |(primitive, bounds): &(&Primitive, Bounds)| {
+            self.least_distance(primitive, bounds, scene.camera.location) > reach
+        };
+        let beyond = self.items().find(is_beyond).map(|(primitive, _)| {
             let message = format!(
                 "this is more than {reach:e} units from the camera, and rays go no farther"
             );
@@ -97,8 +98,8 @@ impl World {
         Some(Diagnostic::warning(primitive.span, message))
     }
 
-    /// A distance from `point` within which the primitive has no surface. Sky domes and rooms hold the point.
-    fn least_distance(&self, primitive: &Primitive, point: DVec3) -> f64 {
+    /// A distance from `point` within which an item has no surface. Sky domes and rooms hold the point.
+    fn least_distance(&self, primitive: &Primitive, bounds: &Bounds, point: DVec3) -> f64 {
         let instance = self.instance(primitive);
         let depth = |local: DVec3| match &instance.shape {
             _ if primitive.prototype.is_some() => 0.0,
@@ -111,7 +112,6 @@ impl World {
             .local_from_world
             .get()
             .map_or(1.0, |m| crate::math::largest_stretch(&m.matrix3));
-        let bounds = &primitive.bounds;
         let outside = (bounds.min - point).max(point - bounds.max).max(DVec3::ZERO).length();
         if bounds.is_empty() {
             0.0

@@ -17,7 +17,7 @@ const PARTS: &str = "difference { box { -0.5, 0.5 } sphere { <0.3, 0.4, -0.4>, 0
         face_indices { 1, <0, 1, 2>, 0 } }
     #for (I, 1, 300) sphere { vrotate(<1, -0.5, 0>, I * 1.2 * y), 0.05 } #end";
 
-/// Five copies in view, of which two differ only in their place, and `more` that are far behind the camera.
+/// Copies in view that differ in their place, texture and interior, and `more` that are far behind the camera.
 fn scene(more: usize) -> String {
     format!(
         "{STAGE} #declare Thing = union {{ {PARTS} }}
@@ -26,6 +26,10 @@ fn scene(more: usize) -> String {
         union {{ object {{ Thing scale 0.7 }} translate 102 * x pigment {{ rgb z }} }}
         #declare Green = texture {{ pigment {{ rgb y }} }}
         #for (J, 0, 1) object {{ Thing texture {{ Green }} scale <0.4, 0.3 + J / 5, 0.4> rotate 50 * J translate <99 + 2 * J, 0, -2> }} #end
+        object {{ Thing scale 0.3 rotate 30 pigment {{ marble scale 0.2 }} translate <98, 1.6, 0> }}
+        object {{ Thing pigment {{ marble }} scale 0.3 translate <99, 1.6, 0> }}
+        #for (J, 0, 1) object {{ Thing pigment {{ rgbt <1, J, 1, 0.8> }} interior {{ ior 1.1 + J / 2 }} scale 0.5 translate <100 + 1.5 * J, 0, -3.5> }} #end
+        #for (J, 0, 1) object {{ Thing pigment {{ rgb 1 }} finish {{ emission 9 }} scale 0.2 translate <97.5 + 5 * J, -0.6, -1.5> }} #end
         #for (J, 1, {more}) object {{ Thing translate <100, -5, -20 - J> }} #end"
     )
 }

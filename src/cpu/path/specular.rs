@@ -44,7 +44,7 @@ impl Path {
         context: &TraceContext,
         interaction: &SurfaceInteraction,
     ) -> MediumChange {
-        let volume = context.world.primitives[interaction.primitive as usize].volume;
+        let volume = interaction.volume;
         let interior = context.world.volumes[volume as usize].interior();
         let mut volume_stack = self.state.volume_stack.clone();
         let fade = if volume_stack.contains(&volume) {

@@ -30,7 +30,7 @@ impl PathContext<'_> {
         // In a classic picture, Fresnel's law dims the light on its way in and out, as in POV-Ray.
         let mut index_ratio = 1.0;
         if self.transport.indirect_only {
-            index_ratio = world.volumes[primitive.volume as usize].interior().ior;
+            index_ratio = world.volumes[entry.volume as usize].interior().ior;
             let passed = |cosine| 1.0 - optics::fresnel(cosine, index_ratio);
             // The exit's BSDF is seen head on, and dims for that.
             path.throughput *= passed(-surface.facing.dot(path.ray.direction)) / passed(1.0);

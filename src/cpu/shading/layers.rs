@@ -20,7 +20,7 @@ impl TraceContext<'_> {
         surface: &mut Surface,
     ) {
         let rules = &self.scene.rules;
-        let caustics = self.world.volumes[shading.primitive.volume as usize].interior().caustics;
+        let caustics = self.world.volumes[shading.interaction.volume as usize].interior().caustics;
         let top = surface.bsdfs.len();
         let mut lookup = Cow::Borrowed(&member.lookup);
         let mut through = DVec3::ONE;
@@ -108,7 +108,7 @@ impl TraceContext<'_> {
         (bsdf.gloss, bsdf.gloss_size) = (finish.specular, finish.specular_size);
         bsdf.fresnel = finish.fresnel;
         if let Some(state) = shading.state.filter(|_| reflection.fresnel || finish.fresnel != 0.0) {
-            bsdf.index_ratio = self.fresnel_ratio(&state.volume_stack, shading.primitive.volume);
+            bsdf.index_ratio = self.fresnel_ratio(&state.volume_stack, shading.interaction.volume);
         }
         if finish.iridescence.amount != 0.0 {
             let rules = &self.scene.rules;

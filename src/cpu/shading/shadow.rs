@@ -132,16 +132,16 @@ impl TraceContext<'_> {
                 return DVec3::ZERO;
             }
             let interaction = self.world.interaction(&ray, index, hit);
-            let interior = self.world.volumes[primitive.volume as usize].interior();
+            let interior = self.world.volumes[interaction.volume as usize].interior();
             transmittance *= self.surface(&ray, &interaction, None).shadow_filter;
-            if volume_stack.contains(&primitive.volume) && interior.fade_power > 0.0 {
+            if volume_stack.contains(&interaction.volume) && interior.fade_power > 0.0 {
                 transmittance *= interior.fade(hit.t);
             }
             transmittance *= self.interior_transmittance(&ray, &volume_stack, hit.t);
             if transmittance.abs().element_sum() < DARK {
                 return DVec3::ZERO;
             }
-            cross(volume_stack.to_mut(), primitive.volume);
+            cross(volume_stack.to_mut(), interaction.volume);
             (ray.origin, distance, goal) =
                 (interaction.point, distance - hit.t, Goal::NearestOrOpaque);
         }

@@ -76,7 +76,7 @@ impl TraceContext<'_> {
         let facing = if behind { -interaction.normal } else { interaction.normal };
         surface.facing = facing;
         let (_, owner) = self.world.member(primitive, &interaction.hit);
-        for (mut binding, fraction) in self.bindings(owner, interaction, behind) {
+        for (binding, fraction) in self.bindings(owner, interaction, behind) {
             let mut lookup = TextureLookup {
                 slack: interaction.slack,
                 normal: facing,
@@ -87,17 +87,19 @@ impl TraceContext<'_> {
                 lookup.uv = self.world.uv(interaction);
             }
             let mut member = Member { lookup, fraction, frame: DMat3::IDENTITY };
+            let (mut texture, mut transform) =
+                (&*binding.texture, binding.texture_from_world.get());
             if owner.flags.contains(Flags::UV_MAPPED) {
                 member.lookup = lookup.uv_mapped();
             } else if binding.is_inherited {
-                binding = &primitive.front;
+                (texture, transform) = self.world.inherited_texture(primitive, &interaction.hit);
             } else if primitive.prototype.is_some() && !binding.is_fixed {
                 member = member.moved(&self.world.group_from_world(primitive, &interaction.hit));
             }
-            if let Some(transform) = binding.texture_from_world.get() {
+            if let Some(transform) = transform {
                 member = member.moved(transform);
             }
-            self.add_texture(shading, &binding.texture, &member, surface);
+            self.add_texture(shading, texture, &member, surface);
         }
     }
 

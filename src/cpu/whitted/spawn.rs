@@ -58,7 +58,7 @@ impl TraceContext<'_> {
             );
         }
 
-        let volume = self.world.primitives[interaction.primitive as usize].volume;
+        let volume = interaction.volume;
         let interior = self.world.volumes[volume as usize].interior();
         let leaving = state.volume_stack.contains(&volume);
         let fade = interior.refraction

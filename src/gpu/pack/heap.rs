@@ -179,12 +179,6 @@ impl Heap {
         self.extend(std::iter::repeat_n([0; 4], count * R::WORDS as usize))
     }
 
-    /// Adds a copy of the record at `address`.
-    pub fn repeat<R: Record>(&mut self, address: u32) {
-        let words = self.words_from(address)[..R::WORDS as usize].to_vec();
-        self.extend(words);
-    }
-
     pub fn set(&mut self, address: u32, record: &impl Record) {
         let words = record.words();
         self.words_from(address)[..words.len()].copy_from_slice(&words);

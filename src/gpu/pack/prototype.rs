@@ -5,9 +5,8 @@ use std::mem::replace;
 use glam::{DAffine3, DVec3};
 
 use super::solid::InstanceRecord;
-use super::world::{PackedWorld, PrimitiveRecord};
+use super::world::PackedWorld;
 use super::{Packer, Transform};
-use crate::gpu::wgsl::record::Record;
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::math::{Bounds, largest_stretch};
 use crate::world::{Repeat, World};
@@ -36,8 +35,8 @@ impl Packer {
         let own = world.primitives.iter().filter(|primitive| primitive.prototype.is_some());
         let own =
             own.map(|primitive| (primitive, world.instance(primitive).local_from_world.matrix()));
-        let repeats = (world.repeats.iter())
-            .map(|repeat| (&world.primitives[repeat.primitive as usize], repeat.group_from_world));
+        let repeats =
+            (world.repeats.iter()).map(|repeat| (world.repeated(repeat), repeat.group_from_world));
         for (primitive, local_from_world) in own.chain(repeats) {
             let Some(prototype) = primitive.prototype else { continue };
             let distance = local_from_world.transform_point3(self.anchor).length()
@@ -78,12 +77,12 @@ impl Packer {
     /// Gives the address of each repeat, whose records are those of an instance.
     pub(super) fn repeats(&mut self, world: &World, packed: &PackedWorld) -> Vec<u32> {
         let pack = |repeat: &Repeat| {
-            let primitive = &world.primitives[repeat.primitive as usize];
+            let primitive = world.expanded(repeat);
             let prototype = &packed.prototypes[primitive.prototype.unwrap_or_default() as usize];
-            let record = self.group_instance(&repeat.group_from_world, prototype);
-            let address = self.heap.push(&record);
-            let first = packed.primitive_address(world, repeat.primitive) + InstanceRecord::WORDS;
-            self.heap.repeat::<PrimitiveRecord>(first);
+            let instance = self.group_instance(&repeat.group_from_world, prototype);
+            let record = self.primitive(&primitive, world, 0, &packed.instances, packed);
+            let address = self.heap.push(&instance);
+            self.heap.push(&record);
             address
         };
         world.repeats.iter().map(pack).collect()

@@ -111,7 +111,7 @@ pub struct PackedWorld {
     pub lights: PackedLights,
     pub light_sets: Vec<u32>,
     pub volumes: PackedVolumes,
-    instances: Vec<u32>,
+    pub(super) instances: Vec<u32>,
     pub repeats: Vec<u32>,
     pub prototypes: Vec<PackedPrototype>,
 }
@@ -185,17 +185,32 @@ impl Packer {
         let program = self.program(&world.program, &instances, self.anchor);
         let ties = self.ties(world, &instances, &reaches);
         for primitive in &world.primitives {
-            let shape = &world.instance(primitive).shape;
             let ties = ties.get(&primitive.instance).copied().unwrap_or(0);
             let record = PrimitiveRecord {
-                flags: self.primitive_flags(primitive, shape) | if ties == 0 { 0 } else { TIED },
                 check: program.check(primitive.check),
-                material: self.material(primitive, shape, ties, &instances, packed),
-                volume: packed.volumes.handle(world, primitive.volume).unwrap_or(0),
+                ..self.primitive(primitive, world, ties, &instances, packed)
             };
             self.heap.set(instances[primitive.instance as usize] + InstanceRecord::WORDS, &record);
         }
         instances
+    }
+
+    /// A primitive's record, without its check.
+    pub(super) fn primitive(
+        &mut self,
+        primitive: &Primitive,
+        world: &World,
+        ties: u32,
+        instances: &[u32],
+        packed: &PackedWorld,
+    ) -> PrimitiveRecord {
+        let shape = &world.instance(primitive).shape;
+        PrimitiveRecord {
+            flags: self.primitive_flags(primitive, shape) | if ties == 0 { 0 } else { TIED },
+            check: 0,
+            material: self.material(primitive, shape, ties, instances, packed),
+            volume: packed.volumes.handle(world, primitive.volume).unwrap_or(0),
+        }
     }
 
     fn primitive_flags(&mut self, primitive: &Primitive, shape: &Shape) -> u32 {

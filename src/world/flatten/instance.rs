@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::BVec3;
+use glam::{BVec3, DAffine3};
 
 use super::{Context, Flattener};
 use crate::math::Bounds;
-use crate::scene::{Csg, Flags, Object, Texture};
+use crate::scene::{Csg, Flags, Object};
 use crate::shape::Cuboid;
 use crate::shape::csg::Instance;
 use crate::world::instancing::GroupKey;
@@ -34,8 +34,9 @@ pub struct PrototypeKey {
 #[derive(PartialEq, Eq, Hash)]
 pub struct Look {
     prototype: u32,
-    /// The plain texture that it hands down, if any.
-    texture: Option<*const Texture>,
+    is_container: bool,
+    /// See [`MaterialBinding::is_fixed`].
+    is_fixed: bool,
     flags: Flags,
     hollow: bool,
     double_illuminate: Option<bool>,
@@ -44,12 +45,14 @@ pub struct Look {
 
 impl Flattener {
     /// Adds a copy of a group as one primitive, or as a repeat of one. The first copy makes the prototype.
+    /// `is_container` says that the world's last container is this copy's.
     pub(super) fn add_instance(
         &mut self,
         object: &Object,
         operation: Csg,
         children: &Arc<Vec<Object>>,
         mut context: Context,
+        is_container: bool,
     ) {
         let front = context.front_or_default(object);
         let key = PrototypeKey {
@@ -71,24 +74,31 @@ impl Flattener {
         }
         let PrototypeSummary { index, inherits, opaque } = self.prototypes[&key];
         let prototype = &self.world.prototypes[index as usize];
-        let texture =
-            context.front.as_ref().filter(|_| inherits).map(|front| Arc::as_ptr(&front.texture));
-        let is_patterned = inherits && !key.uniform;
         if let Some(member) = prototype.primitives.first().filter(|_| !inherits) {
             // No hit shows the instance's texture. A member's tells a survey of the materials more.
             context.front = Some(member.front.clone());
         }
         let bounds = prototype.bounds();
-        if bounds.is_finite() && !is_patterned && self.is_plain(object, &context) {
+        let front = context.front_or_default(object);
+        if bounds.is_finite() && self.can_repeat(object, &front, &context) {
             let Context { flags, hollow, double_illuminate, light_set, .. } = context;
-            let look =
-                Look { prototype: index, texture, flags, hollow, double_illuminate, light_set };
+            let look = Look {
+                prototype: index,
+                is_container,
+                is_fixed: front.is_fixed,
+                flags,
+                hollow,
+                double_illuminate,
+                light_set,
+            };
             let next = self.world.primitives.len() as u32;
             let primitive = *self.looks.entry(look).or_insert(next);
             if primitive != next {
-                let group_from_world = context.world_from_parent.matrix().inverse();
-                let volume = context.volume.unwrap_or_default();
-                return self.world.repeats.push(Repeat { group_from_world, primitive, volume });
+                self.world.containers.pop_if(|_| is_container);
+                return self.add_repeat(primitive, front, inherits, &context);
+            }
+            if is_container {
+                self.world.repeated_containers.insert(primitive, self.world.containers.len() - 1);
             }
         }
         let shape = Cuboid(bounds).into();
@@ -99,12 +109,32 @@ impl Flattener {
         self.world.program.instances.push(Instance { shape, local_from_world });
     }
 
-    /// Whether nothing cuts the instance, and nothing needs to tell its inside from that of others.
-    fn is_plain(&self, object: &Object, context: &Context) -> bool {
-        let volume = &self.world.volumes[context.volume.unwrap_or_default() as usize];
-        volume.interior.is_none()
-            && context.front.iter().all(|front| front.texture.interior_finish().is_none())
-            && (context.hollow || !self.has_air)
+    fn add_repeat(
+        &mut self,
+        primitive: u32,
+        front: MaterialBinding,
+        inherits: bool,
+        context: &Context,
+    ) {
+        let (group_from_world, volume) =
+            (context.world_from_parent.inverse().matrix(), context.volume.unwrap_or_default());
+        self.world.volumes[volume as usize].adopt(&front.texture, context.hollow);
+        let is_apart = |frame: &DAffine3| inherits && !front.uniform && *frame != group_from_world;
+        let texture_from_world =
+            Some(front.texture_from_world.matrix()).filter(is_apart).map(Box::new);
+        let texture = front.texture;
+        self.world.repeats.push(Repeat {
+            group_from_world,
+            primitive,
+            volume,
+            texture,
+            texture_from_world,
+        });
+    }
+
+    /// Whether nothing cuts the instance, and neither paths nor photons aim at it.
+    fn can_repeat(&self, object: &Object, front: &MaterialBinding, context: &Context) -> bool {
+        front.texture.likely_radiance(self.instancing.ambient_light) == 0.0
             && !context.flags.intersects(Flags::PHOTON_TARGET | Flags::GATED)
             && context.cut == Bounds::EVERYTHING
             && context.user_bounds.is_empty()

@@ -218,7 +218,7 @@ impl Flattener {
         context.inverted ^= object.inverse;
         context.below_inversion |= object.inverse;
         context.may_be_instance &= can_be_instance(object);
-        let extras = object.extras();
+        let (extras, containers) = (object.extras(), self.world.containers.len());
         if context.surfaces {
             self.inherit(object, &mut context);
             if !extras.clips.is_empty() {
@@ -254,7 +254,8 @@ impl Flattener {
                         .prototypes
                         .contains(&(*operation, Arc::as_ptr(children))) =>
             {
-                self.add_instance(object, *operation, children, context);
+                let is_container = self.world.containers.len() > containers;
+                self.add_instance(object, *operation, children, context, is_container);
                 None
             }
             Body::Group(operation, children) => self.group(object, *operation, children, context),
