@@ -66,6 +66,14 @@ pub struct Program {
     pub checks: Vec<Check>,
 }
 
+/// Where an appended program begins in each list.
+#[derive(Clone, Copy)]
+pub struct Offsets {
+    pub instances: u32,
+    steps: u32,
+    checks: u32,
+}
+
 /// A condition on a point, with all inversions pushed down to the instances.
 #[derive(Clone, Debug)]
 pub struct Region {
@@ -246,6 +254,32 @@ impl Program {
         }
     }
 
+    /// Adds another program, and tells where that now begins.
+    pub fn append(&mut self, mut other: Self) -> Offsets {
+        let [instances, steps, checks] =
+            [self.instances.len(), self.steps.len(), self.checks.len()].map(|count| count as u32);
+        let offsets = Offsets { instances, steps, checks };
+        self.instances.append(&mut other.instances);
+        self.steps.extend(other.steps.into_iter().map(|Step { test, yes, no }| Step {
+            test: if let Test::Instance(index) = test {
+                Test::Instance(index + instances)
+            } else {
+                test
+            },
+            yes: offsets.step(yes),
+            no: offsets.step(no),
+        }));
+        self.checks.extend(other.checks.iter().map(|check| Check {
+            start: offsets.step(check.start),
+            skip_from: offsets.step(check.skip_from),
+            skip_to: offsets.step(check.skip_to),
+            pass: offsets.step(check.pass),
+            fail: offsets.step(check.fail),
+            next: offsets.check(check.next),
+        }));
+        offsets
+    }
+
     pub fn add_check(&mut self, check: Check) -> u32 {
         self.checks.push(check);
         self.checks.len() as u32 - 1
@@ -323,6 +357,16 @@ impl Program {
     fn step(&mut self, test: Test, yes: u32, no: u32) -> u32 {
         self.steps.push(Step { test, yes, no });
         self.steps.len() as u32 - 1
+    }
+}
+
+impl Offsets {
+    fn step(self, index: u32) -> u32 {
+        if matches!(index, INSIDE | OUTSIDE) { index } else { index + self.steps }
+    }
+
+    pub fn check(self, index: u32) -> u32 {
+        if index == NO_CHECK { index } else { index + self.checks }
     }
 }
 

@@ -16,7 +16,7 @@ pub const LEAST_SAVING: usize = 100_000;
 const LEAST_MEMBERS: f64 = 4.0;
 
 /// A group's operation, and the address of the children that its copies share.
-pub type GroupKey = (Csg, *const Vec<Object>);
+pub type GroupKey = (Csg, usize);
 
 #[derive(Default)]
 pub struct Instancing {
@@ -100,7 +100,7 @@ impl<'s> Survey<'s> {
     }
 
     fn candidate(&mut self, operation: Csg, children: &'s Arc<Vec<Object>>) -> usize {
-        let key = (operation, Arc::as_ptr(children));
+        let key = (operation, Arc::as_ptr(children).addr());
         if let Some(&index) = self.indices.get(&key) {
             return index;
         }

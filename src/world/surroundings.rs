@@ -18,7 +18,7 @@ pub type VolumeStack = SmallVec<[u32; 4]>;
 #[derive(Clone, Debug)]
 pub(super) struct Container {
     object: Object,
-    volume: u32,
+    pub volume: u32,
     /// Its nominal box. Only orthographic cameras ask.
     bounds: OnceLock<Bounds>,
 }

@@ -56,7 +56,7 @@ impl Flattener {
     ) {
         let front = context.front_or_default(object);
         let key = PrototypeKey {
-            group: (operation, Arc::as_ptr(children)),
+            group: (operation, Arc::as_ptr(children).addr()),
             is_whole: object.extras().is_whole || !context.overruled.is_empty(),
             mirrored: context.mirrored,
             uniform: front.uniform,

@@ -1,8 +1,8 @@
 //! From the tree of objects to the flat lists of a [`World`]: frames are composed, textures and
 //! interiors inherited, and CSG turned into checks on the primitives.
 
+mod fork;
 mod instance;
-mod leaves;
 mod primitive;
 
 use std::sync::Arc;
@@ -167,6 +167,9 @@ impl Flattener {
         instancing: Instancing,
     ) -> World {
         let mut this = Self { has_air, instancing, ..Self::default() };
+        if this.instancing.prototypes.is_empty() {
+            this.reserve(this.instancing.primitive_count);
+        }
         this.light_sets
             .push(LightSet { own: (0..lights.len() as u32).collect(), ..LightSet::default() });
         this.world.lights = lights.to_vec();
@@ -182,6 +185,11 @@ impl Flattener {
         }
         this.world.light_sets = this.light_sets.iter().map(|set| this.lights_of(set)).collect();
         this.world
+    }
+
+    fn reserve(&mut self, primitives: usize) {
+        self.world.primitives.reserve(primitives);
+        self.world.program.instances.reserve(primitives);
     }
 
     fn lights_of(&self, set: &LightSet) -> Vec<u32> {
@@ -252,7 +260,7 @@ impl Flattener {
                     && self
                         .instancing
                         .prototypes
-                        .contains(&(*operation, Arc::as_ptr(children))) =>
+                        .contains(&(*operation, Arc::as_ptr(children).addr())) =>
             {
                 let is_container = self.world.containers.len() > containers;
                 self.add_instance(object, *operation, children, context, is_container);

@@ -39,7 +39,7 @@ impl Flattener {
     }
 }
 
-pub(super) fn instance_of(shape: Shape, world_from_local: &Placement) -> Instance {
+fn instance_of(shape: Shape, world_from_local: &Placement) -> Instance {
     let shape = match shape {
         Shape::HeightField(field) => field.placed(&world_from_local.matrix().matrix3).into(),
         other => other,
@@ -49,7 +49,7 @@ pub(super) fn instance_of(shape: Shape, world_from_local: &Placement) -> Instanc
 
 impl Context {
     /// A shape of this frame, and the transform that it still needs.
-    pub(super) fn place(&self, shape: &Shape) -> (Shape, Placement) {
+    fn place(&self, shape: &Shape) -> (Shape, Placement) {
         let mut bindings = self.front.iter().chain(&self.back);
         let frame_matters =
             !matches!(shape, Shape::Plane(_)) && bindings.any(|binding| !binding.uniform);
