@@ -4,8 +4,6 @@ pub mod path;
 mod shading;
 mod whitted;
 
-use std::sync::LazyLock;
-
 use glam::DVec2;
 
 pub use whitted::CpuWhittedTracer;
@@ -15,17 +13,12 @@ use crate::integrator::Frame;
 use crate::math::Ray;
 use crate::math::random::Random;
 use crate::scene::{Camera, Scene};
-use crate::source::limits::WORKER_STACK_BYTES;
+use crate::source::worker_threads;
 use crate::world::{Eye, EyeSample, Surroundings, VolumeStack, World};
 use shading::TraceContext;
 
-static THREADS: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| {
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-    builder.stack_size(WORKER_STACK_BYTES).build().ok()
-});
-
 fn threads() -> Result<&'static rayon::ThreadPool, TraceError> {
-    THREADS.as_ref().ok_or_else(|| TraceError::Unable("cannot start threads".into()))
+    worker_threads().ok_or_else(|| TraceError::Unable("cannot start threads".into()))
 }
 
 /// A scene and the camera that looks at it, from which either tracer starts its samples. Twin: `gpu::view`.

@@ -17,6 +17,7 @@ pub(crate) mod shell;
 mod sources;
 mod span;
 pub mod standard;
+mod threads;
 mod watch;
 
 pub use cache::Cache;
@@ -27,4 +28,5 @@ pub use policy::Policy;
 pub use search::SearchPath;
 pub use sources::{Notice, Sources, Text, Texts, WriteMode};
 pub use span::{FileId, Span};
+pub use threads::worker_threads;
 pub use watch::{SETTLING_TIME, Watcher};

@@ -50,6 +50,9 @@ impl Packer {
         function: &Function,
         origins: &[f64],
     ) -> u32 {
+        if self.leaves_to_parent() {
+            return 0;
+        }
         let function = &rebased(function, origins);
         // Packing a routine never packs a function, so nothing misses the structures meanwhile.
         let mut structures = std::mem::take(&mut self.features.structures);

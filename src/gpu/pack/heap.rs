@@ -95,6 +95,20 @@ impl Heap {
         });
     }
 
+    /// An empty heap whose addresses begin `offset` after this one's next.
+    pub(super) fn fork(&self, offset: usize) -> Self {
+        let gap = Gap { position: 0, addresses: 0..self.size() + offset, source: None };
+        Self { words: Vec::new(), gaps: vec![gap], ..Self::default() }
+    }
+
+    /// Appends the words of forks that were made `room` apart.
+    pub(super) fn join(&mut self, forks: &[&Self], room: usize) {
+        let start = self.words.len();
+        self.words.par_extend(rayon::iter::repeat_n([0; 4], forks.len() * room).with_min_len(room));
+        let pairs = forks.par_iter().zip(self.words[start..].par_chunks_mut(room));
+        pairs.for_each(|(fork, words)| words[..fork.words.len()].copy_from_slice(&fork.words));
+    }
+
     /// The host's words from an address on.
     fn words_from(&mut self, address: u32) -> &mut [Word] {
         let before =

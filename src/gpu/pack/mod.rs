@@ -5,6 +5,7 @@ mod blob;
 mod bvh;
 mod curved;
 mod far_function;
+mod fork;
 pub mod function;
 pub mod heap;
 mod height_field;
@@ -31,11 +32,11 @@ pub mod world;
 use std::any::TypeId;
 
 use glam::{Affine3A, DAffine3, DVec3, Vec3};
-use rustc_hash::FxHashMap;
 
 use super::pack::heap::Heap;
 use super::wgsl::Features;
 use super::wgsl::record::{Tag, record};
+use fork::{Memo, Standing};
 
 record! {
     pub struct Transform {
@@ -63,7 +64,8 @@ pub struct Packer {
     /// Whether neighbouring tasks are alike enough to run as packets, on a device that has those.
     pub likes_packets: bool,
     textures: pattern::TextureMemory,
-    shared: FxHashMap<(TypeId, usize), u32>,
+    shared: Memo<(TypeId, usize), u32>,
+    standing: Standing,
 }
 
 impl Packer {
@@ -87,8 +89,11 @@ impl Packer {
         pack: impl FnOnce(&mut Self) -> u32,
     ) -> u32 {
         let key = (TypeId::of::<T>(), std::ptr::from_ref(value).addr());
-        if let Some(&address) = self.shared.get(&key) {
+        if let Some(address) = self.shared.get(&key) {
             return address;
+        }
+        if self.leaves_to_parent() {
+            return 0;
         }
         let address = pack(self);
         self.shared.insert(key, address);

@@ -9,7 +9,7 @@ use super::world::PackedWorld;
 use super::{Packer, Transform};
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::math::{Bounds, largest_stretch};
-use crate::world::{Repeat, World};
+use crate::world::World;
 
 /// Ties between members are decided as if no ray started farther away than this many times the prototype's size.
 const FARTHEST_EYE: f64 = 1000.0;
@@ -76,16 +76,15 @@ impl Packer {
 
     /// Gives the address of each repeat, whose records are those of an instance.
     pub(super) fn repeats(&mut self, world: &World, packed: &PackedWorld) -> Vec<u32> {
-        let pack = |repeat: &Repeat| {
+        self.pack_all(&world.repeats, |packer, repeat| {
             let primitive = world.expanded(repeat);
             let prototype = &packed.prototypes[primitive.prototype.unwrap_or_default() as usize];
-            let instance = self.group_instance(&repeat.group_from_world, prototype);
-            let record = self.primitive(&primitive, world, 0, &packed.instances, packed);
-            let address = self.heap.push(&instance);
-            self.heap.push(&record);
+            let instance = packer.group_instance(&repeat.group_from_world, prototype);
+            let record = packer.primitive(&primitive, world, 0, &packed.instances, packed);
+            let address = packer.heap.push(&instance);
+            packer.heap.push(&record);
             address
-        };
-        world.repeats.iter().map(pack).collect()
+        })
     }
 
     pub(super) fn group_instance(

@@ -78,16 +78,21 @@ impl Packer {
         value: Arc<dyn Any + Send + Sync>,
         pack: impl FnOnce(&mut Self) -> u32,
     ) -> u32 {
-        let key = Arc::as_ptr(&value).addr();
-        if let Some(block) = self.heap.blocks.used.get(&key) {
-            return block.address;
-        }
+        self.once(&*value, |packer| packer.block(&value, pack))
+    }
+
+    fn block(
+        &mut self,
+        value: &Arc<dyn Any + Send + Sync>,
+        pack: impl FnOnce(&mut Self) -> u32,
+    ) -> u32 {
+        let key = Arc::as_ptr(value).addr();
         let block = self.heap.blocks.earlier.remove(&key).unwrap_or_else(|| {
             let (others, start) = (std::mem::take(&mut self.features), self.heap.next());
             let address = pack(self);
             let features = std::mem::replace(&mut self.features, others);
             Block {
-                source: Arc::downgrade(&value),
+                source: Arc::downgrade(value),
                 words: start..self.heap.next(),
                 address,
                 features,

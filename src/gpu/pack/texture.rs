@@ -7,8 +7,8 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 use super::Packer;
 use super::function::{SHADER, WEIGHT};
 use super::pattern::far::split;
-use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{Record, record, tags};
+use crate::gpu::wgsl::{Constant, Feature};
 use crate::scene::{
     Finish, Layer, Lobe, Pigment, Reflection, Rgbft, Shader, ShaderOutputs, Texture,
 };
@@ -99,6 +99,9 @@ impl Packer {
     }
 
     fn new_texture(&mut self, texture: &Texture) -> u32 {
+        if let bsdfs @ 2.. = likely_bsdfs(texture) {
+            self.features.raise(Constant::BsdfCapacity, bsdfs);
+        }
         let (kind, count, data, inner) = match texture {
             Texture::Layers(layers) => return self.layers(layers),
             Texture::Shader(shader) => {
@@ -179,7 +182,7 @@ impl Packer {
             self.features.enable_if(Feature::Filters, !layer.pigment.is_opaque());
             let finish = match Arc::strong_count(&layer.finish) {
                 1 => self.finish(&layer.finish),
-                _ => self.once(&*layer.finish, |packer| packer.finish(&layer.finish)),
+                _ => self.once_for_origin(&*layer.finish, |packer| packer.finish(&layer.finish)),
             };
             let (rgb, filtered, transmit) =
                 (colour.rgb.as_vec3(), colour.filter as f32, colour.transmit as f32);
@@ -276,7 +279,7 @@ fn joined_layers(layers: &[Layer]) -> u32 {
 }
 
 /// How many BSDFs a hit on the texture usually has at most. The kernel reports the exceptions.
-pub(super) fn likely_bsdfs(texture: &Texture) -> u32 {
+fn likely_bsdfs(texture: &Texture) -> u32 {
     let most =
         || texture.members().into_iter().map(|member| likely_bsdfs(member)).max().unwrap_or(1);
     match texture {

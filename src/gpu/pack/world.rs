@@ -9,7 +9,6 @@ use super::pattern::far::{far_part, split};
 use super::prototype::PackedPrototype;
 use super::shape::data_origin;
 use super::solid::InstanceRecord;
-use super::texture::likely_bsdfs;
 use crate::gpu::wgsl::record::{Record, constants, record};
 use crate::gpu::wgsl::{Constant, Feature};
 use crate::math::Bounds;
@@ -165,31 +164,36 @@ impl Packer {
     /// Packs the primitives of a world or a prototype, and gives the address of each instance's record.
     pub(super) fn primitives(&mut self, world: &World, packed: &PackedWorld) -> Vec<u32> {
         self.features.enable_if(Feature::Checks, !world.program.checks.is_empty());
-        let mut instances = Vec::with_capacity(world.program.instances.len());
         // Primitives are in the order of their instances, some of which are only ever asked what is inside.
-        let mut reaches = Vec::with_capacity(world.program.instances.len());
         let mut primitives = world.primitives.iter().peekable();
-        for (index, instance) in (0..).zip(&world.program.instances) {
-            let primitive = primitives.next_if(|primitive| primitive.instance == index);
+        let shown = |(index, instance)| {
+            (instance, primitives.next_if(|primitive| primitive.instance == index))
+        };
+        let pairs: Vec<_> = (0..).zip(&world.program.instances).map(shown).collect();
+        let placed = self.pack_all(&pairs, |packer, &(instance, primitive)| {
             let record = match primitive.and_then(|primitive| primitive.prototype) {
-                Some(prototype) => self.group_instance(
+                Some(prototype) => packer.group_instance(
                     &instance.local_from_world.matrix(),
                     &packed.prototypes[prototype as usize],
                 ),
-                None => self.instance(instance, self.anchor, primitive.is_some_and(needs_frame)),
+                None => {
+                    packer.instance(instance, packer.anchor, primitive.is_some_and(needs_frame))
+                }
             };
-            instances.push(self.heap.push(&record));
-            reaches.push(record.reach);
-            self.heap.reserve::<PrimitiveRecord>(primitive.iter().len());
-        }
+            let address = packer.heap.push(&record);
+            packer.heap.reserve::<PrimitiveRecord>(primitive.iter().len());
+            (address, record.reach)
+        });
+        drop(pairs);
+        let (instances, reaches): (Vec<_>, Vec<_>) = placed.into_iter().unzip();
         let program = self.program(&world.program, &instances, self.anchor);
         let ties = self.ties(world, &instances, &reaches);
-        for primitive in &world.primitives {
+        let records = self.pack_all(&world.primitives, |packer, primitive| {
             let ties = ties.get(&primitive.instance).copied().unwrap_or(0);
-            let record = PrimitiveRecord {
-                check: program.check(primitive.check),
-                ..self.primitive(primitive, world, ties, &instances, packed)
-            };
+            let record = packer.primitive(primitive, world, ties, &instances, packed);
+            PrimitiveRecord { check: program.check(primitive.check), ..record }
+        });
+        for (primitive, record) in world.primitives.iter().zip(records) {
             self.heap.set(instances[primitive.instance as usize] + InstanceRecord::WORDS, &record);
         }
         instances
@@ -336,13 +340,6 @@ impl Packer {
             }
             transform = self.transform(&matrix);
             self.features.enable_if(Feature::TextureTransforms, transform != 0);
-        }
-        let bsdfs = match binding.uniform {
-            true => likely_bsdfs(&binding.texture),
-            false => self.once(&binding.texture, |_| likely_bsdfs(&binding.texture)),
-        };
-        if bsdfs > 1 {
-            self.features.raise(Constant::BsdfCapacity, bsdfs);
         }
         let texture = self.with_origin(origin, |packer| packer.texture(&binding.texture));
         BindingRecord { texture, transform, instance: 0 }

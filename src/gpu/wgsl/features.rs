@@ -201,7 +201,7 @@ wgsl_names! {
         VolumeHandleBits,
         VolumeStackCapacity,
 
-        // For each use of patterns, a bit for each part of their code that it needs.
+        // For each use of patterns, a bit for each part of their code that it needs. These come last.
         DensityPigmentParts,
         InnerPigmentParts,
         LeafParts,
@@ -209,6 +209,12 @@ wgsl_names! {
         SkyPigmentParts,
         SurfacePigmentParts,
         TextureMapParts,
+    }
+}
+
+impl Constant {
+    fn is_set_of_parts(self) -> bool {
+        self >= Self::DensityPigmentParts
     }
 }
 
@@ -258,10 +264,10 @@ impl Features {
         self.tags.insert(path);
     }
 
-    /// Makes the constant at least `value`.
+    /// Makes the constant at least `value`; or if it is a set of parts, adds those.
     pub fn raise(&mut self, constant: Constant, value: u32) {
         let known = self.constants.entry(constant).or_default();
-        *known = value.max(*known);
+        *known = if constant.is_set_of_parts() { value | *known } else { value.max(*known) };
     }
 
     /// The value that the constant has been raised to; 0 if the shader's default holds.

@@ -52,7 +52,7 @@ impl Packer {
             pattern: self.outer_pattern(pattern, self.split_warps(pattern), &mut needs),
             map: self.blend_map(map, matches!(pattern.kind, Kind::Average)),
         };
-        self.need_parts(Constant::TextureMapParts, needs.parts);
+        self.features.raise(Constant::TextureMapParts, needs.parts);
         self.heap.intern(&record)
     }
 

@@ -176,7 +176,7 @@ impl Packer {
     ) -> u32 {
         let origin = self.origin().to_array().map(f64::to_bits);
         let key = (TypeId::of::<T>(), std::ptr::from_ref(value).addr(), origin);
-        if let Some(&address) = self.textures.shared.get(&key) {
+        if let Some(address) = self.textures.shared.get(&key) {
             return address;
         }
         let address = pack(self);

@@ -117,7 +117,7 @@ impl Packer {
                 self.textures.noise = scene_noise;
                 // Patterns of noise have routines of their own.
                 if needs.parts & PART_NOISE == 0 {
-                    self.need_parts(Constant::LeafParts, needs.parts & !super::PART_CRACKLE);
+                    self.features.raise(Constant::LeafParts, needs.parts & !super::PART_CRACKLE);
                 }
                 address
             }
@@ -128,7 +128,7 @@ impl Packer {
                 let split =
                     if origin == DVec3::ZERO { split.joined(|origin| origin) } else { split };
                 let address = self.warps(split, &mut needs);
-                self.need_parts(Constant::LeafParts, needs.parts);
+                self.features.raise(Constant::LeafParts, needs.parts);
                 address
             }
             Leaf::Image(image, _) => self.image(image),

@@ -20,10 +20,9 @@ use std::any::TypeId;
 use std::ops::BitOrAssign;
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
 
 use super::Packer;
-use crate::gpu::wgsl::Constant;
+use super::fork::Memo;
 use crate::gpu::wgsl::record::constants;
 use crate::scene::NoiseSettings;
 
@@ -77,20 +76,26 @@ pub struct TextureMemory {
     /// See [`far`].
     origin: DVec3,
     /// The address of each shared value, for the bits of each origin.
-    shared: FxHashMap<(TypeId, usize, [u64; 3]), u32>,
+    shared: Memo<(TypeId, usize, [u64; 3]), u32>,
     /// What the pigment, normal or map at each address needs.
-    needs: FxHashMap<u32, Needs>,
+    needs: Memo<u32, Needs>,
+}
+
+impl TextureMemory {
+    pub(super) fn fork(&mut self) -> Self {
+        Self { shared: self.shared.fork(), needs: self.needs.fork(), ..*self }
+    }
+
+    pub(super) fn join(&mut self, fork: Self) {
+        self.shared.join(fork.shared);
+        self.needs.join(fork.needs);
+    }
 }
 
 impl Packer {
     /// Must come before any pattern is packed.
     pub fn noise_settings(&mut self, noise: NoiseSettings) {
         self.textures.noise = noise;
-    }
-
-    /// Adds parts to the WGSL constant of one use.
-    fn need_parts(&mut self, constant: Constant, parts: Parts) {
-        self.features.raise(constant, self.features.constant(constant) | parts);
     }
 
     /// Packs a shared value once, but adds what it needs to `needs` each time.
@@ -106,7 +111,7 @@ impl Packer {
             packer.textures.needs.insert(address, own);
             address
         });
-        *needs |= self.textures.needs[&address];
+        *needs |= self.textures.needs.get(&address).unwrap_or_default();
         address
     }
 }

@@ -42,7 +42,7 @@ impl Packer {
     pub fn normal(&mut self, normal: &Normal) -> u32 {
         let mut needs = Needs::default();
         let address = self.any_normal(normal, &mut needs);
-        self.need_parts(Constant::NormalParts, needs.parts);
+        self.features.raise(Constant::NormalParts, needs.parts);
         self.features.raise(Constant::NormalDepth, needs.depth.max(1));
         address
     }

@@ -73,7 +73,7 @@ impl Packer {
 
     /// Notes what some pigments need in the use with this constant.
     pub(super) fn need_pigments(&mut self, constant: Constant, needs: Needs) {
-        self.need_parts(constant, needs.parts);
+        self.features.raise(constant, needs.parts);
         if self.features.enable_if(Feature::NestedPigments, needs.depth > 0) {
             self.features.raise(Constant::PigmentDepth, needs.depth);
         }
