@@ -61,8 +61,7 @@ pub struct BenchOptions {
 }
 
 pub fn bench(options: &BenchOptions) -> Result<(), Error> {
-    super::drivers::go_headless();
-    process::start_threads(None);
+    process::start_headless(None);
     let monitor = process::monitor(Console::listener(true));
     let folder = tempfile::tempdir().map_err(|why| Error::writing(&std::env::temp_dir(), why))?;
     let run = |(name, text, workload): (&'static str, &str, Workload)| {

@@ -41,8 +41,7 @@ struct Trial {
 
 /// Prints each line as soon as it is known, so that a driver that crashes leaves most of a report.
 pub fn doctor(options: &DoctorOptions) -> Result<(), Error> {
-    super::drivers::go_headless();
-    process::start_threads(None);
+    process::start_headless(None);
     let monitor = process::monitor(drop);
     let folder = tempfile::tempdir().map_err(|why| Error::writing(&std::env::temp_dir(), why))?;
     let mut trials = trials(folder.path())?;

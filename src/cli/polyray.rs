@@ -72,8 +72,7 @@ fn run(arguments: &[String]) -> Result<(), Error> {
     let prints_triangles = choices.renderer().prints_triangles();
     job.original.polyray = Some(choices);
 
-    super::drivers::go_headless();
-    process::start_threads(own.device.threads);
+    process::start_headless(own.device.threads);
     let show = Console::listener(false);
     let monitor = process::monitor(move |event| match event {
         Event::Print(triangles) => super::print(triangles.as_bytes()).unwrap_or_else(|error| {

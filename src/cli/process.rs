@@ -36,6 +36,12 @@ pub fn start_threads(count: Option<usize>) {
     start_pool(count);
 }
 
+/// Likewise, for a command that traces and opens no window.
+pub fn start_headless(count: Option<usize>) {
+    super::drivers::go_headless();
+    start_threads(count);
+}
+
 fn within_memory(count: Option<usize>) -> Option<usize> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let wanted = count.filter(|&count| count > 0).unwrap_or(cores);

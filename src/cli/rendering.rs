@@ -46,8 +46,7 @@ pub fn render(command: RenderCommand) -> Result<(), Error> {
     if let Some(file) = stats_file.as_deref().filter(|_| !is_stream(&stats_file)) {
         atomic::check(file).map_err(|why| Error::writing(file, why))?;
     }
-    super::drivers::go_headless();
-    process::start_threads(options.device.threads);
+    process::start_headless(options.device.threads);
     let jobs = jobs(&mut options, more_scenes)?;
     let monitor = process::monitor(Console::listener(options.quiet));
     let write_stats = |stats: &Stats| super::write_stats(stats, stats_file.as_deref());

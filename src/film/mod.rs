@@ -13,6 +13,7 @@ mod file;
 mod finishing;
 mod ground;
 mod note;
+mod part;
 pub mod restraint;
 mod sample_sums;
 mod strip;
@@ -23,13 +24,14 @@ use rayon::prelude::*;
 
 #[cfg(test)]
 pub use bands::tests as testing;
-pub use bands::{BAND_ROWS, Film, Part};
+pub use bands::{BAND_ROWS, Film};
 #[cfg(test)]
 pub use denoise::tests as denoise_testing;
 pub use denoise::{ALBEDO_FLOOR, Cell, Denoiser, FALLOFF_SQUARINGS, Guided};
 pub use error::TraceError;
 pub use file::{FilmFile, FrameId, Label, ReleasedDigests};
 pub use finishing::{Denoise, FinishedFilm, Finishing, Quantising};
+pub use part::Part;
 pub use restraint::Restrained;
 pub use sample_sums::{PathPixel, SampleSums, mean_square};
 pub use strip::{Levels, Pixels, Strip};
@@ -88,12 +90,7 @@ impl Area {
 
     /// Its stripes of [`STRIPE_ROWS`] rows, from the top.
     pub fn stripes(&self) -> impl IndexedParallelIterator<Item = Area> {
-        let Area { columns, rows } = self.clone();
-        let stripe = move |top: u32| Area {
-            columns: columns.clone(),
-            rows: top..rows.end.min(top + STRIPE_ROWS),
-        };
-        self.rows.clone().into_par_iter().step_by(STRIPE_ROWS as usize).map(stripe)
+        self.parts(STRIPE_ROWS).collect::<Vec<_>>().into_par_iter()
     }
 
     /// How many pixels a whole stripe has, or 1 if none.

@@ -62,7 +62,7 @@ pub struct PathWork<'a> {
     /// Some of its tiles, each with the samples that its pixels get.
     pub tiles: &'a [(Area, Range<u32>)],
     /// If all were in the last pass: how many times as many samples each gets now, at most.
-    pub repeats: Option<u32>,
+    pub resampling: Option<u32>,
     /// Whether a pixel's colour is the scene's response to its light.
     pub applies_response: bool,
     pub cancelled: &'a AtomicBool,

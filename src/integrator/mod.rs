@@ -12,7 +12,6 @@ mod gathering;
 mod pace;
 mod path;
 mod plan;
-mod rolling;
 mod sampler;
 mod subdivide;
 mod tracer;

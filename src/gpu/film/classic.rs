@@ -82,8 +82,8 @@ pub(super) struct DeviceSampler<'s, 'a> {
     applies_response: bool,
     cancelled: &'s AtomicBool,
     samples: u64,
-    /// For the next list; see [`crate::gpu::runtime::kernel::List::repeats`].
-    repeats: Option<u32>,
+    /// For the next list; see [`crate::gpu::runtime::kernel::List::resampling`].
+    resampling: Option<u32>,
 }
 
 impl ClassicFilm for GpuWhittedTracer<'_> {
@@ -102,7 +102,7 @@ impl ClassicFilm for GpuWhittedTracer<'_> {
             applies_response,
             cancelled,
             samples: 0,
-            repeats: None,
+            resampling: None,
         };
         let developed = Developed { block: sampler.sample(plan, area)?, area: area.clone() };
         if let Some(indirect) = indirect {
@@ -152,7 +152,7 @@ impl DeviceSampler<'_, '_> {
                 let jitter_px = jitter / side as f32;
                 let grid =
                     Sampling { has_list: true, earlier_samples: 1, side, jitter_px, ..centres };
-                self.repeats = (block.pixel_count() <= self.most_tasks()).then_some(side * side);
+                self.resampling = (block.pixel_count() <= self.most_tasks()).then_some(side * side);
                 self.add(grid, edges, 1..1 + side * side)?;
                 return Ok(block);
             }
@@ -221,7 +221,7 @@ impl DeviceSampler<'_, '_> {
             self.view.kernel_for(&self.frame),
             count,
             1,
-            self.repeats.take(),
+            self.resampling.take(),
             self.cancelled,
         )?;
         self.samples += count as u64;

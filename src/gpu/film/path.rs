@@ -269,7 +269,7 @@ impl PathFilm for GpuPathTracer<'_> {
     }
 
     fn add(&mut self, work: PathWork) -> Result<(), Halt> {
-        let PathWork { frame, area, tiles, repeats, applies_response, cancelled } = work;
+        let PathWork { frame, area, tiles, resampling, applies_response, cancelled } = work;
         let (uniforms, mut count) = (self.pixels.bind(area), 0);
         let mut list = Vec::with_capacity(tiles.len());
         for (tile, indices) in tiles {
@@ -285,7 +285,7 @@ impl PathFilm for GpuPathTracer<'_> {
             self.view.kernel_for(&frame),
             count,
             PathResult::WORDS,
-            repeats,
+            resampling,
             cancelled,
         )?;
         if self.view.take_given_up() {

@@ -249,17 +249,17 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot. For `repeats`,
+    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot. For `resampling`,
     /// see [`List`].
     pub fn trace(
         &mut self,
         kernel: &mut Kernel<'a>,
         count: usize,
         words: u32,
-        repeats: Option<u32>,
+        resampling: Option<u32>,
         cancelled: &AtomicBool,
     ) -> Result<(), Halt> {
-        match self.run_kernel(kernel, count, words, repeats, cancelled)? {
+        match self.run_kernel(kernel, count, words, resampling, cancelled)? {
             true => Ok(()),
             false => Err(Halt::Cancelled),
         }
@@ -280,7 +280,7 @@ impl<'a> Workspace<'a> {
         kernel: &mut Kernel<'a>,
         count: usize,
         words: u32,
-        repeats: Option<u32>,
+        resampling: Option<u32>,
         cancelled: &AtomicBool,
     ) -> Result<bool, TraceError> {
         let queued = self.take_queued();
@@ -289,7 +289,7 @@ impl<'a> Workspace<'a> {
             let (buffer, bytes) = &self.bound[&(slot as u32)];
             buffer.slice(bytes.clone())
         });
-        kernel.run_list(queued, List { count, tasks, results, repeats }, cancelled)
+        kernel.run_list(queued, List { count, tasks, results, resampling }, cancelled)
     }
 
     /// Waits for the passes, of which there must have been some.

@@ -62,11 +62,11 @@ impl Slicing {
         }
     }
 
-    /// Turns to a new list. See [`super::kernel::List::repeats`].
-    pub fn begin(&mut self, tasks: usize, repeats: Option<u32>) {
+    /// Turns to a new list. See [`super::kernel::List::resampling`].
+    pub fn begin(&mut self, tasks: usize, resampling: Option<u32>) {
         let last = std::mem::take(&mut self.elapsed);
         let share = |times| self.dispatch_time.div_duration_f64(last * times).min(1.0);
-        self.vouched = repeats.map_or(0, |times| (tasks as f64 * share(times)) as usize);
+        self.vouched = resampling.map_or(0, |times| (tasks as f64 * share(times)) as usize);
     }
 
     /// The order for a list of at most twice [`MOST_TASKS`]. A golden stride spreads any run of chunks evenly.
@@ -168,10 +168,10 @@ mod tests {
     fn a_repeated_list_begins_with_what_fits_even_if_it_has_all_the_dear_tasks() {
         const TASKS: usize = 1 << 16;
         let mut slicing = Slicing::new(&Profile::HARDWARE, 1024);
-        for (repeats, first) in [(None, 1024), (Some(1), TASKS / 4), (Some(4), TASKS / 16)] {
+        for (resampling, first) in [(None, 1024), (Some(1), TASKS / 4), (Some(4), TASKS / 16)] {
             slicing.begin(64 * TASKS, None);
             (0..4).for_each(|_| slicing.record(16 * TASKS, Duration::from_millis(50)));
-            slicing.begin(TASKS, repeats);
+            slicing.begin(TASKS, resampling);
             assert_eq!(slicing.next(0, TASKS, false), Some(first));
         }
     }

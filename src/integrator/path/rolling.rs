@@ -4,8 +4,9 @@
 //! each strip gets all of them at once, and leaves the device as levels. The device then holds only a window of rows, and
 //! the file is encoded meanwhile. The pixels are the same as if the whole film had stayed there.
 
-use super::{Halt, LOOKAHEAD_ROWS, PathIntegrator};
+use super::PathIntegrator;
 use crate::film::{Area, BAND_ROWS, Guided, Levels, Quantising};
+use crate::integrator::{Halt, LOOKAHEAD_ROWS};
 
 /// The rows above a strip that can affect it: whole bands, and at least the denoiser's reach.
 const APRON_ROWS: u32 = (2 << Guided::LEVELS) + BAND_ROWS;

@@ -4,12 +4,14 @@
 //! is run again with more room, or the job is refused; and each must prove that it has finished its tasks. So a result
 //! is never silently wrong.
 
+mod faults;
+mod transfer;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
 use super::commands::Commands;
@@ -22,16 +24,19 @@ use crate::gpu::Packer;
 use crate::gpu::lavapipe::stacks;
 use crate::gpu::pack::heap::Word;
 use crate::gpu::wgsl::link::link;
-use crate::gpu::wgsl::record::{Record, Tag, constants, record, tags};
-use crate::gpu::wgsl::{Constant, Feature, Features};
+use crate::gpu::wgsl::record::{Record, Tag, constants, record};
+use crate::gpu::wgsl::{Feature, Features};
+use faults::Fault;
+use transfer::Transfer;
+
+pub use faults::OUTRUNS_LOOP_BUDGET;
+pub use transfer::Resident;
 
 pub const WORKGROUP_SIZE: u32 = 64;
 pub const WORD_BYTES: u64 = size_of::<Word>() as u64;
 /// The pairs of counters in the status, which follow the fault bits and the task queue's cursor.
 const COUNTER_PAIRS: u32 = 511;
 const STATUS_BYTES: u64 = 8 * (1 + COUNTER_PAIRS as u64);
-/// The invocations that share one loop budget on drivers that have one.
-const BUDGET_GROUP: u32 = 16;
 /// So many dispatches are submitted ahead, so that the device need not wait for the host.
 const IN_FLIGHT: usize = 3;
 /// Under a watchdog, a task gives up after so many steps: tests of a shape, or samples of a field or a medium. One lane
@@ -41,10 +46,6 @@ const MOST_STEPS: u32 = 1 << 20;
 const STEPS_PER_RAY: u32 = 8;
 /// The first word of the result of a task that has given up.
 pub const GAVE_UP: Word = [u32::MAX; 4];
-/// Why an old lavapipe cannot trace a scene.
-pub const OUTRUNS_LOOP_BUDGET: &str =
-    "one ray of this scene outruns the driver's budget of loop turns; Mesa 26 has no such limit";
-
 constants! {
     DISPATCH_MOST_STEPS = MOST_STEPS,
     DISPATCH_STEPS_PER_RAY = STEPS_PER_RAY,
@@ -52,29 +53,6 @@ constants! {
     DISPATCH_COUNTER_PAIRS = COUNTER_PAIRS,
     DISPATCH_CHUNK = slicing::CHUNK,
 }
-
-tags! {
-    /// What ran out.
-    enum Fault {
-        LoopBudget,
-        Rays,
-        VolumeStack,
-        Bsdfs,
-        Members,
-        Queries,
-        /// Alone of these, it spoils only its own task.
-        Time,
-    }
-}
-
-/// For each fault, the shader constant that cures it, its limit, and what it counts.
-const CAPACITIES: &[(Fault, Constant, u32, &str)] = &[
-    (Fault::Rays, Constant::RayCapacity, 1024, "rays waiting at once"),
-    (Fault::VolumeStack, Constant::VolumeStackCapacity, 64, "objects that a ray is inside at once"),
-    (Fault::Bsdfs, Constant::BsdfCapacity, 256, "texture layers at one point"),
-    (Fault::Members, Constant::MemberCapacity, 512, "textures mixed at one point"),
-    (Fault::Queries, Constant::QueryCapacity, 1024, "rays that the functions of one point ask for"),
-];
 
 record! {
     pub struct Dispatch {
@@ -128,32 +106,13 @@ pub struct List<'b> {
     pub tasks: wgpu::BufferSlice<'b>,
     pub results: wgpu::BufferSlice<'b>,
     /// If it has only pixels of the kernel's last list: how many times as many samples each gets at most.
-    pub repeats: Option<u32>,
+    pub resampling: Option<u32>,
 }
 
 impl<'b> List<'b> {
     pub fn in_buffers(count: usize, tasks: &'b wgpu::Buffer, results: &'b wgpu::Buffer) -> Self {
-        Self { count, tasks: tasks.slice(..), results: results.slice(..), repeats: None }
+        Self { count, tasks: tasks.slice(..), results: results.slice(..), resampling: None }
     }
-}
-
-/// Tasks or results that lie within a buffer on the device.
-#[derive(Clone, Copy)]
-pub struct Resident<'b> {
-    pub buffer: &'b wgpu::Buffer,
-    /// How many items of the buffer come before the list.
-    pub first: usize,
-    /// The size of an item.
-    pub words: usize,
-}
-
-/// The buffers that carry a part of the caller's tasks and results.
-#[derive(Clone)]
-struct Transfer {
-    tasks: wgpu::Buffer,
-    results: wgpu::Buffer,
-    /// The status, then the results.
-    readback: wgpu::Buffer,
 }
 
 /// What the dispatches so far have reported. The sums wrap round.
@@ -271,70 +230,6 @@ impl<'a> Kernel<'a> {
         Ok(pipeline)
     }
 
-    /// Runs tasks from the host, and gives their results. Both are whole numbers of words.
-    pub fn run<Task: Pod, Outcome: Pod>(
-        &mut self,
-        tasks: &[Task],
-    ) -> Result<Vec<Outcome>, TraceError> {
-        let words = size_of::<Task>().max(size_of::<Outcome>()) / size_of::<Word>();
-        let (device, mut outcomes) = (self.device, Vec::with_capacity(tasks.len()));
-        for part in tasks.chunks(device.profile.batch_words / words) {
-            let Transfer { tasks, results, readback } = &self.transfer(part.len() * words);
-            device.queue.write_buffer(tasks, 0, bytemuck::cast_slice(part));
-            let list = List::in_buffers(part.len(), tasks, results);
-            self.run_list(None, list, &AtomicBool::new(false))?;
-
-            let bytes = (part.len() * size_of::<Outcome>()) as u64;
-            let mut commands = Commands::new(device);
-            let encoder = commands.encoder();
-            encoder.copy_buffer_to_buffer(results, 0, readback, STATUS_BYTES, bytes);
-            // The status follows the results, to show that they are not those of an earlier part.
-            encoder.copy_buffer_to_buffer(&self.status, 0, readback, 0, STATUS_BYTES);
-            commands.submit();
-            let status = device.read(readback, STATUS_BYTES + bytes, |bytes| {
-                let (status, results) = bytes.split_at(STATUS_BYTES as usize);
-                outcomes.extend_from_slice(bytemuck::cast_slice(results));
-                Status::read(status)
-            })?;
-            if status.checksum != self.known.checksum {
-                return Err(dropped_work());
-            }
-        }
-        Ok(outcomes)
-    }
-
-    /// Runs `count` tasks that are on the device, and leaves their results there, perhaps in their place.
-    pub fn run_resident(
-        &mut self,
-        count: usize,
-        from: Resident,
-        to: Resident,
-    ) -> Result<(), TraceError> {
-        let (device, words) = (self.device, from.words.max(to.words));
-        let copy = |source: &_, offset, destination: &_, destination_offset, bytes: u64| {
-            let mut commands = Commands::new(device);
-            commands.encoder().copy_buffer_to_buffer(
-                source,
-                offset,
-                destination,
-                destination_offset,
-                bytes,
-            );
-            commands
-        };
-        let most = device.profile.batch_words / words;
-        for done in (0..count).step_by(most) {
-            let count = most.min(count - done);
-            let Transfer { tasks, results, .. } = &self.transfer(count * words);
-            let fetch =
-                copy(from.buffer, from.bytes(from.first + done), tasks, 0, from.bytes(count));
-            let list = List::in_buffers(count, tasks, results);
-            self.run_list(Some(fetch), list, &AtomicBool::new(false))?;
-            copy(results, 0, to.buffer, to.bytes(to.first + done), to.bytes(count)).submit();
-        }
-        Ok(())
-    }
-
     /// Runs the commands of `preamble`, and then each task of a list until it has no fault. False if `cancelled` ended
     /// that early.
     pub fn run_list(
@@ -344,7 +239,7 @@ impl<'a> Kernel<'a> {
         cancelled: &AtomicBool,
     ) -> Result<bool, TraceError> {
         self.preamble = preamble;
-        self.slicing.begin(list.count, list.repeats);
+        self.slicing.begin(list.count, list.resampling);
         let mut done = 0;
         while done < list.count && !cancelled.load(Ordering::Relaxed) {
             done = self.run_slices(list, done, cancelled)?;
@@ -464,53 +359,11 @@ impl<'a> Kernel<'a> {
         }
         Ok(())
     }
-
-    /// Buffers with room for at least so many words.
-    fn transfer(&mut self, words: usize) -> Transfer {
-        let (device, bytes) = (self.device, words.next_power_of_two() as u64 * WORD_BYTES);
-        self.transfer.take_if(|transfer| transfer.tasks.size() < bytes);
-        let larger = || Transfer {
-            tasks: device.buffer(bytes, Usage::STORAGE | Usage::COPY_DST),
-            results: device.buffer(bytes, Usage::STORAGE | Usage::COPY_SRC),
-            readback: device.buffer(STATUS_BYTES + bytes, Usage::MAP_READ | Usage::COPY_DST),
-        };
-        self.transfer.get_or_insert_with(larger).clone()
-    }
-
-    fn make_room(&mut self, faults: u32) -> Result<(), TraceError> {
-        let raised = |fault: Fault| faults & 1 << fault.number() != 0;
-        if raised(Fault::LoopBudget) {
-            // The other faults mean nothing once loops have been cut short.
-            if self.spacing == BUDGET_GROUP {
-                return Err(TraceError::Unable(OUTRUNS_LOOP_BUDGET.into()));
-            }
-            self.spacing = BUDGET_GROUP;
-            return Ok(());
-        }
-        for &(_, constant, limit, what) in CAPACITIES.iter().filter(|capacity| raised(capacity.0)) {
-            let capacity = self.features.constant(constant).max(1);
-            if capacity >= limit {
-                return Err(TraceError::Unable(format!(
-                    "the scene has more than {limit} {what}, too many for the GPU"
-                )));
-            }
-            // Private memory is scarce on Metal, and a ray is large.
-            let growth = if constant == Constant::RayCapacity { 2 } else { 4 };
-            self.features.raise(constant, (growth * capacity).min(limit));
-        }
-        Ok(())
-    }
 }
 
 impl Drop for Kernel<'_> {
     fn drop(&mut self) {
         self.device.kernels.keep_slicing(self.entry, &self.features, &self.slicing);
-    }
-}
-
-impl Resident<'_> {
-    fn bytes(&self, items: usize) -> u64 {
-        (items * self.words) as u64 * WORD_BYTES
     }
 }
 
