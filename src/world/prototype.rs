@@ -159,7 +159,7 @@ fn in_prototype(group_from_world: &DAffine3, ray: &Ray) -> (Ray, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::{Csg, Interior, Object, Placed, Scene};
+    use crate::scene::{Csg, Finish, Interior, Layer, Object, Pigment, Placed, Rgbft, Scene};
     use crate::shape::Sphere;
     use crate::source::Span;
 
@@ -205,6 +205,15 @@ mod tests {
                 + size_of_val(&world.tree.nodes[..]);
             assert!((most - 100..most).contains(&(bytes / COPIES as usize)), "{bytes}");
         }
+    }
+
+    #[test]
+    fn copies_that_glow_stay_primitives_for_paths_to_sample() {
+        let finish = Finish { emission: DVec3::ONE, ..Finish::default() }.into();
+        let layer = Layer { pigment: Pigment::Plain(Rgbft::WHITE), finish, ..Layer::default() };
+        let glow = Placed::new(Texture::Layers(vec![layer].into()));
+        let world = World::new(&row(|copy| copy.texture = Some(glow.clone()))).unwrap();
+        assert_eq!(world.primitives.len(), COPIES as usize);
     }
 
     #[test]

@@ -29,7 +29,6 @@ fn scene(more: usize) -> String {
         object {{ Thing scale 0.3 rotate 30 pigment {{ marble scale 0.2 }} translate <98, 1.6, 0> }}
         object {{ Thing pigment {{ marble }} scale 0.3 translate <99, 1.6, 0> }}
         #for (J, 0, 1) object {{ Thing pigment {{ rgbt <1, J, 1, 0.8> }} interior {{ ior 1.1 + J / 2 }} scale 0.5 translate <100 + 1.5 * J, 0, -3.5> }} #end
-        #for (J, 0, 1) object {{ Thing pigment {{ rgb 1 }} finish {{ emission 9 }} scale 0.2 translate <97.5 + 5 * J, -0.6, -1.5> }} #end
         #for (J, 1, {more}) object {{ Thing translate <100, -5, -20 - J> }} #end"
     )
 }
