@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{BVec3, DMat3, DVec2, DVec3, Vec3Swizzles};
 
 use crate::math::sampling::{around, choose};
 use crate::math::{Bounds, Ray};
@@ -32,7 +32,25 @@ pub struct Proxy {
     pub axes: DMat3,
 }
 
+/// The unit cube as a point outside it sees it.
+///
+/// Points of a face are sampled about as densely as they subtend solid angle. Along each axis, the density at an offset `d`
+/// from the cube's nearest point is `(1 + sharpness × d²)^(−3/2)`, whose integral is easy to invert. From afar it is even.
+struct CubeView {
+    nearest: DVec3,
+    /// The squared length of each axis over the squared distance, both in the world.
+    sharpness: DVec3,
+    /// The integral from the nearest point to −1, and that from −1 to 1.
+    low: DVec3,
+    lengths: DVec3,
+    /// For the visible face across each axis, about its share of the solid angle.
+    weights: DVec3,
+}
+
 impl Proxy {
+    /// Bounds the sharpness of a cube's density, so that f32 still resolves the far ends of a face.
+    pub const MOST_SHARPNESS: f64 = 4096.0;
+
     fn new(kind: ProxyKind, centre: DVec3, axes: DMat3) -> Option<Self> {
         (centre.is_finite() && axes.determinant().is_normal()).then_some(Self {
             kind,
@@ -92,24 +110,32 @@ impl Proxy {
         self.sample(point, DVec2::splat(0.5)).is_none()
     }
 
+    fn cube_view(&self, local: DVec3) -> CubeView {
+        let nearest = local.clamp(DVec3::NEG_ONE, DVec3::ONE);
+        let squares = DVec3::from([0, 1, 2].map(|axis| self.axes.col(axis).length_squared()));
+        let gap = self.axes * (local - nearest);
+        let sharpness = (squares / gap.length_squared()).min(DVec3::splat(Self::MOST_SHARPNESS));
+        let integral = |offset: DVec3| offset / (1.0 + sharpness * offset * offset).sqrt();
+        let low = integral(-1.0 - nearest);
+        let lengths = integral(1.0 - nearest) - low;
+        let weights = (local - nearest).abs() * lengths.yzx() * lengths.zxy();
+        CubeView { nearest, sharpness, low, lengths, weights }
+    }
+
     /// A direction from `point` towards it; none from inside.
     pub fn sample(&self, point: DVec3, mut u: DVec2) -> Option<DVec3> {
         let local = self.axes.inverse() * (point - self.centre);
         let way = match self.kind {
             ProxyKind::Ball => around(-local.normalize(), cone_drop(local)? * u.x, u.y),
             ProxyKind::Cube => {
-                // A face is picked by the volume of the pyramid that it makes with the point.
-                let heights = (local.abs() - 1.0).max(DVec3::ZERO);
-                let total = Some(heights.element_sum()).filter(|&total| total > 0.0)?;
-                let first = choose(&mut u.x, heights.x / total);
-                let second = !first && choose(&mut u.x, heights.y / (heights.y + heights.z));
-                let (DVec2 { x: s, y: t }, side) = (2.0 * u - 1.0, local.signum());
-                let target = match (first, second) {
-                    (true, _) => DVec3::new(side.x, s, t),
-                    (_, true) => DVec3::new(s, side.y, t),
-                    _ => DVec3::new(s, t, side.z),
-                };
-                target - local
+                let CubeView { nearest, sharpness, low, lengths, weights } = self.cube_view(local);
+                let total = Some(weights.element_sum()).filter(|&total| total > 0.0)?;
+                let first = choose(&mut u.x, weights.x / total);
+                let second = !first && choose(&mut u.x, weights.y / (weights.y + weights.z));
+                let even = low + lengths * DVec3::new(u.x, if first { u.x } else { u.y }, u.y);
+                let offset = even / (1.0 - sharpness * even * even).sqrt();
+                let face = BVec3::new(first, second, !first && !second);
+                nearest + DVec3::select(face, DVec3::ZERO, offset) - local
             }
             ProxyKind::Triangle => u.x.sqrt() * DVec3::new(u.y, 1.0 - u.y, 0.0) - local,
         };
@@ -143,9 +169,12 @@ impl Proxy {
                 cone_drop(local).map_or(0.0, |drop| way.length().powi(-3) / (TAU * drop))
             }
             ProxyKind::Cube => {
-                let heights = (local.abs() - 1.0).max(DVec3::ZERO);
-                let distance = (heights / way.abs().max(DVec3::splat(1e-30))).max_element();
-                distance.powi(3) / (4.0 * heights.element_sum().max(1e-30))
+                let CubeView { nearest, sharpness, weights, .. } = self.cube_view(local);
+                let distance =
+                    ((local - nearest).abs() / way.abs().max(DVec3::splat(1e-30))).max_element();
+                let offset = (local + distance * way).clamp(DVec3::NEG_ONE, DVec3::ONE) - nearest;
+                let falloff = (1.0 + sharpness * offset * offset).element_product().sqrt().recip();
+                (distance * falloff).powi(3) / weights.element_sum().max(1e-30)
             }
             ProxyKind::Triangle => 2.0 * local.z * local.z / way.z.abs().powi(3).max(1e-300),
         };
@@ -178,6 +207,18 @@ mod tests {
                 false => 0.0,
             };
             assert_follows(|u| proxy.sample(point, u), pdf);
+        }
+    }
+
+    #[test]
+    fn beside_a_long_box_the_density_is_nearly_even_over_its_solid_angle() {
+        let axes = DMat3::from_diagonal(DVec3::new(1.0, 0.01, 0.01));
+        let proxy = Proxy { kind: ProxyKind::Cube, centre: DVec3::ZERO, axes };
+        let point = DVec3::new(0.3, 0.0, 0.06);
+        // A thin strip of width w at the distance h subtends 2 w / h.
+        for step in 1..20 {
+            let direction = proxy.sample(point, DVec2::new(f64::from(step) / 20.0, 0.4)).unwrap();
+            assert!((proxy.pdf(point, direction) * 2.0 * 0.02 / 0.05 - 1.0).abs() < 0.1);
         }
     }
 }

@@ -211,7 +211,7 @@ mod tests {
     fn copies_that_glow_stay_primitives_for_paths_to_sample() {
         let finish = Finish { emission: DVec3::ONE, ..Finish::default() }.into();
         let layer = Layer { pigment: Pigment::Plain(Rgbft::WHITE), finish, ..Layer::default() };
-        let glow = Placed::new(Texture::Layers(vec![layer].into()));
+        let glow = Placed::new(Texture::Layers(vec![layer]));
         let world = World::new(&row(|copy| copy.texture = Some(glow.clone()))).unwrap();
         assert_eq!(world.primitives.len(), COPIES as usize);
     }

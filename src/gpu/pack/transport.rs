@@ -12,7 +12,7 @@ use crate::gpu::wgsl::Feature;
 use crate::gpu::wgsl::record::{constants, record, tags};
 use crate::lights::path::Decision;
 use crate::lights::{
-    Cluster, Emitter, LightTree, Luminaires, ProxyKind, SkyMap, Skylight, Transport, path,
+    Cluster, Emitter, LightTree, Luminaires, Proxy, ProxyKind, SkyMap, Skylight, Transport, path,
 };
 use crate::scene::{Flags, Ground};
 use crate::world::{Primitive, World};
@@ -44,6 +44,7 @@ constants! {
     GROUND_CLEARANCE = path::GROUND_CLEARANCE as f32,
     ENDLESS_SUBSURFACE_GAIN = path::ENDLESS_SUBSURFACE_GAIN as f32,
     SAMPLE_LIMIT = SampleSums::LIMIT,
+    PROXY_MOST_SHARPNESS = Proxy::MOST_SHARPNESS as f32,
     CLUSTER_LEAST_COSINE = Cluster::LEAST_COSINE as f32,
     CLUSTER_LEAST_DISTANCE = Cluster::LEAST_DISTANCE as f32,
     SKYLIGHT_WIDEST_CONE_SINE = Skylight::WIDEST_CONE_SINE as f32,
