@@ -3,6 +3,7 @@
 /// Markers that stand in place of an emitter's index.
 const EMITTER_NONE = 0xffffffffu;
 const EMITTER_SKY = 0xfffffffeu;
+const EMITTER_ANY = 0xfffffffdu;
 
 struct LightSampleContext {
     point: vec3f,

@@ -132,7 +132,7 @@ fn photons_follow(launch: Launch, in_medium: ptr<function, Reservoir>) -> Photon
         lobes = lobes_new(false, true);
         if lobes.specular == 0.0 { break; }
         path.throughput = vec3f(strength);
-        path = path_sample_specular(interaction, found.hit.t, vec2f(left * lobes.specular, turn));
+        path = path_sample_specular(interaction, found.hit.t, vec2f(left * lobes.specular, turn), false);
         path.throughput *= lobes.specular / (1.0 - resting);
         has_met_target = true;
     }

@@ -67,9 +67,20 @@ fn path_pass_through(interaction: SurfaceInteraction, distance: f32) {
     path.generation++;
 }
 
+/// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
+fn path_specular_scale() -> f32 {
+    return select(lobes.scale, 1.0, HAS_AMBIENT_LIGHT && path.bounces == 0u && path.level < scene().max_level);
+}
+
+/// Turns a ray that has met `surface` into its reflection in one BSDF.
+fn path_mirror(ray: ptr<function, Path>, bsdf: Bsdf) {
+    ray.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
+    ray.hidden = (path.hidden & ~PRIMITIVE_NO_IMAGE) | PRIMITIVE_NO_REFLECTION;
+}
+
 /// Picks one specular reflection or transmission in proportion to its strength, and gives the path that follows it.
-/// `u.x` runs from 0 to the sum of the strengths.
-fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f) -> Path {
+/// `u.x` runs from 0 to the sum of the strengths. `has_mirror_ray` says that an emitter ray takes the reflection too.
+fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f, has_mirror_ray: bool) -> Path {
     var left = u.x;
     var taken = 0u;
     var transmits = false;
@@ -104,14 +115,15 @@ fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f
             crosses = !is_black(next.direction);
             if HAS_TOGGLING_MEDIUM && crosses { next.index = indices.y; }
         }
-        next.previous.pdf = select(0.0, path.previous.pdf, crosses & medium_change_has_one_way(change));
-        next.previous.is_bent = true;
+        let is_followed = crosses & medium_change_has_one_way(change);
+        next.rival.pdf = select(0.0, path.rival.pdf, is_followed);
+        next.rival.is_mirror_ray = select(has_mirror_ray & !transmits, path.rival.is_mirror_ray, is_followed);
+        next.rival.is_bent = true;
     }
     if crosses {
         next.volume_stack = change.volume_stack;
     } else {
-        next.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
-        next.hidden = (path.hidden & ~PRIMITIVE_NO_IMAGE) | PRIMITIVE_NO_REFLECTION;
+        path_mirror(&next, bsdf);
     }
     if HAS_BLUR {
         let blur = select(bsdf.reflect_blur, bsdf.transmit_blur, transmits);

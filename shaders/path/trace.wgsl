@@ -6,14 +6,15 @@
 // a long path. The inner loop traces that vertex's rays: the path's own, shadow rays, and a ray towards a sampled
 // emitter. Lanes thus shade together.
 
-/// How a path left its last vertex, for the MIS weight of an emitter that it hits. Twin: `cpu::path::BsdfSample`.
-struct BsdfSample {
+/// The other ray that may find the emitter which a path hits next. Twin: `cpu::path::Rival`.
+struct Rival {
+    /// For an emitter ray, how the path has sampled a BSDF; otherwise `pdf` is 0.
     light_context: LightSampleContext,
     direction: vec3f,
-    /// 0 if no emitter ray could have come the same way.
     pdf: f32,
     /// Whether the path has been refracted since.
     is_bent: bool,
+    is_mirror_ray: bool,
 }
 
 struct Path {
@@ -29,7 +30,7 @@ struct Path {
     index: f32,
     /// Its place in the spectrum; 0 until dispersion picks one.
     band: f32,
-    previous: BsdfSample,
+    rival: Rival,
 }
 
 /// The light and the passes (AOVs) of a sample batch. Twin: `film::SampleSums`. `lit` is the present sample's alone.
@@ -80,7 +81,7 @@ fn path_new(origin: vec3f, direction: vec3f, volume_stack: VolumeStack) -> Path 
         volume_stack,
         1.0,
         0.0,
-        BsdfSample(LightSampleContext(origin, origin), direction, 0.0, false),
+        Rival(LightSampleContext(origin, origin), direction, 0.0, false, false),
     );
 }
 
@@ -239,7 +240,7 @@ fn path_advance(first: Search, first_skipped: f32) {
 
 fn path_emitter_ray_needs_surface(found: Found) -> bool {
     var needs = HAS_TRANSPARENCY && !primitive_has(primitive_at(found.primitive), PRIMITIVE_OPAQUE);
-    if HAS_EMITTERS { needs = needs || luminaires_emitter_at(found) == vertex.emitter; }
+    if HAS_EMITTERS { needs = needs || vertex_wants(luminaires_emitter_at(found)); }
     return needs;
 }
 
@@ -254,7 +255,7 @@ fn path_meet(interaction: SurfaceInteraction, distance: f32, is_emitter_ray: boo
     }
     if hit && (HAS_TRANSPARENCY || !is_emitter_ray) {
         lobes = lobes_new(primitive_has(interaction.primitive, PRIMITIVE_TWO_SIDED) && !surfaced, HAS_INDIRECT_ONLY);
-        if path.bounces == 0u && !surfaced { path_add_aovs(interaction, distance); }
+        if path.bounces == 0u && !surfaced && !is_emitter_ray { path_add_aovs(interaction, distance); }
     }
     var in_medium = false;
     if HAS_AIR && !surfaced { in_medium = path_cross_air(hit, distance, !is_emitter_ray); }
@@ -264,7 +265,7 @@ fn path_meet(interaction: SurfaceInteraction, distance: f32, is_emitter_ray: boo
     if is_emitter_ray {
         var passes = false;
         if HAS_TRANSPARENCY && hit {
-            path.throughput *= lobes.scale;
+            path.throughput *= path_specular_scale();
             path_pass_through(interaction, distance);
             passes = !is_black(path.throughput) && path.generation < MAX_GENERATIONS;
         }
@@ -280,7 +281,7 @@ fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) 
     var radiance = surface.emission;
     var emitter = EMITTER_NONE;
     var light_pdf = 0.0;
-    let has_previous = !is_emitter_ray && path.previous.pdf > 0.0;
+    let has_rival = !is_emitter_ray && path.rival.pdf > 0.0;
     if interaction.found.primitive == 0u {
         let direct = path.hidden == PRIMITIVE_NO_IMAGE;
         let sky = sky_colour(path.direction, path.level, direct);
@@ -288,18 +289,19 @@ fn path_add_hit_emission(interaction: SurfaceInteraction, is_emitter_ray: bool) 
         radiance = sky.rgb;
         if HAS_AMBIENT_LIGHT && path.bounces > 0u && !transport().sky_is_light { radiance = vec3f(0.0); }
         emitter = EMITTER_SKY;
-        if HAS_SKY_MAP && has_previous { light_pdf = luminaires_sky_pdf(path.previous.direction); }
+        if HAS_SKY_MAP && has_rival { light_pdf = luminaires_sky_pdf(path.rival.direction); }
     } else if HAS_EMITTERS && !is_black(radiance) {
         emitter = luminaires_emitter_at(interaction.found);
-        if has_previous && emitter != EMITTER_NONE {
-            let previous = path.previous;
-            let is_missed = HAS_TRANSPARENCY && previous.is_bent
-                && !proxy_is_met(emitter_record(emitter), previous.light_context.point, previous.direction);
-            light_pdf = select(luminaires_emitter_pdf(emitter, previous.light_context, previous.direction), 0.0, is_missed);
+        if has_rival && emitter != EMITTER_NONE {
+            let rival = path.rival;
+            let is_missed = HAS_TRANSPARENCY && rival.is_bent
+                && !proxy_is_met(emitter_record(emitter), rival.light_context.point, rival.direction);
+            light_pdf = select(luminaires_emitter_pdf(emitter, rival.light_context, rival.direction), 0.0, is_missed);
         }
     }
-    let weight = select(1.0, sampling_mis_weight(path.previous.pdf, light_pdf), has_previous);
-    path_add_emitted(radiance, select(weight, f32(emitter == vertex.emitter), is_emitter_ray));
+    var weight = select(1.0, sampling_mis_weight(path.rival.pdf, light_pdf), has_rival);
+    if HAS_TRANSPARENCY && path.rival.is_mirror_ray && emitter != EMITTER_NONE { weight = 0.0; }
+    path_add_emitted(radiance, select(weight, f32(vertex_wants(emitter)), is_emitter_ray));
     if HAS_INDIRECT_ONLY && !is_emitter_ray && interaction.found.primitive != 0u {
         path_add_emitted(surface.ambient, 1.0);
     }
@@ -311,10 +313,10 @@ fn path_add_emitted(radiance: vec3f, weight: f32) {
     if path.bounces > 0u {
         path_add_reflected(radiance, weight);
     } else if !HAS_INDIRECT_ONLY && path.level == 0u {
-        sample_sums.emission += path.throughput * radiance;
+        sample_sums.emission += weight * path.throughput * radiance;
     } else if !HAS_INDIRECT_ONLY {
-        sample_sums.lit += path.throughput * radiance;
-        sample_sums.albedo += path.throughput * min(radiance, vec3f(1.0));
+        sample_sums.lit += weight * path.throughput * radiance;
+        sample_sums.albedo += weight * path.throughput * min(radiance, vec3f(1.0));
     }
 }
 

@@ -17,7 +17,9 @@ struct Vertex {
     contribution_weight: f32,
     samples_ambient: bool,
     samples_emitters: bool,
-    /// The emitter that the emitter ray was sampled towards.
+    /// The factor on the throughput of the mirror ray; black if there is none.
+    reflectance: vec3f,
+    /// The emitter that the emitter ray was sampled towards. A mirror ray wants EMITTER_ANY.
     emitter: u32,
 }
 
@@ -25,6 +27,19 @@ var<private> vertex: Vertex;
 
 fn vertex_in_medium() -> bool {
     return HAS_SCATTERING && vertex.in_medium;
+}
+
+fn vertex_wants(emitter: u32) -> bool {
+    return emitter == vertex.emitter || (vertex.emitter == EMITTER_ANY && emitter != EMITTER_NONE);
+}
+
+/// Whether a vertex on `surface` sends a mirror ray.
+fn vertex_has_mirror_ray() -> bool {
+    let bsdf = surface_bsdfs[0];
+    let is_glass = surface.bsdf_count == 1u && lobes_rough() + lobes.below == 0.0 && bsdf.reflect_blur == 0.0
+        && !is_black(bsdf.reflect.colour) && !is_black(bsdf.transmit.colour);
+    return is_glass && path.level + 1u < transport().max_level
+        && (path.bounces > 0u || !(HAS_GROUND || HAS_INDIRECT_ONLY));
 }
 
 /// The origin of a ray that leaves the vertex, offset to clear the surface.
@@ -51,6 +66,13 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
         lobes = Lobes(vec3f(0.0), vec4f(1.0, 0.0, 0.0, 0.0), vec2f(1.0), 0.0, 0.0, vec3f(0.0), 1.0);
     }
 
+    var has_mirror_ray = false;
+    if HAS_EMITTER_SAMPLING && HAS_TRANSPARENCY && HAS_REFLECTION {
+        has_mirror_ray = !in_medium && vertex_has_mirror_ray();
+        let reflectance = surface_bsdfs[0].reflect.colour * path_medium_change(interaction, distance).fade;
+        vertex.reflectance = select(0.0, path_specular_scale(), has_mirror_ray) * reflectance;
+    }
+
     let is_lit = path.bounces <= transport().lit_bounces;
     let lit = is_lit & (lobes_rough() > 0.0);
     let may_go_on = select(path.level + 1u < transport().max_level, !in_medium, HAS_INDIRECT_ONLY);
@@ -74,10 +96,8 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
         path_onward = subsurface_enter(interaction, vec2f(left, u.y));
         path_onward.throughput *= lobes.scale * surface.below * total / lobes.below;
     } else if HAS_CHILD_RAYS {
-        path_onward = path_sample_specular(interaction, distance, vec2f(left * lobes.specular, u.y));
-        let is_classic = HAS_AMBIENT_LIGHT && path.bounces == 0u && path.level < scene().max_level;
-        let scale = select(lobes.scale, 1.0, is_classic);
-        path_onward.throughput *= select(0.0, scale * total, path_onward.level < transport().max_level);
+        path_onward = path_sample_specular(interaction, distance, vec2f(left * lobes.specular, u.y), has_mirror_ray);
+        path_onward.throughput *= select(0.0, path_specular_scale() * total, path_onward.level < transport().max_level);
     }
 }
 
@@ -91,7 +111,7 @@ fn vertex_bounce(u: vec2f) {
     let pdf = vertex_pdf(onward);
     path_onward =
         path_bounced(vertex_leave(onward), onward, select(vec3f(0.0), vertex_scattering(onward) / pdf, pdf > 0.0));
-    path_onward.previous = BsdfSample(vertex.light_context, onward, pdf, false);
+    path_onward.rival = Rival(vertex.light_context, onward, pdf, false, false);
 }
 
 fn vertex_pdf(onward: vec3f) -> f32 {
@@ -155,6 +175,18 @@ fn vertex_next_ray(search: ptr<function, Search>) -> u32 {
         path = path_bounced(vertex_leave(light_sample.direction), light_sample.direction, factor);
         vertex.emitter = light_sample.emitter;
         if light_sample.pdf > 0.0 && !is_black(factor) { ray_kind = RAY_KIND_EMITTER; }
+    }
+    if HAS_EMITTER_SAMPLING && HAS_TRANSPARENCY && HAS_REFLECTION && ray_kind == RAY_KIND_NONE
+        && !is_black(vertex.reflectance) {
+        var mirrored = path;
+        path_mirror(&mirrored, surface_bsdfs[0]);
+        path = mirrored;
+        path.origin = vertex_leave(path.direction);
+        path.throughput *= vertex.reflectance;
+        path.level++;
+        path.generation++;
+        vertex.emitter = EMITTER_ANY;
+        ray_kind = RAY_KIND_EMITTER;
     }
     return ray_kind;
 }

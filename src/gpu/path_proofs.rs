@@ -25,7 +25,7 @@ camera { location <0, 0, -3> right x up y angle 30 look_at 0 }
 ";
 
 /// Scenes whose light can be found both with and without emitter sampling.
-const EMITTERS: [(&str, &str); 6] = [
+const EMITTERS: [(&str, &str); 7] = [
     (
         "rough lobes",
         "sphere { 0, 0.7 finish { diffuse 0.2 phong 2 phong_size 12 specular 1 roughness 0.03 brilliance 2 } }
@@ -61,6 +61,13 @@ const EMITTERS: [(&str, &str); 6] = [
         sphere { <-2.2, 0.3, -0.4>, 0.6 finish { emission 9 } }
         mesh { triangle { <-2, -1.5, -1>, <-2, -0.4, -1>, <-2, -1, 0.9> } finish { emission 9 } }
         object { Wall }",
+    ),
+    (
+        "glass that mirrors a lamp and a sun in fog",
+        "sky_sphere { pigment { gradient y color_map { [0.8 rgb 0.1] [0.9 rgb 9] } rotate <-40, -60, 0> } }
+        sphere { 0, 0.7 texture { Glass } interior { ior 2.4 fade_distance 1 fade_power 1001 fade_color 0.5 } }
+        box { <0, -2, -3.5>, <2, 2, -3.4> finish { emission 5 } }
+        fog { fog_type 2 distance 6 rgb 0.3 fog_offset 0 fog_alt 0.5 }",
     ),
     (
         "nested glass",
@@ -261,6 +268,17 @@ fn a_small_lamp_is_sampled_through_a_window() {
         0.7 * 0.92 * 2500.0 * (0.1_f32 / 5.0).powi(2),
         "sphere { -4 * z, 0.1 finish { emission 2500 } } box { <-9, -9, -3.201>, <9, 9, -3.2> texture { Glass } interior { ior 1.5 } }
         box { <-1.1, -1.1, 1>, <1.1, 1.1, 2> finish { diffuse 0.7 } } camera { location -z right x up y angle 10 look_at 0 }",
+    );
+}
+
+#[test]
+fn the_reflection_of_a_lamp_in_a_window_has_no_noise() {
+    // The front reflects 4 % and the back 3.7 %. Left to chance, the mean would be off by a thirtieth.
+    assert_mean_within(
+        0.01,
+        2.0 * 0.04 / 1.04,
+        "box { <-9, -9, -5>, <9, 9, -4> finish { emission 1 } } camera { location -z right x up y angle 5 look_at 0 }
+        box { <-9, -9, 0>, <9, 9, 0.1> texture { Glass } interior { ior 1.5 } }",
     );
 }
 

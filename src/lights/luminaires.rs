@@ -110,6 +110,11 @@ impl Luminaires {
         }
     }
 
+    /// Whether there is an emitter or a sky to sample.
+    pub fn can_be_hit(&self) -> bool {
+        self.sky.is_some() || !self.emitters.is_empty()
+    }
+
     /// The probability that a light sample goes to the sky.
     pub fn sky_fraction(&self) -> f64 {
         match (&self.sky, self.emitters.is_empty()) {

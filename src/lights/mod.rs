@@ -13,7 +13,7 @@ mod transport;
 mod tree;
 
 pub use ground::Skylight;
-pub use luminaires::{Emitter, LightSample, LightSampleContext, Luminaires};
+pub use luminaires::{Emitter, LightSampleContext, Luminaires};
 pub use proxy::{Proxy, ProxyKind};
 pub use sky::{SkyRay, sky_colour};
 pub use sky_map::SkyMap;

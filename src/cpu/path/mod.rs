@@ -47,12 +47,20 @@ struct Path {
     throughput: DVec3,
     /// The number of non-specular bounces so far.
     bounces: u32,
-    /// None if no emitter ray could have come the same way.
-    previous: Option<BsdfSample>,
+    rival: Rival,
     sobol: Sobol,
 }
 
-/// How a path left its last vertex, for the MIS weight of an emitter that it hits.
+/// The other ray that may find the emitter which a path hits next. It decides the weight of that emitter's light.
+#[derive(Clone, Copy)]
+enum Rival {
+    None,
+    /// One towards a sampled emitter, from where the path has sampled a BSDF.
+    EmitterRay(BsdfSample),
+    /// One that has gone the very same way, and added all of that light.
+    MirrorRay,
+}
+
 #[derive(Clone, Copy)]
 struct BsdfSample {
     light_context: LightSampleContext,
@@ -76,7 +84,7 @@ struct PathContext<'a> {
 impl Path {
     fn new(ray: Ray, volume_stack: VolumeStack, sobol: Sobol) -> Self {
         let state = PathState { volume_stack, ..PathState::EYE };
-        Self { ray, state, throughput: DVec3::ONE, bounces: 0, previous: None, sobol }
+        Self { ray, state, throughput: DVec3::ONE, bounces: 0, rival: Rival::None, sobol }
     }
 
     fn sample_2d(&self, decision: Decision) -> DVec2 {
@@ -110,7 +118,7 @@ impl<'a> CpuPathTracer<'a> {
     pub fn disable_emitter_sampling(&mut self) -> bool {
         let sources = Luminaires::of_sources(self.view.scene, self.view.world);
         let old = std::mem::replace(&mut self.luminaires, sources);
-        old.sky.is_some() || !old.emitters.is_empty()
+        old.can_be_hit()
     }
 
     /// One sample, and how many rays it took.

@@ -161,7 +161,13 @@ fn follow(
             return None;
         }
         path.throughput = DVec3::splat(power * lobes.specular / (1.0 - resting));
-        path.sample_specular(&context, &interaction, &surface, u * DVec2::new(lobes.specular, 1.0));
+        path.sample_specular(
+            &context,
+            &interaction,
+            &surface,
+            u * DVec2::new(lobes.specular, 1.0),
+            false,
+        );
         has_met_target = true;
     }
     None

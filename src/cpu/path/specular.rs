@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::lobes::strength;
-use super::{BsdfSample, Path};
+use super::{BsdfSample, Path, Rival};
 use crate::cpu::shading::bsdf::Bsdf;
 use crate::cpu::shading::surface::Surface;
 use crate::cpu::shading::{TraceContext, cross, optics};
@@ -107,13 +107,14 @@ impl Path {
 
     /// Picks one specular reflection or transmission in proportion to its strength, and turns the path. `u.x` runs from
     /// 0 to the sum of the strengths, and `u.y` blurs the direction. The throughput is multiplied by the colour over
-    /// its strength.
+    /// its strength. `has_mirror_ray` says that [`Self::mirror_ray`] is traced too.
     pub fn sample_specular(
         &mut self,
         context: &TraceContext,
         interaction: &SurfaceInteraction,
         surface: &Surface,
         u: DVec2,
+        has_mirror_ray: bool,
     ) {
         let (mut left, mut taken) = (u.x, None);
         for bsdf in &surface.bsdfs {
@@ -140,21 +141,50 @@ impl Path {
         }
 
         self.state.level += 1;
-        let previous = self.previous.take().filter(|_| change.has_one_way(surface));
+        let rival = std::mem::replace(&mut self.rival, Rival::None);
         let blur_bits = (u.y * 2_f64.powi(32)) as u32;
         if transmits {
             let (ratio, index) = self.indices(&change, bsdf, rule);
             if let Some(bent) = optics::refract(direction, bsdf.normal, ratio) {
                 self.ray.direction =
                     optics::scatter(bent, bsdf.normal, bsdf.transmit_blur, blur_bits);
+                self.rival = match rival {
+                    _ if !change.has_one_way(surface) => Rival::None,
+                    Rival::EmitterRay(sample) => {
+                        Rival::EmitterRay(BsdfSample { is_bent: true, ..sample })
+                    }
+                    other => other,
+                };
                 (self.state.volume_stack, self.state.index) = (change.volume_stack, index);
-                self.previous = previous.map(|previous| BsdfSample { is_bent: true, ..previous });
                 return;
             }
         }
         let blur = if transmits { bsdf.transmit_blur } else { bsdf.reflect_blur };
-        let mirrored = optics::mirror(direction, bsdf.normal, surface.facing);
-        self.ray.direction = optics::scatter(mirrored, bsdf.normal, blur, blur_bits);
+        self.mirror(bsdf, surface);
+        self.ray.direction = optics::scatter(self.ray.direction, bsdf.normal, blur, blur_bits);
+        if has_mirror_ray && !transmits {
+            self.rival = Rival::MirrorRay;
+        }
+    }
+
+    /// The path's reflection in a surface of one BSDF.
+    pub fn mirror_ray(
+        &self,
+        context: &TraceContext,
+        interaction: &SurfaceInteraction,
+        surface: &Surface,
+    ) -> Self {
+        let (mut ray, bsdf) = (self.clone(), &surface.bsdfs[0]);
+        ray.throughput *= bsdf.reflect.colour * self.medium_change(context, interaction).fade;
+        ray.mirror(bsdf, surface);
+        ray.ray.origin = interaction.point;
+        ray.state.level += 1;
+        ray.state.generation += 1;
+        ray
+    }
+
+    fn mirror(&mut self, bsdf: &Bsdf, surface: &Surface) {
+        self.ray.direction = optics::mirror(self.ray.direction, bsdf.normal, surface.facing);
         self.state.hidden = (self.state.hidden - Flags::NO_IMAGE) | Flags::NO_REFLECTION;
     }
 

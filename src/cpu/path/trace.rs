@@ -4,16 +4,24 @@ use glam::DVec3;
 
 use super::lobes::Lobes;
 use super::vertex::Vertex;
-use super::{BsdfSample, Path, PathContext};
+use super::{BsdfSample, Path, PathContext, Rival};
 use crate::cpu::shading::air::MISS_DISTANCE;
 use crate::cpu::shading::shadow::Occluders;
 use crate::cpu::shading::surface::Surface;
+use crate::lights::Transport;
 use crate::lights::path::{FIRST_ROULETTE_LEVEL, LONG_PATH, ROULETTE_THROUGHPUT};
-use crate::lights::{LightSample, Transport};
 use crate::math::sampling::mis_weight;
 use crate::math::{Ray, grey};
 use crate::scene::{Camera, Flags, MAX_GENERATIONS};
 use crate::world::{Goal, Search, SurfaceInteraction};
+
+/// Whose light an emitter ray adds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Emitter(u32),
+    Sky,
+    Any,
+}
 
 impl PathContext<'_> {
     pub fn follow(&mut self, mut path: Path, camera: &Camera) {
@@ -53,17 +61,22 @@ impl PathContext<'_> {
             if path.state.hidden == Flags::NO_IMAGE {
                 self.sample_sums.transparency += (sky.transparency * grey(path.throughput)) as f32;
             }
-            let weight = path.previous.map_or(1.0, |previous| {
-                mis_weight(previous.pdf, self.luminaires.sky_pdf(previous.direction))
-            });
-            if path.bounces == 0 || self.transport.illumination.sky_is_light() {
-                self.add_emitted(path, sky.colour, weight);
-            }
+            let weight = match path.rival {
+                Rival::None => 1.0,
+                Rival::EmitterRay(sample) => {
+                    mis_weight(sample.pdf, self.luminaires.sky_pdf(sample.direction))
+                }
+                Rival::MirrorRay => 0.0,
+            };
+            self.add_sky(path, sky.colour, weight);
             return false;
         };
         let emitter = self.luminaires.emitter_at(interaction.primitive, interaction.hit.part);
-        let weight = (path.previous.zip(emitter))
-            .map_or(1.0, |(previous, emitter)| self.emitter_weight(previous, emitter));
+        let weight = match (path.rival, emitter) {
+            (Rival::EmitterRay(sample), Some(emitter)) => self.emitter_weight(sample, emitter),
+            (Rival::MirrorRay, Some(_)) => 0.0,
+            _ => 1.0,
+        };
         self.add_emitted(path, surface.emission, weight);
         if self.transport.indirect_only {
             self.add_emitted(path, surface.ambient, 1.0);
@@ -80,8 +93,8 @@ impl PathContext<'_> {
     }
 
     /// The MIS weight of an emitter that a path has found by sampling a BSDF.
-    fn emitter_weight(&self, previous: BsdfSample, emitter: u32) -> f64 {
-        let BsdfSample { light_context, direction, pdf, is_bent } = previous;
+    fn emitter_weight(&self, sample: BsdfSample, emitter: u32) -> f64 {
+        let BsdfSample { light_context, direction, pdf, is_bent } = sample;
         let proxy = &self.luminaires.emitters[emitter as usize].proxy;
         if is_bent && !proxy.is_met(light_context.point, direction) {
             return 1.0;
@@ -89,12 +102,16 @@ impl PathContext<'_> {
         mis_weight(pdf, self.luminaires.emitter_pdf(emitter, light_context, direction))
     }
 
-    /// Traces a ray towards a sampled emitter or the sky, through clear surfaces, and adds that light if the ray
-    /// reaches it.
-    pub fn trace_emitter_ray(&mut self, mut emitter_ray: Path, light_sample: LightSample) {
+    fn add_sky(&mut self, path: &Path, radiance: DVec3, weight: f64) {
+        if path.bounces == 0 || self.transport.illumination.sky_is_light() {
+            self.add_emitted(path, radiance, weight);
+        }
+    }
+
+    /// Traces a ray through clear surfaces, and adds the light that it wants if it reaches that.
+    pub fn trace_emitter_ray(&mut self, mut emitter_ray: Path, wanted: Wanted) {
         let rules = &self.context.scene.rules;
-        let goal =
-            if light_sample.emitter.is_none() { Goal::NearestOrOpaque } else { Goal::Nearest };
+        let goal = if wanted == Wanted::Sky { Goal::NearestOrOpaque } else { Goal::Nearest };
         let search =
             Search { goal, ..Search::between(rules.min_distance, self.reach(&emitter_ray)) };
         while emitter_ray.throughput != DVec3::ZERO
@@ -103,22 +120,19 @@ impl PathContext<'_> {
             let met = self.meet(&emitter_ray, search);
             self.cross_air(&mut emitter_ray, met.as_ref().map(|met| &met.0), false);
             let Some((interaction, surface, lobes)) = met else {
-                if light_sample.emitter.is_none() {
-                    self.add_emitted(
-                        &emitter_ray,
-                        self.context.sky(&emitter_ray.ray, &emitter_ray.state).colour,
-                        1.0,
-                    );
+                if matches!(wanted, Wanted::Sky | Wanted::Any) {
+                    let sky = self.context.sky(&emitter_ray.ray, &emitter_ray.state);
+                    self.add_sky(&emitter_ray, sky.colour, 1.0);
                 }
                 return;
             };
-            if light_sample.emitter.is_some()
-                && light_sample.emitter
-                    == self.luminaires.emitter_at(interaction.primitive, interaction.hit.part)
+            let emitter = self.luminaires.emitter_at(interaction.primitive, interaction.hit.part);
+            if emitter
+                .is_some_and(|emitter| [Wanted::Emitter(emitter), Wanted::Any].contains(&wanted))
             {
                 self.add_emitted(&emitter_ray, surface.emission, 1.0);
             }
-            emitter_ray.throughput *= lobes.scale;
+            emitter_ray.throughput *= self.specular_scale(&emitter_ray, &lobes);
             emitter_ray.pass_through(
                 &self.context,
                 &interaction,
@@ -146,14 +160,15 @@ impl PathContext<'_> {
     /// Adds emitted radiance that arrives along the path's ray, times `weight`. What the camera sees directly is kept
     /// apart, since it has no noise.
     pub fn add_emitted(&mut self, path: &Path, radiance: DVec3, weight: f64) {
-        let seen = (path.throughput * radiance).as_vec3();
+        let seen = (weight * path.throughput * radiance).as_vec3();
         match (path.bounces, self.transport.indirect_only) {
             (1.., _) => self.add_reflected(path, radiance, weight),
             (0, true) => {}
             (0, false) if path.state.level == 0 => self.sample_sums.emission += seen,
             (0, false) => {
                 self.sample_sums.lit += seen;
-                self.sample_sums.albedo += (path.throughput * radiance.min(DVec3::ONE)).as_vec3();
+                self.sample_sums.albedo +=
+                    (weight * path.throughput * radiance.min(DVec3::ONE)).as_vec3();
             }
         }
     }

@@ -3,6 +3,9 @@
 //! Light sources cannot be hit, so a shadow ray alone accounts for them. Emissive objects and the sky are found both by
 //! light sampling and by BSDF sampling, and multiple importance sampling weighs the two. Both only choose a direction at
 //! the vertex, and follow the same refractions from there, so a lamp behind a window is sampled as well as a bare one.
+//!
+//! Glass reflects only a few paths, which would make the reflection of a lamp all noise. So it sends a *mirror ray* each
+//! time, which adds the light of emitters in that direction.
 
 use std::f64::consts::{FRAC_1_PI, PI};
 
@@ -10,7 +13,8 @@ use glam::{DVec2, DVec3};
 
 use super::air::MediumInteraction;
 use super::lobes::Lobes;
-use super::{BsdfSample, Path, PathContext};
+use super::trace::Wanted;
+use super::{BsdfSample, Path, PathContext, Rival};
 use crate::cpu::shading::bsdf::Bsdf;
 use crate::cpu::shading::shadow::Receiver;
 use crate::cpu::shading::surface::Surface;
@@ -79,6 +83,12 @@ impl PathContext<'_> {
         if path.bounces == 0 && !flags.contains(Flags::NO_PHOTON_COLLECTION) {
             self.add_surface_photons(path, interaction.point, surface);
         }
+        let has_mirror_ray = self.has_mirror_ray(path, surface, &lobes);
+        if has_mirror_ray {
+            let mut ray = path.mirror_ray(&self.context, interaction, surface);
+            ray.throughput *= self.specular_scale(path, &lobes);
+            self.trace_emitter_ray(ray, Wanted::Any);
+        }
         let lit = is_lit && lobes.rough.element_sum() > 0.0;
         if !may_bounce {
             lobes.rough *= 0.0;
@@ -98,18 +108,38 @@ impl PathContext<'_> {
             path.throughput *= lobes.scale * surface.below * total / lobes.below;
             return self.walk_subsurface(path, interaction, surface, u);
         }
-        // Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
-        let is_classic = transport.illumination.ambient
-            && path.bounces == 0
-            && path.state.level < self.context.scene.rules.max_level;
-        path.throughput *= if is_classic { total } else { lobes.scale * total };
+        path.throughput *= self.specular_scale(path, &lobes) * total;
         path.sample_specular(
             &self.context,
             interaction,
             surface,
             u * DVec2::new(lobes.specular, 1.0),
+            has_mirror_ray,
         );
         path.state.level < transport.max_level
+    }
+
+    fn has_mirror_ray(&self, path: &Path, surface: &Surface, lobes: &Lobes) -> bool {
+        let ([bsdf], transport) = (&surface.bsdfs[..], self.transport) else { return false };
+        let is_glass = lobes.rough.element_sum() + lobes.below == 0.0
+            && bsdf.reflect_blur == 0.0
+            && bsdf.reflect.colour != DVec3::ZERO
+            && bsdf.transmit.colour != DVec3::ZERO;
+        // An eye ray's reflection may be darkened by the ground, or be left to the classic picture.
+        let is_ours = path.bounces > 0
+            || !(transport.illumination.ground.is_some() || transport.indirect_only);
+        is_glass
+            && is_ours
+            && self.luminaires.can_be_hit()
+            && path.state.level + 1 < transport.max_level
+    }
+
+    /// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
+    pub fn specular_scale(&self, path: &Path, lobes: &Lobes) -> f64 {
+        let is_classic = self.transport.illumination.ambient
+            && path.bounces == 0
+            && path.state.level < self.context.scene.rules.max_level;
+        if is_classic { 1.0 } else { lobes.scale }
     }
 
     /// Adds the ambient term, as far as a ray in a cosine-weighted direction finds the way open.
@@ -139,7 +169,8 @@ impl PathContext<'_> {
         let pdf = vertex.pdf(direction, onward);
         let factor = self.scattering(path, vertex, onward) / pdf;
         *path = path.bounced(Ray::new(light_context.point, onward), factor, self.transport);
-        path.previous = Some(BsdfSample { light_context, direction: onward, pdf, is_bent: false });
+        path.rival =
+            Rival::EmitterRay(BsdfSample { light_context, direction: onward, pdf, is_bent: false });
         pdf > 0.0
     }
 
@@ -212,7 +243,8 @@ impl PathContext<'_> {
             let factor =
                 self.scattering(path, vertex, light_sample.direction) * weight / light_sample.pdf;
             let ray = Ray::new(light_context.point, light_sample.direction);
-            self.trace_emitter_ray(path.bounced(ray, factor, self.transport), light_sample);
+            let wanted = light_sample.emitter.map_or(Wanted::Sky, Wanted::Emitter);
+            self.trace_emitter_ray(path.bounced(ray, factor, self.transport), wanted);
         }
     }
 

@@ -148,7 +148,7 @@ impl Packer {
                     || luminaires.emitters.iter().any(|emitter| emitter.face.is_some()),
             ),
             (Feature::SkyMap, luminaires.sky.is_some()),
-            (Feature::EmitterSampling, luminaires.sky.is_some() || !luminaires.emitters.is_empty()),
+            (Feature::EmitterSampling, luminaires.can_be_hit()),
         ];
         switches.into_iter().for_each(|(switch, used)| features.set(switch, used));
 
