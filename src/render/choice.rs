@@ -155,6 +155,11 @@ fn probe(size: [u32; 2]) -> Vec<Sample> {
 fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
     let (scene, world) = (&loaded.scene, &loaded.world);
     let eye = Eye::new(&scene.camera, scene.rules.noise);
+    let bounces = |sample: &Sample| {
+        let mut tracer = CpuWhittedTracer::new(scene, world);
+        let traced = tracer.trace(&Frame { size: loaded.size, seed: 0 }, &[*sample]);
+        traced.is_ok() && tracer.rays() > 1 + world.lights.len() as u64
+    };
     let surface_cost = |sample: &Sample| {
         let place = sample.place();
         let ray = eye.ray(EyeSample { place, size: loaded.size, pixel: sample.pixel, index: 0 })?;
@@ -162,7 +167,8 @@ fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
             world.hit(&ray, Search::between(scene.camera.near, scene.camera.far))?;
         let primitive = &world.primitives[primitive as usize];
         let shape = match world.shape_at(primitive, &hit) {
-            Shape::Blob(blob) if blob.components.len() > 200 => dvec2(8.0, 25.0),
+            // Packets fall apart after a bounce, and then each ray searches a large blob alone.
+            Shape::Blob(blob) if blob.components.len() > 200 && bounces(sample) => dvec2(8.0, 25.0),
             Shape::Julia(_) => dvec2(10.0, 7.0),
             Shape::Isosurface(_) | Shape::Parametric(_) => dvec2(15.0, 5.0),
             Shape::Blob(_) | Shape::SphereSweep(_) | Shape::Polynomial(_) => dvec2(4.0, 1.5),
@@ -197,13 +203,26 @@ mod tests {
         "light_source { 0 rgb 1 area_light x, y, 9, 9 } torus { 9, 1 rotate 90 * x }";
 
     fn core_seconds(more: &str, change: fn(&mut Job)) -> f64 {
+        costs(more, change).x
+    }
+
+    fn costs(more: &str, change: fn(&mut Job)) -> Costs {
         let text =
             format!("light_source {{ 0 rgb 1 }} plane {{ z, 5 pigment {{ rgb 1 }} }} {more}");
         let mut job = Job::from_text(text, Language::Povray);
         job.size = Some([100, 100]);
         change(&mut job);
         let first = FrameReader::start(&job, &Monitor::default()).unwrap().next().unwrap().unwrap();
-        job.core_seconds(&first).unwrap().x * job.frame_count(&first)
+        job.core_seconds(&first).unwrap() * job.frame_count(&first)
+    }
+
+    #[test]
+    fn a_software_driver_is_slow_at_a_large_blob_only_if_rays_bounce_off_it() {
+        let [matte, mirror] = [0, 1].map(|reflection| {
+            let blob = "blob { #for (I, 0, 299) sphere { <mod(I, 20) - 10, div(I, 20) - 7, 4>, 2, 1 } #end";
+            costs(&format!("{blob} finish {{ reflection {reflection} }} }}"), |_| {})
+        });
+        assert!(matte.y < matte.x && mirror.y > mirror.x, "{matte}, {mirror}");
     }
 
     #[test]
