@@ -23,6 +23,8 @@ pub struct Instancing {
     pub prototypes: FxHashSet<GroupKey>,
     /// How many primitives the world will have, with those of its prototypes.
     pub primitive_count: usize,
+    /// How many of those may be instances.
+    pub most_instances: usize,
     /// The scene's, which decides what glows.
     pub ambient_light: DVec3,
 }
@@ -69,6 +71,7 @@ impl Instancing {
             contents.flat + contents.inner.iter().map(|&inner| costs[inner]).sum::<f64>()
         };
         let (mut prototypes, mut verdicts) = (FxHashSet::default(), FxHashMap::default());
+        let mut instances = 0.0;
         for (candidate, copies) in candidates.iter().zip(copies) {
             let as_parts = cost_of(&candidate.contents, &costs);
             let as_instance = 1.0 + candidate.contents.total / copies;
@@ -76,9 +79,12 @@ impl Instancing {
                 && (as_parts - as_instance) * copies >= LEAST_SAVING as f64
                 && can_be_members(candidate.children, ambient_light, &mut verdicts);
             prototypes.extend(pays.then_some(candidate.key));
+            instances += if pays { copies } else { 0.0 };
             costs.push(if pays { as_instance } else { as_parts });
         }
-        Self { prototypes, primitive_count: cost_of(&root, &costs) as usize, ambient_light }
+        let primitive_count = cost_of(&root, &costs) as usize;
+        let most_instances = primitive_count.min(instances as usize);
+        Self { prototypes, primitive_count, most_instances, ambient_light }
     }
 }
 

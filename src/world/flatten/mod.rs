@@ -166,10 +166,12 @@ impl Flattener {
         has_air: bool,
         instancing: Instancing,
     ) -> World {
+        let Instancing { primitive_count, most_instances, .. } = instancing;
         let mut this = Self { has_air, instancing, ..Self::default() };
-        if this.instancing.prototypes.is_empty() {
-            this.reserve(this.instancing.primitive_count);
-        }
+        // Lists that grow by doubling would take twice their memory meanwhile.
+        this.reserve(primitive_count - most_instances);
+        this.world.repeats.reserve(most_instances);
+        this.world.volumes.reserve(objects.len());
         this.light_sets
             .push(LightSet { own: (0..lights.len() as u32).collect(), ..LightSet::default() });
         this.world.lights = lights.to_vec();
