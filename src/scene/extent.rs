@@ -20,21 +20,22 @@ const SHEET: f64 = 1e-3;
 /// Moves an object, and its reported box.
 pub fn transform(object: &mut Object, transform: &DAffine3) {
     object.transform(transform);
-    if let Some(bounds) = object.extras().nominal_bounds.filter(|bounds| *bounds != ENDLESS) {
-        object.extras_mut().nominal_bounds = Some(bounds.transformed(transform));
+    if let Some(bounds) = object.nominal_bounds.as_deref_mut().filter(|bounds| **bounds != ENDLESS)
+    {
+        *bounds = bounds.transformed(transform);
     }
 }
 
 /// Makes an object's box grow with each later transform.
 pub fn growing(mut object: Object) -> Object {
-    object.extras_mut().nominal_bounds = Some(extent(&object));
+    object.nominal_bounds = Some(Box::new(extent(&object)));
     object
 }
 
 /// An object's box, in its parent's frame.
 pub fn extent(object: &Object) -> Bounds {
-    if let Some(bounds) = object.extras().nominal_bounds {
-        return bounds;
+    if let Some(bounds) = &object.nominal_bounds {
+        return **bounds;
     }
     let parent_from_body = object.parent_from_body.matrix();
     let bounds = match &object.body {
@@ -73,7 +74,7 @@ pub fn limit(object: &mut Object) {
         if !limit.is_empty()
             && limit.size().element_product() < extent(object).size().element_product()
         {
-            object.extras_mut().nominal_bounds = Some(limit);
+            object.nominal_bounds = Some(Box::new(limit));
         }
     }
 }

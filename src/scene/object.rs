@@ -31,6 +31,9 @@ pub struct Object {
     pub hollow: Option<bool>,
     /// Whether light also shows on the far side. The outermost object that says decides.
     pub double_illuminate: Option<bool>,
+    /// The box that the language reports for the object, where that is not the tight one. It differs from copy to copy,
+    /// so it is none of the extras, which copies share.
+    pub nominal_bounds: Option<Box<Bounds>>,
     extras: Option<Arc<Extras>>,
     /// The statement that made it.
     pub span: Span,
@@ -86,8 +89,6 @@ pub struct Extras {
     /// The textures that a mesh's faces or a blob's parts refer to, in the *body's* frame.
     pub palette: Vec<Arc<Texture>>,
     pub lighting: Option<Lighting>,
-    /// The box that the language reports for the object, where that is not the tight one.
-    pub nominal_bounds: Option<Bounds>,
     /// Whether rays meet the group as one object, so that some of its parts' flags have no effect: see
     /// [`Csg::overruled_flags`].
     pub is_whole: bool,
@@ -162,6 +163,7 @@ impl Object {
             flags: Flags::empty(),
             hollow: None,
             double_illuminate: None,
+            nominal_bounds: None,
             extras: None,
             span,
         }
@@ -185,7 +187,6 @@ impl Object {
             hit_probability: None,
             palette: Vec::new(),
             lighting: None,
-            nominal_bounds: None,
             is_whole: false,
             mirrored: BVec3::FALSE,
         };

@@ -95,8 +95,8 @@ impl Parser<'_> {
         }
         let mut object =
             Object::primitive(Blob::new(threshold, parts.components, LEAST_DISTANCE), start);
-        let extras = object.extras_mut();
-        (extras.palette, extras.nominal_bounds) = (parts.palette, Some(parts.nominal_bounds));
+        object.extras_mut().palette = parts.palette;
+        object.nominal_bounds = Some(Box::new(parts.nominal_bounds));
         Ok(object)
     }
 

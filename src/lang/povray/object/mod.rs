@@ -163,7 +163,9 @@ impl Parser<'_> {
             _ => Csg::Union,
         };
         let mut group = extent::growing(scene::Object::group(operation, parts, start));
-        group.extras_mut().is_whole = operation != Csg::Union;
+        if operation != Csg::Union {
+            group.extras_mut().is_whole = true;
+        }
         if keyword == LightGroup {
             group.extras_mut().lighting = Some(Lighting::Group { global_lights: false });
         }

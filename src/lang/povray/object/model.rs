@@ -73,7 +73,7 @@ impl Parser<'_> {
 
         // The modifiers need only the box of the mesh.
         let mut object = Object::primitive(Mesh::new(MeshData::default()), start);
-        object.extras_mut().nominal_bounds = Some(model.bounds);
+        object.nominal_bounds = Some(Box::new(model.bounds));
         if model.origin != DVec3::ZERO {
             extent::transform(&mut object, &DAffine3::from_translation(model.origin));
         }

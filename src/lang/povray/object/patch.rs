@@ -49,8 +49,8 @@ impl Parser<'_> {
 
         // Flatness is measured in the world, so the triangles wait for the transformations.
         let mut object = Object::primitive(Mesh::new(MeshData::default()), start);
-        object.extras_mut().nominal_bounds =
-            Some(Bounds::of_points(patch.points.into_iter().flatten()));
+        object.nominal_bounds =
+            Some(Box::new(Bounds::of_points(patch.points.into_iter().flatten())));
         self.modifiers(&mut object)?;
         if !std::mem::take(&mut object.extras_mut().clips).is_empty() {
             self.warn_at(start, "as in POV-Ray, a bicubic patch ignores its own `clipped_by`");

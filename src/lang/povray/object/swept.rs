@@ -127,8 +127,7 @@ impl Parser<'_> {
             Object::primitive(Lathe::new(&curves, LatheInside::FromLeastRadius), start);
         if basis == Basis::Bezier {
             let ring = |p: &DVec2| [-p.x, p.x].map(|side| DVec3::new(side, p.y, side));
-            object.extras_mut().nominal_bounds =
-                Some(Bounds::of_points(points.iter().flat_map(ring)));
+            object.nominal_bounds = Some(Box::new(Bounds::of_points(points.iter().flat_map(ring))));
         }
         Ok(object)
     }
@@ -186,8 +185,8 @@ impl Parser<'_> {
         if basis == Basis::Bezier {
             let section =
                 |z: f64| points.iter().map(move |&p| (p * if conic { z } else { 1.0 }).extend(z));
-            object.extras_mut().nominal_bounds =
-                Some(Bounds::of_points(heights.into_iter().flat_map(section)));
+            object.nominal_bounds =
+                Some(Box::new(Bounds::of_points(heights.into_iter().flat_map(section))));
         }
         extent::transform(
             &mut object,
@@ -212,8 +211,7 @@ impl Parser<'_> {
         let overshoot = if basis == Basis::CatmullRom { 2.0 } else { 1.0 };
         let corners =
             |ball: &DVec4| [-overshoot, overshoot].map(|side| ball.truncate() + side * ball.w);
-        object.extras_mut().nominal_bounds =
-            Some(Bounds::of_points(balls.iter().flat_map(corners)));
+        object.nominal_bounds = Some(Box::new(Bounds::of_points(balls.iter().flat_map(corners))));
         Ok(object)
     }
 }

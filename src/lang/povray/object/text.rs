@@ -53,7 +53,7 @@ impl Parser<'_> {
             }
         }
         let mut object = Object::group(Csg::Union, letters, start);
-        object.extras_mut().nominal_bounds = Some(nominal_bounds);
+        object.nominal_bounds = Some(Box::new(nominal_bounds));
         extent::transform(&mut object, &DAffine3::from_mat3(rotation(DVec3::splat(SKEW_DEG))));
         Ok(object)
     }
