@@ -108,9 +108,11 @@ fn typical_ambient(scene: &Scene, world: &World) -> f64 {
         let of_face = primitive.optional.as_ref().and_then(|optional| optional.palette.first());
         ambient_of(&of_face.unwrap_or(&primitive.front).texture, scene.rules.ambient_light)
     };
-    let stride = 1 + world.primitives.len() / SURVEYED_PRIMITIVES;
-    median(world.primitives.iter().step_by(stride).filter_map(of_primitive).collect())
-        .unwrap_or(0.0)
+    let stride = 1 + (world.primitives.len() + world.repeats.len()) / SURVEYED_PRIMITIVES;
+    let own = world.primitives.iter().step_by(stride).map(of_primitive);
+    let repeats =
+        world.repeats.iter().step_by(stride).map(|repeat| of_primitive(&world.expanded(repeat)));
+    median(own.chain(repeats).flatten().collect()).unwrap_or(0.0)
 }
 
 /// The strongest ambient term in a texture. None for one that takes no diffuse light, such as a lamp or glass.
