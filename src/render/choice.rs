@@ -220,7 +220,7 @@ mod tests {
     fn a_software_driver_is_slow_at_a_large_blob_only_if_rays_bounce_off_it() {
         let [matte, mirror] = [0, 1].map(|reflection| {
             let blob = "blob { #for (I, 0, 299) sphere { <mod(I, 20) - 10, div(I, 20) - 7, 4>, 2, 1 } #end";
-            costs(&format!("{blob} finish {{ reflection {reflection} }} }}"), |_| {})
+            costs(&format!("{blob} pigment {{ rgb 1 }} finish {{ reflection {reflection} }} }}"), |_| {})
         });
         assert!(matte.y < matte.x && mirror.y > mirror.x, "{matte}, {mirror}");
     }

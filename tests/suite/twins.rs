@@ -112,6 +112,29 @@ fn the_tracers_agree_on_shapes_that_are_millions_of_units_out() {
     }
 }
 
+/// So many objects are flattened and packed in runs, on all cores.
+#[test]
+fn the_tracers_agree_on_thousands_of_different_objects() {
+    let scene = "camera { orthographic location <78, 58, -9> right 160 * x up 120 * y } light_source { <0, 900, -2000> rgb 1 }
+        #declare Sheet = mesh { triangle { <-2, -2, -1>, <2, -2, -1>, <0, 2, -1> } }
+        #for (I, 0, 1199)
+            #for (J, 0, 9)
+                difference { box { -1.7, 1.7 } sphere { -1.7 * z, 1 + J / 99 } translate <4 * mod(I, 40), 4 * div(I, 40), 5 * J>
+                    pigment { #if (I < 700) gradient x #else bozo #end scale 9 color_map { [0 rgb <I / 1200, 1, 0>] [1 rgb z] } } }
+            #end
+            #if (mod(I, 500) = 499)
+                object { Sheet pigment { function { x / 2 + I } } scale 4 translate <I / 9, 60, 0> }
+            #end
+        #end";
+    let folder = Folder::new();
+    folder.write("many.pov", scene);
+    let [cpu, gpu] =
+        ["cpu", "gpu"].map(|backend| render(&folder.path("many.pov"), backend, "").unwrap());
+    assert!(cpu.pixels().filter(|pixel| pixel[1] > 30).count() > 2000);
+    let difference = Difference::between(&cpu, &gpu);
+    assert!(difference.is_rounding(), "{difference:?}");
+}
+
 #[test]
 fn the_statistics_name_the_profile() {
     let folder = Folder::new();
