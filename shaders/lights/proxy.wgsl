@@ -5,7 +5,7 @@ fn proxy_cone_drop(local: vec3f) -> f32 {
     return select(0.0, sine_squared / (1.0 + sqrt(max(1.0 - sine_squared, 0.0))), sine_squared < 1.0);
 }
 
-/// The unit cube as a point outside it sees it; see the twin.
+/// The unit cube as a point outside it sees it. Twin: `lights::proxy::CubeView`.
 struct CubeView {
     nearest: vec3f,
     sharpness: vec3f,

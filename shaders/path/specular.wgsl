@@ -67,15 +67,17 @@ fn path_pass_through(interaction: SurfaceInteraction, distance: f32) {
     path.generation++;
 }
 
-/// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
+/// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as in the classic picture.
 fn path_specular_scale() -> f32 {
     return select(lobes.scale, 1.0, HAS_AMBIENT_LIGHT && path.bounces == 0u && path.level < scene().max_level);
 }
 
-/// Turns a ray that has met `surface` into its reflection in one BSDF.
-fn path_mirror(ray: ptr<function, Path>, bsdf: Bsdf) {
-    ray.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
-    ray.hidden = (path.hidden & ~PRIMITIVE_NO_IMAGE) | PRIMITIVE_NO_REFLECTION;
+/// The reflection in one BSDF of a ray that has met `surface`.
+fn path_mirrored(ray: Path, bsdf: Bsdf) -> Path {
+    var next = ray;
+    next.direction = optics_mirror(path.direction, bsdf.normal, surface.facing);
+    next.hidden = (path.hidden & ~PRIMITIVE_NO_IMAGE) | PRIMITIVE_NO_REFLECTION;
+    return next;
 }
 
 /// Picks one specular reflection or transmission in proportion to its strength, and gives the path that follows it.
@@ -123,7 +125,7 @@ fn path_sample_specular(interaction: SurfaceInteraction, distance: f32, u: vec2f
     if crosses {
         next.volume_stack = change.volume_stack;
     } else {
-        path_mirror(&next, bsdf);
+        next = path_mirrored(next, bsdf);
     }
     if HAS_BLUR {
         let blur = select(bsdf.reflect_blur, bsdf.transmit_blur, transmits);

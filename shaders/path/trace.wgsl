@@ -4,7 +4,7 @@
 // As in Whitted's tracer there is one call that finds a hit and one of `surface_evaluate`. The outer loop turns once
 // for each vertex, and starts the next sample as soon as a path ends (path regeneration), so that no lane idles behind
 // a long path. The inner loop traces that vertex's rays: the path's own, shadow rays, and a ray towards a sampled
-// emitter. Lanes thus shade together.
+// emitter or, from glass, a mirror ray. Lanes thus shade together.
 
 /// The other ray that may find the emitter which a path hits next. Twin: `cpu::path::Rival`.
 struct Rival {

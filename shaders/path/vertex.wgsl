@@ -70,7 +70,7 @@ fn vertex_begin(interaction: SurfaceInteraction, distance: f32, in_medium: bool,
     if HAS_EMITTER_SAMPLING && HAS_TRANSPARENCY && HAS_REFLECTION {
         has_mirror_ray = !in_medium && vertex_has_mirror_ray();
         let reflectance = surface_bsdfs[0].reflect.colour * path_medium_change(interaction, distance).fade;
-        vertex.reflectance = select(0.0, path_specular_scale(), has_mirror_ray) * reflectance;
+        vertex.reflectance = select(vec3f(0.0), path_specular_scale() * reflectance, has_mirror_ray);
     }
 
     let is_lit = path.bounces <= transport().lit_bounces;
@@ -178,9 +178,7 @@ fn vertex_next_ray(search: ptr<function, Search>) -> u32 {
     }
     if HAS_EMITTER_SAMPLING && HAS_TRANSPARENCY && HAS_REFLECTION && ray_kind == RAY_KIND_NONE
         && !is_black(vertex.reflectance) {
-        var mirrored = path;
-        path_mirror(&mirrored, surface_bsdfs[0]);
-        path = mirrored;
+        path = path_mirrored(path, surface_bsdfs[0]);
         path.origin = vertex_leave(path.direction);
         path.throughput *= vertex.reflectance;
         path.level++;

@@ -34,8 +34,9 @@ pub struct Proxy {
 
 /// The unit cube as a point outside it sees it.
 ///
-/// Points of a face are sampled about as densely as they subtend solid angle. Along each axis, the density at an offset `d`
-/// from the cube's nearest point is `(1 + sharpness × d²)^(−3/2)`, whose integral is easy to invert. From afar it is even.
+/// Points of a face are sampled about as densely as they subtend solid angle. Along each axis, the density at an offset
+/// `d` from the cube's nearest point is `(1 + sharpness × d²)^(−3/2)`, whose integral is easy to invert. From afar it is
+/// even.
 struct CubeView {
     nearest: DVec3,
     /// The squared length of each axis over the squared distance, both in the world.

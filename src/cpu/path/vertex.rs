@@ -134,7 +134,7 @@ impl PathContext<'_> {
             && path.state.level + 1 < transport.max_level
     }
 
-    /// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as the classic picture has them.
+    /// The factor on the specular lobes. Ambient lighting keeps mirrors and glass as bright as in the classic picture.
     pub fn specular_scale(&self, path: &Path, lobes: &Lobes) -> f64 {
         let is_classic = self.transport.illumination.ambient
             && path.bounces == 0

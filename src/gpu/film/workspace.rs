@@ -249,8 +249,8 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot. For `resampling`,
-    /// see [`List`].
+    /// Runs `kernel` over the first `count` tasks. Its results, of so many words each, go to their slot. For
+    /// `resampling`, see [`List`].
     pub fn trace(
         &mut self,
         kernel: &mut Kernel<'a>,

@@ -54,7 +54,7 @@ impl<K: Copy + Eq + Hash, V: Copy> Memo<K, V> {
 
 /// Whether a packer is a fork, and how it has fared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Standing {
+pub(super) enum ForkState {
     #[default]
     Parent,
     Fork,
@@ -83,7 +83,7 @@ impl Packer {
             let pack_run = |(fork, run): (&mut Self, &[Item])| {
                 let start = fork.heap.size();
                 let pack =
-                    |item| Some(pack(fork, item)).filter(|_| fork.standing == Standing::Fork);
+                    |item| Some(pack(fork, item)).filter(|_| fork.fork_state == ForkState::Fork);
                 let packed = run.iter().map(pack).collect::<Option<Vec<_>>>()?;
                 let size = fork.heap.size() - start;
                 (size <= room && 4 * size >= 3 * words).then_some((packed, size))
@@ -105,10 +105,10 @@ impl Packer {
 
     /// True for a fork, which is then abandoned. What is large, or has a place in the kernel, asks this first.
     pub(super) fn leaves_to_parent(&mut self) -> bool {
-        if self.standing == Standing::Fork {
-            self.standing = Standing::Abandoned;
+        if self.fork_state == ForkState::Fork {
+            self.fork_state = ForkState::Abandoned;
         }
-        self.standing == Standing::Abandoned
+        self.fork_state == ForkState::Abandoned
     }
 
     /// A fork whose addresses begin `offset` after this one's next.
@@ -119,7 +119,7 @@ impl Packer {
             refusal: None,
             textures: self.textures.fork(),
             shared: self.shared.fork(),
-            standing: Standing::Fork,
+            fork_state: ForkState::Fork,
             ..*self
         }
     }
@@ -151,7 +151,7 @@ mod tests {
             let shared = packer.once(value, |packer| packer.heap.extend([[*value, 0, 0, 7]]));
             packer.features.raise(Constant::LeafParts, 1 << (item as usize / RUN % 30));
             let own = packer.heap.extend(std::iter::repeat_n([item, shared, 0, 1], length(item)));
-            (own as usize, packer.standing == Standing::Fork)
+            (own as usize, packer.fork_state == ForkState::Fork)
         });
         let words: &[Word] = bytemuck::cast_slice(packer.heap.runs()[0].1);
         for (&item, &(address, _)) in items.iter().zip(&packed) {

@@ -36,7 +36,7 @@ use glam::{Affine3A, DAffine3, DVec3, Vec3};
 use super::pack::heap::Heap;
 use super::wgsl::Features;
 use super::wgsl::record::{Tag, record};
-use fork::{Memo, Standing};
+use fork::{ForkState, Memo};
 
 record! {
     pub struct Transform {
@@ -65,7 +65,7 @@ pub struct Packer {
     pub likes_packets: bool,
     textures: pattern::TextureMemory,
     shared: Memo<(TypeId, usize), u32>,
-    standing: Standing,
+    fork_state: ForkState,
 }
 
 impl Packer {

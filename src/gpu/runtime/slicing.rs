@@ -165,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn a_repeated_list_begins_with_what_fits_even_if_it_has_all_the_dear_tasks() {
+    fn a_resampled_list_begins_with_what_fits_even_if_it_has_all_the_dear_tasks() {
         const TASKS: usize = 1 << 16;
         let mut slicing = Slicing::new(&Profile::HARDWARE, 1024);
         for (resampling, first) in [(None, 1024), (Some(1), TASKS / 4), (Some(4), TASKS / 16)] {
