@@ -132,7 +132,7 @@ impl Job {
             }
         };
         let rays = samples * rays_per_sample + paths * rays_per_sample.max(RAYS_PER_PATH);
-        Some(pixels * rays * microseconds_per_ray(loaded, &probe) * 1e-6)
+        Some(pixels * rays * microseconds_per_ray(loaded, &probe, &mut tracer) * 1e-6)
     }
 }
 
@@ -152,13 +152,17 @@ fn probe(size: [u32; 2]) -> Vec<Sample> {
 
 /// The cost of a ray on one core, by the size of the scene and the shapes that `probe` sees. The figures are fitted to
 /// two dozen scenes, and are good to a factor of about two.
-fn microseconds_per_ray(loaded: &LoadedFrame, probe: &[Sample]) -> Costs {
+fn microseconds_per_ray(
+    loaded: &LoadedFrame,
+    probe: &[Sample],
+    tracer: &mut CpuWhittedTracer,
+) -> Costs {
     let (scene, world) = (&loaded.scene, &loaded.world);
     let eye = Eye::new(&scene.camera, scene.rules.noise);
-    let bounces = |sample: &Sample| {
-        let mut tracer = CpuWhittedTracer::new(scene, world);
+    let mut bounces = |sample: &Sample| {
+        let before = tracer.rays();
         let traced = tracer.trace(&Frame { size: loaded.size, seed: 0 }, &[*sample]);
-        traced.is_ok() && tracer.rays() > 1 + world.lights.len() as u64
+        traced.is_ok() && tracer.rays() - before > 1 + world.lights.len() as u64
     };
     let surface_cost = |sample: &Sample| {
         let place = sample.place();
